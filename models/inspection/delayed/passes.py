@@ -1,0 +1,140 @@
+"""Kernel: the detector car and the gangs, under one policy. Orringer et al. 1999, section 3.
+
+Nothing steps through the days. A defect's size is read from the growth clock when the car reaches it, its day
+of breaking is known from its birth, and days without a car cost nothing.
+"""
+
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from models.inspection.delayed.defects import DETECTION_STREAM, Bits, Defects, form_defects, room_for_defects
+from models.inspection.delayed.line import Tally
+from models.inspection.delayed.tables import Curves, LineTables, PolicyTables
+from models.inspection.detection import chance_from_parts
+from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats
+from models.sampling.compiled import kernel
+from models.sampling.streams import random_bits, stream_key, uniform
+
+_ONE = np.uint64(1)
+_lowest_bit = cast(Callable[[np.uint64], np.uint64], trailing_zeros)
+_chance = kernel(chance_from_parts)
+
+
+@kernel
+def run_replicates(
+    line: LineTables, policies: tuple[PolicyTables, ...], seed: int, first: int, tallies: Floats
+) -> None:
+    """Adds into zeroed `tallies`, shaped (replicate, policy, year, Tally). Policies meet the same defects."""
+    defects = room_for_defects(line)
+    found = np.empty(defects.findable.shape[1], np.uint64)
+    for row in range(len(tallies)):
+        count = form_defects(line, seed, first + row, defects)
+        key = stream_key(seed, first + row, DETECTION_STREAM)
+        for column, policy in enumerate(policies):
+            found[:] = 0
+            _run_passes(line, policy, defects, key, found, tallies[row, column])
+            _count_breaks(line, defects, count, found, tallies[row, column])
+
+
+@kernel
+def _run_passes(
+    line: LineTables, policy: PolicyTables, defects: Defects, key: np.uint64, found: Bits, tally: Floats
+) -> None:
+    """One function, because Numba counts references to every array passed in a call: dear in these loops."""
+    mile, birth_day, findable = defects
+    clock, bounds = line.clock_mgt, line.chance_bounds
+    days = line.years * DAYS_PER_YEAR
+    day = backlog = 0
+    for number, due in enumerate(policy.due_days):
+        tally[due // DAYS_PER_YEAR, Tally.LATE_PASSES.value] += day > due
+        if day < due:
+            _work_off(backlog, policy.followup_repairs, day, due, tally)
+            day, backlog = due, max(0, backlog - (due - day) * policy.followup_repairs)
+
+        pass_key = random_bits(key, number)
+        car, word = 0.0, 0
+        while car < line.track_miles and day < days:
+            year, day_of_year = divmod(day, DAYS_PER_YEAR)
+            now, epoch = clock[day + 1], line.epoch_of_day[day]
+            limit, room = policy.limit_mgt[day_of_year], policy.backlog_room[day_of_year]
+            stop = car + policy.miles_per_day
+            if stop > line.track_miles - TOLERANCE:
+                stop = line.track_miles
+            detected = over_15 = over_25 = chased = 0
+
+            ahead = findable[epoch, word] & ~found[word]
+            while True:
+                if ahead == 0:
+                    if mile[64 * (word + 1)] > stop:
+                        break
+                    word += 1
+                    ahead = findable[epoch, word] & ~found[word]
+                    continue
+                place = _lowest_bit(ahead)
+                defect = np.uint64(64 * word) + place
+                ahead &= ahead - _ONE
+                if mile[defect] > stop:
+                    break
+                grown = now - clock[birth_day[defect]]
+                if mile[defect] <= car or grown < TOLERANCE or grown >= line.life_mgt:
+                    continue  # behind the car, not yet born, or already broken
+
+                draw, chance_bin = uniform(pass_key, np.int64(defect)), np.uint64(grown * line.bins_per_mgt)
+                seen = draw < bounds[chance_bin, 0]
+                if seen != (draw < bounds[chance_bin, 1]):
+                    seen = draw < _exact_chance(line.curves, grown)
+                # Sums of truth values in place of branches, which the processor could only guess at.
+                found[word] |= np.uint64(seen) << place
+                waits = seen & (grown <= limit) & (backlog < room)
+                detected += seen
+                over_15 += seen & (grown > line.over_15_mgt)
+                over_25 += seen & (grown > line.over_25_mgt)
+                backlog += waits
+                chased += seen ^ waits
+                if chased == policy.chase_repairs:
+                    stop = mile[defect]
+                    break
+
+            tally[year, Tally.DETECTED.value] += detected
+            tally[year, Tally.OVER_15.value] += over_15
+            tally[year, Tally.OVER_25.value] += over_25
+            tally[year, Tally.CAR_DAYS.value] += 1
+            tally[year, Tally.CAR_MILES.value] += stop - car
+            tally[year, Tally.BACKLOG_DAYS.value] += backlog
+            tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog)
+            car, day, backlog = stop, day + 1, max(0, backlog - policy.followup_repairs)
+    _work_off(backlog, policy.followup_repairs, day, days, tally)
+
+
+@kernel
+def _work_off(backlog: int, repairs_per_day: int, day: int, until: int, tally: Floats) -> None:
+    """Tallies the backlog through days with no car."""
+    while backlog > 0 and day < until:
+        year = day // DAYS_PER_YEAR
+        tally[year, Tally.BACKLOG_DAYS.value] += backlog
+        tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog)
+        day, backlog = day + 1, backlog - repairs_per_day
+
+
+@kernel
+def _exact_chance(curves: Curves, grown: float) -> float:
+    size = float(np.interp(grown, curves.growth_mgt, curves.growth_sizes))
+    return _chance(curves.form, curves.sizes, curves.values, curves.ceiling, size)
+
+
+@kernel
+def _count_breaks(line: LineTables, defects: Defects, count: int, found: Bits, tally: Floats) -> None:
+    """Every defect that no pass found broke on the day that its birth fixed."""
+    breaks = np.zeros(line.years + 1, np.int64)
+    for word in range((count + 63) // 64):
+        missed = ~found[word]
+        if count < 64 * (word + 1):
+            missed &= (_ONE << np.uint64(count & 63)) - _ONE
+        while missed:
+            breaks[line.break_year[defects.birth_day[np.uint64(64 * word) + _lowest_bit(missed)]]] += 1
+            missed &= missed - _ONE
+    for year in range(line.years):
+        tally[year, Tally.SERVICE.value] = breaks[year]

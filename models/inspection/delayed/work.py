@@ -1,0 +1,54 @@
+"""What one replicate costs, as a formula on the inputs. Blocks are sized by it, never by a clock."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.inspection.delayed.line import Line, Policy, growth_clock_mgt
+from models.inspection.detection import chance_after
+from models.inspection.formation import defects_per_mile_between
+from models.numerics import DAYS_PER_YEAR
+
+# The simulated time is cut into this many epochs, each with a bit set of the defects then in the rail.
+EPOCHS = 64
+
+# Fitted on the machine that docs/benchmarks.md names. Changing them changes the size of blocks, and so the
+# last digits of results: raise the simulation's model version with them.
+_DEFECT_SECONDS = 9e-9
+_VISIT_SECONDS = 6e-9
+_CAR_DAY_SECONDS = 15e-9
+_WORD_SECONDS = 2e-9
+_POLICY_YEAR_SECONDS = 0.4e-6
+
+
+def expected_defects(line: Line) -> float:
+    ages = line.rail_age_mgt + np.array([0, line.years * line.annual_mgt])
+    return line.track_miles * float(defects_per_mile_between(line.formation, ages)[0])
+
+
+def replicate_bytes(line: Line) -> float:
+    return expected_defects(line) * (8 + 2 + (EPOCHS + 2) / 8)
+
+
+def replicate_seconds(line: Line, policies: Sequence[Policy]) -> float:
+    defects = expected_defects(line)
+    return 1e-6 + defects * _DEFECT_SECONDS + sum(_policy_seconds(line, p, defects) for p in policies)
+
+
+def _policy_seconds(line: Line, policy: Policy, defects: float) -> float:
+    days_to_cover = np.ceil(line.track_miles / policy.miles_per_day)
+    passes = line.years * len(policy.test_start_days)
+    car_days = passes * days_to_cover + defects / policy.chase_repairs_per_day
+    if car_days > line.days:
+        passes, car_days = max(1, round(passes * line.days / car_days)), line.days
+    # A defect is visited at each pass until it is found, and through the epochs in which it comes and goes.
+    mgt_between = growth_clock_mgt(line)[DAYS_PER_YEAR] * line.years / passes
+    grown = (np.arange(passes) + 0.5) * mgt_between
+    chances = chance_after(line.growth, line.detection, grown[grown < line.growth.life_mgt])
+    visits = 1 + passes / EPOCHS + float(np.cumprod(1 - chances[chances > 0]).sum())
+    return float(
+        defects * visits * _VISIT_SECONDS
+        + car_days * _CAR_DAY_SECONDS
+        + passes * defects / 64 * _WORD_SECONDS
+        + line.years * _POLICY_YEAR_SECONDS
+    )

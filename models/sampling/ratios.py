@@ -1,0 +1,40 @@
+"""Confidence intervals for a ratio of sums, and for the difference of two paired ratios (the delta method)."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from models.sampling.moments import Moments
+
+LEVEL = 0.95
+
+# The Poisson mean that gives no event at all with chance (1 - LEVEL) / 2.
+UNSEEN_EVENTS = -math.log((1 - LEVEL) / 2)
+
+
+class Interval(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def ratio_interval(moments: Moments, weights: Mapping[int, float]) -> Interval | None:
+    """A weighted sum of ratios, from one group laid out as numerator, denominator, numerator, ...
+
+    `weights` maps a ratio's number to its weight: {0: 1} is the first ratio, {1: 1, 0: -1} the second less
+    the first. None where a denominator is zero. Needs two replicates or more.
+    """
+    mean, gradient = 0.0, np.zeros(len(moments.means))
+    for ratio, weight in weights.items():
+        numerator, denominator = moments.means[2 * ratio : 2 * ratio + 2].tolist()
+        if denominator == 0:
+            return None
+        mean += weight * numerator / denominator
+        gradient[2 * ratio : 2 * ratio + 2] = weight / denominator, -weight * numerator / denominator**2
+    count = moments.replicates
+    variance = float((np.outer(gradient, gradient) * moments.products).sum()) / (count * (count - 1))
+    margin = float(stdtrit(count - 1, (1 + LEVEL) / 2)) * math.sqrt(max(variance, 0.0))
+    return Interval(mean, mean - margin, mean + margin)

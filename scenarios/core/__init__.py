@@ -1,0 +1,1 @@
+"""What every scenario is made of, and what every front end does with one. No engineering here."""

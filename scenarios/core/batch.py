@@ -1,0 +1,101 @@
+"""Many cases of one calculation: given as a list, or as a base and a grid of values."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.core.declarations import Calculation
+from scenarios.core.faults import InputError, parse, pointer_to, quoted, unknown_field
+from scenarios.core.limits import Limits, Work, refuse_if_too_large
+from scenarios.core.schemas import Inputs, fields_at, optional
+
+_CASE_SECONDS = 50e-6  # to check a small case and write its answer
+_SECONDS_PER_BYTE = 50e-9
+_COPIES_OF_ANSWER = 4  # held while it is joined or made into CSV
+
+Case = Inputs | InputError
+
+
+class Batch(Inputs):
+    cases: list[Any] | None = optional("The requests, each as for the single calculation")
+    base: dict[str, Any] | None = optional("What all the cases of a grid share")
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = optional(
+        "Values to try for each field, in every combination; the last field varies fastest. "
+        "Name a nested field with dots, as in `formation.shape`"
+    )
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.cases is None) == (self.grid is None) or (self.cases is not None and self.base is not None):
+            raise InputError("", 'Give either "cases", or "base" and "grid".')
+        return self
+
+
+def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Limits) -> list[Case]:
+    """Each case's inputs, or what is wrong with it. Raises InputError if the batch as a whole cannot run."""
+    batch = parse(Batch, request)
+    grid, pointer = batch.grid or {}, "/grid" if batch.cases is None else "/cases"
+    _check_grid_fields(calculation, grid)
+    count = math.prod(map(len, grid.values())) if batch.cases is None else len(batch.cases)
+    if count > limits.max_batch_cases:
+        raise InputError(
+            pointer,
+            f"This makes {count:,} cases, and the limit is {limits.max_batch_cases:,} "
+            "(RAILCADENCE_MAX_BATCH_CASES). Split the batch.",
+        )
+
+    def check(seconds: float, answer_bytes: float) -> None:
+        work = Work(seconds, answer_bytes * _COPIES_OF_ANSWER, pointer=pointer, advice="Split the batch.")
+        refuse_if_too_large(work, limits, "max_calculation_seconds")
+
+    # A grid repeats its values in every case, so a small request can stand for a huge one.
+    case_bytes = len(json.dumps(batch.base)) + sum(len(json.dumps(axis)) / len(axis) for axis in grid.values())
+    answer_bytes = count * case_bytes
+    seconds = count * _CASE_SECONDS + answer_bytes * _SECONDS_PER_BYTE
+    check(seconds, answer_bytes)
+    cases: list[Case] = []
+    for case in _grid_cases(batch.base or {}, grid) if batch.cases is None else batch.cases:
+        try:
+            inputs, work = calculation.admit(case, limits)
+        except InputError as error:
+            cases.append(error.with_traceback(None))
+            continue
+        cases.append(inputs)
+        seconds, answer_bytes = seconds + work.seconds, answer_bytes + work.result_bytes
+        check(seconds, answer_bytes)
+    return cases
+
+
+def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:
+    """A copy of the request with one field set. Dots name a nested field; a named preset gains it."""
+    name, _, rest = field.partition(".")
+    if rest:
+        inner = request.get(name)
+        if isinstance(inner, str):
+            inner = {"preset": inner}
+        elif inner is not None and not isinstance(inner, dict):
+            raise InputError(pointer_to(name), f"Cannot set {quoted(rest)} inside {quoted(inner)}.")
+        value = with_value(inner or {}, rest, value)
+    return {**request, name: value}
+
+
+def _check_grid_fields(calculation: Calculation[Any, Any], grid: dict[str, list[Any]]) -> None:
+    for field in grid:
+        path = tuple(field.split("."))
+        for depth, name in enumerate(path):
+            known = fields_at(calculation.inputs, path[:depth])
+            if name not in known:
+                raise InputError(pointer_to("grid", field), unknown_field(name, known))
+
+
+def _grid_cases(base: dict[str, Any], grid: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    for values in itertools.product(*grid.values()):
+        case = base
+        # Outer fields first, or setting `formation` would undo `formation.shape`.
+        for field, value in sorted(zip(grid, values, strict=True), key=lambda item: item[0].count(".")):
+            case = with_value(case, field, value)
+        yield case

@@ -1,0 +1,78 @@
+"""The conventions that all inputs and results follow."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Inputs(BaseModel):
+    """Refuses unknown fields, NaN, infinities, and booleans or text given for numbers."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Outputs(BaseModel):
+    """A figure that does not exist is None. A NaN here is our fault, and must not pass for that."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+def optional(description: str | None = None) -> Any:
+    """A field that may be left out, and is then left out of a result's `inputs` too."""
+    described: dict[str, Any] = {} if description is None else {"description": description}
+    return Field(default=None, exclude_if=lambda value: value is None, **described)
+
+
+class Notice(Outputs):
+    """Something that a reader should know before relying on the result."""
+
+    code: str = Field(description="Stable name of the warning")
+    message: str
+    pointer: str = Field(description="JSON Pointer to the input concerned; empty for the whole request")
+
+
+class Estimate(Outputs):
+    """A simulated figure, with the confidence interval of its mean."""
+
+    mean: float
+    low: float
+    high: float
+    level: float = Field(description="Confidence level of the interval")
+
+
+class Result(Outputs):
+    """Subclasses add their outputs, and `inputs`: the request with its defaults filled in."""
+
+    model_version: str = Field(description="Raised whenever this scenario's results change")
+    warnings: list[Notice]
+
+
+def models_within(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The models that a field of this type can hold, looking through unions and lists."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    else:
+        for argument in get_args(annotation):
+            yield from models_within(argument)
+
+
+def fields_at(model: type[BaseModel], path: tuple[str | int, ...]) -> list[str]:
+    """Names that the object at `path` may have. A `<Model>` in the path picks that member of a union."""
+    models = [model]
+    for part in path:
+        if is_union_tag(part):
+            models = [found for found in models if part == union_tag(found)]
+        elif isinstance(part, str):
+            fields = [found.model_fields[part] for found in models if part in found.model_fields]
+            models = [inner for field in fields for inner in models_within(field.annotation)]
+    return list(dict.fromkeys(name for found in models for name in found.model_fields))
+
+
+def union_tag(member: type) -> str:
+    """Pydantic puts a union member's tag in an error's path. The brackets tell it from a field's name."""
+    return f"<{member.__name__}>"
+
+
+def is_union_tag(part: str | int) -> bool:
+    return isinstance(part, str) and part.startswith("<") and part.endswith(">")

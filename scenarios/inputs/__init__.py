@@ -1,0 +1,1 @@
+"""Inputs that several questions share, each defined once."""

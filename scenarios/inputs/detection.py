@@ -1,0 +1,146 @@
+"""The shared input `detection`: the chance that a test finds a defect of a given size."""
+
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.inspection import detection
+from models.inspection.detection import DetectionCurve
+from models.inspection.growth import GrowthCurve
+from scenarios.core.alternatives import chosen_by, of_kind, one_of, tagged
+from scenarios.core.faults import InputError
+from scenarios.core.schemas import Inputs, optional
+from scenarios.inputs.points import POINTS, check_paired, check_rising
+from scenarios.inputs.quantities import Fraction, SizeMm, SizePct
+
+DetectionName = Literal["ultrasonic-1990", "ultrasonic-1999"]
+_PRESETS = {"ultrasonic-1990": detection.ULTRASONIC_1990, "ultrasonic-1999": detection.ULTRASONIC_1999}
+_UNIT_NAMES = {"pct": "percent of the head's area", "mm": "millimetres"}
+
+Ceiling = Annotated[
+    Fraction, Field(description="The best chance there is: a formula rises to it, and a table is cut off at it")
+]
+Shape = Annotated[float, Field(ge=0.05, le=40, description="Steepness of the curve")]
+Scale = Annotated[float, Field(ge=0.001, le=1000)]
+
+
+class DetectionPreset(Inputs):
+    """A named curve, which may be given a ceiling."""
+
+    preset: DetectionName = Field(description="The equipment of the 1990 report, or of the 1999 report")
+    ceiling: Ceiling = 1.0
+
+    def as_model(self) -> DetectionCurve:
+        return replace(_PRESETS[self.preset], ceiling=self.ceiling)
+
+
+class WeibullDetection(Inputs):
+    """ceiling x (1 - exp(-((size - threshold) / scale) ^ shape)), from the threshold up."""
+
+    kind: Literal["weibull"] = Field(description="Names this form")
+    threshold_pct: SizePct | None = optional("Nothing this small is found; 0 if left out")
+    scale_pct: Scale | None = optional("Size past the threshold at which 63% are found")
+    threshold_mm: SizeMm | None = optional("In place of `threshold_pct`")
+    scale_mm: Scale | None = optional("In place of `scale_pct`")
+    shape: Shape = 1.0
+    ceiling: Ceiling = 1.0
+
+    @model_validator(mode="after")
+    def _in_one_unit(self) -> Self:
+        unit, other = ("pct", "mm") if one_of(self, "scale_pct", "scale_mm") == "scale_pct" else ("mm", "pct")
+        if getattr(self, f"threshold_{other}") is not None:
+            raise InputError(f"/threshold_{other}", f'Give "threshold_{unit}", in the unit of "scale_{unit}".')
+        setattr(self, f"threshold_{unit}", getattr(self, f"threshold_{unit}") or 0.0)
+        return self
+
+    def as_model(self) -> DetectionCurve:
+        return detection.weibull(
+            threshold=self.threshold_pct or self.threshold_mm or 0.0,
+            scale=self.scale_pct or self.scale_mm or 0.0,
+            shape=self.shape,
+            ceiling=self.ceiling,
+            size_unit="pct" if self.scale_pct else "mm",
+        )
+
+
+class LogLogisticDetection(Inputs):
+    """ceiling / (1 + (median / size) ^ shape)."""
+
+    kind: Literal["log-logistic"] = Field(description="Names this form")
+    median_pct: Scale | None = optional("Size at which the chance is half the ceiling")
+    median_mm: Scale | None = optional("In place of `median_pct`")
+    shape: Shape
+    ceiling: Ceiling = 1.0
+
+    @model_validator(mode="after")
+    def _in_one_unit(self) -> Self:
+        one_of(self, "median_pct", "median_mm")
+        return self
+
+    def as_model(self) -> DetectionCurve:
+        return detection.log_logistic(
+            median=self.median_pct or self.median_mm or 0.0,
+            shape=self.shape,
+            ceiling=self.ceiling,
+            size_unit="pct" if self.median_pct else "mm",
+        )
+
+
+class DetectionTable(Inputs):
+    """Your own curve: linear between points, zero below the first and level after the last."""
+
+    kind: Literal["table"] = Field(description="Names this form")
+    sizes_pct: Annotated[list[SizePct], POINTS] | None = optional("Sizes in percent of the head's area, rising")
+    sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional("Sizes in millimetres, in place of `sizes_pct`")
+    chances: Annotated[list[Fraction], POINTS] = Field(description="Chance of detection at each size, 0 to 1")
+    ceiling: Ceiling = 1.0
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        field = str(one_of(self, "sizes_pct", "sizes_mm"))
+        check_paired("chances", self.chances, field, getattr(self, field))
+        check_rising(field, getattr(self, field))
+        return self
+
+    def as_model(self) -> DetectionCurve:
+        return detection.table(
+            sizes=tuple(self.sizes_pct or self.sizes_mm or ()),
+            chances=tuple(self.chances),
+            ceiling=self.ceiling,
+            size_unit="pct" if self.sizes_pct else "mm",
+        )
+
+
+def _form(value: object) -> type | None:
+    if isinstance(value, str):
+        return str
+    if isinstance(value, dict) and "preset" in value:
+        return DetectionPreset
+    return of_kind(value, {"weibull": WeibullDetection, "log-logistic": LogLogisticDetection, "table": DetectionTable})
+
+
+Detection = Annotated[
+    Annotated[DetectionName, tagged(str)]
+    | Annotated[DetectionPreset, tagged(DetectionPreset)]
+    | Annotated[WeibullDetection, tagged(WeibullDetection)]
+    | Annotated[LogLogisticDetection, tagged(LogLogisticDetection)]
+    | Annotated[DetectionTable, tagged(DetectionTable)],
+    chosen_by(
+        _form,
+        'Must be a preset\'s name, or an object with "preset", or with "kind": "weibull", "log-logistic" or "table"',
+    ),
+    Field(description="Chance of finding a defect, against its size: a preset's name, a formula or a table"),
+]
+
+
+def detection_curve(given: Detection, growth: GrowthCurve, *, pointer: str) -> DetectionCurve:
+    """The curve, which must be in the growth curve's unit. `pointer` is where it stands in the request."""
+    curve = _PRESETS[given] if isinstance(given, str) else given.as_model()
+    if curve.size_unit != growth.size_unit:
+        raise InputError(
+            pointer,
+            f"This curve's sizes are in {_UNIT_NAMES[curve.size_unit]}, but the growth curve's are in "
+            f"{_UNIT_NAMES[growth.size_unit]}. Give both in the same unit.",
+        )
+    return curve

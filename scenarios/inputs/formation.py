@@ -1,0 +1,74 @@
+"""The shared input `formation`: how defects form as the rail ages."""
+
+from dataclasses import asdict
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from models.inspection import formation
+from scenarios.core.faults import choices_hint, quoted
+from scenarios.core.schemas import Inputs, Notice
+
+Preset = Literal["mixed-freight", "heavy-haul"]
+_PRESETS = {"mixed-freight": formation.MIXED_FREIGHT, "heavy-haul": formation.HEAVY_HAUL}
+
+Shape = Annotated[float, Field(ge=0.5, le=20, description="Weibull shape of a rail's life to its first defect")]
+ScaleMgt = Annotated[float, Field(ge=1, le=1e6, description="Age by which 63% of rails have had a defect")]
+RailsPerMile = Annotated[
+    float, Field(ge=0, le=10_560, description="39-foot rail lengths in a mile of track; 0 forms no defects")
+]
+
+
+class Formation(Inputs):
+    """The share of rails with a defect by age N is 1 - exp(-(N / scale_mgt) ^ shape)."""
+
+    shape: Shape
+    scale_mgt: ScaleMgt
+    rails_per_mile: RailsPerMile
+
+    def as_model(self) -> formation.Formation:
+        return formation.Formation(self.shape, self.scale_mgt, self.rails_per_mile)
+
+
+class Formation2014(Formation):
+    """Weibull formation of defects, with the defaults of Liu et al. 2014."""
+
+    shape: Shape = formation.LIU_2014.shape
+    scale_mgt: ScaleMgt = formation.LIU_2014.scale_mgt
+    rails_per_mile: RailsPerMile = formation.LIU_2014.rails_per_mile
+
+
+class Formation1999(Formation):
+    """Weibull formation of defects, with the defaults of Orringer et al. 1999."""
+
+    shape: Shape = formation.RFD_1999.shape
+    scale_mgt: ScaleMgt = formation.RFD_1999.scale_mgt
+    rails_per_mile: RailsPerMile = formation.RFD_1999.rails_per_mile
+
+
+def _preset_as_figures(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if value not in _PRESETS:
+        raise ValueError(f"Unknown preset {quoted(value)}. {choices_hint(value, _PRESETS)}")
+    return asdict(_PRESETS[value])
+
+
+_DESCRIBED = Field(description="How defects form with age: the Weibull figures, or a preset's name")
+FormationOr2014 = Annotated[
+    Formation2014, _DESCRIBED, BeforeValidator(_preset_as_figures, json_schema_input_type=Formation2014 | Preset)
+]
+FormationOr1999 = Annotated[
+    Formation1999, _DESCRIBED, BeforeValidator(_preset_as_figures, json_schema_input_type=Formation1999 | Preset)
+]
+
+
+def formation_warnings(given: Formation, final_age_mgt: float) -> list[Notice]:
+    peak = formation.peak_age_mgt(given.as_model())
+    if given.shape <= 1 or final_age_mgt <= peak:
+        return []
+    message = (
+        f"The rail reaches {final_age_mgt:,.0f} MGT. Past {peak:,.0f} MGT this model forms fewer defects as the "
+        "rail ages, because it allows each rail one defect only. Real rail that old may not improve."
+    )
+    return [Notice(code="rail_past_peak_formation", message=message, pointer="/rail_age_mgt")]

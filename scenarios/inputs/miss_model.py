@@ -1,0 +1,72 @@
+"""The shared input `miss_model`: how many defects break before a test finds them."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models.inspection.misses import LinearMisses, MissModel, PhysicalMisses
+from models.numerics import TOLERANCE
+from scenarios.core.alternatives import chosen_by, of_kind, tagged
+from scenarios.core.schemas import Inputs, Notice
+from scenarios.inputs.detection import Detection, detection_curve
+from scenarios.inputs.growth import Growth, GrowthPreset, growth_curve, growth_warnings
+
+GUIDE_LIFE_MGT = 40.0  # the life that the 1990 guide assumes, and its longest interval
+
+Slope = Annotated[
+    float, Field(ge=1e-6, le=10, description="Rise in service defects per detected defect for each MGT of interval")
+]
+OffsetMgt = Annotated[float, Field(ge=0, le=1000, description="Interval up to which the line gives no breaks")]
+
+
+class LinearMissModel(Inputs):
+    """The reports' own line: service defects per detected defect = slope x (interval - offset_mgt)."""
+
+    kind: Literal["linear"] = Field("linear", description="Names this model")
+    slope: Slope = LinearMisses.slope
+    offset_mgt: OffsetMgt = LinearMisses.offset_mgt
+
+
+class PhysicalMissModel(Inputs):
+    """A defect grows along its curve, each test may find it, and it breaks the rail if all miss it."""
+
+    kind: Literal["physical"] = Field(description="Names this model")
+    growth: Growth = GrowthPreset(preset="fast-1990", life_mgt=GUIDE_LIFE_MGT)
+    detection: Detection = "ultrasonic-1990"
+
+
+MissModelInput = Annotated[
+    Annotated[LinearMissModel, tagged(LinearMissModel)] | Annotated[PhysicalMissModel, tagged(PhysicalMissModel)],
+    chosen_by(
+        lambda value: of_kind(value, {"linear": LinearMissModel, "physical": PhysicalMissModel}, "linear"),
+        'Must be an object with "kind": "linear" or "physical"',
+    ),
+    Field(description="How the share of defects that break depends on the test interval"),
+]
+
+
+def miss_model(given: MissModelInput, *, annual_mgt: float | None) -> MissModel:
+    if isinstance(given, LinearMissModel):
+        return LinearMisses(given.slope, given.offset_mgt)
+    growth = growth_curve(given.growth, annual_mgt=annual_mgt, pointer="/miss_model/growth")
+    return PhysicalMisses(growth, detection_curve(given.detection, growth, pointer="/miss_model/detection"))
+
+
+def miss_model_warnings(model: MissModel, intervals_mgt: Sequence[float]) -> list[Notice]:
+    if isinstance(model, PhysicalMisses):
+        return growth_warnings(model.growth, "/miss_model/growth")
+    warnings = []
+    if any(interval <= model.offset_mgt + TOLERANCE for interval in intervals_mgt):
+        message = (
+            f"The linear model claims that no rail breaks at intervals of {model.offset_mgt:g} MGT or less. "
+            'Some do: {"kind": "physical"} estimates how many.'
+        )
+        warnings.append(Notice(code="linear_model_gives_no_breaks", message=message, pointer="/miss_model"))
+    if any(interval > GUIDE_LIFE_MGT + TOLERANCE for interval in intervals_mgt):
+        message = (
+            f"The 1990 report uses its line for intervals up to {GUIDE_LIFE_MGT:g} MGT, one growth life. "
+            'For longer ones use {"kind": "physical"}.'
+        )
+        warnings.append(Notice(code="interval_beyond_linear_model", message=message, pointer="/miss_model"))
+    return warnings

@@ -1,0 +1,174 @@
+"""`next-interval`: how much tonnage may pass before the next test, given what the last ones found."""
+
+from datetime import date, timedelta
+from typing import Annotated
+
+from pydantic import Field
+
+from models.inspection import chart
+from models.inspection.chart import ORRINGER_1990 as REPORT
+from models.inspection.double_track import Counts, count_alternating
+from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.limits import Work
+from scenarios.core.numbers import WHOLE
+from scenarios.core.schemas import Inputs, Notice, Result, optional
+from scenarios.inputs.double_track import AlternatingTrack, DoubleTrack, InterlockedTrack
+from scenarios.inputs.miss_model import OffsetMgt, Slope
+from scenarios.inputs.quantities import AnnualMgt, Day, DefectCount, IntervalMgt, TrackMiles
+
+MODEL_VERSION = "1"
+
+
+class NextIntervalInputs(Inputs):
+    track_miles: TrackMiles
+    tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Carried over the period that the counts cover")
+    tests: Annotated[int, Field(ge=1, le=10_000, description="Tests in that period"), WHOLE] = 1
+    detected_defects: DefectCount = Field(description="Found by those tests")
+    service_defects: DefectCount = Field(description="Found in any other way, mostly as breaks")
+    annual_mgt: AnnualMgt | None = optional("Traffic a year from now on; with `last_test_date`, gives `due_date`")
+    last_test_date: Day | None = optional("Day of the last test, as YYYY-MM-DD")
+    max_interval_mgt: IntervalMgt | None = optional(
+        "Your own or the regulator's longest interval. No legal limit is applied unless you give it here"
+    )
+    double_track: DoubleTrack | None = optional("How to count a line that has a second track")
+    method: chart.Method = Field(
+        "chart",
+        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
+        "defects are over the target",
+    )
+    target_per_mile: float = Field(
+        REPORT.target_per_mile, ge=1e-6, le=10, description="Service defects a mile to allow between two tests"
+    )
+    slope: Slope = REPORT.slope
+    offset_mgt: OffsetMgt = REPORT.offset_mgt
+    rounding_mgt: float = Field(
+        REPORT.rounding_mgt, ge=0, le=20, description="Step to round to, a tie going down; 0 for none"
+    )
+    min_ratio: float = Field(
+        REPORT.min_ratio, ge=0.01, le=1, description="Shortest next interval, as a multiple of the previous"
+    )
+    max_ratio: float = Field(
+        REPORT.max_ratio, ge=1, le=100, description="Longest next interval, as a multiple of the previous"
+    )
+    cap_mgt: IntervalMgt = Field(REPORT.cap_mgt, description="Longest interval on the chart: one growth life")
+
+
+class NextIntervalResult(Result):
+    next_interval_mgt: float = Field(description="Tonnage to allow between the last test and the next")
+    limited_by: chart.Limit = Field(description="The input that set the interval, or `chart` if none held it back")
+    due_date: date | None = Field(
+        description="Last day within the interval; null without `annual_mgt` and `last_test_date`"
+    )
+    master_interval_mgt: float = Field(description="From the master curve, by the total defect rate")
+    adjusted_interval_mgt: float = Field(description="The previous interval, cut for service defects over target")
+    previous_interval_mgt: float = Field(description="Mean tonnage between the tests counted")
+    service_per_mile: float = Field(description="Service defects a mile, for one test")
+    detected_per_mile: float = Field(description="Detected defects a mile, for one test")
+    total_per_mile: float = Field(description="Their sum")
+    counted_miles: float = Field(description="The miles that the rates are taken over")
+    inputs: NextIntervalInputs
+
+
+def calculate(inputs: NextIntervalInputs) -> NextIntervalResult:
+    counts = Counts(inputs.track_miles, inputs.detected_defects, inputs.service_defects)
+    double = inputs.double_track
+    if isinstance(double, AlternatingTrack):
+        counts = count_alternating(counts, (stretch.tracks() for stretch in double.stretches), double.counting)
+    share = 0.5 if isinstance(double, InterlockedTrack) else 1.0
+    annual_mgt = None if inputs.annual_mgt is None else share * inputs.annual_mgt
+    previous = share * inputs.tonnage_mgt / inputs.tests
+    service, detected = (counts.service / counts.miles / inputs.tests, counts.detected / counts.miles / inputs.tests)
+    reading = chart.read_chart(
+        previous_mgt=previous,
+        service_per_mile=service,
+        total_per_mile=service + detected,
+        chart=chart.Chart(
+            target_per_mile=inputs.target_per_mile,
+            slope=inputs.slope,
+            offset_mgt=inputs.offset_mgt,
+            rounding_mgt=inputs.rounding_mgt,
+            min_ratio=inputs.min_ratio,
+            max_ratio=inputs.max_ratio,
+            cap_mgt=inputs.cap_mgt,
+        ),
+        method=inputs.method,
+        max_interval_mgt=inputs.max_interval_mgt,
+    )
+    due_date, date_warnings = _due_date(inputs.last_test_date, annual_mgt, reading.next_mgt)
+    return NextIntervalResult(
+        next_interval_mgt=reading.next_mgt,
+        limited_by=reading.limited_by,
+        due_date=due_date,
+        master_interval_mgt=reading.master_mgt,
+        adjusted_interval_mgt=reading.adjusted_mgt,
+        previous_interval_mgt=previous,
+        service_per_mile=service,
+        detected_per_mile=detected,
+        total_per_mile=service + detected,
+        counted_miles=counts.miles,
+        inputs=inputs,
+        warnings=_range_warnings(counts.miles, annual_mgt) + date_warnings,
+        model_version=MODEL_VERSION,
+    )
+
+
+def _due_date(last_test: date | None, annual_mgt: float | None, mgt: float) -> tuple[date | None, list[Notice]]:
+    if last_test is None and annual_mgt is None:
+        return None, []
+    if last_test is None or annual_mgt is None:
+        field = "last_test_date" if last_test is None else "annual_mgt"
+        return None, [Notice(code="no_due_date", message=f'A due date also needs "{field}".', pointer=f"/{field}")]
+    days = chart.days_within(mgt, annual_mgt)
+    if days > (date.max - last_test).days:
+        message = "At this traffic the interval would last for thousands of years."
+        return None, [Notice(code="no_due_date", message=message, pointer="/annual_mgt")]
+    return last_test + timedelta(days), []
+
+
+def _range_warnings(miles: float, annual_mgt: float | None) -> list[Notice]:
+    warnings = []
+    shortest, longest = chart.SEGMENT_MILES
+    meant_for = f"The chart is meant for segments of {shortest:g} to {longest:g} miles."
+    if round(miles, 9) < shortest:
+        message = f"{meant_for} On {miles:g} miles, chance sways the counts: join it to a neighbour."
+        warnings.append(Notice(code="short_segment", message=message, pointer="/track_miles"))
+    elif round(miles, 9) > longest:
+        message = f"{meant_for} Over {miles:g} miles, a bad stretch can hide in the average: split it."
+        warnings.append(Notice(code="long_segment", message=message, pointer="/track_miles"))
+    if annual_mgt is not None and annual_mgt < chart.LEAST_ANNUAL_MGT:
+        message = (
+            f"Below {chart.LEAST_ANNUAL_MGT:g} MGT a year the chart's intervals run to five years and more. "
+            "Schedule this track by the calendar."
+        )
+        warnings.append(Notice(code="low_tonnage", message=message, pointer="/annual_mgt"))
+    return warnings
+
+
+def present(result: NextIntervalResult) -> Presentation:
+    due = f", by {result.due_date}" if result.due_date else ""
+    rows = [
+        ("Service defects a mile, for one test", f"{result.service_per_mile:.3f}"),
+        ("All defects a mile, for one test", f"{result.total_per_mile:.3f}"),
+        ("Previous interval, MGT", f"{result.previous_interval_mgt:.5g}"),
+        ("Master interval, MGT", f"{result.master_interval_mgt:.5g}"),
+        ("Adjusted interval, MGT", f"{result.adjusted_interval_mgt:.5g}"),
+        ("Next interval, MGT", f"{result.next_interval_mgt:.5g}"),
+        ("Limited by", result.limited_by),
+    ]
+    return Presentation(
+        f"Test again within {result.next_interval_mgt:.5g} MGT{due}.", [Table("", ("Figure", "Value"), rows)]
+    )
+
+
+SCENARIO = Calculation(
+    name="next-interval",
+    summary="Tonnage to allow before the next test, from the defects that the last tests found and missed",
+    source="Orringer 1990, DOT/FRA/ORD-90/05, sections 3 and 5",
+    model_version=MODEL_VERSION,
+    inputs=NextIntervalInputs,
+    result=NextIntervalResult,
+    example={"track_miles": 35, "tonnage_mgt": 34, "detected_defects": 14, "service_defects": 5},
+    work=lambda inputs: Work(seconds=20e-6),
+    calculate=calculate,
+    present=present,
+)

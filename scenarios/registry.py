@@ -1,0 +1,27 @@
+"""Every declared scenario, by name. Routes, commands and reference pages are all made from these."""
+
+import importlib
+import pkgutil
+from typing import Any
+
+import scenarios
+from scenarios.core.declarations import Calculation, Scenario, Simulation
+from scenarios.core.faults import choices_hint, quoted
+
+
+def _declared() -> dict[str, Scenario[Any, Any]]:
+    modules = (
+        importlib.import_module(found.name)
+        for found in pkgutil.iter_modules(scenarios.__path__, "scenarios.")
+        if not found.ispkg and found.name != __name__
+    )
+    return {module.SCENARIO.name: module.SCENARIO for module in modules}
+
+
+SCENARIOS = _declared()
+CALCULATIONS = {name: found for name, found in SCENARIOS.items() if isinstance(found, Calculation)}
+SIMULATIONS = {name: found for name, found in SCENARIOS.items() if isinstance(found, Simulation)}
+
+
+def no_such_scenario(name: str) -> str:
+    return f"There is no calculation or simulation {quoted(name)}. {choices_hint(name, SCENARIOS)}"

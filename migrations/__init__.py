@@ -1,0 +1,1 @@
+"""Alembic migrations, run by `store.schema`. Never edit one that has been released: add another."""

@@ -1,0 +1,1 @@
+"""Tables and every query, one file per subject. Callers own the transaction."""

@@ -1,0 +1,159 @@
+"""Jobs: what was asked, how far it has come, and how it ended."""
+
+import uuid
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+
+from store.database import NOW
+from store.tables import jobs, shards
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED = ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    id: str
+    name: str
+    status: Status
+    model_version: str
+    restarted_from_version: str | None
+    request_digest: str
+    round: int
+    estimated_seconds: float
+    done_seconds: float
+    created_at: float
+    started_at: float | None
+    finished_at: float | None
+    error: str | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @property
+    def progress(self) -> float:
+        """The share of the estimated work that is stored; 1 only once there is a result."""
+        return 1.0 if self.status == "succeeded" else min(self.done_seconds / self.estimated_seconds, 0.999)
+
+
+class Working(NamedTuple):
+    """What a job's blocks are run and folded from, as JSON."""
+
+    inputs: str
+    state: str | None
+
+
+_SELECT = select(*(jobs.c[field.name] for field in fields(Job)))
+
+
+def add(
+    connection: Connection,
+    *,
+    name: str,
+    model_version: str,
+    inputs: str,
+    estimated_seconds: float,
+    request_digest: str,
+    idempotency_key: str | None,
+) -> Job:
+    row = insert(jobs).values(
+        id=str(uuid.uuid4()),
+        name=name,
+        status="queued",
+        model_version=model_version,
+        inputs=inputs,
+        request_digest=request_digest,
+        idempotency_key=idempotency_key,
+        round=0,
+        estimated_seconds=estimated_seconds,
+        done_seconds=0,
+        served_at=0,
+        created_at=NOW,
+    )
+    return Job(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
+
+
+def by_id(connection: Connection, job_id: str) -> Job | None:
+    return _newest(connection, jobs.c.id == job_id)
+
+
+def by_number(connection: Connection, number: int) -> Job | None:
+    return _newest(connection, jobs.c.number == number)
+
+
+def by_idempotency_key(connection: Connection, key: str) -> Job | None:
+    return _newest(connection, jobs.c.idempotency_key == key)
+
+
+def newest_of_requests(connection: Connection, digests: list[str]) -> Job | None:
+    return _newest(connection, jobs.c.request_digest.in_(digests))
+
+
+def page(
+    connection: Connection, *, status: Status | None, name: str | None, before: int | None, limit: int
+) -> list[Job]:
+    """Newest first. `before` is a job's number."""
+    query = _SELECT.order_by(jobs.c.number.desc()).limit(limit)
+    if status is not None:
+        query = query.where(jobs.c.status == status)
+    if name is not None:
+        query = query.where(jobs.c.name == name)
+    if before is not None:
+        query = query.where(jobs.c.number < before)
+    return [Job(*row) for row in connection.execute(query)]
+
+
+def working(connection: Connection, number: int) -> Working:
+    return Working(*connection.execute(select(jobs.c.inputs, jobs.c.state).where(jobs.c.number == number)).one())
+
+
+def result(connection: Connection, number: int) -> str | None:
+    text: str | None = connection.scalar(select(jobs.c.result).where(jobs.c.number == number))
+    return text
+
+
+def begin_round(connection: Connection, number: int, *, state: str, done_seconds: float) -> None:
+    """Drops the finished round's shards; the caller adds the next round's."""
+    _replace_shards(connection, number, state=state, done_seconds=jobs.c.done_seconds + done_seconds)
+
+
+def start_again(
+    connection: Connection, number: int, *, model_version: str, inputs: str, estimated_seconds: float
+) -> None:
+    """Drops all that another version of the model has done; the caller adds the first round's shards."""
+    _replace_shards(
+        connection,
+        number,
+        restarted_from_version=jobs.c.model_version,
+        model_version=model_version,
+        inputs=inputs,
+        estimated_seconds=estimated_seconds,
+        done_seconds=0,
+        state=None,
+    )
+
+
+def end(
+    connection: Connection, number: int, status: Status, *, result: str | None = None, error: str | None = None
+) -> None:
+    """A job ends once: one that has ended is left as it is."""
+    _replace_shards(connection, number, status=status, result=result, error=error, state=None, finished_at=NOW)
+
+
+def remove(connection: Connection, number: int) -> None:
+    connection.execute(delete(jobs).where(jobs.c.number == number))
+
+
+def _replace_shards(connection: Connection, number: int, **values: Any) -> None:
+    unfinished = update(jobs).where(jobs.c.number == number, jobs.c.status.in_(UNFINISHED))
+    connection.execute(unfinished.values(round=jobs.c.round + 1, **values))
+    connection.execute(delete(shards).where(shards.c.job_number == number))
+
+
+def _newest(connection: Connection, condition: ColumnElement[bool]) -> Job | None:
+    row = connection.execute(_SELECT.where(condition).order_by(jobs.c.number.desc()).limit(1)).first()
+    return None if row is None else Job(*row)

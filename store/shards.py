@@ -1,0 +1,125 @@
+"""Shards: a round's blocks, each leased to one worker at a time.
+
+Every claim raises the shard's fence. A worker's writes count only while the fence is still the one it was given,
+so a worker that was taken for dead can do no harm when it wakes.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, and_, exists, func, insert, select, update
+
+from store.database import NOW
+from store.jobs import UNFINISHED
+from store.tables import jobs, shards
+
+WAITING, LEASED, DONE = "waiting", "leased", "done"
+
+
+class Lease(NamedTuple):
+    shard_id: int
+    fence: int
+    job_number: int
+    position: int
+    seconds: float
+    task: str
+
+
+class FreedShard(NamedTuple):
+    job_number: int
+    position: int
+    lost_leases: int
+
+
+def add(connection: Connection, job_number: int, blocks: Iterable[tuple[str, float]]) -> None:
+    """Each block is its task, as JSON, and its estimated seconds."""
+    fresh = {"job_number": job_number, "status": WAITING, "fence": 0, "lost_leases": 0}
+    rows = [{**fresh, "position": at, "task": task, "seconds": seconds} for at, (task, seconds) in enumerate(blocks)]
+    connection.execute(insert(shards), rows)
+
+
+def claim(connection: Connection, lease_seconds: float) -> Lease | None:
+    """The next shard of the job served least recently, so that a short job never waits behind a long one."""
+    is_waiting = shards.c.status == WAITING
+    job_number = connection.scalar(
+        select(jobs.c.number)
+        .where(jobs.c.status.in_(UNFINISHED), exists().where(is_waiting, shards.c.job_number == jobs.c.number))
+        .order_by(jobs.c.served_at, jobs.c.number)
+        .limit(1)
+    )
+    if job_number is None:
+        return None
+    connection.execute(
+        update(jobs)
+        .where(jobs.c.number == job_number)
+        .values(status="running", served_at=NOW, started_at=func.coalesce(jobs.c.started_at, NOW))
+    )
+    first = select(shards.c.id).where(is_waiting, shards.c.job_number == job_number).order_by(shards.c.position)
+    claimed = connection.execute(
+        update(shards)
+        .where(shards.c.id == connection.scalar(first.limit(1)), is_waiting)
+        .values(status=LEASED, fence=shards.c.fence + 1, lease_ends_at=NOW + lease_seconds)
+        .returning(*shards.c["id", "fence", "job_number", "position", "seconds", "task"])
+    )
+    return Lease(*claimed.one())
+
+
+def is_held(connection: Connection, lease: Lease) -> bool:
+    return bool(connection.scalar(select(exists().where(_held(lease)))))
+
+
+def renew(connection: Connection, lease: Lease, lease_seconds: float) -> bool:
+    return _update_held(connection, lease, lease_ends_at=NOW + lease_seconds)
+
+
+def hand_back(connection: Connection, lease: Lease) -> None:
+    _update_held(connection, lease, status=WAITING, lease_ends_at=None)
+
+
+def is_last_of_round(connection: Connection, lease: Lease) -> bool:
+    others = exists().where(
+        shards.c.status.in_((WAITING, LEASED)), shards.c.job_number == lease.job_number, shards.c.id != lease.shard_id
+    )
+    return not connection.scalar(select(others))
+
+
+def complete(connection: Connection, lease: Lease, summary: str) -> None:
+    if _update_held(connection, lease, status=DONE, summary=summary, lease_ends_at=None):
+        done = jobs.c.done_seconds + lease.seconds
+        connection.execute(update(jobs).where(jobs.c.number == lease.job_number).values(done_seconds=done))
+
+
+def summaries(connection: Connection, job_number: int, *, start: int = 0) -> Iterator[tuple[int, str | None]]:
+    """Each shard's position and summary, in block order and a few at a time. An unfinished one has None."""
+    query = select(shards.c.position, shards.c.summary).order_by(shards.c.position)
+    query = query.where(shards.c.job_number == job_number, shards.c.position >= start)
+    with connection.execute(query.execution_options(yield_per=16)) as rows:
+        yield from rows
+
+
+def free_leases(connection: Connection, *, expired_only: bool, count_as_lost: bool) -> list[FreedShard]:
+    leased = update(shards).where(_expired() if expired_only else shards.c.status == LEASED)
+    freed = leased.values(status=WAITING, lease_ends_at=None, lost_leases=shards.c.lost_leases + int(count_as_lost))
+    rows = connection.execute(freed.returning(shards.c.job_number, shards.c.position, shards.c.lost_leases))
+    return [FreedShard(*row) for row in rows]
+
+
+def any_expired(connection: Connection) -> bool:
+    return bool(connection.scalar(select(exists().where(_expired()))))
+
+
+def count(connection: Connection, status: str, *, up_to: int) -> int:
+    some = select(shards.c.id).where(shards.c.status == status).limit(up_to).subquery()
+    return connection.execute(select(func.count()).select_from(some)).scalar_one()
+
+
+def _expired() -> ColumnElement[bool]:
+    return and_(shards.c.status == LEASED, shards.c.lease_ends_at < NOW)
+
+
+def _held(lease: Lease) -> ColumnElement[bool]:
+    return and_(shards.c.id == lease.shard_id, shards.c.fence == lease.fence, shards.c.status == LEASED)
+
+
+def _update_held(connection: Connection, lease: Lease, **values: object) -> bool:
+    return connection.execute(update(shards).where(_held(lease)).values(**values)).rowcount == 1

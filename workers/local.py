@@ -1,0 +1,60 @@
+"""Running a simulation to its end in this process, with no database: the same blocks, folded in the same order."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from scenarios.core.declarations import Block, Json, Out, Simulation, SimulationIn, seeded
+
+
+class _StoppedError(Exception):
+    pass
+
+
+def run_here(
+    simulation: Simulation[SimulationIn, Out],
+    inputs: SimulationIn,
+    *,
+    workers: int,
+    on_block: Callable[[Block], None] = lambda block: None,
+) -> Out:
+    inputs = seeded(inputs)
+    stopped = threading.Event()
+
+    def checkpoint() -> None:
+        if stopped.is_set():
+            raise _StoppedError
+
+    def in_order(pool: ThreadPoolExecutor, blocks: Iterable[Block]) -> Iterator[tuple[Block, Future[Json]]]:
+        """Keeps only a few blocks ahead of the fold, so that summaries do not pile up."""
+        ahead: deque[tuple[Block, Future[Json]]] = deque()
+        for block in blocks:
+            ahead.append((block, pool.submit(simulation.run_block, inputs, block.task, checkpoint)))
+            if len(ahead) > 2 * workers:
+                yield ahead.popleft()
+        yield from ahead
+
+    state = None
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            while isinstance(following := simulation.next_round(inputs, state), list):
+                for block, summary in in_order(pool, following):
+                    state = simulation.fold(inputs, state, summary.result())
+                    on_block(block)
+        finally:
+            stopped.set()  # so that Ctrl-C need not wait for whole blocks
+    return following
+
+
+def warm_up(simulation: Simulation[Any, Any]) -> None:
+    """Compiles the simulation's kernels, or loads them, by starting its example. A compile cannot be cancelled."""
+
+    def stop() -> None:
+        raise _StoppedError
+
+    inputs = seeded(simulation.inputs.model_validate(simulation.example))
+    with suppress(_StoppedError):
+        simulation.run_block(inputs, simulation.next_round(inputs, None)[0].task, stop)

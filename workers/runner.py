@@ -1,0 +1,134 @@
+"""What a worker does when woken: claim a shard, run it, store it, and fold the round if it was the last."""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
+from scenarios.core.faults import InputError, parse
+from store import jobs, shards
+from store.database import Database, DatabaseUnavailableError
+from store.shards import Lease
+from workers.leases import AbandonedError, LeaseKeeper
+from workers.submission import as_rows, first_round
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class ShardRunner:
+    database: Database
+    simulations: Mapping[str, Simulation[Any, Any]]
+    lease_seconds: float
+    on_new_shards: Callable[[], None] = lambda: None
+    stopping: threading.Event = field(default_factory=threading.Event)
+
+    def drain(self) -> None:
+        """Runs shards until none is waiting. Waking a worker for nothing is harmless."""
+        try:
+            while not self.stopping.is_set() and self.run_one():
+                pass
+        except DatabaseUnavailableError as error:
+            log.warning("A worker cannot use the database, and will be woken again: %s", error)
+
+    def run_one(self) -> bool:
+        """False if no shard was waiting."""
+        with self.database.write() as connection:
+            lease = shards.claim(connection, self.lease_seconds)
+            if lease is None or (job := jobs.by_number(connection, lease.job_number)) is None:
+                return False
+            working = jobs.working(connection, job.number)
+        try:
+            with LeaseKeeper(self.database, lease, self.lease_seconds, self.stopping) as keeper:
+                self._run(lease, job, working, keeper.checkpoint)
+        except AbandonedError:
+            with self.database.write() as connection:
+                shards.hand_back(connection, lease)
+        except DatabaseUnavailableError:
+            raise
+        except InputError as error:
+            self._fail(lease, f"This release no longer accepts the job's inputs. {error}")
+        except Exception as error:
+            # The same block would raise again, so there is nothing to retry.
+            log.exception("Job %s failed in shard %d", job.id, lease.position)
+            self._fail(lease, f"railcadence failed in shard {lease.position}: {error!r}. The service's log has more.")
+        return True
+
+    def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
+        simulation = self.simulations.get(job.name)
+        if simulation is None:
+            self._fail(lease, f'This release has no simulation named "{job.name}".')
+            return
+        inputs = parse(simulation.inputs, json.loads(working.inputs))
+        if job.model_version != simulation.model_version:
+            self._start_again(lease, simulation, inputs)
+            return
+        summary = json.dumps(simulation.run_block(inputs, json.loads(lease.task), checkpoint), allow_nan=False)
+        while True:  # an outage must not cost a finished block
+            try:
+                if not self._store_unless_last(lease, summary):
+                    self._fold(lease, simulation, inputs, json.loads(working.state or "null"), summary, checkpoint)
+                return
+            except DatabaseUnavailableError:
+                time.sleep(_RETRY_SECONDS)
+                checkpoint()
+
+    def _store_unless_last(self, lease: Lease, summary: str) -> bool:
+        """The last shard stays leased while it folds, so that a crash then leaves it to be run again."""
+        with self.database.write() as connection:
+            if shards.is_held(connection, lease) and shards.is_last_of_round(connection, lease):
+                return False
+            shards.complete(connection, lease, summary)
+        return True
+
+    def _fold(
+        self,
+        lease: Lease,
+        simulation: Simulation[Any, Any],
+        inputs: SimulationInputs,
+        state: Json,
+        own_summary: str,
+        checkpoint: Checkpoint,
+    ) -> None:
+        with self.database.read() as connection:
+            if not shards.is_held(connection, lease):
+                return
+            for _, summary in shards.summaries(connection, lease.job_number):
+                state = simulation.fold(inputs, state, json.loads(summary or own_summary))
+                checkpoint()
+        following = simulation.next_round(inputs, state)
+        with self.database.write() as connection:
+            if not shards.is_held(connection, lease):
+                return
+            if isinstance(following, list):
+                jobs.begin_round(connection, lease.job_number, state=json.dumps(state), done_seconds=lease.seconds)
+                shards.add(connection, lease.job_number, as_rows(following))
+            else:
+                jobs.end(connection, lease.job_number, "succeeded", result=following.model_dump_json())
+        self.on_new_shards()
+
+    def _start_again(self, lease: Lease, simulation: Simulation[Any, Any], inputs: SimulationInputs) -> None:
+        """Blocks of two versions of a model are never mixed."""
+        blocks = first_round(simulation, inputs)
+        with self.database.write() as connection:
+            if shards.is_held(connection, lease):
+                jobs.start_again(
+                    connection,
+                    lease.job_number,
+                    model_version=simulation.model_version,
+                    inputs=inputs.model_dump_json(),
+                    estimated_seconds=simulation.work(inputs).seconds,
+                )
+                shards.add(connection, lease.job_number, as_rows(blocks))
+        self.on_new_shards()
+
+    def _fail(self, lease: Lease, reason: str) -> None:
+        with self.database.write() as connection:
+            if shards.is_held(connection, lease):
+                jobs.end(connection, lease.job_number, "failed", error=reason)

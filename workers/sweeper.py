@@ -1,0 +1,49 @@
+"""Freeing the shards of workers that died, and failing a job whose shard keeps killing them."""
+
+import logging
+import math
+import time
+
+from store import jobs, shards
+from store.database import Database, DatabaseUnavailableError
+
+log = logging.getLogger(__name__)
+
+MOST_LOST_LEASES = 5
+
+
+class Sweeper:
+    def __init__(self, database: Database, lease_seconds: float) -> None:
+        self._database, self._lease_seconds = database, lease_seconds
+        self._last_outage = -math.inf
+
+    def sweep(self) -> None:
+        """Frees expired leases. During an outage it only takes note."""
+        try:
+            with self._database.read() as connection:
+                expired = shards.any_expired(connection)
+            if expired:
+                self._free(expired_only=True)
+        except DatabaseUnavailableError as error:
+            if not self._recent_outage():
+                log.warning("The sweeper cannot use the database: %s", error)
+            self._last_outage = time.monotonic()
+
+    def free_all(self) -> None:
+        """For the start of the embedded worker, whose last process took every leaseholder with it."""
+        self._free(expired_only=False)
+
+    def _recent_outage(self) -> bool:
+        return time.monotonic() - self._last_outage < 2 * self._lease_seconds
+
+    def _free(self, *, expired_only: bool) -> None:
+        with self._database.write() as connection:
+            # A lease that could not be renewed through an outage says nothing against its shard.
+            freed = shards.free_leases(connection, expired_only=expired_only, count_as_lost=not self._recent_outage())
+            for shard in freed:
+                if shard.lost_leases >= MOST_LOST_LEASES:
+                    reason = (
+                        f"The worker died or stalled {shard.lost_leases} times while running shard {shard.position}. "
+                        "Check the service's log and the machine's memory, then submit the job again."
+                    )
+                    jobs.end(connection, shard.job_number, "failed", error=reason)

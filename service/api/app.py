@@ -1,0 +1,64 @@
+"""The FastAPI application, put together from the registry."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from service.api.calculations import add_calculation_routes
+from service.api.catalogue import add_catalogue_routes
+from service.api.context import Context
+from service.api.jobs import add_job_routes
+from service.api.problems import answer_errors_as_problems, documented
+from service.api.simulations import add_simulation_routes
+from store import jobs
+
+_DESCRIPTION = """When to test rail for internal cracks, what that costs, and how long a found defect may wait.
+
+Every example here runs as it stands. MGT is million gross short tons of traffic; %HA is a defect's size in percent
+of the rail head's area. Read a result's `warnings` before relying on it."""
+
+_TAGS = {
+    "calculations": "Answered at once",
+    "batches": "Many cases of one calculation, as JSON or CSV",
+    "simulations": "Queued as jobs",
+    "jobs": "Submit a simulation's example, and these examples will act on its job",
+    "health": "For monitors",
+}
+
+
+def create_app(context: Context) -> FastAPI:
+    app = FastAPIOffline(
+        title="railcadence",
+        version=version("railcadence"),
+        description=_DESCRIPTION,
+        openapi_tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        # Nothing here may call on another host: not ReDoc's logo, Swagger's validator or an exporter.
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    answer_errors_as_problems(app)
+    add_calculation_routes(app, context.settings)  # first, because routes are tried in order
+    add_catalogue_routes(app)
+    add_simulation_routes(app, context)
+    add_job_routes(app, context)
+
+    @app.get("/healthz", tags=["health"], summary="Whether the process answers")
+    async def live() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get("/readyz", tags=["health"], summary="Whether the database answers", responses=documented(503))
+    def ready() -> dict[str, str]:
+        with context.database.read() as connection:
+            jobs.by_number(connection, 0)
+        return {"status": "ok"}
+
+    @app.get("/", include_in_schema=False)
+    async def home() -> RedirectResponse:
+        return RedirectResponse("/docs")
+
+    return app

@@ -1,0 +1,122 @@
+"""A route and a batch route for each registered calculation."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Depends, FastAPI, Query, Request, Response
+from pydantic import BaseModel, Field, create_model
+
+from scenarios.core.batch import Batch, admit_batch
+from scenarios.core.declarations import Calculation
+from scenarios.core.faults import InputError
+from scenarios.core.limits import Limits
+from scenarios.core.schemas import Result
+from scenarios.registry import CALCULATIONS
+from service.api.problems import Problem, documented, input_problem
+from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
+from service.files.batch_csv import batch_csv
+from service.files.json_request import read_json
+
+CSV = "text/csv"
+
+# Handing work to a thread costs more than this much of it.
+_INLINE_SECONDS = 200e-6
+_INLINE_BYTES = 2048
+
+# Calculations hold the GIL, so more threads would only slow the event loop. Batches have their own, so that
+# they cannot keep single calculations waiting.
+_THREADS, _BATCH_THREADS = 4, 2
+
+
+class FailedCase(BaseModel):
+    error: Problem
+
+
+def add_calculation_routes(app: FastAPI, limits: Limits) -> None:
+    threads, batch_threads = CapacityLimiter(_THREADS), CapacityLimiter(_BATCH_THREADS)
+    for calculation in CALCULATIONS.values():
+        _add_single_route(app, calculation, limits, threads)
+    for calculation in CALCULATIONS.values():
+        _add_batch_route(app, calculation, limits, batch_threads)
+
+
+def _add_single_route(
+    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, threads: CapacityLimiter
+) -> None:
+    def admit(body: bytes) -> Any:
+        return calculation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
+
+    def answer(inputs: Any) -> Response:
+        return Response(calculation.calculate(inputs).model_dump_json(), media_type=JSON)
+
+    @app.post(
+        f"/v1/calculations/{calculation.name}",
+        tags=["calculations"],
+        operation_id=calculation.name.replace("-", "_"),
+        summary=calculation.summary,
+        description=f"Source: {calculation.source}.",
+        response_model=calculation.result,
+        responses=documented(*BODY_ERRORS),
+        openapi_extra=documented_body(reference_to(calculation.inputs), calculation.example),
+    )
+    async def calculate(request: Request) -> Response:
+        body = await read_body(request, limits)
+        inputs, work = admit(body) if len(body) <= _INLINE_BYTES else await to_thread.run_sync(admit, body)
+        if work.seconds <= _INLINE_SECONDS:
+            return answer(inputs)
+        return await to_thread.run_sync(answer, inputs, limiter=threads)
+
+
+def _add_batch_route(
+    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, threads: CapacityLimiter
+) -> None:
+    def admit(body: bytes) -> Any:
+        return admit_batch(calculation, read_json(body, most_levels=limits.max_json_levels), limits)
+
+    def answers(cases: list[Any]) -> Iterator[Result | InputError]:
+        return (case if isinstance(case, InputError) else calculation.calculate(case) for case in cases)
+
+    def as_json(cases: list[Any]) -> Response:
+        each = (
+            FailedCase(error=input_problem(answer)) if isinstance(answer, InputError) else answer
+            for answer in answers(cases)
+        )
+        return Response('{"results":[' + ",".join(one.model_dump_json() for one in each) + "]}", media_type=JSON)
+
+    def as_csv(cases: list[Any]) -> Response:
+        named = {"Content-Disposition": f'attachment; filename="{calculation.name}.csv"'}
+        return Response(batch_csv(answers(cases)), headers=named, media_type=CSV)
+
+    one_answer: Any = calculation.result | FailedCase
+    results = create_model(
+        f"{calculation.result.__name__}s", results=(list[one_answer], Field(description="In the cases' order"))
+    )
+
+    @app.post(
+        f"/v1/calculations/{calculation.name}/batch",
+        tags=["batches"],
+        operation_id=f"{calculation.name}_batch".replace("-", "_"),
+        summary=f"Many cases of {calculation.name}",
+        description='Give `cases`, or `base` and `grid`. A bad case gets `{"error": ...}` in its place.',
+        response_model=results,
+        responses={200: {"content": {CSV: {"schema": {"type": "string"}}}}, **documented(*BODY_ERRORS)},
+        openapi_extra=documented_body(_batch_schema(calculation), {"cases": [calculation.example]}),
+        dependencies=[Depends(only_query("format"))],
+    )
+    async def calculate_batch(
+        request: Request,
+        format: Annotated[
+            Literal["json", "csv"] | None, Query(description=f"`Accept: {CSV}` also asks for CSV")
+        ] = None,
+    ) -> Response:
+        cases = await to_thread.run_sync(admit, await read_body(request, limits))
+        wants_csv = format == "csv" if format else request.headers.get("accept", "").startswith(CSV)
+        return await to_thread.run_sync(as_csv if wants_csv else as_json, cases, limiter=threads)
+
+
+def _batch_schema(calculation: Calculation[Any, Any]) -> dict[str, Any]:
+    schema = Batch.model_json_schema()
+    anything_else = {"description": "Any other value is answered with an error in its place"}
+    schema["properties"]["cases"]["anyOf"][0]["items"] = {"anyOf": [reference_to(calculation.inputs), anything_else]}
+    return schema

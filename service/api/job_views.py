@@ -1,0 +1,40 @@
+"""A job as callers see it."""
+
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from pydantic import BaseModel, Field
+
+from store import jobs
+
+
+class Job(BaseModel):
+    id: str
+    name: str = Field(description="The simulation")
+    status: jobs.Status
+    progress: float = Field(ge=0, le=1, description="Share of the work that is done and stored")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: str | None = Field(description="Why it failed")
+    model_version: str
+    restarted_from_version: str | None = Field(
+        description="Set if an upgrade came mid-job: the work done under this version was thrown away"
+    )
+
+    @classmethod
+    def of(cls, job: jobs.Job, **more: Any) -> Self:
+        times = {name: getattr(job, name) for name in ("created_at", "started_at", "finished_at")}
+        dated = {name: at and datetime.fromtimestamp(round(at, 3), UTC) for name, at in times.items()}
+        return cls.model_validate({**vars(job), **dated, "progress": round(job.progress, 6), **more})
+
+
+class JobEvent(Job):
+    estimates: dict[str, Any] | None = Field(
+        description="The result's figures from the shards done so far; null before the first, and at the end"
+    )
+
+
+class JobPage(BaseModel):
+    jobs: list[Job] = Field(description="Newest first")
+    next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last")

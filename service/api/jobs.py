@@ -1,0 +1,140 @@
+"""The routes that list, watch, cancel and delete jobs."""
+
+import operator
+import time
+from collections.abc import AsyncIterator
+from functools import reduce
+from typing import Annotated
+
+import anyio
+from anyio import to_thread
+from fastapi import Depends, FastAPI, HTTPException, Path, Query, Request, Response
+from fastapi.sse import EventSourceResponse
+
+from scenarios.core.faults import quoted
+from scenarios.registry import SIMULATIONS
+from service.api.context import Context
+from service.api.job_views import Job, JobEvent, JobPage
+from service.api.problems import documented
+from service.api.requests import JSON, only_query
+from store import jobs
+from workers.submission import request_digest
+from workers.watching import JobWatcher
+
+# Lets the API browser's examples run as they stand. Deleting it can only remove a run of an example.
+EXAMPLE_ID = "example"
+
+_POLL_SECONDS = 0.05
+_EVENT_SECONDS = 0.2
+
+JobId = Annotated[
+    str,
+    Path(
+        description=f"The job's id. `{EXAMPLE_ID}` names the newest job that ran a simulation's unchanged example",
+        openapi_examples={EXAMPLE_ID: {"summary": "Submit a simulation's example first", "value": EXAMPLE_ID}},
+    ),
+]
+Wait = Annotated[float, Query(ge=0, le=600, description="Hold the answer until the job ends, up to so many seconds")]
+
+
+def add_job_routes(app: FastAPI, context: Context) -> None:
+    database = context.database
+    example_digests = [
+        request_digest(simulation, simulation.inputs.model_validate(simulation.example))
+        for simulation in SIMULATIONS.values()
+    ]
+
+    def find(id: JobId) -> jobs.Job:
+        with database.read() as connection:
+            job = (
+                jobs.newest_of_requests(connection, example_digests) if id == EXAMPLE_ID else jobs.by_id(connection, id)
+            )
+        if job is None:
+            hint = "Submit a simulation's example first." if id == EXAMPLE_ID else "GET /v1/jobs lists them."
+            raise HTTPException(404, f"There is no job {quoted(id)}. {hint}")
+        return job
+
+    async def waited_for(request: Request, job: Annotated[jobs.Job, Depends(find)], wait: Wait = 0) -> jobs.Job:
+        deadline = time.monotonic() + wait
+        while not job.ended and time.monotonic() < deadline:
+            if context.stopping.is_set() or await request.is_disconnected():
+                break
+            await anyio.sleep(_POLL_SECONDS)
+            job = await to_thread.run_sync(find, job.id)
+        return job
+
+    errors = documented(404, 422, 503)
+
+    @app.get(
+        "/v1/jobs",
+        tags=["jobs"],
+        responses=documented(422, 503),
+        dependencies=[Depends(only_query("status", "name", "limit", "cursor"))],
+    )
+    def list_jobs(
+        status: jobs.Status | None = None,
+        name: Annotated[str | None, Query(max_length=100, description="A simulation's name")] = None,
+        limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+        cursor: Annotated[str | None, Query(pattern="^[0-9]{1,18}$", description="A page's `next_cursor`")] = None,
+    ) -> JobPage:
+        with database.read() as connection:
+            found = jobs.page(
+                connection, status=status, name=name, before=int(cursor) if cursor else None, limit=limit + 1
+            )
+        return JobPage(
+            jobs=[Job.of(job) for job in found[:limit]],
+            next_cursor=str(found[limit - 1].number) if len(found) > limit else None,
+        )
+
+    @app.get("/v1/jobs/{id}", tags=["jobs"], responses=errors, dependencies=[Depends(only_query("wait"))])
+    async def get_job(job: Annotated[jobs.Job, Depends(waited_for)]) -> Job:
+        return Job.of(job)
+
+    @app.get(
+        "/v1/jobs/{id}/result",
+        tags=["jobs"],
+        response_model=reduce(operator.or_, (simulation.result for simulation in SIMULATIONS.values())),
+        responses=errors | documented(409),
+        dependencies=[Depends(only_query("wait"))],
+    )
+    def get_result(job: Annotated[jobs.Job, Depends(waited_for)]) -> Response:
+        """The result as it was stored, byte for byte."""
+        with database.read() as connection:
+            result = jobs.result(connection, job.number)
+        if result is not None:
+            return Response(result, media_type=JSON)
+        job = find(job.id)
+        if job.status in ("failed", "cancelled"):
+            raise HTTPException(
+                409, f"The job ended as {job.status}, with no result. {job.error or 'Submit it again.'}"
+            )
+        raise HTTPException(409, f"The job has no result yet: it is {job.progress:.0%} done. Add ?wait=30 to wait.")
+
+    @app.get("/v1/jobs/{id}/events", tags=["jobs"], response_class=EventSourceResponse, responses=errors)
+    async def watch_job(found: Annotated[jobs.Job, Depends(find)]) -> AsyncIterator[JobEvent]:
+        """Server-sent events: the job and its estimates so far, whenever they change, until it ends."""
+        watcher, last = JobWatcher(database, SIMULATIONS, found.id), None
+        while not context.stopping.is_set():
+            job, estimates = await to_thread.run_sync(watcher.look)
+            if job is None:
+                return
+            event = JobEvent.of(job, estimates=None)
+            if event != last:
+                yield event.model_copy(update={"estimates": estimates and estimates.model_dump(mode="json")})
+            if job.ended:
+                return
+            last = event
+            await anyio.sleep(_EVENT_SECONDS)
+
+    @app.post("/v1/jobs/{id}/cancel", tags=["jobs"], responses=errors)
+    def cancel_job(job: Annotated[jobs.Job, Depends(find)]) -> Job:
+        """Frees its workers within two seconds. A job that has already ended is left, and shown, as it is."""
+        with database.write() as connection:
+            jobs.end(connection, job.number, "cancelled")
+        return Job.of(find(job.id))
+
+    @app.delete("/v1/jobs/{id}", tags=["jobs"], status_code=204, responses=errors)
+    def delete_job(job: Annotated[jobs.Job, Depends(find)]) -> None:
+        """Removes the job with its result and its idempotency key, stopping it first if need be."""
+        with database.write() as connection:
+            jobs.remove(connection, job.number)

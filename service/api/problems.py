@@ -1,0 +1,103 @@
+"""Every error as an RFC 9457 problem document."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from scenarios.core.faults import Fault, InputError, explain, pointer_to, quoted
+from scenarios.registry import SCENARIOS, no_such_scenario
+from service.files.json_request import BrokenJsonError
+from store.database import DatabaseUnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+
+_MEANINGS = {
+    400: "The body is not valid JSON",
+    404: "There is no such job",
+    409: "The job has no result",
+    413: "The body is too large",
+    415: "The body is not sent as application/json",
+    422: "A field is wrong, or the request is too large to run",
+    503: "The database cannot be used just now; nothing was changed",
+}
+
+
+class FieldError(BaseModel):
+    pointer: str = Field(description="JSON Pointer into the body, or /query/NAME or /header/NAME")
+    message: str
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="What went wrong, and what to change")
+    errors: list[FieldError] = Field(description="The fields at fault, up to 20")
+
+
+def problem(status: int, detail: str, faults: Sequence[Fault] = ()) -> Problem:
+    errors = [FieldError(pointer=fault.pointer, message=fault.message) for fault in faults]
+    return Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+
+
+def input_problem(error: InputError) -> Problem:
+    return problem(400 if isinstance(error, BrokenJsonError) else 422, str(error), error.faults)
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """For a route's `responses`. `Problem` reaches the components through the batch routes' answers."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    @app.exception_handler(InputError)
+    async def bad_input(request: Request, error: InputError) -> Response:
+        return _response(input_problem(error))
+
+    @app.exception_handler(RequestValidationError)
+    async def bad_parameter(request: Request, error: RequestValidationError) -> Response:
+        first, *more = (Fault(pointer_to(*found["loc"]), explain(found)) for found in error.errors())
+        return _response(input_problem(InputError(*first, *more)))
+
+    @app.exception_handler(HTTPException)
+    async def refused(request: Request, error: HTTPException) -> Response:
+        detail = error.detail
+        if detail == HTTPStatus.NOT_FOUND.phrase:
+            detail = _no_such_route(request.scope["path"])
+        elif detail == HTTPStatus.METHOD_NOT_ALLOWED.phrase:
+            detail = f"This address does not take {request.method}. /docs lists what it takes."
+        return _response(problem(error.status_code, detail), error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    async def hung_up(request: Request, error: ClientDisconnect) -> Response:
+        return _response(problem(400, "The connection closed before the whole body had come."))
+
+    @app.exception_handler(DatabaseUnavailableError)
+    async def outage(request: Request, error: DatabaseUnavailableError) -> Response:
+        detail = f"The database cannot be used just now ({error}). Nothing was changed; try again shortly."
+        return _response(problem(503, detail), {"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    async def our_fault(request: Request, error: Exception) -> Response:
+        return _response(problem(500, "This is a fault in railcadence, not in the request. Its log has the cause."))
+
+
+def _no_such_route(path: str) -> str:
+    match path.strip("/").split("/"):
+        case ["v1", "calculations" | "simulations", name, *_] if name not in SCENARIOS:
+            return no_such_scenario(name)
+        case ["v1", "calculations" | "simulations", name, *_]:
+            kind = SCENARIOS[name].kind
+            return f'"{name}" is a {kind}. Post it to /v1/{kind}s/{name}.'
+    return f"There is nothing at {quoted(path)}. /docs lists the routes."
+
+
+def _response(found: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(found.model_dump_json(), found.status, headers, media_type=MEDIA_TYPE)

@@ -1,0 +1,52 @@
+"""Reading a request's body and query.
+
+Routes validate bodies through their scenario and not through FastAPI, so that one request gets the same answer
+alone, in a batch and on the command line.
+"""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from fastapi import HTTPException, Request
+
+from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
+from scenarios.core.limits import MEGABYTE, Limits
+
+JSON = "application/json"
+BODY_ERRORS = (400, 413, 415, 422)
+
+
+async def read_body(request: Request, limits: Limits) -> bytes:
+    # A web page can post a form or plain text to any address without asking; it cannot post JSON.
+    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != JSON:
+        raise HTTPException(415, f'Send the body as JSON, with the header "Content-Type: {JSON}".')
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limits.max_body_mb * MEGABYTE:
+            raise HTTPException(
+                413, f"The body is over {limits.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB). Send less at once."
+            )
+    return bytes(body)
+
+
+def documented_body(schema: dict[str, Any], example: object) -> dict[str, Any]:
+    """For a route's `openapi_extra`."""
+    return {"requestBody": {"required": True, "content": {JSON: {"schema": schema, "example": example}}}}
+
+
+def reference_to(model: type) -> dict[str, Any]:
+    """An input model is among the components because its result holds it, as `inputs`."""
+    return {"$ref": f"#/components/schemas/{model.__name__}"}
+
+
+def only_query(*known: str) -> Callable[[Request], Awaitable[None]]:
+    """A dependency that refuses other query parameters: a misspelt `dry_run` must not run the job."""
+
+    async def check(request: Request) -> None:
+        for name in request.query_params:
+            if name not in known:
+                message = f"Unknown parameter {quoted(name)}. {choices_hint(name, known)}"
+                raise InputError(pointer_to("query", name), message)
+
+    return check

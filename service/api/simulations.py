@@ -1,0 +1,86 @@
+"""A route for each registered simulation, which queues it as a job."""
+
+from typing import Annotated, Any
+
+from anyio import to_thread
+from fastapi import Depends, FastAPI, Header, Query, Request, Response
+from pydantic import BaseModel, Field, create_model
+
+from scenarios.core.declarations import Simulation, seeded
+from scenarios.core.faults import InputError
+from scenarios.core.limits import MEGABYTE
+from scenarios.registry import SIMULATIONS
+from service.api.context import Context
+from service.api.job_views import Job
+from service.api.problems import documented
+from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
+from service.files.json_request import read_json
+from workers.submission import KeyReusedError, first_round, submit
+
+DryRunFlag = Annotated[bool, Query(description="Check the request and estimate its work, but run nothing")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Any text of yours. Sending it again with the same request gives the same job",
+    ),
+]
+
+
+class DryRun(BaseModel):
+    estimated_seconds: float = Field(description="On one core, by a formula on the inputs")
+    estimated_memory_mb: float = Field(description="For each shard that is running")
+    shards: int = Field(description="In the first round")
+
+
+def add_simulation_routes(app: FastAPI, context: Context) -> None:
+    for simulation in SIMULATIONS.values():
+        _add_route(app, context, simulation)
+
+
+def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any]) -> None:
+    limits = context.settings
+    dry_run_model = create_model(f"{simulation.inputs.__name__}DryRun", __base__=DryRun, inputs=simulation.inputs)
+
+    def accept(body: bytes, dry_run: bool, idempotency_key: str | None) -> Response:
+        inputs, work = simulation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
+        if dry_run:
+            estimate = dry_run_model(
+                estimated_seconds=work.seconds,
+                estimated_memory_mb=work.memory_bytes / MEGABYTE,
+                shards=len(first_round(simulation, seeded(inputs))),
+                inputs=inputs,
+            )
+            return Response(estimate.model_dump_json(), media_type=JSON)
+        try:
+            job = submit(context.database, simulation, inputs, idempotency_key)
+        except KeyReusedError as reused:
+            raise InputError(
+                "/header/Idempotency-Key",
+                f"This key was used for job {reused.job.id}, with another request. Give each request its own key.",
+            ) from None
+        context.wake_workers()
+        return Response(Job.of(job).model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, JSON)
+
+    location = {"Location": {"description": "The job's address", "schema": {"type": "string"}}}
+
+    @app.post(
+        f"/v1/simulations/{simulation.name}",
+        tags=["simulations"],
+        operation_id=simulation.name.replace("-", "_"),
+        summary=simulation.summary,
+        description=f"Queues a job, and answers once it is safely stored. Source: {simulation.source}.",
+        status_code=202,
+        response_model=Job,
+        responses={
+            200: {"description": "A dry run's estimate", "model": dry_run_model},
+            202: {"description": "The job", "headers": location},
+            **documented(*BODY_ERRORS, 503),
+        },
+        openapi_extra=documented_body(reference_to(simulation.inputs), simulation.example),
+        dependencies=[Depends(only_query("dry_run"))],
+    )
+    async def simulate(request: Request, dry_run: DryRunFlag = False, key: IdempotencyKey = None) -> Response:
+        return await to_thread.run_sync(accept, await read_body(request, limits), dry_run, key)

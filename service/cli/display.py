@@ -1,0 +1,46 @@
+"""Results and the catalogue, for a terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from scenarios.core.declarations import Presentation
+from scenarios.core.schemas import Notice
+from scenarios.registry import SCENARIOS
+
+_UNLIMITED = 10_000
+
+
+def _console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def show_catalogue() -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column("Name", no_wrap=True)
+    table.add_column("Kind", no_wrap=True)
+    table.add_column("Answers")
+    for scenario in sorted(SCENARIOS.values(), key=lambda found: (found.kind, found.name)):
+        table.add_row(scenario.name, scenario.kind, scenario.summary)
+    console = _console()
+    console.print(table)
+    console.print("Try one on its example: railcadence run next-interval")
+
+
+def show_result(presentation: Presentation, warnings: list[Notice], source: str) -> None:
+    console = _console()
+    console.print(presentation.headline, style="bold")
+    for title, columns, rows in presentation.tables:
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for index, column in enumerate(columns):
+            table.add_column(column, justify="right" if index else "left")
+        for row in rows:
+            table.add_row(*row)
+        if title:
+            console.print(f"\n{title}")
+        # At its full width even in a narrow window: a number with digits cut off would be a wrong number.
+        table.width = console.measure(table, options=console.options.update_width(_UNLIMITED)).maximum
+        console.print(table, crop=False)
+    for warning in warnings:
+        console.print(f"Warning ({warning.code}): {warning.message}", style="yellow")
+    console.print(f"Source: {source}", style="dim")

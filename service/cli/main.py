@@ -1,0 +1,82 @@
+"""The commands and their options. Each imports its work only when it runs, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="When to test rail for internal cracks, what that costs, and how long a found defect may wait.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+database_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
+app.add_typer(database_app, name="db")
+
+DataDir = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Folder for the database.", show_default="your user data folder")
+]
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="Address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="Port to listen on; 0 takes a free one.")] = 8000,
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=0, max=1024, help="Blocks that run at once; 0 for the API alone.", show_default="the cores"),
+    ] = None,
+) -> None:
+    """Serve the API, with its worker and scheduler. Migrates the database first."""
+    from service.cli.serve import serve_until_stopped
+    from service.cli.setup import load_settings
+
+    serve_until_stopped(load_settings(data_dir=data_dir, workers=workers), host, port)
+
+
+@app.command("list")
+def list_scenarios() -> None:
+    """List the calculations and simulations."""
+    from service.cli.display import show_catalogue
+
+    show_catalogue()
+
+
+@app.command()
+def run(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A name from `railcadence list`.")],
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE|-]", help="The request as JSON; - reads standard input.", show_default="its example"
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="FIELD=VALUE", help="Change a field, as in formation.shape=3. May be repeated."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Blocks that run at once.", show_default="the cores")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result alone, as the API gives it.")] = False,
+) -> None:
+    """Run a calculation or a simulation here, with no server."""
+    from service.cli.run import run_scenario
+    from service.cli.setup import load_settings
+
+    run_scenario(name, file, assignments or [], load_settings(workers=workers), as_json=as_json)
+
+
+@database_app.command()
+def upgrade(data_dir: DataDir = None) -> None:
+    """Create the database, or bring it up to this release."""
+    from service.cli.database import upgrade_database
+    from service.cli.setup import load_settings
+
+    upgrade_database(load_settings(data_dir=data_dir))
+
+
+def main() -> None:
+    app(prog_name="railcadence")

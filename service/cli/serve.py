@@ -1,0 +1,98 @@
+"""`railcadence serve`: the API, the worker and the scheduler in one process."""
+
+import ipaddress
+import json
+import logging
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from contextlib import closing
+
+import uvicorn
+
+from scenarios.registry import CALCULATIONS, SIMULATIONS
+from service.api.app import create_app
+from service.api.context import Context
+from service.cli.database import open_upgraded
+from service.cli.setup import CANNOT_RUN, stop
+from service.kernel_cache import use_kernel_cache
+from service.settings import Settings
+from workers.embedded import EmbeddedWorkers
+from workers.local import warm_up
+
+_GRACE_SECONDS = 3
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, *, on_ready: Callable[[], None], on_stop: Callable[[], None]) -> None:
+        super().__init__(config)
+        self._on_ready, self._on_stop = on_ready, on_stop
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        self._on_ready()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._on_stop()
+        await super().shutdown(sockets)
+
+
+def serve_until_stopped(settings: Settings, host: str, port: int) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    # Bind first: a second `serve` started by mistake must stop before it touches the first one's leases.
+    listener = _listen(host, port)
+    database, report = open_upgraded(settings)
+    print(f"Database: {report}", flush=True)
+    if settings.workers:
+        print("Loading the simulations (they are compiled on the first start)...", flush=True)
+        use_kernel_cache()
+        for simulation in SIMULATIONS.values():
+            warm_up(simulation)
+
+    workers = EmbeddedWorkers(database, SIMULATIONS, count=settings.workers, lease_seconds=settings.lease_seconds)
+    context = Context(settings, database, workers.wake)
+
+    def on_stop() -> None:
+        context.stopping.set()
+        workers.stop_claiming()
+
+    config = uvicorn.Config(
+        create_app(context), log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
+    )
+    server = _Server(config, on_ready=lambda: _announce(listener, settings.workers), on_stop=on_stop)
+    # uvicorn raises the signal again once it has stopped, which would end the process before the worker.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, server.handle_exit)
+    with closing(database):
+        workers.start()
+        try:
+            server.run([listener])
+        finally:
+            workers.stop()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, TypeError) as error:
+        stop(f"Cannot listen on {host} port {port}: {error}. Give another --host or --port.", code=CANNOT_RUN)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _announce(listener: socket.socket, workers: int) -> None:
+    host, port = listener.getsockname()[:2]
+    address = ipaddress.ip_address(host)
+    if not address.is_loopback:
+        print(f"Warning: there is no sign-in, so anyone who can reach {host} can use and delete jobs.", file=sys.stderr)
+    shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
+    url, example = f"http://{shown}:{port}", json.dumps(CALCULATIONS["next-interval"].example)
+    body = '"{}"'.format(example.replace('"', '\\"')) if sys.platform == "win32" else f"'{example}'"
+    print(
+        f"\nrailcadence is serving at {url} with {workers} worker{'s' * (workers != 1)}. Ctrl-C stops it.\n"
+        f"Browse the API at {url}/docs or try:\n\n"
+        f'  curl {url}/v1/calculations/next-interval -H "Content-Type: application/json" -d {body}\n',
+        flush=True,
+    )

@@ -1,0 +1,1 @@
+"""Reading what users send, and writing what they take away."""

@@ -1,0 +1,39 @@
+"""Seeds the property tests, and gives Numba its cache folder before anything imports it."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from service.kernel_cache import use_kernel_cache
+from store import schema
+from store.database import Database
+from tests.live_server import LiveServer
+
+use_kernel_cache()
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+for name in [name for name in os.environ if name.startswith("RAILCADENCE_")]:
+    del os.environ[name]  # a developer's own settings must not point the tests at real data
+
+
+@pytest.fixture
+def database(tmp_path):
+    opened = Database(tmp_path / "railcadence.db")
+    schema.upgrade(opened)
+    yield opened
+    opened.close()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One service for the tests that neither stop it nor need it empty."""
+    with LiveServer(tmp_path_factory.mktemp("shared"), workers=2) as running:
+        yield running
+    assert "Traceback" not in running.log()
+
+
+@pytest.fixture
+def api(server):
+    return server.client

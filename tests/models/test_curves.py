@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from models.inspection import detection, formation, size_classes
+from models.inspection.detection import ULTRASONIC_1990, ULTRASONIC_1999, detection_chance
+from models.inspection.growth import FAST_1990, GrowthCurve, mgt_to_exceed, size_after, stretched
+from tests.asking import printed
+
+
+def test_class_means_of_1990_table_6():
+    means = [size_classes.class_mean_chance(ULTRASONIC_1990, *sizes) for sizes in [(10, 20), (20, 40), (40, 80)]]
+    assert means == [printed(".50"), printed(".82"), printed(".97")]
+
+
+def test_range_chances_of_1990_table_7():
+    table = [".343", ".422", ".492", ".551", ".604", ".666", ".748", ".830", ".905", ".969"]
+    assert size_classes.range_chances(FAST_1990, ULTRASONIC_1990).tolist() == list(map(printed, table))
+
+
+@pytest.mark.parametrize(("age", "report", "recomputed"), [(105, 0.88, ".886"), (505, 0.90, ".897")])
+def test_net_efficiency_of_1990_equation_11(age, report, recomputed):
+    efficiency = size_classes.two_test_efficiency(FAST_1990, ULTRASONIC_1990, formation.MIXED_FREIGHT, age)
+    assert efficiency == printed(recomputed)
+    assert efficiency == pytest.approx(report, abs=0.01)  # the report's .88 is one off in its last digit
+
+
+def test_detection_curves_of_1999_table_1():
+    sizes = np.array([5.0, 10, 20, 40, 60, 80])
+    new = [".78", ".90", ".96", ".98", ".99", ".995"]
+    old = [".00", ".30", ".66", ".92", ".98", ".995"]
+    assert detection_chance(ULTRASONIC_1999, sizes).tolist() == list(map(printed, new))
+    assert detection_chance(ULTRASONIC_1990, sizes).tolist() == list(map(printed, old))
+
+
+def test_formulas_are_scipys_distributions_under_a_ceiling():
+    sizes = np.linspace(0, 60, 61)
+    weibull = detection.weibull(threshold=4, scale=9, shape=1.7, ceiling=0.9)
+    assert detection_chance(weibull, sizes) == pytest.approx(0.9 * stats.weibull_min(1.7, 4, 9).cdf(sizes))
+    logistic = detection.log_logistic(median=12, shape=3, ceiling=0.8)
+    assert detection_chance(logistic, sizes) == pytest.approx(0.8 * stats.fisk(3, scale=12).cdf(sizes))
+
+
+def test_table_is_zero_before_its_points_level_after_them_and_cut_at_its_ceiling():
+    table = detection.table(sizes=(10, 20, 30), chances=(0.4, 1.0, 0.6), ceiling=0.9)
+    assert detection_chance(table, np.array([9.99, 10, 15, 20, 90])) == pytest.approx([0, 0.4, 0.7, 0.9, 0.6])
+
+
+def test_curves_in_different_units_cannot_be_joined():
+    with pytest.raises(ValueError, match="sized in mm"):
+        detection.chance_after(GrowthCurve((1, 9), (0, 5), "mm"), ULTRASONIC_1990, np.zeros(1))
+
+
+def test_stretching_keeps_the_sizes():
+    assert size_after(stretched(FAST_1990, 40), np.array([0, 20, 38, 40])) == pytest.approx([10, 18.9, 62.5, 80])
+
+
+@pytest.mark.parametrize(("size", "mgt"), [(4, -np.inf), (5, 0), (7.5, 5), (10, 20), (25, 25), (40, np.inf)])
+def test_tonnage_to_exceed_a_size_waits_out_a_plateau(size, mgt):
+    assert mgt_to_exceed(GrowthCurve((5, 10, 10, 40), (0, 10, 20, 30)), size) == mgt
+
+
+def test_formation_is_scipys_weibull():
+    ages, life = np.array([1.0, 300, 1500, 6000]), stats.weibull_min(3.1, scale=2150)
+    assert formation.defects_per_mile_mgt(formation.LIU_2014, ages) == pytest.approx(273 * life.pdf(ages))
+    assert formation.defects_per_mile_between(formation.LIU_2014, ages) == pytest.approx(273 * np.diff(life.cdf(ages)))
+    assert formation.peak_age_mgt(formation.LIU_2014) == pytest.approx(life.pdf(np.arange(4000)).argmax(), abs=1)

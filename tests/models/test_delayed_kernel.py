@@ -1,0 +1,135 @@
+"""The event-driven kernel against the plain day-by-day simulation."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from models.inspection.delayed import defects, passes, tables
+from models.inspection.delayed.line import Tally
+from models.inspection.detection import chance_after
+from scenarios.delayed_action import DelayedActionInputs
+from tests.asking import ask
+from tests.oracles import day_by_day as plain
+from tests.oracles.day_by_day import Case
+
+CASES = {
+    "defaults": Case(),
+    "late passes": Case(track_miles=600.0, years=3, rail_age_mgt=350.0, tests_per_year=8, miles_per_day=16.0),
+    "passes that never catch up": Case(track_miles=500.0, years=3, tests_per_year=12, miles_per_day=7.0),
+    "one-repair gangs": Case(
+        track_miles=200.0, years=4, rail_age_mgt=250.0, chase_repairs_per_day=1, followup_repairs_per_day=1
+    ),
+    "a full backlog": Case(
+        track_miles=300.0, years=3, rail_age_mgt=500.0, followup_repairs_per_day=2, size_limit_pct=60.0, grace_days=30
+    ),
+    "no follow-up gang": Case(track_miles=150.0, years=2, rail_age_mgt=400.0, followup_repairs_per_day=0),
+    "no defects at all": Case(rails_per_mile=0.0, years=2),
+    "hardly any defects": Case(track_miles=4.0, years=3, rail_age_mgt=200.0),
+    "heavy line in summer": Case(annual_mgt=160.0, tests_per_year=4, scale_mgt=5000.0, seasonal=False, years=3),
+    "passes over the new year": Case(track_miles=700.0, years=3, rail_age_mgt=300.0, test_start_days=(0, 60, 310, 350)),
+    "poor equipment on large new defects": Case(
+        track_miles=250.0,
+        years=3,
+        rail_age_mgt=0.0,
+        shape=0.8,
+        scale_mgt=40_000.0,
+        growth_sizes=np.array([16.0, 22, 22, 70]),
+        growth_mgt=np.array([0, 9.1, 20.3, 31.7]),
+        detection=(5.0, 14.0, 1.0, 0.6),
+        tests_per_year=5,
+    ),
+}
+PLAIN_REPLICATES, FAST_REPLICATES = 400, 4000
+
+
+def numerators_and_denominators(counts, case):
+    """For one policy and period, shaped (replicate, year, count): each figure's two sums in each replicate."""
+    sums, years, ones = counts.sum(axis=1).T, counts.shape[1], np.ones(len(counts))
+    return {
+        "detected_per_mile_year": (sums[plain.DETECTED], ones * case.track_miles * years),
+        "service_per_mile_year": (sums[plain.SERVICE], ones * case.track_miles * years),
+        "service_pct": (100 * sums[plain.SERVICE], sums[plain.DETECTED]),
+        "car_miles_per_day": (sums[plain.CAR_MILES], sums[plain.CAR_DAYS]),
+        "car_days": (sums[plain.CAR_DAYS], ones),
+        "over_15_pct": (100 * sums[plain.OVER_15], sums[plain.DETECTED]),
+        "over_25_pct": (100 * sums[plain.OVER_25], sums[plain.DETECTED]),
+        "mean_backlog_defects": (sums[plain.BACKLOG_DAYS], ones * 365 * years),
+        "peak_backlog_defects": (counts[..., plain.PEAK_BACKLOG].max(axis=1), ones),
+        "late_passes": (sums[plain.LATE], ones),
+    }
+
+
+def ratio_with_residuals(top, bottom):
+    if not bottom.any():
+        return None
+    ratio = top.sum() / bottom.sum()
+    return ratio, (top - ratio * bottom) / bottom.mean()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_reported_figure_is_within_four_standard_errors(name):
+    case = CASES[name]
+    counts = plain.simulate(case, PLAIN_REPLICATES, seed=1)
+    result = ask("delayed-action", **plain.as_request(case), replicates=FAST_REPLICATES, seed=1)
+    outcomes = [result["policies"]["immediate"], result["policies"]["delayed"], result["difference"]]
+    for period, years in enumerate([slice(None), *(slice(year, year + 1) for year in range(case.years))]):
+        immediate, delayed = (numerators_and_denominators(counts[:, policy, years], case) for policy in (0, 1))
+        reported = [[outcome["total"], *outcome["by_year"]][period] for outcome in outcomes]
+        assert set(reported[0]) - {"year"} == set(immediate)
+        for figure in immediate:
+            first, second = ratio_with_residuals(*immediate[figure]), ratio_with_residuals(*delayed[figure])
+            if first is None:
+                assert [figures[figure] for figures in reported] == [None] * 3
+                continue
+            expected = [first, second, (second[0] - first[0], second[1] - first[1])]
+            for figures, (mean, residuals) in zip(reported, expected, strict=True):
+                fast_error = (figures[figure]["high"] - figures[figure]["mean"]) / 1.96
+                # The shorter run may not have seen a rare event, so its error is at least the longer's, scaled.
+                plain_error = max(stats.sem(residuals), fast_error * (FAST_REPLICATES / PLAIN_REPLICATES) ** 0.5)
+                allowed = 4 * np.hypot(fast_error, plain_error) + 1e-9
+                assert abs(figures[figure]["mean"] - mean) <= allowed, (period, figure)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_on_the_same_defects_with_sure_detection_every_count_is_equal(name):
+    case = CASES[name]._replace(detection=(7.0, 0.001, 40.0, 1.0))  # a step at 7 %HA
+    inputs = DelayedActionInputs.model_validate(plain.as_request(case))
+    line = tables.line_tables(inputs.line())
+    policies = tuple(tables.policy_tables(inputs.line(), policy) for policy in inputs.each_policy())
+    tallies = np.zeros((10, 2, case.years, len(Tally)))
+    passes.run_replicates(line, policies, 5, 0, tallies)
+    for replicate, tally in enumerate(tallies):
+        formed = defects.room_for_defects(line)
+        count = defects.form_defects(line, 5, replicate, formed)
+        days, mileposts = formed.birth_day[:count], formed.mile[:count]
+        born = np.bincount(days, minlength=365 * case.years)
+        expected = plain.both_policies(case, born, mileposts[np.argsort(days)], np.random.default_rng(0))
+        np.testing.assert_allclose(tally, expected, rtol=1e-12)
+
+
+def test_the_hard_cases_are_as_hard_as_their_names():
+    def most(name, count):
+        return plain.simulate(CASES[name], 5, seed=2)[..., count].max()
+
+    assert most("late passes", plain.LATE) >= 4
+    assert most("passes that never catch up", plain.LATE) == 12
+    assert most("a full backlog", plain.PEAK_BACKLOG) == 2 * 30
+    assert most("no defects at all", plain.DETECTED) == 0
+
+
+@pytest.mark.parametrize(
+    "detection",
+    [
+        "ultrasonic-1999",
+        {"kind": "log-logistic", "median_pct": 9, "shape": 30},
+        {"kind": "table", "sizes_pct": [7, 7.01, 7.02, 50], "chances": [0.6, 1, 0.1, 0.9], "ceiling": 0.95},
+    ],
+)
+def test_binned_chances_bracket_the_exact_one_which_the_kernel_falls_back_on(detection):
+    line = DelayedActionInputs.model_validate({"detection": detection}).line()
+    looked_up = tables.line_tables(line)
+    grown = np.random.default_rng(1).uniform(0, line.growth.life_mgt, 500_000)
+    exact = chance_after(line.growth, line.detection, grown)
+    least, greatest = looked_up.chance_bounds[(grown * looked_up.bins_per_mgt).astype(int)].T
+    assert ((least - 1e-12 <= exact) & (exact <= greatest + 1e-12)).all()
+    assert [passes._exact_chance(looked_up.curves, mgt) for mgt in grown[:300]] == pytest.approx(exact[:300])

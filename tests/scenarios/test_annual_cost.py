@@ -1,0 +1,146 @@
+import math
+
+import pytest
+
+from models.inspection import cost
+from tests.asking import ask, codes, printed, refusal
+
+ROUTE = {"track_miles": 200, "annual_mgt": 80, "rail_age_mgt": 300}
+UNBOUNDED_PHYSICAL = {"miss_model": {"kind": "physical"}, "min_interval_mgt": 0, "spacing": "constant"}
+
+
+def annual_cost(**changes):
+    return ask("annual-cost", **ROUTE | changes)
+
+
+def test_unit_costs_of_2014_equations_6_to_11():
+    unit = annual_cost()["unit_costs"]
+    assert (unit["defect_repair_usd"], unit["break_repair_usd"]) == (printed("859.17"), printed("1127.07"))
+    assert (unit["defect_delay_usd"], unit["break_delay_usd"]) == (printed("5827.36"), printed("13514.27"))
+    assert unit["derailment_delay_usd"] == printed("99408")
+
+
+@pytest.mark.parametrize("annual_mgt", [0.5, 2.3, 55.33, 80, 131])
+def test_derailment_delay_is_the_sum_of_2014_equation_6(annual_mgt):
+    headway = 55.33 / annual_mgt
+    waits = [24 - train * headway for train in range(round(24 / headway) + 1)]
+    assert cost.unit_costs(annual_mgt).derailment_delay_usd == pytest.approx(232 * sum(max(0, wait) for wait in waits))
+    if annual_mgt == 80:
+        assert 232 * sum(waits) == printed("99360")  # the paper's, whose last train waits a negative time
+
+
+def test_200_mile_route_recomputed_from_2014_equation_12():
+    result = annual_cost()
+    totals = ["1.997", "1.556", "1.315", "1.169", "1.071", "1.000", "0.948", "0.909"]
+    assert [option["total_usd"] / 1e6 for option in result["options"][:8]] == list(map(printed, totals))
+    assert [option["tests_per_year"] for option in result["options"]] == list(range(1, 25))
+    assert [option["tests_per_year"] for option in result["options"] if option["feasible"]] == [3, 4, 5, 6, 7, 8]
+    assert result["options"][1]["intervals_mgt"] == [40, 40]
+    assert result["optimal_tests_per_year"] == 8
+    assert "optimum_at_model_limit" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("tests", "inspection", "defect_repair", "break_repair"),
+    [
+        (1, 0.004, 0.584, 1.254),
+        (2, 0.008, 0.773, 0.711),
+        (3, 0.012, 0.789, 0.403),
+        (4, 0.016, 0.746, 0.229),
+        (5, 0.020, 0.705, 0.130),
+        (6, 0.024, 0.720, 0.074),
+        (7, 0.028, 0.953, 0.042),
+    ],
+)
+def test_prices_give_2014_table_3_from_the_papers_fitted_breaks(tests, inspection, defect_repair, break_repair):
+    breaks = 0.755 * math.exp(-0.567 * tests)
+    bill = cost.annual_cost(
+        cost.unit_costs(80),
+        track_miles=200,
+        tests=tests,
+        breaks_per_mile=breaks,
+        detected_per_mile=breaks / (0.014 * (80 / tests - 10)),
+    )
+    ours = [bill.inspection_usd / 1e6, bill.defect_repair_usd / 1e6, bill.break_repair_usd / 1e6]
+    assert ours == pytest.approx([inspection, defect_repair, break_repair], abs=0.001)  # the table's last digit
+
+
+def test_physical_model_has_a_true_minimum():  # recomputed from 2014 eq. 12 with 1990 Table 7
+    result = annual_cost(**UNBOUNDED_PHYSICAL)
+    totals = [option["total_usd"] for option in result["options"][7:11]]
+    assert totals == list(map(printed, ["925143", "922548", "921377", "923681"]))
+    assert (result["optimal_tests_per_year"], result["near_optimal_tests_per_year"], codes(result)) == (10, 8, [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "best", "pointer"),
+    [
+        ({"min_interval_mgt": 0}, 8, "/miss_model"),
+        ({"min_interval_mgt": 15}, 5, "/min_interval_mgt"),
+        ({"max_tests_per_year": 4}, 4, "/max_tests_per_year"),
+        ({"miss_model": {"kind": "physical"}}, 8, "/min_interval_mgt"),
+        ({"test_hour_usd": 9000}, 4, None),
+    ],
+)
+def test_optimum_at_a_limit_names_the_limit(changes, best, pointer):
+    result = annual_cost(**changes)
+    pointers = [warning["pointer"] for warning in result["warnings"] if warning["code"] == "optimum_at_model_limit"]
+    assert (result["optimal_tests_per_year"], pointers) == (best, [pointer] if pointer else [])
+
+
+def test_break_target_rules_out_cheaper_options():
+    # At this price 3 tests are cheapest; optimal spacing brings 4 tests under 0.08, and even spacing does not.
+    assert annual_cost(test_hour_usd=20_000)["optimal_tests_per_year"] == 3
+    assert annual_cost(test_hour_usd=20_000, max_breaks_per_mile=0.08)["optimal_tests_per_year"] == 4
+    assert (
+        annual_cost(test_hour_usd=20_000, max_breaks_per_mile=0.08, spacing="constant")["optimal_tests_per_year"] == 5
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer"),
+    [
+        ({"max_tests_per_year": 2}, "/max_tests_per_year"),
+        ({"max_breaks_per_mile": 0.01, "min_interval_mgt": 15}, "/max_breaks_per_mile"),
+    ],
+)
+def test_with_nothing_feasible_the_optimum_is_null_and_explained(changes, pointer):
+    result = annual_cost(**changes)
+    assert (result["optimal_tests_per_year"], result["near_optimal_tests_per_year"]) == (None, None)
+    assert [(warning["code"], warning["pointer"]) for warning in result["warnings"]] == [
+        ("no_feasible_option", pointer)
+    ]
+
+
+def test_delay_fits_are_warned_of_above_100_mgt_unless_both_are_replaced():
+    assert annual_cost(annual_mgt=160)["unit_costs"]["defect_delay_usd"] == pytest.approx(97_000, abs=500)
+    assert "delay_fit_out_of_range" not in codes(annual_cost(annual_mgt=100))
+    assert "delay_fit_out_of_range" in codes(annual_cost(annual_mgt=100.1))
+    assert "delay_fit_out_of_range" in codes(annual_cost(annual_mgt=160, defect_delay_usd=0))
+    own = annual_cost(annual_mgt=160, defect_delay_usd=0, break_delay_usd=9000)
+    assert "delay_fit_out_of_range" not in codes(own)
+    assert (own["unit_costs"]["defect_delay_usd"], own["unit_costs"]["break_delay_usd"]) == (0, 9000)
+    assert "break_delay_fit" not in own["inputs"]
+
+
+def test_extra_derailment_cost_is_paid_on_each_expected_derailment():
+    plain, hazardous = annual_cost()["options"][3], annual_cost(extra_derailment_usd=5e6)["options"][3]
+    assert hazardous["total_usd"] - plain["total_usd"] == pytest.approx(200 * plain["breaks_per_mile"] * 0.0084 * 5e6)
+
+
+@pytest.mark.parametrize("price", [name for name in vars(cost.LIU_2014) if not name.endswith("_delay")])
+def test_every_price_is_an_input_that_moves_the_total(price):
+    changed = annual_cost(max_tests_per_year=1, **{price: 0.9 * getattr(cost.LIU_2014, price) or 1000})
+    assert changed["options"][0]["total_usd"] != annual_cost(max_tests_per_year=1)["options"][0]["total_usd"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer"),
+    [
+        ({"train_mgt": 1e-5}, "/defect_delay_fit"),
+        ({"break_delay_usd": 1, "break_delay_fit": {}}, "/break_delay_usd"),
+        ({"scrap_rail_ton_usd": 2000}, "/scrap_rail_ton_usd"),
+    ],
+)
+def test_prices_that_make_no_sense_are_refused(changes, pointer):
+    assert refusal("annual-cost", **ROUTE | changes).pointer == pointer

@@ -1,0 +1,188 @@
+import json
+import tracemalloc
+from collections import Counter
+from functools import reduce
+
+import numpy as np
+import pytest
+
+from scenarios.core.summaries import from_json
+from scenarios.delayed_action import SCENARIO, DelayedActionInputs
+from tests.asking import ask, codes, refusal
+
+
+def totals(policy, *figures, **request):
+    total = ask("delayed-action", replicates=2000, seed=1, **request)["policies"][policy]["total"]
+    return [total[figure]["mean"] for figure in figures]
+
+
+def recomputed(values):
+    """Printed to 0.1, from day-by-day runs that had a sampling error of their own."""
+    return pytest.approx(values, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("request_", "report", "day_by_day"),
+    [
+        ({}, [50, 28, 2], [49.3, 25.5, 2.4]),
+        ({"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}}, [63, 45, 7], [60.3, 41.2, 6.3]),
+    ],
+)
+def test_sizes_and_service_defects_of_1999_table_2(request_, report, day_by_day):
+    ours = totals("delayed", "over_15_pct", "over_25_pct", "service_pct", seasonal=False, **request_)
+    assert ours == recomputed(day_by_day)
+    assert ours == pytest.approx(report, abs=4)  # as close as the fitted growth curve comes
+
+
+@pytest.mark.parametrize(("policy", "report", "day_by_day"), [("immediate", 21.92, 22.1), ("delayed", 28.35, 28.7)])
+def test_car_miles_at_half_a_defect_a_mile_of_1999_section_5_4(policy, report, day_by_day):
+    years = ask("delayed-action", replicates=2000, seed=1)["policies"][policy]["by_year"]
+    rates, miles = ([year[name]["mean"] for year in years] for name in ("detected_per_mile_year", "car_miles_per_day"))
+    assert np.interp(0.5, rates, miles) == recomputed(day_by_day)
+    assert np.interp(0.5, rates, miles) == pytest.approx(report, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("policy", "request_", "day_by_day"),
+    [
+        pytest.param("immediate", {}, [8.0, 14.0], id="figure 3, present practice"),
+        pytest.param("delayed", {}, [7.0, 22.8], id="figure 3, delayed action"),
+        pytest.param("immediate", {"chase_repairs_per_day": 12}, [6.8, 22.6], id="figure 5, a doubled chase gang"),
+    ],
+)
+def test_service_defects_and_car_miles_of_1999(policy, request_, day_by_day):
+    assert totals(policy, "service_pct", "car_miles_per_day", **request_) == recomputed(day_by_day)
+
+
+def test_a_third_test_cuts_service_defects_as_in_1999_figure_4():
+    assert totals("immediate", "service_pct", tests_per_year=3) == recomputed([1.7])
+
+
+@pytest.mark.parametrize(("replicates", "track_miles"), [(25, 400), (200, 60)])
+def test_intervals_cover_95_percent_of_the_time(replicates, track_miles):
+    def estimates(result):
+        outcomes = {**result["policies"], "difference": result["difference"]}
+        periods = {(name, "total"): outcome["total"] for name, outcome in outcomes.items()}
+        periods |= {(name, "last year"): outcome["by_year"][-1] for name, outcome in outcomes.items()}
+        return {
+            (*where, name): found
+            for where, period in periods.items()
+            for name, found in period.items()
+            if name != "year"
+        }
+
+    line = {"track_miles": track_miles, "years": 2, "rail_age_mgt": 350}
+    truth = estimates(ask("delayed-action", **line, replicates=300 * replicates * 4, seed=10**9))
+    # Left out: figures that hardly vary, or cannot, such as the backlog under immediate repair.
+    varying = {key for key, found in truth.items() if found["high"] - found["low"] > 1e-5 and "peak" not in key[2]}
+    covered, seeds = Counter(), 500
+    for seed in range(seeds):
+        found = estimates(ask("delayed-action", **line, replicates=replicates, seed=seed))
+        covered.update(key for key in varying if found[key]["low"] <= truth[key]["mean"] <= found[key]["high"])
+    shares = {key: covered[key] / seeds for key in varying}
+    print(
+        f"{len(shares)} figures: {min(shares.values())} to {max(shares.values())}, mean {np.mean([*shares.values()])}"
+    )
+    assert len(shares) >= 40
+    assert np.mean([*shares.values()]) == pytest.approx(0.95, abs=0.01)
+    assert shares == pytest.approx(dict.fromkeys(varying, 0.95), abs=0.04)  # four standard errors of a share
+
+
+def test_policies_meet_the_same_defects_and_the_same_luck():
+    result = ask("delayed-action", grace_days=0, cold_grace_days=0, replicates=50, seed=3)
+    assert result["policies"]["immediate"] == result["policies"]["delayed"]
+    assert result["difference"]["total"]["service_pct"] == pytest.approx(
+        {"mean": 0, "low": 0, "high": 0, "level": 0.95}, abs=1e-6
+    )
+
+
+def test_a_policy_gives_the_same_figures_alone_or_in_either_order():
+    both, swapped, alone = (
+        ask("delayed-action", policies=policies, replicates=50, seed=3)
+        for policies in (["immediate", "delayed"], ["delayed", "immediate"], ["delayed"])
+    )
+    assert both["policies"] == swapped["policies"]
+    assert both["difference"]["total"]["car_days"] == pytest.approx(swapped["difference"]["total"]["car_days"])
+    assert alone["policies"] == {"delayed": both["policies"]["delayed"]}
+    assert alone["difference"] is None
+    assert "one_policy" in codes(alone)
+
+
+def test_another_size_of_block_changes_no_draw():
+    inputs = DelayedActionInputs(track_miles=100.0, seed=4)
+
+    def folded(*blocks):
+        summaries = (json.loads(json.dumps(SCENARIO.run_block(inputs, block, lambda: None))) for block in blocks)
+        return from_json(reduce(lambda state, summary: SCENARIO.fold(inputs, state, summary), summaries, None))
+
+    whole, parts = folded([0, 90]), folded([0, 7], [7, 50], [50, 90])
+    np.testing.assert_allclose(parts.means, whole.means, rtol=1e-12)
+    np.testing.assert_allclose(parts.products, whole.products, rtol=1e-9, atol=1e-7)
+
+
+def test_two_tests_a_year_fall_on_days_91_and_273():
+    by_count = ask("delayed-action", replicates=20, seed=5)
+    by_days = ask("delayed-action", test_start_days=[273, 91], replicates=20, seed=5)
+    assert by_days["policies"] == by_count["policies"]
+    assert "tests_per_year" not in by_days["inputs"]
+    assert "test_start_days" not in by_count["inputs"]
+
+
+def test_a_drawn_seed_is_reported_and_fits_javascript():
+    first, second = (ask("delayed-action", replicates=5) for _ in range(2))
+    assert first["inputs"]["seed"] != second["inputs"]["seed"]
+    assert first["inputs"]["seed"] < 2**53
+    assert ask("delayed-action", **first["inputs"]) == first
+
+
+def test_with_no_defects_ratios_are_null_and_explained():
+    result = ask("delayed-action", formation={"rails_per_mile": 0}, replicates=20)
+    total = result["policies"]["delayed"]["total"]
+    assert (total["service_pct"], total["over_15_pct"]) == (None, None)
+    assert total["service_per_mile_year"] == {"mean": 0, "low": 0, "high": 0, "level": 0.95}
+    assert total["car_miles_per_day"]["low"] == total["car_miles_per_day"]["high"] == pytest.approx(1000 / 34)
+    assert codes(result) == ["fitted_growth_curve", "nothing_detected"]
+
+
+def test_seeing_no_break_does_not_give_an_upper_end_of_zero():
+    result = ask("delayed-action", track_miles=100, years=1, tests_per_year=24, replicates=50, seed=1)
+    service = result["policies"]["delayed"]["total"]["service_per_mile_year"]
+    assert service == {"mean": 0, "low": 0, "high": pytest.approx(3.689 / 5000, rel=1e-3), "level": 0.95}  # Poisson
+    assert "few_service_defects" in codes(result)
+
+
+def test_a_schedule_that_the_car_cannot_keep_is_warned_of():
+    assert "passes_run_late" in codes(ask("delayed-action", tests_per_year=12, replicates=20, seed=1))
+    assert codes(ask("delayed-action", growth="fast-1990", seed=1)) == []
+
+
+def test_memory_does_not_grow_with_the_replicates():
+    def peak_bytes(replicates):
+        tracemalloc.start()
+        ask("delayed-action", track_miles=5, replicates=replicates, seed=1)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    peak_bytes(2)
+    assert peak_bytes(100_000) < 1.2 * peak_bytes(1000)
+
+
+@pytest.mark.parametrize(
+    ("request_", "pointer", "cause"),
+    [
+        ({"tests_per_year": 2, "test_start_days": [9]}, "/test_start_days", "not both"),
+        ({"test_start_days": [9, 80, 9]}, "/test_start_days/2", "twice"),
+        ({"test_start_days": [365]}, "/test_start_days/0", "at most 364"),
+        ({"tests_per_year": 0}, "/tests_per_year", "at least 1"),
+        ({"chase_repairs_per_day": 0}, "/chase_repairs_per_day", "at least 1"),
+        ({"policies": ["delayed", "delayed"]}, "/policies/1", "twice"),
+        ({"growth": {"sizes_mm": [1, 9], "mgt": [0, 9]}}, "/growth/sizes_mm", '"sizes_pct"'),
+        ({"track_miles": 200_000, "years": 50, "replicates": 2}, "/track_miles", "Too large"),
+        ({"replicates": 10**9}, "/replicates", "RAILCADENCE_MAX_SIMULATION_SECONDS"),
+    ],
+)
+def test_refusals(request_, pointer, cause):
+    fault = refusal("delayed-action", **request_)
+    assert fault.pointer == pointer
+    assert cause in fault.message

@@ -1,0 +1,84 @@
+import pytest
+
+from tests.asking import ask, codes, printed, refusal
+
+PAPER = {"annual_mgt": 80, "rail_age_mgt": 300}
+
+
+@pytest.mark.parametrize(
+    ("paper", "recomputed", "breaks"),
+    [
+        ([29.96, 26.31], "29.96 26.31 23.73", ".12303"),
+        ([22.64, 20.60, 19.02], "22.64 20.59 19.02 17.75", ".07967"),
+        ([18.17, 16.88, 15.82, 14.94], "18.17 16.88 15.82 14.94 14.19", ".05007"),
+        ([15.17, 14.28, 13.53, 12.88, 12.32], "15.17 14.28 13.53 12.88 12.32 11.83", ".02859"),
+        ([13.02, 12.37, 11.80, 11.31, 10.88, 10.49], "13.02 12.37 11.80 11.31 10.88 10.49 10.14", ".01228"),
+    ],
+)
+def test_optimal_intervals_of_2014_table_2(paper, recomputed, breaks):
+    result = ask("inspection-schedule", **PAPER, tests_per_year=len(paper) + 1)
+    assert result["intervals_mgt"][:-1] == pytest.approx(paper, abs=0.03)  # the paper's solver stopped sooner
+    assert result["intervals_mgt"] == list(map(printed, recomputed.split()))
+    assert (result["breaks_per_mile"], codes(result)) == (printed(breaks), [])
+
+
+def test_decreasing_against_constant_intervals_of_2014_table_4():
+    result = ask("inspection-schedule", annual_mgt=90, rail_age_mgt=300, tests_per_year=4)
+    assert result["intervals_mgt"] == pytest.approx([25.93, 23.20, 21.20, 19.67], abs=0.03)
+    assert result["intervals_mgt"] == list(map(printed, ["25.93", "23.22", "21.21", "19.64"]))
+    # The table's breaks hold to one in their last digit.
+    assert result["breaks_by_interval"] == pytest.approx([0.0325, 0.0291, 0.0264, 0.0242], abs=0.00015)
+    assert result["constant"]["breaks_by_interval"] == pytest.approx([0.0227, 0.0263, 0.0302, 0.0343], abs=0.0001)
+    assert (result["breaks_per_mile"], result["constant"]["breaks_per_mile"]) == (printed(".11206"), printed(".11343"))
+
+
+def test_constant_spacing_keeps_the_ratio_of_equation_14():
+    result = ask("inspection-schedule", **PAPER, tests_per_year=4, spacing="constant")
+    assert result["intervals_mgt"] == [20] * 4
+    assert result["breaks_per_mile"] / result["detected_per_mile"] == pytest.approx(0.14)
+
+
+@pytest.mark.parametrize(
+    ("request_", "allowed"),
+    [
+        ({"tests_per_year": 2}, "allows 3 to 8 tests"),
+        ({"tests_per_year": 9}, "allows 3 to 8 tests"),
+        ({"tests_per_year": 2, "min_interval_mgt": 0}, "allows 3 or more tests"),
+        ({"tests_per_year": 2, "annual_mgt": 6}, "allows exactly 1 test a"),
+        ({"tests_per_year": 3, "min_interval_mgt": 28}, "No number of tests"),
+    ],
+)
+def test_impossible_number_of_tests_is_refused_with_the_range_that_works(request_, allowed):
+    fault = refusal("inspection-schedule", **PAPER | request_)
+    assert fault.pointer == "/tests_per_year"
+    assert allowed in fault.message
+
+
+@pytest.mark.parametrize(("annual_mgt", "tests"), [(6, 1), (80, 8), (90, 3), (900 * 0.1 + 1e-12, 3)])
+def test_year_with_no_freedom_is_evenly_spaced(annual_mgt, tests):
+    result = ask("inspection-schedule", annual_mgt=annual_mgt, rail_age_mgt=300, tests_per_year=tests)
+    assert result["intervals_mgt"] == [annual_mgt / tests] * tests
+
+
+def test_bounds_the_wrong_way_round_are_refused():
+    assert refusal("inspection-schedule", **PAPER, tests_per_year=3, min_interval_mgt=31).pointer == "/min_interval_mgt"
+
+
+def test_formation_takes_a_preset_or_some_of_its_figures():
+    def formation(given):
+        return ask("inspection-schedule", **PAPER, tests_per_year=4, formation=given)["inputs"]["formation"]
+
+    assert formation("heavy-haul") == {"shape": 3, "scale_mgt": 1000, "rails_per_mile": 273}
+    assert formation("mixed-freight") == {"shape": 3, "scale_mgt": 2000, "rails_per_mile": 273}
+    assert formation({"scale_mgt": 900}) == {"shape": 3.1, "scale_mgt": 900, "rails_per_mile": 273}
+
+
+@pytest.mark.parametrize(
+    ("request_", "code"),
+    [
+        ({"annual_mgt": 25, "rail_age_mgt": 0}, "intervals_long_for_rail_age"),
+        ({"annual_mgt": 25, "rail_age_mgt": 2500}, "rail_past_peak_formation"),
+    ],
+)
+def test_ages_where_equation_1_misleads_are_warned_of(request_, code):
+    assert codes(ask("inspection-schedule", **request_, tests_per_year=1)) == [code]

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from celery import Celery
 
 WAKE_TASK = "railcadence.wake"
+_BROKER = "memory://localhost/"  # nothing connects to the host, but kombu warns if there is none
 
 
 def create_celery(on_wake: Callable[[], None]) -> Celery:
     app = Celery("railcadence", fixups=[], set_as_current=False)
     app.conf.update(
         # Not broker_url, which another program's CELERY_BROKER_URL would override.
-        broker_read_url="memory://",
-        broker_write_url="memory://",
+        broker_read_url=_BROKER,
+        broker_write_url=_BROKER,
         broker_transport_options={"polling_interval": 0.02},
         # All of a process's memory:// connections share their queues.
         task_default_queue=f"railcadence-{uuid.uuid4()}",

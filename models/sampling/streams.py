@@ -13,7 +13,7 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel
-def random_bits(key: np.uint64, position: int) -> np.uint64:
+def random_bits(key: np.uint64, position: int | np.int64) -> np.uint64:
     """The 64 bits at `position`, counted from 0, of the stream that `key` starts."""
     bits = key + np.uint64(position + 1) * _STEP
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -27,6 +27,6 @@ def stream_key(seed: int, replicate: int, stream: int) -> np.uint64:
 
 
 @kernel
-def uniform(key: np.uint64, position: int) -> float:
+def uniform(key: np.uint64, position: int | np.int64) -> float:
     """In [0, 1)."""
     return float(np.int64(random_bits(key, position) >> np.uint64(11))) * 2.0**-53

@@ -18,7 +18,6 @@ PolicyName = Literal["immediate", "delayed"]
 
 DayOfYear = Annotated[int, Field(ge=0, le=364), WHOLE]
 GraceDays = Annotated[int, Field(ge=0, le=365), WHOLE]
-RepairsPerDay = Annotated[int, Field(ge=0, le=10_000), WHOLE]
 
 
 class DetectorLine(Inputs):
@@ -35,10 +34,12 @@ class DetectorLine(Inputs):
         "Days of the year on which passes are due, with 1 January as 0; in place of `tests_per_year`"
     )
     miles_per_day: float = Field(30.0, ge=0.01, le=200_000, description="The most that the car can test in a day")
-    chase_repairs_per_day: Annotated[RepairsPerDay, Field(ge=1)] = Field(
+    chase_repairs_per_day: Annotated[int, Field(ge=1, le=10_000), WHOLE] = Field(
         6, description="Repairs that fill the chase gang's day, and so stop the car"
     )
-    followup_repairs_per_day: RepairsPerDay = Field(6, description="Repairs a day by the gang that works the backlog")
+    followup_repairs_per_day: Annotated[int, Field(ge=0, le=10_000), WHOLE] = Field(
+        6, description="Repairs a day by the gang that works the backlog"
+    )
     size_limit_pct: SizePct = Field(25.0, description="Largest defect whose repair may wait")
     grace_days: GraceDays = Field(5, description="How long it may wait: the backlog holds this many days' repairs")
     cold_size_limit_pct: SizePct = Field(20.0, description="The size limit from 15 November to 15 March")

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from models.inspection import formation
-from scenarios.core.faults import choices_hint, quoted
-from scenarios.core.schemas import Inputs, Notice
+from scenarios.core.faults import choices_hint, parse, quoted
+from scenarios.core.schemas import Inputs, Notice, optional
 
 Preset = Literal["mixed-freight", "heavy-haul"]
 _PRESETS = {"mixed-freight": formation.MIXED_FREIGHT, "heavy-haul": formation.HEAVY_HAUL}
@@ -46,21 +46,33 @@ class Formation1999(Formation):
     rails_per_mile: RailsPerMile = formation.RFD_1999.rails_per_mile
 
 
+class FormationPreset(Inputs):
+    """A named population, with any of its figures changed."""
+
+    preset: Preset = Field(description="`mixed-freight` is 3, 2000 and 273; `heavy-haul` is 3, 1000 and 273")
+    shape: Shape | None = optional("In place of the preset's")
+    scale_mgt: ScaleMgt | None = optional("In place of the preset's")
+    rails_per_mile: RailsPerMile | None = optional("In place of the preset's")
+
+
 def _preset_as_figures(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    if value not in _PRESETS:
-        raise ValueError(f"Unknown preset {quoted(value)}. {choices_hint(value, _PRESETS)}")
-    return asdict(_PRESETS[value])
+    if isinstance(value, str):
+        if value not in _PRESETS:
+            raise ValueError(f"Unknown preset {quoted(value)}. {choices_hint(value, _PRESETS)}")
+        return asdict(_PRESETS[value])
+    if isinstance(value, dict) and "preset" in value:
+        named = parse(FormationPreset, value)
+        return asdict(_PRESETS[named.preset]) | named.model_dump(exclude={"preset"})
+    return value
+
+
+def _or_a_preset(figures: type[Formation]) -> BeforeValidator:
+    return BeforeValidator(_preset_as_figures, json_schema_input_type=figures | FormationPreset | Preset)
 
 
 _DESCRIBED = Field(description="How defects form with age: the Weibull figures, or a preset's name")
-FormationOr2014 = Annotated[
-    Formation2014, _DESCRIBED, BeforeValidator(_preset_as_figures, json_schema_input_type=Formation2014 | Preset)
-]
-FormationOr1999 = Annotated[
-    Formation1999, _DESCRIBED, BeforeValidator(_preset_as_figures, json_schema_input_type=Formation1999 | Preset)
-]
+FormationOr2014 = Annotated[Formation2014, _DESCRIBED, _or_a_preset(Formation2014)]
+FormationOr1999 = Annotated[Formation1999, _DESCRIBED, _or_a_preset(Formation1999)]
 
 
 def formation_warnings(given: Formation, final_age_mgt: float) -> list[Notice]:

@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Route
 
 from scenarios.core.faults import Fault, InputError, explain, pointer_to, quoted
 from scenarios.registry import SCENARIOS, no_such_scenario
@@ -68,12 +69,16 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
-        detail = error.detail
+        detail, headers = error.detail, error.headers
         if detail == HTTPStatus.NOT_FOUND.phrase:
             detail = _no_such_route(request.scope["path"])
         elif detail == HTTPStatus.METHOD_NOT_ALLOWED.phrase:
-            detail = f"This address does not take {request.method}. /docs lists what it takes."
-        return _response(problem(error.status_code, detail), error.headers)
+            # Starlette names only the methods of the first route that has this path.
+            routes = (route for route in app.routes if isinstance(route, Route))
+            methods = (route.methods or () for route in routes if route.path_regex.match(request.scope["path"]))
+            headers = {"Allow": ", ".join(sorted(set[str]().union(*methods))) or "GET, HEAD"}
+            detail = f"This address does not take {request.method}. It takes {headers['Allow']}."
+        return _response(problem(error.status_code, detail), headers)
 
     @app.exception_handler(ClientDisconnect)
     async def hung_up(request: Request, error: ClientDisconnect) -> Response:

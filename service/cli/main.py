@@ -1,5 +1,7 @@
 """The commands and their options. Each imports its work only when it runs, so that --help is quick."""
 
+import io
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -79,4 +81,6 @@ def upgrade(data_dir: DataDir = None) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console that lacks a character must not lose the result
     app(prog_name="railcadence")

@@ -12,7 +12,6 @@ from models.sampling.moments import Moments, merged
 from models.sampling.ratios import LEVEL
 from scenarios.core import summaries
 from scenarios.core.declarations import (
-    BLOCK_SECONDS,
     Block,
     Checkpoint,
     Json,
@@ -32,6 +31,7 @@ from scenarios.inputs.growth import growth_warnings
 
 MODEL_VERSION = "1"
 
+_MOST_REPLICATE_SECONDS = 0.3  # a replicate cannot be interrupted, and a cancel must not wait long
 _FEW_REPLICATES = 20
 _FEW_SERVICE_DEFECTS = 30
 
@@ -49,12 +49,11 @@ class DelayedActionInputs(SimulationInputs, DetectorLine):
     def _can_be_run(self) -> Self:
         if len(set(self.policies)) < len(self.policies):
             raise InputError("/policies/1", "This policy is given twice. Give each once.")
-        # A replicate cannot be split or interrupted, so it must fit in a shard.
-        if self.replicate_seconds() > BLOCK_SECONDS:
+        if self.replicate_seconds() > _MOST_REPLICATE_SECONDS:
             raise InputError(
                 "/track_miles",
-                f"Too large to run: one replicate would follow {expected_defects(self.line()):,.0f} defects. "
-                'Lower "track_miles" or "years".',
+                f"Too large to run: one replicate would follow {expected_defects(self.line()):,.0f} defects through "
+                f'{self.years * len(self.start_days()):,} passes. Lower "track_miles", "years" or the tests a year.',
             )
         return self
 

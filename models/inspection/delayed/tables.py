@@ -13,13 +13,11 @@ from models.inspection.delayed.line import (
     growth_clock_mgt,
     is_cold,
 )
-from models.inspection.delayed.work import EPOCHS
+from models.inspection.delayed.work import CHANCE_BINS, EPOCHS
 from models.inspection.detection import chance_after, landmarks_mgt
 from models.inspection.growth import mgt_to_exceed
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
 from models.sampling.alias import alias_table
-
-_CHANCE_BINS = 1024
 
 
 class Curves(NamedTuple):
@@ -66,7 +64,7 @@ class PolicyTables(NamedTuple):
 def line_tables(line: Line) -> LineTables:
     births, clock = births_per_day(line), growth_clock_mgt(line)
     life = line.growth.life_mgt - TOLERANCE
-    bin_mgt = line.growth.life_mgt / _CHANCE_BINS
+    bin_mgt = min(line.growth.life_mgt, float(clock[-1])) / CHANCE_BINS
     bounds = _chance_bounds(line, bin_mgt)
     findable = np.flatnonzero(bounds[:, 1] > 0)
     onset = findable[0] * bin_mgt if findable.size else life
@@ -118,11 +116,11 @@ def policy_tables(line: Line, policy: Policy) -> PolicyTables:
 
 def _chance_bounds(line: Line, bin_mgt: float) -> Floats:
     """Between landmarks the chance runs one way, so a bin's extremes lie at its edges or its landmarks."""
-    edges = chance_after(line.growth, line.detection, np.arange(_CHANCE_BINS + 2, dtype=np.float64) * bin_mgt)
+    edges = chance_after(line.growth, line.detection, np.arange(CHANCE_BINS + 2, dtype=np.float64) * bin_mgt)
     least, greatest = np.minimum(edges[:-1], edges[1:]), np.maximum(edges[:-1], edges[1:])
     landmarks = landmarks_mgt(line.growth, line.detection)
     for side in (landmarks - TOLERANCE, landmarks + TOLERANCE):  # a table jumps at its first size
-        bins = np.clip(side / bin_mgt, 0, _CHANCE_BINS).astype(np.int64)
+        bins = np.clip(side / bin_mgt, 0, CHANCE_BINS).astype(np.int64)  # the last bin takes all beyond
         chances = chance_after(line.growth, line.detection, side)
         np.minimum.at(least, bins, chances)
         np.maximum.at(greatest, bins, chances)

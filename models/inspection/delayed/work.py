@@ -5,17 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.inspection.delayed.line import Line, Policy, growth_clock_mgt
-from models.inspection.detection import chance_after
+from models.inspection.detection import chance_after, landmarks_mgt
 from models.inspection.formation import defects_per_mile_between
 from models.numerics import DAYS_PER_YEAR
 
 # The simulated time is cut into this many epochs, each with a bit set of the defects then in the rail.
 EPOCHS = 64
 
+# The chance of detection is bracketed in this many bins of growth; a draw inside the bracket is settled exactly.
+CHANCE_BINS = 1024
+
 # Fitted on the machine that docs/benchmarks.md names. Changing them changes the size of blocks, and so the
 # last digits of results: raise the simulation's model version with them.
-_DEFECT_SECONDS = 9e-9
-_VISIT_SECONDS = 6e-9
+_DEFECT_SECONDS = 12e-9
+_VISIT_SECONDS = 7e-9
+_EXACT_CHANCE_SECONDS = 1e-6
 _CAR_DAY_SECONDS = 15e-9
 _WORD_SECONDS = 2e-9
 _POLICY_YEAR_SECONDS = 0.4e-6
@@ -44,10 +48,14 @@ def _policy_seconds(line: Line, policy: Policy, defects: float) -> float:
     # A defect is visited at each pass until it is found, and through the epochs in which it comes and goes.
     mgt_between = growth_clock_mgt(line)[DAYS_PER_YEAR] * line.years / passes
     grown = (np.arange(passes) + 0.5) * mgt_between
-    chances = chance_after(line.growth, line.detection, grown[grown < line.growth.life_mgt])
-    visits = 1 + passes / EPOCHS + float(np.cumprod(1 - chances[chances > 0]).sum())
+    landmarks = landmarks_mgt(line.growth, line.detection)
+    at_landmarks = chance_after(line.growth, line.detection, landmarks)
+    onset = landmarks[max(0, int(np.argmax(at_landmarks > 0)) - 1)]
+    chances = chance_after(line.growth, line.detection, grown[(grown >= onset) & (grown < line.growth.life_mgt)])
+    visits = 1 + passes / EPOCHS + float(np.cumprod(1 - chances).sum())
+    unsettled = np.abs(np.diff(at_landmarks)).sum() / CHANCE_BINS
     return float(
-        defects * visits * _VISIT_SECONDS
+        defects * visits * (_VISIT_SECONDS + unsettled * _EXACT_CHANCE_SECONDS)
         + car_days * _CAR_DAY_SECONDS
         + passes * defects / 64 * _WORD_SECONDS
         + line.years * _POLICY_YEAR_SECONDS

@@ -1,0 +1,28 @@
+"""Runs the benchmarks, and exits 1 if one misses its goal: python -m benchmarks [NAME]..."""
+
+import argparse
+import importlib
+import os
+import platform
+from pathlib import Path
+
+from service.kernel_cache import use_kernel_cache
+
+NAMES = ("kernel", "queue", "throughput", "memory")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
+parser.add_argument("--yardstick", type=Path, help="another day-by-day program for `kernel` to time")
+options = parser.parse_args()
+if unknown := set(options.names) - set(NAMES):
+    parser.error(f"no such benchmark: {', '.join(unknown)}")
+
+use_kernel_cache()
+print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+missed = 0
+for name in options.names or NAMES:
+    arguments = [options.yardstick] if name == "kernel" else []
+    for ratio in importlib.import_module(f"benchmarks.{name}").measure(*arguments):
+        print(ratio, flush=True)
+        missed += not ratio.met
+raise SystemExit(1 if missed else 0)

@@ -1,0 +1,44 @@
+# Each target sets up all that it needs, in .venv.
+#   make run [PORT=8000]   serve the API
+#   make test              run the tests
+#   make lint              run ruff, mypy and import-linter
+#   make benchmark         measure speed and memory
+
+NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
+
+.PHONY: run test lint benchmark
+
+run: .venv/installed-run
+	@exec $(BIN)/railcadence serve --port $(PORT)
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/installed-test
+	$(BIN)/python -m benchmarks
+
+# Debian's Python comes without ensurepip, but a system pip can stand in for it.
+.venv/created:
+	@test -n "$(PYTHON)" || { echo "railcadence needs Python 3.11 or newer. Name yours: make PYTHON=/path/to/python"; exit 1; }
+	@$(PYTHON) -m venv .venv >/dev/null 2>&1 \
+		|| { $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install --quiet pip; } \
+		|| { echo "This Python cannot make an environment. On Debian or Ubuntu: apt install python3-venv"; exit 1; }
+	@touch $@
+
+# A Python newer than the pinned versions may have no wheels of them. CI must not fall back.
+.venv/installed-%: pyproject.toml constraints.txt | .venv/created
+	@echo "Installing into .venv; the first time takes a minute or two."
+	@$(INSTALL) --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])' \
+		|| { test -z "$$CI" && echo "Trying the newest versions." && $(INSTALL) --editable '.$(if $(filter-out run,$*),[$*])'; }
+	@touch $@

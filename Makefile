@@ -17,7 +17,7 @@ run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --port $(PORT)
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

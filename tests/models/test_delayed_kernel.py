@@ -95,7 +95,7 @@ def test_on_the_same_defects_with_sure_detection_every_count_is_equal(name):
     case = CASES[name]._replace(detection=(7.0, 0.001, 40.0, 1.0))  # a step at 7 %HA
     inputs = DelayedActionInputs.model_validate(plain.as_request(case))
     line = tables.line_tables(inputs.line())
-    policies = tuple(tables.policy_tables(inputs.line(), policy) for policy in inputs.each_policy())
+    policies = tables.policy_tables(inputs.line(), inputs.each_policy())
     tallies = np.zeros((10, 2, case.years, len(Tally)))
     passes.run_replicates(line, policies, 5, 0, tallies)
     for replicate, tally in enumerate(tallies):

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
+from models.inspection.delayed.passes import run_replicates
 from scenarios.core.summaries import from_json
 from scenarios.delayed_action import SCENARIO, DelayedActionInputs
 from tests.asking import ask, codes, refusal
@@ -186,3 +187,9 @@ def test_refusals(request_, pointer, cause):
     fault = refusal("delayed-action", **request_)
     assert fault.pointer == pointer
     assert cause in fault.message
+
+
+def test_the_example_compiles_the_only_kernel_that_any_request_needs():  # `serve` warms up on it
+    for request in (SCENARIO.example, {"policies": ["delayed"], "growth": "fast-1990", "test_start_days": [0]}):
+        ask("delayed-action", **request | {"replicates": 2})
+    assert len(run_replicates.signatures) == 1

@@ -24,43 +24,42 @@ _chance = kernel(chance_from_parts)
 
 
 @kernel
-def run_replicates(
-    line: LineTables, policies: tuple[PolicyTables, ...], seed: int, first: int, tallies: Floats
-) -> None:
+def run_replicates(line: LineTables, policies: PolicyTables, seed: int, first: int, tallies: Floats) -> None:
     """Adds into zeroed `tallies`, shaped (replicate, policy, year, Tally). Policies meet the same defects."""
     defects = room_for_defects(line)
     found = np.empty(defects.findable.shape[1], np.uint64)
     for row in range(len(tallies)):
         count = form_defects(line, seed, first + row, defects)
         key = stream_key(seed, first + row, DETECTION_STREAM)
-        for column, policy in enumerate(policies):
+        for policy in range(len(policies.passes)):
             found[:] = 0
-            _run_passes(line, policy, defects, key, found, tallies[row, column])
-            _count_breaks(line, defects, count, found, tallies[row, column])
+            _run_passes(line, policies, policy, defects, key, found, tallies[row, policy])
+            _count_breaks(line, defects, count, found, tallies[row, policy])
 
 
 @kernel
 def _run_passes(
-    line: LineTables, policy: PolicyTables, defects: Defects, key: np.uint64, found: Bits, tally: Floats
+    line: LineTables, policies: PolicyTables, policy: int, defects: Defects, key: np.uint64, found: Bits, tally: Floats
 ) -> None:
     """One function, because Numba counts references to every array passed in a call: dear in these loops."""
     mile, birth_day, findable = defects
     clock, bounds = line.clock_mgt, line.chance_bounds
+    chase_repairs, followup_repairs = policies.chase_repairs[policy], policies.followup_repairs[policy]
     days = line.years * DAYS_PER_YEAR
     day = backlog = 0
-    for number, due in enumerate(policy.due_days):
+    for number, due in enumerate(policies.due_days[policy, : policies.passes[policy]]):
         tally[due // DAYS_PER_YEAR, Tally.LATE_PASSES.value] += day > due
         if day < due:
-            _work_off(backlog, policy.followup_repairs, day, due, tally)
-            day, backlog = due, max(0, backlog - (due - day) * policy.followup_repairs)
+            _work_off(backlog, followup_repairs, day, due, tally)
+            day, backlog = due, max(0, backlog - (due - day) * followup_repairs)
 
         pass_key = random_bits(key, number)
         car, word = 0.0, 0
         while car < line.track_miles and day < days:
             year, day_of_year = divmod(day, DAYS_PER_YEAR)
             now, epoch = clock[day + 1], line.epoch_of_day[day]
-            limit, room = policy.limit_mgt[day_of_year], policy.backlog_room[day_of_year]
-            stop = car + policy.miles_per_day
+            limit, room = policies.limit_mgt[policy, day_of_year], policies.backlog_room[policy, day_of_year]
+            stop = car + policies.miles_per_day[policy]
             if stop > line.track_miles - TOLERANCE:
                 stop = line.track_miles
             detected = over_15 = over_25 = chased = 0
@@ -94,7 +93,7 @@ def _run_passes(
                 over_25 += seen & (grown > line.over_25_mgt)
                 backlog += waits
                 chased += seen ^ waits
-                if chased == policy.chase_repairs:
+                if chased == chase_repairs:
                     stop = mile[defect]
                     break
 
@@ -105,8 +104,8 @@ def _run_passes(
             tally[year, Tally.CAR_MILES.value] += stop - car
             tally[year, Tally.BACKLOG_DAYS.value] += backlog
             tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog)
-            car, day, backlog = stop, day + 1, max(0, backlog - policy.followup_repairs)
-    _work_off(backlog, policy.followup_repairs, day, days, tally)
+            car, day, backlog = stop, day + 1, max(0, backlog - followup_repairs)
+    _work_off(backlog, followup_repairs, day, days, tally)
 
 
 @kernel

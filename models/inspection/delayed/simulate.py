@@ -18,7 +18,7 @@ _MOST_REPLICATE_YEARS = 2000  # in one step; bounds its memory
 def simulate(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Moments]:
     """Summaries of the replicates in short steps, to be merged in order. A caller may stop between steps."""
     tables = line_tables(line)
-    each_policy = tuple(policy_tables(line, policy) for policy in policies)
+    each_policy = policy_tables(line, policies)
     step = max(1, int(min(_STEP_SECONDS / replicate_seconds(line, policies), _MOST_REPLICATE_YEARS / line.years)))
     for first in replicates[::step]:
         tallies = np.zeros((min(step, replicates.stop - first), len(policies), line.years, len(Tally)))

@@ -1,5 +1,6 @@
 """Everything that the kernels can look up in place of computing it, worked out once for all replicates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,10 +53,13 @@ class LineTables(NamedTuple):
 
 
 class PolicyTables(NamedTuple):
-    due_days: Ints
-    miles_per_day: float
-    chase_repairs: int
-    followup_repairs: int
+    """A row for each policy. Arrays and not a tuple of policies, which Numba would compile anew for each length."""
+
+    passes: Ints
+    due_days: Ints  # the first `passes` of a row count
+    miles_per_day: Floats
+    chase_repairs: Ints
+    followup_repairs: Ints
     # By day of the year:
     limit_mgt: Floats  # a defect that has grown no further may wait
     backlog_room: Ints
@@ -101,16 +105,22 @@ def line_tables(line: Line) -> LineTables:
     )
 
 
-def policy_tables(line: Line, policy: Policy) -> PolicyTables:
-    cold, waivers = is_cold(), (policy.cold, policy.warm)
-    limits = [mgt_to_exceed(line.growth, waiver.size_limit_pct) + TOLERANCE for waiver in waivers]
+def policy_tables(line: Line, policies: Sequence[Policy]) -> PolicyTables:
+    due = [due_days(policy, line.years) for policy in policies]
+    passes = np.array([len(days) for days in due])
+    followup = np.array([policy.followup_repairs_per_day for policy in policies])
+    waivers = [(policy.warm, policy.cold) for policy in policies]
+    limits = np.array([[mgt_to_exceed(line.growth, waiver.size_limit_pct) for waiver in pair] for pair in waivers])
+    grace_days = np.array([[waiver.grace_days for waiver in pair] for pair in waivers])
+    season = is_cold().astype(np.int64)
     return PolicyTables(
-        due_days=due_days(policy, line.years),
-        miles_per_day=float(policy.miles_per_day),
-        chase_repairs=policy.chase_repairs_per_day,
-        followup_repairs=policy.followup_repairs_per_day,
-        limit_mgt=np.where(cold, limits[0], limits[1]),
-        backlog_room=np.where(cold, policy.cold.grace_days, policy.warm.grace_days) * policy.followup_repairs_per_day,
+        passes=passes,
+        due_days=np.array([np.pad(days, (0, passes.max() - len(days))) for days in due]),
+        miles_per_day=np.array([policy.miles_per_day for policy in policies], dtype=float),
+        chase_repairs=np.array([policy.chase_repairs_per_day for policy in policies]),
+        followup_repairs=followup,
+        limit_mgt=limits.take(season, axis=1) + TOLERANCE,
+        backlog_room=grace_days.take(season, axis=1) * followup[:, None],
     )
 
 

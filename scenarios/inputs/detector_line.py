@@ -11,7 +11,7 @@ from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.detection import Detection, detection_curve
 from scenarios.inputs.formation import Formation1999, FormationOr1999
-from scenarios.inputs.growth import Growth, growth_curve
+from scenarios.inputs.growth import Growth, growth_curve_in_pct
 from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, SizePct, TestsPerYear, TrackMiles
 
 PolicyName = Literal["immediate", "delayed"]
@@ -56,11 +56,7 @@ class DetectorLine(Inputs):
         return self
 
     def line(self) -> Line:
-        growth = growth_curve(self.growth, annual_mgt=self.annual_mgt, pointer="/growth")
-        if growth.size_unit != "pct":
-            raise InputError(
-                "/growth/sizes_mm", 'The size limits are in percent of the head\'s area, so give "sizes_pct".'
-            )
+        growth = growth_curve_in_pct(self.growth, annual_mgt=self.annual_mgt)
         return Line(
             track_miles=self.track_miles,
             years=self.years,

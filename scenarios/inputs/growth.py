@@ -51,6 +51,10 @@ class GrowthTable(Inputs):
         return self
 
 
+GUIDE_LIFE_MGT = 40.0  # the life that the 1990 guide assumes, and its longest interval
+GUIDE_GROWTH = GrowthPreset(preset="fast-1990", life_mgt=GUIDE_LIFE_MGT)
+
+
 def _form(value: object) -> type | None:
     if isinstance(value, dict):
         return GrowthPreset if "preset" in value else GrowthTable
@@ -82,10 +86,18 @@ def growth_curve(growth: Growth, *, annual_mgt: float | None, pointer: str) -> G
             if annual_mgt is None:
                 raise InputError(
                     f"{pointer}/days",
-                    'This calculation has no traffic to turn days into tonnage. Give "mgt", or add "life_mgt".',
+                    'There is no traffic here to turn days into tonnage. Give "mgt", or add "life_mgt".',
                 )
             return stretched(curve, growth.days[-1] * annual_mgt / DAYS_PER_YEAR)
     return curve if growth.life_mgt is None else stretched(curve, growth.life_mgt)
+
+
+def growth_curve_in_pct(growth: Growth, *, annual_mgt: float | None) -> GrowthCurve:
+    """For a top-level `growth` that must meet sizes in percent of the head's area."""
+    curve = growth_curve(growth, annual_mgt=annual_mgt, pointer="/growth")
+    if curve.size_unit != "pct":
+        raise InputError("/growth/sizes_mm", 'The other sizes are in percent of the head\'s area, so give "sizes_pct".')
+    return curve
 
 
 def growth_warnings(curve: GrowthCurve, pointer: str) -> list[Notice]:

@@ -10,9 +10,7 @@ from models.numerics import TOLERANCE
 from scenarios.core.alternatives import chosen_by, of_kind, tagged
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.detection import Detection, detection_curve
-from scenarios.inputs.growth import Growth, GrowthPreset, growth_curve, growth_warnings
-
-GUIDE_LIFE_MGT = 40.0  # the life that the 1990 guide assumes, and its longest interval
+from scenarios.inputs.growth import GUIDE_GROWTH, GUIDE_LIFE_MGT, Growth, growth_curve, growth_warnings
 
 Slope = Annotated[
     float, Field(ge=1e-6, le=10, description="Rise in service defects per detected defect for each MGT of interval")
@@ -32,7 +30,7 @@ class PhysicalMissModel(Inputs):
     """A defect grows along its curve, each test may find it, and it breaks the rail if all miss it."""
 
     kind: Literal["physical"] = Field(description="Names this model")
-    growth: Growth = GrowthPreset(preset="fast-1990", life_mgt=GUIDE_LIFE_MGT)
+    growth: Growth = GUIDE_GROWTH
     detection: Detection = "ultrasonic-1990"
 
 

@@ -17,6 +17,7 @@ TestsPerYear = Annotated[int, Field(ge=1, le=365, description="Tests of the whol
 DefectCount = Annotated[int, Field(ge=0, le=10_000_000), WHOLE]
 SizePct = Annotated[float, Field(ge=0, le=100, description="Defect size, in percent of the rail head's area")]
 SizeMm = Annotated[float, Field(ge=0, le=1000, description="Defect size, in millimetres")]
+Inches = Annotated[float, Field(ge=0, le=1000)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Usd = Annotated[float, Field(ge=0, le=1e12)]
 

@@ -74,6 +74,8 @@ def test_a_misspelt_field_gets_a_suggestion(name):
 @given(data=st.data())
 def test_inputs_at_their_extremes_are_answered_in_finite_numbers_or_refused(name, data):
     scenario, bounds = SCENARIOS[name], numeric_fields(name)
+    if not bounds:
+        return
     request = scenario.example | ({"replicates": 2} if "replicates" in bounds else {})
     for field in data.draw(st.lists(st.sampled_from(sorted(bounds)), max_size=6, unique=True)):
         low, high = bounds[field]

@@ -1,0 +1,205 @@
+"""`remedial-action`: what the rules require once a defect is found, and how near to breaking it may be."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.inspection import sizing
+from models.inspection.growth import GrowthCurve
+from models.network import remedial
+from models.network.days import date_of, day_of
+from models.network.records import DefectType
+from models.network.remedial import Measures, Option, Situation
+from models.network.rules import Rules
+from models.numerics import DAYS_PER_YEAR
+from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.faults import InputError
+from scenarios.core.limits import Work
+from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
+from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct
+from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
+from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
+
+MODEL_VERSION = "1"
+
+
+class RemedialActionInputs(Inputs):
+    defect_type: DefectType = Field(description="As the remedial table names it")
+    size_pct: SizePct | None = optional("Size of a transverse defect, in percent of the head's area")
+    length_in: Inches | None = optional("Length of any other defect")
+    depth_in: Inches | None = optional("Depth of flattened rail or a crushed head")
+    breakout: bool = Field(False, description="A piece has broken out of the head")
+    moon_shaped: bool = Field(
+        False, description="A broken base is a moon-shaped breakout from a derailment, at most a third of its width"
+    )
+    track_class: TrackClassInput
+    found_on: Day = Field(description="Day that it was found, as YYYY-MM-DD")
+    found_by: Literal["test", "service"] = Field("test", description="`test` is a search under 213.237")
+    passenger: bool = Field(False, description="Give the speeds for passenger trains")
+    annual_mgt: AnnualMgt | None = optional("Traffic a year; with `size_pct`, gives the chances of a break")
+    growth: Growth = GUIDE_GROWTH
+    error_mean_in: float = Field(
+        sizing.SizingError.mean_in, ge=-1, le=1, description="Mean error in placing the defect's edge; + undersizes"
+    )
+    error_sd_in: float = Field(sizing.SizingError.sd_in, ge=0, le=1, description="Its standard deviation")
+    head_area_in2: float = Field(sizing.SizingError.head_area_in2, ge=1, le=20, description="Area of the rail head")
+    rules: OwnRules | None = optional(OWN_RULES)
+
+    @model_validator(mode="after")
+    def _the_table_can_be_read(self) -> Self:
+        rules = rule_book(self.rules)
+        speeds = rules.class_speeds_mph.get(as_track_class(self.track_class))
+        if speeds is None:
+            raise InputError(
+                "/track_class",
+                f"The remedial table of {rules.remedial_paragraph} does not cover class {self.track_class}. "
+                "Classes 6 to 9 have their own, in 49 CFR 213.337, which railcadence does not hold.",
+            )
+        if self.passenger and speeds[1] is None:
+            raise InputError("/passenger", "Passenger trains may not run on this class of track.")
+        try:
+            self.options(rules)
+        except remedial.UnmeasuredError as error:
+            raise InputError(f"/{error.field}", f"Required for a {self.defect_type.replace('_', ' ')}.") from None
+        self.curve()
+        return self
+
+    def options(self, rules: Rules) -> tuple[Option, ...]:
+        measures = Measures(self.size_pct, self.length_in, self.depth_in, self.breakout, self.moon_shaped)
+        return remedial.options_for(rules, self.defect_type, measures)
+
+    def curve(self) -> GrowthCurve:
+        return growth_curve_in_pct(self.growth, annual_mgt=self.annual_mgt)
+
+
+class SpeedStage(Outputs):
+    stage: str = Field(
+        description="`at_once`, `first_days`, `until_barred`, `bars_overdue`, `barred` or `inspection_overdue`"
+    )
+    speed_limit_mph: float = Field(description="Never above the class's own speed")
+    until: date | None = Field(description="Last day of the stage, if a date ends it")
+    break_chance: float | None = Field(description="That the rail has broken by the end of that day, by the model")
+
+
+class Course(Outputs):
+    """One alternative, worked out."""
+
+    notes: list[str]
+    asks: list[str] = Field(description="What each note requires")
+    stages: list[SpeedStage]
+    bars_due: date | None = Field(description="Last day for joint bars; the day found, if they must come first")
+    inspection_due: date | None = Field(description="Last day for the next inspection")
+
+
+class RemedialActionResult(Result):
+    options: list[list[str]] = Field(description="The alternatives, each the note letters that hold together")
+    courses: list[Course] = Field(description="The speeds and dates of each alternative, in the same order")
+    days_to_break: float | None = Field(description="Until the growth curve ends, if the size is right")
+    paragraph: str
+    rules_edition: str
+    inputs: RemedialActionInputs
+
+
+def calculate(inputs: RemedialActionInputs) -> RemedialActionResult:
+    rules, found, curve = rule_book(inputs.rules), day_of(inputs.found_on), inputs.curve()
+    situation = Situation(as_track_class(inputs.track_class), inputs.passenger, found, inputs.found_by == "test", found)
+    size, daily_mgt = inputs.size_pct, (inputs.annual_mgt or 0) / DAYS_PER_YEAR
+    error = sizing.SizingError(inputs.error_mean_in, inputs.error_sd_in, inputs.head_area_in2)
+
+    def dated(day: int | None) -> date | None:
+        return None if day is None else date_of(day)
+
+    def break_chance(day: int | None) -> float | None:
+        if day is None or size is None or not daily_mgt:
+            return None
+        return sizing.chance_of_break(curve, measured_pct=size, within_mgt=(day - found) * daily_mgt, error=error)
+
+    def course(option: Option) -> Course:
+        return Course(
+            notes=list(option),
+            asks=[rules.notes[letter].asks for letter in option],
+            stages=[
+                SpeedStage(stage=name, speed_limit_mph=speed, until=dated(last), break_chance=break_chance(last))
+                for name, speed, last in remedial.stages(rules, option, situation)
+            ],
+            bars_due=dated(remedial.bars_due(rules, option, situation)),
+            inspection_due=dated(remedial.inspection_due(rules, option, situation)),
+        )
+
+    options = inputs.options(rules)
+    return RemedialActionResult(
+        options=[list(option) for option in options],
+        courses=[course(option) for option in options],
+        days_to_break=sizing.mgt_left(curve, size) / daily_mgt if size is not None and daily_mgt else None,
+        paragraph=rules.remedial_paragraph,
+        rules_edition=rules.edition,
+        inputs=inputs,
+        warnings=_warnings(inputs, bool(options)),
+        model_version=MODEL_VERSION,
+    )
+
+
+def _warnings(inputs: RemedialActionInputs, has_entry: bool) -> list[Notice]:
+    warnings = []
+    if not has_entry:
+        message = "The table has no entry for a defect this small. That does not make it safe: it will grow."
+        pointer = "/length_in" if inputs.size_pct is None else "/size_pct"
+        warnings.append(Notice(code="below_the_table", message=message, pointer=pointer))
+    if inputs.track_class == "excepted":
+        message = "The table is written for classes 1 to 5. It is applied here at excepted track's speed."
+        warnings.append(Notice(code="excepted_track", message=message, pointer="/track_class"))
+    if inputs.annual_mgt is not None and inputs.size_pct is None:
+        message = 'The growth model needs "size_pct", so there is no chance of a break to give.'
+        warnings.append(Notice(code="no_growth_estimate", message=message, pointer="/size_pct"))
+    elif inputs.annual_mgt is not None:
+        message = (
+            "The days and chances of a break follow one average growth curve and allow for sizing error only; "
+            "cold or curved track is faster. They never relax the rule."
+        )
+        warnings.append(Notice(code="model_never_relaxes_the_rule", message=message, pointer="/growth"))
+    return warnings
+
+
+def present(result: RemedialActionResult) -> Presentation:
+    notes = ", or ".join(" and ".join(option) for option in result.options)
+    headline = f"{result.paragraph} requires {notes}." if notes else f"{result.paragraph} has no entry for this size."
+    if result.days_to_break is not None:
+        headline += f" By the growth curve it breaks in about {result.days_to_break:,.0f} days."
+    tables = [
+        Table(
+            " ".join(f"{letter}: {asks}" for letter, asks in zip(course.notes, course.asks, strict=True)),
+            ("Stage", "Speed, mph", "Until", "Chance of a break"),
+            [
+                (
+                    stage.stage.replace("_", " "),
+                    f"{stage.speed_limit_mph:g}",
+                    str(stage.until or ""),
+                    "" if stage.break_chance is None else f"{stage.break_chance:.2g}",
+                )
+                for stage in course.stages
+            ],
+        )
+        for course in result.courses
+    ]
+    return Presentation(headline, tables)
+
+
+SCENARIO = Calculation(
+    name="remedial-action",
+    summary="What the rules require for a found defect: the alternatives, with their speeds and dates",
+    source="49 CFR 213.113(c); an aid to compliance, and the current regulation governs",
+    model_version=MODEL_VERSION,
+    inputs=RemedialActionInputs,
+    result=RemedialActionResult,
+    example={
+        "defect_type": "detail_fracture",
+        "size_pct": 20,
+        "track_class": 4,
+        "found_on": "2025-03-10",
+        "annual_mgt": 60,
+    },
+    work=lambda inputs: Work(seconds=5e-3 if inputs.rules else 150e-6, result_bytes=8000 if inputs.rules else 2000),
+    calculate=calculate,
+    present=present,
+)

@@ -1,0 +1,94 @@
+"""Defects to come as the rail ages, and the test interval that keeps pace with them. Orringer 1990, eqs. 1, 15, 16."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.inspection.chart import ORRINGER_1990
+from models.inspection.formation import Formation, defects_per_mile_between, defects_per_mile_mgt
+from models.inspection.misses import LinearMisses, MissModel, missed_fraction
+from models.numerics import TOLERANCE, Floats
+
+HALVINGS = 44  # of a bracket, which leaves under 1e-13 of it
+_LINE_1990 = LinearMisses()
+
+
+@dataclass(frozen=True)
+class Population:
+    """Rails that start to age when the track has carried `start_age_mgt`."""
+
+    formation: Formation
+    start_age_mgt: float = 0.0
+
+
+Mix = Sequence[Population]
+
+
+def formed_per_mile(mix: Mix, ages_mgt: Floats) -> Floats:
+    """Defects formed between each age and the next. Eq. 1."""
+    formed = np.zeros(len(ages_mgt) - 1)
+    for rails in mix:
+        formed += defects_per_mile_between(rails.formation, np.maximum(ages_mgt - rails.start_age_mgt, 0.0))
+    return formed
+
+
+def formed_per_mile_mgt(mix: Mix, ages_mgt: Floats) -> Floats:
+    """Rate of formation just after each age. Eq. 15."""
+    rate = np.zeros(np.shape(ages_mgt))
+    for rails in mix:
+        own_age = ages_mgt - rails.start_age_mgt
+        # The density has no value at zero itself, and is infinite there for a shape under 1.
+        rate += (own_age >= 0) * defects_per_mile_mgt(rails.formation, np.maximum(own_age, TOLERANCE))
+    return rate
+
+
+def percentile_lives_mgt(mix: Mix, percentiles: Floats) -> Floats | None:
+    """Age by which each percentage of all the rails has had a defect; None where there are no rails. Eq. 1."""
+    counts = np.array([rails.formation.rails_per_mile for rails in mix])
+    if not counts.any():
+        return None
+    shapes, scales, starts = np.array(
+        [(rails.formation.shape, rails.formation.scale_mgt, rails.start_age_mgt) for rails in mix]
+    ).T
+    shares, weights = percentiles / 100, counts / counts.sum()
+
+    def too_old(log_ages: Floats) -> Floats:
+        hazards = (np.maximum(np.exp(log_ages)[:, None] - starts, 0.0) / scales) ** shapes
+        return np.asarray(-np.expm1(-hazards) @ weights - shares)
+
+    # The mix's life lies among those of its members, which can be orders of magnitude apart.
+    own = np.log(starts + scales * (-np.log1p(-shares[:, None])) ** (1 / shapes))
+    return np.exp(_root(too_old, own.min(axis=1), own.max(axis=1)))
+
+
+def ideal_interval_mgt(
+    formation: Formation | Mix,
+    ages_mgt: Floats,
+    *,
+    misses: MissModel = _LINE_1990,
+    target_per_mile: float = ORRINGER_1990.target_per_mile,
+    cap_mgt: float = ORRINGER_1990.cap_mgt,
+) -> Floats:
+    """Interval that holds service defects at the target, from the rate at each age. Eq. 16 and Fig. 17.
+
+    An unknown (NaN) age gives the cap. Past the age of peak formation the interval lengthens again.
+    """
+    rate = formed_per_mile_mgt([Population(formation)] if isinstance(formation, Formation) else formation, ages_mgt)
+
+    def over_target(intervals: Floats) -> Floats:
+        return rate * intervals * missed_fraction(misses, intervals) - target_per_mile
+
+    cap = np.full(rate.shape, cap_mgt)
+    # Even if every defect were missed, an interval of target / rate would do.
+    surely_within = target_per_mile / np.fmax(rate, target_per_mile / cap_mgt)
+    return np.where(over_target(cap) > 0, _root(over_target, surely_within, cap), cap)
+
+
+def _root(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """Bisection on arrays. Gives the low end, which for an interval is the safe side."""
+    for _ in range(HALVINGS):
+        middle = (low + high) / 2
+        above = rising(middle) > 0
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    return low

@@ -1,0 +1,1 @@
+"""Reading a railroad's exports into `Records`. Start at `importer`."""

@@ -1,0 +1,130 @@
+"""What an import made of each file, and its faults: as data, and as lines for a terminal."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+MOST_FAULTS = 100
+COLUMNS_OPTION = "--columns / columns"
+
+
+class ImportFault(BaseModel):
+    file: str
+    sheet: str | None = None
+    row: int | None = Field(None, description="The line of a text file, the row of a sheet, or the item of a JSON list")
+    column: str | None = Field(None, description="The header, as the file spells it")
+    value: str | None = None
+    cause: str
+    skippable: bool = Field(False, description="Whether leaving the row out removes the fault")
+
+
+class SheetReport(BaseModel):
+    """`rows_read` is the sum of the four counts after it."""
+
+    file: str
+    sheet: str | None = None
+    table: str | None = Field(None, description="Null for a sheet that was left out or not recognised")
+    format: Literal["csv", "xlsx", "json"]
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+    mapping: dict[str, str] = Field(default_factory=dict, description="Their header to our column")
+    columns_ignored: list[str] = Field(default_factory=list)
+    rows_read: int = 0
+    rows_kept: int = Field(0, description="Rows that no earlier row or file gave")
+    rows_duplicate: int = 0
+    rows_corrected: int = Field(0, description="Rows that replaced an earlier file's")
+    rows_skipped: int = Field(0, description="Rows with a fault")
+    notes: list[str] = Field(default_factory=list, description="Whatever was interpreted")
+
+
+class ImportReport(BaseModel):
+    sheets: list[SheetReport] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
+    faults: list[ImportFault] = Field(default_factory=list, description=f"The first {MOST_FAULTS}")
+    fault_count: int = 0
+    refused: bool = False
+
+    def add_faults(self, faults: list[ImportFault], count: int | None = None) -> None:
+        """`count` is how many there are, where `faults` holds only the first."""
+        self.fault_count += len(faults) if count is None else count
+        # A fault of a whole file or column comes first: it may explain the rest, and must not be crowded out.
+        self.faults = sorted(
+            self.faults + faults, key=lambda fault: (fault.skippable, fault.file, fault.sheet or "", fault.row or 0)
+        )[:MOST_FAULTS]
+
+
+class ImportRefusedError(ValueError):
+    def __init__(self, report: ImportReport) -> None:
+        report.refused = True
+        self.report = report
+        super().__init__(report)
+
+    def __str__(self) -> str:
+        return _escaped(f"{_verdict(self.report)} {_fault_line(self.report.faults[0])}")
+
+
+class UnreadableError(ValueError):
+    """A fault of a whole file, sheet or column, which leaving rows out does not cure."""
+
+    def __init__(
+        self, cause: str, *, row: int | None = None, column: str | None = None, value: str | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.row, self.column, self.value = row, column, value
+
+    def fault(self, file: str, sheet: str | None = None) -> ImportFault:
+        return ImportFault(file=file, sheet=sheet, row=self.row, column=self.column, value=self.value, cause=str(self))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def report_lines(report: ImportReport) -> list[str]:
+    lines = [line for sheet in report.sheets for line in _sheet_lines(sheet)] + report.notes
+    if report.faults:
+        lines.append(_verdict(report))
+        lines += [f"  {_fault_line(fault)}" for fault in report.faults]
+        if unlisted := report.fault_count - len(report.faults):
+            lines.append(f"  and {unlisted:,} more.")
+        if report.refused and all(fault.skippable for fault in report.faults):
+            lines.append("Correct these rows, or leave them out with --skip-invalid / skip_invalid.")
+    return [_escaped(line) for line in lines]
+
+
+def where(file: str, sheet: str | None, row: int | None = None) -> str:
+    return file + (f", sheet {sheet}" if sheet else "") + (f", row {row}" if row else "")
+
+
+def _sheet_lines(sheet: SheetReport) -> list[str]:
+    notes = [f"  note: {note}" for note in sheet.notes]
+    if sheet.table is None:
+        return [f"{where(sheet.file, sheet.sheet)}: not read", *notes]
+    separator = {",": "commas", ";": "semicolons", "\t": "tabs"}.get(sheet.separator or "", sheet.separator)
+    form = ", ".join(part for part in (sheet.format, sheet.encoding, separator) if part)
+    others = {"duplicate": sheet.rows_duplicate, "corrected": sheet.rows_corrected, "faulty": sheet.rows_skipped}
+    counts = f"{counted(sheet.rows_read, 'row')} read, {sheet.rows_kept:,} kept"
+    counts += "".join(f", {count:,} {kind}" for kind, count in others.items() if count)
+    mapping = (ours if theirs == ours else f"{theirs} -> {ours}" for theirs, ours in sheet.mapping.items())
+    return [
+        f"{where(sheet.file, sheet.sheet)}: {sheet.table}, {counts} ({form})",
+        f"  columns: {', '.join(mapping)}",
+        *([f"  ignored: {', '.join(sheet.columns_ignored)}"] if sheet.columns_ignored else []),
+        *notes,
+    ]
+
+
+def _verdict(report: ImportReport) -> str:
+    faults = counted(report.fault_count, "fault")
+    return f"Nothing was imported: {faults}." if report.refused else f"Rows were left out for {faults}."
+
+
+def _fault_line(fault: ImportFault) -> str:
+    column = f", column {fault.column}" if fault.column else ""
+    value = f', "{fault.value}"' if fault.value else ""
+    return f"{where(fault.file, fault.sheet, fault.row)}{column}{value}: {fault.cause}"
+
+
+def _escaped(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

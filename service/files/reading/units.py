@@ -1,0 +1,49 @@
+"""The units in which a quantity may come, as headers and cells spell them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+_KM_PER_MILE = 1.609344
+_SHORT_TONS_PER_TONNE = 1 / 0.90718474
+
+
+class Unit(NamedTuple):
+    factor: float  # to our unit
+    spellings: str  # a pattern, with no case, spaces or punctuation
+
+
+@dataclass(frozen=True)
+class Quantity:
+    units: Mapping[str, Unit]  # ours first
+    must_be_stated: bool = False
+
+    @property
+    def ours(self) -> str:
+        return next(iter(self.units))
+
+    def unit_spelt(self, spelling: str) -> str | None:
+        return next((name for name, unit in self.units.items() if re.fullmatch(unit.spellings, spelling)), None)
+
+
+DISTANCE = Quantity(
+    {"miles": Unit(1, "mi|miles?|mp|milepost"), "km": Unit(1 / _KM_PER_MILE, "kms?|kp|kilomet(er|re)s?(post)?")}
+)
+TRACK_LENGTH = Quantity(
+    {"miles": Unit(1, "mi|miles?"), "km": DISTANCE.units["km"], "feet": Unit(1 / 5280, "ft|feet")}, must_be_stated=True
+)
+INCHES = Quantity(
+    {"in": Unit(1, "in|inch|inches"), "mm": Unit(1 / 25.4, "mm"), "cm": Unit(1 / 2.54, "cm")}, must_be_stated=True
+)
+TONNAGE = Quantity(
+    {
+        "mgt": Unit(1, "mgt|millions?(of)?(gross)?(short)?tons"),
+        "tons": Unit(1e-6, "(gross)?(short)?tons"),
+        "thousand_tons": Unit(1e-3, "kgt|thousands?(of)?(gross)?tons"),
+        "tonnes": Unit(1e-6 * _SHORT_TONS_PER_TONNE, "(gross)?(tonnes|metrictons)"),
+        "million_tonnes": Unit(_SHORT_TONS_PER_TONNE, "millions?(of)?(gross)?(tonnes|metrictons)"),
+    }
+)
+HEAD_AREA = Quantity({"pct": Unit(1, "(pct|percent)(of)?(ha|head|headarea)?"), "fraction": Unit(100, "fraction")})
+SPEED = Quantity({"mph": Unit(1, "mph"), "kmh": Unit(1 / _KM_PER_MILE, "kmh|kph|kmph")})

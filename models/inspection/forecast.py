@@ -7,10 +7,10 @@ import numpy as np
 
 from models.inspection.chart import ORRINGER_1990
 from models.inspection.formation import Formation, defects_per_mile_between, defects_per_mile_mgt
-from models.inspection.misses import LinearMisses, MissModel, missed_fraction
+from models.inspection.misses import LinearMisses, MissModel, missed_fraction, missed_fraction_seconds
 from models.numerics import TOLERANCE, Floats
 
-HALVINGS = 44  # of a bracket, which leaves under 1e-13 of it
+_HALVINGS = 44  # of a bracket, which leaves under 1e-13 of it
 _LINE_1990 = LinearMisses()
 
 
@@ -80,14 +80,26 @@ def ideal_interval_mgt(
         return rate * intervals * missed_fraction(misses, intervals) - target_per_mile
 
     cap = np.full(rate.shape, cap_mgt)
-    # Even if every defect were missed, an interval of target / rate would do.
-    surely_within = target_per_mile / np.fmax(rate, target_per_mile / cap_mgt)
-    return np.where(over_target(cap) > 0, _root(over_target, surely_within, cap), cap)
+    shortest = _surely_within_mgt(rate, target_per_mile, cap_mgt)
+    return np.where(over_target(cap) > 0, _root(over_target, shortest, cap), cap)
+
+
+def ideal_interval_seconds(
+    mix: Mix, ages_mgt: Floats, *, misses: MissModel, target_per_mile: float, cap_mgt: float
+) -> float:
+    """Estimated time that `ideal_interval_mgt` takes, were every step at the shortest interval that it can try."""
+    shortest = _surely_within_mgt(formed_per_mile_mgt(mix, ages_mgt), target_per_mile, cap_mgt)
+    return (_HALVINGS + 1) * (15e-6 + missed_fraction_seconds(misses, shortest, calls=1 + len(ages_mgt) // 64))
+
+
+def _surely_within_mgt(rate: Floats, target_per_mile: float, cap_mgt: float) -> Floats:
+    """The interval that would meet the target even if every defect were missed."""
+    return target_per_mile / np.fmax(rate, target_per_mile / cap_mgt)
 
 
 def _root(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """Bisection on arrays. Gives the low end, which for an interval is the safe side."""
-    for _ in range(HALVINGS):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         above = rising(middle) > 0
         low, high = np.where(above, low, middle), np.where(above, middle, high)

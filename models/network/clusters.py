@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.numerics import Floats, Ints
+from models.numerics import TOLERANCE, Floats, Ints
 
 WINDOW_MILES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # a segment uses those up to half its length
 FEWEST_DEFECTS = 3  # a pair is often one cause in both rails
@@ -89,7 +89,7 @@ def _in_order(segment: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats) 
     rows = np.flatnonzero(segment >= 0)
     rows = rows[(mileposts[rows] >= from_mp[segment[rows]]) & (mileposts[rows] <= to_mp[segment[rows]])]
     counts = np.bincount(segment[rows], minlength=len(miles))
-    scanned = (counts >= FEWEST_DEFECTS) & np.isfinite(miles) & (miles >= 2 * WINDOW_MILES[0])
+    scanned = (counts >= FEWEST_DEFECTS) & np.isfinite(miles) & (miles >= 2 * WINDOW_MILES[0] - TOLERANCE)
     rows = rows[scanned[segment[rows]]]
     rows = rows[np.lexsort((mileposts[rows], segment[rows]))]
     segment, mileposts = segment[rows], mileposts[rows]
@@ -106,11 +106,11 @@ def _scan(defects: _Defects, most_p_value: float) -> _Windows:
     """Every window whose excess would be significant if its segment were the only one."""
     from scipy.special import bdtrc, rel_entr  # slow to import
 
-    tried = defects.on_segment * np.searchsorted(WINDOW_MILES, defects.segment_miles / 2, side="right")
+    tried = defects.on_segment * np.searchsorted(WINDOW_MILES, defects.segment_miles / 2 + TOLERANCE, side="right")
     found = []
     for width_miles in WINDOW_MILES:
         width = round(width_miles * TICKS_PER_MILE)
-        first = np.flatnonzero(defects.segment_miles / 2 >= width_miles)
+        first = np.flatnonzero(defects.segment_miles / 2 + TOLERANCE >= width_miles)
         stop = np.searchsorted(defects.ticks, defects.ticks[first] + width, side="right")
         # Rounded mileposts pile up: a window takes in the whole step of each one that it touches.
         step = defects.rounding_ticks[first]

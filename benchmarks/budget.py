@@ -1,0 +1,57 @@
+"""`test-budget` on a synthetic network: its time for 10,000 segments, and its breaks against equal frequency."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measuring import Ratio, by_turns, ratios, seconds
+from scenarios.budget import SCENARIO, BudgetResult
+from scenarios.core.limits import Limits
+
+TIMED_SEGMENTS, COMPARED_SEGMENTS = 10_000, 1000
+TODAY_INTERVAL_MGT = 20  # the constant interval of Orringer 1990, Fig. 19
+
+
+def synthetic_request(segments: int, seed: int, **more: Any) -> dict[str, Any]:
+    """Branch lines to heavy haul, of any age, with the budget that testing each by its tonnage takes."""
+    rng = np.random.default_rng(seed)
+    miles = rng.uniform(5, 50, segments).round(2)
+    mgt = np.exp(rng.uniform(np.log(2), np.log(100), segments)).round(3)
+    today = np.ceil(mgt / TODAY_INTERVAL_MGT)
+    columns = {
+        "segment_id": np.arange(segments).astype(str),
+        "track_miles": miles,
+        "annual_mgt": mgt,
+        "rail_age_mgt": rng.uniform(0, 1000, segments).round(),
+        "track_class": np.digitize(mgt, [5, 15, 50]) + 2,
+        "tests_per_year": today,
+    }
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    listed = [dict(zip(columns, row, strict=True)) for row in rows]
+    return {"segments": listed, "budget_test_miles": float(miles @ today), **more}
+
+
+def answer(request: dict[str, Any]) -> BudgetResult:
+    return SCENARIO.calculate(SCENARIO.admit(request, Limits())[0])
+
+
+def measure() -> Iterator[Ratio]:
+    for kind in ("linear", "physical"):
+        for objective in ("breaks", "cost"):
+            request = synthetic_request(TIMED_SEGMENTS, 1, miss_model={"kind": kind}, objective=objective)
+            detail = f"the proven gap is {answer(request).optimality_gap:.1e}"
+            (times,) = by_turns(3, partial(seconds, partial(answer, request)))
+            yield Ratio(f"Seconds for {TIMED_SEGMENTS:,} segments, {kind} model, {objective}", times, 10, False, detail)
+    for kind in ("linear", "physical"):
+        results = [
+            answer(synthetic_request(COMPARED_SEGMENTS, seed, miss_model={"kind": kind})) for seed in range(1, 6)
+        ]
+        breaks = [result.total_breaks for result in results]
+        for name, rivals in (
+            ("equal frequency", [result.equal_frequency.total_breaks for result in results]),
+            ("testing by tonnage", [result.today.total_breaks for result in results if result.today]),
+        ):
+            detail = f"seed 1: {breaks[0]:,.0f} against {rivals[0]:,.0f}, in {results[0].test_miles:,.0f} test miles"
+            yield Ratio(f"Breaks over those of {name}, {kind} model", ratios(breaks, rivals), 1, False, detail)

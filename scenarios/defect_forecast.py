@@ -1,0 +1,198 @@
+"""`defect-forecast`: the defects that rail will form as it ages, and the test interval that each age calls for."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from models.inspection import forecast, misses
+from models.inspection.chart import ORRINGER_1990
+from models.numerics import Floats
+from scenarios.core.alternatives import one_of
+from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.limits import Work
+from scenarios.core.numbers import WHOLE
+from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
+from scenarios.inputs.formation import Formation1990, FormationOr1990, formation_warnings
+from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model, miss_model_warnings
+from scenarios.inputs.quantities import IntervalMgt, RailAgeMgt
+
+MODEL_VERSION = "1"
+
+
+class RailPopulation(Inputs):
+    """Some of a mile's rails, with a life of their own."""
+
+    formation: FormationOr1990 = Field(description="How their defects form, and how many rails a mile they are")
+    start_age_mgt: RailAgeMgt = Field(0.0, description="The track's age when these rails start to age")
+
+
+class DefectForecastInputs(Inputs):
+    rail_age_mgt: RailAgeMgt = 0.0
+    tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Tonnage to forecast over, from that age on")
+    formation: FormationOr1990 | None = optional("How defects form with age; `mixed-freight` by default")
+    populations: Annotated[list[RailPopulation], Field(min_length=1, max_length=50)] | None = optional(
+        "A mix of several kinds of rail, in place of `formation`"
+    )
+    steps: Annotated[int, WHOLE] = Field(10, ge=1, le=1000, description="Equal parts into which `by_age` cuts the span")
+    percentiles: list[Annotated[float, Field(ge=0.001, le=99.999)]] = Field(
+        [1.0, 2.0, 5.0, 10.0, 50.0], max_length=100, description="Percentages of the rails, to give the life of each"
+    )
+    interval_mgt: IntervalMgt = Field(20.0, description="A constant test interval, to set beside the ideal one")
+    miss_model: MissModelInput = LinearMissModel()
+    target_per_mile: float = Field(
+        ORRINGER_1990.target_per_mile, ge=1e-6, le=1000, description="Service defects allowed between two tests"
+    )
+    cap_mgt: IntervalMgt = Field(ORRINGER_1990.cap_mgt, description="Longest ideal interval")
+
+    @model_validator(mode="after")
+    def _has_rails_and_curves_that_fit(self) -> Self:
+        if not one_of(self, "formation", "populations", required=False):
+            self.formation = Formation1990()
+        self.misses()
+        return self
+
+    def misses(self) -> misses.MissModel:
+        return miss_model(self.miss_model, annual_mgt=None)
+
+    def members(self) -> list[RailPopulation]:
+        return [RailPopulation(formation=self.formation)] if self.formation else self.populations or []
+
+    def mix(self) -> forecast.Mix:
+        return [forecast.Population(rails.formation.as_model(), rails.start_age_mgt) for rails in self.members()]
+
+    def ages(self) -> Floats:
+        return self.rail_age_mgt + np.linspace(0, self.tonnage_mgt, self.steps + 1)
+
+
+class AtAge(Outputs):
+    rail_age_mgt: float
+    defects_per_mile: float = Field(description="Formed since the start of the span")
+    defects_per_mile_mgt: float = Field(description="Rate of formation at this age")
+    ideal_interval_mgt: float = Field(description="Holds service defects at the target, or is the cap")
+    service_per_mile_test: float = Field(description="Service defects between two tests at the constant interval")
+
+
+class PercentileLife(Outputs):
+    rails_pct: float
+    life_mgt: float | None = Field(description="Age by which that share has had a defect; null with no rails")
+
+
+class DefectForecastResult(Result):
+    defects_per_mile: float = Field(description="Formed over the span")
+    defects_per_mile_by_population: list[float] = Field(description="The same, for each population in turn")
+    ideal_interval_mgt: float = Field(description="At the start of the span")
+    service_per_mile_test: float = Field(description="Mean over the span, at the constant interval")
+    by_age: list[AtAge] = Field(description="At the start of the span, and at the end of each step")
+    percentile_lives: list[PercentileLife]
+    inputs: DefectForecastInputs
+
+
+def calculate(inputs: DefectForecastInputs) -> DefectForecastResult:
+    mix, ages, model = inputs.mix(), inputs.ages(), inputs.misses()
+    formed = np.append(0.0, np.cumsum(forecast.formed_per_mile(mix, ages))).tolist()
+    rates = forecast.formed_per_mile_mgt(mix, ages).tolist()
+    ideal = forecast.ideal_interval_mgt(
+        mix, ages, misses=model, target_per_mile=inputs.target_per_mile, cap_mgt=inputs.cap_mgt
+    ).tolist()
+    missed_mgt = inputs.interval_mgt * float(misses.missed_fraction(model, np.array([inputs.interval_mgt]))[0])
+    lives = forecast.percentile_lives_mgt(mix, np.array(inputs.percentiles))
+
+    warnings = miss_model_warnings(model, [inputs.interval_mgt, *ideal]) + _age_warnings(inputs)
+    if lives is None:
+        pointer = "/formation" if inputs.formation else "/populations"
+        message = '"rails_per_mile" is 0, so no defects form and there are no lives to give.'
+        warnings.append(Notice(code="no_rails", message=message, pointer=pointer))
+    return DefectForecastResult(
+        defects_per_mile=formed[-1],
+        defects_per_mile_by_population=[forecast.formed_per_mile([rails], ages[[0, -1]]).item() for rails in mix],
+        ideal_interval_mgt=ideal[0],
+        service_per_mile_test=formed[-1] / inputs.tonnage_mgt * missed_mgt,
+        by_age=[
+            AtAge(
+                rail_age_mgt=age,
+                defects_per_mile=so_far,
+                defects_per_mile_mgt=rate,
+                ideal_interval_mgt=interval,
+                service_per_mile_test=rate * missed_mgt,
+            )
+            for age, so_far, rate, interval in zip(ages.tolist(), formed, rates, ideal, strict=True)
+        ],
+        percentile_lives=[
+            PercentileLife(rails_pct=percentile, life_mgt=None if lives is None else float(lives[index]))
+            for index, percentile in enumerate(inputs.percentiles)
+        ],
+        inputs=inputs,
+        warnings=warnings,
+        model_version=MODEL_VERSION,
+    )
+
+
+def _age_warnings(inputs: DefectForecastInputs) -> list[Notice]:
+    warnings = []
+    end = inputs.rail_age_mgt + inputs.tonnage_mgt
+    for index, rails in enumerate(inputs.members()):
+        pointer = f"/populations/{index}" if inputs.populations else "/tonnage_mgt"
+        for warning in formation_warnings(rails.formation, end - rails.start_age_mgt):
+            warnings.append(warning.model_copy(update={"pointer": pointer}))
+        if rails.formation.shape < 1 and inputs.rail_age_mgt <= rails.start_age_mgt <= end:
+            message = "With a shape under 1, new rail forms defects at an unbounded rate. Disregard the rate at age 0."
+            pointer = f"/populations/{index}/formation/shape" if inputs.populations else "/formation/shape"
+            warnings.append(Notice(code="rate_unbounded_on_new_rail", message=message, pointer=pointer))
+    return warnings
+
+
+def work(inputs: DefectForecastInputs) -> Work:
+    mix, ages, model = inputs.mix(), inputs.ages(), inputs.misses()
+    seconds = 1.5e-3 + 100e-6 * len(mix) + 6e-6 * len(ages) + 3e-6 * len(mix) * len(inputs.percentiles)
+    seconds += misses.missed_fraction_seconds(model, np.array([inputs.interval_mgt]))
+    seconds += forecast.ideal_interval_seconds(
+        mix, ages, misses=model, target_per_mile=inputs.target_per_mile, cap_mgt=inputs.cap_mgt
+    )
+    return Work(
+        seconds=seconds,
+        result_bytes=2000 + 200 * len(ages) + 80 * len(inputs.percentiles) + 300 * len(mix),
+        pointer="/steps",
+        advice='Give fewer "steps", or use the linear miss model.',
+    )
+
+
+def present(result: DefectForecastResult) -> Presentation:
+    first, last = result.by_age[0], result.by_age[-1]
+    headline = (
+        f"From {first.rail_age_mgt:,g} to {last.rail_age_mgt:,g} MGT a mile forms {result.defects_per_mile:.3g} "
+        f"defects. The ideal interval goes from {first.ideal_interval_mgt:.1f} to {last.ideal_interval_mgt:.1f} MGT."
+    )
+    ages = [
+        (
+            f"{at.rail_age_mgt:,g}",
+            f"{at.defects_per_mile:.3f}",
+            f"{at.ideal_interval_mgt:.1f}",
+            f"{at.service_per_mile_test:.4f}",
+        )
+        for at in result.by_age
+    ]
+    ages.append(("mean", "", "", f"{result.service_per_mile_test:.4f}"))
+    lives = [(f"{at.rails_pct:g}%", f"{at.life_mgt:,.1f}") for at in result.percentile_lives if at.life_mgt is not None]
+    columns = (
+        "Age, MGT",
+        "Defects so far",
+        "Ideal interval",
+        f"Service defects per {result.inputs.interval_mgt:g} MGT",
+    )
+    tables = [Table("On a mile of track", columns, ages), Table("Lives", ("Rails with a defect", "Age, MGT"), lives)]
+    return Presentation(headline, [table for table in tables if table.rows])
+
+
+SCENARIO = Calculation(
+    name="defect-forecast",
+    summary="Defects that a mile of rail will form as it ages, and the ideal test interval at each age",
+    source="Orringer 1990, DOT/FRA/ORD-90/05, sections 2.1.1 and 2.3, eqs. 1 and 16",
+    model_version=MODEL_VERSION,
+    inputs=DefectForecastInputs,
+    result=DefectForecastResult,
+    example={"tonnage_mgt": 1080, "steps": 9},
+    work=work,
+    calculate=calculate,
+    present=present,
+)

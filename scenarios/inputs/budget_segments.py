@@ -1,0 +1,53 @@
+"""The segments among which `test-budget` shares its miles, and the fewest tests that each may have."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.core.alternatives import one_of
+from scenarios.core.faults import InputError
+from scenarios.core.schemas import Inputs, optional
+from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, TestsPerYear, TrackMiles
+from scenarios.inputs.rules import FEDERAL_RULES, TrackClassInput
+
+
+class BudgetSegment(Inputs):
+    """A stretch of track that is tested as a whole."""
+
+    segment_id: str = Field(min_length=1, max_length=200, description="Its name, which no other segment has")
+    track_miles: TrackMiles
+    annual_mgt: AnnualMgt
+    rail_age_mgt: RailAgeMgt | None = optional(
+        "Tonnage that the rail has carried, from which `formation` gives defects"
+    )
+    defects_per_mile_year: Annotated[float, Field(ge=0, le=10_000)] | None = optional(
+        "Detected and service defects together, in place of `rail_age_mgt`"
+    )
+    consequence_weight: float = Field(
+        1.0, ge=0, le=1e6, description="How much a break here counts; in dollars, it scales the derailments' cost"
+    )
+    min_tests_per_year: TestsPerYear | None = optional("Fewest tests allowed; else the rule's for its class, else 1")
+    track_class: TrackClassInput | None = optional("Class of track, for the federal rule's fewest tests")
+    passenger: bool | None = optional("Whether it has regular passenger trains; goes with `track_class`")
+    hazmat: bool | None = optional("Whether it is a hazardous-materials route; goes with `track_class`")
+    tests_per_year: TestsPerYear | None = optional("Today's tests a year, to compare with")
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        one_of(self, "rail_age_mgt", "defects_per_mile_year")
+        if self.track_class is None and (self.passenger or self.hazmat):
+            raise InputError(
+                "/track_class",
+                '"passenger" and "hazmat" act only through the rule for a class of track. Give "track_class" too.',
+            )
+        return self
+
+    def rule_tests(self) -> int:
+        """What 49 CFR 213 asks for in a year; 0 if the class is not given."""
+        if self.track_class is None:
+            return 0
+        rule = FEDERAL_RULES.search_rule(str(self.track_class), bool(self.passenger), bool(self.hazmat))
+        return rule.least_tests_per_year(self.annual_mgt)
+
+    def fewest_tests(self) -> int:
+        return self.min_tests_per_year or max(1, self.rule_tests())

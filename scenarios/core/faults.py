@@ -58,14 +58,14 @@ def parse(model: type[Model], data: object) -> Model:
 
 
 def pointer_to(*path: str | int) -> str:
-    return "".join("/" + _printable(str(part)).replace("~", "~0").replace("/", "~1") for part in path)
+    return "".join("/" + printable(str(part)).replace("~", "~0").replace("/", "~1") for part in path)
 
 
 def quoted(value: object) -> str:
     """A user's value, short and safe to put in a message."""
     if isinstance(value, list | dict):
         return f"a list of {len(value):,}" if isinstance(value, list) else "an object"
-    return _printable(json.dumps(value, ensure_ascii=False, default=str))
+    return printable(json.dumps(value, ensure_ascii=False, default=str))
 
 
 def choices_hint(name: str, known: Collection[str]) -> str:
@@ -93,7 +93,7 @@ def explain(error: Mapping[str, Any]) -> str:
     if error["type"] in _EXPECTED:
         expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
         return f"Must be {expected}, not {quoted(error['input'])}."
-    return _printable(error["msg"], 300).rstrip(".") + "."
+    return printable(error["msg"], 300).rstrip(".") + "."
 
 
 def _faults(model: type[BaseModel], error: Mapping[str, Any]) -> list[Fault]:
@@ -109,7 +109,7 @@ def _faults(model: type[BaseModel], error: Mapping[str, Any]) -> list[Fault]:
     return [Fault(at, explain(error))]
 
 
-def _printable(text: str, most: int = _MOST_CHARACTERS) -> str:
+def printable(text: str, most: int = _MOST_CHARACTERS) -> str:
     """Escapes control characters, and lone surrogates, which UTF-8 cannot carry."""
     shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:most])
     return shown + "..." * (len(text) > most)

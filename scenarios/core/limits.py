@@ -19,6 +19,7 @@ class Work(NamedTuple):
 
 class Limits(BaseModel):
     max_body_mb: float = Field(8, gt=0, description="Size of a JSON request")
+    max_upload_mb: float = Field(200, gt=0, description="Size of the files of one import, also after unzipping")
     max_json_levels: int = Field(32, ge=8, le=200, description="Nesting of a JSON request")
     max_batch_cases: int = Field(10_000, ge=1, description="Cases in one batch")
     max_calculation_seconds: float = Field(30, gt=0, description="Estimated work of a calculation or a batch")

@@ -30,6 +30,14 @@ class Formation(Inputs):
         return formation.Formation(self.shape, self.scale_mgt, self.rails_per_mile)
 
 
+class Formation1990(Formation):
+    """Weibull formation of defects, with the mixed freight of Orringer 1990 as its defaults."""
+
+    shape: Shape = formation.MIXED_FREIGHT.shape
+    scale_mgt: ScaleMgt = formation.MIXED_FREIGHT.scale_mgt
+    rails_per_mile: RailsPerMile = formation.MIXED_FREIGHT.rails_per_mile
+
+
 class Formation2014(Formation):
     """Weibull formation of defects, with the defaults of Liu et al. 2014."""
 
@@ -71,6 +79,7 @@ def _or_a_preset(figures: type[Formation]) -> BeforeValidator:
 
 
 _DESCRIBED = Field(description="How defects form with age: the Weibull figures, or a preset's name")
+FormationOr1990 = Annotated[Formation1990, _DESCRIBED, _or_a_preset(Formation1990)]
 FormationOr2014 = Annotated[Formation2014, _DESCRIBED, _or_a_preset(Formation2014)]
 FormationOr1999 = Annotated[Formation1999, _DESCRIBED, _or_a_preset(Formation1999)]
 

@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 
 from scenarios.core.declarations import Presentation
+from scenarios.core.faults import printable
 from scenarios.core.schemas import Notice
 from scenarios.registry import SCENARIOS
 
@@ -33,9 +34,10 @@ def show_result(presentation: Presentation, warnings: list[Notice], source: str)
     for title, columns, rows in presentation.tables:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         for index, column in enumerate(columns):
-            table.add_column(column, justify="right" if index else "left")
+            wordy = not index or any(row[index][:1].isalpha() and row[index] != "none" for row in rows)
+            table.add_column(column, justify="left" if wordy else "right")
         for row in rows:
-            table.add_row(*row)
+            table.add_row(*(printable(cell, _UNLIMITED) for cell in row))
         if title:
             console.print(f"\n{title}")
         # At its full width even in a narrow window: a number with digits cut off would be a wrong number.

@@ -3,7 +3,7 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -69,6 +69,45 @@ def run(
     from service.cli.setup import load_settings
 
     run_scenario(name, file, assignments or [], load_settings(workers=workers), as_json=as_json)
+
+
+@app.command()
+def plan(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your exports: CSV, TSV, xlsx or JSON.")],
+    as_of: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Later records are ignored.", show_default="today")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the plan alone, as JSON.")] = False,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Also write the plan as .xlsx, .csv, .json or .ics. May be repeated."),
+    ] = None,
+    annual_report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the report of 49 CFR 213.240(g), as .xlsx or .csv.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="For dates like 01/02/2024, where no row settles it.")
+    ] = None,
+    columns: Annotated[
+        Path | None, typer.Option(metavar="FILE", help='JSON that maps your headers to ours: {"MP_BEG": "from_mp"}.')
+    ] = None,
+    skip_invalid: Annotated[bool, typer.Option("--skip-invalid", help="Leave out faulty rows, and go on.")] = False,
+    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan's settings, as JSON.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="FIELD=VALUE", help="Change a setting, as in due_soon_days=14. May be repeated."),
+    ] = None,
+    rules: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own rule book, as JSON.")] = None,
+) -> None:
+    """Make a test plan from a railroad's exports, with no server."""
+    from service.cli import planning
+    from service.cli.setup import load_settings
+
+    limits, day = load_settings(), planning.plan_day(as_of)
+    plan_settings = planning.plan_settings(settings, assignments or [], rules, limits)
+    writers = planning.writers(out or [], annual_report, files)
+    records = planning.read_records(files, date_order, columns, limits, skip_invalid=skip_invalid)
+    planning.plan_and_show(records, day, plan_settings, writers, as_json=as_json)
 
 
 @database_app.command()

@@ -1,14 +1,11 @@
 """A batch's answers as one table: a row for each case, and a column for each value, named by its path."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import Result
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from service.files.spreadsheets import csv_text
 
 
 def batch_csv(answers: Iterable[Result | InputError]) -> str:
@@ -20,13 +17,9 @@ def batch_csv(answers: Iterable[Result | InputError]) -> str:
         for name, value in _cells(answer):
             column = columns.setdefault(name, len(columns))
             row += [""] * (column + 1 - len(row))
-            row[column] = _as_cell(value)
+            row[column] = value
         rows.append(row)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    writer.writerows(row + [""] * (len(columns) - len(row)) for row in rows)
-    return text.getvalue()
+    return csv_text(list(columns), (row + [""] * (len(columns) - len(row)) for row in rows))
 
 
 def _cells(answer: Result | InputError) -> Iterator[tuple[str, object]]:
@@ -44,10 +37,3 @@ def _flattened(path: str, value: Any) -> Iterator[tuple[str, object]]:
             yield from _flattened(f"{path}.{name}", inner)
     else:
         yield path, value
-
-
-def _as_cell(value: object) -> object:
-    if isinstance(value, bool):
-        return str(value).lower()
-    # A spreadsheet would run text that starts like a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

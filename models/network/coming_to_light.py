@@ -1,0 +1,62 @@
+"""How many defects come to light in one test interval, by breaking or at its closing test.
+
+The physical miss model, for tests that are not evenly spaced: an interval's share depends on its own length and on
+the spacing before it. Stretching a growth curve scales everything, so one table, in lives, serves every life.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.inspection.detection import chance_after
+from models.inspection.misses import PhysicalMisses
+from models.numerics import Floats
+
+_STEPS = 128  # of the table, to a life
+_CELLS = 4 * _STEPS  # of the integrals
+
+
+@dataclass(frozen=True)
+class LightTable:
+    """By (this interval, the spacing before it), each from 0 to one life, for defects that form at 1 a life."""
+
+    breaks: Floats
+    found: Floats
+    age_when_found: Floats
+
+    def broken_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> Floats:
+        """Tonnage whose defects break in the interval. Past one life, every further one does."""
+        within = life_mgt * _read(self.breaks, interval_mgt / life_mgt, before_mgt / life_mgt)
+        return within + np.maximum(interval_mgt - life_mgt, 0)
+
+    def found_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> Floats:
+        """Tonnage whose defects the closing test finds."""
+        return life_mgt * _read(self.found, interval_mgt / life_mgt, before_mgt / life_mgt)
+
+    def found_after_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> Floats:
+        """How long those had been growing, on average."""
+        return life_mgt * _read(self.age_when_found, interval_mgt / life_mgt, before_mgt / life_mgt)
+
+
+def light_table(misses: PhysicalMisses) -> LightTable:
+    ages = (np.arange(_CELLS) + 0.5) / _CELLS
+    chance = chance_after(misses.growth, misses.detection, ages * misses.growth.life_mgt)
+    shifts = np.arange(_STEPS + 1) * (_CELLS // _STEPS)
+    breaks, found, age = (np.empty((_STEPS + 1, _STEPS + 1)) for _ in range(3))
+    for column, spacing in enumerate(np.maximum(shifts, 1)):
+        # The chance that a defect of each age was missed by the test just made and by all before it.
+        missed = np.cumprod(np.pad(1 - chance, (0, -_CELLS % spacing)).reshape(-1, spacing), axis=0).ravel()[:_CELLS]
+        breaks[:, column] = np.concatenate([[0], np.cumsum(missed[::-1])])[shifts] / _CELLS
+        unseen = np.concatenate([np.ones(_CELLS), missed])[_CELLS + np.arange(_CELLS) - shifts[:, None]]
+        found[:, column] = (unseen * chance).mean(axis=1)
+        age[:, column] = (unseen * chance * ages).mean(axis=1) / np.maximum(found[:, column], 1e-300)
+    return LightTable(breaks, found, age)
+
+
+def _read(table: Floats, first: Floats, second: Floats) -> Floats:
+    first, second = np.clip(first, 0, 1) * _STEPS, np.clip(second, 0, 1) * _STEPS
+    row, column = np.minimum(first.astype(int), _STEPS - 1), np.minimum(second.astype(int), _STEPS - 1)
+    down, across = first - row, second - column
+    near = table[row, column] * (1 - across) + table[row, column + 1] * across
+    far = table[row + 1, column] * (1 - across) + table[row + 1, column + 1] * across
+    return np.asarray(near * (1 - down) + far * down)

@@ -1,0 +1,51 @@
+"""What each segment's year costs at any number of tests, for all segments at once. Liu et al. 2014, eq. 12."""
+
+from dataclasses import astuple, fields, replace
+from typing import Any, cast
+
+import numpy as np
+
+from models.inspection.cost import UnitCosts, annual_cost, unit_costs
+from models.inspection.growth import stretched
+from models.inspection.misses import missed_fraction
+from models.network.policy import PlanPolicy
+from models.numerics import Floats, Ints
+
+_LIVES = np.geomspace(0.01, 1, 300)  # intervals at which the miss model is tabulated
+
+
+class YearCosts:
+    """At constant spacing, under the physical miss model with the network's own life."""
+
+    def __init__(self, miles: Floats, annual_mgt: Floats, formed_per_mile: Floats, life_mgt: float, policy: PlanPolicy):
+        self._miles, self._annual_mgt, self._formed, self._life_mgt = miles, annual_mgt, formed_per_mile, life_mgt
+        misses = replace(policy.misses, growth=stretched(policy.misses.growth, 1.0))
+        self._log_missed = np.log(np.maximum(missed_fraction(misses, _LIVES), 1e-300))
+        each = [astuple(unit_costs(max(mgt, 1e-6), policy.prices)) for mgt in np.nan_to_num(annual_mgt).tolist()]
+        self._unit = UnitCosts(*np.reshape(each, (-1, len(fields(UnitCosts)))).T)
+
+    def total_usd(self, tests_per_year: Floats | Ints) -> Floats:
+        """The last axis is the segment. NaN where there is no forecast."""
+        lives = self._annual_mgt / np.maximum(tests_per_year, 1e-9) / self._life_mgt
+        # A defect meets one test at most once the interval is longer than its life.
+        missed = 1 - (1 - np.exp(np.interp(lives, _LIVES, self._log_missed))) / np.maximum(lives, 1)
+        arrays: dict[str, Any] = {
+            "track_miles": self._miles,
+            "tests": tests_per_year,
+            "detected_per_mile": self._formed * (1 - missed),
+            "breaks_per_mile": self._formed * missed,
+        }
+        return cast(Floats, annual_cost(self._unit, **arrays).total_usd)
+
+    def cheapest(self, least_tests: Ints, most_tests: int) -> Ints:
+        """Never below `least_tests`, even where that is above `most_tests`."""
+        tests = np.maximum(np.arange(1, most_tests + 1)[:, None], least_tests)
+        best = np.nan_to_num(self.total_usd(tests)).argmin(axis=0)
+        return np.asarray(tests[best, np.arange(len(least_tests))])
+
+
+def tests_by_quarter(first_day: Floats, days_apart: Floats, quarter_ends: list[int], as_of: int) -> Floats:
+    """How many tests each segment has in each quarter. One that is overdue is made at once; NaN is never."""
+    first = np.maximum(first_day, as_of + 1)
+    so_far = np.floor((np.array(quarter_ends)[:, None] - first) / np.clip(days_apart, 1, 1e9)) + 1
+    return np.asarray(np.diff(np.maximum(np.nan_to_num(so_far), 0), axis=0, prepend=0))

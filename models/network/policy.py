@@ -1,0 +1,26 @@
+"""The choices that a plan rests on."""
+
+from dataclasses import dataclass
+
+from models.inspection.cost import Prices
+from models.inspection.formation import Formation
+from models.inspection.misses import PhysicalMisses
+from models.network.rules import Rules
+
+
+@dataclass(frozen=True)
+class PlanPolicy:
+    rules: Rules
+    formation: Formation
+    misses: PhysicalMisses  # its life is the prior of the calibration
+    prices: Prices
+    max_tests_per_year: int
+    period_start_month: int
+    # Ours, not the sources':
+    coverage_fraction: float
+    least_gap_miles: float
+    least_interval_mgt: float
+    twice_yearly_days: int
+    recent_breaks: int
+    recent_breaks_per_mile: float
+    due_soon_days: int

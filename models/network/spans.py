@@ -1,0 +1,52 @@
+"""Stretches of track as (from, to) mileposts."""
+
+from collections.abc import Iterable, Sequence
+
+from models.numerics import TOLERANCE
+
+Span = tuple[float, float]
+
+
+def joined(spans: Iterable[Span], *, across: float = TOLERANCE) -> list[Span]:
+    """In order, with those that overlap or lie within `across` of each other made one."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1] + across:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    left = list(spans)
+    for hole_start, hole_end in holes:
+        parts = (
+            ((start, min(end, hole_start)) for start, end in left),
+            ((max(start, hole_end), end) for start, end in left),
+        )
+        left = [(start, end) for side in parts for start, end in side if end - start > TOLERANCE]
+    return sorted(left)
+
+
+def miles_within(spans: Iterable[Span], limits: Span) -> float:
+    """Of spans that do not overlap."""
+    return sum(max(0.0, min(end, limits[1]) - max(start, limits[0])) for start, end in spans)
+
+
+def first_on_any_stretch(lengths: Sequence[float], days: Sequence[float], least_miles: float) -> float:
+    """The first day that all of some stretch over `least_miles` has reached, from the days of adjoining pieces.
+
+    A sliver cannot set the day alone, but slivers side by side can. Track shorter than that counts whole.
+    """
+    first = max(days)
+    for start in range(len(days)):
+        miles, day = 0.0, days[start]
+        for piece in range(start, len(days)):
+            miles, day = miles + lengths[piece], max(day, days[piece])
+            if day >= first:
+                break
+            if miles > least_miles + TOLERANCE:
+                first = day
+                break
+    return first

@@ -1,0 +1,114 @@
+"""The plan for a date. Records after it are ignored, so any past plan can be made again."""
+
+import math
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+from scipy.special import ndtri
+
+from models.network import backtest
+from models.network.calibration import Calibration
+from models.network.coming_to_light import light_table
+from models.network.compliance import Compliance
+from models.network.days import day_of, year_end
+from models.network.due import when_due
+from models.network.evidence import EvidenceGatherer
+from models.network.history import Network, records_up_to
+from models.network.open_defects import number_or_none
+from models.network.outlook import LEVEL, Outlook, outlook
+from models.network.persistence import ClusterGatherer
+from models.network.proposal import propose_segments
+from models.network.records import Records
+from scenarios.core.schemas import Estimate
+from scenarios.plan.defect_list import OpenDefects, by_urgency
+from scenarios.plan.network_warnings import forecast_warnings, record_warnings, unplaced_records
+from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
+from scenarios.plan.segment_entry import segment_entry
+from scenarios.plan.segment_schema import DefectCluster
+from scenarios.plan.settings import PlanSettings
+from scenarios.plan.year_ahead import YearAhead, add_forecasts
+
+MODEL_VERSION = "1"
+
+
+def make_plan(records: Records, as_of: date, settings: PlanSettings | None = None) -> Plan:
+    settings, today = settings or PlanSettings(), day_of(as_of)
+    policy, proposed = settings.policy(), not len(records.segments)
+    if proposed:
+        records = replace(records, segments=propose_segments(records_up_to(records, today)))
+    network = Network(records, today, policy)
+    past_years = backtest.testable_years(network.first_day, today)
+    evidence = EvidenceGatherer([*(year_end(year - 1) for year in past_years), today])
+    clusters, open_defects = ClusterGatherer(today), OpenDefects(network)
+
+    entries, rules, service_defects, failures = [], [], 0, 0
+    for history in network.histories():
+        compliance = Compliance(history, today, policy)
+        due = when_due(history, compliance, today, policy)
+        entries.append(segment_entry(network, history, compliance, due))
+        entries[-1].open_defects = open_defects.on(history)
+        rules.append(due.rule)
+        evidence.add(history, due.next_interval_mgt)
+        clusters.add(history)
+        service_defects += sum(defect.service for defect in history.now.defects)
+        failures += sum(defect.failure for defect in history.now.defects)
+    for cluster, years in clusters.clusters():
+        entries[cluster.segment].clusters.append(DefectCluster.model_validate(vars(cluster) | {"years": years}))
+
+    light, prior_life_mgt = light_table(policy.misses), policy.misses.growth.life_mgt
+
+    def outlook_on(day: int) -> Outlook:
+        return outlook(evidence.on(day), policy.formation, light, prior_life_mgt)
+
+    ahead = outlook_on(today)
+    add_forecasts(entries, ahead, (failures + 1) / (service_defects + 1), today)
+    year_ahead = YearAhead(entries, rules, ahead, policy)
+    year_ahead.add_frequencies()
+    scores = (backtest.score_year(year, outlook_on(year_end(year - 1)), evidence) for year in past_years)
+    tested_years = [_backtest_year(score) for score in scores if score]
+    calibration, unplaced = _calibration(ahead.calibration, prior_life_mgt), unplaced_records(network, open_defects.log)
+    gaps = (gap for entry in entries for gap in entry.gaps)
+    return Plan(
+        as_of=as_of,
+        model_version=MODEL_VERSION,
+        rules_edition=policy.rules.edition,
+        segments=entries,
+        calibration=calibration,
+        totals=year_ahead.totals(today),
+        gaps=sorted(
+            gaps, key=lambda gap: (not gap.overdue, gap.last_covered is not None, gap.rule_due_date or date.max)
+        ),
+        open_defects=by_urgency(
+            [defect for entry in entries for defect in entry.open_defects] + open_defects.elsewhere()
+        ),
+        backtest=tested_years,
+        unplaced=unplaced,
+        settings=settings,
+        warnings=[
+            *record_warnings(network, open_defects.log, unplaced, proposed=proposed),
+            *forecast_warnings(entries, calibration, tested_years),
+            *settings.price_warnings(max((entry.annual_mgt or 0 for entry in entries), default=0)),
+        ],
+    )
+
+
+def _calibration(fit: Calibration, prior_life_mgt: float) -> NetworkCalibration:
+    factor = math.exp(ndtri((1 + LEVEL) / 2) * fit.life_spread)
+    return NetworkCalibration(
+        life_mgt=fit.life_mgt,
+        life_interval_mgt=Estimate(
+            mean=fit.life_mgt, low=fit.life_mgt / factor, high=fit.life_mgt * factor, level=LEVEL
+        ),
+        prior_life_mgt=prior_life_mgt,
+        service_defects=fit.breaks,
+        detected_defects=fit.found,
+        curve_scale=fit.curve_scale,
+        defects_per_mile_mgt=number_or_none(fit.defects_per_mile_mgt),
+        prior_strength=float(np.median(fit.strength)) if len(fit.strength) else None,
+    )
+
+
+def _backtest_year(score: backtest.YearScore) -> BacktestYear:
+    defects, breaks = (ForecastScore(**each._asdict()) for each in (score.defects, score.breaks))
+    return BacktestYear(year=score.year, segments=score.segments, defects=defects, breaks=breaks)

@@ -1,0 +1,122 @@
+"""What a reader should know about a plan as a whole, and the records that it could not use."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.network.days import date_of, days_of
+from models.network.history import Network, tonnage_days
+from models.network.open_defects import DefectLog, number_or_none
+from models.network.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage
+from models.numerics import Ints
+from scenarios.core.schemas import Notice
+from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
+from scenarios.plan.segment_schema import SegmentPlan
+
+_MOST_SHOWN = 100
+_PLAUSIBLE_LIFE_FACTOR = 2.5
+_POOR_COVERAGE = 0.75
+
+
+def unplaced_records(network: Network, log: DefectLog) -> dict[str, Unplaced]:
+    rows = {name: placed.on_no_segment for name, placed in network.placed.items()}
+    rows["actions"] = np.array(sorted(log.unmatched_actions), dtype=np.int64)
+    return {name: _unplaced(getattr(network.records, name), these) for name, these in rows.items() if len(these)}
+
+
+def _unplaced(table: Stretches | Defects | Actions, rows: Ints) -> Unplaced:
+    days = tonnage_days(table) if isinstance(table, Tonnage) else days_of(vars(table)["date"])
+    from_mp, to_mp = (table.from_mp, table.to_mp) if isinstance(table, Stretches) else (table.milepost,) * 2
+    latest = rows[np.lexsort((to_mp[rows], from_mp[rows], -days[rows]))[:_MOST_SHOWN]]
+    records = [
+        UnplacedRecord(
+            segment_id=table.segment_id[row],
+            line=table.line[row],
+            track=table.track[row],
+            from_mp=number_or_none(from_mp[row]),
+            to_mp=number_or_none(to_mp[row]),
+            date=date_of(int(days[row])),
+        )
+        for row in latest
+    ]
+    return Unplaced(count=len(rows), records=records)
+
+
+def record_warnings(network: Network, log: DefectLog, unplaced: dict[str, Unplaced], *, proposed: bool) -> list[Notice]:
+    defects, warnings = network.records.defects, []
+
+    def warn(code: str, pointer: str, message: str) -> None:
+        warnings.append(Notice(code=code, message=message, pointer=pointer))
+
+    if proposed:
+        warn(
+            "segments_proposed",
+            "/segments",
+            "There is no segments table, so these segments are a proposal. They have no class, so no rule is applied.",
+        )
+    if not network.layout.current.any():
+        warn(
+            "no_segments",
+            "/segments",
+            f"No segment is in force on {date_of(network.as_of)}, so there is nothing to plan.",
+        )
+    if not len(defects):
+        warn(
+            "no_defect_records",
+            "/segments",
+            "There are no defect records. The chart and the forecast take that as clean rail, and there is no failure rate.",
+        )
+    elif not log.records_repairs:
+        warn(
+            "no_repairs_recorded",
+            "/open_defects",
+            "The records never give a repair, so they cannot say which defects are open. None is listed.",
+        )
+    if inferred := int((defects.found_by == "").sum()):
+        warn(
+            "found_by_inferred",
+            "/segments",
+            f"{inferred:,} defects do not say how they were found. Each counts as detected if a run "
+            "covered its milepost that day, and otherwise as a service defect.",
+        )
+    if unknown := sum(kind not in DEFECT_TYPES for kind in defects.type[defects.found_by != "test"].tolist()):
+        warn(
+            "unknown_defect_types",
+            "/segments",
+            f"{unknown:,} defects have no type that the rules name. "
+            "Any that is a service defect counts as a service failure.",
+        )
+    for table, found in unplaced.items():
+        fault = "match no one open defect" if table == "actions" else "fall on no segment"
+        warn("unplaced_records", f"/unplaced/{table}", f"{found.count:,} rows of {table} {fault}, and were not used.")
+    return warnings
+
+
+def forecast_warnings(
+    entries: Sequence[SegmentPlan], calibration: NetworkCalibration, backtest: Sequence[BacktestYear]
+) -> list[Notice]:
+    warnings = []
+    stretch = calibration.life_mgt / calibration.prior_life_mgt
+    if calibration.detected_defects and not calibration.service_defects:
+        message = (
+            "No service defect lies between two tests. If breaks are missing from the records, the fitted life is "
+            "too long, and the forecast of breaks and the cheapest frequencies are too low."
+        )
+        warnings.append(Notice(code="no_service_defects", message=message, pointer="/calibration"))
+    elif not 1 / _PLAUSIBLE_LIFE_FACTOR < stretch < _PLAUSIBLE_LIFE_FACTOR:
+        message = (
+            f"The fitted growth life, {calibration.life_mgt:.0f} MGT, is far from {calibration.prior_life_mgt:g}. "
+            "Check that the records hold every break, and that defects are marked as found by test or in service."
+        )
+        warnings.append(Notice(code="unusual_life", message=message, pointer="/calibration/life_mgt"))
+    scored = sum(year.segments for year in backtest)
+    covered = sum(year.segments * year.defects.coverage for year in backtest)
+    if not scored and entries:
+        message = "The records hold no whole year with a year of tests before it, so the forecast is untested."
+        warnings.append(Notice(code="no_backtest", message=message, pointer="/backtest"))
+    elif covered < _POOR_COVERAGE * scored:
+        message = (
+            f"In past years the 90% intervals held only {covered / scored:.0%} of the counts. Do not rely on them here."
+        )
+        warnings.append(Notice(code="forecast_unreliable", message=message, pointer="/backtest"))
+    return warnings

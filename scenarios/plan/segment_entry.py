@@ -1,0 +1,154 @@
+"""The part of a segment's entry that its own history settles: its dates, its gaps and its compliance."""
+
+from collections import Counter
+from datetime import date
+
+from models.network.compliance import Compliance, FailurePeriod
+from models.network.days import date_of, last_whole_year, year_end
+from models.network.due import Due
+from models.network.history import History, Network, Period
+from models.network.open_defects import number_or_none
+from models.network.rail_age import ages_mgt
+from models.network.records import YES
+from models.numerics import DAYS_PER_YEAR, TOLERANCE
+from scenarios.plan import segment_schema as schema
+from scenarios.plan.segment_warnings import segment_warnings
+
+
+def dated(day: int | None) -> date | None:
+    return None if day is None else date_of(day)
+
+
+def segment_entry(network: Network, history: History, compliance: Compliance, due: Due) -> schema.SegmentPlan:
+    as_of, rules, rows, now = network.as_of, network.policy.rules, network.layout.rows, history.now
+    traffic, window, last = now.traffic, due.window, history.tests[-1] if history.tests else None
+    period, so_far = (compliance.failure_period(as_of, back=back) for back in (1, 0))
+    # Before the first record there is no telling a clean period from an unrecorded one.
+    recorded = len(network.records.defects) > 0 and network.first_day <= period.last_day
+    period_rule, stretch = history.period_on(period.last_day).rule, compliance.penalised_stretch(as_of)
+    ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
+    low_months = traffic.low_months(last.start) if traffic and last else []
+    entry = schema.SegmentPlan(
+        segment_id=rows.segment_id[now.row],
+        line=rows.line[now.row],
+        track=rows.track[now.row],
+        **_extent(network, now),
+        passenger=rows.passenger[now.row] == YES,
+        hazmat=rows.hazmat[now.row] == YES,
+        status=due.status,
+        rule_status=due.rule_status,
+        due_date=dated(due.day),
+        limited_by=due.limited_by,
+        rule_due_date=dated(due.rule_day),
+        rule_paragraph=(due.rule and due.rule.paragraph) or None,
+        next_interval_mgt=due.next_interval_mgt,
+        chart_interval_mgt=due.chart_interval_mgt,
+        meets_chart=(window.mgt or 0) / window.tests <= due.reading.next_mgt + TOLERANCE
+        if window and due.reading
+        else None,
+        window=_window(due),
+        tests=len(history.tests),
+        last_test_date=last and date_of(last.end),
+        last_test_start=last and date_of(last.start),
+        mgt_since_last_test=traffic.odometer.between(last.start, as_of) if traffic and last else None,
+        service_defects_since_last_test=due.recent_breaks,
+        annual_mgt=traffic and traffic.annual_mgt,
+        rail_age_mgt=sum(share * age for share, age in ages) if ages else None,
+        low_months=[
+            schema.LowMonth(year=1970 + month // 12, month=month % 12 + 1, mgt=mgt) for month, mgt in low_months
+        ],
+        gaps=[
+            schema.UntestedGap(
+                segment_id=rows.segment_id[now.row],
+                **gap._asdict() | {"last_covered": dated(gap.last_covered)},
+                rule_due_date=dated(lawful_until),
+                overdue=overdue,
+                paragraph=rules.gap_paragraph,
+                remedy=rules.gap_remedy,
+            )
+            for gap, lawful_until, overdue in due.gaps
+        ],
+        service_failure_rate=len(period.failures) / period.miles if recorded else None,
+        service_failure_target=period.target,
+        meets_target=not period.missed if recorded and period.target is not None else None,
+        target_paragraph=(period_rule and period_rule.target_paragraph) or None,
+        report_by=date_of(period.last_day + rules.failures.report_within_days) if period.missed else None,
+        last_period=_failure_count(period),
+        year_so_far=_failure_count(so_far),
+        penalty=stretch
+        and schema.Penalty(
+            interval_mgt=rules.failures.penalty_interval_mgt,
+            from_mp=stretch[0],
+            to_mp=stretch[1],
+            paragraph=rules.failures.penalty_paragraph,
+        ),
+        audit=[
+            schema.PastBreach(
+                from_date=date_of(first),
+                to_date=date_of(final),
+                days=final - first,
+                tonnage_mgt=mgt,
+                rule_due_date=dated(lawful_until),
+                paragraph=paragraph,
+            )
+            for first, final, lawful_until, mgt, paragraph in compliance.audit()
+        ],
+        current_tests_per_year=window and window.tests * DAYS_PER_YEAR / (window.last_day - window.after),
+        annual_report=_annual_report(network, history),
+        warnings=[],
+    )
+    entry.warnings = segment_warnings(network, history, entry)
+    return entry
+
+
+def _extent(network: Network, period: Period) -> dict[str, object]:
+    rows = network.layout.rows
+    return {
+        "from_mp": number_or_none(rows.from_mp[period.row]),
+        "to_mp": number_or_none(rows.to_mp[period.row]),
+        "track_miles": round(period.miles, 9),
+        "track_class": rows.track_class[period.row] or None,
+    }
+
+
+def _window(due: Due) -> schema.WindowCounts | None:
+    window, reading = due.window, due.reading
+    return window and schema.WindowCounts(
+        after=date_of(window.after),
+        through=date_of(window.last_day),
+        track_miles=round(window.miles, 9),
+        tests=window.tests,
+        tonnage_mgt=window.mgt,
+        detected_defects=window.detected,
+        service_defects=window.service,
+        master_interval_mgt=reading and reading.master_mgt,
+        adjusted_interval_mgt=reading and reading.adjusted_mgt,
+        limited_by=reading and reading.limited_by,
+    )
+
+
+def _failure_count(period: FailurePeriod) -> schema.FailureCount:
+    return schema.FailureCount(
+        from_date=date_of(period.first_day),
+        to_date=date_of(period.last_day),
+        service_failures=len(period.failures),
+        allowed_failures=period.allowed,
+    )
+
+
+def _annual_report(network: Network, history: History) -> schema.AnnualReportLine:
+    year = last_whole_year(network.as_of)
+    after, last = year_end(year - 1), year_end(year)
+    period, defects = history.period_on(last), history.defects_between(after, last)
+    methods = Counter(test.method for test in history.tests if after < test.complete <= last)
+    return schema.AnnualReportLine(
+        year=year,
+        **_extent(network, period),
+        tonnage_mgt=period.traffic and period.traffic.odometer.between(after, last),
+        stop_and_verify_tests=methods["stop_and_verify"],
+        continuous_tests=methods["continuous"],
+        tests_of_unrecorded_method=methods[""],
+        detected_defects=sum(not defect.service for defect in defects),
+        service_defects=sum(defect.service for defect in defects),
+        service_failures=sum(defect.failure for defect in defects),
+    )

@@ -1,0 +1,58 @@
+"""A network's settings: our own choices, the curves and prices, and the rule book."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from models.inspection.misses import PhysicalMisses
+from models.network.policy import PlanPolicy
+from scenarios.core.numbers import WHOLE
+from scenarios.core.schemas import Inputs, optional
+from scenarios.inputs.detection import Detection, detection_curve
+from scenarios.inputs.formation import Formation1990, FormationOr1990
+from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve
+from scenarios.inputs.prices import Prices
+from scenarios.inputs.quantities import TestsPerYear
+from scenarios.inputs.rules import OWN_RULES, OwnRules, rule_book
+
+Days = Annotated[int, Field(ge=0, le=3650), WHOLE]
+
+HEAVIEST_ANNUAL_MGT = 1000.0
+
+
+class _Choices(Inputs):
+    coverage_fraction: float = Field(0.95, ge=0.5, le=1, description="Share of a segment that makes a test complete")
+    least_gap_miles: float = Field(0.1, ge=0, le=10, description="An untested or heavy stretch counts if it is longer")
+    least_interval_mgt: float = Field(6.0, ge=0.001, le=40, description="Floor under the chart's interval")
+    twice_yearly_days: Days = Field(182, description="Interval taken for classes 6 to 9")
+    recent_breaks: Annotated[int, Field(ge=1, le=10**6), WHOLE] = Field(
+        2, description="Service defects since the last test that make a segment due at once"
+    )
+    recent_breaks_per_mile: float = Field(0.1, ge=0, le=1000, description="They must also be over this rate")
+    due_soon_days: Days = Field(30, description="How near a due date is `due_soon`")
+    period_start_month: Annotated[int, Field(ge=1, le=12), WHOLE] = Field(
+        1, description="Month that starts the 12-month period of the service failure rate"
+    )
+    max_tests_per_year: TestsPerYear = Field(24, description="The most that the cheapest frequency may be")
+    formation: FormationOr1990 = Formation1990()
+    growth: Growth = GUIDE_GROWTH
+    detection: Detection = "ultrasonic-1990"
+    rules: OwnRules | None = optional(OWN_RULES)
+
+
+class PlanSettings(Prices, _Choices):
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        self.policy()
+        return self
+
+    def policy(self) -> PlanPolicy:
+        growth = growth_curve(self.growth, annual_mgt=None, pointer="/growth")
+        plain = self.model_dump(include=set(_Choices.model_fields) - {"formation", "growth", "detection", "rules"})
+        return PlanPolicy(
+            rules=rule_book(self.rules),
+            formation=self.formation.as_model(),
+            misses=PhysicalMisses(growth, detection_curve(self.detection, growth, pointer="/detection")),
+            prices=self.prices(HEAVIEST_ANNUAL_MGT),
+            **plain,
+        )

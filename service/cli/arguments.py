@@ -1,0 +1,50 @@
+"""JSON that reaches a command: in a file, on standard input, or through --set."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any, NoReturn
+
+from scenarios.core.batch import with_value
+from scenarios.core.faults import InputError, quoted
+from scenarios.core.limits import MEGABYTE
+from service.cli.setup import stop
+from service.files.json_request import BrokenJsonError, read_json
+from service.settings import Settings
+
+
+def read_object(file: str, settings: Settings) -> dict[str, Any]:
+    most_bytes = int(settings.max_body_mb * MEGABYTE)
+    try:
+        with sys.stdin.buffer if file == "-" else Path(file).open("rb") as stream:
+            raw = stream.read(most_bytes + 1)
+    except OSError as error:
+        stop(f"Cannot read {file}: {error.strerror}.")
+    if len(raw) > most_bytes:
+        stop(f"{file} is over {settings.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB).")
+    try:
+        request = read_json(raw, most_levels=settings.max_json_levels)
+    except InputError as error:
+        stop(f"{'Standard input' if file == '-' else file}: {error}")
+    if not isinstance(request, dict):
+        stop(f"{file} must be a JSON object, not {quoted(request)}.")
+    return request
+
+
+def assigned(request: dict[str, Any], assignment: str, settings: Settings) -> dict[str, Any]:
+    """The value is JSON, or else plain text: a preset's name or a date needs no quotes."""
+    field, equals, text = (part.strip() for part in assignment.partition("="))
+    if not field or not equals or field.count(".") >= settings.max_json_levels:
+        stop(f"--set takes FIELD=VALUE, not {quoted(assignment)}.")
+    try:
+        value = read_json(os.fsencode(text), most_levels=settings.max_json_levels)
+    except BrokenJsonError as error:
+        if text.startswith(("{", "[")):
+            stop(f"--set {field}: {error}")
+        value = text
+    return with_value(request, field, value)
+
+
+def stop_at_faults(error: InputError) -> NoReturn:
+    """Fields are named as --set takes them."""
+    stop(*(f"{at[1:].replace('/', '.')}: {why}" if at else why for at, why in error.faults))

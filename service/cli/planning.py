@@ -1,0 +1,122 @@
+"""`railcadence plan`: from files to a plan, in this process."""
+
+import sys
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter, ValidationError
+
+from models.network.records import Records
+from scenarios.core.faults import InputError, explain, parse
+from scenarios.core.limits import MEGABYTE
+from scenarios.inputs.quantities import Day
+from scenarios.plan.make import make_plan
+from scenarios.plan.presentation import all_warnings, present_plan
+from scenarios.plan.schema import Plan
+from scenarios.plan.settings import PlanSettings
+from service.cli.arguments import assigned, read_object, stop_at_faults
+from service.cli.display import show_result
+from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
+from service.files.plan_calendar import calendar_bytes
+from service.files.plan_sheets import all_sheets, annual_report_sheet, segments_sheet
+from service.files.reading.importer import read_exports
+from service.files.reading.report import ImportRefusedError, report_lines
+from service.files.spreadsheets import csv_bytes, xlsx_bytes
+from service.settings import Settings
+
+Writer = Callable[[Plan], bytes]
+
+_PLAN_WRITERS: dict[str, Writer] = {
+    ".xlsx": lambda plan: xlsx_bytes(all_sheets(plan)),
+    ".csv": lambda plan: csv_bytes(segments_sheet(plan)),
+    ".json": lambda plan: plan.model_dump_json().encode(),
+    ".ics": calendar_bytes,
+}
+_REPORT_WRITERS: dict[str, Writer] = {
+    ".xlsx": lambda plan: xlsx_bytes([annual_report_sheet(plan)]),
+    ".csv": lambda plan: csv_bytes(annual_report_sheet(plan)),
+}
+
+
+def plan_day(as_of: str | None) -> date:
+    try:
+        return TypeAdapter(Day).validate_python(as_of or date.today())  # noqa: DTZ011 - the user's own today
+    except ValidationError as invalid:
+        stop(f"--as-of: {explain(invalid.errors()[0])}")
+
+
+def plan_settings(file: Path | None, assignments: list[str], rules: Path | None, limits: Settings) -> PlanSettings:
+    given = read_object(str(file), limits) if file else {}
+    if rules:
+        given["rules"] = read_object(str(rules), limits)
+    try:
+        for assignment in assignments:
+            given = assigned(given, assignment, limits)
+        return parse(PlanSettings, given)
+    except InputError as error:
+        stop_at_faults(error)
+
+
+def writers(out: Sequence[Path], annual_report: Path | None, sources: Sequence[Path]) -> dict[Path, Writer]:
+    """Checked before the work is done."""
+    wanted = [(path, _PLAN_WRITERS) for path in out] + ([(annual_report, _REPORT_WRITERS)] if annual_report else [])
+    taken = {source.resolve() for source in sources}
+    for path, known in wanted:
+        if path.suffix.lower() not in known:
+            stop(f"Cannot tell what to write as {path}. End its name in one of: {', '.join(known)}.")
+        if path.resolve() in taken:
+            stop(f"{path} is also being read or written, and would be lost. Give another name.")
+        if not path.resolve().parent.is_dir():
+            stop(f"Cannot write {path}: there is no folder {path.parent}.")
+        taken.add(path.resolve())
+    return {path: known[path.suffix.lower()] for path, known in wanted}
+
+
+def read_records(
+    files: Sequence[Path],
+    date_order: Literal["dmy", "mdy"] | None,
+    columns: Path | None,
+    limits: Settings,
+    *,
+    skip_invalid: bool,
+) -> Records:
+    try:
+        records, report = read_exports(
+            [match for file in files for match in _matches(file)],
+            date_order=date_order,
+            columns=read_object(str(columns), limits) if columns else None,
+            skip_invalid=skip_invalid,
+            max_bytes=int(limits.max_upload_mb * MEGABYTE),
+        )
+    except ImportRefusedError as refused:
+        print(*report_lines(refused.report), sep="\n", file=sys.stderr)
+        raise SystemExit(BAD_INPUT) from None
+    print(*report_lines(report), "", sep="\n", file=sys.stderr)
+    return records
+
+
+def plan_and_show(
+    records: Records, as_of: date, settings: PlanSettings, out: dict[Path, Writer], *, as_json: bool
+) -> None:
+    plan = make_plan(records, as_of, settings)
+    if as_json:
+        sys.stdout.buffer.write(plan.model_dump_json().encode() + b"\n")
+    else:
+        show_result(
+            present_plan(plan),
+            all_warnings(plan),
+            f"{plan.rules_edition}. An aid to compliance: the current regulation governs.",
+        )
+    for path, write in out.items():
+        try:
+            path.write_bytes(write(plan))
+        except OSError as error:
+            stop(f"Cannot write {path}: {error.strerror}. Is it open in another program?", code=CANNOT_RUN)
+        print(f"Wrote {path}", file=sys.stderr)
+
+
+def _matches(file: Path) -> list[Path]:
+    """Windows' shells leave *.csv for the program to expand."""
+    return [file] if file.exists() else sorted(file.parent.glob(file.name)) or [file]

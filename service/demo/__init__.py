@@ -1,0 +1,1 @@
+"""A synthetic railroad, for examples, tests and benchmarks. No record here is real."""

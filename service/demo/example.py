@@ -1,0 +1,86 @@
+"""The synthetic railroad in `examples`: 40 segments and six years, with one of each thing that a plan should catch.
+
+python -m service.demo.example FOLDER
+"""
+
+import sys
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from models.network.records import Actions, Records
+from service.demo.network import SyntheticSegment, as_records, random_segments
+from service.demo.simulation import Run, Truth, scheduled_runs
+from service.files.record_files import write_records
+
+LAST_DAY = date(2025, 12, 31)
+SEED = 1990
+
+OVERDUE, GAP, INVALID_RUN, MISSED_TARGET, CLUSTER, RELAY = "L1-03", "L2-05", "L2-08", "L3-02", "L3-07", "L4-04"
+_OPEN_DAYS = 12  # defects found so lately are still in the track
+
+
+def example_railroad(last_day: date = LAST_DAY) -> Records:
+    """`last_day` is the end of a month."""
+    rng = np.random.default_rng(SEED)
+    segments, span = random_segments(rng, 40, last_day=last_day, years=6, ages_mgt=(60, 260), intervals_mgt=(10, 15))
+    named = {segment.segment_id: segment.track for segment in segments}
+    for segment in segments[35:]:
+        _make_a_branch(rng, segment, span.last)
+
+    track = named[OVERDUE]
+    days, odometer = track.odometer()
+    track.runs = [run for run in track.runs if np.interp(run.day, days, odometer) < odometer[-1] - 32]
+    track = named[GAP]
+    track.runs = [
+        part for run in track.runs for part in _skipping(run, track.limits[0] + 7, 0.8, since=span.last - 500)
+    ]
+    track = named[INVALID_RUN]
+    track.runs.append(Run(track.runs[-1].day, track.limits[1] - 2, track.limits[1] - 1.95, valid=False))
+    track = named[MISSED_TARGET]
+    track.start_age_mgt, track.rate_factor = 300, 1.0
+    days_apart = 365 * 21 / track.month_mgt[-12:].sum()
+    track.runs = scheduled_runs(rng, track.limits, int(track.odometer()[0][0]), span.last, days_apart)
+    track = named[CLUSTER]
+    track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.5)
+    track = named[RELAY]
+    track.start_age_mgt, track.relay = 450, (span.last - 800, (track.limits[0], round(track.limits[0] + 15, 1)))
+    return _with_open_defects(as_records(rng, segments, span, Truth()), span.last)
+
+
+def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: int) -> None:
+    track = segment.track
+    segment.track_class, segment.passenger, segment.hazmat = "3", False, False
+    track.month_mgt = np.round(track.month_mgt * 12 / track.month_mgt[-12:].sum(), 3)
+    track.runs = scheduled_runs(rng, track.limits, int(track.odometer()[0][0]), last, 320)
+
+
+def _skipping(run: Run, start: float, miles: float, *, since: int) -> list[Run]:
+    start, end = round(start, 1), round(start + miles, 1)
+    if run.day < since:
+        return [run]
+    parts = run._replace(to_mp=min(run.to_mp, start)), run._replace(from_mp=max(run.from_mp, end))
+    return [part for part in parts if part.to_mp > part.from_mp]
+
+
+def _with_open_defects(records: Records, last: int) -> Records:
+    """Of the defects that tests found lately, every fourth is left in the track, and every other of those barred."""
+    defects = records.defects
+    recent = np.flatnonzero(
+        (defects.date.astype(int) > last - _OPEN_DAYS)
+        & (defects.date.astype(int) < last)
+        & (defects.found_by == "test")
+    )[::4]
+    repaired = defects.repaired_date.copy()
+    repaired[recent] = np.datetime64("NaT")
+    barred = defects.take(recent[::2])
+    actions = Actions.of(
+        line=barred.line, track=barred.track, defect_id=barred.defect_id, date=barred.date + 1, action="barred"
+    )
+    return replace(records, defects=replace(defects, repaired_date=repaired), actions=actions)
+
+
+if __name__ == "__main__":
+    write_records(example_railroad(), Path(sys.argv[1]))

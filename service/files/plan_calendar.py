@@ -1,0 +1,29 @@
+"""A plan's dated work as an iCalendar feed (RFC 5545)."""
+
+from datetime import UTC, datetime, time, timedelta
+
+from icalendar import Calendar, Event
+
+from scenarios.core.faults import printable
+from scenarios.plan.schema import Plan
+from scenarios.plan.work import dated_work
+
+_LONGEST_TEXT = 1000
+
+
+def calendar_bytes(plan: Plan) -> bytes:
+    """An entry's UID is its work's id, so a date that moves updates the entry and makes no second one."""
+    calendar = Calendar()
+    calendar.add("prodid", "-//railcadence//plan//EN")
+    calendar.add("version", "2.0")
+    for item in dated_work(plan):
+        event = Event()
+        event.add("uid", item.work_id)
+        event.add("dtstamp", datetime.combine(plan.as_of, time(), UTC))
+        event.add("sequence", plan.as_of.toordinal())  # calendars take an update only if this has risen
+        event.add("dtstart", item.due_date)
+        event.add("dtend", item.due_date + timedelta(days=1))
+        event.add("summary", printable(item.title, _LONGEST_TEXT))
+        event.add("description", printable(item.detail, _LONGEST_TEXT))
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

@@ -1,0 +1,62 @@
+"""Writing tables as CSV or xlsx, with users' text kept as text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WIDEST_COLUMN = 60
+
+
+class Sheet(NamedTuple):
+    name: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows([_as_cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+def csv_bytes(sheet: Sheet) -> bytes:
+    """Excel takes a file for UTF-8 only if it has a byte-order mark, which plain ASCII is better without."""
+    text = csv_text(sheet.columns, sheet.rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
+    import xlsxwriter  # type: ignore[import-untyped]
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
+        heading = workbook.add_format({"bold": True, "bottom": 1})
+        for name, columns, rows in sheets:
+            page = workbook.add_worksheet(name)
+            page.write_row(0, 0, columns, heading)
+            for number, row in enumerate(rows, start=1):
+                for column, value in enumerate(row):
+                    if isinstance(value, str):  # `write` would take some text for a formula or a link
+                        page.write_string(number, column, value)
+                    else:
+                        page.write(number, column, value)
+            for column, header in enumerate(columns):
+                shown = [row[column] for row in rows[:200] if isinstance(row[column], str | date)]
+                page.set_column(
+                    column, column, min(max(len(str(cell)) for cell in [header, *shown]) + 3, _WIDEST_COLUMN)
+                )
+            page.freeze_panes(1, 1)
+            page.autofilter(0, 0, len(rows), len(columns) - 1)
+    return file.getvalue()
+
+
+def _as_cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # A spreadsheet would run text that starts like a formula.
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

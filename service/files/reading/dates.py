@@ -169,7 +169,7 @@ class _DateParser:
             raise self._reading.doubt(
                 text,
                 "Days after the 12th are text and the others are date cells, so the spreadsheet has probably "
-                "swapped their days and months. Give the original export instead.",
+                "swapped their days and months. Give the original export, or retype the dates.",
             )
 
 

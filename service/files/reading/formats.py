@@ -11,6 +11,7 @@ from service.files.reading.sheets import Sheet
 from service.files.reading.workbooks import ZIP_SIGNATURE, workbook_sheets
 
 _SAVE_AS = "Save the table as CSV, xlsx or JSON."
+_NOT_TEXT = f"The file is not text: it holds zero bytes or control codes. {_SAVE_AS}"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
@@ -35,6 +36,8 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
         if raw.startswith(signature):
             raise UnreadableError(f"The file is {kind}. {_SAVE_AS}")
     certain = choices.encoding_of(name) or _unicode_encoding(raw)
+    if not certain and b"\0" in raw:
+        raise UnreadableError(_NOT_TEXT)
     encoding = certain or _legacy_encoding(raw)
     setting = f'{COLUMNS_OPTION}: {{"files": {{"{name}": {{"encoding": "cp1250"}}}}}}'
     try:
@@ -44,8 +47,8 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
             f"The file is not valid {encoding} text. Save it as UTF-8, or name its encoding in {setting}."
         ) from None
     start = text[:_SAMPLE].lstrip()
-    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
-        raise UnreadableError(f"The file is not text. {_SAVE_AS}")
+    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > 10 + len(start) / 50:
+        raise UnreadableError(_NOT_TEXT)
     if not text or text.isspace():
         raise UnreadableError("The file is empty. Export it again, or leave it out.")
     if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):

@@ -61,7 +61,7 @@ def gather(sheet: Sheet, layout: Layout) -> Gathered:
             indices[name].extend(map(distinct[name].__getitem__, map(itemgetter(match.position), chunk)))
         chunk.clear()
 
-    for number, cells in sheet.rows:
+    for number, cells in layout.rows:
         if len(cells) != full_width or is_suspect(cells[0]) or (full_width > width and any(cells[width:])):
             texts = [cell_text(cell) for cell in cells]
             if not any(texts):

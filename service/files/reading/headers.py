@@ -13,10 +13,13 @@ from service.files.reading.tables import TABLES, Column, squashed
 from service.files.reading.units import DISTANCE
 
 VAGUE, PLAIN, CHOSEN = 1, 2, 3
+MOST_COLUMNS = 1000
 
 # Headers that we cannot read, and whose loss would change what the other columns mean.
 _UNIT_COLUMN = "units|uom|(mp|milepost|distance|length|size|tonnage)(units?|uom)|unitofmeasure"
 _INVERTED = "(is)?(invalid|void|voided|notvalid|notest|nontest|untested)(test|run|flag)?"
+_PART_OF_A_PERIOD = "quarter|qtr|week|wk|day|direction|dir"
+_RANGE_START = "(from|start|begin|beg)(?!.*(date|dt|time|station|name|city)).*|(km|mp|mile).*(from|start|begin)"
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Match:
 
 
 def known_headers(cells: Sequence[Cell], choices: Choices) -> int:
-    keys = {squashed(cell) for cell in cells if isinstance(cell, str)}
+    keys = {squashed(cell) for cell in cells[:MOST_COLUMNS] if isinstance(cell, str)}
     return sum(key in choices.headers or any(_meaning(table, key) for table in TABLES) for key in keys)
 
 
@@ -65,12 +68,17 @@ def settled(table: str, headers: Sequence[str], choices: Choices, title: str) ->
                 f'"{first.header}" and "{others[0].header}" could both be {name}. Leave one out, in {choice}.'
             )
     mapping = {name: each[0] for name, each in found.items()}
-    for header in set(headers) - {match.header for match in mapping.values()}:
-        if choices.for_header(table, header).column != IGNORE:
-            _check_harmless(table, header)
+    used = {match.header for match in mapping.values()}
+    for header in headers:
+        if header not in used and choices.for_header(table, header).column != IGNORE:
+            _check_harmless(table, header, mapping)
     _check_units(mapping, title)
-    if "month" in mapping and re.match("annual|yearly", squashed(mapping["mgt"].header)):
-        _require_chosen(mapping["mgt"], "The tonnage is called annual, but the rows have months. If it is the month's")
+    mgt = mapping.get("mgt")
+    if mgt and "month" in mapping and mgt.strength != CHOSEN and re.match("annual|yearly", squashed(mgt.header)):
+        choice = setting(mgt.header, '"mgt"')
+        raise UnreadableError(
+            f"The tonnage is called annual, but the rows have months. If it is the month's, say so in {choice}."
+        )
     return mapping
 
 
@@ -84,13 +92,7 @@ def lacks_unit(table: str, header: str) -> str | None:
     )
 
 
-def _require_chosen(match: Match, doubt: str) -> None:
-    if match.strength != CHOSEN:
-        choice = setting(match.header, f'"{match.name}"')
-        raise UnreadableError(f"{doubt}, say so in {choice}.", column=match.header)
-
-
-def _check_harmless(table: str, header: str) -> None:
+def _check_harmless(table: str, header: str, mapping: dict[str, Match]) -> None:
     if _fits(_UNIT_COLUMN, squashed(header)):
         raise UnreadableError(
             "Units are not read from a column of their own. Put each unit in its column's header, "
@@ -100,6 +102,19 @@ def _check_harmless(table: str, header: str) -> None:
     if table == "tests" and _fits(_INVERTED, squashed(header)):
         choice = setting(header, '{"column": "valid", "values": {"Y": "no", "N": "yes"}}')
         raise UnreadableError(f"This seems to mark runs that are not valid. Say how, in {choice}.", column=header)
+    if table == "tonnage" and _fits(_PART_OF_A_PERIOD, squashed(header)):
+        raise UnreadableError(
+            "Tonnage is by month or year, for both directions together. Add the rows up, "
+            f"or if each is already that, leave this column out in {setting(header, 'null')}.",
+            column=header,
+        )
+    if table in ("tests", "relays") and "from_mp" not in mapping and _fits(_RANGE_START, squashed(header)):
+        choice = setting(header, '"from_mp"')
+        raise UnreadableError(
+            "This may be a milepost, and without one each row would cover its whole segment. "
+            f"Map both ends, or give null to leave this out, in {choice}.",
+            column=header,
+        )
 
 
 def _check_units(mapping: dict[str, Match], title: str) -> None:

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from service.files.reading.headers import MOST_COLUMNS
 from service.files.reading.report import SheetReport, UnreadableError
 from service.files.reading.sheets import NESTED, Cell, Row, Sheet, shown
 from service.files.reading.tables import TABLES
 
-_MOST_FIELDS = 1000
 _SHAPE = 'Give a list of row objects, or an object of such lists by table: {"tests": [{"date": ...}]}.'
 
 
@@ -60,8 +60,8 @@ def _rows(items: list[Any]) -> Iterator[Row]:
         if not isinstance(item, dict):
             raise UnreadableError(f"This item is not an object. {_SHAPE}", row=number)
     header = list(dict.fromkeys(key for item in items for key in item))
-    if len(header) > _MOST_FIELDS:
-        raise UnreadableError(f"The rows have over {_MOST_FIELDS:,} different fields. {_SHAPE}")
+    if len(header) > MOST_COLUMNS:
+        raise UnreadableError(f"The rows have over {MOST_COLUMNS:,} different fields. {_SHAPE}")
     yield 0, header
     for number, item in enumerate(items, 1):
         yield number, [_cell(item.get(key)) for key in header]

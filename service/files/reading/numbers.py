@@ -81,8 +81,8 @@ def _split(text: str) -> tuple[str, str]:
     if not parts:
         return "?", ""
     before, digits, after = parts["before"] or "", parts["digits"], parts["after"] or ""
-    # The point of "M.P.632" or "MP.5" may end the label or start the number.
-    if before[-1:].isalpha() and digits.startswith(".") and parts.end("before") == parts.start("digits"):
+    # The point of "MP.5" may end the label or start the number.
+    if before and re.fullmatch(r"[A-Za-z]+\.\d+", text):
         return "?", ""
     return digits, squashed(before + after.replace('"', "in"))
 
@@ -128,12 +128,12 @@ def _unit(reading: Reading, quantity: Quantity, values: Floats, labelled: dict[C
     if quantity is HEAD_AREA and unit == "pct" and largest <= 1:
         choice = setting(match.header, '{"unit": "fraction"}')
         raise reading.doubt(example, f'No size is over 1: they may be fractions. Give "fraction" or "pct" in {choice}.')
-    if quantity is TONNAGE and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
+    if quantity.units is TONNAGE.units and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
         choice = setting(match.header, '{"unit": "mgt"}')
         raise reading.doubt(
             example, f"The header says {unit}, but these look like millions. Give the unit in {choice}."
         )
-    if quantity is TONNAGE and unit == "mgt" and np.median(values[bare]) > match.column.most:
+    if quantity.units is TONNAGE.units and unit == "mgt" and np.median(values[bare]) > match.column.most:
         choice = setting(match.header, '{"unit": "tons"}')
         raise reading.doubt(
             reading.cells[int(np.nanargmax(values))],

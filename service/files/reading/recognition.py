@@ -1,18 +1,20 @@
 """Finding a sheet's header under any title rows, and telling which table it holds: by the header, then by name."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import PurePath
 
 from service.files.reading.choices import IGNORE, Choices, setting
-from service.files.reading.headers import PLAIN, Match, known_headers, lacks_unit, matches, settled
-from service.files.reading.report import COLUMNS_OPTION, UnreadableError, counted
-from service.files.reading.sheets import MOST_TITLE_ROWS, Sheet, cell_text, shown
-from service.files.reading.tables import TABLES
+from service.files.reading.headers import MOST_COLUMNS, PLAIN, Match, known_headers, lacks_unit, matches, settled
+from service.files.reading.report import COLUMNS_OPTION, SheetReport, UnreadableError, counted
+from service.files.reading.sheets import MOST_TITLE_ROWS, Cell, Row, Sheet, cell_text, shown
+from service.files.reading.tables import TABLES, squashed
 
 # A name that disagrees with the header is overruled only by more than one column.
 _DECISIVE = 2 * PLAIN
+_CAPTION = re.compile(r":$|\d[-/.]\d+[-/.]\d")
 
 
 class NoTableError(UnreadableError):
@@ -24,55 +26,113 @@ class Layout:
     table: str
     headers: list[str]
     mapping: dict[str, Match]
+    rows: Iterator[Row]  # those below the header
 
 
 def recognise(sheet: Sheet, choices: Choices) -> Layout | None:
-    """Reads the sheet up to its header. None for a sheet that is to be left out."""
+    """None for a sheet that is to be left out."""
     report = sheet.report
     chosen = choices.table_of(report.file, report.sheet)
     if chosen == IGNORE or (sheet.hidden and not chosen):
         reason = "as asked" if chosen else f"as it is hidden. To read it, name its table in {_naming(sheet, 'tests')}"
         report.notes.append(f"Left out, {reason}.")
         return None
-    number, headers, titles = _header(sheet, choices)
+    filled = ((number, cells) for number, cells in sheet.rows if any(map(cell_text, cells)))
+    top = list(islice(filled, 1 if report.format == "json" else MOST_TITLE_ROWS))
+    above = _header(sheet, top, choices)
+    titles, below = top[:above], top[above + 1 :]
+    number, headers = top[above][0], _texts(top[above][1])
     table = chosen or _table(sheet, headers, choices)
     if missing := _missing(table, matches(table, headers, choices)):
         choice = setting("THEIR HEADER", f'"{re.split("[|+]", missing[0])[0]}"')
         needed = "; and ".join(need.replace("|", ", or ").replace("+", " with ") for need in missing)
         raise UnreadableError(
             f"This looks like the {table} table, but no header gives {needed}. The headers are: "
-            f"{', '.join(filter(None, headers[:40]))}. Rename one, or map it in {choice}.",
+            f"{', '.join(filter(None, headers[:40]))}. Rename one, or map it in {choice}."
+            + (f" To leave the sheet out: {_naming(sheet, IGNORE)}." if report.sheet else ""),
             row=number or None,
         )
-    mapping = settled(table, headers, choices, " ".join(titles))
+    mapping = settled(table, headers, choices, " ".join(text for _, cells in titles for text in _texts(cells)))
+    _check_titles(titles, mapping)
+    if below and _gives_units(below[0], mapping):
+        report.notes.append(f"Left out as a row of units: row {below.pop(0)[0]}.")
     used = {match.position for match in mapping.values()}
     report.table, report.header_row = table, number or None
     report.mapping = {match.header: name for name, match in mapping.items()}
     report.columns_ignored = [header for position, header in enumerate(headers) if header and position not in used]
     if titles:
         report.notes.append(f"Passed over {counted(len(titles), 'title row')} above the header.")
+    _note_ignored(report, table, choices)
+    return Layout(table, headers, mapping, chain(below, sheet.rows))
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    return [shown(cell) for cell in cells]
+
+
+def _check_titles(titles: list[Row], mapping: dict[str, Match]) -> None:
+    """Sorting a file can move its header down among the records."""
+    figures = [match.position for match in mapping.values() if match.column.kind in ("number", "date", "year")]
+    for number, cells in titles:
+        texts = _texts(cells)
+        given = [texts[position] for position in figures if position < len(texts) and texts[position]]
+        is_full = len(given) >= 2 or (given and sum(map(bool, texts)) >= len(mapping))
+        if is_full and all(re.match(r"(?i)(mp ?)?[.\d]", text) for text in given):
+            raise UnreadableError("This looks like a record, but is above the header. Move the header up.", row=number)
+
+
+def _gives_units(row: Row, mapping: dict[str, Match]) -> bool:
+    """Whether the row under the header holds units. They must be the ones in which the columns will be read."""
+    number, texts = row[0], _texts(row[1])
+    spelt = [
+        (match, quantity, quantity.unit_spelt(squashed(texts[match.position])))
+        for match in mapping.values()
+        if (quantity := match.column.quantity) and match.position < len(texts) and squashed(texts[match.position])
+    ]
+    if re.search(r"\d", "".join(texts)) or not any(unit for _, _, unit in spelt):
+        return False
+    for match, quantity, unit in spelt:
+        if unit != (match.unit or quantity.ours) and not match.choice.unit:
+            choice = setting(match.header, f'{{"unit": "{unit or quantity.ours}"}}')
+            raise UnreadableError(
+                f"Units are not read from a row of their own. Put this one in the header, or in {choice}.",
+                row=number,
+                column=match.header,
+                value=texts[match.position],
+            )
+    return True
+
+
+def _note_ignored(report: SheetReport, table: str, choices: Choices) -> None:
+    mapping = set(report.mapping.values())
+    if table in ("tests", "relays") and "from_mp" not in mapping:
+        report.notes.append("With no mileposts, each row covers its whole segment.")
     for header in report.columns_ignored:
         name = lacks_unit(table, header)
         if name and name not in mapping and choices.for_header(table, header).column != IGNORE:
             choice = setting(header, f'{{"column": "{name}", "unit": "{name.rpartition("_")[2]}"}}')
             report.notes.append(f"{header} is ignored, as it names no unit. To read it, give one in {choice}.")
-    return Layout(table, headers, mapping)
 
 
-def _header(sheet: Sheet, choices: Choices) -> tuple[int, list[str], list[str]]:
+def _header(sheet: Sheet, top: list[Row], choices: Choices) -> int:
     """The first row that has all that some table needs; failing that, the nearest to it, to explain the refusal."""
-    filled = ((number, cells) for number, cells in sheet.rows if any(map(cell_text, cells)))
-    seen: list[tuple[int, list[str]]] = []
-    for number, cells in islice(filled, 1 if sheet.report.format == "json" else MOST_TITLE_ROWS):
-        headers = [shown(cell) for cell in cells]
+    seen = [(number, _texts(cells)) for number, cells in top]
+    captions = []
+    for position, (number, headers) in enumerate(seen):
+        if sum(map(bool, headers)) > MOST_COLUMNS:
+            raise UnreadableError(f"The row has over {MOST_COLUMNS:,} cells. Delete unused columns.", row=number)
         if any(not _missing(table, matches(table, headers, choices)) for table in TABLES):
-            return number, headers, [" ".join(title) for _, title in seen]
-        seen.append((number, headers))
+            # "Segment:, 1-A, Date:, 2013-02-25" has all that a run needs, and is only a title.
+            if not any(_CAPTION.search(header) for header in headers):
+                return position
+            captions.append(position)
+    if captions:
+        return captions[0]
     if not seen:
         raise NoTableError("There are no rows. Export it again, or leave it out.")
-    number, headers = max(seen, key=lambda row: known_headers(row[1], choices))
-    if known_headers(headers, choices) >= 2:
-        return number, headers, []
+    known = [known_headers(headers, choices) for _, headers in seen]
+    if max(known) >= 2:
+        return known.index(max(known))
     number, headers = max(seen, key=lambda row: sum(map(bool, row[1])))
     choice = setting("THEIR HEADER", '"date"')
     # A sheet named for a table is no cover, however strange its header.
@@ -100,12 +160,14 @@ def _table(sheet: Sheet, headers: list[str], choices: Choices) -> str:
         return agreed[0]
     leaders = [table for table in leaders if table in complete] or leaders[:1]
     rivals = [table for table in named if table in complete and best - scores[table] < _DECISIVE]
-    possible = list(dict.fromkeys(leaders + rivals))
+    possible = list(dict.fromkeys(rivals + leaders))
     if len(possible) > 1:
         raise UnreadableError(
             f"The header fits {' and '.join(possible)}, and the name does not settle which. "
             f"Say which in {_naming(sheet, possible[0])}."
         )
+    if named and possible[0] not in named:
+        sheet.report.notes.append(f"Read as {possible[0]} by its header, though its name suggests {named[0]}.")
     return possible[0]
 
 

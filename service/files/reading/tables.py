@@ -85,7 +85,9 @@ _SIZES = {
     "size_pct": Column("number", f"{_DEFECT}?size|(pct|percent)(ha|headarea)", "", units.HEAD_AREA, 100),
     "length_in": Column("number", f"({_DEFECT}|crack)?(length|len|lgth)", f"{_DEFECT}?size", units.INCHES, 1200),
 }
-_RAIL_AGE = Column("number", f"(rail)?age|(cumulative|accumulated|cum|lifetime){_TONNAGE}", "", units.TONNAGE, 10_000)
+_RAIL_AGE = Column(
+    "number", f"(rail)?age|(cumulative|accumulated|cum|lifetime)({_TONNAGE})?", "", units.RAIL_AGE, 10_000
+)
 _RAIL = Column("code", "rail|railside", "side", codes=codes.RAILS)
 _ON_A_STRETCH = "segment_id|line+from_mp+to_mp"
 

@@ -45,5 +45,6 @@ TONNAGE = Quantity(
         "million_tonnes": Unit(_SHORT_TONS_PER_TONNE, "millions?(of)?(gross)?(tonnes|metrictons)"),
     }
 )
+RAIL_AGE = Quantity(TONNAGE.units, must_be_stated=True)  # a bare "age" may be in years
 HEAD_AREA = Quantity({"pct": Unit(1, "(pct|percent)(of)?(ha|head|headarea)?"), "fraction": Unit(100, "fraction")})
 SPEED = Quantity({"mph": Unit(1, "mph"), "kmh": Unit(1 / _KM_PER_MILE, "kmh|kph|kmph")})

@@ -17,7 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from models.network.records import NO, UNKNOWN, YES
 from service.files.reading.choices import setting
 from service.files.reading.codes import DEFECTS
-from service.files.reading.headers import Match
+from service.files.reading.headers import VAGUE, Match
 from service.files.reading.report import UnreadableError
 from service.files.reading.sheets import NESTED, Cell, cell_text, shown
 from service.files.reading.tables import squashed
@@ -89,7 +89,14 @@ class Reading:
 
 
 def read_identifiers(reading: Reading) -> NDArray[Any]:
-    return reading.each(_identifier, "", object)
+    names = reading.each(_identifier, "", object)
+    # A program that held the column as numbers writes track 1 as 1.0. A segment's name is the user's own, and stays.
+    if reading.match.name != "segment_id":
+        whole = [index for index, name in enumerate(names) if name.endswith(".0") and name[:-2].isdigit()]
+        if whole:
+            reading.note(f"{names[whole[0]]} is read as {names[whole[0]][:-2]}")
+        names[whole] = [name[:-2] for name in names[whole]]
+    return names
 
 
 def read_defect_types(reading: Reading) -> NDArray[Any]:
@@ -113,7 +120,10 @@ def read_codes(reading: Reading) -> NDArray[Any]:
         if word in match.column.codes:
             return match.column.codes[word]
         choice = setting(match.header, f'{{"values": {{"{shown(cell)}": "{ours[0]}"}}}}')
-        raise CellError(f"{match.name} must be {', '.join(ours[:-1])} or {ours[-1]}. Change it, or map it in {choice}.")
+        raise CellError(
+            f"{match.name} must be {', '.join(ours[:-1])} or {ours[-1]}. Change it, or map it in {choice}"
+            + (" (null leaves the column out)." if match.strength == VAGUE else ".")
+        )
 
     return reading.each(parse, "", object)
 

@@ -55,6 +55,7 @@ def workbook(sheets, change=lambda book: None):
         "Segment:,all,Date:,2014-01-01\n" + RUNS,
         RUNS + "TOTAL,,41.9,127.5,\nGenerated on 2014-01-01\n",
         RUNS + RUNS,
+        RUNS + ",-,-,-,\n",
         RUNS.replace("test_date\n", "test_date\n,,mi,(miles),\n"),
         RUNS.replace("line,track,from_mp,to_mp,test_date", "Sub-division,TRK #,Begin MP,milepostEnd,Date Tested"),
         RUNS.replace(",1,", ",1.0,").replace("0.9,40.5", "MP 40.5 , .90"),

@@ -109,6 +109,6 @@ def _no_record(number: int, texts: list[str], header: list[str]) -> str | None:
         return "Left out as a total"
     if _FOOTER.match(label) and (not rest or (label.startswith("# ") and len(texts) != len(header))):
         return "Left out as a remark"
-    if all(re.fullmatch("[-=+]{2,}", text) for text in (label, *rest)):
+    if all(re.fullmatch("[-=+]+", text) for text in (label, *rest)):
         return "Left out as a ruled line"
     return None

@@ -90,13 +90,14 @@ def outlook(evidence: Evidence, formation: Formation, light: LightTable, prior_l
     # The intervals' errors add up over the year's tests, and the present interval is itself a mean of as many.
     slip = np.minimum(now.interval_spread, 1) * np.sqrt(2 / np.maximum(year_mgt / now.interval_mgt, 1))
     tests, found, breaks = np.stack([coming(now.interval_mgt * np.exp(error * slip)) for error in _TIMINGS], axis=1)
+    start, middle, end = (defects_per_mgt(share * year_mgt) for share in (0, 0.5, 1))
     return Outlook(
         calibration=fit,
         defects=_counts(found + breaks, fit.variance + _TRAFFIC_SPREAD**2),
         breaks=_counts(breaks, fit.variance + (2 * _TRAFFIC_SPREAD) ** 2 + 1 / (fit.breaks + 1)),
         tests=tests[len(_TIMINGS) // 2],
         interval_mgt=now.interval_mgt,
-        formed_per_mile=defects_per_mgt(year_mgt / 2) * year_mgt / now.miles,
+        formed_per_mile=(start + 4 * middle + end) / 6 * year_mgt / now.miles,  # Simpson's rule
     )
 
 

@@ -64,7 +64,8 @@ def record_warnings(network: Network, log: DefectLog, unplaced: dict[str, Unplac
         warn(
             "no_defect_records",
             "/segments",
-            "There are no defect records. The chart and the forecast take that as clean rail, and there is no failure rate.",
+            "There are no defect records. The chart and the forecast take that as clean rail, "
+            "and there is no failure rate.",
         )
     elif not log.records_repairs:
         warn(

@@ -67,6 +67,6 @@ def needs_of(defect: OpenDefect) -> str:
     ]
     if defect.deadline_for:
         parts.append(
-            f"{defect.deadline_for.replace('_', ' ')} {'OVERDUE from' if defect.overdue else 'by'} {defect.deadline}"
+            f"{defect.deadline_for.replace('_', ' ')} {'OVERDUE, due' if defect.overdue else 'by'} {defect.deadline}"
         )
     return f"Note {', '.join(parts)}"

@@ -19,7 +19,7 @@ LAST_DAY = date(2025, 12, 31)
 SEED = 1990
 
 OVERDUE, GAP, INVALID_RUN, MISSED_TARGET, CLUSTER, RELAY = "L1-03", "L2-05", "L2-08", "L3-02", "L3-07", "L4-04"
-_OPEN_DAYS = 12  # defects found so lately are still in the track
+_OPEN_DEFECTS = 6
 
 
 def example_railroad(last_day: date = LAST_DAY) -> Records:
@@ -44,7 +44,7 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
     days_apart = 365 * 21 / track.month_mgt[-12:].sum()
     track.runs = scheduled_runs(rng, track.limits, int(track.odometer()[0][0]), span.last, days_apart)
     track = named[CLUSTER]
-    track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.5)
+    track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.25)
     track = named[RELAY]
     track.start_age_mgt, track.relay = 450, (span.last - 800, (track.limits[0], round(track.limits[0] + 15, 1)))
     return _with_open_defects(as_records(rng, segments, span, Truth()), span.last)
@@ -66,16 +66,14 @@ def _skipping(run: Run, start: float, miles: float, *, since: int) -> list[Run]:
 
 
 def _with_open_defects(records: Records, last: int) -> Records:
-    """Of the defects that tests found lately, every fourth is left in the track, and every other of those barred."""
+    """One defect from each of the last few days of testing is left in the track, and every other one is barred."""
     defects = records.defects
-    recent = np.flatnonzero(
-        (defects.date.astype(int) > last - _OPEN_DAYS)
-        & (defects.date.astype(int) < last)
-        & (defects.found_by == "test")
-    )[::4]
+    earlier = np.flatnonzero((defects.found_by == "test") & (defects.date.astype(int) < last))
+    _, first_of_day = np.unique(defects.date[earlier], return_index=True)
+    recent = earlier[first_of_day[-_OPEN_DEFECTS:]]
     repaired = defects.repaired_date.copy()
     repaired[recent] = np.datetime64("NaT")
-    barred = defects.take(recent[::2])
+    barred = defects.take(recent[1::2])
     actions = Actions.of(
         line=barred.line, track=barred.track, defect_id=barred.defect_id, date=barred.date + 1, action="barred"
     )

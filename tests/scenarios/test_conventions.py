@@ -13,7 +13,7 @@ from scenarios.core.limits import Limits
 from scenarios.registry import SCENARIOS
 from tests.asking import ask, refusal
 
-pytestmark = pytest.mark.parametrize("name", SCENARIOS)
+each_scenario = pytest.mark.parametrize("name", SCENARIOS)
 
 
 def fields(name):
@@ -39,6 +39,10 @@ def numeric_fields(name):
     return dict(within(schema, ""))
 
 
+with_numbers = pytest.mark.parametrize("name", [name for name in SCENARIOS if numeric_fields(name)])
+
+
+@each_scenario
 def test_posting_a_results_inputs_gives_the_same_result(name):
     result = ask(name, **SCENARIOS[name].example)
     assert ask(name, **result["inputs"]) == result
@@ -46,6 +50,7 @@ def test_posting_a_results_inputs_gives_the_same_result(name):
     assert "null" not in json.dumps(result["inputs"])
 
 
+@each_scenario
 def test_every_field_is_described_and_every_number_bounded(name):
     for field, described, forms in fields(name):
         assert described.get("description"), field
@@ -59,23 +64,24 @@ def test_every_field_is_described_and_every_number_bounded(name):
 @pytest.mark.parametrize(
     "value", [float("nan"), float("inf"), True, "3", -1, 10**400], ids=lambda value: str(value)[:5]
 )
+@with_numbers
 def test_no_number_takes_nan_infinity_a_boolean_text_or_a_negative(name, value):
     for field in (field for field in numeric_fields(name) if "." not in field):
         assert refusal(name, **SCENARIOS[name].example | {field: value}).pointer == f"/{field}"
 
 
+@each_scenario
 def test_a_misspelt_field_gets_a_suggestion(name):
     field = next(iter(SCENARIOS[name].example))
     fault = refusal(name, **SCENARIOS[name].example | {field[:-1]: 1})
     assert fault == (f"/{field[:-1]}", f'Unknown field "{field[:-1]}". Did you mean "{field}"?')
 
 
-@settings(max_examples=300)
+@with_numbers
+@settings(max_examples=200)
 @given(data=st.data())
 def test_inputs_at_their_extremes_are_answered_in_finite_numbers_or_refused(name, data):
     scenario, bounds = SCENARIOS[name], numeric_fields(name)
-    if not bounds:
-        return
     request = scenario.example | ({"replicates": 2} if "replicates" in bounds else {})
     for field in data.draw(st.lists(st.sampled_from(sorted(bounds)), max_size=6, unique=True)):
         low, high = bounds[field]

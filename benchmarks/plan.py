@@ -1,0 +1,56 @@
+"""`railcadence plan` on a synthetic network of 10,000 segments and a million rows, against a tenth of that."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from benchmarks.measuring import Ratio, by_turns, ratios, seconds
+from service.demo.network import as_records, random_segments
+from service.demo.simulation import Truth
+from service.files.record_files import write_records
+from tests.live_server import COMMAND
+
+AS_OF = date(2025, 12, 31)
+SEGMENTS, YEARS, AGES_MGT = 10_000, 3, (100, 400)
+
+
+def write_network(segments: int, folder: Path) -> int:
+    """Gives the number of rows."""
+    rng = np.random.default_rng(1)
+    records = as_records(rng, *random_segments(rng, segments, last_day=AS_OF, years=YEARS, ages_mgt=AGES_MGT), Truth())
+    write_records(records, folder)
+    return sum(map(len, vars(records).values()))
+
+
+def measure() -> Iterator[Ratio]:
+    gibibytes = []
+
+    def plan(folder: Path) -> None:
+        # Through a shell, which is small: a child's peak memory starts from that of whatever forked it.
+        script = '"$0" plan "$1"/*.csv --as-of "$2" --json >/dev/null 2>&1 & wait $!; exit $?'
+        with subprocess.Popen(["sh", "-c", script, COMMAND, folder, str(AS_OF)]) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"the plan of {folder} failed")
+        gibibytes.append(usage.ru_maxrss / 2**20)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        large, small = Path(scratch, "large"), Path(scratch, "small")
+        large_rows, small_rows = write_network(SEGMENTS, large), write_network(SEGMENTS // 10, small)
+        large_times, small_times = by_turns(
+            3, lambda: seconds(lambda: plan(large)), lambda: seconds(lambda: plan(small))
+        )
+    detail = (
+        f"{large_rows:,} rows in {median(large_times):.1f} s, against {small_rows:,} in {median(small_times):.1f} s"
+    )
+    yield Ratio("Time for ten times the rows", ratios(large_times, small_times), 12, False, detail)
+    yield Ratio(
+        "Seconds to read and plan 10,000 segments", large_times, 60, False, "from the command's start to its JSON"
+    )
+    yield Ratio("Peak GiB for that", gibibytes[::2], 1, False, "resident memory")

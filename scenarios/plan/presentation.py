@@ -23,6 +23,8 @@ def present_plan(plan: Plan) -> Presentation:
         f"{totals.track_miles:,.0f} miles. "
         f"{', '.join(statuses) or 'Nothing to plan'}; {totals.by_rule_status.get('breach', 0):,} in breach of the rule."
     )
+    if unknown := totals.by_rule_status.get("unknown"):
+        headline += f" For {unknown:,}, whether they meet it is unknown."
     tables = [
         _due(entries),
         Table(

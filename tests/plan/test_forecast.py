@@ -120,7 +120,9 @@ def test_with_no_history_the_cheapest_frequency_is_annual_costs_and_never_below_
     expected = ask("annual-cost", **route, miss_model={"kind": "physical"}, spacing="constant", min_interval_mgt=0)
     assert found["optimal_tests_per_year"] == expected["optimal_tests_per_year"] >= found["least_tests_per_year"]
     cheapest = expected["options"][expected["optimal_tests_per_year"] - 1]["total_usd"]
-    assert found["optimal_cost_usd"] == pytest.approx(cheapest, rel=0.005 if age > 50 else 0.1)  # new rail's rate has a floor
+    assert found["optimal_cost_usd"] == pytest.approx(
+        cheapest, rel=0.005 if age > 50 else 0.1
+    )  # new rail's rate has a floor
 
 
 @pytest.mark.parametrize(("days_apart", "verdict"), [(200, "too_few"), (40, "right"), (10, "too_many")])

@@ -279,3 +279,5 @@ def test_faults_are_numbered_as_the_editor_does_and_good_rows_can_be_kept():
 def test_the_first_100_faults_are_listed_and_all_are_counted():
     report = refusal("segment_id,test_date,valid\n" + "A,never,maybe\n" * 150)
     assert (len(report.faults), report.fault_count, report.faults[-1].row) == (100, 300, 51)
+    assert report.sheets[0].skipped_rows == list(range(2, 152))
+    assert "  faulty rows: 2-151" in report_lines(report)

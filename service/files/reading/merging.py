@@ -48,7 +48,8 @@ def merge(table: str, batches: Sequence[Batch]) -> Columns:
     for number, batch in enumerate(batches):
         sheet = batch.sheet
         sheet.rows_kept, sheet.rows_corrected = pool.count(kept, number), pool.count(corrected, number)
-        sheet.rows_skipped = int(batch.faulty.sum())
+        sheet.skipped_rows = batch.numbers[batch.faulty].tolist()
+        sheet.rows_skipped = len(sheet.skipped_rows)
         sheet.rows_duplicate = sheet.rows_read - sheet.rows_kept - sheet.rows_corrected - sheet.rows_skipped
     return merged
 

@@ -1,5 +1,6 @@
 """What an import made of each file, and its faults: as data, and as lines for a terminal."""
 
+from itertools import groupby
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -35,6 +36,7 @@ class SheetReport(BaseModel):
     rows_duplicate: int = 0
     rows_corrected: int = Field(0, description="Rows that replaced an earlier file's")
     rows_skipped: int = Field(0, description="Rows with a fault")
+    skipped_rows: list[int] = Field(default_factory=list, description="The number of every one of those")
     notes: list[str] = Field(default_factory=list, description="Whatever was interpreted")
 
 
@@ -111,8 +113,14 @@ def _sheet_lines(sheet: SheetReport) -> list[str]:
         f"{where(sheet.file, sheet.sheet)}: {sheet.table}, {counts} ({form})",
         f"  columns: {', '.join(mapping)}",
         *([f"  ignored: {', '.join(sheet.columns_ignored)}"] if sheet.columns_ignored else []),
+        *([f"  faulty rows: {_ranges(sheet.skipped_rows)}"] if sheet.skipped_rows else []),
         *notes,
     ]
+
+
+def _ranges(numbers: list[int]) -> str:
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _verdict(report: ImportReport) -> str:

@@ -62,7 +62,7 @@ def test_every_field_is_described_and_every_number_bounded(name):
 
 
 @pytest.mark.parametrize(
-    "value", [float("nan"), float("inf"), True, "3", -1, 10**400], ids=lambda value: str(value)[:5]
+    "value", [float("nan"), float("inf"), True, "3", -2, 10**400], ids=lambda value: str(value)[:5]
 )
 @with_numbers
 def test_no_number_takes_nan_infinity_a_boolean_text_or_a_negative(name, value):

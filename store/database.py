@@ -8,6 +8,8 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Double, Engine, create_engine, event, exc, literal_column
 
+__all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError"]
+
 _WAIT_SECONDS = 10
 
 # Leases are timed by the database, so that workers need not agree on the time.
@@ -22,9 +24,14 @@ class Database:
     """A SQLite file. Writes queue for one connection; reads have a pool of their own, and never wait."""
 
     def __init__(self, path: Path) -> None:
+        self._path = path
         # Under a plain BEGIN, a transaction that reads and then writes fails if another wrote meanwhile.
         self._writer = _engine(path, begin="BEGIN IMMEDIATE", pool_size=1, max_overflow=0)
         self._readers = _engine(path, begin="BEGIN", pool_size=8, max_overflow=-1)
+
+    def __reduce__(self) -> tuple[type["Database"], tuple[Path]]:
+        """A child process opens connections of its own."""
+        return Database, (self._path,)
 
     def write(self) -> AbstractContextManager[Connection]:
         """Keep it short: every other writer waits."""

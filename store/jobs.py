@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from store.database import NOW
-from store.tables import jobs, shards
+from store.tables import jobs, networks, shards
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
@@ -29,6 +29,7 @@ class Job:
     started_at: float | None
     finished_at: float | None
     error: str | None
+    network: str | None
 
     @property
     def ended(self) -> bool:
@@ -59,6 +60,7 @@ def add(
     estimated_seconds: float,
     request_digest: str,
     idempotency_key: str | None,
+    network: str | None = None,
 ) -> Job:
     row = insert(jobs).values(
         id=str(uuid.uuid4()),
@@ -68,6 +70,7 @@ def add(
         inputs=inputs,
         request_digest=request_digest,
         idempotency_key=idempotency_key,
+        network=network,
         round=0,
         estimated_seconds=estimated_seconds,
         done_seconds=0,
@@ -137,10 +140,19 @@ def start_again(
     )
 
 
+def note_version(connection: Connection, number: int, model_version: str) -> None:
+    """For a job of one shard, which a later release may have run in full."""
+    upgraded = update(jobs).where(jobs.c.number == number, jobs.c.model_version != model_version)
+    connection.execute(upgraded.values(restarted_from_version=jobs.c.model_version, model_version=model_version))
+
+
 def end(
     connection: Connection, number: int, status: Status, *, result: str | None = None, error: str | None = None
 ) -> None:
     """A job ends once: one that has ended is left as it is."""
+    if status in ("succeeded", "failed"):  # a network's status tells of its last run even once the job is deleted
+        planned = select(jobs.c.network).where(jobs.c.number == number, jobs.c.status.in_(UNFINISHED))
+        connection.execute(update(networks).where(networks.c.name.in_(planned)).values(last_run_error=error))
     _replace_shards(connection, number, status=status, result=result, error=error, state=None, finished_at=NOW)
 
 

@@ -5,7 +5,9 @@ Times are seconds since 1970 by the database's clock. JSON is kept as text, so t
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
+    Date,
     Double,
     ForeignKey,
     Index,
@@ -50,6 +52,7 @@ jobs = Table(
     Column("inputs", Text, nullable=False),
     Column("state", Text),
     Column("result", Text),
+    Column("network", String(64)),  # of a plan
     Index(None, "status", "served_at"),
     Index(None, "status", "number"),
     Index(None, "name", "number"),
@@ -73,4 +76,100 @@ shards = Table(
     UniqueConstraint("job_number", "position"),
     Index(None, "status", "job_number", "position"),
     sqlite_autoincrement=True,
+)
+
+networks = Table(
+    "networks",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("name", String(64), nullable=False, unique=True),
+    Column("is_demo", Boolean, nullable=False),  # until a user writes to it
+    Column("revision", Integer, nullable=False),  # of its records: raised by each write that changes any
+    Column("created_at", Double, nullable=False),
+    Column("last_nightly_date", Date),
+    Column("last_run_error", Text),
+    Column("settings", Text, nullable=False),
+    Column("column_mapping", Text, nullable=False),
+    Column("rows_changed_at", Text, nullable=False),  # by table
+    sqlite_autoincrement=True,
+)
+
+
+def _of_a_network() -> Column[int]:
+    return Column("network", Serial, ForeignKey("networks.number", ondelete="CASCADE"), nullable=False)
+
+
+# One import, push or void. Its revisions are invisible until it is given the network's next `revision`.
+writes = Table(
+    "writes",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _of_a_network(),
+    Column("number", Integer),  # within its network, once published
+    Column("revision", Integer),
+    Column("kind", String(16), nullable=False),
+    Column("lease_ends_at", Double),
+    Column("created_at", Double, nullable=False),
+    Column("key_name", String(100)),
+    Column("person", String(200)),
+    Column("reason", Text),
+    Column("idempotency_key", String(255)),
+    Column("request_digest", String(64), nullable=False),
+    Column("answer", Text),
+    UniqueConstraint("network", "number"),
+    UniqueConstraint("network", "idempotency_key"),
+    sqlite_autoincrement=True,
+)
+
+# Published rows are never changed or removed: a correction or a void is a further row.
+record_revisions = Table(
+    "record_revisions",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _of_a_network(),
+    Column("table_name", String(16), nullable=False),
+    Column("record", Integer, nullable=False),
+    Column("revision", Integer, nullable=False),
+    Column("write_id", Serial, ForeignKey("writes.id", ondelete="CASCADE"), nullable=False, index=True),
+    Column("voided", Boolean, nullable=False),
+    Column("record_key", Text, nullable=False),
+    Column("external_id", String(200)),
+    # For filters; names are case-folded.
+    Column("segment_id", Text, nullable=False),
+    Column("line", Text, nullable=False),
+    Column("track", Text, nullable=False),
+    Column("day", String(10)),
+    Column("age_stated_on", String(10)),  # stands in for a segment's missing rail_age_date
+    Column("fields", Text, nullable=False),
+    UniqueConstraint("network", "table_name", "record", "revision"),
+    Index(None, "network", "table_name", "record_key"),
+)
+
+# A plan never changes, and outlives the job that made it.
+plans = Table(
+    "plans",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("id", String(36), nullable=False, unique=True),
+    _of_a_network(),
+    Column("as_of", Date, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("records_revision", Integer, nullable=False),
+    Column("settings", Text, nullable=False),
+    Column("about", Text, nullable=False),
+    Column("standing", Text, nullable=False),
+    Column("result", Text, nullable=False),
+    Index(None, "network", "as_of", "number"),
+    sqlite_autoincrement=True,
+)
+
+work_items = Table(
+    "work_items",
+    metadata,
+    Column("plan", Serial, ForeignKey("plans.number", ondelete="CASCADE"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("kind", String(16), nullable=False),
+    Column("line", Text, nullable=False),  # case-folded
+    Column("due_date", Date),
+    Column("item", Text, nullable=False),
 )

@@ -72,7 +72,7 @@ class Columns:
     def __len__(self) -> int:
         return len(self.segment_id)
 
-    def take(self, rows: NDArray[Any]) -> Self:
+    def take(self, rows: NDArray[Any] | slice) -> Self:
         """The rows that a mask or a list of positions picks."""
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 

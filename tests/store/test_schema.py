@@ -1,8 +1,12 @@
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
+from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 
-from store import schema
+import migrations
+from store import jobs, schema
+from store.database import Database
 from store.tables import metadata
 
 
@@ -22,3 +26,19 @@ def test_a_database_from_a_later_release_is_refused(database):
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(schema.NewerDatabaseError, match="9999"):
         schema.upgrade(database)
+
+
+def test_a_job_stored_before_networks_existed_is_whole_after_the_upgrade(tmp_path):
+    database, config = Database(tmp_path / "old.db"), Config()
+    config.set_main_option("script_location", migrations.__path__[0].replace("%", "%%"))
+    with database.write() as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, "0001")
+        connection.exec_driver_sql(
+            "INSERT INTO jobs (id, name, status, model_version, request_digest, round, estimated_seconds, done_seconds,"
+            " served_at, created_at, inputs, result)"
+            " VALUES ('j', 'x', 'succeeded', '1', '', 1, 1, 1, 0, 0, '{}', '[7]')"
+        )
+    assert schema.upgrade(database)[0] == "0001"
+    with database.read() as connection:
+        assert jobs.result(connection, jobs.by_id(connection, "j").number) == "[7]"

@@ -1,0 +1,58 @@
+"""Networks: their settings, and how far their records and nightly plans have come."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Connection, delete, insert, or_, select, update
+
+from store.tables import jobs, networks
+
+
+@dataclass(frozen=True)
+class Network:
+    number: int
+    name: str
+    is_demo: bool
+    revision: int
+    created_at: float
+    last_nightly_date: date | None
+    last_run_error: str | None
+    # JSON:
+    settings: str
+    column_mapping: str
+    rows_changed_at: str
+
+
+_SELECT = select(*(networks.c[field.name] for field in fields(Network)))
+
+
+def add(connection: Connection, name: str, *, settings: str, created_at: float, is_demo: bool = False) -> Network:
+    empty = {"revision": 0, "column_mapping": "{}", "rows_changed_at": "{}"}
+    row = insert(networks).values(name=name, settings=settings, created_at=created_at, is_demo=is_demo, **empty)
+    return Network(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
+
+
+def by_name(connection: Connection, name: str) -> Network | None:
+    row = connection.execute(_SELECT.where(networks.c.name == name)).first()
+    return None if row is None else Network(*row)
+
+
+def every(connection: Connection) -> list[Network]:
+    return [Network(*row) for row in connection.execute(_SELECT.order_by(networks.c.name))]
+
+
+def change(connection: Connection, number: int, **values: Any) -> None:
+    connection.execute(update(networks).where(networks.c.number == number).values(**values))
+
+
+def claim_night(connection: Connection, number: int, local_date: date) -> bool:
+    """True for the one caller that is to start the plan of this date."""
+    unclaimed = or_(networks.c.last_nightly_date.is_(None), networks.c.last_nightly_date < local_date)
+    claim = update(networks).where(networks.c.number == number, unclaimed).values(last_nightly_date=local_date)
+    return connection.execute(claim).rowcount == 1
+
+
+def remove_demo(connection: Connection) -> None:
+    connection.execute(delete(jobs).where(jobs.c.network.in_(select(networks.c.name).where(networks.c.is_demo))))
+    connection.execute(delete(networks).where(networks.c.is_demo))

@@ -1,0 +1,90 @@
+"""Stored plans and their work lists."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Literal
+
+from sqlalchemy import ColumnElement, Connection, insert, select, tuple_
+
+from store.tables import plans, work_items
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    number: int
+    id: str
+    network: int
+    as_of: date
+    created_at: float
+    records_revision: int
+    # JSON:
+    settings: str
+    about: str
+
+
+_SELECT = select(*(plans.c[field.name] for field in fields(StoredPlan)))
+
+
+def add(connection: Connection, work: Iterable[tuple[str, str, date | None, str]], **plan: object) -> None:
+    """Each work item is its kind, line, due date and JSON."""
+    number = connection.execute(insert(plans).values(**plan).returning(plans.c.number)).scalar_one()
+    rows = [
+        {"plan": number, "position": position, "kind": kind, "line": line.casefold(), "due_date": due, "item": item}
+        for position, (kind, line, due, item) in enumerate(work, start=1)
+    ]
+    if rows:
+        connection.execute(insert(work_items), rows)
+
+
+def by_id(connection: Connection, plan_id: str) -> StoredPlan | None:
+    return next(iter(_newest_first(connection, plans.c.id == plan_id, limit=1)), None)
+
+
+def latest(connection: Connection, network: int, today: date) -> StoredPlan | None:
+    """The greatest `as_of` that is not after today, and the newest of those."""
+    return next(iter(_newest_first(connection, plans.c.network == network, plans.c.as_of <= today, limit=1)), None)
+
+
+def page(connection: Connection, network: int, *, before: StoredPlan | None, limit: int) -> list[StoredPlan]:
+    """By `as_of`, and then by when they were made; the last first."""
+    earlier = [tuple_(plans.c.as_of, plans.c.number) < (before.as_of, before.number)] if before else []
+    return _newest_first(connection, plans.c.network == network, *earlier, limit=limit)
+
+
+def text(connection: Connection, plan_id: str, part: Literal["result", "standing"]) -> str | None:
+    found: str | None = connection.scalar(select(plans.c[part]).where(plans.c.id == plan_id))
+    return found
+
+
+def work(
+    connection: Connection,
+    plan: int,
+    *,
+    kind: str | None,
+    line: str | None,
+    due_from: date | None,
+    due_by: date | None,
+    after: int,
+    limit: int,
+) -> list[tuple[int, str]]:
+    """Each item's position and JSON, soonest first."""
+    query = select(work_items.c.position, work_items.c.item).where(
+        work_items.c.plan == plan, work_items.c.position > after
+    )
+    if kind is not None:
+        query = query.where(work_items.c.kind == kind)
+    if line is not None:
+        query = query.where(work_items.c.line == line.casefold())
+    if due_from is not None:
+        query = query.where(work_items.c.due_date >= due_from)
+    if due_by is not None:
+        query = query.where(work_items.c.due_date <= due_by)
+    return [
+        (position, item) for position, item in connection.execute(query.order_by(work_items.c.position).limit(limit))
+    ]
+
+
+def _newest_first(connection: Connection, *conditions: ColumnElement[bool], limit: int) -> list[StoredPlan]:
+    query = _SELECT.where(*conditions).order_by(plans.c.as_of.desc(), plans.c.number.desc()).limit(limit)
+    return [StoredPlan(*row) for row in connection.execute(query)]

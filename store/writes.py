@@ -1,0 +1,119 @@
+"""Writes to a network's records, one at a time. A write adds its rows in batches, and one last step publishes them."""
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, and_, delete, func, insert, select, update
+
+from store.database import NOW
+from store.tables import networks, record_revisions, writes
+
+_REMOVED_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Write:
+    id: int
+    number: int
+    revision: int
+    kind: str
+    created_at: float
+    key_name: str | None
+    person: str | None
+    reason: str | None
+    request_digest: str
+
+
+_SELECT = select(*(writes.c[field.name] for field in fields(Write)))
+_UNPUBLISHED = writes.c.revision.is_(None)
+
+
+def begin(connection: Connection, network: int, lease_seconds: float, **about: Any) -> int | None:
+    """The new write's id; None while the network has another that is unpublished."""
+    if connection.scalar(select(writes.c.id).where(writes.c.network == network, writes.c.number.is_(None))):
+        return None
+    row = insert(writes).values(network=network, lease_ends_at=NOW + lease_seconds, **about)
+    write_id: int = connection.execute(row.returning(writes.c.id)).scalar_one()
+    return write_id
+
+
+def renew(connection: Connection, write_id: int, lease_seconds: float) -> bool:
+    """False once it has been given up, after which it may add nothing."""
+    held = update(writes).where(writes.c.id == write_id, writes.c.lease_ends_at.is_not(None))
+    return connection.execute(held.values(lease_ends_at=NOW + lease_seconds)).rowcount == 1
+
+
+def give_up(connection: Connection, write_id: int | None = None) -> None:
+    """One write, or every unpublished one."""
+    which = _UNPUBLISHED if write_id is None else and_(_UNPUBLISHED, writes.c.id == write_id)
+    connection.execute(update(writes).where(which).values(lease_ends_at=None))
+
+
+def clear_some_abandoned(connection: Connection, network: int) -> bool:
+    """Removes a batch of what a dead or given-up write left. False if there was none."""
+    unpublished = and_(writes.c.network == network, writes.c.number.is_(None))
+    connection.execute(update(writes).where(unpublished, writes.c.lease_ends_at < NOW).values(lease_ends_at=None))
+    write_id = connection.scalar(select(writes.c.id).where(unpublished, writes.c.lease_ends_at.is_(None)))
+    if write_id is None:
+        return False
+    some = select(record_revisions.c.id).where(record_revisions.c.write_id == write_id).limit(_REMOVED_AT_ONCE)
+    if not connection.execute(delete(record_revisions).where(record_revisions.c.id.in_(some))).rowcount:
+        connection.execute(delete(writes).where(writes.c.id == write_id))
+    return True
+
+
+def next_numbers(connection: Connection, network: int, *, changes_records: bool) -> tuple[int, int]:
+    """The number that the network's next write will have, and the revision that its records will then be at."""
+    number = connection.scalar(select(func.max(writes.c.number)).where(writes.c.network == network)) or 0
+    revision = connection.execute(select(networks.c.revision).where(networks.c.number == network)).scalar_one()
+    return number + 1, revision + changes_records
+
+
+def publish(
+    connection: Connection,
+    network: int,
+    write_id: int,
+    *,
+    number: int,
+    revision: int,
+    answer: str,
+    new_rows_in: Collection[str],
+    at: float,
+) -> None:
+    connection.execute(
+        update(writes)
+        .where(writes.c.id == write_id)
+        .values(number=number, revision=revision, answer=answer, lease_ends_at=None)
+    )
+    this = networks.c.number == network
+    changed_at = json.loads(connection.execute(select(networks.c.rows_changed_at).where(this)).scalar_one())
+    changed_at |= dict.fromkeys(new_rows_in, at)
+    connection.execute(
+        update(networks).where(this).values(revision=revision, rows_changed_at=json.dumps(changed_at), is_demo=False)
+    )
+
+
+def by_number(connection: Connection, network: int, number: int) -> Write | None:
+    return _one(connection, network, writes.c.number == number)
+
+
+def by_idempotency_key(connection: Connection, network: int, key: str) -> Write | None:
+    return _one(connection, network, and_(writes.c.idempotency_key == key, ~_UNPUBLISHED))
+
+
+def answer(connection: Connection, write_id: int) -> str:
+    return str(connection.scalar(select(writes.c.answer).where(writes.c.id == write_id)))
+
+
+def page(connection: Connection, network: int, *, before: int | None, limit: int) -> list[Write]:
+    """Newest first."""
+    earlier = ~_UNPUBLISHED if before is None else writes.c.number < before
+    query = _SELECT.where(writes.c.network == network, earlier).order_by(writes.c.number.desc()).limit(limit)
+    return [Write(*row) for row in connection.execute(query)]
+
+
+def _one(connection: Connection, network: int, condition: ColumnElement[bool]) -> Write | None:
+    row = connection.execute(_SELECT.where(writes.c.network == network, condition)).first()
+    return None if row is None else Write(*row)

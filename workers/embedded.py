@@ -2,13 +2,16 @@
 
 import logging
 import threading
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from scenarios.core.declarations import Simulation
 from store import shards
 from store.database import Database, DatabaseUnavailableError
 from workers.celery_app import WAKE_TASK, create_celery
+from workers.nightly import start_nightly_plans
 from workers.runner import ShardRunner
 from workers.sweeper import Sweeper
 
@@ -76,6 +79,8 @@ class EmbeddedWorkers:
         while not self._runner.stopping.wait(_SWEEP_SECONDS):
             try:
                 self._sweeper.sweep()
+                with suppress(DatabaseUnavailableError):  # the sweeper has logged it
+                    start_nightly_plans(self._database, time.time())
                 self.wake()
             except Exception:
                 log.exception("A sweep failed; the next will try again")

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
@@ -13,7 +14,9 @@ from scenarios.core.faults import InputError, parse
 from store import jobs, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
+from workers.child import in_child
 from workers.leases import AbandonedError, LeaseKeeper
+from workers.planning import PLAN, run_plan
 from workers.submission import as_rows, first_round
 
 log = logging.getLogger(__name__)
@@ -61,6 +64,9 @@ class ShardRunner:
         return True
 
     def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
+        if job.name == PLAN:  # one shard, so no versions can mix
+            in_child(partial(run_plan, self.database, lease, job.id, working.inputs), checkpoint)
+            return
         simulation = self.simulations.get(job.name)
         if simulation is None:
             self._fail(lease, f'This release has no simulation named "{job.name}".')

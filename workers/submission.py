@@ -7,20 +7,25 @@ from typing import Any
 
 from scenarios.core.declarations import Block, Simulation, SimulationInputs, seeded
 from store import jobs, shards
-from store.database import Database
+from store.database import Connection, Database
 
 
 class KeyReusedError(Exception):
-    """The idempotency key belongs to a job with another request."""
-
-    def __init__(self, job: jobs.Job) -> None:
-        self.job = job
+    """The idempotency key was used with another request. The message names what that made."""
 
 
 def request_digest(simulation: Simulation[Any, Any], inputs: SimulationInputs) -> str:
     """Equal for requests that mean the same. Defaults are left out, so a new field changes no old digest."""
     request = [simulation.name, inputs.model_dump(mode="json", exclude_defaults=True)]
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
+
+
+def job_of_key(connection: Connection, idempotency_key: str | None, digest: str) -> jobs.Job | None:
+    """The job that this request already made, if it is a retry."""
+    earlier = None if idempotency_key is None else jobs.by_idempotency_key(connection, idempotency_key)
+    if earlier and earlier.request_digest != digest:
+        raise KeyReusedError(f"job {earlier.id}")
+    return earlier
 
 
 def first_round(simulation: Simulation[Any, Any], inputs: SimulationInputs) -> list[Block]:
@@ -42,9 +47,7 @@ def submit(
     inputs = seeded(inputs)
     blocks = first_round(simulation, inputs)
     with database.write() as connection:
-        if idempotency_key is not None and (earlier := jobs.by_idempotency_key(connection, idempotency_key)):
-            if earlier.request_digest != digest:
-                raise KeyReusedError(earlier)
+        if earlier := job_of_key(connection, idempotency_key, digest):
             return earlier
         job = jobs.add(
             connection,

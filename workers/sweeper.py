@@ -4,7 +4,7 @@ import logging
 import math
 import time
 
-from store import jobs, shards
+from store import jobs, shards, writes
 from store.database import Database, DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
@@ -32,6 +32,8 @@ class Sweeper:
     def free_all(self) -> None:
         """For the start of the embedded worker, whose last process took every leaseholder with it."""
         self._free(expired_only=False)
+        with self._database.write() as connection:
+            writes.give_up(connection)
 
     def _recent_outage(self) -> bool:
         return time.monotonic() - self._last_outage < 2 * self._lease_seconds

@@ -45,6 +45,9 @@ class InputError(ValueError):
         self.faults = [Fault(pointer, message), *more]
         super().__init__(" ".join(f"{at}: {why}" if at else why for at, why in self.faults))
 
+    def __reduce__(self) -> tuple[type["InputError"], tuple[object, ...]]:
+        return type(self), (*self.faults[0], *self.faults[1:])
+
 
 def parse(model: type[Model], data: object) -> Model:
     try:

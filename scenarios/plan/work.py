@@ -1,57 +1,96 @@
-"""A plan's dated work: tests that are due, gaps to close, and open defects with a deadline."""
+"""A plan's work list: each segment's next test, the gaps to close and the open defects."""
 
 import hashlib
 import json
+from collections import Counter
+from collections.abc import Iterator
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from pydantic import Field
+
+from scenarios.core.schemas import Outputs
 from scenarios.plan.schema import Plan
-from scenarios.plan.segment_schema import OpenDefect
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+
+WorkKind = Literal["test", "gap", "defect"]
 
 
-class WorkItem(NamedTuple):
-    work_id: str  # stays the same while the date drifts, until the work is done
-    kind: Literal["test", "gap", "defect"]
-    due_date: date
+class WorkItem(Outputs):
+    work_id: str = Field(description="Stays the same while the date drifts, until the work is done")
+    kind: WorkKind
+    due_date: date | None = Field(description="The plan's own day for what cannot wait; null where no date applies")
+    overdue: bool
     title: str
     detail: str
+    segment_id: str | None
+    line: str
+    track: str
+    from_mp: float | None
+    to_mp: float | None
+    defect_id: str | None = None
+    speed_limit_mph: float | None = None
 
 
-def dated_work(plan: Plan) -> list[WorkItem]:
-    """What has no date because it was never tested, or cannot wait, is due on the plan's day."""
-    items = []
-
-    def add(kind: Literal["test", "gap", "defect"], key: list[object], due: date, title: str, detail: str) -> None:
-        digest = hashlib.sha256(json.dumps([kind, *key], default=str).casefold().encode()).hexdigest()
-        items.append(WorkItem(f"{kind}-{digest[:20]}", kind, due, title, detail))
-
-    for entry in plan.segments:
-        if due := entry.due_date if entry.tests else plan.as_of:
-            lawful = f" Last lawful day: {entry.rule_due_date}." if entry.rule_due_date else ""
-            detail = f"Status {entry.status}; rule status {entry.rule_status}.{lawful}"
-            add("test", [entry.segment_id, entry.last_test_start], due, f"Test {entry.segment_id}", detail)
-        for gap in entry.gaps if entry.tests else ():
-            if due := gap.rule_due_date if gap.last_covered else plan.as_of:
-                title = f"Untested: {entry.segment_id}, MP {gap.from_mp:g} to {gap.to_mp:g}"
-                add(
-                    "gap",
-                    [entry.segment_id, gap.from_mp, gap.last_covered],
-                    due,
-                    title,
-                    f"{gap.remedy} ({gap.paragraph})",
-                )
-    alike: dict[tuple[object, ...], int] = {}
+def work_list(plan: Plan) -> list[WorkItem]:
+    """Soonest first."""
+    items = [item for entry in plan.segments for item in _on_segment(entry, plan.as_of)]
+    alike: Counter[str] = Counter()
     for defect in plan.open_defects:
-        key = (
+        key = _work_id(
+            "defect",
             defect.line or defect.segment_id,
             defect.track,
             defect.found_on,
             defect.defect_id or (defect.milepost, defect.type),
         )
-        alike[key] = alike.get(key, 0) + 1
-        if due := plan.as_of if defect.supervised or defect.problem else defect.deadline:
-            add("defect", [*key, alike[key]], due, f"Defect: {place_of(defect)}", needs_of(defect))
-    return sorted(items, key=lambda item: (item.due_date, item.title))
+        alike[key] += 1
+        items.append(
+            WorkItem(
+                work_id=_work_id("defect", key, alike[key]),
+                kind="defect",
+                due_date=plan.as_of if defect.supervised or defect.problem else defect.deadline,
+                title=f"Defect: {place_of(defect)}",
+                detail=needs_of(defect),
+                from_mp=defect.milepost,
+                to_mp=defect.milepost,
+                **defect.model_dump(include={"overdue", "segment_id", "line", "track", "defect_id", "speed_limit_mph"}),
+            )
+        )
+    return sorted(items, key=lambda item: (item.due_date or date.max, item.title))
+
+
+def _on_segment(entry: SegmentPlan, as_of: date) -> Iterator[WorkItem]:
+    place = {"segment_id": entry.segment_id, "line": entry.line, "track": entry.track}
+    if due := entry.due_date if entry.tests else as_of:
+        lawful = f" Last lawful day: {entry.rule_due_date}." if entry.rule_due_date else ""
+        yield WorkItem(
+            work_id=_work_id("test", entry.segment_id, entry.last_test_start),
+            kind="test",
+            due_date=due,
+            overdue=entry.status in ("overdue", "never_tested"),
+            title=f"Test {entry.segment_id}",
+            detail=f"Status {entry.status}; rule status {entry.rule_status}.{lawful}",
+            from_mp=entry.from_mp,
+            to_mp=entry.to_mp,
+            **place,
+        )
+    for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
+        yield WorkItem(
+            work_id=_work_id("gap", entry.segment_id, gap.from_mp, gap.last_covered),
+            kind="gap",
+            due_date=gap.rule_due_date if gap.last_covered else as_of,
+            overdue=gap.overdue,
+            title=f"Untested: {entry.segment_id}, MP {gap.from_mp:g} to {gap.to_mp:g}",
+            detail=f"{gap.remedy} ({gap.paragraph})",
+            from_mp=gap.from_mp,
+            to_mp=gap.to_mp,
+            **place,
+        )
+
+
+def _work_id(kind: WorkKind, *key: object) -> str:
+    return f"{kind}-{hashlib.sha256(json.dumps(key, default=str).casefold().encode()).hexdigest()[:20]}"
 
 
 def place_of(defect: OpenDefect) -> str:

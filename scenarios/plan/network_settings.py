@@ -1,0 +1,42 @@
+"""A stored network's settings: those of its plan, and when that is made and counts as stale."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field
+
+from scenarios.core.faults import choices_hint, quoted
+from scenarios.core.numbers import WHOLE
+from scenarios.core.schemas import Inputs
+from scenarios.plan.settings import PlanSettings
+
+TableName = Literal["segments", "tonnage", "tests", "defects", "actions", "relays"]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(
+            f"There is no time zone {quoted(name)}. {choices_hint(name, sorted(available_timezones()))}"
+        ) from None
+    return name
+
+
+class NightlySettings(Inputs):
+    time_zone: Annotated[str, Field(max_length=64), AfterValidator(_known_zone)] = Field(
+        "UTC", description="An IANA name, such as America/Chicago. It sets the network's today"
+    )
+    nightly_hour: Annotated[int, Field(ge=0, le=23), WHOLE] = Field(2, description="Local hour of the nightly plan")
+    max_quiet_days: dict[TableName, Annotated[int, Field(ge=1, le=3650), WHOLE]] = Field(
+        {}, description="By table: the plan is stale if it has had no new rows for longer"
+    )
+
+    def local_time(self, timestamp: float) -> datetime:
+        return datetime.fromtimestamp(timestamp, ZoneInfo(self.time_zone))
+
+
+class NetworkSettings(PlanSettings, NightlySettings):
+    def of_the_plan(self) -> PlanSettings:
+        return PlanSettings.model_validate(self.model_dump(exclude=set(NightlySettings.model_fields)))

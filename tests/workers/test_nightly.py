@@ -1,0 +1,87 @@
+"""The nightly plan's timing, and plans as jobs."""
+
+import json
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+
+import pytest
+
+from scenarios.plan.network_settings import NetworkSettings
+from store import jobs, networks, plans
+from store.database import Database
+from workers.child import ChildDiedError, in_child
+from workers.nightly import start_nightly_plans
+from workers.planning import queue_plan
+from workers.runner import ShardRunner
+
+
+def add_network(database, created, **settings):
+    with database.write() as connection:
+        text = NetworkSettings(**settings).model_dump_json()
+        return networks.add(connection, "line", settings=text, created_at=created.timestamp())
+
+
+def dates_queued(database):
+    with database.read() as connection:
+        found = jobs.page(connection, status=None, name="plan", before=None, limit=100)
+        return [json.loads(jobs.working(connection, job.number).inputs)["as_of"] for job in reversed(found)]
+
+
+@pytest.mark.parametrize(
+    ("first_day", "hour", "utc_hours"),
+    [
+        pytest.param(datetime(2025, 3, 7, 18, tzinfo=UTC), 2, [8, 8, 7], id="an hour that the clock skips"),
+        pytest.param(datetime(2025, 10, 31, 18, tzinfo=UTC), 1, [6, 6, 7], id="an hour that the clock repeats"),
+    ],
+)
+def test_it_runs_once_a_day_across_a_change_of_the_clock(database, first_day, hour, utc_hours):
+    add_network(database, first_day, time_zone="America/Chicago", nightly_hour=hour)
+    started = []
+    for moment in (first_day + timedelta(minutes=20 * step) for step in range(3 * 72)):
+        start_nightly_plans(database, moment.timestamp())
+        started += [moment.hour] * (len(dates_queued(database)) - len(started))
+    assert (started, dates_queued(database)) == (
+        utc_hours,
+        [str(first_day.date() + timedelta(later)) for later in (1, 2, 3)],
+    )
+
+
+def test_many_schedulers_start_one_plan_and_downtime_is_caught_up_once(database, tmp_path):
+    add_network(database, datetime(2025, 6, 1, 12, tzinfo=UTC))
+    schedulers = [Database(tmp_path / "railcadence.db") for _ in range(8)]
+    for moment in (
+        datetime(2025, 6, 9, 1, tzinfo=UTC),
+        datetime(2025, 6, 9, 15, tzinfo=UTC),
+        datetime(2025, 6, 5, tzinfo=UTC),
+    ):
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(partial(start_nightly_plans, now=moment.timestamp()), schedulers))
+    assert dates_queued(database) == ["2025-06-08", "2025-06-09"]
+
+
+def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
+    network = add_network(database, datetime.now(UTC))
+
+    def run(spoil):
+        with database.write() as connection:
+            job = queue_plan(connection, network, date(2025, 1, 1))
+            connection.exec_driver_sql("UPDATE jobs SET inputs = replace(inputs, '2025-01-01', ?)", (spoil,))
+        ShardRunner(database, {}, 30).drain()
+        with database.read() as connection:
+            return networks.by_name(connection, "line").last_run_error, plans.by_id(connection, job.id)
+
+    error, plan = run("2025-13-01")
+    assert ("ValueError" in error, plan) == (True, None)
+    error, plan = run("2025-01-01")
+    assert (error, plan.as_of) == (None, date(2025, 1, 1))
+
+
+def test_a_child_answers_dies_or_is_killed():
+    assert in_child(os.getpid) != os.getpid()
+    with pytest.raises(ChildDiedError, match="status 9"):
+        in_child(partial(os._exit, 9))
+    with pytest.raises(ZeroDivisionError):  # it would otherwise sleep for an hour
+        in_child(partial(time.sleep, 3600), checkpoint=lambda: 1 / 0)

@@ -1,0 +1,66 @@
+"""Running a function in a process of its own, so that it can be killed and never holds the server's GIL."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar, cast
+
+Answer = TypeVar("Answer")
+
+_WATCH_SECONDS = 0.05
+
+
+class ChildDiedError(RuntimeError):
+    pass
+
+
+def in_child(function: Callable[[], Answer], checkpoint: Callable[[], None] = lambda: None) -> Answer:
+    """Gives what `function` gives and raises what it raises; it must pickle. A raising `checkpoint` kills it."""
+    # -P keeps the working folder's modules out. A session of its own keeps Ctrl-C for the parent to handle.
+    command = [sys.executable, "-P", "-m", __name__]
+    with tempfile.TemporaryFile() as answer:
+        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=answer, start_new_session=True)
+        with suppress(BrokenPipeError), cast(IO[bytes], child.stdin) as lifeline:
+            try:
+                pickle.dump(function, lifeline)
+                lifeline.flush()
+                while True:
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_WATCH_SECONDS)
+                        break
+                    checkpoint()
+            finally:
+                child.kill()
+                child.wait()
+        if child.returncode != 0:
+            raise ChildDiedError(f"its process ended with status {child.returncode}; it may have run out of memory")
+        answer.seek(0)
+        succeeded, outcome = pickle.load(answer)
+    if not succeeded:
+        raise outcome
+    return outcome  # type: ignore[no-any-return]
+
+
+def _die_with_the_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)  # returns when the parent's end closes, however the parent went
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    work = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_die_with_the_parent, daemon=True).start()
+    ending: tuple[bool, Any]
+    try:
+        ending = True, work()
+    except Exception as error:
+        error.add_note(f"In the child process:\n{traceback.format_exc()}")
+        ending = False, error
+    pickle.dump(ending, sys.stdout.buffer)
+    sys.stdout.flush()
+    os._exit(0)  # freeing a large plan object by object would only keep the parent waiting

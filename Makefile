@@ -14,7 +14,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --on
 .PHONY: run test lint benchmark
 
 run: .venv/installed-run
-	@exec $(BIN)/railcadence serve --port $(PORT)
+	@exec $(BIN)/railcadence serve --demo --port $(PORT)
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile

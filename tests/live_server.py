@@ -31,14 +31,14 @@ def eventually(probe, seconds=60):
 class LiveServer:
     """`railcadence serve` on a free loopback port."""
 
-    def __init__(self, folder, *, workers=1, env=None):
-        self.folder, self._workers, self._env = folder, workers, env or {}
+    def __init__(self, folder, *options, workers=1, env=None):
+        self.folder, self._options, self._env = folder, ["--workers", str(workers), *options], env or {}
 
     def __enter__(self):
         self.folder.mkdir(exist_ok=True)
         with (self.folder / "serve.log").open("w") as log:
             self.process = subprocess.Popen(
-                [COMMAND, "serve", "--port", "0", "--data-dir", self.folder, "--workers", str(self._workers)],
+                [COMMAND, "serve", "--port", "0", "--data-dir", self.folder, *self._options],
                 stdout=log,
                 stderr=log,
                 cwd=self.folder,

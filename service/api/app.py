@@ -9,8 +9,12 @@ from fastapi_offline import FastAPIOffline
 from service.api.calculations import add_calculation_routes
 from service.api.catalogue import add_catalogue_routes
 from service.api.context import Context
+from service.api.imports import add_import_routes
 from service.api.jobs import add_job_routes
+from service.api.networks import add_network_routes
+from service.api.plans import add_plan_routes
 from service.api.problems import answer_errors_as_problems, documented
+from service.api.records import add_record_routes
 from service.api.simulations import add_simulation_routes
 from store import jobs
 
@@ -24,6 +28,10 @@ _TAGS = {
     "batches": "Many cases of one calculation, as JSON or CSV",
     "simulations": "Queued as jobs",
     "jobs": "Submit a simulation's example, and these examples will act on its job",
+    "networks": "A railroad's stored records and settings. Run the PUT first: the other examples use its network",
+    "records": "As JSON rows, for maintenance systems",
+    "imports": "From files",
+    "plans": "Stored plans, and what to do about them",
     "health": "For monitors",
 }
 
@@ -46,6 +54,10 @@ def create_app(context: Context) -> FastAPI:
     add_catalogue_routes(app)
     add_simulation_routes(app, context)
     add_job_routes(app, context)
+    add_network_routes(app, context)
+    add_record_routes(app, context)
+    add_import_routes(app, context)
+    add_plan_routes(app, context)
 
     @app.get("/healthz", tags=["health"], summary="Whether the process answers")
     async def live() -> dict[str, str]:

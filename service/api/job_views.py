@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any, Self
 
+from fastapi import Response
 from pydantic import BaseModel, Field
 
 from store import jobs
@@ -10,7 +11,8 @@ from store import jobs
 
 class Job(BaseModel):
     id: str
-    name: str = Field(description="The simulation")
+    name: str = Field(description="The simulation, or `plan`")
+    network: str | None = Field(description="Of a plan")
     status: jobs.Status
     progress: float = Field(ge=0, le=1, description="Share of the work that is done and stored")
     created_at: datetime
@@ -38,3 +40,15 @@ class JobEvent(Job):
 class JobPage(BaseModel):
     jobs: list[Job] = Field(description="Newest first")
     next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last")
+
+
+ACCEPTED: dict[int | str, dict[str, Any]] = {
+    202: {
+        "description": "The job",
+        "headers": {"Location": {"description": "The job's address", "schema": {"type": "string"}}},
+    }
+}
+
+
+def accepted(job: jobs.Job) -> Response:
+    return Response(Job.of(job).model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")

@@ -12,12 +12,13 @@ from fastapi import Depends, FastAPI, HTTPException, Path, Query, Request, Respo
 from fastapi.sse import EventSourceResponse
 
 from scenarios.core.faults import quoted
+from scenarios.plan.schema import Plan
 from scenarios.registry import SIMULATIONS
 from service.api.context import Context
 from service.api.job_views import Job, JobEvent, JobPage
 from service.api.problems import documented
-from service.api.requests import JSON, only_query
-from store import jobs
+from service.api.requests import JSON, Cursor, Limit, only_query
+from store import jobs, plans
 from workers.submission import request_digest
 from workers.watching import JobWatcher
 
@@ -73,9 +74,9 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
     )
     def list_jobs(
         status: jobs.Status | None = None,
-        name: Annotated[str | None, Query(max_length=100, description="A simulation's name")] = None,
-        limit: Annotated[int, Query(ge=1, le=1000)] = 50,
-        cursor: Annotated[str | None, Query(pattern="^[0-9]{1,18}$", description="A page's `next_cursor`")] = None,
+        name: Annotated[str | None, Query(max_length=100, description="A simulation's name, or `plan`")] = None,
+        limit: Limit = 50,
+        cursor: Cursor = None,
     ) -> JobPage:
         with database.read() as connection:
             found = jobs.page(
@@ -93,14 +94,14 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
     @app.get(
         "/v1/jobs/{id}/result",
         tags=["jobs"],
-        response_model=reduce(operator.or_, (simulation.result for simulation in SIMULATIONS.values())),
+        response_model=reduce(operator.or_, (simulation.result for simulation in SIMULATIONS.values()), Plan),
         responses=errors | documented(409),
         dependencies=[Depends(only_query("wait"))],
     )
     def get_result(job: Annotated[jobs.Job, Depends(waited_for)]) -> Response:
         """The result as it was stored, byte for byte."""
         with database.read() as connection:
-            result = jobs.result(connection, job.number)
+            result = jobs.result(connection, job.number) or plans.text(connection, job.id, "result")
         if result is not None:
             return Response(result, media_type=JSON)
         job = find(job.id)

@@ -14,14 +14,17 @@ from starlette.routing import Route
 from scenarios.core.faults import Fault, InputError, explain, pointer_to, quoted
 from scenarios.registry import SCENARIOS, no_such_scenario
 from service.files.json_request import BrokenJsonError
+from service.networks.errors import ConflictError, NotStoredError
 from store.database import DatabaseUnavailableError
+from workers.submission import KeyReusedError
 
 MEDIA_TYPE = "application/problem+json"
 
 _MEANINGS = {
     400: "The body is not valid JSON",
-    404: "There is no such job",
-    409: "The job has no result",
+    403: "The request comes from another site's page",
+    404: "There is no such job, network, record or plan",
+    409: "It does not fit what is stored: there is no result yet, or the revision named is stale",
     413: "The body is too large",
     415: "The body is not sent as application/json",
     422: "A field is wrong, or the request is too large to run",
@@ -61,6 +64,19 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(request: Request, error: InputError) -> Response:
         return _response(input_problem(error))
+
+    @app.exception_handler(KeyReusedError)
+    async def key_reused(request: Request, error: KeyReusedError) -> Response:
+        message = f"This key was used for {error}, with another request. Give each request its own key."
+        return _response(input_problem(InputError("/header/Idempotency-Key", message)))
+
+    @app.exception_handler(ConflictError)
+    async def conflict(request: Request, error: ConflictError) -> Response:
+        return _response(problem(409, str(error), error.faults))
+
+    @app.exception_handler(NotStoredError)
+    async def not_stored(request: Request, error: NotStoredError) -> Response:
+        return _response(problem(404, str(error)))
 
     @app.exception_handler(RequestValidationError)
     async def bad_parameter(request: Request, error: RequestValidationError) -> Response:

@@ -5,15 +5,30 @@ alone, in a batch and on the command line.
 """
 
 from collections.abc import Awaitable, Callable
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
-from fastapi import HTTPException, Request
+from anyio import to_thread
+from fastapi import Header, HTTPException, Query, Request
 
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
 from scenarios.core.limits import MEGABYTE, Limits
+from service.files.json_request import read_json
 
 JSON = "application/json"
 BODY_ERRORS = (400, 413, 415, 422)
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Any text of yours. Sending it again with the same request repeats the first answer",
+    ),
+]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most to give on one page")]
+Cursor = Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description="A page's `next_cursor`")]
 
 
 async def read_body(request: Request, limits: Limits) -> bytes:
@@ -28,6 +43,16 @@ async def read_body(request: Request, limits: Limits) -> bytes:
                 413, f"The body is over {limits.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB). Send less at once."
             )
     return bytes(body)
+
+
+def json_body(limits: Limits) -> Callable[[Request], Awaitable[Any]]:
+    """A dependency that gives the body, parsed."""
+
+    async def parsed(request: Request) -> Any:
+        body = await read_body(request, limits)
+        return await to_thread.run_sync(partial(read_json, body, most_levels=limits.max_json_levels))
+
+    return parsed
 
 
 def documented_body(schema: dict[str, Any], example: object) -> dict[str, Any]:

@@ -3,30 +3,20 @@
 from typing import Annotated, Any
 
 from anyio import to_thread
-from fastapi import Depends, FastAPI, Header, Query, Request, Response
+from fastapi import Depends, FastAPI, Query, Request, Response
 from pydantic import BaseModel, Field, create_model
 
 from scenarios.core.declarations import Simulation, seeded
-from scenarios.core.faults import InputError
 from scenarios.core.limits import MEGABYTE
 from scenarios.registry import SIMULATIONS
 from service.api.context import Context
-from service.api.job_views import Job
+from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.problems import documented
-from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
+from service.api.requests import BODY_ERRORS, JSON, IdempotencyKey, documented_body, only_query, read_body, reference_to
 from service.files.json_request import read_json
-from workers.submission import KeyReusedError, first_round, submit
+from workers.submission import first_round, submit
 
 DryRunFlag = Annotated[bool, Query(description="Check the request and estimate its work, but run nothing")]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="Any text of yours. Sending it again with the same request gives the same job",
-    ),
-]
 
 
 class DryRun(BaseModel):
@@ -54,17 +44,9 @@ def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any])
                 inputs=inputs,
             )
             return Response(estimate.model_dump_json(), media_type=JSON)
-        try:
-            job = submit(context.database, simulation, inputs, idempotency_key)
-        except KeyReusedError as reused:
-            raise InputError(
-                "/header/Idempotency-Key",
-                f"This key was used for job {reused.job.id}, with another request. Give each request its own key.",
-            ) from None
+        job = submit(context.database, simulation, inputs, idempotency_key)
         context.wake_workers()
-        return Response(Job.of(job).model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, JSON)
-
-    location = {"Location": {"description": "The job's address", "schema": {"type": "string"}}}
+        return accepted(job)
 
     @app.post(
         f"/v1/simulations/{simulation.name}",
@@ -76,7 +58,7 @@ def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any])
         response_model=Job,
         responses={
             200: {"description": "A dry run's estimate", "model": dry_run_model},
-            202: {"description": "The job", "headers": location},
+            **ACCEPTED,
             **documented(*BODY_ERRORS, 503),
         },
         openapi_extra=documented_body(reference_to(simulation.inputs), simulation.example),

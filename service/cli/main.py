@@ -30,12 +30,13 @@ def serve(
         int | None,
         typer.Option(min=0, max=1024, help="Blocks that run at once; 0 for the API alone.", show_default="the cores"),
     ] = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Also keep a synthetic railroad, planned for today.")] = False,
 ) -> None:
     """Serve the API, with its worker and scheduler. Migrates the database first."""
     from service.cli.serve import serve_until_stopped
     from service.cli.setup import load_settings
 
-    serve_until_stopped(load_settings(data_dir=data_dir, workers=workers), host, port)
+    serve_until_stopped(load_settings(data_dir=data_dir, workers=workers), host, port, demo=demo)
 
 
 @app.command("list")
@@ -108,6 +109,19 @@ def plan(
     writers = planning.writers(out or [], annual_report, files)
     records = planning.read_records(files, date_order, columns, limits, skip_invalid=skip_invalid)
     planning.plan_and_show(records, day, plan_settings, writers, as_json=as_json)
+
+
+@app.command()
+def check(
+    network: Annotated[str, typer.Argument(metavar="NETWORK", help="A stored network's name.")],
+    url: Annotated[str | None, typer.Option(help="A running service, in place of the local data.")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Say how a network stands. Exits 0 if all is clear, 3 if anything is overdue, 4 if stale, 1 if it cannot tell."""
+    from service.cli.check import check_network
+    from service.cli.setup import load_settings
+
+    raise typer.Exit(check_network(network, url, load_settings(data_dir=data_dir)))
 
 
 @database_app.command()

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -19,24 +20,16 @@ from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import assigned, read_object, stop_at_faults
 from service.cli.display import show_result
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
-from service.files.plan_calendar import calendar_bytes
-from service.files.plan_sheets import all_sheets, annual_report_sheet, segments_sheet
+from service.files.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
 from service.files.reading.importer import read_exports
 from service.files.reading.report import ImportRefusedError, report_lines
-from service.files.spreadsheets import csv_bytes, xlsx_bytes
 from service.settings import Settings
 
 Writer = Callable[[Plan], bytes]
 
-_PLAN_WRITERS: dict[str, Writer] = {
-    ".xlsx": lambda plan: xlsx_bytes(all_sheets(plan)),
-    ".csv": lambda plan: csv_bytes(segments_sheet(plan)),
-    ".json": lambda plan: plan.model_dump_json().encode(),
-    ".ics": calendar_bytes,
-}
+_PLAN_WRITERS: dict[str, Writer] = {f".{kind}": partial(export, format=kind) for kind in MEDIA_TYPES}
 _REPORT_WRITERS: dict[str, Writer] = {
-    ".xlsx": lambda plan: xlsx_bytes([annual_report_sheet(plan)]),
-    ".csv": lambda plan: csv_bytes(annual_report_sheet(plan)),
+    f".{kind}": partial(export, format=kind, annual_report=True) for kind in REPORT_FORMATS
 }
 
 

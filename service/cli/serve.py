@@ -16,6 +16,7 @@ from service.api.app import create_app
 from service.api.context import Context
 from service.cli.database import open_upgraded
 from service.cli.setup import CANNOT_RUN, stop
+from service.demo.loading import load_demo
 from service.kernel_cache import use_kernel_cache
 from service.settings import Settings
 from workers.embedded import EmbeddedWorkers
@@ -38,7 +39,7 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def serve_until_stopped(settings: Settings, host: str, port: int) -> None:
+def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     # Bind first: a second `serve` started by mistake must stop before it touches the first one's leases.
     listener = _listen(host, port)
@@ -50,6 +51,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int) -> None:
         for simulation in SIMULATIONS.values():
             warm_up(simulation)
 
+    demo_name = load_demo(database) if demo else None
     workers = EmbeddedWorkers(database, SIMULATIONS, count=settings.workers, lease_seconds=settings.lease_seconds)
     context = Context(settings, database, workers.wake)
 
@@ -60,7 +62,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int) -> None:
     config = uvicorn.Config(
         create_app(context), log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
     )
-    server = _Server(config, on_ready=lambda: _announce(listener, settings.workers), on_stop=on_stop)
+    server = _Server(config, on_ready=lambda: _announce(listener, settings.workers, demo_name), on_stop=on_stop)
     # uvicorn raises the signal again once it has stopped, which would end the process before the worker.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
@@ -82,7 +84,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _announce(listener: socket.socket, workers: int) -> None:
+def _announce(listener: socket.socket, workers: int, demo_name: str | None) -> None:
     host, port = listener.getsockname()[:2]
     address = ipaddress.ip_address(host)
     if not address.is_loopback:
@@ -90,9 +92,11 @@ def _announce(listener: socket.socket, workers: int) -> None:
     shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
     url, example = f"http://{shown}:{port}", json.dumps(CALCULATIONS["next-interval"].example)
     body = '"{}"'.format(example.replace('"', '\\"')) if sys.platform == "win32" else f"'{example}'"
+    demo = f"\nA synthetic railroad is loaded. Its work list:\n\n  curl {url}/v1/networks/{demo_name}/work\n"
     print(
         f"\nrailcadence is serving at {url} with {workers} worker{'s' * (workers != 1)}. Ctrl-C stops it.\n"
         f"Browse the API at {url}/docs or try:\n\n"
-        f'  curl {url}/v1/calculations/next-interval -H "Content-Type: application/json" -d {body}\n',
+        f'  curl {url}/v1/calculations/next-interval -H "Content-Type: application/json" -d {body}\n'
+        + (demo if demo_name else ""),
         flush=True,
     )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from models.network.history import records_up_to
 from models.network.records import Actions, Records
 from service.demo.network import SyntheticSegment, as_records, random_segments
 from service.demo.simulation import Run, Truth, scheduled_runs
@@ -23,7 +24,6 @@ _OPEN_DEFECTS = 6
 
 
 def example_railroad(last_day: date = LAST_DAY) -> Records:
-    """`last_day` is the end of a month."""
     rng = np.random.default_rng(SEED)
     segments, span = random_segments(rng, 40, last_day=last_day, years=6, ages_mgt=(60, 260), intervals_mgt=(10, 15))
     named = {segment.segment_id: segment.track for segment in segments}
@@ -32,7 +32,9 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
 
     track = named[OVERDUE]
     days, odometer = track.odometer()
-    track.runs = [run for run in track.runs if np.interp(run.day, days, odometer) < odometer[-1] - 32]
+    track.runs = [
+        run for run in track.runs if np.interp(run.day, days, odometer) < np.interp(span.last, days, odometer) - 32
+    ]
     track = named[GAP]
     track.runs = [
         part for run in track.runs for part in _skipping(run, track.limits[0] + 7, 0.8, since=span.last - 500)
@@ -47,7 +49,7 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
     track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.25)
     track = named[RELAY]
     track.start_age_mgt, track.relay = 450, (span.last - 800, (track.limits[0], round(track.limits[0] + 15, 1)))
-    return _with_open_defects(as_records(rng, segments, span, Truth()), span.last)
+    return _with_open_defects(records_up_to(as_records(rng, segments, span, Truth()), span.last), span.last)
 
 
 def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: int) -> None:

@@ -6,7 +6,7 @@ from icalendar import Calendar, Event
 
 from scenarios.core.faults import printable
 from scenarios.plan.schema import Plan
-from scenarios.plan.work import dated_work
+from scenarios.plan.work import work_list
 
 _LONGEST_TEXT = 1000
 
@@ -16,7 +16,9 @@ def calendar_bytes(plan: Plan) -> bytes:
     calendar = Calendar()
     calendar.add("prodid", "-//railcadence//plan//EN")
     calendar.add("version", "2.0")
-    for item in dated_work(plan):
+    for item in work_list(plan):
+        if item.due_date is None:
+            continue
         event = Event()
         event.add("uid", item.work_id)
         event.add("dtstamp", datetime.combine(plan.as_of, time(), UTC))

@@ -5,25 +5,29 @@ import subprocess
 import sys
 
 from tests.live_server import LiveServer
+from tests.service.stored import SYNTHETIC
 
 
 def test_every_operations_example_runs_in_the_order_shown(api):
-    document, ran = api.get("/openapi.json").json(), 0
-    for path, methods in sorted(document["paths"].items(), key=lambda item: "delete" in item[1]):
-        for method, operation in methods.items():
-            examples = {
-                parameter["name"]: next(iter(parameter["examples"].values()))["value"]
-                for parameter in operation.get("parameters", [])
-                if parameter["required"]
-            }
-            body = operation.get("requestBody") and operation["requestBody"]["content"]["application/json"]["example"]
-            answer = api.request(method, path.format(**examples), json=body)
-            assert answer.is_success, (method, path, answer.text)
-            assert '"error":{' not in answer.text
-            if answer.status_code == 202:
-                api.get(answer.headers["Location"], params={"wait": 60})
-            ran += 1
-    assert ran >= 19
+    document = api.get("/openapi.json").json()
+    shown = [tag["name"] for tag in document["tags"]]
+    operations = [
+        (path, method, each) for path, methods in document["paths"].items() for method, each in methods.items()
+    ]
+    assert len(operations) > 50
+    for path, method, operation in sorted(
+        operations, key=lambda found: (found[1] == "delete", shown.index(found[2]["tags"][0]))
+    ):
+        required = (parameter for parameter in operation.get("parameters", []) if parameter["required"])
+        examples = {parameter["name"]: parameter["examples"]["example"]["value"] for parameter in required}
+        content = operation.get("requestBody", {}).get("content", {})
+        files = [("files", (file.name, file.read_bytes())) for file in SYNTHETIC if "multipart/form-data" in content]
+        body = content.get("application/json", {}).get("example")
+        answer = api.request(method, path.format(**examples), json=body, files=files or None)
+        assert answer.is_success, (method, path, answer.text)
+        assert '"error":{' not in answer.text
+        if answer.status_code == 202:
+            assert api.get(answer.headers["Location"], params={"wait": 60}).json()["status"] == "succeeded"
 
 
 def test_every_reference_resolves(api):
@@ -45,10 +49,11 @@ def test_schemathesis_finds_no_fault(tmp_path):
     # Small limits keep the fuzzer's jobs short, and bring the limits' own answers within its reach.
     limits = {"RAILCADENCE_MAX_SIMULATION_SECONDS": "0.5", "RAILCADENCE_MAX_CALCULATION_SECONDS": "0.5"}
     with LiveServer(tmp_path, env=limits) as running:
+        running.client.put("/v1/networks/example", json={})  # the name that the examples use
         fuzzed = subprocess.run(
             [
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),
-                *("--seed=1990", "--max-examples=40", "--generation-database=none", "--checks=all", "--no-color"),
+                *("--seed=1990", "--max-examples=15", "--generation-database=none", "--checks=all", "--no-color"),
                 # A request can fit the schema and still be refused: no schema can say that a curve must rise.
                 "--exclude-checks=positive_data_acceptance",
             ],

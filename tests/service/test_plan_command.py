@@ -6,7 +6,6 @@ import json
 import random
 import re
 from datetime import date
-from pathlib import Path
 
 import icalendar
 import openpyxl
@@ -16,11 +15,7 @@ from service.demo import example
 from service.files.record_files import write_records
 from tests.asking import printed
 from tests.live_server import railcadence
-
-REPOSITORY = Path(__file__).parents[2]
-SYNTHETIC = sorted((REPOSITORY / "examples" / "synthetic-railroad").glob("*.csv"))
-REAL = sorted((REPOSITORY.parent / "shared" / "data" / "records").glob("*.csv"))
-needs_real_exports = pytest.mark.skipif(not REAL, reason="the real exports are not part of the repository")
+from tests.service.stored import REAL, REPOSITORY, SYNTHETIC, needs_real_exports
 
 
 def plan(*arguments, as_of="2025-12-31"):

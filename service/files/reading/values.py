@@ -99,8 +99,13 @@ def read_identifiers(reading: Reading) -> NDArray[Any]:
     return names
 
 
+def defect_type(text: str) -> str:
+    """Our name for it, or else the railroad's own code in capitals."""
+    return DEFECTS.get(squashed(text), text.upper())
+
+
 def read_defect_types(reading: Reading) -> NDArray[Any]:
-    types = reading.each(lambda cell: DEFECTS.get(squashed(text := _identifier(cell)), text.upper()), "", object)
+    types = reading.each(lambda cell: defect_type(_identifier(cell)), "", object)
     if others := sorted(set(types) - set(DEFECTS.values()) - {""}):
         listed = ", ".join(map(shown, others[:10])) + " and others" * (len(others) > 10)
         reading.note(f"not known as rail defects, and kept as written: {listed}")

@@ -1,0 +1,112 @@
+"""The routes that make a network and keep its settings, and what the other network routes share."""
+
+import hashlib
+import json
+import time
+from datetime import UTC, datetime
+from typing import Annotated, Any, Self
+
+from fastapi import Depends, FastAPI, Path, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from scenarios.core.faults import parse
+from scenarios.plan.network_settings import NetworkSettings
+from service.api.context import Context
+from service.api.problems import documented
+from service.api.requests import BODY_ERRORS, IdempotencyKey, documented_body, json_body, reference_to
+from service.networks.errors import network_named
+from service.networks.writing import Caller
+from store import networks
+from workers.planning import settings_of
+
+NETWORK = "/v1/networks/{name}"
+READ_ERRORS = documented(404, 422, 503)
+WRITE_ERRORS = documented(*BODY_ERRORS, 404, 409, 503)
+
+
+def example(value: object) -> dict[str, Any]:
+    """For a path parameter's `openapi_examples`."""
+    return {"example": {"value": value}}
+
+
+Name = Annotated[
+    str,
+    Path(
+        pattern="^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$",
+        description="The network's name",
+        openapi_examples=example("example"),
+    ),
+]
+
+
+def _caller(
+    person: Annotated[
+        str | None, Query(min_length=1, max_length=200, description="Who is writing, for the history")
+    ] = None,
+    key: IdempotencyKey = None,
+) -> Caller:
+    return Caller(person, key)
+
+
+Writer = Annotated[Caller, Depends(_caller)]
+
+
+def asking(caller: Caller, request: Request, body: object) -> Caller:
+    """With the digest that tells a retry from another request under the same key."""
+    text = json.dumps([request.scope["path"], body], sort_keys=True)
+    return caller._replace(request_digest=hashlib.sha256(text.encode()).hexdigest())
+
+
+class Network(BaseModel):
+    name: str
+    created_at: datetime
+    records_revision: int = Field(description="Raised by each write that changes a record")
+    is_demo: bool = Field(description="Synthetic, and made anew by `serve --demo`; any write makes it yours")
+    settings: NetworkSettings
+    columns: dict[str, Any] = Field(description="The column mapping that its imports have given so far")
+
+    @classmethod
+    def of(cls, network: networks.Network) -> Self:
+        return cls(
+            name=network.name,
+            created_at=datetime.fromtimestamp(round(network.created_at, 3), UTC),
+            records_revision=network.revision,
+            is_demo=network.is_demo,
+            settings=settings_of(network),
+            columns=json.loads(network.column_mapping),
+        )
+
+
+def add_network_routes(app: FastAPI, context: Context) -> None:
+    database = context.database
+
+    @app.get("/v1/networks", tags=["networks"], responses=documented(503))
+    def list_networks() -> list[Network]:
+        with database.read() as connection:
+            return [Network.of(network) for network in networks.every(connection)]
+
+    @app.put(
+        NETWORK,
+        tags=["networks"],
+        responses={201: {"description": "It is new", "model": Network}, **documented(*BODY_ERRORS, 404, 503)},
+        openapi_extra=documented_body(
+            reference_to(NetworkSettings), {"time_zone": "America/Chicago", "nightly_hour": 2}
+        ),
+    )
+    def put_network(
+        name: Name, body: Annotated[Any, Depends(json_body(context.settings))], response: Response
+    ) -> Network:
+        """Makes the network, or replaces its settings: those left out go back to their defaults. Records stay."""
+        settings = parse(NetworkSettings, body).model_dump_json()
+        with database.write() as connection:
+            if network := networks.by_name(connection, name):
+                networks.change(connection, network.number, settings=settings, is_demo=False)
+            else:
+                networks.add(connection, name, settings=settings, created_at=time.time())
+                response.status_code = 201
+            return Network.of(network_named(connection, name))
+
+    @app.get(NETWORK, tags=["networks"], responses=READ_ERRORS)
+    def get_network(name: Name) -> Network:
+        with database.read() as connection:
+            return Network.of(network_named(connection, name))

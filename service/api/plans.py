@@ -1,0 +1,184 @@
+"""The routes that make and give a network's plans, its status, its work list and its budget."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import Depends, FastAPI, Path, Query, Response
+from pydantic import BaseModel, Field
+
+from scenarios.budget import BudgetResult
+from scenarios.core.faults import parse
+from scenarios.core.schemas import Inputs, optional
+from scenarios.inputs.quantities import Day
+from scenarios.plan.schema import Plan
+from scenarios.plan.work import WorkItem, WorkKind
+from service.api.context import Context
+from service.api.job_views import ACCEPTED, Job, accepted
+from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
+from service.api.requests import JSON, IdempotencyKey, Limit, documented_body, json_body, only_query
+from service.files.plan_formats import MEDIA_TYPES, Format, export_stored
+from service.networks.budget import NetworkBudget, budget_for
+from service.networks.errors import network_named
+from service.networks.status import (
+    LATEST,
+    NetworkStatus,
+    PlanChanges,
+    PlanSummary,
+    changes_of,
+    plan_named,
+    standing_in,
+    status_of,
+)
+from store import plans
+from workers.child import in_child
+from workers.planning import queue_plan
+
+_LARGE_PLAN_BYTES = 1_000_000  # exporting a larger one in this process would hold up other requests
+_KEPT_BESIDE = {"id", "created_at", "records_revision", "data_through"}
+_AS_FILES: dict[int | str, dict[str, Any]] = {
+    200: {"content": {kind: {} for kind in MEDIA_TYPES.values() if kind != JSON}}
+}
+
+Route = TypeVar("Route", bound=Callable[..., Any])
+PlanId = Annotated[
+    str, Path(max_length=64, description=f"A plan's id, or `{LATEST}`", openapi_examples=example(LATEST))
+]
+
+
+class PlanRequest(Inputs):
+    as_of: Day | None = optional("The plan's date; by default, today in the network's time zone")
+
+
+class StoredPlan(Plan):
+    id: str
+    created_at: str
+    records_revision: int
+    data_through: dict[str, str | None] = Field(description="The last date that it used from each dated table")
+
+
+class PlanPage(BaseModel):
+    plans: list[PlanSummary] = Field(description="By `as_of`, and then by when they were made; the last first")
+    next_cursor: str | None
+
+
+class WorkPage(BaseModel):
+    plan: str = Field(description="The latest plan's id")
+    work: list[WorkItem] = Field(description="Soonest first")
+    next_cursor: str | None
+
+
+def add_plan_routes(app: FastAPI, context: Context) -> None:
+    database, body = context.database, Depends(json_body(context.settings))
+
+    def get(path: str, *query: str, **more: Any) -> Callable[[Route], Route]:
+        more.setdefault("responses", READ_ERRORS)
+        return app.get(NETWORK + path, tags=["plans"], dependencies=[Depends(only_query(*query))], **more)
+
+    @app.post(
+        f"{NETWORK}/plans",
+        tags=["plans"],
+        status_code=202,
+        response_model=Job,
+        responses=ACCEPTED | WRITE_ERRORS,
+        openapi_extra=documented_body(PlanRequest.model_json_schema(), {}),
+        dependencies=[Depends(only_query())],
+    )
+    def make_a_plan(name: Name, given: Annotated[Any, body], key: IdempotencyKey = None) -> Response:
+        """Queues a job on the records as they now stand. The stored plan takes the job's id."""
+        as_of = parse(PlanRequest, given).as_of
+        with database.write() as connection:
+            job = queue_plan(connection, network_named(connection, name), as_of, key)
+        context.wake_workers()
+        return accepted(job)
+
+    @get("/plans", "limit", "cursor")
+    def list_plans(
+        name: Name, limit: Limit = 100, cursor: Annotated[str | None, Query(max_length=64)] = None
+    ) -> PlanPage:
+        with database.read() as connection:
+            network = network_named(connection, name)
+            before = plan_named(connection, network, cursor) if cursor else None
+            found = plans.page(connection, network.number, before=before, limit=limit + 1)
+        return PlanPage(
+            plans=[PlanSummary.of(plan) for plan in found[:limit]],
+            next_cursor=found[limit - 1].id if len(found) > limit else None,
+        )
+
+    @get("/plans/{id}", "format", "report", response_model=StoredPlan, responses=READ_ERRORS | _AS_FILES)
+    def get_plan(
+        name: Name,
+        id: PlanId,
+        format: Format = "json",
+        report: Annotated[
+            Literal["annual"] | None, Query(description="The report of 49 CFR 213.240(g), as CSV or xlsx")
+        ] = None,
+    ) -> Response:
+        """`latest` has the greatest `as_of` that is not after today, and is the newest of those."""
+        with database.read() as connection:
+            plan = plan_named(connection, network_named(connection, name), id)
+            result = plans.text(connection, plan.id, "result") or ""
+        if format == "json" and not report:
+            return Response(
+                f"{PlanSummary.of(plan).model_dump_json(include=_KEPT_BESIDE)[:-1]},{result[1:]}", media_type=JSON
+            )
+        format = "csv" if report and format != "xlsx" else format
+        export = partial(export_stored, result, format, annual_report=bool(report))
+        file = f"{name}-{'annual-report' if report else 'plan'}-{plan.as_of}.{format}"
+        headers = {"Content-Disposition": f'attachment; filename="{file}"'}
+        return Response(
+            in_child(export) if len(result) > _LARGE_PLAN_BYTES else export(), 200, headers, MEDIA_TYPES[format]
+        )
+
+    @get("/plans/{id}/changes", "since")
+    def get_changes(
+        name: Name,
+        id: PlanId,
+        since: Annotated[str | None, Query(max_length=64, description="By default, the plan before")] = None,
+    ) -> PlanChanges:
+        with database.read() as connection:
+            return changes_of(connection, network_named(connection, name), id, since)
+
+    @get("/status")
+    def get_status(name: Name) -> NetworkStatus:
+        """Whether the latest plan is fresh, and if not, why."""
+        with database.read() as connection:
+            return status_of(connection, network_named(connection, name))
+
+    @get("/work", "kind", "line", "due_from", "due_by", "limit", "cursor")
+    def get_work(
+        name: Name,
+        kind: WorkKind | None = None,
+        line: Annotated[str | None, Query(max_length=200)] = None,
+        due_from: Day | None = None,
+        due_by: Day | None = None,
+        limit: Limit = 100,
+        cursor: Annotated[
+            str | None, Query(pattern=r"^[0-9a-f-]{36}\.[0-9]{1,9}$", description="A page's `next_cursor`")
+        ] = None,
+    ) -> WorkPage:
+        """From the latest plan. A cursor stays with its plan, even if a newer one comes while you page."""
+        plan_id, _, after = (cursor or f"{LATEST}.0").partition(".")
+        with database.read() as connection:
+            plan = plan_named(connection, network_named(connection, name), plan_id)
+            filters: dict[str, Any] = {"kind": kind, "line": line, "due_from": due_from, "due_by": due_by}
+            found = plans.work(connection, plan.number, **filters, after=int(after), limit=limit + 1)
+        more = f"{plan.id}.{found[limit - 1][0]}" if len(found) > limit else None
+        return WorkPage(
+            plan=plan.id, work=[WorkItem.model_validate_json(item) for _, item in found[:limit]], next_cursor=more
+        )
+
+    @app.post(
+        f"{NETWORK}/test-budget",
+        tags=["plans"],
+        response_model=BudgetResult,
+        responses=WRITE_ERRORS,
+        openapi_extra=documented_body(NetworkBudget.model_json_schema(), {"budget_test_miles": 10_000}),
+    )
+    def share_a_budget(name: Name, given: Annotated[Any, body]) -> Response:
+        """`test-budget` on the segments of the latest plan, with its fitted rates and growth life."""
+        asked = parse(NetworkBudget, given)
+        with database.read() as connection:
+            plan = plan_named(connection, network_named(connection, name), LATEST)
+            standing = standing_in(connection, plan)
+        return Response(budget_for(asked, standing, plan.settings, context.settings).model_dump_json(), media_type=JSON)

@@ -1,0 +1,143 @@
+"""A network's records as JSON rows: reading, writing, voiding, and their history."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import Depends, FastAPI, Path, Query, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import Field, create_model
+from starlette.convertors import StringConvertor, register_url_convertor
+
+from scenarios.core.faults import parse
+from scenarios.inputs.quantities import Day
+from scenarios.plan.network_settings import TableName
+from service.api.context import Context
+from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking, example
+from service.api.requests import JSON, Cursor, Limit, documented_body, json_body, only_query
+from service.networks.errors import NotStoredError, network_named
+from service.networks.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push
+from service.networks.voiding import VoidRecord, void_record
+from service.networks.writing import WriteAnswer, write_records
+from store import records
+
+_PLACE = {"line": "1", "track": "1", "from_mp": 0, "to_mp": 30}
+_EXAMPLES: dict[str, dict[str, Any]] = {
+    "segments": {"segment_id": "A", **_PLACE, "annual_mgt": 40, "rail_age_mgt": 400, "track_class": 4},
+    "tonnage": {**_PLACE, "year": 2025, "month": 5, "mgt": 3.4},
+    "tests": {**_PLACE, "date": "2025-06-02", "method": "stop_and_verify"},
+    "defects": {
+        "segment_id": "A",
+        "milepost": 12.4,
+        "date": "2025-06-02",
+        "defect_id": "D-1",
+        "type": "DF",
+        "size_pct": 20,
+    },
+    "actions": {"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
+    "relays": {**_PLACE, "to_mp": 5, "date": "2025-08-15"},
+}
+
+Word = Annotated[str | None, Query(max_length=200, description="As recorded, in any letter case")]
+Number = Annotated[int, Path(ge=1, le=2**31 - 1, openapi_examples=example(1))]
+Table = Annotated[TableName, Path(openapi_examples=example("relays"))]
+
+
+class _TableName(StringConvertor):
+    regex = "|".join(ROWS)  # so that these routes leave /plans and /imports alone
+
+
+register_url_convertor("table", _TableName())
+
+
+def add_record_routes(app: FastAPI, context: Context) -> None:
+    database, body = context.database, Depends(json_body(context.settings))
+    for table in ROWS:
+        _add_table_routes(app, context, table)
+
+    @app.get(NETWORK + "/{table:table}/{id}/history", tags=["records"], responses=READ_ERRORS)
+    def get_history(name: Name, table: Table, id: Number) -> list[dict[str, Any]]:
+        """Every revision of the record, oldest first, each as a row with who wrote it and when."""
+        with database.read() as connection:
+            history = records.history(connection, network_named(connection, name).number, table, id)
+        if not history:
+            raise NotStoredError(f"The {table} table has no record {id}.")
+        return [as_row(revision) for revision in history]
+
+    @app.post(
+        NETWORK + "/{table:table}/{id}/void",
+        tags=["records"],
+        response_model=WriteAnswer,
+        responses=WRITE_ERRORS,
+        openapi_extra=documented_body(VoidRecord.model_json_schema(), {"reason": "Entered on the wrong line"}),
+        dependencies=[Depends(only_query("person"))],
+    )
+    def void_a_record(
+        name: Name, table: Table, id: Number, caller: Writer, request: Request, given: Annotated[Any, body]
+    ) -> Response:
+        """Takes it out of every later plan. Its history stays, and importing it again does not revive it."""
+        asked = parse(VoidRecord, given)
+        work = partial(void_record, table=table, record=id, revision=asked.revision)
+        answer = write_records(database, name, asking(caller, request, given), work, kind="void", reason=asked.reason)
+        return Response(answer, media_type=JSON)
+
+
+def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
+    database, title = context.database, table.capitalize()
+    stored: Any = create_model(f"Stored{title}Row", __base__=(Recorded, ROWS[table]))
+    page = create_model(
+        f"{title}Page",
+        rows=(list[stored], Field(description="In the order in which they were added")),
+        next_cursor=(str | None, Field(description="Pass as `cursor` for the next page; null on the last")),
+    )
+    push_schema = PUSHES[table].model_json_schema()
+    rows = push_schema["properties"]["rows"]
+    rows["items"] = push_schema.pop("$defs")[ROWS[table].__name__]
+
+    @app.post(
+        f"{NETWORK}/{table}",
+        tags=["records"],
+        name=f"post_{table}",
+        description="Adds or corrects rows, all or none. A row that is already stored adds nothing.",
+        response_model=PushAnswer,
+        responses=WRITE_ERRORS,
+        openapi_extra=documented_body({"anyOf": [push_schema, rows]}, {"rows": [_EXAMPLES[table]]}),
+        dependencies=[Depends(only_query("person", "dry_run"))],
+    )
+    def post_rows(
+        name: Name,
+        caller: Writer,
+        request: Request,
+        given: Annotated[Any, Depends(json_body(context.settings))],
+        dry_run: Annotated[bool, Query(description="Check, and store nothing")] = False,
+    ) -> Response:
+        work = partial(push, table=table, offers=offers_from(table, given))
+        answer = write_records(database, name, asking(caller, request, given), work, kind="rows", dry_run=dry_run)
+        return Response(answer, media_type=JSON)
+
+    @app.get(
+        f"{NETWORK}/{table}",
+        tags=["records"],
+        name=f"get_{table}",
+        response_model=page,
+        responses=READ_ERRORS,
+        dependencies=[Depends(only_query(*records.Filters._fields, "limit", "cursor"))],
+    )
+    def get_rows(
+        name: Name,
+        segment_id: Word = None,
+        line: Word = None,
+        track: Word = None,
+        external_id: Annotated[str | None, Query(max_length=200)] = None,
+        from_date: Annotated[Day | None, Query(description="A month or a year goes by its first day")] = None,
+        to_date: Day | None = None,
+        voided: Annotated[bool, Query(description="List the void records in place of the others")] = False,
+        limit: Limit = 100,
+        cursor: Cursor = None,
+    ) -> Response:
+        dates = (None if day is None else str(day) for day in (from_date, to_date))
+        filters = records.Filters(segment_id, line, track, external_id, next(dates), next(dates), voided)
+        with database.read() as connection:
+            number = network_named(connection, name).number
+            found = records.page(connection, number, table, filters, after=int(cursor or 0), limit=limit + 1)
+        more = str(found[limit - 1].revision.record) if len(found) > limit else None
+        return JSONResponse({"rows": [as_row(each) for each in found[:limit]], "next_cursor": more})

@@ -1,0 +1,98 @@
+"""`railcadence check`: how a network stands, as a few lines and an exit code for unattended jobs."""
+
+import json
+import urllib.error
+import urllib.request
+from http.client import HTTPException
+from urllib.parse import quote
+
+from scenarios.core.faults import printable
+from service.cli.setup import CANNOT_RUN, stop
+from service.networks.errors import NotStoredError, network_named
+from service.networks.status import LATEST, NetworkStatus, PlanChanges, changes_of, status_of
+from service.settings import Settings
+from store.database import Database, DatabaseUnavailableError
+
+ALL_CLEAR, NEEDS_WORK, STALE = 0, 3, 4
+
+_MOST_LISTED = 20
+_TIMEOUT_SECONDS = 60
+
+Found = tuple[NetworkStatus, PlanChanges | None]
+
+
+def check_network(name: str, url: str | None, settings: Settings) -> int:
+    """Stale comes before overdue: what a stale plan says is overdue, or is not, may no longer be so."""
+    status, changes = _from_service(name, url) if url else _from_database(name, settings)
+    plan = status.plan
+    lines = [
+        f"{name}: the plan is {'fresh' if status.fresh else 'STALE'}.",
+        *(f"  {reason.message}" for reason in status.reasons),
+    ]
+    if plan and changes:
+        lines.append(
+            f"Plan for {plan.as_of}: {plan.overdue:,} overdue; "
+            f"{plan.in_breach:,} of {plan.segments:,} segments in breach."
+        )
+        lines += _change_lines(changes)
+    print(*(printable(line, 1000) for line in lines), sep="\n")
+    return STALE if not status.fresh else NEEDS_WORK if plan and (plan.overdue or plan.in_breach) else ALL_CLEAR
+
+
+def _change_lines(changes: PlanChanges) -> list[str]:
+    kinds = {
+        "Now in breach": changes.became_breach,
+        "Now overdue": [f"{item.title} (due {item.due_date})" for item in changes.became_overdue],
+        "New gaps": [item.title for item in changes.new_gaps],
+        "New defects": [f"{item.title}: {item.detail}" for item in changes.new_defects],
+        "No longer in breach": changes.breach_cleared,
+        "No longer overdue": [item.title for item in changes.no_longer_overdue],
+        "Cleared": [item.title for item in changes.cleared],
+        "Dates that moved": [
+            f"{moved.title}: {moved.was or 'no date'} -> {moved.now or 'no date'}" for moved in changes.moved
+        ],
+    }
+    lines = []
+    for heading, entries in kinds.items():
+        if entries:
+            lines += [f"{heading}:", *(f"  {entry}" for entry in entries[:_MOST_LISTED])]
+            lines += [f"  and {len(entries) - _MOST_LISTED:,} more"] * (len(entries) > _MOST_LISTED)
+    return lines or ["Nothing has changed since the plan before."]
+
+
+def _from_database(name: str, settings: Settings) -> Found:
+    path = settings.database_path
+    if not path.is_file():
+        stop(f"There is no database at {path}. Give --data-dir, or the service's --url.", code=CANNOT_RUN)
+    try:
+        with Database(path).read() as connection:
+            network = network_named(connection, name)
+            status = status_of(connection, network)
+            return status, changes_of(connection, network, LATEST) if status.plan else None
+    except NotStoredError as error:
+        stop(str(error), code=CANNOT_RUN)
+    except DatabaseUnavailableError as error:
+        stop(f"Cannot read {path}: {error}. After an upgrade, run `railcadence db upgrade`.", code=CANNOT_RUN)
+
+
+def _from_service(name: str, url: str) -> Found:
+    def get(path: str) -> bytes:
+        address = f"{url.rstrip('/')}/v1/networks/{quote(name, safe='')}/{path}"
+        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as answer:
+            return bytes(answer.read())
+
+    if not url.startswith(("http://", "https://")):
+        stop("--url must start with http:// or https://.", code=CANNOT_RUN)
+    try:
+        status = NetworkStatus.model_validate_json(get("status"))
+        return status, PlanChanges.model_validate_json(get(f"plans/{status.plan.id}/changes")) if status.plan else None
+    except urllib.error.HTTPError as error:
+        is_ours = error.headers.get_content_type() == "application/problem+json"
+        stop(
+            printable(json.load(error)["detail"], 1000) if is_ours else f"The service answered {error.code}.",
+            code=CANNOT_RUN,
+        )
+    except (OSError, HTTPException) as error:
+        stop(f"Cannot reach the service: {getattr(error, 'reason', error)}.", code=CANNOT_RUN)
+    except ValueError:
+        stop("That address does not answer as railcadence does. Check --url.", code=CANNOT_RUN)

@@ -1,0 +1,54 @@
+"""Storing the synthetic railroad as a network, with its dates brought up to today and its plan made."""
+
+import itertools
+import time
+import uuid
+
+from scenarios.plan.make import make_plan
+from scenarios.plan.network_settings import NetworkSettings
+from service.demo.example import example_railroad
+from service.networks.errors import network_named
+from service.networks.importing import offer_records
+from service.networks.writing import Caller, Write, WriteAnswer, write_records
+from store import networks, plans
+from store.database import Database
+from workers.planning import PlanToSave
+
+
+def load_demo(database: Database) -> str:
+    """Gives its name. Only a network that this made, and that nobody has written to since, is ever replaced."""
+    settings, now = NetworkSettings(), time.time()
+    today = settings.local_time(now).date()
+    with database.write() as connection:
+        known = networks.every(connection)
+        for network in known:
+            plan = plans.latest(connection, network.number, today)
+            if network.is_demo and plan and plan.as_of == settings.local_time(network.created_at).date() == today:
+                return network.name
+        networks.remove_demo(connection)
+        taken = {network.name for network in known if not network.is_demo}
+        names = itertools.chain(["demo"], (f"demo-{number}" for number in itertools.count(2)))
+        name = next(name for name in names if name not in taken)
+        number = networks.add(
+            connection, name, settings=settings.model_dump_json(), created_at=now, is_demo=True
+        ).number
+
+    records = example_railroad(today)
+
+    def work(write: Write) -> WriteAnswer:
+        offer_records(write, records)
+        return WriteAnswer()
+
+    write_records(
+        database,
+        name,
+        Caller(),
+        work,
+        kind="import",
+        reason="Synthetic records, made by serve --demo",
+        on_publish=lambda connection: networks.change(connection, number, is_demo=True),
+    )
+    plan_to_save = PlanToSave(make_plan(records, today, settings.of_the_plan()), records)
+    with database.write() as connection:
+        plan_to_save.under(connection, str(uuid.uuid4()), number, network_named(connection, name).revision)
+    return name

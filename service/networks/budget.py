@@ -1,0 +1,63 @@
+"""`test-budget` on a network's own segments, with the rates and the growth life that its latest plan fitted."""
+
+import json
+from typing import Any, Literal
+
+from pydantic import Field
+
+from scenarios.budget import SCENARIO, BudgetResult
+from scenarios.core.faults import quoted
+from scenarios.core.limits import Limits
+from scenarios.core.schemas import Inputs, Notice
+from scenarios.inputs.prices import Prices
+from scenarios.plan.standing import Standing
+from service.networks.errors import ConflictError
+
+_LEAST = 0.001  # of miles and of MGT a year, below which there is nothing to share out
+
+
+class NetworkBudget(Inputs):
+    budget_test_miles: float = Field(ge=0, le=1e10, description="Miles that the test cars can cover in a year")
+    objective: Literal["breaks", "cost"] = Field("breaks", description="What to make least")
+
+
+def budget_for(asked: NetworkBudget, standing: Standing, settings_json: str, limits: Limits) -> BudgetResult:
+    settings = json.loads(settings_json)
+    usable = [
+        e
+        for e in standing.segments
+        if e.formed_per_mile is not None and min(e.annual_mgt or 0, e.track_miles) >= _LEAST
+    ]
+    if not usable:
+        raise ConflictError("", "No segment of the latest plan has a forecast. Its warnings say what is missing.")
+    segments: list[dict[str, Any]] = [
+        {
+            "segment_id": entry.segment_id,
+            "track_miles": entry.track_miles,
+            "annual_mgt": entry.annual_mgt,
+            "defects_per_mile_year": entry.formed_per_mile,
+            "min_tests_per_year": max(1, entry.least_tests_per_year or 1),
+            "tests_per_year": entry.current_tests_per_year and max(1, round(entry.current_tests_per_year)),
+        }
+        for entry in usable
+    ]
+    growth = {"preset": settings["growth"]} if isinstance(settings["growth"], str) else settings["growth"]
+    request = {
+        **{name: value for name, value in settings.items() if name in Prices.model_fields},
+        **asked.model_dump(),
+        "segments": segments,
+        "max_tests_per_year": max(settings["max_tests_per_year"], *(each["min_tests_per_year"] for each in segments)),
+        "miss_model": {
+            "kind": "physical",
+            "growth": growth | {"life_mgt": standing.life_mgt},
+            "detection": settings["detection"],
+        },
+    }
+    result = SCENARIO.calculate(SCENARIO.admit(request, limits)[0])
+    if left_out := sorted({entry.segment_id for entry in standing.segments} - {entry.segment_id for entry in usable}):
+        message = (
+            f"Segments with no traffic or no forecast are left out, and their tests are not in the budget: "
+            f"{len(left_out):,}, among them {quoted(left_out[0])}."
+        )
+        result.warnings.append(Notice(code="segments_left_out", message=message, pointer="/segments"))
+    return result

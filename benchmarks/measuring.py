@@ -1,8 +1,12 @@
 """Timing rivals side by side, and reporting a ratio against its goal."""
 
+import re
 import statistics
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -39,3 +43,31 @@ def by_turns(rounds: int, *rivals: Callable[[], float]) -> list[list[float]]:
 
 def ratios(tops: list[float], bottoms: list[float]) -> list[float]:
     return [top / bottom for top, bottom in zip(tops, bottoms, strict=True)]
+
+
+def peak_megabytes(pid: int) -> float:
+    """The most resident memory that a running process has had. Linux only."""
+    found = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) / 1024 if found else 0.0
+
+
+@contextmanager
+def watching_memory(pid: int) -> Iterator[list[float]]:
+    """Gives a list that fills with the peaks, in GiB, of the process and its children added together."""
+    readings, done = [0.0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            with suppress(OSError):  # one of them has just ended
+                children = (file.read_text().split() for file in Path(f"/proc/{pid}/task").glob("*/children"))
+                readings.append(
+                    sum(map(peak_megabytes, [pid, *(int(child) for each in children for child in each)])) / 1024
+                )
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield readings
+    finally:
+        done.set()
+        watcher.join()

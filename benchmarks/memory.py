@@ -1,24 +1,22 @@
 """Peak memory of `serve` after a long simulation, against its peak after a short one. Linux only."""
 
-import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import Ratio
+from benchmarks.measuring import Ratio, peak_megabytes
 from tests.live_server import LiveServer
 
 SHORT, LONG = 10_000, 300_000
 
 
 def measure() -> Iterator[Ratio]:
-    short, long = _peak_megabytes(SHORT), _peak_megabytes(LONG)
+    short, long = _peak_after(SHORT), _peak_after(LONG)
     detail = f"{long:.0f} MB for {LONG:,} replicates against {short:.0f} MB for {SHORT:,}, on two workers"
     yield Ratio("Peak memory of a long job over a short one's", [long / short], 1.05, False, detail)
 
 
-def _peak_megabytes(replicates: int) -> float:
+def _peak_after(replicates: int) -> float:
     with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder), workers=2) as server:
         server.result_text(server.submit(replicates=replicates, seed=1))
-        status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) / 1024
+        return peak_megabytes(server.process.pid)

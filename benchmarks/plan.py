@@ -1,6 +1,5 @@
 """`railcadence plan` on a synthetic network of 10,000 segments and a million rows, against a tenth of that."""
 
-import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.measuring import Ratio, by_turns, ratios, seconds
+from benchmarks.measuring import Ratio, by_turns, ratios, seconds, watching_memory
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth
 from service.files.record_files import write_records
@@ -32,13 +31,12 @@ def measure() -> Iterator[Ratio]:
     gibibytes = []
 
     def plan(folder: Path) -> None:
-        # Through a shell, which is small: a child's peak memory starts from that of whatever forked it.
-        script = '"$0" plan "$1"/*.csv --as-of "$2" --json >/dev/null 2>&1 & wait $!; exit $?'
-        with subprocess.Popen(["sh", "-c", script, COMMAND, folder, str(AS_OF)]) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise RuntimeError(f"the plan of {folder} failed")
-        gibibytes.append(usage.ru_maxrss / 2**20)
+        command = [COMMAND, "plan", *folder.iterdir(), "--as-of", str(AS_OF), "--json"]
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        with watching_memory(process.pid) as readings:
+            if process.wait():
+                raise RuntimeError(f"the plan of {folder} failed")
+        gibibytes.append(max(readings))
 
     with tempfile.TemporaryDirectory() as scratch:
         large, small = Path(scratch, "large"), Path(scratch, "small")

@@ -71,6 +71,7 @@ def _engine(path: Path, *, begin: str, **pool: Any) -> Engine:
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")  # an accepted job must outlive a power cut
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA cache_size = -16000")  # KiB: enough for one batch of an import, with its indexes
 
     @event.listens_for(engine, "begin")
     def start(connection: Connection) -> None:

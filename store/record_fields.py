@@ -17,10 +17,11 @@ HOLDERS: dict[str, type[Columns]] = {field.name: type(getattr(Records(), field.n
 def as_fields(table: Columns) -> list[Fields]:
     plain = {name: _plain(column) for name, column in vars(table).items()}
     columns = {name: values for name, values in plain.items() if values.count(None) < len(values)}
-    return [
-        {name: value for name, value in zip(columns, row, strict=True) if value is not None}
-        for row in zip(*columns.values(), strict=True)
-    ]
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    for name, values in columns.items():
+        for row in (row for row, value in zip(rows, values, strict=True) if value is None) if None in values else ():
+            del row[name]
+    return rows
 
 
 def as_columns(table: str, rows: Sequence[Fields]) -> dict[str, NDArray[Any]]:
@@ -38,9 +39,10 @@ def as_columns(table: str, rows: Sequence[Fields]) -> dict[str, NDArray[Any]]:
 def _plain(column: NDArray[Any]) -> list[Any]:
     """With None for what is missing."""
     if column.dtype == np.int8:
-        return [{YES: True, NO: False}.get(flag) for flag in column.tolist()]
+        return list(map({YES: True, NO: False}.get, column.tolist()))
     if column.dtype.kind == "f":
         return [None if number != number else number + 0.0 for number in column.tolist()]
     if column.dtype.kind == "M":
-        return [day and day.isoformat() for day in column.tolist()]
+        days, which = np.unique(column, return_inverse=True)
+        return list(np.array([day and day.isoformat() for day in days.tolist()], dtype=object)[which])
     return [value or None for value in column.tolist()]

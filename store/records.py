@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Select, exists, func, insert, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, func, select
 
 from models.network.records import Records
 from store.record_fields import HOLDERS, as_columns
@@ -47,6 +49,7 @@ class Filters(NamedTuple):
 
 
 _REVISION = [revisions.c[name] for name in Revision._fields]
+_INSERTED = ("network", "table_name", "write_id", *Revision._fields, "segment_id", "line", "track", "day")
 _AUTHORSHIP = writes.c["number", "created_at", "key_name", "person", "reason"]
 
 
@@ -54,21 +57,22 @@ def add(
     connection: Connection, network: int, table: str, write_id: int, rows: Sequence[tuple[Revision, dict[str, Any]]]
 ) -> None:
     """Each revision comes with its fields, parsed."""
-    shared = {"network": network, "table_name": table, "write_id": write_id}
-    connection.execute(
-        insert(revisions),
-        [
-            {
-                **shared,
-                **revision._asdict(),
-                "segment_id": fields.get("segment_id", "").casefold(),
-                "line": fields.get("line", "").casefold(),
-                "track": fields.get("track", "").casefold(),
-                "day": f"{fields['year']}-{fields.get('month', 1):02}-01" if "year" in fields else fields.get("date"),
-            }
-            for revision, fields in rows
-        ],
-    )
+    values = [
+        (
+            network,
+            table,
+            write_id,
+            *revision,
+            fields.get("segment_id", "").casefold(),
+            fields.get("line", "").casefold(),
+            fields.get("track", "").casefold(),
+            f"{fields['year']}-{fields.get('month', 1):02}-01" if "year" in fields else fields.get("date"),
+        )
+        for revision, fields in rows
+    ]
+    # Straight to the driver: SQLAlchemy's handling of each row would double the time of a large import.
+    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * len(_INSERTED))
+    connection.exec_driver_sql(f"INSERT INTO {revisions.name} ({', '.join(_INSERTED)}) VALUES ({marks})", values)
 
 
 def last_record_number(connection: Connection, network: int, table: str) -> int:
@@ -80,16 +84,20 @@ def histories(
     connection: Connection, network: int, table: str, *, keys: Collection[str] = (), records: Collection[int] = ()
 ) -> dict[int, list[Revision]]:
     """Every revision, oldest first, of these records and of those that ever had one of these keys."""
-    numbers = set(records)
-    if keys:
-        numbers.update(
-            connection.scalars(select(revisions.c.record).where(*_in(network, table), revisions.c.record_key.in_(keys)))
-        )
+    keyed = revisions.alias()
+    ever_keyed = select(keyed.c.record).where(
+        keyed.c.network == network,
+        keyed.c.table_name == table,
+        keyed.c.record_key.in_(bindparam("keys", expanding=True)),
+    )
     found: dict[int, list[Revision]] = {}
-    if numbers:
-        query = _published(network, table, *_REVISION).where(revisions.c.record.in_(numbers))
-        for row in connection.execute(query.order_by(revisions.c.record, revisions.c.revision)):
-            found.setdefault(row[0], []).append(Revision(*row))
+    for wanted, numbers in ((keys, ever_keyed), (records, records)):
+        if wanted:
+            query = _published(network, table, *_REVISION).where(revisions.c.record.in_(numbers))
+            rows = connection.execute(
+                query.order_by(revisions.c.record, revisions.c.revision), {"keys": list(keys)}
+            ).all()
+            found |= {record: list(map(Revision._make, history)) for record, history in groupby(rows, itemgetter(0))}
     return found
 
 

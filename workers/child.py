@@ -1,5 +1,6 @@
 """Running a function in a process of its own, so that it can be killed and never holds the server's GIL."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -53,6 +54,7 @@ def _die_with_the_parent() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # a million small objects with no cycles would be searched again and again
     work = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_die_with_the_parent, daemon=True).start()
     ending: tuple[bool, Any]

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from pydantic_core import to_json
+
 from service.files.reading.merging import KEYS
 from service.networks.errors import ConflictError
 from store.record_fields import Fields
@@ -12,7 +14,9 @@ from store.records import Revision
 
 Outcome = Literal["added", "corrected", "unchanged", "still_void", "superseded"]
 
-encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_BETWEEN = "\x1f"  # the unit separator
+_BY_ID_ON_A_LINE = ("line", "track", "date", "defect_id")
+_BY_ID_ON_A_SEGMENT = ("segment_id", "line", "track", "date", "defect_id")
 
 
 class Offer(NamedTuple):
@@ -35,10 +39,11 @@ def natural_keys(table: str, rows: Iterable[Fields], seen: Counter[str]) -> list
     keys = []
     for fields in rows:
         names: Sequence[str] = KEYS[table]
-        if table == "defects" and "defect_id" in fields:
-            names = ("line" if "line" in fields else "segment_id", "track", "date", "defect_id")
-        parts = [fields.get(name, "both" if name == "rail" else "") for name in names]
-        key = encode([names[0], *parts] if table == "defects" else parts).casefold()
+        if table == "relays":
+            fields = {"rail": "both"} | fields
+        elif table == "defects" and "defect_id" in fields:
+            names = _BY_ID_ON_A_LINE if "line" in fields else _BY_ID_ON_A_SEGMENT
+        key = _BETWEEN.join([str(fields.get(name, "")) for name in names]).casefold()
         if table == "defects" and "defect_id" not in fields:
             seen[key] += 1
             key += str(seen[key])
@@ -47,7 +52,7 @@ def natural_keys(table: str, rows: Iterable[Fields], seen: Counter[str]) -> list
 
 
 def external_key(external_id: str) -> str:
-    return f"external {external_id}"
+    return f"external{_BETWEEN}{external_id}"
 
 
 class Ledger:
@@ -113,13 +118,19 @@ class Ledger:
             same_age = json.loads(current.fields).get("rail_age_mgt") == offer.fields["rail_age_mgt"]
             stated_on = (current.age_stated_on if same_age else None) or self._today
         revision = Revision(
-            current.record, current.revision + 1, False, offer.key, offer.external_id, stated_on, encode(offer.fields)
+            current.record,
+            current.revision + 1,
+            False,
+            offer.key,
+            offer.external_id,
+            stated_on,
+            to_json(offer.fields).decode(),
         )
         return Verdict(outcome, revision, offer.fields)
 
 
 def _among(fields: Fields, revisions: Sequence[Revision]) -> bool:
     """Letter case is no difference."""
-    text = encode(fields).casefold()
+    text = to_json(fields).decode().casefold()
     stored = [revision.fields.casefold() for revision in revisions]
     return text in stored or json.loads(text) in map(json.loads, stored)

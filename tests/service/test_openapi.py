@@ -48,6 +48,8 @@ def test_the_browser_is_served_whole_from_this_host(api):
 def test_schemathesis_finds_no_fault(tmp_path):
     # Small limits keep the fuzzer's jobs short, and bring the limits' own answers within its reach.
     limits = {"RAILCADENCE_MAX_SIMULATION_SECONDS": "0.5", "RAILCADENCE_MAX_CALCULATION_SECONDS": "0.5"}
+    # A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
+    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.1\n')
     with LiveServer(tmp_path, env=limits) as running:
         running.client.put("/v1/networks/example", json={})  # the name that the examples use
         fuzzed = subprocess.run(

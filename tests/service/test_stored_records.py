@@ -51,24 +51,24 @@ def test_settings_are_replaced_whole_and_checked(api, network):
 
 def test_stored_keys_never_change():  # a change would store every record again at its next import
     rows = {
-        "segments": ({"segment_id": "Ab"}, '["ab",""]'),
-        "tonnage": ({"segment_id": "A", "year": 2025, "month": 3}, '["a","","","","",2025,3]'),
+        "segments": ({"segment_id": "Ab"}, "ab|"),
+        "tonnage": ({"segment_id": "A", "year": 2025, "month": 3}, "a|||||2025|3"),
         "tests": (
             {"line": "1", "from_mp": 0.0, "to_mp": 2.5, "date": "2025-01-02"},
-            '["","1","",0.0,2.5,"2025-01-02"]',
+            "|1||0.0|2.5|2025-01-02",
         ),
         "defects": (
             {"line": "1", "milepost": 3.0, "date": "2025-01-02", "defect_id": "X"},
-            '["line","1","","2025-01-02","x"]',
+            "1||2025-01-02|x",
         ),
         "actions": (
             {"defect_id": "X", "date": "2025-01-02", "action": "barred"},
-            '["","","","","x","","2025-01-02","barred"]',
+            "||||x||2025-01-02|barred",
         ),
-        "relays": ({"segment_id": "A", "date": "2025-01-02"}, '["a","","","","","2025-01-02","both"]'),
+        "relays": ({"segment_id": "A", "date": "2025-01-02"}, "a|||||2025-01-02|both"),
     }
     assert {table: natural_keys(table, [row], Counter())[0] for table, (row, _) in rows.items()} == {
-        table: key for table, (_, key) in rows.items()
+        table: key.replace("|", "\x1f") for table, (_, key) in rows.items()
     }
 
 

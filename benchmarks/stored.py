@@ -1,0 +1,53 @@
+"""A million rows imported and planned through the service, while a caller goes on asking for quick calculations."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from statistics import median
+
+from benchmarks.measuring import Ratio, seconds, watching_memory
+from benchmarks.plan import AS_OF, SEGMENTS, write_network
+from scenarios.registry import CALCULATIONS
+from tests.live_server import LiveServer
+from tests.service.stored import Network
+
+
+def measure() -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as scratch, LiveServer(Path(scratch, "data"), workers=2) as server:
+        folder, network = Path(scratch, "exports"), Network(server.client)
+        rows = write_network(SEGMENTS, folder)
+
+        def calculation_seconds() -> float:
+            example = CALCULATIONS["next-interval"].example
+            return seconds(
+                lambda: server.client.post("/v1/calculations/next-interval", json=example).raise_for_status()
+            )
+
+        idle = median(calculation_seconds() for _ in range(200))
+
+        def while_calculating(name: str, work: Callable[[], object], goal_seconds: float) -> Iterator[Ratio]:
+            with ThreadPoolExecutor() as pool, watching_memory(server.process.pid) as gibibytes:
+                running, answers = pool.submit(seconds, work), []
+                while not wait([running], 0.05).done:
+                    answers.append(calculation_seconds())
+            yield Ratio(f"Seconds to {name}", [running.result()], goal_seconds, False, f"{rows:,} rows")
+            yield Ratio("  peak GiB meanwhile", [max(gibibytes)], 1, False, "of the service and its child together")
+            detail = (
+                f"the slowest of {len(answers)} took {max(answers) * 1e3:.0f} ms; idle, one takes {idle * 1e3:.1f} ms"
+            )
+            yield Ratio(
+                "  a calculation's time meanwhile, over its idle time", [median(answers) / idle], 5, False, detail
+            )
+
+        yield from while_calculating("import", lambda: network.upload(*folder.iterdir()), 60)
+        yield from while_calculating("plan", lambda: network.plan(str(AS_OF)), 60)
+        yield from while_calculating("import the same again", lambda: network.upload(*folder.iterdir()), 60)
+        day = [{"segment_id": f"L{line}-01", "date": str(AS_OF)} for line in range(1, 201)]
+        yield Ratio(
+            "Seconds to push a day's 200 runs",
+            [seconds(lambda: network.post("tests", day))],
+            1,
+            False,
+            "onto those rows",
+        )

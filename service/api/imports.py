@@ -1,7 +1,6 @@
 """The routes that take a railroad's files, list what has been written, and void a whole import."""
 
 import hashlib
-from datetime import UTC, datetime
 from functools import partial
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
@@ -26,6 +25,7 @@ from service.networks.importing import ImportAnswer, Upload, import_upload
 from service.networks.rows import Author
 from service.networks.voiding import VoidImport, void_import
 from service.networks.writing import WriteAnswer, write_records
+from service.timestamps import Timestamp
 from store import writes
 from store.database import DatabaseUnavailableError
 from workers.child import ChildDiedError, in_child
@@ -55,7 +55,7 @@ class ImportEntry(BaseModel):
     id: int
     kind: Literal["import", "rows", "void"]
     records_revision: int
-    recorded_at: datetime
+    recorded_at: Timestamp
     author: Author
     reason: str | None
 
@@ -132,7 +132,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
                 **vars(write),
                 "id": write.number,
                 "records_revision": write.revision,
-                "recorded_at": datetime.fromtimestamp(round(write.created_at, 3), UTC),
+                "recorded_at": write.created_at,
                 "author": vars(write),
             }
             for write in found[:limit]

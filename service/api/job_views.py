@@ -1,11 +1,11 @@
 """A job as callers see it."""
 
-from datetime import UTC, datetime
 from typing import Any, Self
 
 from fastapi import Response
 from pydantic import BaseModel, Field
 
+from service.timestamps import Timestamp
 from store import jobs
 
 
@@ -15,9 +15,9 @@ class Job(BaseModel):
     network: str | None = Field(description="Of a plan")
     status: jobs.Status
     progress: float = Field(ge=0, le=1, description="Share of the work that is done and stored")
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
+    created_at: Timestamp
+    started_at: Timestamp | None
+    finished_at: Timestamp | None
     error: str | None = Field(description="Why it failed")
     model_version: str
     restarted_from_version: str | None = Field(
@@ -26,9 +26,7 @@ class Job(BaseModel):
 
     @classmethod
     def of(cls, job: jobs.Job, **more: Any) -> Self:
-        times = {name: getattr(job, name) for name in ("created_at", "started_at", "finished_at")}
-        dated = {name: at and datetime.fromtimestamp(round(at, 3), UTC) for name, at in times.items()}
-        return cls.model_validate({**vars(job), **dated, "progress": round(job.progress, 6), **more})
+        return cls.model_validate({**vars(job), "progress": round(job.progress, 6), **more})
 
 
 class JobEvent(Job):

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import time
-from datetime import UTC, datetime
 from typing import Annotated, Any, Self
 
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
@@ -16,6 +15,7 @@ from service.api.problems import documented
 from service.api.requests import BODY_ERRORS, IdempotencyKey, documented_body, json_body, reference_to
 from service.networks.errors import network_named
 from service.networks.writing import Caller
+from service.timestamps import Timestamp
 from store import networks
 from workers.planning import settings_of
 
@@ -59,7 +59,7 @@ def asking(caller: Caller, request: Request, body: object) -> Caller:
 
 class Network(BaseModel):
     name: str
-    created_at: datetime
+    created_at: Timestamp
     records_revision: int = Field(description="Raised by each write that changes a record")
     is_demo: bool = Field(description="Synthetic, and made anew by `serve --demo`; any write makes it yours")
     settings: NetworkSettings
@@ -69,7 +69,7 @@ class Network(BaseModel):
     def of(cls, network: networks.Network) -> Self:
         return cls(
             name=network.name,
-            created_at=datetime.fromtimestamp(round(network.created_at, 3), UTC),
+            created_at=network.created_at,
             records_revision=network.revision,
             is_demo=network.is_demo,
             settings=settings_of(network),

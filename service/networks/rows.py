@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
@@ -20,6 +19,7 @@ from service.files.reading.tables import TABLES, Column
 from service.files.reading.values import defect_type
 from service.networks.ledger import Offer, Outcome, external_key, natural_keys
 from service.networks.writing import BATCH_ROWS, Write, WriteAnswer
+from service.timestamps import Timestamp
 from store.record_fields import as_columns, as_fields
 from store.records import Authored
 
@@ -91,7 +91,7 @@ class Recorded(BaseModel):
     voided: bool
     reason: str | None = Field(description="Of a void")
     author: Author
-    recorded_at: datetime
+    recorded_at: Timestamp
     import_id: int
 
 
@@ -162,7 +162,7 @@ def as_row(found: Authored) -> dict[str, Any]:
         voided=revision.voided,
         reason=found.reason,
         author=Author(key_name=found.key_name, person=found.person),
-        recorded_at=datetime.fromtimestamp(round(found.created_at, 3), UTC),
+        recorded_at=found.created_at,
         import_id=found.write_number,
     )
     named = {"external_id": revision.external_id} if revision.external_id else {}

@@ -2,7 +2,7 @@
 
 import json
 import time
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Self
 
 from pydantic import BaseModel, Field
@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from scenarios.core.faults import quoted
 from scenarios.plan.standing import Changes, Standing, changes_between
 from service.networks.errors import NotStoredError
+from service.timestamps import Timestamp
 from store import networks, plans
 from store.database import Connection
 from workers.planning import settings_of
@@ -21,7 +22,7 @@ _DAY_SECONDS = 86_400
 class PlanSummary(BaseModel):
     id: str
     as_of: date
-    created_at: datetime
+    created_at: Timestamp
     records_revision: int
     rules_edition: str
     data_through: dict[str, date | None] = Field(description="The last date that it used from each dated table")
@@ -31,8 +32,7 @@ class PlanSummary(BaseModel):
 
     @classmethod
     def of(cls, plan: plans.StoredPlan) -> Self:
-        created_at = datetime.fromtimestamp(round(plan.created_at, 3), UTC)
-        return cls.model_validate(vars(plan) | json.loads(plan.about) | {"created_at": created_at})
+        return cls.model_validate(vars(plan) | json.loads(plan.about))
 
 
 class Reason(BaseModel):

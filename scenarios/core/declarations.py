@@ -2,12 +2,13 @@
 
 import math
 import secrets
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
+from scenarios.core.charts import Chart
 from scenarios.core.faults import parse
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
 from scenarios.core.numbers import WHOLE
@@ -40,10 +41,11 @@ class Table(NamedTuple):
 
 
 class Presentation(NamedTuple):
-    """A result for people: one sentence, then tables."""
+    """A result for people: one sentence, then charts and tables."""
 
     headline: str
     tables: Sequence[Table]
+    charts: Sequence[Chart] = ()
 
 
 class Block(NamedTuple):
@@ -64,6 +66,7 @@ class Scenario(Generic[In, Out]):
     example: dict[str, Any]
     work: Callable[[In], Work]
     present: Callable[[Out], Presentation]
+    presets: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # whole requests to start a form from, by label
 
     def admit(self, request: object, limits: Limits) -> tuple[In, Work]:
         """Raises InputError unless the request is valid and within the limits."""

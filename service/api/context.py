@@ -13,5 +13,7 @@ class Context:
     settings: Settings
     database: Database
     wake_workers: Callable[[], None]
+    broker_answers: Callable[[], bool] = lambda: True
+    on_loopback: bool = True  # whether only this machine can connect
     # Set when the server starts to stop. One open stream or wait would otherwise hold it up.
     stopping: threading.Event = field(default_factory=threading.Event)

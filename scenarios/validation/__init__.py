@@ -1,0 +1,1 @@
+"""The published cases. Each module holds one subject's `CASES` and `CAVEATS`."""

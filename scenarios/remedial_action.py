@@ -20,6 +20,7 @@ from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
 from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
+from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2
 
 MODEL_VERSION = "1"
 
@@ -39,11 +40,9 @@ class RemedialActionInputs(Inputs):
     passenger: bool = Field(False, description="Give the speeds for passenger trains")
     annual_mgt: AnnualMgt | None = optional("Traffic a year; with `size_pct`, gives the chances of a break")
     growth: Growth = GUIDE_GROWTH
-    error_mean_in: float = Field(
-        sizing.SizingError.mean_in, ge=-1, le=1, description="Mean error in placing the defect's edge; + undersizes"
-    )
-    error_sd_in: float = Field(sizing.SizingError.sd_in, ge=0, le=1, description="Its standard deviation")
-    head_area_in2: float = Field(sizing.SizingError.head_area_in2, ge=1, le=20, description="Area of the rail head")
+    error_mean_in: ErrorMeanIn = sizing.SizingError.mean_in
+    error_sd_in: ErrorSdIn = sizing.SizingError.sd_in
+    head_area_in2: HeadAreaIn2 = sizing.SizingError.head_area_in2
     rules: OwnRules | None = optional(OWN_RULES)
 
     @model_validator(mode="after")

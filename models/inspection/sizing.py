@@ -7,10 +7,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from models.inspection.growth import GrowthCurve, mgt_to_exceed, size_after
+from models.numerics import Floats
 
 _ASPECT = 0.7
+_NO_SPREAD_PCT = 1e-300  # dividing by less would overflow
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,35 @@ class SizingError:
     head_area_in2: float = 4.42
 
 
+def semi_major_in(size_pct: float, head_area_in2: float) -> float:
+    """Eq. 6."""
+    return math.sqrt(size_pct / 100 * head_area_in2 / (_ASPECT * math.pi))
+
+
+def pct_per_inch(measured_pct: float, head_area_in2: float) -> float:
+    """How much larger than measured a defect is, for each inch of edge error. Eq. 8."""
+    return (1 + _ASPECT) * math.pi * semi_major_in(measured_pct, head_area_in2) * 100 / head_area_in2
+
+
+def chance_passes_as_small(true_pct: Floats, *, limit_pct: float, error: SizingError) -> Floats:
+    """That a defect of each true size, over the limit or under it, measures at or below the limit. Eqs. 19 and 21."""
+    rate = pct_per_inch(limit_pct, error.head_area_in2)
+    excess, spread = true_pct - limit_pct - rate * error.mean_in, rate * error.sd_in
+    if spread < _NO_SPREAD_PCT:
+        return np.asarray(excess <= 0, dtype=float)
+    return np.asarray(ndtr(-excess / spread))
+
+
 def chance_larger_than(true_pct: float, *, measured_pct: float, error: SizingError) -> float:
-    """That the defect is at least `true_pct`. Eqs. 8 and 19."""
-    in2_per_pct = error.head_area_in2 / 100
-    semi_major_in = math.sqrt(measured_pct * in2_per_pct / (_ASPECT * math.pi))
-    excess = (true_pct - measured_pct) * in2_per_pct - (1 + _ASPECT) * math.pi * semi_major_in * error.mean_in
-    spread = (1 + _ASPECT) * math.pi * semi_major_in * error.sd_in
-    return 0.5 * math.erfc(excess / spread / math.sqrt(2)) if spread > 0 else float(excess <= 0)
+    """That the defect is at least `true_pct`: it takes the same edge error as for that size to pass as this one."""
+    return float(chance_passes_as_small(np.array(true_pct), limit_pct=measured_pct, error=error))
+
+
+def fitted_error(measured_pct: Floats, true_pct: Floats, head_area_in2: float) -> SizingError:
+    """From defects that were measured and then broken open. Eqs. 10 and 12."""
+    rates = np.array([pct_per_inch(size, head_area_in2) for size in measured_pct.tolist()])
+    errors_in = (true_pct - measured_pct) / rates
+    return SizingError(float(errors_in.mean()), float(errors_in.std()), head_area_in2)
 
 
 def mgt_left(growth: GrowthCurve, size_pct: float) -> float:

@@ -1,0 +1,42 @@
+"""The settings that say who may call the service, and what it logs."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, field_validator
+from pydantic_settings import NoDecode
+
+_ORIGIN = re.compile(r"https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]{1,5})?")
+_HOST = re.compile(r"[a-z0-9_.-]+")
+
+Listed = Annotated[tuple[str, ...], NoDecode]
+
+
+class AccessSettings(BaseModel):
+    cors_origins: Listed = Field((), description="Sites whose pages may call the API, with commas between them")
+    allowed_hosts: Listed = Field((), description="Host names, besides loopback's, that an open service answers to")
+    session_hours: float = Field(12, gt=0, le=8784, description="How long a browser stays signed in")
+    log_format: Literal["auto", "json", "text"] = Field("auto", description="`auto` is text on a terminal, else JSON")
+    log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged")
+
+    @field_validator("cors_origins", "allowed_hosts", mode="before")
+    @classmethod
+    def _split(cls, given: object) -> object:
+        return (
+            [each.rstrip("/") for each in given.lower().replace(",", " ").split()] if isinstance(given, str) else given
+        )
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _are_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(map(_ORIGIN.fullmatch, origins)):
+            raise ValueError("Must list origins, as in https://maps.example.com, with no path and no wildcard.")
+        # A browser leaves its scheme's usual port out.
+        return tuple(origin.removesuffix(":443" if origin.startswith("https") else ":80") for origin in origins)
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _are_hosts(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(map(_HOST.fullmatch, hosts)):
+            raise ValueError("Must list host names, as in rail.example.com, with no scheme, port or wildcard.")
+        return hosts

@@ -1,0 +1,182 @@
+"""Charts for pages. `templates/charts.html` places a `Figure`, and `static/charts.js` styles and draws it.
+
+Figures are plain data: Plotly's Python package is never imported, and only lends the script that it ships.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from importlib.metadata import distribution, version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fastapi import FastAPI
+from fastapi.responses import FileResponse
+
+from scenarios.core.charts import Chart, Mark, Series
+
+PLOTLY_PATH = f"/scripts/plotly-{version('plotly')}.js"
+
+# Told apart by people with any common colour blindness, and dark enough on white. Each series also has its own
+# dash, symbol or hatching.
+COLOURS = ("#0b5cad", "#c2570c", "#00795c", "#9c3f8f", "#5b6673", "#8a6d00", "#b3261e")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_SYMBOLS = ("circle", "square", "triangle-up", "x", "triangle-down", "cross", "star")
+_HATCHES = ("", "/", ".", "\\", "x", "-", "|")
+_INK = "#1c2733"
+_MOST_DESCRIBED = 6
+
+
+class Figure(NamedTuple):
+    """Plotly's traces and layout. Every string is shown as plain text, with "\\n" for a new line.
+
+    The exception is `hovertemplate`, which must hold no user's text: put that in `text` or `customdata`.
+    """
+
+    title: str
+    description: str  # for those who cannot see the chart
+    data: Sequence[Mapping[str, Any]]
+    layout: Mapping[str, Any]
+    tabulated: bool = False  # whether to offer the traces' x and y as a table
+
+
+def drawn(chart: Chart) -> Figure:
+    traces = [trace for number, series in enumerate(chart.series) for trace in _traces(series, number)]
+    points = [mark for mark in chart.marks if mark.x is not None and mark.y is not None]
+    rules = [mark for mark in chart.marks if (mark.x is None) != (mark.y is None)]
+    named = any(isinstance(x, str) for series in chart.series for x in series.x)
+    layout = {
+        "xaxis": _axis(chart.x_label, "category" if named else "log" if chart.log_x else "linear"),
+        "yaxis": _axis(chart.y_label, "log" if chart.log_y else "linear"),
+        "barmode": "relative" if any(series.style == "stacked" for series in chart.series) else "group",
+        "showlegend": len(chart.series) > 1,
+        "shapes": [_rule(mark) for mark in rules],
+        "annotations": list(_labels(chart)),
+    }
+    return Figure(chart.title, _described(chart), [*traces, *map(_point, points)], layout, tabulated=True)
+
+
+def add_chart_routes(app: FastAPI) -> None:
+    @app.get(PLOTLY_PATH, include_in_schema=False)
+    async def plotly_script() -> FileResponse:
+        headers = {"Cache-Control": "public, max-age=31536000, immutable"}
+        return FileResponse(_plotly_file(), media_type="text/javascript", headers=headers)
+
+
+@cache
+def plotly_loading() -> dict[str, Any]:
+    """Where the script is, and the ids of the inline styles that it adds (for maps) unless a page has those ids."""
+    styles = re.findall(r'document\.getElementById\("([0-9a-f]{64})"\)', _plotly_file().read_text(encoding="utf-8"))
+    return {"script": PLOTLY_PATH, "unwanted_styles": styles}
+
+
+def _plotly_file() -> Path:
+    return Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+
+
+def _axis(label: str, scale: str) -> dict[str, Any]:
+    return {"title": {"text": label}, "type": scale}
+
+
+def _traces(series: Series, number: int) -> Iterator[dict[str, Any]]:
+    colour = COLOURS[number % len(COLOURS)]
+    trace: dict[str, Any] = {"name": series.name, "x": list(series.x), "y": _finite(series.y)}
+    trace |= {"legendgroup": str(number), "meta": "series", "hovertemplate": "%{x}: %{y:,.4~r}"}
+    is_line = series.style == "line" and len(series.x) > 1
+    if series.low is not None and series.high is not None:
+        low, high = _finite(series.low), _finite(series.high)
+        trace["customdata"] = list(zip(low, high, strict=True))
+        trace["hovertemplate"] += " (%{customdata[0]:,.4~r} to %{customdata[1]:,.4~r})"
+        if is_line:
+            yield _band(trace, colour)
+        else:
+            above, below = _differences(high, trace["y"]), _differences(trace["y"], low)
+            trace["error_y"] = {"array": above, "arrayminus": below, "color": _INK, "thickness": 1.2, "width": 4}
+    if is_line:
+        yield trace | {"mode": "lines", "line": {"color": colour, "width": 2.2, "dash": _DASHES[number % len(_DASHES)]}}
+    elif series.style in ("line", "points"):
+        marker = {"color": colour, "size": 8, "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
+        yield trace | {"mode": "markers", "marker": marker}
+    else:
+        hatching = {"shape": _HATCHES[number % len(_HATCHES)], "fillmode": "overlay", "fgcolor": "#fff", "size": 7}
+        yield trace | {"type": "bar", "marker": {"color": colour, "pattern": hatching}}
+
+
+def _band(trace: Mapping[str, Any], colour: str) -> dict[str, Any]:
+    known = [(x, *ends) for x, ends in zip(trace["x"], trace["customdata"], strict=True) if None not in ends]
+    outline = [(x, low) for x, low, _ in known] + [(x, high) for x, _, high in reversed(known)]
+    return {
+        "x": [x for x, _ in outline],
+        "y": [y for _, y in outline],
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": colour + "26",
+        "legendgroup": trace["legendgroup"],
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _point(mark: Mark) -> dict[str, Any]:
+    return {
+        "name": mark.label,
+        "x": [mark.x],
+        "y": [mark.y],
+        "meta": "series",
+        "mode": "markers",
+        "marker": {"color": _INK, "size": 11, "symbol": "diamond", "line": {"color": "#fff", "width": 1.5}},
+        "showlegend": False,
+        "cliponaxis": False,
+        "hovertemplate": "%{x}: %{y:,.4~r}",
+    }
+
+
+def _rule(mark: Mark) -> dict[str, Any]:
+    line = {"type": "line", "line": {"color": COLOURS[4], "width": 1.2, "dash": "dot"}}
+    if mark.x is not None:
+        return line | {"x0": mark.x, "x1": mark.x, "yref": "paper", "y0": 0, "y1": 1}
+    return line | {"y0": mark.y, "y1": mark.y, "xref": "paper", "x0": 0, "x1": 1}
+
+
+def _labels(chart: Chart) -> Iterator[dict[str, Any]]:
+    """Neighbouring marks are often close, so each label stands at another height than the last."""
+    upright = points = 0
+    for mark in chart.marks:
+        x, y = _placed(mark.x, chart.log_x), _placed(mark.y, chart.log_y)
+        label = {"text": mark.label, "showarrow": False, "bgcolor": "#ffffffd9", "font": {"size": 12}}
+        if x is not None and y is not None:
+            leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "standoff": 6, "arrowcolor": COLOURS[4]}
+            yield label | leader | {"x": x, "y": y, "ax": 0, "ay": -28 - 20 * (points % 3)}
+            points += 1
+        elif x is not None and mark.y is None:
+            yield label | {"x": x, "yref": "paper", "y": 1, "yanchor": "top", "yshift": -18 * (upright % 4)}
+            upright += 1
+        elif y is not None and mark.x is None:
+            yield label | {"y": y, "xref": "paper", "x": 1, "xanchor": "right", "yanchor": "bottom"}
+
+
+def _placed(value: float | None, logarithmic: bool) -> float | None:
+    """On a log axis, Plotly places a label by the logarithm, though it places a shape by the value."""
+    if value is None or not logarithmic:
+        return value
+    return math.log10(value) if value > 0 else None
+
+
+def _finite(values: Iterable[float | None]) -> list[float | None]:
+    return [float(value) if value is not None and math.isfinite(value) else None for value in values]
+
+
+def _differences(upper: Sequence[float | None], lower: Sequence[float | None]) -> list[float | None]:
+    return [None if a is None or b is None else a - b for a, b in zip(upper, lower, strict=True)]
+
+
+def _described(chart: Chart) -> str:
+    sentences = [f"{chart.y_label} against {chart.x_label}."]
+    for series in chart.series[:_MOST_DESCRIBED]:
+        if known := [y for y in _finite(series.y) if y is not None]:
+            sentences.append(f"{series.name}: between {min(known):,.4g} and {max(known):,.4g}.")
+    for mark in chart.marks[:_MOST_DESCRIBED]:
+        place = ", ".join(f"{value:,.4g}" for value in (mark.x, mark.y) if value is not None)
+        sentences.append(f"{mark.label}: at {place}.")
+    return " ".join(sentences)

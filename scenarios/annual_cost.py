@@ -8,6 +8,7 @@ from models.inspection import cost
 from models.inspection.misses import LinearMisses
 from models.inspection.schedule import Schedule, Track, constant_schedule
 from models.numerics import TOLERANCE
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
@@ -18,6 +19,12 @@ from scenarios.inputs.track_year import SOURCE, TrackYear
 MODEL_VERSION = "1"
 
 _NEARLY_AS_CHEAP = 1.01
+_PARTS = {
+    "inspection_usd": "Testing",
+    "defect_repair_usd": "Defects",
+    "break_repair_usd": "Breaks",
+    "derailment_usd": "Derailments",
+}
 
 
 class _Route(Inputs):
@@ -161,8 +168,27 @@ def present(result: AnnualCostResult) -> Presentation:
         )
         for option in result.options
     ]
-    columns = ("Tests", "Breaks a mile", "Testing", "Defects", "Breaks", "Derailments", "Total")
-    return Presentation(headline, [Table("Dollars a year (* not feasible)", columns, rows)])
+    columns = ("Tests", "Breaks a mile", *_PARTS.values(), "Total")
+    return Presentation(headline, [Table("Dollars a year (* not feasible)", columns, rows)], _charts(result))
+
+
+def _charts(result: AnnualCostResult) -> list[Chart]:
+    options, best, target = result.options, result.optimal_tests_per_year, result.inputs.max_breaks_per_mile
+    tests = [option.tests_per_year for option in options]
+    costs = [Series(name, tests, [getattr(each, part) for each in options], "stacked") for part, name in _PARTS.items()]
+    if ruled_out := {option.tests_per_year: option.total_usd for option in options if not option.feasible}:
+        costs.append(Series("Not feasible", list(ruled_out), list(ruled_out.values()), "points"))
+    cheapest = [Mark("Cheapest", best, options[best - 1].total_usd)] if best else []
+    breaks = [Series("Broken rails", tests, [option.breaks_per_mile for option in options])]
+    most = [] if target is None else [Mark("Most allowed", y=target)]
+    return [
+        Chart("Cost of a year", "Tests a year", "Dollars", costs, cheapest),
+        Chart("Broken rails in a year", "Tests a year", "Breaks a mile", breaks, most),
+    ]
+
+
+_ROUTE = {"track_miles": 200, "annual_mgt": 80, "rail_age_mgt": 300}
+_UNBOUNDED = {"miss_model": {"kind": "physical"}, "min_interval_mgt": 0, "spacing": "constant"}
 
 
 SCENARIO = Calculation(
@@ -172,7 +198,12 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=AnnualCostInputs,
     result=AnnualCostResult,
-    example={"track_miles": 200, "annual_mgt": 80, "rail_age_mgt": 300},
+    example=_ROUTE,
+    presets={
+        "The paper's 200-mile route": _ROUTE,
+        "Physical miss model, with a true minimum": _ROUTE | _UNBOUNDED,
+        "A hazardous-materials route": _ROUTE | _UNBOUNDED | {"max_breaks_per_mile": 0.09, "extra_derailment_usd": 5e6},
+    },
     work=work,
     calculate=calculate,
     present=present,

@@ -12,6 +12,7 @@ from models.inspection.misses import MissModel
 from models.network import budget, knapsack
 from models.network.knapsack import of_tests, total_harm, with_rounding
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.limits import Work
@@ -268,7 +269,30 @@ def present(result: BudgetResult) -> Presentation:
             ),
             Table("Other budgets", figures, [_figures(year) for year in result.curve]),
         ],
+        [
+            _by_budget(result, {name: year for name, year in rivals.items() if year}),
+            _by_segment(result, [row[0] for row in segments], f"Tests a year{shown}"),
+        ],
     )
+
+
+def _by_budget(result: BudgetResult, rivals: dict[str, NetworkYear]) -> Chart:
+    by_cost = result.inputs.objective == "cost"
+    figure, unit = ("total_usd", "Dollars a year") if by_cost else ("weighted_breaks", "Weighted breaks a year")
+    miles, harm = [year.test_miles for year in result.curve], [getattr(year, figure) for year in result.curve]
+    series = [Series(name, [year.test_miles], [getattr(year, figure)], "points") for name, year in rivals.items()]
+    budget_line = Mark("Budget", x=result.inputs.budget_test_miles)
+    return Chart("What a budget buys", "Test miles a year", unit, [Series("Best", miles, harm), *series], [budget_line])
+
+
+def _by_segment(result: BudgetResult, names: list[str], title: str) -> Chart:
+    years = {"Today": result.today, "Best": result}
+    series = [
+        Series(name, names, [row.tests_per_year for row in year.allocation[: len(names)]], "bars")
+        for name, year in years.items()
+        if year
+    ]
+    return Chart(title, "Segment", "Tests a year", series)
 
 
 def _figures(year: NetworkYear) -> tuple[str, ...]:
@@ -280,6 +304,20 @@ def _figures(year: NetworkYear) -> tuple[str, ...]:
     )
 
 
+_EXAMPLE = {  # synthetic
+    "segments": [
+        {"segment_id": name, "track_miles": miles, "annual_mgt": mgt, "tests_per_year": 4} | more
+        for name, miles, mgt, more in (
+            ("coal-main", 42, 80, {"rail_age_mgt": 700, "track_class": 4}),
+            ("relaid-main", 35, 60, {"rail_age_mgt": 120, "track_class": 4}),
+            ("city-approach", 12, 35, {"rail_age_mgt": 550, "consequence_weight": 3}),
+            ("branch", 28, 8, {"defects_per_mile_year": 0.4}),
+        )
+    ],
+    "budget_test_miles": 468,
+    "miss_model": {"kind": "physical"},
+}
+
 SCENARIO = Calculation(
     name="test-budget",
     summary="Tests a year for each segment that give the fewest breaks, or the least cost, within a budget of miles",
@@ -287,18 +325,11 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=BudgetInputs,
     result=BudgetResult,
-    example={  # synthetic
-        "segments": [
-            {"segment_id": name, "track_miles": miles, "annual_mgt": mgt, "tests_per_year": 4} | more
-            for name, miles, mgt, more in (
-                ("coal-main", 42, 80, {"rail_age_mgt": 700, "track_class": 4}),
-                ("relaid-main", 35, 60, {"rail_age_mgt": 120, "track_class": 4}),
-                ("city-approach", 12, 35, {"rail_age_mgt": 550, "consequence_weight": 3}),
-                ("branch", 28, 8, {"defects_per_mile_year": 0.4}),
-            )
-        ],
-        "budget_test_miles": 468,
-        "miss_model": {"kind": "physical"},
+    example=_EXAMPLE,
+    presets={
+        "Fewest breaks for today's miles (synthetic)": _EXAMPLE,
+        "Least cost for today's miles (synthetic)": _EXAMPLE | {"objective": "cost"},
+        "Half as many miles again (synthetic)": _EXAMPLE | {"budget_test_miles": 702},
     },
     work=work,
     calculate=calculate,

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from models.network import scatter
 from models.network.clusters import FEWEST_DEFECTS, WINDOW_MILES, find_clusters
 from models.numerics import TOLERANCE
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
@@ -19,6 +20,8 @@ MODEL_VERSION = "1"
 _LEAST_MILES = 2 * WINDOW_MILES[0]
 _MOST_BINS = 100_000
 _MOST_ROWS = 30  # of the table of counts
+_MOST_BARS = 1000
+_MOST_MARKS = 20
 _UNEVEN_P_VALUE = 0.05
 
 Milepost = Annotated[float, Field(ge=0, le=100_000)]
@@ -191,7 +194,35 @@ def present(result: DefectClustersResult) -> Presentation:
             samples,
         ),
     ]
-    return Presentation(headline, [table for table in tables if table.rows])
+    return Presentation(
+        headline, [table for table in tables if table.rows], [_along_the_track(result), _counts(result)]
+    )
+
+
+def _along_the_track(result: DefectClustersResult) -> Chart:
+    joined = -(-len(result.defects_by_bin) // _MOST_BARS)
+    firsts = np.arange(0, len(result.defects_by_bin), joined)
+    edges = np.append(np.array(result.bin_edges_mp)[firsts], result.bin_edges_mp[-1])
+    middles, defects = (edges[:-1] + edges[1:]) / 2, np.add.reduceat(result.defects_by_bin, firsts)
+    miles = joined * result.inputs.bin_miles
+    strongest = sorted(result.clusters, key=lambda cluster: cluster.p_value)[:_MOST_MARKS]
+    marks = [Mark(f"Cluster of {at.defects}", x=(at.from_mp + at.to_mp) / 2) for at in strongest]
+    return Chart(
+        "Defects along the track",
+        "Milepost",
+        f"Defects in each {miles:g}-mile bin",
+        [Series("Defects", middles.tolist(), defects.tolist(), "bars")],
+        [*marks, Mark("Mean", y=miles * result.defects_per_mile)],
+    )
+
+
+def _counts(result: DefectClustersResult) -> Chart:
+    counts = [_range(row) for row in result.frequencies]
+    series = [
+        Series("Counted", counts, [row.observed_bins for row in result.frequencies], "bars"),
+        Series("By chance", counts, [row.expected_bins for row in result.frequencies], "bars"),
+    ]
+    return Chart("The counts against chance", "Defects in a bin", "Bins", series)
 
 
 def _range(row: CountFrequency) -> str:
@@ -200,6 +231,10 @@ def _range(row: CountFrequency) -> str:
     return f"{row.from_defects}" + f" to {row.to_defects}" * (row.to_defects > row.from_defects)
 
 
+_SCATTERED = [101.42, 104.07, 104.88, 109.31, 113.65, 116.2, 121.74, 125.09, 125.93, 131.5, 134.26, 138.81]  # synthetic
+_GATHERED = [117.78, 117.85, 117.91, 117.97, 118.04, 118.1, 118.19, 118.23]
+_EXAMPLE = {"mileposts": _SCATTERED + _GATHERED, "from_mp": 100, "to_mp": 140}
+
 SCENARIO = Calculation(
     name="defect-clusters",
     summary="Stretches of track with more defects than chance explains, and how uneven chance alone is",
@@ -207,14 +242,8 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=DefectClustersInputs,
     result=DefectClustersResult,
-    example={  # synthetic
-        "mileposts": [
-            *(101.42, 104.07, 104.88, 109.31, 113.65, 116.2, 121.74, 125.09, 125.93, 131.5, 134.26, 138.81),
-            *(117.78, 117.85, 117.91, 117.97, 118.04, 118.1, 118.19, 118.23),
-        ],
-        "from_mp": 100,
-        "to_mp": 140,
-    },
+    example=_EXAMPLE,
+    presets={"One cluster (synthetic)": _EXAMPLE, "Chance alone (synthetic)": _EXAMPLE | {"mileposts": _SCATTERED}},
     work=work,
     calculate=calculate,
     present=present,

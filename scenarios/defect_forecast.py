@@ -9,6 +9,7 @@ from models.inspection import forecast, misses
 from models.inspection.chart import ORRINGER_1990
 from models.numerics import Floats
 from scenarios.core.alternatives import one_of
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
@@ -181,7 +182,24 @@ def present(result: DefectForecastResult) -> Presentation:
         f"Service defects per {result.inputs.interval_mgt:g} MGT",
     )
     tables = [Table("On a mile of track", columns, ages), Table("Lives", ("Rails with a defect", "Age, MGT"), lives)]
-    return Presentation(headline, [table for table in tables if table.rows])
+    return Presentation(headline, [table for table in tables if table.rows], _charts(result))
+
+
+def _charts(result: DefectForecastResult) -> list[Chart]:
+    def by_age(title: str, unit: str, figure: str, *marks: Mark) -> Chart:
+        ages, values = [at.rail_age_mgt for at in result.by_age], [getattr(at, figure) for at in result.by_age]
+        return Chart(title, "Rail age, MGT", unit, [Series(title, ages, values)], marks)
+
+    return [
+        by_age("Defects formed so far", "Defects a mile", "defects_per_mile"),
+        by_age("Ideal test interval", "MGT", "ideal_interval_mgt"),
+        by_age(
+            f"Service defects at a constant {result.inputs.interval_mgt:g} MGT",
+            "A mile, between two tests",
+            "service_per_mile_test",
+            Mark("Target", y=result.inputs.target_per_mile),
+        ),
+    ]
 
 
 SCENARIO = Calculation(
@@ -192,6 +210,18 @@ SCENARIO = Calculation(
     inputs=DefectForecastInputs,
     result=DefectForecastResult,
     example={"tonnage_mgt": 1080, "steps": 9},
+    presets={
+        "Mixed freight (Figs. 17 and 19)": {"tonnage_mgt": 1080, "steps": 27},
+        "Heavy haul (Figs. 17 and 19)": {"tonnage_mgt": 400, "steps": 20, "formation": "heavy-haul"},
+        "Sound rail with a weak tenth": {
+            "tonnage_mgt": 600,
+            "steps": 30,
+            "populations": [
+                {"formation": {"rails_per_mile": 246}},
+                {"formation": {"scale_mgt": 710, "rails_per_mile": 27}},
+            ],
+        },
+    },
     work=work,
     calculate=calculate,
     present=present,

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from models.inspection import misses
 from scenarios.core.alternatives import chosen_by, tagged
+from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.schemas import Inputs, Notice, Result
@@ -88,7 +89,19 @@ def present(result: DetectionEfficiencyResult) -> Presentation:
     return Presentation(
         f"Testing every {longest:g} MGT finds {efficiency:.1%} of defects before they break.",
         [Table("", ("Interval, MGT", "Service defects per detected", "Found before breaking"), rows)],
+        [_efficiency_chart(result)],
     )
+
+
+def _efficiency_chart(result: DetectionEfficiencyResult) -> Chart:
+    by_interval = dict(sorted(zip(result.inputs.intervals(), result.net_efficiency, strict=True)))
+    found = [100 * share for share in by_interval.values()]
+    series = Series("Found", list(by_interval), found, "line" if len(found) > 1 else "points")
+    return Chart("Defects found before they break", "Interval, MGT", "Percent of defects", [series])
+
+
+def _by_interval(**miss_model: object) -> dict[str, object]:
+    return {"interval_mgt": [10, 15, 20, 25, 30, 40], "miss_model": miss_model}
 
 
 SCENARIO = Calculation(
@@ -98,7 +111,13 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=DetectionEfficiencyInputs,
     result=DetectionEfficiencyResult,
-    example={"interval_mgt": [10, 15, 20, 25, 30, 40], "miss_model": {"kind": "physical"}},
+    example=_by_interval(kind="physical"),
+    presets={
+        "Physical model, 40 MGT life": _by_interval(kind="physical"),
+        "The report's line (eq. 14)": _by_interval(kind="linear"),
+        "The equipment of 1999": _by_interval(kind="physical", detection="ultrasonic-1999"),
+        "A cold winter: 20 MGT life": _by_interval(kind="physical", growth={"preset": "fast-1990", "life_mgt": 20}),
+    },
     work=work,
     calculate=calculate,
     present=present,

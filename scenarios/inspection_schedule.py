@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from models.inspection.schedule import Schedule, constant_schedule
+from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
@@ -75,7 +76,21 @@ def present(result: InspectionScheduleResult) -> Presentation:
         f"This spacing gives {result.breaks_per_mile:.5f} broken rails a mile in the year; "
         f"even spacing gives {result.constant.breaks_per_mile:.5f}.",
         [Table("", ("After test", "Interval, MGT", "Breaks a mile"), rows)],
+        [
+            _beside_even_spacing(result, "intervals_mgt", "Intervals", "MGT"),
+            _beside_even_spacing(result, "breaks_by_interval", "Broken rails in each interval", "Breaks a mile"),
+        ],
     )
+
+
+def _beside_even_spacing(result: InspectionScheduleResult, figure: str, title: str, unit: str) -> Chart:
+    tests = [str(test + 1) for test in range(len(result.intervals_mgt))]
+    years = {"This spacing": result, "Even spacing": result.constant}
+    series = [Series(name, tests, getattr(year, figure), "bars") for name, year in years.items()]
+    return Chart(title, "After test", unit, series)
+
+
+_PAPER = {"annual_mgt": 80, "rail_age_mgt": 300, "tests_per_year": 4}
 
 
 SCENARIO = Calculation(
@@ -85,7 +100,13 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=InspectionScheduleInputs,
     result=InspectionScheduleResult,
-    example={"annual_mgt": 80, "rail_age_mgt": 300, "tests_per_year": 4},
+    example=_PAPER,
+    presets={
+        "Four tests in 80 MGT (Table 2)": _PAPER,
+        "Seven tests in 80 MGT (Table 2)": _PAPER | {"tests_per_year": 7},
+        "Four tests in 90 MGT (Table 4)": _PAPER | {"annual_mgt": 90},
+        "Physical miss model": _PAPER | {"annual_mgt": 90, "miss_model": {"kind": "physical"}},
+    },
     work=work,
     calculate=calculate,
     present=present,

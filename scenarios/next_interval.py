@@ -6,20 +6,20 @@ from typing import Annotated
 from pydantic import Field
 
 from models.inspection import chart
-from models.inspection.chart import ORRINGER_1990 as REPORT
 from models.inspection.double_track import Counts, count_alternating
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, Notice, Result, optional
+from scenarios.inputs.chart_settings import ChartSettings
 from scenarios.inputs.double_track import AlternatingTrack, DoubleTrack, InterlockedTrack
-from scenarios.inputs.miss_model import OffsetMgt, Slope
 from scenarios.inputs.quantities import AnnualMgt, Day, DefectCount, IntervalMgt, TrackMiles
 
 MODEL_VERSION = "1"
 
 
-class NextIntervalInputs(Inputs):
+class _Segment(Inputs):
     track_miles: TrackMiles
     tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Carried over the period that the counts cover")
     tests: Annotated[int, Field(ge=1, le=10_000, description="Tests in that period"), WHOLE] = 1
@@ -31,26 +31,10 @@ class NextIntervalInputs(Inputs):
         "Your own or the regulator's longest interval. No legal limit is applied unless you give it here"
     )
     double_track: DoubleTrack | None = optional("How to count a line that has a second track")
-    method: chart.Method = Field(
-        "chart",
-        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
-        "defects are over the target",
-    )
-    target_per_mile: float = Field(
-        REPORT.target_per_mile, ge=1e-6, le=10, description="Service defects a mile to allow between two tests"
-    )
-    slope: Slope = REPORT.slope
-    offset_mgt: OffsetMgt = REPORT.offset_mgt
-    rounding_mgt: float = Field(
-        REPORT.rounding_mgt, ge=0, le=20, description="Step to round to, a tie going down; 0 for none"
-    )
-    min_ratio: float = Field(
-        REPORT.min_ratio, ge=0.01, le=1, description="Shortest next interval, as a multiple of the previous"
-    )
-    max_ratio: float = Field(
-        REPORT.max_ratio, ge=1, le=100, description="Longest next interval, as a multiple of the previous"
-    )
-    cap_mgt: IntervalMgt = Field(REPORT.cap_mgt, description="Longest interval on the chart: one growth life")
+
+
+class NextIntervalInputs(ChartSettings, _Segment):  # pydantic lists the last base's fields first
+    pass
 
 
 class NextIntervalResult(Result):
@@ -82,15 +66,7 @@ def calculate(inputs: NextIntervalInputs) -> NextIntervalResult:
         previous_mgt=previous,
         service_per_mile=service,
         total_per_mile=service + detected,
-        chart=chart.Chart(
-            target_per_mile=inputs.target_per_mile,
-            slope=inputs.slope,
-            offset_mgt=inputs.offset_mgt,
-            rounding_mgt=inputs.rounding_mgt,
-            min_ratio=inputs.min_ratio,
-            max_ratio=inputs.max_ratio,
-            cap_mgt=inputs.cap_mgt,
-        ),
+        chart=inputs.as_chart(),
         method=inputs.method,
         max_interval_mgt=inputs.max_interval_mgt,
     )
@@ -155,9 +131,26 @@ def present(result: NextIntervalResult) -> Presentation:
         ("Next interval, MGT", f"{result.next_interval_mgt:.5g}"),
         ("Limited by", result.limited_by),
     ]
-    return Presentation(
-        f"Test again within {result.next_interval_mgt:.5g} MGT{due}.", [Table("", ("Figure", "Value"), rows)]
-    )
+    headline = f"Test again within {result.next_interval_mgt:.5g} MGT{due}."
+    return Presentation(headline, [Table("", ("Figure", "Value"), rows)], [_scheduling_chart(result)])
+
+
+def _scheduling_chart(result: NextIntervalResult) -> Chart:
+    rate = result.total_per_mile
+    series = [
+        result.inputs.master_curve(rate),
+        Series("Master interval", [rate], [result.master_interval_mgt], "points"),
+        Series("Adjusted interval", [rate], [result.adjusted_interval_mgt], "points"),
+    ]
+    marks = [
+        Mark(f"Previous: {result.previous_interval_mgt:.4g} MGT", y=result.previous_interval_mgt),
+        Mark(f"Next: {result.next_interval_mgt:.4g} MGT", rate, result.next_interval_mgt),
+    ]
+    return Chart("The scheduling chart", "All defects a mile, for one test", "Interval, MGT", series, marks)
+
+
+def _counted(miles: float, mgt: float, detected: int, service: int) -> dict[str, float]:
+    return {"track_miles": miles, "tonnage_mgt": mgt, "detected_defects": detected, "service_defects": service}
 
 
 SCENARIO = Calculation(
@@ -167,7 +160,15 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=NextIntervalInputs,
     result=NextIntervalResult,
-    example={"track_miles": 35, "tonnage_mgt": 34, "detected_defects": 14, "service_defects": 5},
+    example=_counted(35, 34, 14, 5),
+    presets={
+        "A typical segment (Fig. 23)": _counted(35, 34, 14, 5),
+        "Many service defects (Fig. 24)": _counted(30, 12, 36, 15),
+        "Few defects (Fig. 25)": _counted(10, 14, 2, 0),
+        "A year of two tests (Fig. 26)": _counted(60, 50, 20, 19) | {"tests": 2},
+        "With a due date, within 30 MGT": _counted(35, 34, 14, 5)
+        | {"annual_mgt": 60, "last_test_date": "2025-03-10", "max_interval_mgt": 30},
+    },
     work=lambda inputs: Work(seconds=20e-6),
     calculate=calculate,
     present=present,

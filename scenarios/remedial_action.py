@@ -13,6 +13,7 @@ from models.network.records import DefectType
 from models.network.remedial import Measures, Option, Situation
 from models.network.rules import Rules
 from models.numerics import DAYS_PER_YEAR
+from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
@@ -71,6 +72,9 @@ class RemedialActionInputs(Inputs):
     def curve(self) -> GrowthCurve:
         return growth_curve_in_pct(self.growth, annual_mgt=self.annual_mgt)
 
+    def error(self) -> sizing.SizingError:
+        return sizing.SizingError(self.error_mean_in, self.error_sd_in, self.head_area_in2)
+
 
 class SpeedStage(Outputs):
     stage: str = Field(
@@ -104,7 +108,7 @@ def calculate(inputs: RemedialActionInputs) -> RemedialActionResult:
     rules, found, curve = rule_book(inputs.rules), day_of(inputs.found_on), inputs.curve()
     situation = Situation(as_track_class(inputs.track_class), inputs.passenger, found, inputs.found_by == "test", found)
     size, daily_mgt = inputs.size_pct, (inputs.annual_mgt or 0) / DAYS_PER_YEAR
-    error = sizing.SizingError(inputs.error_mean_in, inputs.error_sd_in, inputs.head_area_in2)
+    error = inputs.error()
 
     def dated(day: int | None) -> date | None:
         return None if day is None else date_of(day)
@@ -181,7 +185,46 @@ def present(result: RemedialActionResult) -> Presentation:
         )
         for course in result.courses
     ]
-    return Presentation(headline, tables)
+    return Presentation(headline, tables, _speed_chart(result) + _break_chart(result))
+
+
+def _speed_chart(result: RemedialActionResult) -> list[Chart]:
+    series = [
+        Series(
+            " and ".join(course.notes),
+            [stage.stage.replace("_", " ") for stage in course.stages],
+            [stage.speed_limit_mph for stage in course.stages],
+            "bars",
+        )
+        for course in result.courses
+    ]
+    return [Chart("Speed limits", "Stage", "mph", series)] if series else []
+
+
+def _break_chart(result: RemedialActionResult) -> list[Chart]:
+    inputs = result.inputs
+    if result.days_to_break is None or inputs.size_pct is None or inputs.annual_mgt is None:
+        return []
+    deadlines = {
+        (stage.until - inputs.found_on).days: stage.stage.replace("_", " ")
+        for course in result.courses
+        for stage in course.stages
+        if stage.until
+    }
+    curve, error, daily_mgt = inputs.curve(), inputs.error(), inputs.annual_mgt / DAYS_PER_YEAR
+    last_day = max(1, 2 * result.days_to_break, *deadlines)
+    days = [last_day * step / 80 for step in range(81)]
+    chances = [
+        100 * sizing.chance_of_break(curve, measured_pct=inputs.size_pct, within_mgt=day * daily_mgt, error=error)
+        for day in days
+    ]
+    marks = [Mark(f"End of {name}", x=day) for day, name in deadlines.items()]
+    series = [Series("By the model", days, chances)]
+    return [Chart("Chance that it has broken", "Days since it was found", "Percent", series, marks)]
+
+
+_FOUND = {"track_class": 4, "found_on": "2025-03-10"}
+_FRACTURE = {"defect_type": "detail_fracture", "size_pct": 20, **_FOUND, "annual_mgt": 60}
 
 
 SCENARIO = Calculation(
@@ -191,12 +234,12 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=RemedialActionInputs,
     result=RemedialActionResult,
-    example={
-        "defect_type": "detail_fracture",
-        "size_pct": 20,
-        "track_class": 4,
-        "found_on": "2025-03-10",
-        "annual_mgt": 60,
+    example=_FRACTURE,
+    presets={
+        "A small detail fracture": _FRACTURE,
+        "A large detail fracture": _FRACTURE | {"size_pct": 65},
+        "A bolt-hole crack": {"defect_type": "bolt_hole_crack", "length_in": 1.25, **_FOUND},
+        "A broken rail": {"defect_type": "ordinary_break", "found_by": "service", **_FOUND},
     },
     work=lambda inputs: Work(seconds=5e-3 if inputs.rules else 150e-6, result_bytes=8000 if inputs.rules else 2000),
     calculate=calculate,

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from models.network.days import fewest_days_in
 from models.network.rules import Combination, SearchRule, earliest
+from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.schemas import Inputs, Notice, Result, optional
@@ -17,6 +18,9 @@ class RuleLimitsInputs(Inputs):
     passenger: bool = Field(False, description="Carries regularly scheduled passenger trains")
     hazmat: bool = Field(False, description="Is a hazardous-materials route")
     rules: OwnRules | None = optional(OWN_RULES)
+
+    def rule(self) -> SearchRule:
+        return rule_book(self.rules).search_rule(as_track_class(self.track_class), self.passenger, self.hazmat)
 
 
 class RuleLimitsResult(Result):
@@ -37,8 +41,7 @@ class RuleLimitsResult(Result):
 
 
 def calculate(inputs: RuleLimitsInputs) -> RuleLimitsResult:
-    rules = rule_book(inputs.rules)
-    rule = rules.search_rule(as_track_class(inputs.track_class), inputs.passenger, inputs.hazmat)
+    rule = inputs.rule()
     months = rule.max_interval_months
     days = earliest(rule.max_interval_days, months and fewest_days_in(months))
     limits = {"tonnage limit": rule.max_interval_mgt, "day limit": days, "target": rule.service_failure_target}
@@ -59,7 +62,7 @@ def calculate(inputs: RuleLimitsInputs) -> RuleLimitsResult:
         service_failure_target=rule.service_failure_target,
         paragraph=rule.paragraph,
         target_paragraph=rule.target_paragraph or None,
-        rules_edition=rules.edition,
+        rules_edition=rule_book(inputs.rules).edition,
         inputs=inputs,
         warnings=warnings,
         model_version=MODEL_VERSION,
@@ -94,7 +97,11 @@ def present(result: RuleLimitsResult) -> Presentation:
         ("Service failures a mile a year", f"{target:g} ({result.target_paragraph})" if target else "no target"),
         ("Rules", result.rules_edition),
     ]
-    return Presentation(result.requirement, [Table("", ("Figure", "Value"), rows)])
+    traffic, rule = range(10, 160, 10), result.inputs.rule()
+    tests = [rule.least_tests_per_year(annual_mgt) for annual_mgt in traffic]
+    required = Series("Tests", list(traffic), tests, "bars")
+    charts = [Chart("Fewest tests that meet the rule", "Traffic, MGT a year", "Tests a year", [required])]
+    return Presentation(result.requirement, [Table("", ("Figure", "Value"), rows)], charts if any(tests) else [])
 
 
 SCENARIO = Calculation(
@@ -105,6 +112,12 @@ SCENARIO = Calculation(
     inputs=RuleLimitsInputs,
     result=RuleLimitsResult,
     example={"track_class": 4, "passenger": False, "hazmat": True},
+    presets={
+        "Class 4 freight": {"track_class": 4},
+        "Class 4 with passengers and hazardous materials": {"track_class": 4, "passenger": True, "hazmat": True},
+        "Class 3 freight": {"track_class": 3},
+        "High speed, class 7": {"track_class": 7, "passenger": True},
+    },
     work=lambda inputs: Work(seconds=3e-3 if inputs.rules else 30e-6),
     calculate=calculate,
     present=present,

@@ -11,19 +11,18 @@ from models.inspection.delayed.work import expected_defects, replicate_bytes, re
 from models.sampling.moments import Moments, merged
 from models.sampling.ratios import LEVEL
 from scenarios.core import summaries
-from scenarios.core.declarations import (
-    Block,
-    Checkpoint,
-    Json,
-    Presentation,
-    Simulation,
-    SimulationInputs,
-    Table,
-    replicate_blocks,
-)
+from scenarios.core.declarations import Block, Checkpoint, Json, Presentation, Simulation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
+from scenarios.core.precision import (
+    PrecisionInputs,
+    Replicated,
+    blocks_to_run,
+    estimates_in,
+    judged,
+    precision_warnings,
+)
 from scenarios.core.schemas import Estimate, Notice, Outputs, Result
 from scenarios.inputs.detector_line import DetectorLine, PolicyName
 from scenarios.inputs.formation import formation_warnings
@@ -36,7 +35,7 @@ _FEW_REPLICATES = 20
 _FEW_SERVICE_DEFECTS = 30
 
 
-class DelayedActionInputs(SimulationInputs, DetectorLine):
+class DelayedActionInputs(PrecisionInputs, DetectorLine):
     policies: list[PolicyName] = Field(
         ["immediate", "delayed"],
         min_length=1,
@@ -56,6 +55,12 @@ class DelayedActionInputs(SimulationInputs, DetectorLine):
                 f'{self.years * len(self.start_days()):,} passes. Lower "track_miles", "years" or the tests a year.',
             )
         return self
+
+    def figures(self) -> list[str]:
+        outcomes = [f"policies.{name}" for name in sorted(self.policies)] + ["difference"] * (len(self.policies) - 1)
+        periods = ["total", *(f"by_year.{index}" for index in range(self.years))]
+        paths = [path for at in outcomes for when in periods for path in estimates_in(PeriodFigures, f"{at}.{when}.")]
+        return [f"{outcomes[0]}.total.service_per_mile_year", *paths]
 
     def each_policy(self) -> list[Policy]:
         return [self.policy(name) for name in self.policies]
@@ -90,8 +95,7 @@ class Outcome(Outputs):
     by_year: list[YearFigures]
 
 
-class Outcomes(Outputs):
-    replicates: int = Field(description="The replicates that these figures rest on")
+class Outcomes(Replicated):
     policies: dict[PolicyName, Outcome]
     difference: Outcome | None = Field(
         description="Delayed less immediate, on the same defects, with paired intervals; null with one policy"
@@ -103,10 +107,12 @@ class DelayedActionResult(Outcomes, Result):
 
 
 def next_round(inputs: DelayedActionInputs, state: Json) -> list[Block] | DelayedActionResult:
-    if state is None:
-        return list(replicate_blocks(inputs.replicates, inputs.replicate_seconds()))
-    outcomes = estimates(inputs, state)
+    outcomes = None if state is None else estimates(inputs, state)
+    blocks = blocks_to_run(inputs, outcomes, inputs.replicate_seconds())
+    if blocks or outcomes is None:
+        return blocks
     warnings = _input_warnings(inputs) + _outcome_warnings(inputs, outcomes, summaries.from_json(state))
+    warnings += precision_warnings(outcomes)
     return DelayedActionResult(**dict(outcomes), inputs=inputs, warnings=warnings, model_version=MODEL_VERSION)
 
 
@@ -142,11 +148,12 @@ def estimates(inputs: DelayedActionInputs, state: Json) -> Outcomes:
     def difference(period: int) -> figures.Figures:
         return figures.difference_figures(summary, period, column("delayed"), less=column("immediate"))
 
-    return Outcomes(
+    outcomes = Outcomes(
         replicates=summary.replicates,
         policies={name: of_policy(name) for name in inputs.policies},
         difference=outcome(difference) if len(inputs.policies) == 2 else None,
     )
+    return judged(outcomes, inputs.precision)
 
 
 def _input_warnings(inputs: DelayedActionInputs) -> list[Notice]:

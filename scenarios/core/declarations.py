@@ -4,6 +4,7 @@ import math
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
@@ -51,6 +52,7 @@ class Presentation(NamedTuple):
 class Block(NamedTuple):
     task: Json
     seconds: float  # by the scenario's cost formula
+    job_seconds: float = math.inf  # the whole job's work as now foreseen, where it will stop short of its `work`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,10 +108,15 @@ def seeded(inputs: SimulationIn) -> SimulationIn:
     return inputs if inputs.seed is not None else inputs.model_copy(update={"seed": secrets.randbits(53)})
 
 
-def replicate_blocks(replicates: int, seconds_each: float) -> Iterator[Block]:
-    """Near-equal blocks of at most about a second, each task the [start, stop] of its replicates."""
+def replicate_blocks(replicates: int, seconds_each: float, *, start: int = 0, group: int = 1) -> Iterator[Block]:
+    """Near-equal blocks of at most about a second, each task the [start, stop] of its replicates.
+
+    They run from `start` up to `replicates`, and are cut only between whole groups.
+    """
+    more = replicates - start
+    groups = math.ceil(more / group)
     # Two replicates or more in each, so that the first block alone can give an interval.
-    count = max(1, min(replicates // 2, math.ceil(replicates * seconds_each / BLOCK_SECONDS)))
-    for block in range(count):
-        start, stop = block * replicates // count, (block + 1) * replicates // count
-        yield Block([start, stop], (stop - start) * seconds_each)
+    count = max(1, min(groups, more // 2, math.ceil(more * seconds_each / BLOCK_SECONDS)))
+    cuts = (min(start + block * groups // count * group, replicates) for block in range(count + 1))
+    for first, stop in pairwise(cuts):
+        yield Block([first, stop], (stop - first) * seconds_each)

@@ -34,6 +34,7 @@ class Caller(NamedTuple):
     person: str | None = None
     idempotency_key: str | None = None
     request_digest: str = ""
+    key_name: str | None = None
 
 
 class WriteAnswer(BaseModel):

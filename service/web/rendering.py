@@ -1,0 +1,42 @@
+"""Templates into responses. Everything that a template prints is escaped."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from service.web import wording
+from service.web.assets import asset_url
+from service.web.charts import plotly_loading
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "private, no-cache",
+}
+
+TEMPLATES = Environment(
+    loader=PackageLoader("service.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
+TEMPLATES.filters.update(number=wording.number, words=wording.words, counted=wording.counted)
+
+
+def render(
+    request: Request, template: str, values: Mapping[str, Any] | None = None, *, status: int = 200
+) -> HTMLResponse:
+    page = TEMPLATES.get_template(template).render({"request": request, **(values or {})})
+    return HTMLResponse(page.encode(errors="replace"), status, _HEADERS)  # a lone surrogate has no UTF-8
+
+
+def see_other(address: str) -> RedirectResponse:
+    """The answer to a form that was accepted, so that reloading does not post it again."""
+    return RedirectResponse(address, 303)

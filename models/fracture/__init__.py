@@ -1,0 +1,1 @@
+"""Fracture mechanics, in metres and MPa. Modules that compile kernels import Numba, so import those late."""

@@ -1,0 +1,156 @@
+"""Cracks, and how they grew. One tip is integrated over its size, and two tips over the sum of theirs."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from models.fracture.steel import Law
+from models.fracture.units import INCH
+from models.numerics import Floats
+
+FACTOR, SEN, CT = range(3)
+FLAW, FOOT = range(2)
+
+Ending = Literal["fracture", "size_limit", "already_critical", "no_growth", "arrested"]
+ENDINGS: tuple[Ending, ...] = ("fracture", "size_limit", "already_critical", "no_growth", "arrested")
+FRACTURE, SIZE_LIMIT, ALREADY_CRITICAL, NO_GROWTH, ARRESTED = range(5)
+
+CURVE_POINTS = 64
+PENNY_FACTOR = 2 / math.pi
+FLAW_ASPECT = 0.7
+SPECIMEN_WIDTH = 3 * INCH
+SPECIMEN_LIMIT = 0.95  # of the width
+
+# Broek and Rice 1981, the sample run: a transverse fissure on a hard roadbed, under a wheel of 19 kip. Each tip
+# has its K at the top and the bottom of the wheel's cycle, and its residual K, in ksi sqrt(in).
+FISSURE_SIZES_IN = (0.15, 0.4, 0.6)
+FISSURE_TIPS = (((1, 1, 1), (-8, -13, -17), (13, 22.8, 19.5)), ((1, 2, 1), (-6, -8, -8), (13, 13, 13)))
+FISSURE_WHEEL_KIP, FISSURE_START_IN, FISSURE_STOP_IN = 19.0, 0.15, 1.5
+
+
+class Shape(NamedTuple):
+    """K = stress x `scale` x a function of the size, which for FACTOR is Y sqrt(pi a)."""
+
+    form: int
+    scale: float
+    width_m: float
+    sizes_m: Floats  # rising, and K runs one way between two of them; Y is level beyond the ends
+    factors: Floats
+
+
+def tabulated_shape(sizes_m: Floats, factors: Floats) -> Shape:
+    """Y linear between points. Where Y falls, K may peak between two of them: that size becomes a point too."""
+    slopes = np.diff(factors) / np.diff(sizes_m)
+    falling = slopes < 0
+    peaks = (sizes_m[:-1][falling] - factors[:-1][falling] / slopes[falling]) / 3
+    sizes = np.union1d(sizes_m, peaks[(peaks > sizes_m[:-1][falling]) & (peaks < sizes_m[1:][falling])])
+    return Shape(FACTOR, 1.0, math.inf, sizes, np.interp(sizes, sizes_m, factors))
+
+
+def constant_shape(factor: float) -> Shape:
+    return Shape(FACTOR, 1.0, math.inf, np.zeros(1), np.full(1, factor))
+
+
+def specimen_shape(form: int, width_m: float, scale: float = 1.0) -> Shape:
+    return Shape(form, scale, width_m, np.zeros(1), np.ones(1))
+
+
+class Front(NamedTuple):
+    """What gives K at two tips. A FLAW has the table, and a FOOT crack the rest."""
+
+    form: int
+    table: Floats  # rows of a size, then for each tip its residual K and its high and low K for each kip
+    extend: bool = False  # past the table's ends, or hold it level
+    height_m: float = 0.0
+    foot_depth_m: float = 0.0
+    residual_mpa: float = 0.0
+    bending_mpa: float = 0.0
+
+
+class OneTip(NamedTuple):
+    law: Law
+    levels: Floats
+    shape: Shape
+    toughness: float
+    initial_m: float
+    limit_m: float
+
+
+class TwoTips(NamedTuple):
+    """The tips of a foot crack are its depth and its half-length."""
+
+    law: Law
+    levels: Floats
+    front: Front
+    toughness: float
+    impact: float  # multiplies the wheels' part of K, in the fracture check only
+    initial_m: tuple[float, float]
+    first_limit_m: float
+    sum_limit_m: float
+
+
+class Grown(NamedTuple):
+    """`mgt` rises from 0. A crack that stops has its curve up to near there; one that never starts, one point."""
+
+    mgt: Floats
+    sizes_m: Floats  # a column for each tip
+    ending: Ending
+
+    @property
+    def life_mgt(self) -> float:
+        return math.inf if self.ending in ("no_growth", "arrested") else float(self.mgt[-1])
+
+
+def penny_pct(radius_m: Floats, head_area_m2: float) -> Floats:
+    return np.asarray(100 * math.pi * radius_m**2 / head_area_m2)
+
+
+def flaw_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
+    """Assumed: an ellipse whose major axis is the two tips together."""
+    return FLAW_ASPECT * penny_pct(sizes_m.sum(axis=-1) / 2, head_area_m2)
+
+
+def grow(crack: OneTip | TwoTips, tolerance: float = 1e-7) -> Grown:
+    """`tolerance` is for each step of two tips. One tip is always integrated to about 1e-9."""
+    from models.fracture import one_tip, two_tips
+
+    if isinstance(crack, OneTip):
+        mgt, sizes, ending = one_tip.curve(crack, CURVE_POINTS)
+    else:
+        mgt, sizes, ending = two_tips.curve(crack, tolerance)
+    return Grown(mgt, sizes, ENDINGS[ending])
+
+
+def seconds_to_grow(crack: OneTip | TwoTips, tolerance: float = 1e-7) -> float:
+    """By a formula. Each level of one tip may split the integral, and each step of two tips visits every level."""
+    levels = len(crack.levels)
+    if isinstance(crack, OneTip):
+        pieces = CURVE_POINTS + len(crack.shape.sizes_m) + 4 * levels
+        return 1e-5 + 1e-7 * pieces * (levels + 1)
+    return float(6e-7 * (levels + 10) * tolerance ** (-1 / 3))
+
+
+def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:
+    """For a crack that does not start: the least size from which one of its shape would. None if none would."""
+
+    def ending_from(scale: float) -> Ending:
+        if isinstance(crack, OneTip):
+            return grow(crack._replace(initial_m=start * scale, limit_m=start * scale * (1 + 1e-6))).ending
+        sizes = crack.initial_m[0] * scale, crack.initial_m[1] * scale
+        return grow(crack._replace(initial_m=sizes, sum_limit_m=sum(sizes) * (1 + 1e-6)), 1e-3).ending
+
+    if isinstance(crack, OneTip):
+        start, room = crack.initial_m, crack.limit_m / crack.initial_m
+    else:
+        start = crack.initial_m[0]
+        room = min(crack.first_limit_m / start, crack.sum_limit_m / sum(crack.initial_m)) * (1 - 1e-6)
+    low = 1.0
+    for high in np.geomspace(1.0, room, 30)[1:].tolist():
+        if ending_from(high) != "no_growth":
+            while high - low > 1e-5 * high:
+                middle = (low + high) / 2
+                low, high = (middle, high) if ending_from(middle) == "no_growth" else (low, middle)
+            return None if ending_from(high) == "already_critical" else start * high
+        low = high
+    return None

@@ -1,0 +1,126 @@
+"""The shared input `material`: a crack growth law and its constants."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.fracture import steel
+from models.fracture.steel import FOOT_LAW, Law
+from models.fracture.units import MM
+from scenarios.core.alternatives import chosen_by, of_kind, tagged
+from scenarios.core.faults import InputError
+from scenarios.core.schemas import Inputs, optional
+from scenarios.inputs.measures import INTENSITY, Threshold, Toughness, field_of, metric, settle
+
+SteelName = Literal["average", "014", "010", "032", "038", "051", "020"]
+LawKind = Literal["paris", "threshold", "broek-rice"]
+
+LEAST_COEFFICIENT, MOST_COEFFICIENT = 1e-40, 1e12
+LEAST_EXPONENT, MOST_EXPONENT = 0.1, 12.0
+Coefficient = Annotated[float, Field(ge=LEAST_COEFFICIENT, le=MOST_COEFFICIENT)]
+Exponent = Annotated[float, Field(ge=LEAST_EXPONENT, le=MOST_EXPONENT, description="Exponent of K in the law")]
+Gamma = Annotated[float, Field(ge=0, le=2, description="The threshold is multiplied by (1 - R) to this power")]
+_COEFFICIENT_UNITS = dict.fromkeys(("m", "mm", "in"))
+
+
+class _Constants(Inputs):
+    coefficient_m: Coefficient | None = optional("C, in metres a cycle with K in MPa sqrt(m)")
+    coefficient_mm: Coefficient | None = optional("C, in millimetres a cycle with K in MPa sqrt(m)")
+    coefficient_in: Coefficient | None = optional("C, in inches a cycle with K in ksi sqrt(in)")
+    exponent: Exponent
+    kc_mpa_sqrt_m: Toughness | None = optional("K at which this steel fractures")
+    kc_ksi_sqrt_in: Toughness | None = optional("In place of `kc_mpa_sqrt_m`")
+
+    def _law(self, form: int, threshold: float = 0.0, gamma: float = 0.0) -> Law:
+        coefficient = self.coefficient_m or (self.coefficient_mm or 0.0) * MM
+        coefficient = coefficient or steel.coefficient_from_inches(self.coefficient_in or 0.0, self.exponent)
+        return Law(form, coefficient, self.exponent, threshold, metric(self, "kc", INTENSITY, math.inf), gamma)
+
+
+class _WithThreshold(_Constants):
+    threshold_mpa_sqrt_m: Threshold | None = optional("K at or below which nothing grows, at R = 0")
+    threshold_ksi_sqrt_in: Threshold | None = optional("In place of `threshold_mpa_sqrt_m`")
+
+
+class ParisLaw(_Constants):
+    """da/dN = C dK^n, where dK leaves out the compressive part of a cycle."""
+
+    kind: Literal["paris"] = Field(description="Names this law")
+
+    @model_validator(mode="after")
+    def _in_one_unit(self) -> Self:
+        settle(self, "coefficient", _COEFFICIENT_UNITS, required=True)
+        settle(self, "kc", INTENSITY)
+        return self
+
+    def as_model(self) -> Law:
+        return self._law(steel.THRESHOLD)
+
+
+class ThresholdLaw(_WithThreshold):
+    """Paris's law from 1.5 thresholds up, falling to nothing at one. Left out, C is 1e-12 m and the threshold 9."""
+
+    kind: Literal["threshold"] = Field("threshold", description="Names this law")
+    exponent: Exponent = FOOT_LAW.exponent
+    gamma: Gamma = FOOT_LAW.gamma
+
+    @model_validator(mode="after")
+    def _in_one_unit(self) -> Self:
+        settle(self, "coefficient", _COEFFICIENT_UNITS, FOOT_LAW.coefficient)
+        settle(self, "threshold", dict.fromkeys(reversed(list(INTENSITY))), FOOT_LAW.threshold)
+        settle(self, "kc", INTENSITY)
+        return self
+
+    def as_model(self) -> Law:
+        return self._law(steel.THRESHOLD, metric(self, "threshold", INTENSITY), self.gamma)
+
+
+class BroekRiceLaw(_WithThreshold):
+    """da/dN = C (1 - R)^2 (Kmax^2 - Kth^2) Kmax^(m - 1) / (Kc - Kmax)."""
+
+    kind: Literal["broek-rice"] = Field(description="Names this law")
+
+    @model_validator(mode="after")
+    def _in_one_unit(self) -> Self:
+        settle(self, "coefficient", _COEFFICIENT_UNITS, required=True)
+        settle(self, "threshold", INTENSITY, required=True)
+        settle(self, "kc", INTENSITY, required=True)
+        if metric(self, "threshold", INTENSITY) >= metric(self, "kc", INTENSITY):
+            raise InputError(f"/{field_of(self, 'threshold', INTENSITY)}", "Must be below Kc.")
+        return self
+
+    def as_model(self) -> Law:
+        return self._law(steel.BROEK_RICE, metric(self, "threshold", INTENSITY))
+
+
+LAWS: dict[str, type] = {"paris": ParisLaw, "threshold": ThresholdLaw, "broek-rice": BroekRiceLaw}
+_MUST_BE = 'Must be a steel\'s name, or an object with "kind": "paris", "threshold" or "broek-rice"'
+
+_Laws = (
+    Annotated[ParisLaw, tagged(ParisLaw)]
+    | Annotated[ThresholdLaw, tagged(ThresholdLaw)]
+    | Annotated[BroekRiceLaw, tagged(BroekRiceLaw)]
+)
+OwnLaw = Annotated[_Laws, chosen_by(lambda value: of_kind(value, LAWS), _MUST_BE.replace("a steel's name, or ", ""))]
+Material = Annotated[
+    Annotated[SteelName, tagged(str)] | _Laws,
+    chosen_by(lambda value: str if isinstance(value, str) else of_kind(value, LAWS), _MUST_BE),
+    Field(description="The growth law: one of the 1981 report's rail steels, or your own constants"),
+]
+FootLaw = Annotated[
+    Annotated[SteelName, tagged(str)] | _Laws,
+    chosen_by(lambda value: str if isinstance(value, str) else of_kind(value, LAWS, "threshold"), _MUST_BE),
+    Field(description="The growth law: by default the threshold law, any of whose constants you may change"),
+]
+
+
+def growth_law(material: Material) -> Law:
+    return steel.STEELS[material] if isinstance(material, str) else material.as_model()
+
+
+def assumed_in(law: Law) -> list[str]:
+    """Which of the constants that we assumed for the foot this law has."""
+    if law.form != steel.THRESHOLD:
+        return []
+    return ["the law's C"] * (law[1:3] == FOOT_LAW[1:3]) + ["its threshold"] * (law.threshold == FOOT_LAW.threshold)

@@ -4,7 +4,7 @@ import uuid
 from dataclasses import dataclass, fields
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, or_, select, true, update
 
 from store.database import NOW
 from store.tables import jobs, networks, shards
@@ -30,6 +30,7 @@ class Job:
     finished_at: float | None
     error: str | None
     network: str | None
+    key_name: str | None
 
     @property
     def ended(self) -> bool:
@@ -48,6 +49,13 @@ class Working(NamedTuple):
     state: str | None
 
 
+class Viewer(NamedTuple):
+    """A key sees its own jobs and its networks'. One that is held to no network also sees those that have no owner."""
+
+    key_name: str
+    networks: frozenset[str] | None  # None for all
+
+
 _SELECT = select(*(jobs.c[field.name] for field in fields(Job)))
 
 
@@ -61,6 +69,7 @@ def add(
     request_digest: str,
     idempotency_key: str | None,
     network: str | None = None,
+    key_name: str | None = None,
 ) -> Job:
     row = insert(jobs).values(
         id=str(uuid.uuid4()),
@@ -71,6 +80,7 @@ def add(
         request_digest=request_digest,
         idempotency_key=idempotency_key,
         network=network,
+        key_name=key_name,
         round=0,
         estimated_seconds=estimated_seconds,
         done_seconds=0,
@@ -80,8 +90,8 @@ def add(
     return Job(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
 
 
-def by_id(connection: Connection, job_id: str) -> Job | None:
-    return _newest(connection, jobs.c.id == job_id)
+def by_id(connection: Connection, job_id: str, viewer: Viewer | None = None) -> Job | None:
+    return _newest(connection, (jobs.c.id == job_id) & or_(*_seen_by(viewer)))
 
 
 def by_number(connection: Connection, number: int) -> Job | None:
@@ -92,12 +102,18 @@ def by_idempotency_key(connection: Connection, key: str) -> Job | None:
     return _newest(connection, jobs.c.idempotency_key == key)
 
 
-def newest_of_requests(connection: Connection, digests: list[str]) -> Job | None:
-    return _newest(connection, jobs.c.request_digest.in_(digests))
+def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> Job | None:
+    return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*_seen_by(viewer)))
 
 
 def page(
-    connection: Connection, *, status: Status | None, name: str | None, before: int | None, limit: int
+    connection: Connection,
+    *,
+    status: Status | None,
+    name: str | None,
+    before: int | None,
+    limit: int,
+    viewer: Viewer | None = None,
 ) -> list[Job]:
     """Newest first. `before` is a job's number."""
     query = _SELECT.order_by(jobs.c.number.desc()).limit(limit)
@@ -107,7 +123,14 @@ def page(
         query = query.where(jobs.c.name == name)
     if before is not None:
         query = query.where(jobs.c.number < before)
-    return [Job(*row) for row in connection.execute(query)]
+    # One query for each way of seeing a job, since each has an index, and their OR has none.
+    found = {row.number: Job(*row) for seen in _seen_by(viewer) for row in connection.execute(query.where(seen))}
+    return [found[number] for number in sorted(found, reverse=True)[:limit]]
+
+
+def count_unfinished(connection: Connection, key_name: str | None) -> int:
+    query = select(func.count()).where(jobs.c.key_name == key_name, jobs.c.status.in_(UNFINISHED))
+    return connection.execute(query).scalar_one()
 
 
 def working(connection: Connection, number: int) -> Working:
@@ -164,6 +187,16 @@ def _replace_shards(connection: Connection, number: int, **values: Any) -> None:
     unfinished = update(jobs).where(jobs.c.number == number, jobs.c.status.in_(UNFINISHED))
     connection.execute(unfinished.values(round=jobs.c.round + 1, **values))
     connection.execute(delete(shards).where(shards.c.job_number == number))
+
+
+def _seen_by(viewer: Viewer | None) -> list[ColumnElement[bool]]:
+    """A job is seen if any of these holds."""
+    if viewer is None:
+        return [true()]
+    own = jobs.c.key_name == viewer.key_name
+    if viewer.networks is None:
+        return [own, jobs.c.key_name.is_(None), jobs.c.network.is_not(None)]
+    return [own, *(jobs.c.network == name for name in viewer.networks)]
 
 
 def _newest(connection: Connection, condition: ColumnElement[bool]) -> Job | None:

@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 
 metadata = MetaData(
@@ -29,6 +30,8 @@ metadata = MetaData(
 )
 
 Serial = BigInteger().with_variant(Integer, "sqlite")  # SQLite numbers only an INTEGER key by itself
+
+_OF_A_NETWORK = text("network IS NOT NULL")
 
 jobs = Table(
     "jobs",
@@ -47,15 +50,20 @@ jobs = Table(
     Column("served_at", Double, nullable=False),  # when a worker last took a shard; 0 if never
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
-    Column("finished_at", Double),
+    Column("finished_at", Double, index=True),
     Column("error", Text),
     Column("inputs", Text, nullable=False),
     Column("state", Text),
     Column("result", Text),
     Column("network", String(64)),  # of a plan
+    Column("key_name", String(100)),  # its owner; null if it is nightly, or came while the service was open
     Index(None, "status", "served_at"),
     Index(None, "status", "number"),
     Index(None, "name", "number"),
+    Index(None, "key_name", "number"),
+    Index(None, "key_name", "status", "number"),
+    Index(None, "network", "number"),
+    Index("ix_jobs_of_networks", "number", sqlite_where=_OF_A_NETWORK, postgresql_where=_OF_A_NETWORK),
     sqlite_autoincrement=True,
 )
 
@@ -87,6 +95,7 @@ networks = Table(
     Column("revision", Integer, nullable=False),  # of its records: raised by each write that changes any
     Column("created_at", Double, nullable=False),
     Column("last_nightly_date", Date),
+    Column("nightly_planned_at", Double),  # when a nightly plan was last stored
     Column("last_run_error", Text),
     Column("settings", Text, nullable=False),
     Column("column_mapping", Text, nullable=False),
@@ -172,4 +181,36 @@ work_items = Table(
     Column("line", Text, nullable=False),  # case-folded
     Column("due_date", Date),
     Column("item", Text, nullable=False),
+)
+
+# A key is never removed, nor its name used again, so that an author or an owner always means one key.
+# Here and in the next two tables, a secret is kept only as its SHA-256 digest.
+keys = Table(
+    "keys",
+    metadata,
+    Column("name", String(100), primary_key=True),
+    Column("digest", String(64), nullable=False, unique=True),
+    Column("scope", String(16), nullable=False),
+    Column("networks", Text),  # the names that it is held to; null for all
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("digest", String(64), primary_key=True),
+    Column("key_name", String(100), ForeignKey("keys.name"), nullable=False),
+    Column("ends_at", Double, nullable=False),
+)
+
+feeds = Table(
+    "feeds",
+    metadata,
+    Column("id", String(36), primary_key=True),
+    Column("digest", String(64), nullable=False, unique=True),
+    _of_a_network(),
+    Column("key_name", String(100), ForeignKey("keys.name")),  # null if it was made while the service was open
+    Column("label", String(200)),
+    Column("created_at", Double, nullable=False),
 )

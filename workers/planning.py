@@ -18,7 +18,7 @@ from scenarios.plan.standing import standing_of
 from scenarios.plan.work import work_list
 from store import jobs, networks, plans, records, shards
 from store.database import Connection, Database
-from workers.submission import job_of_key
+from workers.submission import SCHEDULER, Submitter, admit
 
 PLAN = "plan"
 
@@ -28,11 +28,15 @@ def settings_of(network: networks.Network) -> NetworkSettings:
 
 
 def queue_plan(
-    connection: Connection, network: networks.Network, as_of: date | None, idempotency_key: str | None = None
+    connection: Connection,
+    network: networks.Network,
+    as_of: date | None,
+    idempotency_key: str | None = None,
+    submitter: Submitter = SCHEDULER,
 ) -> jobs.Job:
     """The job keeps the settings and the records' revision, so that whatever is written later does not reach it."""
     digest = hashlib.sha256(f"{PLAN} {network.number} {as_of}".encode()).hexdigest()
-    if earlier := job_of_key(connection, idempotency_key, digest):
+    if earlier := admit(connection, submitter, idempotency_key, digest):
         return earlier
     settings = settings_of(network)
     inputs = {
@@ -40,6 +44,7 @@ def queue_plan(
         "revision": network.revision,
         "as_of": str(as_of or settings.local_time(time.time()).date()),
         "settings": settings.of_the_plan().model_dump(mode="json"),
+        "nightly": submitter is SCHEDULER,
     }
     job = jobs.add(
         connection,
@@ -50,6 +55,7 @@ def queue_plan(
         estimated_seconds=1,
         request_digest=digest,
         idempotency_key=idempotency_key,
+        key_name=submitter.key_name,
     )
     shards.add(connection, job.number, [("null", 1)])
     return job
@@ -65,6 +71,8 @@ def run_plan(database: Database, lease: shards.Lease, job_id: str, inputs_json: 
     with database.write() as connection:
         if shards.is_held(connection, lease):
             save.under(connection, job_id, inputs["network"], inputs["revision"])
+            if inputs.get("nightly"):
+                networks.change(connection, inputs["network"], nightly_planned_at=time.time())
             jobs.note_version(connection, lease.job_number, MODEL_VERSION)
             jobs.end(connection, lease.job_number, "succeeded")
 

@@ -25,6 +25,7 @@ class Limits(BaseModel):
     max_calculation_seconds: float = Field(30, gt=0, description="Estimated work of a calculation or a batch")
     max_simulation_seconds: float = Field(3600, gt=0, description="Estimated work of a simulation, on one core")
     max_memory_mb: float = Field(512, gt=0, description="Estimated memory of a request, or of one shard")
+    max_waiting_jobs: int = Field(1000, ge=1, description="Jobs of one key that are queued or running")
 
 
 def refuse_if_too_large(work: Work, limits: Limits, seconds_limit: str) -> None:

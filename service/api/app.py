@@ -6,17 +6,20 @@ from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
+from service.access.guard import guard_routes
 from service.api.calculations import add_calculation_routes
 from service.api.catalogue import add_catalogue_routes
 from service.api.context import Context
+from service.api.feeds import add_feed_routes
 from service.api.imports import add_import_routes
 from service.api.jobs import add_job_routes
+from service.api.monitoring import add_monitoring
 from service.api.networks import add_network_routes
 from service.api.plans import add_plan_routes
-from service.api.problems import answer_errors_as_problems, documented
+from service.api.problems import answer_errors_as_problems
 from service.api.records import add_record_routes
+from service.api.security import allow_other_sites, document_access
 from service.api.simulations import add_simulation_routes
-from store import jobs
 
 _DESCRIPTION = """When to test rail for internal cracks, what that costs, and how long a found defect may wait.
 
@@ -32,6 +35,7 @@ _TAGS = {
     "records": "As JSON rows, for maintenance systems",
     "imports": "From files",
     "plans": "Stored plans, and what to do about them",
+    "feeds": "Addresses of a network's calendar, for programs that cannot send a key",
     "health": "For monitors",
 }
 
@@ -58,19 +62,14 @@ def create_app(context: Context) -> FastAPI:
     add_record_routes(app, context)
     add_import_routes(app, context)
     add_plan_routes(app, context)
-
-    @app.get("/healthz", tags=["health"], summary="Whether the process answers")
-    async def live() -> dict[str, str]:
-        return {"status": "ok"}
-
-    @app.get("/readyz", tags=["health"], summary="Whether the database answers", responses=documented(503))
-    def ready() -> dict[str, str]:
-        with context.database.read() as connection:
-            jobs.by_number(connection, 0)
-        return {"status": "ok"}
+    add_feed_routes(app, context)
+    allow_other_sites(app, context.settings)
+    add_monitoring(app, context)
 
     @app.get("/", include_in_schema=False)
     async def home() -> RedirectResponse:
         return RedirectResponse("/docs")
 
+    document_access(app)
+    guard_routes(app, context)
     return app

@@ -13,6 +13,7 @@ from scenarios.core.faults import InputError
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Result
 from scenarios.registry import CALCULATIONS
+from service.access.rules import needs
 from service.api.problems import Problem, documented, input_problem
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
 from service.files.batch_csv import batch_csv
@@ -60,8 +61,9 @@ def _add_single_route(
         responses=documented(*BODY_ERRORS),
         openapi_extra=documented_body(reference_to(calculation.inputs), calculation.example),
     )
+    @needs("read", uses_database=False)
     async def calculate(request: Request) -> Response:
-        body = await read_body(request, limits)
+        body = await read_body(request)
         inputs, work = admit(body) if len(body) <= _INLINE_BYTES else await to_thread.run_sync(admit, body)
         if work.seconds <= _INLINE_SECONDS:
             return answer(inputs)
@@ -104,13 +106,14 @@ def _add_batch_route(
         openapi_extra=documented_body(_batch_schema(calculation), {"cases": [calculation.example]}),
         dependencies=[Depends(only_query("format"))],
     )
+    @needs("read", uses_database=False)
     async def calculate_batch(
         request: Request,
         format: Annotated[
             Literal["json", "csv"] | None, Query(description=f"`Accept: {CSV}` also asks for CSV")
         ] = None,
     ) -> Response:
-        cases = await to_thread.run_sync(admit, await read_body(request, limits))
+        cases = await to_thread.run_sync(admit, await read_body(request))
         wants_csv = format == "csv" if format else request.headers.get("accept", "").startswith(CSV)
         return await to_thread.run_sync(as_csv if wants_csv else as_json, cases, limiter=threads)
 

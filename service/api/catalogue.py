@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from scenarios.core.declarations import Scenario
 from scenarios.registry import CALCULATIONS, SIMULATIONS
+from service.access.rules import needs
 
 
 class CatalogueEntry(BaseModel):
@@ -20,10 +21,12 @@ class CatalogueEntry(BaseModel):
 
 def add_catalogue_routes(app: FastAPI) -> None:
     @app.get("/v1/calculations", tags=["calculations"], summary="List the calculations")
+    @needs("read", uses_database=False)
     async def list_calculations() -> list[CatalogueEntry]:
         return _entries(CALCULATIONS)
 
     @app.get("/v1/simulations", tags=["simulations"], summary="List the simulations")
+    @needs("read", uses_database=False)
     async def list_simulations() -> list[CatalogueEntry]:
         return _entries(SIMULATIONS)
 

@@ -3,21 +3,21 @@
 import hashlib
 from functools import partial
 from typing import Annotated, Any, Literal
-from urllib.parse import urlsplit
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, FastAPI, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 from starlette.datastructures import UploadFile
-from starlette.types import Message
 
-from scenarios.core.faults import Fault, InputError, parse, pointer_to, quoted
+from scenarios.core.faults import Fault, InputError, parse, pointer_to
 from scenarios.core.limits import MEGABYTE, Limits
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking
-from service.api.problems import MEDIA_TYPE, Problem, documented, problem
+from service.api.paging import Cursor, Limit, NextCursor, paged
+from service.api.problems import MEDIA_TYPE, Problem, problem
 from service.api.records import Number
-from service.api.requests import JSON, Cursor, Limit, documented_body, json_body, only_query
+from service.api.requests import JSON, documented_body, json_body, only_query
 from service.files.json_request import read_json
 from service.files.reading.report import ImportRefusedError, ImportReport, where
 from service.networks.errors import network_named
@@ -62,7 +62,7 @@ class ImportEntry(BaseModel):
 
 class ImportPage(BaseModel):
     imports: list[ImportEntry] = Field(description="Every write, newest first")
-    next_cursor: str | None
+    next_cursor: NextCursor
 
 
 def add_import_routes(app: FastAPI, context: Context) -> None:
@@ -80,13 +80,14 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         f"{NETWORK}/imports",
         tags=["imports"],
         response_model=ImportAnswer,
-        responses=WRITE_ERRORS | documented(403),
+        responses=WRITE_ERRORS,
         openapi_extra={"requestBody": {"required": True, "content": {_FORM: {"schema": _FORM_SCHEMA}}}},
         dependencies=[
             Depends(only_query("dry_run", "skip_invalid", "date_order", "revive", "person")),
             Depends(check_exists),
         ],
     )
+    @needs("write", upload=True)
     async def import_files(
         name: Name,
         caller: Writer,
@@ -126,7 +127,8 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
     def list_imports(name: Name, limit: Limit = 100, cursor: Cursor = None) -> ImportPage:
         with database.read() as connection:
             number = network_named(connection, name).number
-            found = writes.page(connection, number, before=int(cursor) if cursor else None, limit=limit + 1)
+            fetch = partial(writes.page, connection, number, before=int(cursor) if cursor else None)
+            found, more = paged(fetch, limit, lambda write: write.number)
         entries = [
             {
                 **vars(write),
@@ -135,9 +137,9 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
                 "recorded_at": write.created_at,
                 "author": vars(write),
             }
-            for write in found[:limit]
+            for write in found
         ]
-        return ImportPage(imports=entries, next_cursor=str(found[limit - 1].number) if len(found) > limit else None)
+        return ImportPage(imports=entries, next_cursor=more)
 
     @app.post(
         NETWORK + "/imports/{id}/void",
@@ -147,6 +149,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         openapi_extra=documented_body(VoidImport.model_json_schema(), {"reason": "Last year's file was sent"}),
         dependencies=[Depends(only_query("person"))],
     )
+    @needs("write")
     def void_an_import(
         name: Name, id: Number, caller: Writer, request: Request, given: Annotated[Any, Depends(json_body(limits))]
     ) -> Response:
@@ -159,26 +162,11 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
 
 
 async def _uploaded(request: Request, limits: Limits) -> tuple[list[tuple[str, bytes]], dict[str, Any]]:
-    # Unlike JSON, a form can be posted here by any page that the user has open.
-    if (origin := request.headers.get("origin")) and urlsplit(origin).netloc != request.headers.get("host"):
-        raise HTTPException(403, f"A page of {quoted(origin)} may not import records here.")
     if not request.headers.get("content-type", "").lower().startswith(_FORM):
         raise HTTPException(415, f'Send the files as {_FORM}, each in a field named "files".')
-    received = 0
-
-    async def receive() -> Message:
-        nonlocal received
-        message = await request.receive()
-        received += len(message.get("body", b""))
-        if received > limits.max_upload_mb * MEGABYTE:
-            raise HTTPException(
-                413, f"The upload is over {limits.max_upload_mb:g} MB (RAILCADENCE_MAX_UPLOAD_MB). Split it."
-            )
-        return message
-
     files: list[tuple[str, bytes]] = []
     columns = {}
-    async with Request(request.scope, receive).form() as form:
+    async with request.form() as form:
         for field, value in form.multi_items():
             if field == "files" and isinstance(value, UploadFile):
                 files.append((value.filename or f"file {len(files) + 1}", await value.read()))

@@ -5,6 +5,7 @@ from typing import Any, Self
 from fastapi import Response
 from pydantic import BaseModel, Field
 
+from service.api.paging import NextCursor
 from service.timestamps import Timestamp
 from store import jobs
 
@@ -13,6 +14,7 @@ class Job(BaseModel):
     id: str
     name: str = Field(description="The simulation, or `plan`")
     network: str | None = Field(description="Of a plan")
+    key_name: str | None = Field(description="The key that submitted it; null for a nightly plan, or with no keys")
     status: jobs.Status
     progress: float = Field(ge=0, le=1, description="Share of the work that is done and stored")
     created_at: Timestamp
@@ -37,7 +39,7 @@ class JobEvent(Job):
 
 class JobPage(BaseModel):
     jobs: list[Job] = Field(description="Newest first")
-    next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last")
+    next_cursor: NextCursor
 
 
 ACCEPTED: dict[int | str, dict[str, Any]] = {

@@ -3,7 +3,7 @@
 import operator
 import time
 from collections.abc import AsyncIterator
-from functools import reduce
+from functools import partial, reduce
 from typing import Annotated
 
 import anyio
@@ -14,10 +14,14 @@ from fastapi.sse import EventSourceResponse
 from scenarios.core.faults import quoted
 from scenarios.plan.schema import Plan
 from scenarios.registry import SIMULATIONS
+from service.access import job_access
+from service.access.grants import Granted
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.job_views import Job, JobEvent, JobPage
+from service.api.paging import Cursor, Limit, paged
 from service.api.problems import documented
-from service.api.requests import JSON, Cursor, Limit, only_query
+from service.api.requests import JSON, only_query
 from store import jobs, plans
 from workers.submission import request_digest
 from workers.watching import JobWatcher
@@ -45,23 +49,24 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         for simulation in SIMULATIONS.values()
     ]
 
-    def find(id: JobId) -> jobs.Job:
+    def find(grant: Granted, id: JobId) -> jobs.Job:
+        if id != EXAMPLE_ID:
+            return job_access.find_job(context, grant, id)
         with database.read() as connection:
-            job = (
-                jobs.newest_of_requests(connection, example_digests) if id == EXAMPLE_ID else jobs.by_id(connection, id)
-            )
+            job = jobs.newest_of_requests(connection, example_digests, grant.viewer)
         if job is None:
-            hint = "Submit a simulation's example first." if id == EXAMPLE_ID else "GET /v1/jobs lists them."
-            raise HTTPException(404, f"There is no job {quoted(id)}. {hint}")
+            raise HTTPException(404, f"There is no job {quoted(id)}. Submit a simulation's example first.")
         return job
 
-    async def waited_for(request: Request, job: Annotated[jobs.Job, Depends(find)], wait: Wait = 0) -> jobs.Job:
+    async def waited_for(
+        request: Request, grant: Granted, job: Annotated[jobs.Job, Depends(find)], wait: Wait = 0
+    ) -> jobs.Job:
         deadline = time.monotonic() + wait
         while not job.ended and time.monotonic() < deadline:
             if context.stopping.is_set() or await request.is_disconnected():
                 break
             await anyio.sleep(_POLL_SECONDS)
-            job = await to_thread.run_sync(find, job.id)
+            job = await to_thread.run_sync(find, grant, job.id)
         return job
 
     errors = documented(404, 422, 503)
@@ -73,19 +78,16 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         dependencies=[Depends(only_query("status", "name", "limit", "cursor"))],
     )
     def list_jobs(
+        grant: Granted,
         status: jobs.Status | None = None,
         name: Annotated[str | None, Query(max_length=100, description="A simulation's name, or `plan`")] = None,
         limit: Limit = 50,
         cursor: Cursor = None,
     ) -> JobPage:
-        with database.read() as connection:
-            found = jobs.page(
-                connection, status=status, name=name, before=int(cursor) if cursor else None, limit=limit + 1
-            )
-        return JobPage(
-            jobs=[Job.of(job) for job in found[:limit]],
-            next_cursor=str(found[limit - 1].number) if len(found) > limit else None,
-        )
+        before = int(cursor) if cursor else None
+        fetch = partial(job_access.list_jobs, context, grant, status=status, name=name, before=before)
+        found, more = paged(fetch, limit, lambda job: job.number)
+        return JobPage(jobs=[Job.of(job) for job in found], next_cursor=more)
 
     @app.get("/v1/jobs/{id}", tags=["jobs"], responses=errors, dependencies=[Depends(only_query("wait"))])
     async def get_job(job: Annotated[jobs.Job, Depends(waited_for)]) -> Job:
@@ -98,13 +100,13 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         responses=errors | documented(409),
         dependencies=[Depends(only_query("wait"))],
     )
-    def get_result(job: Annotated[jobs.Job, Depends(waited_for)]) -> Response:
+    def get_result(grant: Granted, job: Annotated[jobs.Job, Depends(waited_for)]) -> Response:
         """The result as it was stored, byte for byte."""
         with database.read() as connection:
             result = jobs.result(connection, job.number) or plans.text(connection, job.id, "result")
         if result is not None:
             return Response(result, media_type=JSON)
-        job = find(job.id)
+        job = find(grant, job.id)
         if job.status in ("failed", "cancelled"):
             raise HTTPException(
                 409, f"The job ended as {job.status}, with no result. {job.error or 'Submit it again.'}"
@@ -128,13 +130,15 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
             await anyio.sleep(_EVENT_SECONDS)
 
     @app.post("/v1/jobs/{id}/cancel", tags=["jobs"], responses=errors)
-    def cancel_job(job: Annotated[jobs.Job, Depends(find)]) -> Job:
+    @needs("run")
+    def cancel_job(grant: Granted, job: Annotated[jobs.Job, Depends(find)]) -> Job:
         """Frees its workers within two seconds. A job that has already ended is left, and shown, as it is."""
         with database.write() as connection:
             jobs.end(connection, job.number, "cancelled")
-        return Job.of(find(job.id))
+        return Job.of(find(grant, job.id))
 
     @app.delete("/v1/jobs/{id}", tags=["jobs"], status_code=204, responses=errors)
+    @needs("run")
     def delete_job(job: Annotated[jobs.Job, Depends(find)]) -> None:
         """Removes the job with its result and its idempotency key, stopping it first if need be."""
         with database.write() as connection:

@@ -10,6 +10,8 @@ from pydantic import BaseModel, Field
 
 from scenarios.core.faults import parse
 from scenarios.plan.network_settings import NetworkSettings
+from service.access.grants import Granted
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.problems import documented
 from service.api.requests import BODY_ERRORS, IdempotencyKey, documented_body, json_body, reference_to
@@ -17,6 +19,7 @@ from service.networks.errors import network_named
 from service.networks.writing import Caller
 from service.timestamps import Timestamp
 from store import networks
+from store.keys import NETWORK_NAME
 from workers.planning import settings_of
 
 NETWORK = "/v1/networks/{name}"
@@ -32,7 +35,7 @@ def example(value: object) -> dict[str, Any]:
 Name = Annotated[
     str,
     Path(
-        pattern="^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$",
+        pattern=NETWORK_NAME,
         description="The network's name",
         openapi_examples=example("example"),
     ),
@@ -40,12 +43,13 @@ Name = Annotated[
 
 
 def _caller(
+    grant: Granted,
     person: Annotated[
         str | None, Query(min_length=1, max_length=200, description="Who is writing, for the history")
     ] = None,
     key: IdempotencyKey = None,
 ) -> Caller:
-    return Caller(person, key)
+    return Caller(person, grant.own(key), key_name=grant.key_name)
 
 
 Writer = Annotated[Caller, Depends(_caller)]
@@ -81,9 +85,9 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
     database = context.database
 
     @app.get("/v1/networks", tags=["networks"], responses=documented(503))
-    def list_networks() -> list[Network]:
+    def list_networks(grant: Granted) -> list[Network]:
         with database.read() as connection:
-            return [Network.of(network) for network in networks.every(connection)]
+            return [Network.of(network) for network in networks.every(connection) if grant.reaches(network.name)]
 
     @app.put(
         NETWORK,
@@ -93,6 +97,7 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
             reference_to(NetworkSettings), {"time_zone": "America/Chicago", "nightly_hour": 2}
         ),
     )
+    @needs("write")
     def put_network(
         name: Name, body: Annotated[Any, Depends(json_body(context.settings))], response: Response
     ) -> Network:

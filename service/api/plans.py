@@ -13,10 +13,15 @@ from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day
 from scenarios.plan.schema import Plan
 from scenarios.plan.work import WorkItem, WorkKind
+from service.access.grants import Granted
+from service.access.job_access import submit_plan
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
-from service.api.requests import JSON, IdempotencyKey, Limit, documented_body, json_body, only_query
+from service.api.paging import Limit, NextCursor, paged
+from service.api.problems import documented
+from service.api.requests import JSON, IdempotencyKey, documented_body, json_body, only_query
 from service.files.plan_formats import MEDIA_TYPES, Format, export_stored
 from service.networks.budget import NetworkBudget, budget_for
 from service.networks.errors import network_named
@@ -32,13 +37,13 @@ from service.networks.status import (
 )
 from store import plans
 from workers.child import in_child
-from workers.planning import queue_plan
 
 _LARGE_PLAN_BYTES = 1_000_000  # exporting a larger one in this process would hold up other requests
 _KEPT_BESIDE = {"id", "created_at", "records_revision", "data_through"}
 _AS_FILES: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {} for kind in MEDIA_TYPES.values() if kind != JSON}}
 }
+_AS_CALENDAR: dict[int | str, dict[str, Any]] = {200: {"content": {MEDIA_TYPES["ics"]: {}}}}
 
 Route = TypeVar("Route", bound=Callable[..., Any])
 PlanId = Annotated[
@@ -59,13 +64,13 @@ class StoredPlan(Plan):
 
 class PlanPage(BaseModel):
     plans: list[PlanSummary] = Field(description="By `as_of`, and then by when they were made; the last first")
-    next_cursor: str | None
+    next_cursor: NextCursor
 
 
 class WorkPage(BaseModel):
     plan: str = Field(description="The latest plan's id")
     work: list[WorkItem] = Field(description="Soonest first")
-    next_cursor: str | None
+    next_cursor: NextCursor
 
 
 def add_plan_routes(app: FastAPI, context: Context) -> None:
@@ -80,17 +85,14 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         tags=["plans"],
         status_code=202,
         response_model=Job,
-        responses=ACCEPTED | WRITE_ERRORS,
+        responses=ACCEPTED | WRITE_ERRORS | documented(429),
         openapi_extra=documented_body(PlanRequest.model_json_schema(), {}),
         dependencies=[Depends(only_query())],
     )
-    def make_a_plan(name: Name, given: Annotated[Any, body], key: IdempotencyKey = None) -> Response:
+    @needs("run")
+    def make_a_plan(name: Name, grant: Granted, given: Annotated[Any, body], key: IdempotencyKey = None) -> Response:
         """Queues a job on the records as they now stand. The stored plan takes the job's id."""
-        as_of = parse(PlanRequest, given).as_of
-        with database.write() as connection:
-            job = queue_plan(connection, network_named(connection, name), as_of, key)
-        context.wake_workers()
-        return accepted(job)
+        return accepted(submit_plan(context, grant, name, parse(PlanRequest, given).as_of, key))
 
     @get("/plans", "limit", "cursor")
     def list_plans(
@@ -99,11 +101,10 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         with database.read() as connection:
             network = network_named(connection, name)
             before = plan_named(connection, network, cursor) if cursor else None
-            found = plans.page(connection, network.number, before=before, limit=limit + 1)
-        return PlanPage(
-            plans=[PlanSummary.of(plan) for plan in found[:limit]],
-            next_cursor=found[limit - 1].id if len(found) > limit else None,
-        )
+            found, more = paged(
+                partial(plans.page, connection, network.number, before=before), limit, lambda plan: plan.id
+            )
+        return PlanPage(plans=[PlanSummary.of(plan) for plan in found], next_cursor=more)
 
     @get("/plans/{id}", "format", "report", response_model=StoredPlan, responses=READ_ERRORS | _AS_FILES)
     def get_plan(
@@ -129,6 +130,14 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         return Response(
             in_child(export) if len(result) > _LARGE_PLAN_BYTES else export(), 200, headers, MEDIA_TYPES[format]
         )
+
+    @get("/calendar.ics", "token", response_class=Response, responses=READ_ERRORS | _AS_CALENDAR)
+    @needs("read", feed=True)
+    def get_calendar(
+        name: Name, token: Annotated[str | None, Query(description="A feed's token, in place of a key")] = None
+    ) -> Response:
+        """The latest plan's due dates, for a calendar program to subscribe to."""
+        return get_plan(name, LATEST, "ics")
 
     @get("/plans/{id}/changes", "since")
     def get_changes(
@@ -162,11 +171,9 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), plan_id)
             filters: dict[str, Any] = {"kind": kind, "line": line, "due_from": due_from, "due_by": due_by}
-            found = plans.work(connection, plan.number, **filters, after=int(after), limit=limit + 1)
-        more = f"{plan.id}.{found[limit - 1][0]}" if len(found) > limit else None
-        return WorkPage(
-            plan=plan.id, work=[WorkItem.model_validate_json(item) for _, item in found[:limit]], next_cursor=more
-        )
+            fetch = partial(plans.work, connection, plan.number, **filters, after=int(after))
+            found, more = paged(fetch, limit, lambda each: f"{plan.id}.{each[0]}")
+        return WorkPage(plan=plan.id, work=[WorkItem.model_validate_json(item) for _, item in found], next_cursor=more)
 
     @app.post(
         f"{NETWORK}/test-budget",
@@ -175,6 +182,7 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         responses=WRITE_ERRORS,
         openapi_extra=documented_body(NetworkBudget.model_json_schema(), {"budget_test_miles": 10_000}),
     )
+    @needs("read")
     def share_a_budget(name: Name, given: Annotated[Any, body]) -> Response:
         """`test-budget` on the segments of the latest plan, with its fitted rates and growth life."""
         asked = parse(NetworkBudget, given)

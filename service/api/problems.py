@@ -16,19 +16,23 @@ from scenarios.registry import SCENARIOS, no_such_scenario
 from service.files.json_request import BrokenJsonError
 from service.networks.errors import ConflictError, NotStoredError
 from store.database import DatabaseUnavailableError
-from workers.submission import KeyReusedError
+from workers.submission import KeyReusedError, TooManyJobsError
 
 MEDIA_TYPE = "application/problem+json"
 
+_RETRY_SOON = {"Retry-After": "5"}
+_FOR_PROGRAMS = {"v1", "metrics", "healthz", "readyz", "openapi.json"}
 _MEANINGS = {
     400: "The body is not valid JSON",
-    403: "The request comes from another site's page",
+    401: "The key is missing, unknown or revoked",
+    403: "The key's scope is too small, it is held to other networks, or the request comes from another site's page",
     404: "There is no such job, network, record or plan",
     409: "It does not fit what is stored: there is no result yet, or the revision named is stale",
     413: "The body is too large",
     415: "The body is not sent as application/json",
     422: "A field is wrong, or the request is too large to run",
-    503: "The database cannot be used just now; nothing was changed",
+    429: "The key has too many unfinished jobs; `Retry-After` says when to try again",
+    503: "The database cannot be used just now; `Retry-After` says when to try again",
 }
 
 
@@ -60,28 +64,36 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
 
 
+def is_for_programs(path: str) -> bool:
+    return path[1:].partition("/")[0] in _FOR_PROGRAMS
+
+
 def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(request: Request, error: InputError) -> Response:
-        return _response(input_problem(error))
+        return _response(request, input_problem(error))
 
     @app.exception_handler(KeyReusedError)
     async def key_reused(request: Request, error: KeyReusedError) -> Response:
         message = f"This key was used for {error}, with another request. Give each request its own key."
-        return _response(input_problem(InputError("/header/Idempotency-Key", message)))
+        return _response(request, input_problem(InputError("/header/Idempotency-Key", message)))
+
+    @app.exception_handler(TooManyJobsError)
+    async def too_many_jobs(request: Request, error: TooManyJobsError) -> Response:
+        return _response(request, problem(429, str(error)), _RETRY_SOON)
 
     @app.exception_handler(ConflictError)
     async def conflict(request: Request, error: ConflictError) -> Response:
-        return _response(problem(409, str(error), error.faults))
+        return _response(request, problem(409, str(error), error.faults))
 
     @app.exception_handler(NotStoredError)
     async def not_stored(request: Request, error: NotStoredError) -> Response:
-        return _response(problem(404, str(error)))
+        return _response(request, problem(404, str(error)))
 
     @app.exception_handler(RequestValidationError)
     async def bad_parameter(request: Request, error: RequestValidationError) -> Response:
         first, *more = (Fault(pointer_to(*found["loc"]), explain(found)) for found in error.errors())
-        return _response(input_problem(InputError(*first, *more)))
+        return _response(request, input_problem(InputError(*first, *more)))
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
@@ -94,20 +106,22 @@ def answer_errors_as_problems(app: FastAPI) -> None:
             methods = (route.methods or () for route in routes if route.path_regex.match(request.scope["path"]))
             headers = {"Allow": ", ".join(sorted(set[str]().union(*methods))) or "GET, HEAD"}
             detail = f"This address does not take {request.method}. It takes {headers['Allow']}."
-        return _response(problem(error.status_code, detail), headers)
+        return _response(request, problem(error.status_code, detail), headers)
 
     @app.exception_handler(ClientDisconnect)
     async def hung_up(request: Request, error: ClientDisconnect) -> Response:
-        return _response(problem(400, "The connection closed before the whole body had come."))
+        return _response(request, problem(400, "The connection closed before the whole body had come."))
 
     @app.exception_handler(DatabaseUnavailableError)
     async def outage(request: Request, error: DatabaseUnavailableError) -> Response:
-        detail = f"The database cannot be used just now ({error}). Nothing was changed; try again shortly."
-        return _response(problem(503, detail), {"Retry-After": "5"})
+        detail = f"The database cannot be used just now ({error}). Try again shortly, with the same Idempotency-Key."
+        return _response(request, problem(503, detail), _RETRY_SOON)
 
-    @app.exception_handler(Exception)
-    async def our_fault(request: Request, error: Exception) -> Response:
-        return _response(problem(500, "This is a fault in railcadence, not in the request. Its log has the cause."))
+
+def our_fault(request: Request) -> Response:
+    return _response(
+        request, problem(500, "This is a fault in railcadence, not in the request. Its log has the cause.")
+    )
 
 
 def _no_such_route(path: str) -> str:
@@ -120,5 +134,10 @@ def _no_such_route(path: str) -> str:
     return f"There is nothing at {quoted(path)}. /docs lists the routes."
 
 
-def _response(found: Problem, headers: Mapping[str, str] | None = None) -> Response:
-    return Response(found.model_dump_json(), found.status, headers, media_type=MEDIA_TYPE)
+def _response(request: Request, found: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    error_page = getattr(request.app.state, "error_page", None)  # the web app's, for people
+    if error_page is None or is_for_programs(request.scope["path"]):
+        return Response(found.model_dump_json(), found.status, headers, media_type=MEDIA_TYPE)
+    page: Response = error_page(request, found)
+    page.headers.update(headers or {})
+    return page

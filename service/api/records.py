@@ -11,9 +11,11 @@ from starlette.convertors import StringConvertor, register_url_convertor
 from scenarios.core.faults import parse
 from scenarios.inputs.quantities import Day
 from scenarios.plan.network_settings import TableName
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking, example
-from service.api.requests import JSON, Cursor, Limit, documented_body, json_body, only_query
+from service.api.paging import Cursor, Limit, NextCursor, paged
+from service.api.requests import JSON, documented_body, json_body, only_query
 from service.networks.errors import NotStoredError, network_named
 from service.networks.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push
 from service.networks.voiding import VoidRecord, void_record
@@ -71,6 +73,7 @@ def add_record_routes(app: FastAPI, context: Context) -> None:
         openapi_extra=documented_body(VoidRecord.model_json_schema(), {"reason": "Entered on the wrong line"}),
         dependencies=[Depends(only_query("person"))],
     )
+    @needs("write")
     def void_a_record(
         name: Name, table: Table, id: Number, caller: Writer, request: Request, given: Annotated[Any, body]
     ) -> Response:
@@ -87,7 +90,7 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
     page = create_model(
         f"{title}Page",
         rows=(list[stored], Field(description="In the order in which they were added")),
-        next_cursor=(str | None, Field(description="Pass as `cursor` for the next page; null on the last")),
+        next_cursor=NextCursor,
     )
     push_schema = PUSHES[table].model_json_schema()
     rows = push_schema["properties"]["rows"]
@@ -103,6 +106,7 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
         openapi_extra=documented_body({"anyOf": [push_schema, rows]}, {"rows": [_EXAMPLES[table]]}),
         dependencies=[Depends(only_query("person", "dry_run"))],
     )
+    @needs("write")
     def post_rows(
         name: Name,
         caller: Writer,
@@ -138,6 +142,6 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
         filters = records.Filters(segment_id, line, track, external_id, next(dates), next(dates), voided)
         with database.read() as connection:
             number = network_named(connection, name).number
-            found = records.page(connection, number, table, filters, after=int(cursor or 0), limit=limit + 1)
-        more = str(found[limit - 1].revision.record) if len(found) > limit else None
-        return JSONResponse({"rows": [as_row(each) for each in found[:limit]], "next_cursor": more})
+            fetch = partial(records.page, connection, number, table, filters, after=int(cursor or 0))
+            found, more = paged(fetch, limit, lambda each: each.revision.record)
+        return JSONResponse({"rows": [as_row(each) for each in found], "next_cursor": more})

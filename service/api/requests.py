@@ -9,10 +9,10 @@ from functools import partial
 from typing import Annotated, Any
 
 from anyio import to_thread
-from fastapi import Header, HTTPException, Query, Request
+from fastapi import Header, HTTPException, Request
 
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
-from scenarios.core.limits import MEGABYTE, Limits
+from scenarios.core.limits import Limits
 from service.files.json_request import read_json
 
 JSON = "application/json"
@@ -27,29 +27,21 @@ IdempotencyKey = Annotated[
         description="Any text of yours. Sending it again with the same request repeats the first answer",
     ),
 ]
-Limit = Annotated[int, Query(ge=1, le=1000, description="The most to give on one page")]
-Cursor = Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description="A page's `next_cursor`")]
 
 
-async def read_body(request: Request, limits: Limits) -> bytes:
+async def read_body(request: Request) -> bytes:
+    """The route's guard has limited its size."""
     # A web page can post a form or plain text to any address without asking; it cannot post JSON.
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != JSON:
         raise HTTPException(415, f'Send the body as JSON, with the header "Content-Type: {JSON}".')
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limits.max_body_mb * MEGABYTE:
-            raise HTTPException(
-                413, f"The body is over {limits.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB). Send less at once."
-            )
-    return bytes(body)
+    return await request.body()
 
 
 def json_body(limits: Limits) -> Callable[[Request], Awaitable[Any]]:
     """A dependency that gives the body, parsed."""
 
     async def parsed(request: Request) -> Any:
-        body = await read_body(request, limits)
+        body = await read_body(request)
         return await to_thread.run_sync(partial(read_json, body, most_levels=limits.max_json_levels))
 
     return parsed

@@ -9,12 +9,15 @@ from pydantic import BaseModel, Field, create_model
 from scenarios.core.declarations import Simulation, seeded
 from scenarios.core.limits import MEGABYTE
 from scenarios.registry import SIMULATIONS
+from service.access.grants import Grant, Granted
+from service.access.job_access import submit_simulation
+from service.access.rules import needs
 from service.api.context import Context
 from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.problems import documented
 from service.api.requests import BODY_ERRORS, JSON, IdempotencyKey, documented_body, only_query, read_body, reference_to
 from service.files.json_request import read_json
-from workers.submission import first_round, submit
+from workers.submission import first_round
 
 DryRunFlag = Annotated[bool, Query(description="Check the request and estimate its work, but run nothing")]
 
@@ -34,7 +37,7 @@ def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any])
     limits = context.settings
     dry_run_model = create_model(f"{simulation.inputs.__name__}DryRun", __base__=DryRun, inputs=simulation.inputs)
 
-    def accept(body: bytes, dry_run: bool, idempotency_key: str | None) -> Response:
+    def accept(grant: Grant, body: bytes, dry_run: bool, idempotency_key: str | None) -> Response:
         inputs, work = simulation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
         if dry_run:
             estimate = dry_run_model(
@@ -44,9 +47,7 @@ def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any])
                 inputs=inputs,
             )
             return Response(estimate.model_dump_json(), media_type=JSON)
-        job = submit(context.database, simulation, inputs, idempotency_key)
-        context.wake_workers()
-        return accepted(job)
+        return accepted(submit_simulation(context, grant, simulation, inputs, idempotency_key))
 
     @app.post(
         f"/v1/simulations/{simulation.name}",
@@ -59,10 +60,13 @@ def _add_route(app: FastAPI, context: Context, simulation: Simulation[Any, Any])
         responses={
             200: {"description": "A dry run's estimate", "model": dry_run_model},
             **ACCEPTED,
-            **documented(*BODY_ERRORS, 503),
+            **documented(*BODY_ERRORS, 429, 503),
         },
         openapi_extra=documented_body(reference_to(simulation.inputs), simulation.example),
         dependencies=[Depends(only_query("dry_run"))],
     )
-    async def simulate(request: Request, dry_run: DryRunFlag = False, key: IdempotencyKey = None) -> Response:
-        return await to_thread.run_sync(accept, await read_body(request, limits), dry_run, key)
+    @needs("run")
+    async def simulate(
+        request: Request, grant: Granted, dry_run: DryRunFlag = False, key: IdempotencyKey = None
+    ) -> Response:
+        return await to_thread.run_sync(accept, grant, await read_body(request), dry_run, key)

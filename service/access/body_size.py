@@ -1,0 +1,35 @@
+"""Refusing a body that is too large: by its stated length before any is read, or else as soon as it runs over."""
+
+from collections.abc import Mapping
+
+from fastapi import HTTPException
+from starlette.types import Message, Receive
+
+from scenarios.core.limits import MEGABYTE, Limits
+
+
+def limited(receive: Receive, headers: Mapping[bytes, bytes], limits: Limits, *, upload: bool) -> Receive:
+    room = (limits.max_upload_mb if upload else limits.max_body_mb) * MEGABYTE
+    if b"transfer-encoding" not in headers:  # the server then passes on no more than the stated length
+        if int(headers.get(b"content-length", 0)) > room:
+            raise _too_large(limits, upload)
+        return receive
+
+    async def counting() -> Message:
+        nonlocal room
+        message = await receive()
+        room -= len(message.get("body", b""))
+        if room < 0:
+            raise _too_large(limits, upload)
+        return message
+
+    return counting
+
+
+def _too_large(limits: Limits, upload: bool) -> HTTPException:
+    return HTTPException(
+        413,
+        f"The upload is over {limits.max_upload_mb:g} MB (RAILCADENCE_MAX_UPLOAD_MB). Split it."
+        if upload
+        else f"The body is over {limits.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB). Send less at once.",
+    )

@@ -1,0 +1,130 @@
+"""The checks that stand before every route: where the request comes from, whose it is, and how large."""
+
+from collections.abc import Callable, Mapping
+from urllib.parse import quote, urlencode
+
+from anyio import to_thread
+from fastapi import FastAPI, HTTPException, Request
+from fastapi.responses import RedirectResponse
+from starlette.routing import Mount, Route
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from scenarios.core.faults import quoted
+from service.access.body_size import limited
+from service.access.grants import EVERYONE, GRANT, NOBODY, Grant
+from service.access.keyring import Keyring
+from service.access.origins import foreign_origin, is_our_host
+from service.access.rules import READING_METHODS, Rule, rule_of
+from service.access.sessions import COOKIE, SIGN_IN
+from service.access.tokens import digest_of
+from service.api.context import Context
+from service.api.problems import is_for_programs
+from store import keys
+from store.database import Connection, DatabaseUnavailableError
+
+ROUTE = "railcadence.route"  # its path's pattern, in a request's ASGI scope
+
+Headers = Mapping[bytes, bytes]
+
+
+def guard_routes(app: FastAPI, context: Context) -> None:
+    """Call it last. Each route is wrapped, so the rule that is checked is that of the route which was matched."""
+    keyring = Keyring(context.database)
+    for route in app.routes:
+        if not isinstance(route, Route | Mount) or getattr(route, "routes", None):
+            raise TypeError(f"{route!r} cannot be guarded. Add its routes to the application itself.")
+        route.app = Guard(route.app, route.path, rule_of(route), context, keyring)
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, path: str, rule: Rule, context: Context, keyring: Keyring) -> None:
+        self._app, self._path, self._rule, self._context, self._keyring = app, path, rule, context, keyring
+        self._settings = context.settings
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        rule, headers = self._rule, dict(scope["headers"])
+        scope[ROUTE] = self._path
+        origin = foreign_origin(scope["method"], headers)
+        if origin is not None and origin not in self._settings.cors_origins:
+            raise HTTPException(
+                403, f"A page of {quoted(origin)} may not call this service. RAILCADENCE_CORS_ORIGINS can allow it."
+            )
+        if rule.scope is None:
+            scope[GRANT] = await self._identify_if_easy(scope, headers)
+        else:
+            # Another site's page must bring a key of its own, and cannot borrow the session of whoever opens it.
+            grant = scope[GRANT] = await self._identify(scope, headers, by_cookie=origin is None)
+            if grant is NOBODY:
+                await self._ask_for_a_key(scope, headers)(scope, receive, send)
+                return
+            grant.require(rule.scope)
+            if rule.network_parameter:
+                grant.require_network(scope["path_params"][rule.network_parameter])
+        await self._app(scope, limited(receive, headers, self._settings, upload=rule.upload), send)
+
+    async def _identify_if_easy(self, scope: Scope, headers: Headers) -> Grant:
+        """A public route must answer whatever the database does, and a health check must not even wait for it."""
+        if not self._rule.uses_database and not (self._context.on_loopback and self._foreign_host(headers)):
+            return NOBODY
+        try:
+            return await self._identify(scope, headers, by_cookie=True)
+        except DatabaseUnavailableError:
+            return NOBODY
+
+    async def _identify(self, scope: Scope, headers: Headers, *, by_cookie: bool) -> Grant:
+        even_if_stale = not self._rule.uses_database
+        grants = await self._keyring.grants(even_if_stale=even_if_stale)
+        if not grants and self._context.on_loopback:
+            if host := self._foreign_host(headers):
+                raise HTTPException(
+                    403,
+                    f"While it has no keys, the service answers only to localhost, not to {quoted(host)}. Make a key "
+                    "with `railcadence keys create`, or name the host in RAILCADENCE_ALLOWED_HOSTS.",
+                )
+            return EVERYONE
+
+        digest = None
+        if key := _bearer_key(headers):
+            digest = digest_of(key)
+        elif self._rule.feed and (token := Request(scope).query_params.get("token")):
+            network = await self._look_up(keys.network_of_feed, token)
+            return Grant("read", networks=frozenset({network})) if network in scope["path_params"].values() else NOBODY
+        elif by_cookie and (token := Request(scope).cookies.get(COOKIE)):
+            digest = await self._look_up(keys.key_digest_of_session, token)
+        if digest is None:
+            return NOBODY
+        if digest not in grants:  # it may have been made a moment ago
+            grants = await self._keyring.grants(age=0, even_if_stale=even_if_stale)
+        return grants.get(digest) or NOBODY
+
+    async def _look_up(self, query: Callable[[Connection, str], str | None], token: str) -> str | None:
+        def run() -> str | None:
+            with self._context.database.read() as connection:
+                return query(connection, digest_of(token))
+
+        return await to_thread.run_sync(run)
+
+    def _foreign_host(self, headers: Headers) -> str | None:
+        host = headers.get(b"host", b"").decode("latin-1")
+        return None if is_our_host(host, self._settings.allowed_hosts) else host
+
+    def _ask_for_a_key(self, scope: Scope, headers: Headers) -> ASGIApp:
+        """Sends a person to sign in, and refuses a program."""
+        if _bearer_key(headers):
+            detail = "This key is unknown, or has been revoked. `railcadence keys list` shows which are in force."
+        elif self._rule.feed:
+            detail = (
+                "This calendar needs the token of a feed that is in force. A POST to the network's /feeds makes one."
+            )
+        elif is_for_programs(scope["path"]):
+            detail = 'Send a key, in the header "Authorization: Bearer KEY". `railcadence keys create` makes one.'
+        else:
+            wanted = f"{quote(scope['path'])}?{scope['query_string'].decode('latin-1')}".removesuffix("?")
+            comes_back = scope["method"] in READING_METHODS and wanted != "/"
+            return RedirectResponse(f"{SIGN_IN}?{urlencode({'next': wanted})}" if comes_back else SIGN_IN, 303)
+        raise HTTPException(401, detail, {"WWW-Authenticate": 'Bearer realm="railcadence"'})
+
+
+def _bearer_key(headers: Headers) -> str:
+    scheme, _, key = headers.get(b"authorization", b"").decode("latin-1").partition(" ")
+    return key.strip() if scheme.lower() == "bearer" else ""

@@ -1,0 +1,70 @@
+"""Jobs, for one caller: the API and the pages submit and find them here, and nowhere else."""
+
+import logging
+from datetime import date
+from typing import Any
+
+from scenarios.core.declarations import Simulation, SimulationInputs
+from scenarios.core.faults import quoted
+from service.access.grants import Grant
+from service.api.context import Context
+from service.networks.errors import NotStoredError, network_named
+from store import jobs
+from workers.planning import queue_plan
+from workers.submission import Submitter, submit
+
+_log = logging.getLogger(__name__)
+
+
+def find_job(context: Context, grant: Grant, job_id: str) -> jobs.Job:
+    """Another's job is answered as one that does not exist."""
+    with context.database.read() as connection:
+        job = jobs.by_id(connection, job_id, grant.viewer)
+    if job is None:
+        raise NotStoredError(f"There is no job {quoted(job_id)}. GET /v1/jobs lists them.")
+    return job
+
+
+def list_jobs(
+    context: Context,
+    grant: Grant,
+    *,
+    status: jobs.Status | None = None,
+    name: str | None = None,
+    before: int | None = None,
+    limit: int = 50,
+) -> list[jobs.Job]:
+    with context.database.read() as connection:
+        return jobs.page(connection, status=status, name=name, before=before, limit=limit, viewer=grant.viewer)
+
+
+def submit_simulation(
+    context: Context,
+    grant: Grant,
+    simulation: Simulation[Any, Any],
+    inputs: SimulationInputs,
+    idempotency_key: str | None = None,
+) -> jobs.Job:
+    job = submit(context.database, simulation, inputs, grant.own(idempotency_key), _submitter(context, grant))
+    return _announced(context, job)
+
+
+def submit_plan(
+    context: Context, grant: Grant, network_name: str, as_of: date | None = None, idempotency_key: str | None = None
+) -> jobs.Job:
+    grant.require_network(network_name)
+    with context.database.write() as connection:
+        network = network_named(connection, network_name)
+        job = queue_plan(connection, network, as_of, grant.own(idempotency_key), _submitter(context, grant))
+    return _announced(context, job)
+
+
+def _submitter(context: Context, grant: Grant) -> Submitter:
+    grant.require("run")
+    return Submitter(grant.key_name, context.settings.max_waiting_jobs)
+
+
+def _announced(context: Context, job: jobs.Job) -> jobs.Job:
+    _log.info("Accepted a job", extra={"job_id": job.id, "job_name": job.name, "network": job.network})
+    context.wake_workers()
+    return job

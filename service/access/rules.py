@@ -1,0 +1,54 @@
+"""What each route asks of its caller. A route that says nothing is closed, not open."""
+
+import re
+from collections.abc import Callable
+from typing import Any, Final, NamedTuple, TypeVar
+
+from starlette.routing import Mount, Route
+
+from store.keys import Scope
+
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
+
+PUBLIC: Final = None
+READING_METHODS = frozenset({"GET", "HEAD"})
+
+# Routes that libraries make, and that hold nobody's data.
+_PUBLIC_PATHS = {"/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-offline-docs", "/static"}
+_NETWORK_PARAMETER = re.compile(r"/networks/\{(\w+)|\{(network)[:}]")
+
+
+class Rule(NamedTuple):
+    scope: Scope | None
+    upload: bool = False
+    feed: bool = False
+    uses_database: bool = True
+    network_parameter: str | None = None
+
+
+def needs(
+    scope: Scope | None, *, upload: bool = False, feed: bool = False, uses_database: bool = True
+) -> Callable[[Endpoint], Endpoint]:
+    """Goes under the route's own decorator.
+
+    With `upload` the body may be as large as an import, and with `feed` a feed's token stands in for a key. A route
+    that does not use the database goes on through an outage, by the keys as they were last read.
+    """
+
+    def declare(endpoint: Endpoint) -> Endpoint:
+        vars(endpoint)["access_rule"] = Rule(scope, upload, feed, uses_database)
+        return endpoint
+
+    return declare
+
+
+def rule_of(route: Route | Mount) -> Rule:
+    """Unless it says otherwise, a GET needs `read`, and anything else `admin`."""
+    if route.path in _PUBLIC_PATHS:
+        return Rule(PUBLIC, uses_database=False)
+    if isinstance(route, Mount):
+        return Rule("admin")
+    only_reads = route.methods is not None and route.methods <= READING_METHODS
+    rule: Rule = getattr(route.endpoint, "access_rule", Rule("read" if only_reads else "admin"))
+    named = _NETWORK_PARAMETER.search(route.path)
+    return rule._replace(network_parameter=named and (named[1] or named[2]))

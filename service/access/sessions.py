@@ -1,0 +1,39 @@
+"""Trading a key for a cookie, so that a browser need not keep the key. A session ends when its key is revoked."""
+
+import re
+
+from fastapi import Request, Response
+
+from service.access.tokens import digest_of, new_token
+from service.api.context import Context
+from store import keys
+
+COOKIE = "railcadence_session"
+SIGN_IN = "/sign-in"
+
+# Browsers read a backslash as a slash and drop tabs, so either could make this another site's address.
+_LOCAL_PATH = re.compile(r"/(?!/)[!-\[\]-~]*")
+
+
+def sign_in(context: Context, request: Request, response: Response, key: str) -> bool:
+    """Sets the cookie on `response`. False if the key is unknown or revoked."""
+    token, seconds = new_token("session"), context.settings.session_hours * 3600
+    with context.database.write() as connection:
+        if not keys.add_session(connection, digest_of(token), key_digest=digest_of(key.strip()), seconds=seconds):
+            return False
+    # Behind a proxy that ends TLS, only the page's own origin may show it.
+    secure = request.scope["scheme"] == "https" or request.headers.get("origin", "").startswith("https:")
+    response.set_cookie(COOKIE, token, max_age=round(seconds), secure=secure, httponly=True, samesite="lax")
+    return True
+
+
+def sign_out(context: Context, request: Request, response: Response) -> None:
+    if token := request.cookies.get(COOKIE):
+        with context.database.write() as connection:
+            keys.remove_session(connection, digest_of(token))
+    response.delete_cookie(COOKIE, httponly=True)
+
+
+def local_path(wanted: str | None) -> str:
+    """Where to go after signing in: never to another site."""
+    return wanted if wanted and _LOCAL_PATH.fullmatch(wanted) else "/"

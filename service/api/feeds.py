@@ -1,0 +1,53 @@
+"""The routes that make, list and revoke a network's calendar feeds."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, FastAPI, Path
+
+from scenarios.core.faults import parse
+from scenarios.core.schemas import Inputs, optional
+from service.access import feeds
+from service.access.grants import Granted
+from service.access.rules import needs
+from service.api.context import Context
+from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
+from service.api.requests import documented_body, json_body
+
+_LAST = "last"
+
+
+class FeedRequest(Inputs):
+    label: feeds.Label | None = optional("Whose calendar it is for")
+
+
+def add_feed_routes(app: FastAPI, context: Context) -> None:
+    @app.post(
+        f"{NETWORK}/feeds",
+        tags=["feeds"],
+        status_code=201,
+        responses=WRITE_ERRORS,
+        openapi_extra=documented_body(FeedRequest.model_json_schema(), {"label": "Roadmaster, west"}),
+    )
+    @needs("run")
+    def make_a_feed(
+        name: Name, grant: Granted, given: Annotated[Any, Depends(json_body(context.settings))]
+    ) -> feeds.NewFeed:
+        """Gives an address with a token in it, which opens this network's calendar and nothing else."""
+        return feeds.create_feed(context, grant, name, parse(FeedRequest, given).label)
+
+    @app.get(f"{NETWORK}/feeds", tags=["feeds"], responses=READ_ERRORS)
+    def list_feeds(name: Name, grant: Granted) -> list[feeds.Feed]:
+        """Those that your key made, oldest first. An `admin` key sees all."""
+        return feeds.list_feeds(context, grant, name)
+
+    @app.delete(NETWORK + "/feeds/{id}", tags=["feeds"], status_code=204, responses=READ_ERRORS)
+    @needs("run")
+    def revoke_a_feed(
+        name: Name,
+        grant: Granted,
+        id: Annotated[
+            str, Path(description=f"A feed's id, or `{_LAST}` for the last listed", openapi_examples=example(_LAST))
+        ],
+    ) -> None:
+        listed = feeds.list_feeds(context, grant, name) if id == _LAST else []
+        feeds.revoke_feed(context, grant, name, listed[-1].id if listed else id)

@@ -1,0 +1,92 @@
+"""The routes for monitors: liveness, readiness and Prometheus's metrics."""
+
+from collections.abc import Iterator, Mapping
+
+from fastapi import FastAPI, HTTPException, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
+
+from service.access.grants import Grant, Granted
+from service.access.rules import PUBLIC, needs
+from service.api.context import Context
+from service.api.observing import Observing
+from service.api.problems import documented
+from store import gauges, jobs
+from store.database import DatabaseUnavailableError
+
+_BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
+
+
+def add_monitoring(app: FastAPI, context: Context) -> None:
+    process = CollectorRegistry()
+    ProcessCollector(registry=process)
+    latency = Histogram(
+        "railcadence_request_duration_seconds",
+        "From a request's arrival to the start of its answer",
+        ["method", "route", "status"],
+        buckets=_BUCKETS,
+        registry=process,
+    )
+    app.add_middleware(Observing, latency=latency)
+
+    @app.get("/healthz", tags=["health"], summary="Whether the process answers")
+    @needs(PUBLIC, uses_database=False)
+    async def live() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get(
+        "/readyz", tags=["health"], summary="Whether the database and the broker answer", responses=documented(503)
+    )
+    @needs(PUBLIC, uses_database=False)
+    def ready() -> dict[str, str]:
+        try:
+            with context.database.read() as connection:
+                jobs.by_number(connection, 0)
+        except DatabaseUnavailableError:  # anyone may ask, and the cause may name hosts and users
+            raise HTTPException(503, "The database does not answer.", {"Retry-After": "5"}) from None
+        if not context.broker_answers():
+            detail = "The broker does not answer. Calculations still run, and jobs are stored until it is back."
+            raise HTTPException(503, detail, {"Retry-After": "5"})
+        return {"status": "ok"}
+
+    @app.get("/metrics", tags=["health"], summary="Metrics, for Prometheus", response_class=PlainTextResponse)
+    @needs("read", uses_database=False)  # it must go on through an outage, to tell of it
+    def metrics(grant: Granted) -> Response:
+        text = generate_latest(process) + generate_latest(_Gauges(context, grant))
+        return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+class _Gauges:
+    """Read from the database at each scrape, so every server gives the same."""
+
+    def __init__(self, context: Context, grant: Grant) -> None:
+        self._context, self._grant = context, grant
+
+    def collect(self) -> Iterator[Metric]:
+        yield _gauge("broker_up", "1 if the broker answers", self._context.broker_answers())
+        try:
+            with self._context.database.read() as connection:
+                queue, ages = gauges.queue(connection), gauges.nightly_plan_ages(connection)
+        except DatabaseUnavailableError:
+            queue = None
+        yield _gauge("database_up", "1 if the database answers", queue is not None)
+        if queue is None:
+            return
+        yield _gauges("jobs", "Unfinished jobs", "status", queue.jobs)
+        yield _gauge("queue_depth_shards", "Shards that wait for a worker", queue.waiting_shards)
+        yield _gauge("oldest_waiting_job_seconds", "Age of the oldest queued job, or 0", queue.oldest_queued_seconds)
+        seen = {name: seconds for name, seconds in ages.items() if self._grant.reaches(name)}
+        yield _gauges("nightly_plan_age_seconds", "Since the last nightly plan was stored", "network", seen)
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"railcadence_{name}", meaning, value)
+
+
+def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(f"railcadence_{name}", meaning, labels=[label])
+    for labelled, value in values.items():
+        family.add_metric([labelled], value)
+    return family

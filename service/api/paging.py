@@ -1,0 +1,21 @@
+"""Lists that come a page at a time."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, TypeVar
+
+from fastapi import Query
+from pydantic import Field
+
+Item = TypeVar("Item")
+
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most to give on one page")]
+Cursor = Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description="A page's `next_cursor`")]
+NextCursor = Annotated[str | None, Field(description="Pass as `cursor` for the next page; null on the last")]
+
+
+def paged(
+    fetch: Callable[..., Sequence[Item]], limit: int, cursor_after: Callable[[Item], object]
+) -> tuple[Sequence[Item], str | None]:
+    """A page and the next one's cursor. `fetch` is given a `limit` of one more, which shows whether there is a next."""
+    found = fetch(limit=limit + 1)
+    return found[:limit], str(cursor_after(found[limit - 1])) if len(found) > limit else None

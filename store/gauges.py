@@ -1,0 +1,30 @@
+"""What a monitor wants to know of the queue and of the nightly plans."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, select
+
+from store.database import NOW
+from store.jobs import UNFINISHED
+from store.tables import jobs, networks, shards
+
+
+class Queue(NamedTuple):
+    jobs: dict[str, int]  # by status
+    waiting_shards: int
+    oldest_queued_seconds: float  # 0 if no job is queued
+
+
+def queue(connection: Connection) -> Queue:
+    query = select(jobs.c.status, func.count(), NOW - func.min(jobs.c.created_at)).where(jobs.c.status.in_(UNFINISHED))
+    counts, ages = dict.fromkeys(UNFINISHED, 0), {}
+    for status, count, age in connection.execute(query.group_by(jobs.c.status)):
+        counts[status], ages[status] = count, age
+    waiting = connection.execute(select(func.count()).where(shards.c.status == "waiting")).scalar_one()
+    return Queue(counts, waiting, ages.get("queued", 0))
+
+
+def nightly_plan_ages(connection: Connection) -> dict[str, float]:
+    """Seconds, by network. One that has had no nightly plan counts from when it was made, so that it too grows old."""
+    age = NOW - func.coalesce(networks.c.nightly_planned_at, networks.c.created_at)
+    return {name: seconds for name, seconds in connection.execute(select(networks.c.name, age))}  # noqa: C416

@@ -6,6 +6,7 @@ from sqlalchemy import Connection, func, select
 
 from store.database import NOW
 from store.jobs import UNFINISHED
+from store.shards import WAITING
 from store.tables import jobs, networks, shards
 
 
@@ -20,7 +21,7 @@ def queue(connection: Connection) -> Queue:
     counts, ages = dict.fromkeys(UNFINISHED, 0), {}
     for status, count, age in connection.execute(query.group_by(jobs.c.status)):
         counts[status], ages[status] = count, age
-    waiting = connection.execute(select(func.count()).where(shards.c.status == "waiting")).scalar_one()
+    waiting = connection.execute(select(func.count()).where(shards.c.status == WAITING)).scalar_one()
     return Queue(counts, waiting, ages.get("queued", 0))
 
 

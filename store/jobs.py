@@ -142,9 +142,12 @@ def result(connection: Connection, number: int) -> str | None:
     return text
 
 
-def begin_round(connection: Connection, number: int, *, state: str, done_seconds: float) -> None:
+def begin_round(
+    connection: Connection, number: int, *, state: str, done_seconds: float, estimated_seconds: float | None = None
+) -> None:
     """Drops the finished round's shards; the caller adds the next round's."""
-    _replace_shards(connection, number, state=state, done_seconds=jobs.c.done_seconds + done_seconds)
+    done, estimate = jobs.c.done_seconds + done_seconds, estimated_seconds or jobs.c.estimated_seconds
+    _replace_shards(connection, number, state=state, done_seconds=done, estimated_seconds=estimate)
 
 
 def start_again(

@@ -3,7 +3,6 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from service.access.guard import guard_routes
@@ -20,6 +19,7 @@ from service.api.problems import answer_errors_as_problems
 from service.api.records import add_record_routes
 from service.api.security import allow_other_sites, document_access
 from service.api.simulations import add_simulation_routes
+from service.web.app import add_pages
 
 _DESCRIPTION = """When to test rail for internal cracks, what that costs, and how long a found defect may wait.
 
@@ -66,10 +66,7 @@ def create_app(context: Context) -> FastAPI:
     allow_other_sites(app, context.settings)
     add_monitoring(app, context)
 
-    @app.get("/", include_in_schema=False)
-    async def home() -> RedirectResponse:
-        return RedirectResponse("/docs")
-
+    add_pages(app, context)
     document_access(app)
     guard_routes(app, context)
     return app

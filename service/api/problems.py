@@ -135,9 +135,11 @@ def _no_such_route(path: str) -> str:
 
 
 def _response(request: Request, found: Problem, headers: Mapping[str, str] | None = None) -> Response:
-    error_page = getattr(request.app.state, "error_page", None)  # the web app's, for people
-    if error_page is None or is_for_programs(request.scope["path"]):
+    error_page = getattr(request.app.state, "error_page", None)  # the web app's, which answers only a browser
+    page: Response | None = (
+        None if not error_page or is_for_programs(request.scope["path"]) else error_page(request, found)
+    )
+    if page is None:
         return Response(found.model_dump_json(), found.status, headers, media_type=MEDIA_TYPE)
-    page: Response = error_page(request, found)
     page.headers.update(headers or {})
     return page

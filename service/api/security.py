@@ -13,7 +13,7 @@ from service.api.problems import documented
 _SCHEME = {
     "type": "http",
     "scheme": "bearer",
-    "description": "From `railcadence keys create`. None is needed while there are no keys and only loopback is served.",
+    "description": "From `railcadence keys create`. None is needed on loopback while there are no keys.",
 }
 
 

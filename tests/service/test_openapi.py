@@ -38,7 +38,7 @@ def test_every_reference_resolves(api):
 
 
 def test_the_browser_is_served_whole_from_this_host(api):
-    page = api.get("/", follow_redirects=True).text
+    page = api.get("/docs").text
     assert "//" not in page
     assert '"validatorUrl": null' in page
     assets = re.findall(r'(?:src|href)="([^"]+)"', page)

@@ -13,8 +13,8 @@ Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 PUBLIC: Final = None
 READING_METHODS = frozenset({"GET", "HEAD"})
 
-# Routes that libraries make, and that hold nobody's data.
-_PUBLIC_PATHS = {"/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-offline-docs", "/static"}
+# The API browser and the pages' assets, which hold nobody's data.
+_PUBLIC_PATHS = {"/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-offline-docs"}
 _NETWORK_PARAMETER = re.compile(r"/networks/\{(\w+)|\{(network)[:}]")
 
 
@@ -44,7 +44,7 @@ def needs(
 
 def rule_of(route: Route | Mount) -> Rule:
     """Unless it says otherwise, a GET needs `read`, and anything else `admin`."""
-    if route.path in _PUBLIC_PATHS:
+    if route.path in _PUBLIC_PATHS or route.path.startswith("/static/"):
         return Rule(PUBLIC, uses_database=False)
     if isinstance(route, Mount):
         return Rule("admin")

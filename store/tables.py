@@ -151,7 +151,8 @@ record_revisions = Table(
     Column("age_stated_on", String(10)),  # stands in for a segment's missing rail_age_date
     Column("fields", Text, nullable=False),
     UniqueConstraint("network", "table_name", "record", "revision"),
-    Index(None, "network", "table_name", "record_key"),
+    Index(None, "network", "table_name", "record_key").ddl_if(dialect="sqlite"),
+    Index(None, "record_key", postgresql_using="hash").ddl_if(dialect="postgresql"),  # too long for its B-trees
 )
 
 # A plan never changes, and outlives the job that made it.

@@ -16,6 +16,9 @@ def upgrade() -> None:
         "UPDATE networks SET nightly_planned_at = (SELECT max(plans.created_at) FROM plans"
         " WHERE plans.network = networks.number AND plans.as_of <= networks.last_nightly_date)"
     )
+    if op.get_bind().dialect.name == "postgresql":  # a record's key can be too long for its B-trees
+        op.drop_index("ix_record_revisions_network_table_name_record_key")
+        op.create_index("ix_record_revisions_record_key", "record_revisions", ["record_key"], postgresql_using="hash")
     op.create_index("ix_jobs_finished_at", "jobs", ["finished_at"])
     op.add_column("jobs", sa.Column("key_name", sa.String(100)))
     op.create_index("ix_jobs_key_name_number", "jobs", ["key_name", "number"])

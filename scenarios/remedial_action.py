@@ -18,7 +18,7 @@ from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
-from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct
+from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
 from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
 from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2
@@ -161,6 +161,7 @@ def _warnings(inputs: RemedialActionInputs, has_entry: bool) -> list[Notice]:
             "cold or curved track is faster. They never relax the rule."
         )
         warnings.append(Notice(code="model_never_relaxes_the_rule", message=message, pointer="/growth"))
+        warnings += growth_warnings(inputs.curve(), "/growth")
     return warnings
 
 

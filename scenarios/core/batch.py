@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from scenarios.core.declarations import Calculation
 from scenarios.core.faults import InputError, parse, pointer_to, quoted, unknown_field
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
+from scenarios.core.paths import list_index
 from scenarios.core.schemas import Inputs, fields_at, optional
 
 _CASE_SECONDS = 50e-6  # to check a small case and write its answer
@@ -71,25 +72,31 @@ def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Lim
 
 
 def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:
-    """A copy of the request with one field set. Dots name a nested field; a named preset gains it."""
+    """A copy of the request with one field set. Dots name a nested field or a list's item; a named preset gains it."""
     name, _, rest = field.partition(".")
-    if rest:
-        inner = request.get(name)
-        if isinstance(inner, str):
-            inner = {"preset": inner}
-        elif inner is not None and not isinstance(inner, dict):
-            raise InputError(pointer_to(name), f"Cannot set {quoted(rest)} inside {quoted(inner)}.")
-        value = with_value(inner or {}, rest, value)
-    return {**request, name: value}
+    return {**request, name: _set_within(request.get(name), rest, value, name)}
+
+
+def _set_within(inner: object, field: str, value: object, name: str) -> object:
+    if not field:
+        return value
+    part, _, rest = field.partition(".")
+    if isinstance(inner, list) and (index := list_index(part)) is not None and index < len(inner):
+        return [*inner[:index], _set_within(inner[index], rest, value, name), *inner[index + 1 :]]
+    if isinstance(inner, str):
+        inner = {"preset": inner}
+    elif inner is not None and not isinstance(inner, dict):
+        raise InputError(pointer_to(name), f"Cannot set {quoted(field)} inside {quoted(inner)}.")
+    return with_value(inner or {}, field, value)
 
 
 def _check_grid_fields(calculation: Calculation[Any, Any], grid: dict[str, list[Any]]) -> None:
     for field in grid:
-        path = tuple(field.split("."))
+        path = tuple(part if (index := list_index(part)) is None else index for part in field.split("."))
         for depth, name in enumerate(path):
             known = fields_at(calculation.inputs, path[:depth])
-            if name not in known:
-                raise InputError(pointer_to("grid", field), unknown_field(name, known))
+            if name not in known and not (depth and isinstance(name, int)):
+                raise InputError(pointer_to("grid", field), unknown_field(str(name), known))
 
 
 def _grid_cases(base: dict[str, Any], grid: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,61 @@
+"""Dotted paths to the numbers in a request or a result, such as `options.3.total_usd`. Lists count from 0."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+_ANY_KEY = "*"
+
+
+def list_index(part: str) -> int | None:
+    return int(part) if part.isascii() and part.isdigit() and len(part) < 10 else None
+
+
+def number_at(document: object, path: str) -> float | None:
+    """None where the path leads nowhere, or to anything but a number."""
+    for part in path.split("."):
+        if isinstance(document, list):
+            index = list_index(part)
+            document = document[index] if index is not None and index < len(document) else None
+        else:
+            document = document.get(part) if isinstance(document, dict) else None
+    return document if isinstance(document, int | float) and not isinstance(document, bool) else None
+
+
+def named_numbers(document: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:
+    """Each number with its path, but for those within lists."""
+    for name, value in document.items():
+        if isinstance(value, dict):
+            yield from named_numbers(value, f"{prefix}{name}.")
+        elif (number := number_at(document, name)) is not None:
+            yield prefix + name, number
+
+
+@cache
+def numeric_outputs(result: type[BaseModel]) -> tuple[str, ...]:
+    """Where such a result can hold a number. A 0 stands for any place in a list, and a * for any key of a map."""
+    schema = result.model_json_schema(mode="serialization")
+
+    def within(form: dict[str, Any], path: tuple[str, ...]) -> Iterator[str]:
+        if "$ref" in form:
+            form = schema["$defs"][form["$ref"].rpartition("/")[2]]
+        if form.get("type") in ("number", "integer"):
+            yield ".".join(path)
+        for alternative in form.get("anyOf", []) + form.get("oneOf", []):
+            yield from within(alternative, path)
+        inner = [*form.get("properties", {}).items(), *(("0", item) for item in form.get("prefixItems", []))]
+        for name, described in (*inner, ("0", form.get("items")), (_ANY_KEY, form.get("additionalProperties"))):
+            if isinstance(described, dict) and (*path, name) != ("inputs",):
+                yield from within(described, (*path, name))
+
+    return tuple(dict.fromkeys(within(schema, ())))
+
+
+def can_hold_a_number(result: type[BaseModel], path: str) -> bool:
+    parts = [part if list_index(part) is None else "0" for part in path.split(".")]
+    return any(
+        len(known) == len(parts) and all(name in (part, _ANY_KEY) for name, part in zip(known, parts, strict=True))
+        for known in (output.split(".") for output in numeric_outputs(result))
+    )

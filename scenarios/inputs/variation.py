@@ -1,0 +1,148 @@
+"""Another calculation's request, and the ranges over which to vary its inputs one at a time."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from scenarios.core.alternatives import one_of
+from scenarios.core.batch import with_value
+from scenarios.core.declarations import Calculation
+from scenarios.core.faults import Fault, InputError, choices_hint, parse, quoted
+from scenarios.core.limits import Work
+from scenarios.core.paths import can_hold_a_number, named_numbers, number_at, numeric_outputs
+from scenarios.core.schemas import Inputs, optional
+
+NAME = "sensitivity"
+
+_MOST_RANGES = 100
+_MOST_CHECKED_BYTES = 10e6  # every run is checked before any limit on work can be
+_CHANGE_PCT = 10.0
+
+Path = Annotated[str, Field(min_length=1, max_length=200)]
+Value = Annotated[float, Field(ge=-1e15, le=1e15)]
+
+
+def _others() -> Mapping[str, Calculation[Any, Any]]:
+    from scenarios.registry import CALCULATIONS  # which imports this module
+
+    return {name: found for name, found in CALCULATIONS.items() if name != NAME}
+
+
+class InputRange(Inputs):
+    input: Path = Field(description="Dotted path to a number in the request, as in `formation.shape`")
+    minimum: Value = Field(description="Lowest value to try, in that input's unit")
+    maximum: Value = Field(description="Highest value to try")
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.maximum <= self.minimum:
+            raise InputError("/maximum", f'Must be more than "minimum" ({self.minimum:g}), not {self.maximum:g}.')
+        return self
+
+
+class Variation(Inputs):
+    calculation: str = Field(
+        description="The calculation to study", json_schema_extra=lambda schema: schema.update(enum=sorted(_others()))
+    )
+    request: dict[str, Any] = Field(description="Its inputs at the base case; any left out take their defaults")
+    output: Path = Field(description="Dotted path to a number in its result, as in `options.3.total_usd`")
+    ranges: Annotated[list[InputRange], Field(min_length=1, max_length=_MOST_RANGES)] | None = optional(
+        "The inputs to vary, one at a time, each with its range"
+    )
+    change_pct: Annotated[float, Field(ge=0.001, le=100)] | None = optional(
+        "In place of `ranges`: vary every number outside a list by this much either way; 10 by default"
+    )
+
+    _work: Work = PrivateAttr()
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        self._check_names()
+        try:
+            base = parse(self.studied().inputs, self.request)
+            works = [self.studied().work(base)]
+        except InputError as error:
+            first, *more = (Fault(f"/request{pointer}", message) for pointer, message in error.faults)
+            raise InputError(*first, *more) from None
+        self.request = base.model_dump(mode="json")
+        if not one_of(self, "ranges", "change_pct", required=False):
+            self.change_pct = _CHANGE_PCT
+        self._check_size()
+        for index, each in enumerate(self.ranges or []):
+            self._check_range(index, each)
+        tried = self.tried()
+        if not tried:
+            raise InputError("/ranges", 'No number in this request can be varied by a percentage. Give "ranges".')
+        works += [self.studied().work(self.at(each.input, end)) for each in tried for end in _ends(each)]
+        self._work = Work(
+            seconds=sum(work.seconds + 200e-6 + 100e-9 * work.result_bytes for work in works),
+            memory_bytes=max(work.memory_bytes + 10 * work.result_bytes for work in works),
+            result_bytes=works[0].result_bytes + 1000 * len(tried),
+            pointer="/ranges",
+            advice='Give fewer "ranges", or a smaller "request".',
+        )
+        return self
+
+    def studied(self) -> Calculation[Any, Any]:
+        return _others()[self.calculation]
+
+    def work(self) -> Work:
+        return self._work
+
+    def at(self, path: str, value: float) -> Inputs:
+        """The studied calculation's inputs, with one of them moved from its base."""
+        moved = with_value(self.request, path, int(value) if float(value).is_integer() else value)
+        inputs: Inputs = parse(self.studied().inputs, moved)
+        return inputs
+
+    def tried(self) -> list[InputRange]:
+        return self.ranges or list(self._by_percentage())
+
+    def _by_percentage(self) -> Iterator[InputRange]:
+        """A whole number moves by at least one. An end that the calculation refuses stays at the base."""
+        for path, base in named_numbers(self.request):
+            step = abs(base) * (self.change_pct or 0) / 100
+            step = math.ceil(step) if isinstance(base, int) else step
+            ends = [base]
+            for end in (base - step, base + step):
+                with suppress(InputError):
+                    self.studied().work(self.at(path, end))
+                    ends.append(end)
+            if min(ends) < max(ends):
+                yield InputRange.model_construct(input=path, minimum=min(ends), maximum=max(ends))
+
+    def _check_names(self) -> None:
+        if self.calculation not in (known := _others()):
+            hint = choices_hint(self.calculation, known)
+            raise InputError("/calculation", f"No calculation {quoted(self.calculation)} can be studied. {hint}")
+        if not can_hold_a_number(result := self.studied().result, self.output):
+            outputs = numeric_outputs(result)
+            inside = next((path for path in outputs if f".{self.output}." in f".{path}."), None)
+            hint = f'Did you mean "{inside}"?' if inside else choices_hint(self.output, outputs)
+            raise InputError("/output", f"A result of {self.calculation} has no number {quoted(self.output)}. {hint}")
+
+    def _check_size(self) -> None:
+        runs = 1 + 2 * len(self.ranges or list(named_numbers(self.request)))
+        if runs * len(json.dumps(self.request)) > _MOST_CHECKED_BYTES:
+            raise InputError("/request", f'Too large to run {runs} times. Give fewer "ranges", or a smaller request.')
+
+    def _check_range(self, index: int, given: InputRange) -> None:
+        if number_at(self.request, given.input) is None:
+            hint = choices_hint(given.input, [path for path, _ in named_numbers(self.request)])
+            raise InputError(
+                f"/ranges/{index}/input",
+                f"The request has no number {quoted(given.input)}, even by default, so it has no base value. {hint}",
+            )
+        for field, end in zip(("minimum", "maximum"), _ends(given), strict=True):
+            try:
+                self.at(given.input, end)
+            except InputError as error:
+                raise InputError(f"/ranges/{index}/{field}", f"{self.calculation} refuses this. {error}") from None
+
+
+def _ends(of: InputRange) -> tuple[float, float]:
+    return of.minimum, of.maximum

@@ -1,12 +1,12 @@
 """Cracks, and how they grew. One tip is integrated over its size, and two tips over the sum of theirs."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from models.fracture.steel import Law
-from models.fracture.units import INCH
 from models.numerics import Floats
 
 FACTOR, SEN, CT = range(3)
@@ -17,9 +17,10 @@ ENDINGS: tuple[Ending, ...] = ("fracture", "size_limit", "already_critical", "no
 FRACTURE, SIZE_LIMIT, ALREADY_CRITICAL, NO_GROWTH, ARRESTED = range(5)
 
 CURVE_POINTS = 64
+TOLERANCE = 1e-7
 PENNY_FACTOR = 2 / math.pi
 FLAW_ASPECT = 0.7
-SPECIMEN_WIDTH = 3 * INCH
+SPECIMEN_WIDTH_IN = 3.0
 SPECIMEN_LIMIT = 0.95  # of the width
 
 # Broek and Rice 1981, the sample run: a transverse fissure on a hard roadbed, under a wheel of 19 kip. Each tip
@@ -68,6 +69,22 @@ class Front(NamedTuple):
     bending_mpa: float = 0.0
 
 
+def flaw_front(tips: Sequence[tuple[Floats, Sequence[Floats]]], *, extend: bool) -> Front:
+    """From each tip's sizes and its three columns. The tips need not be tabulated at the same sizes."""
+    sizes = np.union1d(tips[0][0], tips[1][0])
+    columns = [sizes]
+    for own_sizes, own_columns in tips:
+        row = np.clip(np.searchsorted(own_sizes, sizes, side="right") - 1, 0, len(own_sizes) - 2)
+        share = (sizes - own_sizes[row]) / (own_sizes[row + 1] - own_sizes[row])
+        share = share if extend else share.clip(0, 1)
+        columns += [column[row] + share * (column[row + 1] - column[row]) for column in own_columns]
+    return Front(FLAW, np.column_stack(columns), extend)
+
+
+def foot_front(height_m: float, foot_depth_m: float, residual_mpa: float, bending_mpa: float) -> Front:
+    return Front(FOOT, np.zeros((0, 7)), False, height_m, foot_depth_m, residual_mpa, bending_mpa)
+
+
 class OneTip(NamedTuple):
     law: Law
     levels: Floats
@@ -102,16 +119,13 @@ class Grown(NamedTuple):
         return math.inf if self.ending in ("no_growth", "arrested") else float(self.mgt[-1])
 
 
-def penny_pct(radius_m: Floats, head_area_m2: float) -> Floats:
-    return np.asarray(100 * math.pi * radius_m**2 / head_area_m2)
+def share_of_head_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
+    """One tip is a circle's radius. Two are assumed to make up an ellipse's major axis."""
+    aspect = FLAW_ASPECT if sizes_m.shape[1] == 2 else 1.0
+    return np.asarray(np.minimum(100 * aspect * math.pi * sizes_m.mean(axis=1) ** 2 / head_area_m2, 100.0))
 
 
-def flaw_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
-    """Assumed: an ellipse whose major axis is the two tips together."""
-    return FLAW_ASPECT * penny_pct(sizes_m.sum(axis=-1) / 2, head_area_m2)
-
-
-def grow(crack: OneTip | TwoTips, tolerance: float = 1e-7) -> Grown:
+def grow(crack: OneTip | TwoTips, tolerance: float = TOLERANCE) -> Grown:
     """`tolerance` is for each step of two tips. One tip is always integrated to about 1e-9."""
     from models.fracture import one_tip, two_tips
 
@@ -122,13 +136,13 @@ def grow(crack: OneTip | TwoTips, tolerance: float = 1e-7) -> Grown:
     return Grown(mgt, sizes, ENDINGS[ending])
 
 
-def seconds_to_grow(crack: OneTip | TwoTips, tolerance: float = 1e-7) -> float:
-    """By a formula. Each level of one tip may split the integral, and each step of two tips visits every level."""
-    levels = len(crack.levels)
-    if isinstance(crack, OneTip):
-        pieces = CURVE_POINTS + len(crack.shape.sizes_m) + 4 * levels
-        return 1e-5 + 1e-7 * pieces * (levels + 1)
-    return float(6e-7 * (levels + 10) * tolerance ** (-1 / 3))
+def one_tip_seconds(levels: int, table_rows: int) -> float:
+    """Each level may split the integral, and each piece visits every level."""
+    return 3e-7 * (CURVE_POINTS + table_rows + 4 * levels) * (levels + 1) / 2
+
+
+def two_tips_seconds(levels: int, tolerance: float) -> float:
+    return float(5e-7 * (levels + 10) * tolerance ** (-1 / 3))
 
 
 def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:

@@ -21,6 +21,7 @@ class Spectrum:
     cycles_per_mgt: Floats
     residual_mpa: float = 0.0  # the part of those stresses that stays when no wheel is near
     wheel_loads_kip: Floats | None = None
+    widened_mpa: float = 0.0  # the grid, if `binned` needed one
 
 
 def under_wheels(
@@ -51,7 +52,7 @@ def binned(spectrum: Spectrum, most_levels: int) -> Spectrum:
     """Equal levels merged, largest range first. If too many remain, each is widened to a grid, never narrowed."""
     pairs = np.column_stack([spectrum.max_mpa, spectrum.min_mpa])
     distinct, level = np.unique(pairs, axis=0, return_inverse=True)
-    cells = 4096
+    cells, cell = 4096, 0.0
     while len(distinct) > most_levels:
         top, cell = pairs.max(), np.ptp(pairs) / cells
         widened = np.column_stack([np.floor((top - pairs[:, 0]) / cell), np.ceil((top - pairs[:, 1]) / cell)])
@@ -59,7 +60,9 @@ def binned(spectrum: Spectrum, most_levels: int) -> Spectrum:
         cells = cells * 3 // 4
     order = np.argsort(distinct[:, 1] - distinct[:, 0], kind="stable")
     cycles = np.bincount(level.ravel(), spectrum.cycles_per_mgt, len(distinct)).astype(float)
-    return replace(spectrum, max_mpa=distinct[order, 0], min_mpa=distinct[order, 1], cycles_per_mgt=cycles[order])
+    return replace(
+        spectrum, max_mpa=distinct[order, 0], min_mpa=distinct[order, 1], cycles_per_mgt=cycles[order], widened_mpa=cell
+    )
 
 
 def stress_levels(spectrum: Spectrum) -> Floats:

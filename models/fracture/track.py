@@ -74,4 +74,6 @@ def train_cycles(track: Track, train: Train) -> Floats:
 def foot_spectrum(track: Track, trains: Sequence[Train]) -> Spectrum:
     daily_mgt = mgt_per_day(trains)
     cycles = np.concatenate([train_cycles(track, train) * (1.0, 1.0, train.per_day / daily_mgt) for train in trains])
-    return Spectrum(cycles[:, 0], cycles[:, 1], cycles[:, 2])
+    # Even trains too light to grow a crack leave the steady stresses, which may break it.
+    high, low, counts = (cycles if len(cycles) else np.array([[0.0, 0.0, 1.0]])).T
+    return Spectrum(high, low, counts)

@@ -1,14 +1,22 @@
 """Defect growth: size against the tonnage carried since the defect formed."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from models.numerics import Floats
 
 SizeUnit = Literal["pct", "mm"]
+
+
+class Caveat(NamedTuple):
+    """What anyone who uses a curve should be told of it."""
+
+    code: str
+    message: str
+    within: str = ""  # JSON Pointer, from the curve's own input
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,7 @@ class GrowthCurve:
     sizes: tuple[float, ...]
     mgt: tuple[float, ...]
     size_unit: SizeUnit = "pct"
+    caveats: tuple[Caveat, ...] = field(default=(), compare=False)
 
     @property
     def life_mgt(self) -> float:
@@ -36,6 +45,13 @@ RFD_1999 = GrowthCurve(sizes=(0.5, 3, 5, 10, 15, 25, 40, 60, 80), mgt=(0, 12, 16
 def stretched(curve: GrowthCurve, life_mgt: float) -> GrowthCurve:
     """The same sizes, reached over another life."""
     return replace(curve, mgt=tuple(mgt / curve.life_mgt * life_mgt for mgt in curve.mgt))
+
+
+def between(curve: GrowthCurve, first_size: float, last_size: float, life_mgt: float) -> GrowthCurve:
+    """The part of a rising curve from one size to another, over a life of its own."""
+    sizes = np.array([first_size, *(size for size in curve.sizes if first_size < size < last_size), last_size])
+    mgt = np.interp(sizes, curve.sizes, curve.mgt)
+    return stretched(replace(curve, sizes=tuple(sizes.tolist()), mgt=tuple((mgt - mgt[0]).tolist())), life_mgt)
 
 
 def size_after(curve: GrowthCurve, mgt: Floats) -> Floats:

@@ -1,11 +1,12 @@
 """Miss models: the share of defects that break the rail before any test finds them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from models.inspection.detection import DetectionCurve, chance_after, landmarks_mgt
-from models.inspection.growth import GrowthCurve
+from models.inspection.growth import GrowthCurve, mgt_to_exceed, size_after
 from models.numerics import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -22,11 +23,26 @@ class LinearMisses:
 
 
 @dataclass(frozen=True)
+class ActionTimes:
+    """How long a found defect waits for its repair. One below `sizes[i]` waits `mgt[i]`, and the rest the last."""
+
+    mgt: tuple[float, ...] = (0.0,)
+    sizes: tuple[float, ...] = ()
+
+    def for_sizes(self, sizes: Floats) -> Floats:
+        return np.asarray(np.array(self.mgt)[np.searchsorted(self.sizes, sizes, side="right")], dtype=float)
+
+
+@dataclass(frozen=True)
 class PhysicalMisses:
-    """A defect starts at a random point of the test cycle, and each test finds it independently."""
+    """A defect starts at a random point of the test cycle, and each test finds it independently.
+
+    The first test to find it fixes the day of its repair. It breaks the rail if its curve ends before that.
+    """
 
     growth: GrowthCurve
     detection: DetectionCurve
+    action: ActionTimes = ActionTimes()
 
 
 MissModel = LinearMisses | PhysicalMisses
@@ -38,7 +54,7 @@ def missed_fraction(model: MissModel, intervals_mgt: Floats) -> Floats:
         ratio = model.slope * np.maximum(intervals_mgt - model.offset_mgt, 0.0)
         return ratio / (1 + ratio)
     distinct, back = np.unique(intervals_mgt, return_inverse=True)
-    landmarks = landmarks_mgt(model.growth, model.detection)
+    landmarks = _landmarks(model)
     groups = np.split(distinct, range(_INTERVALS_AT_ONCE, len(distinct), _INTERVALS_AT_ONCE))
     missed = np.concatenate([_missed_by_every_test(model, landmarks, group) for group in groups])
     return missed[back].reshape(intervals_mgt.shape)
@@ -49,27 +65,53 @@ def service_per_detected(missed: float) -> float | None:
     return missed / (1 - missed) if missed < 1 else None
 
 
+@lru_cache(maxsize=64)
+def detectable_from_mgt(model: PhysicalMisses) -> float:
+    """No test before this can find the defect. Its life, if none ever can."""
+    landmarks = landmarks_mgt(model.growth, model.detection)
+    seen = np.flatnonzero(chance_after(model.growth, model.detection, landmarks) > 0)
+    return float(landmarks[max(seen[0] - 1, 0)] if seen.size else landmarks[-1])
+
+
+def _landmarks(model: PhysicalMisses) -> Floats:
+    """Tonnages at which a test's chance, or the outcome of a find, changes course."""
+    landmarks = landmarks_mgt(model.growth, model.detection)
+    if len(model.action.mgt) == 1 and model.action.mgt[0] == 0:
+        return landmarks
+    deadlines = [model.growth.life_mgt - wait for wait in model.action.mgt]
+    more = np.array(deadlines + [mgt_to_exceed(model.growth, size) for size in model.action.sizes])
+    return np.union1d(landmarks, more[np.isfinite(more)])
+
+
 def _missed_by_every_test(model: PhysicalMisses, landmarks: Floats, intervals: Floats) -> Floats:
     """Gauss-Legendre over the phase, split wherever any test falls on a landmark.
 
-    The phase is the tonnage from a defect's last test to its break. Walking back from there meets the
-    likeliest detections first, so a very short interval stops early, once the product has underflowed.
+    The phase is the tonnage from a defect's last useful test to the last chance of a repair in time. Walking back
+    from there meets the likeliest detections first, so a very short interval stops early, once the product has
+    underflowed. With action times that differ, a find can come too late at one size and in time at the next, and
+    the chance of a break from any test on is (1 - p) x that from the next, plus p if a find there is too late.
     """
-    life = model.growth.life_mgt
+    life, first = model.growth.life_mgt, detectable_from_mgt(model)
+    last_chance, always_in_time = life - min(model.action.mgt), life - max(model.action.mgt)
     period = intervals[:, None]
-    edges = np.sort(np.hstack([(life - landmarks) % period, period]), axis=1)
+    edges = np.sort(np.hstack([(last_chance - landmarks) % period, period]), axis=1)
     half_widths = np.diff(edges, axis=1)[..., None] / 2
-    grown = life - (edges[:, :-1, None] + half_widths * (1 + _NODES))
+    grown = last_chance - (edges[:, :-1, None] + half_widths * (1 + _NODES))
     weights = half_widths * _WEIGHTS
     missed = weights.copy()
     rows = np.arange(len(intervals))
     while rows.size:
         tested = grown[rows]
-        missed[rows] *= 1 - chance_after(model.growth, model.detection, tested) * (tested >= 0)
+        found = chance_after(model.growth, model.detection, tested) * (tested >= 0)
+        missed[rows] *= 1 - found
+        if always_in_time < last_chance:
+            too_late = tested + model.action.for_sizes(size_after(model.growth, tested)) >= life
+            missed[rows] += weights[rows] * found * too_late
         grown[rows] -= intervals[rows, None, None]
-        rows = rows[((grown[rows] >= 0) & (missed[rows] > _NEGLIGIBLE)).any(axis=(1, 2))]
+        can_change = (missed[rows] > _NEGLIGIBLE) | (grown[rows] >= always_in_time)
+        rows = rows[((grown[rows] >= first) & can_change).any(axis=(1, 2))]
     missed[missed <= _NEGLIGIBLE] = 0.0
-    return np.asarray(missed.sum(axis=(1, 2)) / weights.sum(axis=(1, 2)))
+    return np.asarray(np.minimum(missed.sum(axis=(1, 2)) / weights.sum(axis=(1, 2)), 1.0))
 
 
 def missed_fraction_seconds(model: MissModel, intervals_mgt: Floats, *, calls: int = 1) -> float:
@@ -81,7 +123,10 @@ def missed_fraction_seconds(model: MissModel, intervals_mgt: Floats, *, calls: i
     last_tenth = np.append(landmarks[landmarks > 0.9 * life], 0.9 * life)
     worst_chance = np.clip(chance_after(model.growth, model.detection, last_tenth).min(), 1e-12, 1 - 1e-12)
     tests_to_underflow = np.log(_NEGLIGIBLE) / np.log1p(-worst_chance)
-    tests = life / intervals_mgt + 1
-    tests = np.where(tests > 10 * tests_to_underflow, tests_to_underflow + 1, tests)
+    tests = (life - detectable_from_mgt(model)) / intervals_mgt + 1
+    if not any(model.action.mgt):
+        tests = np.where(
+            life / intervals_mgt > 10 * tests_to_underflow, np.minimum(tests_to_underflow + 1, tests), tests
+        )
     points, loops = tests.sum() * len(landmarks) * len(_NODES), calls * np.median(tests) + tests.max()
-    return float(150e-6 * calls + 20e-6 * loops + 20e-9 * points)
+    return float(150e-6 * calls + 20e-6 * loops + 20e-9 * points) * (1 + (len(model.action.mgt) > 1))

@@ -111,7 +111,10 @@ class Network:
             (line.casefold(), track.casefold()) for line, track in zip(layout.rows.line, layout.rows.track, strict=True)
         ]
         for row in sorted(current, key=lambda row: (names[row], layout.from_mp[row] if names[row][0] else 0, row)):
-            yield self._history([self._period(earlier) for earlier in layout.rows_of(layout.segment[row])])
+            yield self.history_of(layout.segment[row])
+
+    def history_of(self, segment: int) -> History:
+        return self._history([self._period(row) for row in self.layout.rows_of(segment)])
 
     def _history(self, periods: list[Period]) -> History:
         days = [day for period in periods for day in period.run_days if _period_on(periods, day.day) is period]

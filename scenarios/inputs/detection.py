@@ -10,7 +10,7 @@ from models.inspection.detection import DetectionCurve
 from models.inspection.growth import GrowthCurve
 from scenarios.core.alternatives import chosen_by, of_kind, one_of, tagged
 from scenarios.core.faults import InputError
-from scenarios.core.schemas import Inputs, optional
+from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.points import POINTS, check_paired, check_rising
 from scenarios.inputs.quantities import Fraction, SizeMm, SizePct
 
@@ -112,6 +112,10 @@ class DetectionTable(Inputs):
         )
 
 
+# INNOTRACK D4.2.2 gives no curve for foot cracks.
+ASSUMED_FOOT_DETECTION = WeibullDetection(kind="weibull", threshold_mm=3, scale_mm=2, ceiling=0.95)
+
+
 def _form(value: object) -> type | None:
     if isinstance(value, str):
         return str
@@ -144,3 +148,10 @@ def detection_curve(given: Detection, growth: GrowthCurve, *, pointer: str) -> D
             f"{_UNIT_NAMES[growth.size_unit]}. Give both in the same unit.",
         )
     return curve
+
+
+def detection_warnings(given: Detection, pointer: str) -> list[Notice]:
+    if given != ASSUMED_FOOT_DETECTION:
+        return []
+    message = "No source gives a detection curve for foot cracks: this one is assumed. Give your equipment's own."
+    return [Notice(code="assumed_constants", message=message, pointer=pointer)]

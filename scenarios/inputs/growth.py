@@ -1,31 +1,71 @@
 """The shared input `growth`: defect size against tonnage or time."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.inspection.growth import FAST_1990, RFD_1999, GrowthCurve, stretched
+from models.inspection.growth import FAST_1990, RFD_1999, Caveat, GrowthCurve, between, stretched
 from models.numerics import DAYS_PER_YEAR
 from scenarios.core.alternatives import chosen_by, one_of, tagged
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import Inputs, Notice, optional
+from scenarios.inputs.fracture_growth import (
+    LEAST_LIFE,
+    LONGEST_LIFE,
+    STRETCH,
+    GrowthOfCrack,
+    GrowthOfFootCrack,
+    LifeMgt,
+    fracture_curve,
+    fracture_form,
+)
 from scenarios.inputs.points import POINTS, check_paired, check_rising
 from scenarios.inputs.quantities import SizeMm, SizePct
 
-GrowthName = Literal["fast-1990", "rfd-1999"]
-_PRESETS = {"fast-1990": FAST_1990, "rfd-1999": RFD_1999}
+GrowthName = Literal[
+    "fast-1990",
+    "rfd-1999",
+    "volpe-baseline",
+    "volpe-severe-winter",
+    "observed-fast-1",
+    "observed-fast-3",
+    "observed-fast-4",
+    "observed-kcs",
+    "observed-ble",
+]
 
-_LEAST_LIFE = 0.001
-LifeMgt = Annotated[float, Field(ge=_LEAST_LIFE, le=1e6)]
-Elapsed = Annotated[list[Annotated[float, Field(ge=0, le=1e6)]], POINTS]
-_STRETCH = "Stretches the curve so that the rail breaks at this tonnage"
+
+def _printed_life(what: str, first_pct: float, last_pct: float, life_mgt: float) -> GrowthCurve:
+    message = (
+        f"The 1990 report gives only a life for {what}: {life_mgt:g} MGT from {first_pct:g} to {last_pct:g} %HA. "
+        "The shape between those sizes is assumed to be that of its Table 7, and the last size counts as a break."
+    )
+    return replace(between(FAST_1990, first_pct, last_pct, life_mgt), caveats=(Caveat("assumed_constants", message),))
+
+
+_PRESETS = {
+    "fast-1990": FAST_1990,
+    "rfd-1999": RFD_1999,
+    "volpe-baseline": _printed_life("the baseline of the Volpe detail fracture model", 10, 80, 52),
+    "volpe-severe-winter": _printed_life("the Volpe detail fracture model in a severe winter", 10, 30, 20),
+    "observed-fast-1": _printed_life("the defect observed in FAST test rail 1", 12, 80, 33),
+    "observed-fast-3": _printed_life("the defect observed in FAST test rail 3", 11, 61, 53),
+    "observed-fast-4": _printed_life("the defect observed in FAST test rail 4", 13, 46, 53),
+    "observed-kcs": _printed_life("the defect observed in the KCS field test", 10, 33, 17),
+    "observed-ble": _printed_life("defects observed in B&LE's curves, which was the longest", 10, 70, 15),
+}
+
+Elapsed = Annotated[list[Annotated[float, Field(ge=0, le=LONGEST_LIFE)]], POINTS]
 
 
 class GrowthPreset(Inputs):
     """A named curve, which may be stretched to another life."""
 
-    preset: GrowthName = Field(description="`fast-1990` lasts 50 MGT; `rfd-1999` lasts 54 summer MGT")
-    life_mgt: LifeMgt | None = optional(_STRETCH)
+    preset: GrowthName = Field(
+        description="`fast-1990` lasts 50 MGT, and `rfd-1999` 54 summer MGT. The rest are the 1990 report's lives"
+    )
+    life_mgt: LifeMgt | None = optional(STRETCH)
 
 
 class GrowthTable(Inputs):
@@ -35,7 +75,7 @@ class GrowthTable(Inputs):
     sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional("Sizes in millimetres, in place of `sizes_pct`")
     mgt: Elapsed | None = optional("Tonnage at each size, rising from 0")
     days: Elapsed | None = optional("Days at each size, in place of `mgt`; converted at `annual_mgt`")
-    life_mgt: LifeMgt | None = optional(_STRETCH)
+    life_mgt: LifeMgt | None = optional(STRETCH)
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -46,8 +86,8 @@ class GrowthTable(Inputs):
         check_rising(sizes_field, sizes, level_allowed=True)
         if clock[0] != 0:
             raise InputError(f"/{clock_field}/0", f"Must be 0, not {clock[0]:g}: count from the first size.")
-        if clock[-1] < _LEAST_LIFE:
-            raise InputError(f"/{clock_field}", f"Must end at {_LEAST_LIFE} or more, not {clock[-1]:g}.")
+        if clock[-1] < LEAST_LIFE:
+            raise InputError(f"/{clock_field}", f"Must end at {LEAST_LIFE} or more, not {clock[-1]:g}.")
         return self
 
 
@@ -55,18 +95,29 @@ GUIDE_LIFE_MGT = 40.0  # the life that the 1990 guide assumes, and its longest i
 GUIDE_GROWTH = GrowthPreset(preset="fast-1990", life_mgt=GUIDE_LIFE_MGT)
 
 
-def _form(value: object) -> type | None:
-    if isinstance(value, dict):
-        return GrowthPreset if "preset" in value else GrowthTable
-    return str if isinstance(value, str) else None
+def growth_form(value: object) -> type | None:
+    if not isinstance(value, dict):
+        return str if isinstance(value, str) else None
+    if "preset" in value:
+        return GrowthPreset
+    return fracture_form(value, GrowthOfCrack, GrowthOfFootCrack) or (None if "kind" in value else GrowthTable)
 
 
-Growth = Annotated[
+GROWTH_MUST_BE = (
+    'Must be a preset\'s name, or an object with "preset", or with "sizes_pct" and "mgt", '
+    'or with "kind": "crack-growth" or "foot-crack"'
+)
+GrowthForms = (
     Annotated[GrowthName, tagged(str)]
     | Annotated[GrowthPreset, tagged(GrowthPreset)]
-    | Annotated[GrowthTable, tagged(GrowthTable)],
-    chosen_by(_form, 'Must be a preset\'s name, or an object with "preset", or with "sizes_pct" and "mgt"'),
-    Field(description="Defect size against tonnage: a preset's name, a stretched preset, or your own points"),
+    | Annotated[GrowthTable, tagged(GrowthTable)]
+    | Annotated[GrowthOfCrack, tagged(GrowthOfCrack)]
+    | Annotated[GrowthOfFootCrack, tagged(GrowthOfFootCrack)]
+)
+Growth = Annotated[
+    GrowthForms,
+    chosen_by(growth_form, GROWTH_MUST_BE),
+    Field(description="Defect size against tonnage: a preset, your own points, or a fracture model to work it out"),
 ]
 
 
@@ -76,6 +127,8 @@ def growth_curve(growth: Growth, *, annual_mgt: float | None, pointer: str) -> G
         return _PRESETS[growth]
     if isinstance(growth, GrowthPreset):
         curve = _PRESETS[growth.preset]
+    elif not isinstance(growth, GrowthTable):
+        curve = fracture_curve(growth, pointer)
     else:
         curve = GrowthCurve(
             sizes=tuple(growth.sizes_pct or growth.sizes_mm or ()),
@@ -95,6 +148,12 @@ def growth_curve(growth: Growth, *, annual_mgt: float | None, pointer: str) -> G
 def growth_curve_in_pct(growth: Growth, *, annual_mgt: float | None) -> GrowthCurve:
     """For a top-level `growth` that must meet sizes in percent of the head's area."""
     curve = growth_curve(growth, annual_mgt=annual_mgt, pointer="/growth")
+    if curve.size_unit != "pct" and not isinstance(growth, GrowthTable):
+        raise InputError(
+            "/growth",
+            "The other sizes are in percent of the head's area, and this crack's are in millimetres. Give a "
+            '"crack-growth" model of a rail flaw or a penny crack.',
+        )
     if curve.size_unit != "pct":
         raise InputError("/growth/sizes_mm", 'The other sizes are in percent of the head\'s area, so give "sizes_pct".')
     return curve
@@ -102,7 +161,7 @@ def growth_curve_in_pct(growth: Growth, *, annual_mgt: float | None) -> GrowthCu
 
 def growth_warnings(curve: GrowthCurve, pointer: str) -> list[Notice]:
     if (curve.sizes, curve.size_unit) != (RFD_1999.sizes, RFD_1999.size_unit):
-        return []
+        return [Notice(code=code, message=message, pointer=pointer + within) for code, message, within in curve.caveats]
     message = (
         'The 1999 report does not print its growth curve. "rfd-1999" is fitted to the results in its Table 2, '
         "not measured. Give your own curve if you have one."

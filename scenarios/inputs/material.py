@@ -68,7 +68,7 @@ class ThresholdLaw(_WithThreshold):
     @model_validator(mode="after")
     def _in_one_unit(self) -> Self:
         settle(self, "coefficient", _COEFFICIENT_UNITS, FOOT_LAW.coefficient)
-        settle(self, "threshold", dict.fromkeys(reversed(list(INTENSITY))), FOOT_LAW.threshold)
+        settle(self, "threshold", dict.fromkeys(("mpa_sqrt_m", "ksi_sqrt_in")), FOOT_LAW.threshold)
         settle(self, "kc", INTENSITY)
         return self
 

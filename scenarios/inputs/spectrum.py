@@ -255,7 +255,6 @@ SpectrumInput = Annotated[
 
 
 def stress_spectrum(given: SpectrumInput) -> Spectrum:
-    """It may have no levels: trains too light to make a cycle worth counting."""
     return report.SPECTRA[given] if isinstance(given, str) else given.as_model()
 
 

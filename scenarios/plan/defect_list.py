@@ -19,14 +19,14 @@ class OpenDefects:
         unrepaired = [defect for defect in history.now.defects if defect.record in self._unclaimed]
         self._unclaimed.difference_update(defect.record for defect in unrepaired)
         in_track = (defect for defect in unrepaired if defect.relaid > self._network.as_of)
-        return by_urgency([self._entry(defect.record, history.now.row, defect.service) for defect in in_track])
+        return by_urgency([self.entry(defect.record, history.now.row, defect.service) for defect in in_track])
 
     def elsewhere(self) -> list[OpenDefect]:
         """Those that no segment has claimed. A defect is no less open for being off the map."""
         found_by = self._network.records.defects.found_by
-        return [self._entry(record, None, found_by[record] == "service") for record in sorted(self._unclaimed)]
+        return [self.entry(record, None, found_by[record] == "service") for record in sorted(self._unclaimed)]
 
-    def _entry(self, record: int, row: int | None, service: bool) -> OpenDefect:
+    def entry(self, record: int, row: int | None, service: bool) -> OpenDefect:
         network, rows, defects = self._network, self._network.layout.rows, self._network.records.defects
         track_class, passenger = (None, False) if row is None else (rows.track_class[row], rows.passenger[row] == YES)
         state, remedy = (

@@ -21,6 +21,7 @@ from models.network.persistence import ClusterGatherer
 from models.network.proposal import propose_segments
 from models.network.records import Records
 from scenarios.core.schemas import Estimate
+from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import OpenDefects, by_urgency
 from scenarios.plan.network_warnings import forecast_warnings, record_warnings, unplaced_records
 from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
@@ -88,6 +89,7 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
         warnings=[
             *record_warnings(network, open_defects.log, unplaced, proposed=proposed),
             *forecast_warnings(entries, calibration, tested_years),
+            *growth_warnings(policy.misses.growth, "/growth"),
             *settings.price_warnings(max((entry.annual_mgt or 0 for entry in entries), default=0)),
         ],
     )

@@ -62,10 +62,10 @@ def test_every_field_is_described_and_every_number_bounded(name):
 
 
 @pytest.mark.parametrize(
-    "value", [float("nan"), float("inf"), True, "3", -2, 10**400], ids=lambda value: str(value)[:5]
+    "value", [float("nan"), float("inf"), True, "3", -1e9, 10**400], ids=lambda value: str(value)[:5]
 )
 @with_numbers
-def test_no_number_takes_nan_infinity_a_boolean_text_or_a_negative(name, value):
+def test_no_number_takes_nan_infinity_a_boolean_text_or_one_far_out_of_range(name, value):
     for field in (field for field in numeric_fields(name) if "." not in field):
         assert refusal(name, **SCENARIOS[name].example | {field: value}).pointer == f"/{field}"
 

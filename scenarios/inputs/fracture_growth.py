@@ -1,0 +1,83 @@
+"""A fracture model as a `growth` input: it is run, and its curve meets the inspection models."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import Field
+
+from models.fracture.cracks import grow
+from models.inspection.growth import Caveat, GrowthCurve
+from scenarios.core.allowance import spend
+from scenarios.core.faults import InputError
+from scenarios.core.schemas import optional
+from scenarios.inputs.foot_crack import FootCrack, FootCrackInputs
+from scenarios.inputs.grown_crack import as_growth
+from scenarios.inputs.spectrum_crack import CrackGrowthInputs, SpectrumCrack
+
+LEAST_LIFE, LONGEST_LIFE = 0.001, 1e6
+LifeMgt = Annotated[float, Field(ge=LEAST_LIFE, le=LONGEST_LIFE)]
+STRETCH = "Stretches the curve so that the rail breaks at this tonnage"
+
+_MOST_SECONDS = 0.5  # the model runs while the request is checked, and a refusal must come within a second
+
+
+class GrowthOfCrack(SpectrumCrack):
+    """The inputs of `crack-growth`. Sizes are in %HA for a rail flaw or a penny crack, and otherwise in mm."""
+
+    life_mgt: LifeMgt | None = optional(STRETCH)
+
+
+class GrowthOfFootCrack(FootCrack):
+    """The inputs of `foot-crack`. Sizes are depths in mm."""
+
+    life_mgt: LifeMgt | None = optional(STRETCH)
+
+
+FractureGrowth = GrowthOfCrack | GrowthOfFootCrack
+
+
+def fracture_form(value: dict[str, object], spectrum_crack: type, foot_crack: type) -> type | None:
+    """By its `kind`, or else by a field that only one of the models has, so that a result's `inputs` will do."""
+    if "kind" in value:
+        return {"crack-growth": spectrum_crack, "foot-crack": foot_crack}.get(str(value["kind"]))
+    spectrum_fields, foot_fields = CrackGrowthInputs.model_fields.keys(), FootCrackInputs.model_fields.keys()
+    if value.keys() & (spectrum_fields - foot_fields):
+        return spectrum_crack
+    return foot_crack if value.keys() & (foot_fields - spectrum_fields) else None
+
+
+def check_quick(curves: Iterable[object], pointer: str) -> float:
+    """The seconds that the fracture models among these take."""
+    seconds = sum(curve.seconds() for curve in curves if isinstance(curve, FractureGrowth))
+    if seconds > _MOST_SECONDS:
+        raise InputError(pointer, "Too large to run within another question. Run each crack alone, and give its curve.")
+    return seconds
+
+
+def fracture_curve(model: FractureGrowth, pointer: str) -> GrowthCurve:
+    """`pointer` is where the model stands in the request."""
+    spend(check_quick([model], pointer))
+    curve = _curve_or_reason(type(model), model.model_dump_json(exclude={"life_mgt"}))
+    if isinstance(curve, str):
+        raise InputError(pointer, curve)
+    if model.life_mgt is None and not LEAST_LIFE <= curve.life_mgt <= LONGEST_LIFE:
+        message = f"This crack lives {curve.life_mgt:.3g} MGT. A life must be from {LEAST_LIFE} to {LONGEST_LIFE:,.0f}."
+        raise InputError(pointer, message)
+    return curve
+
+
+@lru_cache(maxsize=256)  # one request asks for its curve several times, and a job in every shard
+def _curve_or_reason(form: type[FractureGrowth], as_json: str) -> GrowthCurve | str:
+    model = form.model_validate_json(as_json)
+    grown = grow(model.crack())
+    warnings = model.warnings(grown)
+    if (curve := as_growth(model, grown)) is None:
+        return f"This crack gives no growth curve. {warnings[0].message}"
+    caveats = [Caveat(warning.code, warning.message, warning.pointer) for warning in warnings]
+    if grown.ending == "size_limit":
+        size = f"{curve.sizes[-1]:.3g} {'%HA' if curve.size_unit == 'pct' else 'mm'}"
+        message = f"The crack's curve ends at its size limit, {size}, not by fracture. That counts as a break here."
+        caveats[0] = Caveat("size_limit", message)
+    return replace(curve, caveats=tuple(caveats))

@@ -1,0 +1,165 @@
+"""The grid that `minimum-action` and `breakage` answer on: test intervals, and the time allowed for a repair."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.inspection.growth import SizeUnit
+from models.inspection.misses import ActionTimes
+from scenarios.core.alternatives import chosen_by, one_of, tagged
+from scenarios.core.charts import Chart, Mark, Series
+from scenarios.core.declarations import Table
+from scenarios.core.faults import InputError
+from scenarios.core.schemas import Inputs, Notice, Outputs, optional
+from scenarios.inputs.points import check_rising
+from scenarios.inputs.quantities import AnnualMgt, SizeMm, SizePct
+
+Interval = Annotated[float, Field(ge=0.001, le=1e6)]
+Wait = Annotated[float, Field(ge=0, le=1e6)]
+_FEW = Field(min_length=1, max_length=12)
+
+
+class ActionRule(Inputs):
+    """Action times that depend on the size at detection, as a rule book has them."""
+
+    below_sizes_pct: Annotated[list[SizePct], _FEW] | None = optional("The edges of the size bands, rising")
+    below_sizes_mm: Annotated[list[SizeMm], _FEW] | None = optional("In place of `below_sizes_pct`")
+    times: list[Wait] = Field(max_length=13, description="For a defect below each edge, then one for all larger ones")
+
+    @model_validator(mode="after")
+    def _has_a_time_for_each_band(self) -> Self:
+        check_rising(str(one_of(self, "below_sizes_pct", "below_sizes_mm")), self.edges())
+        if len(self.times) != len(self.edges()) + 1:
+            raise InputError(
+                "/times", f"Give {len(self.edges()) + 1}: one below each edge, and one for larger defects."
+            )
+        return self
+
+    def edges(self) -> list[float]:
+        return self.below_sizes_pct or self.below_sizes_mm or []
+
+
+def _form(value: object) -> type | None:
+    forms: dict[type, type] = {list: list, dict: ActionRule, int: float, float: float, bool: float}
+    return forms.get(type(value))
+
+
+_MUST_BE = 'Must be a number, or an object with "below_sizes_pct" and "times"'
+_Action = Annotated[Wait, tagged(float)] | Annotated[ActionRule, tagged(ActionRule)]
+OneAction = Annotated[_Action, chosen_by(lambda value: None if isinstance(value, list) else _form(value), _MUST_BE)]
+
+
+class Inspections(Inputs):
+    interval: Annotated[
+        Annotated[Interval, tagged(float)] | Annotated[list[Interval], _FEW, tagged(list)],
+        chosen_by(
+            lambda value: None if isinstance(value, dict) else _form(value), "Must be a number or a list of them"
+        ),
+    ] = Field(description="Between two tests, in `unit`: one value, or a list")
+    action_time: Annotated[
+        _Action | Annotated[list[OneAction], _FEW, tagged(list)], chosen_by(_form, f"{_MUST_BE}, or a list of those")
+    ] = Field(0.0, description="From a find to its repair, in `unit`: one value, a rule by size, or a list of either")
+    unit: Literal["mgt", "days"] = Field("mgt", description="Of the intervals, action times and lives")
+    target_break_fraction: Annotated[float, Field(ge=1e-9, le=0.99)] | None = optional(
+        "The share of defects that may break. With it, the longest action times and intervals are found"
+    )
+    annual_mgt: AnnualMgt | None = optional("Turns tonnage into days. Left out, a foot crack has its own traffic's")
+    inspectable: bool = Field(True, description="False for rail that no test can search, which gets no grace period")
+
+    def intervals(self) -> list[float]:
+        return self.interval if isinstance(self.interval, list) else [self.interval]
+
+    def given_actions(self) -> list[float | ActionRule]:
+        return self.action_time if isinstance(self.action_time, list) else [self.action_time]
+
+    def actions(self) -> list[ActionTimes]:
+        return [
+            ActionTimes(tuple(each.times), tuple(each.edges()))
+            if isinstance(each, ActionRule)
+            else ActionTimes((each,))
+            for each in self.given_actions()
+        ]
+
+    def check_size_unit(self, size_unit: SizeUnit) -> None:
+        for number, rule in enumerate(self.given_actions()):
+            if isinstance(rule, ActionRule) and getattr(rule, f"below_sizes_{size_unit}") is None:
+                pointer = "/action_time" + f"/{number}" * isinstance(self.action_time, list)
+                raise InputError(pointer, f'Give "below_sizes_{size_unit}", in the unit of the growth curve.')
+
+    def unit_name(self) -> str:
+        return "MGT" if self.unit == "mgt" else "days"
+
+    def action_labels(self) -> list[str]:
+        def label(action: float | ActionRule) -> str:
+            if not isinstance(action, ActionRule):
+                return f"Repair within {action:g} {self.unit_name()}" if action else "Repair at once"
+            size_unit = "%HA" if action.below_sizes_pct else "mm"
+            bands = (
+                f"{time:g} below {edge:g} {size_unit}" for time, edge in zip(action.times, action.edges(), strict=False)
+            )
+            return f"Repair within {', '.join(bands)}, else {action.times[-1]:g} {self.unit_name()}"
+
+        return [label(action) for action in self.given_actions()]
+
+
+class Longest(Outputs):
+    longest_action_time: list[float | None] | None = Field(
+        description="For each interval, the longest that meets the target; null in the list where even immediate "
+        "action misses it. Null without a target"
+    )
+    longest_interval: list[float | None] | None = Field(description="The same, for each action time")
+
+
+def inspection_warnings(inputs: Inspections, longest: Longest) -> list[Notice]:
+    if not inputs.inspectable:
+        message = "Rail that cannot be inspected breaks at every defect that grows, and gets no grace period."
+        return [Notice(code="not_inspectable", message=message, pointer="/inspectable")]
+    warnings = []
+    if None in (longest.longest_action_time or ()):
+        message = "At some intervals too many defects are never found: even immediate action misses the target."
+        warnings.append(Notice(code="target_missed_at_once", message=message, pointer="/interval"))
+    if None in (longest.longest_interval or ()):
+        message = "With some action times, no interval that was searched meets the target."
+        warnings.append(Notice(code="no_interval_meets_target", message=message, pointer="/action_time"))
+    return warnings
+
+
+def grid_headline(inputs: Inspections, first_fraction: float, longest: Longest) -> str:
+    unit, action = inputs.unit_name(), inputs.action_labels()[0].lower().replace("mgt", "MGT").replace("%ha", "%HA")
+    headline = (
+        f"Test every {inputs.intervals()[0]:g} {unit} and {action}, and {100 * first_fraction:.3g}% of defects break"
+    )
+    if longest.longest_action_time is None or inputs.target_break_fraction is None:
+        return f"{headline}."
+    wait, target = longest.longest_action_time[0], f"{100 * inputs.target_break_fraction:g}%"
+    if wait is None:
+        return f"{headline}; no wait can be given for a target of {target}."
+    return f"{headline}; a repair may wait {wait:,.4g} {unit} before {target} do."
+
+
+def grid_tables(inputs: Inspections, cells: Sequence[Sequence[str]], longest: Longest) -> list[Table]:
+    def shown(value: float | None) -> str:
+        return "none" if value is None else f"{value:,.4g}"
+
+    unit, intervals = inputs.unit_name(), [f"{interval:g}" for interval in inputs.intervals()]
+    rows = [(interval, *row) for interval, row in zip(intervals, cells, strict=True)]
+    tables = [Table("Defects that break, %", (f"Interval, {unit}", *inputs.action_labels()), rows)]
+    if longest.longest_action_time is not None and longest.longest_interval is not None:
+        waits = list(zip(intervals, map(shown, longest.longest_action_time), strict=True))
+        gaps = list(zip(inputs.action_labels(), map(shown, longest.longest_interval), strict=True))
+        tables.append(Table("Longest action time for the target", (f"Interval, {unit}", f"Action time, {unit}"), waits))
+        tables.append(Table("Longest interval for the target", ("Action", f"Interval, {unit}"), gaps))
+    return tables
+
+
+def grid_chart(inputs: Inspections, *grids: Sequence[Sequence[float]]) -> Chart:
+    """Of the fractions, and of their low and high ends if they have them."""
+    order = sorted(range(len(inputs.intervals())), key=inputs.intervals().__getitem__)
+    intervals = [inputs.intervals()[row] for row in order]
+    series = []
+    for column, label in enumerate(inputs.action_labels()):
+        means, *ends = ([100 * grid[row][column] for row in order] for grid in grids)
+        series.append(Series(label, intervals, means, "line" if len(order) > 1 else "points", *ends))
+    marks = [] if inputs.target_break_fraction is None else [Mark("Target", y=100 * inputs.target_break_fraction)]
+    return Chart("Defects that break", f"Test interval, {inputs.unit_name()}", "Break before repair, %", series, marks)

@@ -8,33 +8,24 @@ from pydantic import Field, model_validator
 from models.inspection import forecast, misses
 from models.inspection.chart import ORRINGER_1990
 from models.numerics import Floats
-from scenarios.core.alternatives import one_of
 from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
-from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
-from scenarios.inputs.formation import Formation1990, FormationOr1990, formation_warnings
+from scenarios.core.schemas import Inputs, Notice, Outputs, Result
 from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model, miss_model_warnings
 from scenarios.inputs.quantities import IntervalMgt, RailAgeMgt
+from scenarios.inputs.rail_mix import RailMix
 
 MODEL_VERSION = "1"
 
 
-class RailPopulation(Inputs):
-    """Some of a mile's rails, with a life of their own."""
-
-    formation: FormationOr1990 = Field(description="How their defects form, and how many rails a mile they are")
-    start_age_mgt: RailAgeMgt = Field(0.0, description="The track's age when these rails start to age")
-
-
-class DefectForecastInputs(Inputs):
+class _Span(Inputs):
     rail_age_mgt: RailAgeMgt = 0.0
     tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Tonnage to forecast over, from that age on")
-    formation: FormationOr1990 | None = optional("How defects form with age; `mixed-freight` by default")
-    populations: Annotated[list[RailPopulation], Field(min_length=1, max_length=50)] | None = optional(
-        "A mix of several kinds of rail, in place of `formation`"
-    )
+
+
+class DefectForecastInputs(RailMix, _Span):  # pydantic lists the last base's fields first
     steps: Annotated[int, WHOLE] = Field(10, ge=1, le=1000, description="Equal parts into which `by_age` cuts the span")
     percentiles: list[Annotated[float, Field(ge=0.001, le=99.999)]] = Field(
         [1.0, 2.0, 5.0, 10.0, 50.0], max_length=100, description="Percentages of the rails, to give the life of each"
@@ -47,20 +38,12 @@ class DefectForecastInputs(Inputs):
     cap_mgt: IntervalMgt = Field(ORRINGER_1990.cap_mgt, description="Longest ideal interval")
 
     @model_validator(mode="after")
-    def _has_rails_and_curves_that_fit(self) -> Self:
-        if not one_of(self, "formation", "populations", required=False):
-            self.formation = Formation1990()
+    def _curves_fit(self) -> Self:
         self.misses()
         return self
 
     def misses(self) -> misses.MissModel:
         return miss_model(self.miss_model, annual_mgt=None)
-
-    def members(self) -> list[RailPopulation]:
-        return [RailPopulation(formation=self.formation)] if self.formation else self.populations or []
-
-    def mix(self) -> forecast.Mix:
-        return [forecast.Population(rails.formation.as_model(), rails.start_age_mgt) for rails in self.members()]
 
     def ages(self) -> Floats:
         return self.rail_age_mgt + np.linspace(0, self.tonnage_mgt, self.steps + 1)
@@ -130,12 +113,9 @@ def calculate(inputs: DefectForecastInputs) -> DefectForecastResult:
 
 
 def _age_warnings(inputs: DefectForecastInputs) -> list[Notice]:
-    warnings = []
     end = inputs.rail_age_mgt + inputs.tonnage_mgt
+    warnings = inputs.old_rail_warnings(end, "/tonnage_mgt")
     for index, rails in enumerate(inputs.members()):
-        pointer = f"/populations/{index}" if inputs.populations else "/tonnage_mgt"
-        for warning in formation_warnings(rails.formation, end - rails.start_age_mgt):
-            warnings.append(warning.model_copy(update={"pointer": pointer}))
         if rails.formation.shape < 1 and inputs.rail_age_mgt <= rails.start_age_mgt <= end:
             message = "With a shape under 1, new rail forms defects at an unbounded rate. Disregard the rate at age 0."
             pointer = f"/populations/{index}/formation/shape" if inputs.populations else "/formation/shape"

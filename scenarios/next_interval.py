@@ -12,7 +12,7 @@ from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, Notice, Result, optional
-from scenarios.inputs.chart_settings import ChartSettings
+from scenarios.inputs.chart_settings import ChartSettings, range_warnings
 from scenarios.inputs.double_track import AlternatingTrack, DoubleTrack, InterlockedTrack
 from scenarios.inputs.quantities import AnnualMgt, Day, DefectCount, IntervalMgt, TrackMiles
 
@@ -31,6 +31,11 @@ class _Segment(Inputs):
         "Your own or the regulator's longest interval. No legal limit is applied unless you give it here"
     )
     double_track: DoubleTrack | None = optional("How to count a line that has a second track")
+    method: chart.Method = Field(
+        "chart",
+        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
+        "defects are over the target",
+    )
 
 
 class NextIntervalInputs(ChartSettings, _Segment):  # pydantic lists the last base's fields first
@@ -83,7 +88,7 @@ def calculate(inputs: NextIntervalInputs) -> NextIntervalResult:
         total_per_mile=service + detected,
         counted_miles=counts.miles,
         inputs=inputs,
-        warnings=_range_warnings(counts.miles, annual_mgt) + date_warnings,
+        warnings=range_warnings(counts.miles, annual_mgt) + date_warnings,
         model_version=MODEL_VERSION,
     )
 
@@ -99,25 +104,6 @@ def _due_date(last_test: date | None, annual_mgt: float | None, mgt: float) -> t
         message = "At this traffic the interval would last for thousands of years."
         return None, [Notice(code="no_due_date", message=message, pointer="/annual_mgt")]
     return last_test + timedelta(days), []
-
-
-def _range_warnings(miles: float, annual_mgt: float | None) -> list[Notice]:
-    warnings = []
-    shortest, longest = chart.SEGMENT_MILES
-    meant_for = f"The chart is meant for segments of {shortest:g} to {longest:g} miles."
-    if round(miles, 9) < shortest:
-        message = f"{meant_for} On {miles:g} miles, chance sways the counts: join it to a neighbour."
-        warnings.append(Notice(code="short_segment", message=message, pointer="/track_miles"))
-    elif round(miles, 9) > longest:
-        message = f"{meant_for} Over {miles:g} miles, a bad stretch can hide in the average: split it."
-        warnings.append(Notice(code="long_segment", message=message, pointer="/track_miles"))
-    if annual_mgt is not None and annual_mgt < chart.LEAST_ANNUAL_MGT:
-        message = (
-            f"Below {chart.LEAST_ANNUAL_MGT:g} MGT a year the chart's intervals run to five years and more. "
-            "Schedule this track by the calendar."
-        )
-        warnings.append(Notice(code="low_tonnage", message=message, pointer="/annual_mgt"))
-    return warnings
 
 
 def present(result: NextIntervalResult) -> Presentation:

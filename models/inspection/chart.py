@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from models.numerics import DAYS_PER_YEAR, TOLERANCE
 
 Method = Literal["chart", "arithmetic"]
+Procedure = Literal[Method, "master"]  # the master curve alone, as in section 2.3
 Limit = Literal["chart", "min_ratio", "max_ratio", "cap_mgt", "max_interval_mgt"]
 
 SEGMENT_MILES = (20.0, 50.0)  # section 5.2
@@ -56,7 +57,7 @@ def read_chart(
     service_per_mile: float,
     total_per_mile: float,
     chart: Chart = ORRINGER_1990,
-    method: Method = "chart",
+    method: Procedure = "chart",
     max_interval_mgt: float | None = None,
 ) -> Reading:
     """The next interval, from the defect rates per mile and test.
@@ -66,7 +67,8 @@ def read_chart(
     """
     master = master_interval(total_per_mile, chart)
     adjusted = adjusted_interval(previous_mgt, service_per_mile, chart)
-    averaged = method == "chart" or service_per_mile > chart.target_per_mile + TOLERANCE
+    over_target = service_per_mile > chart.target_per_mile + TOLERANCE
+    averaged = method == "chart" or (method == "arithmetic" and over_target)
     interval = (master + adjusted) / 2 if averaged else master
     if chart.rounding_mgt > TOLERANCE:  # a tie goes down, to the safer side
         interval = chart.rounding_mgt * math.ceil(interval / chart.rounding_mgt - 0.5 - TOLERANCE)

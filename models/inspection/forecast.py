@@ -33,6 +33,15 @@ def formed_per_mile(mix: Mix, ages_mgt: Floats) -> Floats:
     return formed
 
 
+def formed_by_age(mix: Mix, ages_mgt: Floats) -> Floats:
+    """Defects formed on a mile from new rail up to each age. Eq. 1."""
+    formed = np.zeros(np.shape(ages_mgt))
+    for rails in mix:
+        hazard = (np.maximum(ages_mgt - rails.start_age_mgt, 0.0) / rails.formation.scale_mgt) ** rails.formation.shape
+        formed -= rails.formation.rails_per_mile * np.expm1(-hazard)
+    return formed
+
+
 def formed_per_mile_mgt(mix: Mix, ages_mgt: Floats) -> Floats:
     """Rate of formation just after each age. Eq. 15."""
     rate = np.zeros(np.shape(ages_mgt))

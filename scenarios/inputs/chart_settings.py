@@ -1,4 +1,4 @@
-"""The constants of the scheduling chart, with the values of Orringer 1990 as defaults."""
+"""The constants of the scheduling chart, with the values of Orringer 1990 as defaults, and where it holds."""
 
 from dataclasses import fields
 from typing import Annotated
@@ -9,19 +9,16 @@ from pydantic import Field
 from models.inspection import chart
 from models.inspection.chart import ORRINGER_1990 as REPORT
 from scenarios.core.charts import Series
-from scenarios.core.schemas import Inputs
+from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.miss_model import OffsetMgt, Slope
 from scenarios.inputs.quantities import IntervalMgt
+
+_CONSTANTS = [field.name for field in fields(chart.Chart)]
 
 RoundingMgt = Annotated[float, Field(ge=0, le=20, description="Step to round to, a tie going down; 0 for none")]
 
 
 class ChartSettings(Inputs):
-    method: chart.Method = Field(
-        "chart",
-        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
-        "defects are over the target",
-    )
     target_per_mile: float = Field(
         REPORT.target_per_mile, ge=1e-6, le=10, description="Service defects a mile to allow between two tests"
     )
@@ -46,4 +43,20 @@ class ChartSettings(Inputs):
         return Series("Master curve", rates, [chart.master_interval(rate, constants) for rate in rates])
 
 
-_CONSTANTS = [field.name for field in fields(chart.Chart)]
+def range_warnings(miles: float | None, annual_mgt: float | None) -> list[Notice]:
+    warnings = []
+    shortest, longest = chart.SEGMENT_MILES
+    meant_for = f"The chart is meant for segments of {shortest:g} to {longest:g} miles."
+    if miles is not None and round(miles, 9) < shortest:
+        message = f"{meant_for} On {miles:g} miles, chance sways the counts: join it to a neighbour."
+        warnings.append(Notice(code="short_segment", message=message, pointer="/track_miles"))
+    elif miles is not None and round(miles, 9) > longest:
+        message = f"{meant_for} Over {miles:g} miles, a bad stretch can hide in the average: split it."
+        warnings.append(Notice(code="long_segment", message=message, pointer="/track_miles"))
+    if annual_mgt is not None and annual_mgt < chart.LEAST_ANNUAL_MGT:
+        message = (
+            f"Below {chart.LEAST_ANNUAL_MGT:g} MGT a year the chart's intervals run to five years and more. "
+            "Schedule this track by the calendar."
+        )
+        warnings.append(Notice(code="low_tonnage", message=message, pointer="/annual_mgt"))
+    return warnings

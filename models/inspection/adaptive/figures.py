@@ -1,0 +1,101 @@
+"""What is measured on each life, and the estimates from many.
+
+A life's defects are the expected ones for the intervals that it ran, not the counts that it drew. An interval is
+chosen before its counts are drawn, so both have the same mean, and the expected ones have far less noise.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from models.inspection.adaptive.lives import Line, Lives
+from models.inspection.forecast import formed_by_age
+from models.numerics import TOLERANCE, Floats, Ints
+from models.sampling.moments import Moments
+from models.sampling.ratios import Interval, ratio_interval
+
+OVER_THE_LIFE = (
+    "service_per_mile_test",
+    "peak_service_per_mile_test",
+    "mean_interval_mgt",
+    "interval_change_mgt",
+    "tests",
+    "tests_per_year",
+    "service_per_mile",
+    "detected_per_mile",
+)
+IN_A_YEAR = ("interval_mgt", "tests", "service_per_mile", "detected_per_mile")
+
+# Weights on the two schedules' ratios, which lie side by side in a sample.
+SCHEDULES: Mapping[str, Mapping[int, float]] = {"adaptive": {0: 1}, "constant": {1: 1}, "difference": {0: 1, 1: -1}}
+
+_BINS = 160  # of the histogram of intervals: 0.25 MGT each at the report's cap
+
+
+def tested_years(line: Line) -> range:
+    """From the year of the first test on, counted from 1."""
+    return range(min(int(line.first_test_mgt / line.annual_mgt + TOLERANCE) + 1, line.years), line.years + 1)
+
+
+def completed(line: Line, lives: Lives) -> Floats:
+    """1 for each interval that closes within the line's years, else 0."""
+    return (lives.ages_mgt[:, 1:] <= line.end_mgt + TOLERANCE).astype(float)
+
+
+def samples(line: Line, lives: Lives) -> Floats:
+    """By life, figure, and numerator or denominator. The figures are OVER_THE_LIFE, then IN_A_YEAR for each year."""
+    intervals, service, counted = np.diff(lives.ages_mgt), lives.service, completed(line, lives)
+    count, span = counted.sum(axis=1), (intervals * counted).sum(axis=1)
+    one, by_year = np.ones(len(count)), _by_year(line, lives)
+    ratios = [
+        ((service * counted).sum(axis=1), count),
+        ((service * counted).max(axis=1), one),
+        (span, count),
+        ((np.abs(np.diff(intervals)) * counted[:, :-1]).sum(axis=1), count),
+        (count + 1, one),
+        (count * line.annual_mgt, span),
+        (by_year[:, :, 2].sum(axis=1), one),
+        (by_year[:, :, 3].sum(axis=1), one),
+        *((figure, one) for figure in by_year.reshape(len(count), -1).T),
+    ]
+    return np.array(ratios).transpose(2, 0, 1)
+
+
+def _by_year(line: Line, lives: Lives) -> Floats:
+    """By life, year and figure. A defect belongs to the year in which it forms."""
+    edges = np.array([line.first_test_mgt, *(line.annual_mgt * year for year in tested_years(line))])
+    # A test on the turn of a year opens the new one. The last year has none after it, and keeps its closing test.
+    just_before = np.append(edges[:-1] - TOLERANCE, edges[-1] + TOLERANCE)
+    tests = np.array([ages.searchsorted(just_before, side="right") for ages in lives.ages_mgt])
+
+    def in_force(by_interval: Floats) -> Floats:
+        return np.take_along_axis(by_interval, np.maximum(tests - 1, 0), axis=1)
+
+    formed, service = formed_by_age(line.mix, edges), lives.service
+    so_far = in_force(service.cumsum(axis=1) - service) + in_force(lives.missed) * (formed - in_force(lives.formed))
+    breaks = np.maximum(np.diff(so_far), 0.0)
+    detected = np.maximum(np.diff(formed) - breaks, 0.0)
+    return np.stack([in_force(np.diff(lives.ages_mgt))[:, 1:], np.diff(tests), breaks, detected], axis=2)
+
+
+def estimates(summary: Moments, schedule: str) -> list[Interval]:
+    """Of each figure, in the order of `samples`. A single life is the expected one, and so is exact."""
+    lives = max(summary.replicates, 2)
+    found = (
+        ratio_interval(Moments(lives, means, products), SCHEDULES[schedule])
+        for means, products in zip(summary.means, summary.products, strict=True)
+    )
+    return [interval for interval in found if interval is not None]  # every life completes an interval
+
+
+def interval_histogram(of_samples: Floats, longest_mgt: float) -> Ints:
+    """By year, how many lives end it at each interval."""
+    intervals = of_samples[:, len(OVER_THE_LIFE) :: len(IN_A_YEAR), 0]
+    bins = np.rint(intervals / longest_mgt * _BINS).astype(np.int64)
+    return np.array([np.bincount(year, minlength=_BINS + 1) for year in bins.T])
+
+
+def interval_percentiles(histogram: Ints, longest_mgt: float, percentile: float) -> Floats:
+    """By year."""
+    running = histogram.cumsum(axis=1)
+    return np.asarray((running < percentile / 100 * running[:, -1:]).sum(axis=1) * longest_mgt / _BINS)

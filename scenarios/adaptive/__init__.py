@@ -1,0 +1,1 @@
+"""The figures of `adaptive-schedule`, and how they are shown."""

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from models.fracture.cracks import FLAW_ASPECT
 from models.inspection.growth import GrowthCurve, mgt_to_exceed, size_after
 from models.numerics import Floats
 
-_ASPECT = 0.7
 _NO_SPREAD_PCT = 1e-300  # dividing by less would overflow
 
 
@@ -27,12 +27,12 @@ class SizingError:
 
 def semi_major_in(size_pct: float, head_area_in2: float) -> float:
     """Eq. 6."""
-    return math.sqrt(size_pct / 100 * head_area_in2 / (_ASPECT * math.pi))
+    return math.sqrt(size_pct / 100 * head_area_in2 / (FLAW_ASPECT * math.pi))
 
 
 def pct_per_inch(measured_pct: float, head_area_in2: float) -> float:
     """How much larger than measured a defect is, for each inch of edge error. Eq. 8."""
-    return (1 + _ASPECT) * math.pi * semi_major_in(measured_pct, head_area_in2) * 100 / head_area_in2
+    return (1 + FLAW_ASPECT) * math.pi * semi_major_in(measured_pct, head_area_in2) * 100 / head_area_in2
 
 
 def chance_passes_as_small(true_pct: Floats, *, limit_pct: float, error: SizingError) -> Floats:

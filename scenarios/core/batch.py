@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from scenarios.core.allowance import OverAllowanceError, allowance
 from scenarios.core.declarations import Calculation
 from scenarios.core.faults import InputError, parse, pointer_to, quoted, unknown_field
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
@@ -59,15 +60,22 @@ def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Lim
     seconds = count * _CASE_SECONDS + answer_bytes * _SECONDS_PER_BYTE
     check(seconds, answer_bytes)
     cases: list[Case] = []
-    for case in _grid_cases(batch.base or {}, grid) if batch.cases is None else batch.cases:
-        try:
-            inputs, work = calculation.admit(case, limits)
-        except InputError as error:
-            cases.append(error.with_traceback(None))
-            continue
-        cases.append(inputs)
-        seconds, answer_bytes = seconds + work.seconds, answer_bytes + work.result_bytes
-        check(seconds, answer_bytes)
+    with allowance(limits.max_calculation_seconds):
+        for case in _grid_cases(batch.base or {}, grid) if batch.cases is None else batch.cases:
+            try:
+                inputs, work = calculation.admit(case, limits)
+            except InputError as error:
+                cases.append(error.with_traceback(None))
+                continue
+            except OverAllowanceError:
+                raise InputError(
+                    pointer,
+                    f"Too large to run: the models within its inputs need over {limits.max_calculation_seconds:,g} "
+                    "seconds of work (RAILCADENCE_MAX_CALCULATION_SECONDS). Split the batch.",
+                ) from None
+            cases.append(inputs)
+            seconds, answer_bytes = seconds + work.seconds, answer_bytes + work.result_bytes
+            check(seconds, answer_bytes)
     return cases
 
 

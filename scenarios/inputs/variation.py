@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from scenarios.core.allowance import OverAllowanceError, allowance, spend
 from scenarios.core.alternatives import one_of
 from scenarios.core.batch import with_value
 from scenarios.core.declarations import Calculation
@@ -19,7 +20,7 @@ from scenarios.core.schemas import Inputs, optional
 NAME = "sensitivity"
 
 _MOST_RANGES = 100
-_MOST_CHECKED_BYTES = 10e6  # every run is checked before any limit on work can be
+_MOST_CHECK_SECONDS = 5.0  # every run is checked before any limit on work can be
 _CHANGE_PCT = 10.0
 
 Path = Annotated[str, Field(min_length=1, max_length=200)]
@@ -127,8 +128,15 @@ class Variation(Inputs):
 
     def _check_size(self) -> None:
         runs = 1 + 2 * len(self.ranges or list(named_numbers(self.request)))
-        if runs * len(json.dumps(self.request)) > _MOST_CHECKED_BYTES:
-            raise InputError("/request", f'Too large to run {runs} times. Give fewer "ranges", or a smaller request.')
+        seconds = 200e-6 + 500e-9 * len(json.dumps(self.request))
+        try:
+            with allowance(_MOST_CHECK_SECONDS / runs):  # the base stands for them all
+                spend(seconds)
+                parse(self.studied().inputs, self.request)
+        except OverAllowanceError:
+            message = f'Too large to run {runs} times. Give fewer "ranges", or a smaller request.'
+            raise InputError("/request", message) from None
+        spend(runs * seconds)
 
     def _check_range(self, index: int, given: InputRange) -> None:
         if number_at(self.request, given.input) is None:

@@ -79,7 +79,7 @@ def test_equipment_that_finds_nothing_gives_null_and_says_why():
         ({"growth": {"sizes_pct": [1, 2], "days": [0, 9]}}, "/growth/days", "no traffic"),
         ({"growth": {"sizes_mm": [1, 2], "mgt": [0, 9]}}, "/detection", "same unit"),
         ({"growth": {"preset": "fast-1990", "life": 40}}, "/growth/life", 'Did you mean "life_mgt"'),
-        ({"growth": "fast"}, "/growth", "'fast-1990' or 'rfd-1999'"),
+        ({"growth": "fast"}, "/growth", "'fast-1990', 'rfd-1999'"),
         ({"growth": 3}, "/growth", "preset's name"),
         ({"detection": {"kind": "probit"}}, "/detection", '"log-logistic"'),
         ({"detection": {"kind": "weibull", "scale_pct": 9, "threshold_mm": 1}}, "/detection/threshold_mm", "unit"),

@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
+
 from models.fracture.compiled import inner
 from models.fracture.cracks import CT, FLAW, SEN, Front, Shape
 from models.fracture.interpolation import place
 from models.fracture.rates import Response
+from models.numerics import Floats
+from models.sampling.compiled import kernel
 
 
 @inner
@@ -23,6 +27,14 @@ def per_unit_stress(shape: Shape, size: float) -> float:
         row, share = place(shape.sizes_m, size, False)
         factor = shape.factors[row] + share * (shape.factors[row + 1] - shape.factors[row])
     return float(factor * math.sqrt(math.pi * size))
+
+
+@kernel
+def each_per_unit_stress(shape: Shape, sizes_m: Floats) -> Floats:
+    intensities = np.empty(len(sizes_m))
+    for each in range(len(intensities)):
+        intensities[each] = per_unit_stress(shape, sizes_m[each])
+    return intensities
 
 
 @inner

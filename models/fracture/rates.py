@@ -88,3 +88,11 @@ def cycle_growths(law: Law, k_max: Floats, k_min: Floats) -> Floats:
     for cycle in range(len(growths)):
         growths[cycle] = cycle_growth(law, k_max[cycle], k_min[cycle])
     return growths
+
+
+@kernel
+def thresholds(law: Law, ratios: Floats) -> Floats:
+    ranges = np.empty(len(ratios))
+    for cycle in range(len(ranges)):
+        ranges[cycle] = threshold_range(law, ratios[cycle])
+    return ranges

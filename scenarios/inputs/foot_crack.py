@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.fracture import cracks, spectrum, steel, track
+from models.fracture import cracks, spectrum, steel
+from models.fracture import track as tracks
 from models.fracture.cracks import Grown, TwoTips
 from models.fracture.units import MM
 from models.inspection.growth import SizeUnit
@@ -17,7 +18,7 @@ from scenarios.inputs.measures import StressMpa, Toughness
 from scenarios.inputs.temperature import STRESS_FREE_C, RailTemp, StressFreeTempC, seasons
 from scenarios.inputs.trains_on_track import TrainsOnTrack, assumed_warnings
 
-TOUGHNESS_SD_MPA_SQRT_M = 3.0  # annexe D's illustration
+TOUGHNESS_SCATTER = 3 / 35  # standard deviation over mean, in annexe D's illustration
 _ASSUMED_TEMP_C, _ASSUMED_RESIDUAL_MPA = 10.0, 200.0
 _LONGEST_M = 0.5  # depth and half-length together; far past any foot's edge
 _DEEPEST_ASPECT = 2.0  # where Newman and Raju's fit ends
@@ -61,10 +62,13 @@ class FootCrackInputs(TrainsOnTrack, _Crack):
         return "mm"
 
     def mgt_per_day(self) -> float:
-        return track.mgt_per_day(self.trains())
+        return tracks.mgt_per_day(self.trains())
 
     def traffic_levels(self) -> Floats:
-        return spectrum.stress_levels(track.foot_spectrum(self.track(), self.trains()))
+        return self.levels_under(self.trains())
+
+    def levels_under(self, trains: list[tracks.Train]) -> Floats:
+        return spectrum.stress_levels(tracks.foot_spectrum(self.track(), trains))
 
     def crack(self, traffic_levels: Floats | None = None) -> TwoTips:
         """Many cracks under one traffic can share its `traffic_levels`."""

@@ -9,7 +9,7 @@ from models.fracture import steel
 from models.fracture.steel import FOOT_LAW, Law
 from models.fracture.units import MM
 from scenarios.core.alternatives import chosen_by, of_kind, tagged
-from scenarios.core.faults import InputError
+from scenarios.core.faults import InputError, parse
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.measures import INTENSITY, Threshold, Toughness, field_of, metric, settle
 
@@ -113,6 +113,32 @@ FootLaw = Annotated[
     chosen_by(lambda value: str if isinstance(value, str) else of_kind(value, LAWS, "threshold"), _MUST_BE),
     Field(description="The growth law: by default the threshold law, any of whose constants you may change"),
 ]
+
+
+class FittedLaw(Inputs):
+    """A law whose ln C and exponent scatter together, as a bivariate normal. `growth-fit` gives one."""
+
+    median: OwnLaw = Field(description="The law at the middle of the scatter")
+    ln_coefficient_sd: float = Field(ge=0, le=20, description="Standard deviation of ln C, in the median's units")
+    exponent_sd: float = Field(0.0, ge=0, le=5, description="Standard deviation of the exponent")
+    correlation: float = Field(0.0, ge=-1, le=1, description="Between ln C and the exponent")
+
+    def drawn(self, first: float, second: float) -> Law:
+        """At two independent standard normal values, held within the bounds that a law has."""
+        name = field_of(self.median, "coefficient", _COEFFICIENT_UNITS)
+        apart = self.correlation * first + math.sqrt(1 - self.correlation**2) * second
+        coefficient = getattr(self.median, name) * math.exp(self.ln_coefficient_sd * first)
+        exponent = min(max(self.median.exponent + self.exponent_sd * apart, LEAST_EXPONENT), MOST_EXPONENT)
+        return self.median.model_copy(update={name: coefficient, "exponent": exponent}).as_model()
+
+
+def as_input(law: Law, kind: LawKind) -> OwnLaw:
+    """In metres and MPa. Raises InputError if a constant is out of bounds."""
+    constants: dict[str, object] = {"kind": kind, "coefficient_m": law.coefficient, "exponent": law.exponent}
+    if kind != "paris":
+        constants["threshold_mpa_sqrt_m"] = law.threshold
+        constants |= {"gamma": law.gamma} if kind == "threshold" else {"kc_mpa_sqrt_m": law.kc}
+    return parse(FittedLaw, {"median": constants, "ln_coefficient_sd": 0}).median
 
 
 def growth_law(material: Material) -> Law:

@@ -128,6 +128,14 @@ def standing(connection: Connection, network: int, table: str) -> list[Revision]
     return [Revision(*row) for row in connection.execute(_current(network, table, *_REVISION))]
 
 
+def matching(
+    connection: Connection, network: int, table: str, condition: ColumnElement[bool], *, voided: bool = False
+) -> list[Revision]:
+    """In no order: asking for one would lead SQLite away from the index that suits the condition."""
+    query = _current(network, table, *_REVISION, voided=voided).where(condition).order_by(None)
+    return [Revision(*row) for row in connection.execute(query)]
+
+
 def written_by(connection: Connection, write_id: int) -> Iterator[tuple[str, int, int]]:
     """The table, record and revision of each of a write's rows."""
     yield from connection.execute(

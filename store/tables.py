@@ -130,6 +130,15 @@ writes = Table(
     sqlite_autoincrement=True,
 )
 
+
+def _by_place(name: str) -> Index:
+    """Most rows give a line or a segment, not both, so each index leaves out those that give none."""
+    given = text(f"{name} != ''")
+    return Index(
+        f"ix_record_revisions_{name}", "network", "table_name", name, sqlite_where=given, postgresql_where=given
+    )
+
+
 # Published rows are never changed or removed: a correction or a void is a further row.
 record_revisions = Table(
     "record_revisions",
@@ -153,6 +162,8 @@ record_revisions = Table(
     UniqueConstraint("network", "table_name", "record", "revision"),
     Index(None, "network", "table_name", "record_key").ddl_if(dialect="sqlite"),
     Index(None, "record_key", postgresql_using="hash").ddl_if(dialect="postgresql"),  # too long for its B-trees
+    _by_place("line"),
+    _by_place("segment_id"),
 )
 
 # A plan never changes, and outlives the job that made it.

@@ -1,109 +1,23 @@
 """`delayed-action`: what changes when small defects may wait a few days for a second repair gang."""
 
 from collections.abc import Callable
-from typing import Annotated, Self
-
-from pydantic import Field, model_validator
 
 from models.inspection.delayed import figures
-from models.inspection.delayed.line import Policy
-from models.inspection.delayed.work import expected_defects, replicate_bytes, replicate_seconds
-from models.sampling.moments import Moments, merged
-from models.sampling.ratios import LEVEL
+from models.inspection.delayed.work import expected_defects, replicate_bytes
+from models.sampling.moments import Moments
 from scenarios.core import summaries
-from scenarios.core.declarations import Block, Checkpoint, Json, Presentation, Simulation, Table
-from scenarios.core.faults import InputError
+from scenarios.core.declarations import Block, Checkpoint, Json, Simulation
 from scenarios.core.limits import Work
-from scenarios.core.numbers import WHOLE
-from scenarios.core.precision import (
-    PrecisionInputs,
-    Replicated,
-    blocks_to_run,
-    estimates_in,
-    judged,
-    precision_warnings,
-)
-from scenarios.core.schemas import Estimate, Notice, Outputs, Result
-from scenarios.inputs.detector_line import DetectorLine, PolicyName
-from scenarios.inputs.formation import formation_warnings
-from scenarios.inputs.growth import growth_warnings
+from scenarios.core.precision import blocks_to_run, judged, precision_warnings
+from scenarios.core.schemas import Notice
+from scenarios.delayed.balance import Benefit, benefit_of, year_balance
+from scenarios.delayed.presentation import present
+from scenarios.delayed.schema import DelayedActionInputs, DelayedActionResult, Outcome, Outcomes, YearFigures
+from scenarios.inputs.detector_line import PolicyName
 
 MODEL_VERSION = "1"
 
-_MOST_REPLICATE_SECONDS = 0.3  # a replicate cannot be interrupted, and a cancel must not wait long
-_FEW_REPLICATES = 20
 _FEW_SERVICE_DEFECTS = 30
-
-
-class DelayedActionInputs(PrecisionInputs, DetectorLine):
-    policies: list[PolicyName] = Field(
-        ["immediate", "delayed"],
-        min_length=1,
-        max_length=2,
-        description="`immediate` gives every defect to the chase gang; `delayed` lets small ones wait",
-    )
-    replicates: Annotated[int, Field(ge=2, le=10**9, description="Independent runs of the whole period"), WHOLE] = 1000
-
-    @model_validator(mode="after")
-    def _can_be_run(self) -> Self:
-        if len(set(self.policies)) < len(self.policies):
-            raise InputError("/policies/1", "This policy is given twice. Give each once.")
-        if self.replicate_seconds() > _MOST_REPLICATE_SECONDS:
-            raise InputError(
-                "/track_miles",
-                f"Too large to run: one replicate would follow {expected_defects(self.line()):,.0f} defects through "
-                f'{self.years * len(self.start_days()):,} passes. Lower "track_miles", "years" or the tests a year.',
-            )
-        return self
-
-    def figures(self) -> list[str]:
-        outcomes = [f"policies.{name}" for name in sorted(self.policies)] + ["difference"] * (len(self.policies) - 1)
-        periods = ["total", *(f"by_year.{index}" for index in range(self.years))]
-        paths = [path for at in outcomes for when in periods for path in estimates_in(PeriodFigures, f"{at}.{when}.")]
-        return [f"{outcomes[0]}.total.service_per_mile_year", *paths]
-
-    def each_policy(self) -> list[Policy]:
-        return [self.policy(name) for name in self.policies]
-
-    def replicate_seconds(self) -> float:
-        return replicate_seconds(self.line(), self.each_policy())
-
-
-class PeriodFigures(Outputs):
-    """A ratio is a ratio of sums over the replicates, and null where its denominator is zero."""
-
-    detected_per_mile_year: Estimate = Field(description="Defects found by the car")
-    service_per_mile_year: Estimate = Field(description="Defects that broke the rail")
-    service_pct: Estimate | None = Field(description="Service defects, in percent of detected ones")
-    car_miles_per_day: Estimate | None = Field(description="Miles tested over days worked; a part day counts whole")
-    car_days: Estimate = Field(description="Days that the car worked in the period")
-    over_15_pct: Estimate | None = Field(description="Percent of detected defects larger than 15% of the head")
-    over_25_pct: Estimate | None = Field(description="Percent of detected defects larger than 25% of the head")
-    mean_backlog_defects: Estimate = Field(
-        description="Waiting for the follow-up gang before its day's work, averaged over every day"
-    )
-    peak_backlog_defects: Estimate = Field(description="The largest such backlog in the period")
-    late_passes: Estimate = Field(description="Passes due in the period that could not start on their day")
-
-
-class YearFigures(PeriodFigures):
-    year: int = Field(description="Counted from 1")
-
-
-class Outcome(Outputs):
-    total: PeriodFigures = Field(description="Over all the years")
-    by_year: list[YearFigures]
-
-
-class Outcomes(Replicated):
-    policies: dict[PolicyName, Outcome]
-    difference: Outcome | None = Field(
-        description="Delayed less immediate, on the same defects, with paired intervals; null with one policy"
-    )
-
-
-class DelayedActionResult(Outcomes, Result):
-    inputs: DelayedActionInputs
 
 
 def next_round(inputs: DelayedActionInputs, state: Json) -> list[Block] | DelayedActionResult:
@@ -119,49 +33,49 @@ def next_round(inputs: DelayedActionInputs, state: Json) -> list[Block] | Delaye
 def run_block(inputs: DelayedActionInputs, task: Json, checkpoint: Checkpoint) -> Json:
     from models.inspection.delayed.simulate import simulate  # loads Numba, which calculations do without
 
-    if inputs.seed is None:
-        raise ValueError("a seed must be drawn before any block runs")
-    steps = simulate(inputs.line(), inputs.each_policy(), seed=inputs.seed, replicates=range(*task))
-    summary = next(steps)
-    checkpoint()
-    for step in steps:
-        summary = merged(summary, step)
-        checkpoint()
-    return summaries.to_json(summary)
+    steps = simulate(inputs.line(), inputs.each_policy(), seed=inputs.drawn_seed(), replicates=range(*task))
+    return summaries.merged_steps(steps, checkpoint)
 
 
 def estimates(inputs: DelayedActionInputs, state: Json) -> Outcomes:
     summary, column = summaries.from_json(state), inputs.policies.index
-    defects_form = expected_defects(inputs.line()) > 0
 
     def outcome(figures_in: Callable[[int], figures.Figures]) -> Outcome:
         total, *years = (
-            {name: found and Estimate(**found._asdict(), level=LEVEL) for name, found in figures_in(period).items()}
+            {name: summaries.estimate_of(found) for name, found in figures_in(period).items()}
             for period in range(inputs.years + 1)
         )
         by_year = [{**year, "year": number} for number, year in enumerate(years, start=1)]
         return Outcome.model_validate({"total": total, "by_year": by_year})
 
     def of_policy(name: PolicyName) -> Outcome:
-        return outcome(lambda period: figures.policy_figures(summary, period, column(name), defects_form=defects_form))
+        possible = figures.possible_breaks(inputs.line(), inputs.policy(name))
+        return outcome(lambda period: figures.policy_figures(summary, period, column(name), possible))
 
     def difference(period: int) -> figures.Figures:
         return figures.difference_figures(summary, period, column("delayed"), less=column("immediate"))
 
+    policies, both = {name: of_policy(name) for name in inputs.policies}, len(inputs.policies) == 2
     outcomes = Outcomes(
         replicates=summary.replicates,
-        policies={name: of_policy(name) for name in inputs.policies},
-        difference=outcome(difference) if len(inputs.policies) == 2 else None,
+        policies=policies,
+        difference=outcome(difference) if both else None,
+        benefit=_benefit(inputs, summary, policies["immediate"]) if both else None,
     )
     return judged(outcomes, inputs.precision)
 
 
+def _benefit(inputs: DelayedActionInputs, summary: Moments, immediate: Outcome) -> Benefit:
+    column, years = inputs.policies.index, []
+    fractions = inputs.model_dump(include={"misclassified_fraction", "near_failure_fraction"})
+    for year in immediate.by_year:
+        ratio = figures.car_miles_ratio(summary, year.year, column("delayed"), over=column("immediate"))
+        years.append(year_balance(year.year, year.detected_per_mile_year, summaries.estimate_of(ratio), **fractions))
+    return benefit_of(years)
+
+
 def _input_warnings(inputs: DelayedActionInputs) -> list[Notice]:
-    warnings = growth_warnings(inputs.line().growth, "/growth")
-    warnings += formation_warnings(inputs.formation, inputs.rail_age_mgt + inputs.years * inputs.annual_mgt)
-    if inputs.replicates < _FEW_REPLICATES:
-        message = f"With fewer than {_FEW_REPLICATES} replicates the intervals are rough."
-        warnings.append(Notice(code="few_replicates", message=message, pointer="/replicates"))
+    warnings = inputs.input_warnings(inputs.replicates)
     if len(inputs.policies) == 1:
         message = 'There is no "difference", because only one policy was run.'
         warnings.append(Notice(code="one_policy", message=message, pointer="/policies"))
@@ -204,55 +118,8 @@ def work(inputs: DelayedActionInputs) -> Work:
     )
 
 
-_LABELS = {
-    "detected_per_mile_year": ("Detected a mile a year", 4),
-    "service_per_mile_year": ("Service a mile a year", 4),
-    "service_pct": ("Service, % of detected", 2),
-    "car_miles_per_day": ("Car miles a day", 2),
-    "car_days": ("Car days", 1),
-    "over_15_pct": ("Over 15 %HA, %", 2),
-    "over_25_pct": ("Over 25 %HA, %", 2),
-    "mean_backlog_defects": ("Mean backlog", 2),
-    "peak_backlog_defects": ("Peak backlog", 1),
-    "late_passes": ("Late passes", 2),
-}
-
-
-def present(result: DelayedActionResult) -> Presentation:
-    def shown(period: PeriodFigures, figure: str, *, margin: bool = False) -> str:
-        estimate, digits = getattr(period, figure), _LABELS[figure][1]
-        if estimate is None:
-            return "none"
-        widest = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
-        return f"{estimate.mean:.{digits}f}" + f" ±{widest:.{digits}f}" * margin
-
-    outcomes = {name.capitalize(): outcome for name, outcome in result.policies.items()}
-    headline = " ".join(
-        f"{name} repair: {shown(outcome.total, 'service_per_mile_year')} service defects a mile a year, "
-        f"{shown(outcome.total, 'car_miles_per_day')} car miles a day."
-        for name, outcome in outcomes.items()
-    )
-    yearly = ("detected_per_mile_year", "service_pct", "car_miles_per_day")
-    years = [
-        (f"{name} {year.year}", *(shown(year, figure, margin=True) for figure in yearly))
-        for name, outcome in outcomes.items()
-        for year in outcome.by_year
-    ]
-    if result.difference:
-        outcomes["Difference"] = result.difference
-    totals = [
-        (label, *(shown(outcome.total, figure, margin=True) for outcome in outcomes.values()))
-        for figure, (label, _) in _LABELS.items()
-    ]
-    title = f"All years, with {LEVEL:.0%} intervals ({result.replicates:,} replicates, seed {result.inputs.seed})"
-    return Presentation(
-        headline,
-        [
-            Table(title, ("Figure", *outcomes), totals),
-            Table("By year", ("Year", *(_LABELS[figure][0] for figure in yearly)), years),
-        ],
-    )
-
+_LINE = {"track_miles": 1000, "years": 5, "annual_mgt": 60, "tests_per_year": 2, "replicates": 1000, "seed": 1999}
+_CLUSTERED = [{"miles": 90, "weight": 1}, {"miles": 10, "weight": 9}] * 10
 
 SCENARIO = Simulation(
     name="delayed-action",
@@ -261,7 +128,18 @@ SCENARIO = Simulation(
     model_version=MODEL_VERSION,
     inputs=DelayedActionInputs,
     result=DelayedActionResult,
-    example={"track_miles": 1000, "years": 5, "annual_mgt": 60, "tests_per_year": 2, "replicates": 1000, "seed": 1999},
+    example=_LINE,
+    presets={
+        "The report's line: 60 MGT, 2 tests (Fig. 3)": _LINE,
+        "A third test (Fig. 4)": _LINE | {"tests_per_year": 3},
+        "A doubled chase gang (Fig. 5)": _LINE | {"chase_repairs_per_day": 12},
+        "A doubled follow-up gang (Fig. 6)": _LINE | {"followup_repairs_per_day": 12},
+        "A heavy line: 160 MGT, 4 tests": _LINE
+        | {"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}},
+        "Sizing error, and defects that break while they wait": _LINE | {"sizing_error": {}},
+        "Half of the defects in a tenth of the line": _LINE | {"stretches": _CLUSTERED},
+        "Scattered growth speeds": _LINE | {"sizing_error": {}, "growth_log_sd": 0.3},
+    },
     work=work,
     next_round=next_round,
     run_block=run_block,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from models.numerics import Floats
 from models.sampling.moments import Moments
 
 LEVEL = 0.95
@@ -34,6 +35,21 @@ def ratio_interval(moments: Moments, weights: Mapping[int, float]) -> Interval |
             return None
         mean += weight * numerator / denominator
         gradient[2 * ratio : 2 * ratio + 2] = weight / denominator, -weight * numerator / denominator**2
+    return _interval(moments, mean, gradient)
+
+
+def quotient_interval(moments: Moments, ratio: int, *, over: int) -> Interval | None:
+    """One ratio of such a group divided by another. None where any of their four sums is zero."""
+    terms = [2 * ratio, 2 * ratio + 1, 2 * over, 2 * over + 1]
+    means, powers = moments.means[terms], np.array([1, -1, -1, 1])
+    if not means.all():
+        return None
+    mean, gradient = float(means[0] / means[1] / (means[2] / means[3])), np.zeros(len(moments.means))
+    gradient[terms] = mean * powers / means
+    return _interval(moments, mean, gradient)
+
+
+def _interval(moments: Moments, mean: float, gradient: Floats) -> Interval:
     count = moments.replicates
     variance = float((np.outer(gradient, gradient) * moments.products).sum()) / (count * (count - 1))
     margin = float(stdtrit(count - 1, (1 + LEVEL) / 2)) * math.sqrt(max(variance, 0.0))

@@ -5,6 +5,8 @@ policies that ask for the same address get the same number. NumPy's generators c
 inside a kernel, and Numba's own keeps 32 bits of a seed. This is SplitMix64 (Steele, Lea and Flood 2014).
 """
 
+import math
+
 import numpy as np
 
 from models.sampling.compiled import kernel
@@ -30,3 +32,10 @@ def stream_key(seed: int, replicate: int, stream: int) -> np.uint64:
 def uniform(key: np.uint64, position: int | np.int64) -> float:
     """In [0, 1)."""
     return float(np.int64(random_bits(key, position) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def normal(key: np.uint64, position: int | np.int64) -> float:
+    """Standard normal, by Box and Muller's method. It takes two of the stream's places, so give it its own stream."""
+    radius = math.sqrt(-2 * math.log(1.0 - uniform(key, 2 * position)))
+    return radius * math.cos(2 * math.pi * uniform(key, 2 * position + 1))

@@ -29,6 +29,11 @@ class SimulationInputs(Inputs):
         "The same seed gives the same result. Left out, one is drawn and reported in `inputs`"
     )
 
+    def drawn_seed(self) -> int:
+        if self.seed is None:
+            raise ValueError("a seed must be drawn before any block runs")
+        return self.seed
+
 
 In = TypeVar("In", bound=Inputs)
 SimulationIn = TypeVar("SimulationIn", bound=SimulationInputs)

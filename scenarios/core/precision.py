@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, model_validator
 from scenarios.core.declarations import Block, SimulationInputs, replicate_blocks
 from scenarios.core.faults import InputError, choices_hint, quoted
 from scenarios.core.schemas import Estimate, Inputs, Notice, Outputs, models_within, optional
+from scenarios.core.shown import margin_of
 
 FIRST_REPLICATES = 200  # fewer can understate the spread, and so stop too soon
 
@@ -85,7 +86,7 @@ def judged(figures: Figures, precision: Precision | None) -> Figures:
         return figures
     estimate, within_pct, needed = _at(figures, precision.figure), None, None
     if estimate is not None:
-        margin = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
+        margin = margin_of(estimate)
         if abs(estimate.mean) > margin * 1e-9:  # nothing is within a percentage of zero
             within_pct = 100 * margin / abs(estimate.mean)
             needed = min(math.ceil(figures.replicates * (within_pct / precision.within_pct) ** 2), 2**53)
@@ -134,7 +135,7 @@ def _at(figures: BaseModel, path: str) -> Estimate | None:
     found: Any = figures
     for part in path.split("."):
         if isinstance(found, list):
-            found = found[int(part)] if int(part) < len(found) else None
+            found = found[int(part)]
         elif found is not None:
             found = found.get(part) if isinstance(found, dict) else getattr(found, part)
     return found if isinstance(found, Estimate) else None

@@ -1,9 +1,13 @@
 """Simulations whose blocks are summarised by their moments: those as JSON, and how they fold."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from models.sampling.moments import Moments, merged
-from scenarios.core.declarations import Json
+from models.sampling.ratios import LEVEL, Interval
+from scenarios.core.declarations import Checkpoint, Json
+from scenarios.core.schemas import Estimate
 
 
 def to_json(moments: Moments) -> Json:
@@ -16,3 +20,16 @@ def from_json(summary: Json) -> Moments:
 
 def fold_moments(inputs: object, state: Json, summary: Json) -> Json:
     return summary if state is None else to_json(merged(from_json(state), from_json(summary)))
+
+
+def merged_steps(steps: Iterable[Moments], checkpoint: Checkpoint) -> Json:
+    """A block's summary from those of its steps, with a checkpoint after each."""
+    summary = None
+    for step in steps:
+        summary = step if summary is None else merged(summary, step)
+        checkpoint()
+    return summary and to_json(summary)
+
+
+def estimate_of(interval: Interval | None) -> Estimate | None:
+    return None if interval is None else Estimate(**interval._asdict(), level=LEVEL)

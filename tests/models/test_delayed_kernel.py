@@ -39,13 +39,49 @@ CASES = {
         tests_per_year=5,
     ),
 }
+# Defects grow fast here and the follow-up gang is slow, so that many break while they wait.
+CROWDED = Case(
+    track_miles=90.0,
+    years=2,
+    annual_mgt=150.0,
+    rail_age_mgt=250.0,
+    tests_per_year=4,
+    followup_repairs_per_day=1,
+    grace_days=45,
+    cold_grace_days=20,
+)
+CASES |= {
+    "sizing error": Case(track_miles=100.0, years=2, rail_age_mgt=400.0, sizing_error=(0.057, 0.152, 4.0)),
+    "a backlog that breaks": CROWDED._replace(backlog_can_break=True, size_limit_pct=70.0),
+    "clustered formation": Case(
+        track_miles=300.0,
+        years=2,
+        rail_age_mgt=150.0,
+        stretches=((20, 0), (100, 1), (12.5, 30), (60, 0), (97.5, 2), (10, 0)),
+    ),
+    "scattered growth": Case(track_miles=120.0, years=2, rail_age_mgt=300.0, growth_log_sd=0.5),
+    "scatter beyond a short run's tonnage": Case(
+        track_miles=100.0, years=1, annual_mgt=20.0, rail_age_mgt=700.0, growth_log_sd=1.5, tests_per_year=3
+    ),
+    "every option": CROWDED._replace(
+        followup_repairs_per_day=2,
+        sizing_error=(-0.013, 0.3, 4.42),
+        backlog_can_break=True,
+        stretches=((60, 1), (30, 6)),
+        growth_log_sd=0.6,
+    ),
+}
 PLAIN_REPLICATES, FAST_REPLICATES = 400, 4000
 
 
 def numerators_and_denominators(counts, case):
     """For one policy and period, shaped (replicate, year, count): each figure's two sums in each replicate."""
     sums, years, ones = counts.sum(axis=1).T, counts.shape[1], np.ones(len(counts))
-    return {
+    risks = {
+        "misclassified_pct": (100 * sums[plain.MISCLASSIFIED], sums[plain.DETECTED]),
+        "backlog_breaks_per_mile_year": (sums[plain.BACKLOG_BREAKS], ones * case.track_miles * years),
+    }
+    return (risks if case.sizing_error or case.backlog_can_break else {}) | {
         "detected_per_mile_year": (sums[plain.DETECTED], ones * case.track_miles * years),
         "service_per_mile_year": (sums[plain.SERVICE], ones * case.track_miles * years),
         "service_pct": (100 * sums[plain.SERVICE], sums[plain.DETECTED]),
@@ -103,7 +139,9 @@ def test_on_the_same_defects_with_sure_detection_every_count_is_equal(name):
         count = defects.form_defects(line, 5, replicate, formed)
         days, mileposts = formed.birth_day[:count], formed.mile[:count]
         born = np.bincount(days, minlength=365 * case.years)
-        expected = plain.both_policies(case, born, mileposts[np.argsort(days)], np.random.default_rng(0))
+        order = np.argsort(days)
+        speeds, errors = (drawn[order] if len(drawn) else None for drawn in (formed.speed, formed.error_in))
+        expected = plain.both_policies(case, born, mileposts[order], np.random.default_rng(0), speeds, errors)
         np.testing.assert_allclose(tally, expected, rtol=1e-12)
 
 
@@ -115,6 +153,9 @@ def test_the_hard_cases_are_as_hard_as_their_names():
     assert most("passes that never catch up", plain.LATE) == 12
     assert most("a full backlog", plain.PEAK_BACKLOG) == 2 * 30
     assert most("no defects at all", plain.DETECTED) == 0
+    assert most("sizing error", plain.MISCLASSIFIED) >= 10
+    assert most("a backlog that breaks", plain.BACKLOG_BREAKS) >= 5
+    assert most("every option", plain.BACKLOG_BREAKS) >= 5
 
 
 @pytest.mark.parametrize(

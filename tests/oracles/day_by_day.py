@@ -10,6 +10,8 @@ from numba import njit
 
 COUNTS = ("detected", "service", "over_15", "over_25", "car_days", "car_miles", "backlog_days", "peak_backlog", "late")
 DETECTED, SERVICE, OVER_15, OVER_25, CAR_DAYS, CAR_MILES, BACKLOG_DAYS, PEAK_BACKLOG, LATE = range(len(COUNTS))
+COUNTS += ("followup_days", "misclassified", "backlog_breaks")
+FOLLOWUP_DAYS, MISCLASSIFIED, BACKLOG_BREAKS = range(LATE + 1, len(COUNTS))
 
 MONTH_OF_DAY = np.arange("2001-01", "2002-01", dtype="datetime64[D]").astype("datetime64[M]").astype(int) % 12
 MARCH_15, NOVEMBER_15 = (
@@ -38,6 +40,10 @@ class Case(NamedTuple):
     grace_days: int = 5
     cold_size_limit_pct: float = 20.0
     cold_grace_days: int = 4
+    sizing_error: tuple = ()  # mean and standard deviation in inches, and the head's area
+    backlog_can_break: bool = False
+    stretches: tuple = ()  # (miles, weight) each
+    growth_log_sd: float = 0.0
 
 
 def simulate(case, replicates, seed):
@@ -48,46 +54,61 @@ def simulate(case, replicates, seed):
     counts = []
     for _ in range(replicates):
         born = rng.poisson(case.track_miles * case.rails_per_mile * np.diff(flawed))
-        counts.append(both_policies(case, born, rng.uniform(0, case.track_miles, born.sum()), rng))
+        count = born.sum()
+        speeds = rng.lognormal(0, case.growth_log_sd, count) if case.growth_log_sd else None
+        errors = rng.normal(*case.sizing_error[:2], count) if case.sizing_error else None
+        counts.append(both_policies(case, born, _mileposts(case, count, rng), rng, speeds, errors))
     return np.array(counts)
 
 
-def both_policies(case, born, mileposts, rng):
-    """`born` is the count for each day, and `mileposts` are in order of birth."""
+def _mileposts(case, count, rng):
+    if not case.stretches:
+        return rng.uniform(0, case.track_miles, count)
+    miles, weights = np.array(case.stretches).T
+    stretch = rng.choice(len(miles), count, p=miles * weights / (miles @ weights))
+    return np.cumsum(miles)[stretch] - rng.uniform(0, miles[stretch])
+
+
+def both_policies(case, born, mileposts, rng, speeds=None, errors=None):
+    """`born` is the count for each day. The defects' mileposts, speeds and edge errors are in order of birth."""
     due = np.zeros(case.years * 365, dtype=bool)
     if case.test_start_days:
         due[[365 * year + day for year in range(case.years) for day in case.test_start_days]] = True
     else:
         due[[int((k - 0.5) * 365 / case.tests_per_year) for k in range(1, case.years * case.tests_per_year + 1)]] = True
-    return [
-        _step_through(case._replace(test_start_days=()), delayed, due, born, mileposts, rng)
-        for delayed in (False, True)
-    ]
+    speeds = np.ones(len(mileposts)) if speeds is None else speeds
+    errors = np.zeros(len(mileposts)) if errors is None else errors
+    # One shape of case, so that it compiles once.
+    case = case._replace(test_start_days=(), stretches=(), sizing_error=case.sizing_error or (0.0, 0.0, 1.0))
+    return [_step_through(case, delayed, due, born, mileposts, speeds, errors, rng) for delayed in (False, True)]
 
 
 @njit(nogil=True)
-def _step_through(case, delayed, due, born, mileposts, rng):
+def _step_through(case, delayed, due, born, mileposts, speeds, errors, rng):
     counts = np.zeros((case.years, len(COUNTS)))
     sizes, tonnages = case.growth_sizes, case.growth_mgt
     slopes = np.diff(sizes) / np.diff(tonnages)
     threshold, scale, shape, ceiling = case.detection
     # The defects now in the rail are the first `live` of each array.
     where, grown, size = np.empty(len(mileposts)), np.empty(len(mileposts)), np.empty(len(mileposts))
-    piece = np.empty(len(mileposts), np.int64)
+    piece, number = np.empty(len(mileposts), np.int64), np.empty(len(mileposts), np.int64)
+    # Those that wait for the follow-up gang are the first `backlog` of these, oldest first.
+    waiting_grown, waiting_speed = np.empty(len(mileposts)), np.empty(len(mileposts))
+    varied = (speeds != 1).any() or errors.any()  # if not, keeping count would only slow the benchmark's baseline
     live = formed = backlog = passes_owed = 0
     car, running = 0.0, False
 
     for day in range(len(due)):
         today, day_of_year = counts[day // 365], day % 365
         for _ in range(born[day]):
-            where[live], grown[live], piece[live] = mileposts[formed], 0.0, 0
+            where[live], grown[live], piece[live], number[live] = mileposts[formed], 0.0, 0, formed
             live, formed = live + 1, formed + 1
 
         factor = 1.6 - 0.1 * abs(MONTH_OF_DAY[day_of_year] - 6) if case.seasonal else 1.6
         step = case.annual_mgt / 365 * 1.6 / factor
         kept = 0
         for defect in range(live):
-            mgt, part = grown[defect] + step, piece[defect]
+            mgt, part = grown[defect] + (step * speeds[number[defect]] if varied else step), piece[defect]
             if np.isnan(mgt):  # repaired yesterday
                 continue
             if mgt >= tonnages[-1]:
@@ -96,9 +117,22 @@ def _step_through(case, delayed, due, born, mileposts, rng):
             while mgt > tonnages[part + 1]:
                 part += 1
             where[kept], grown[kept], piece[kept] = where[defect], mgt, part
+            if varied:
+                number[kept] = number[defect]
             size[kept] = sizes[part] + slopes[part] * (mgt - tonnages[part])
             kept += 1
         live = kept
+
+        kept = 0
+        for place in range(backlog):
+            mgt = waiting_grown[place] + step * waiting_speed[place]
+            if case.backlog_can_break and mgt >= tonnages[-1]:
+                today[SERVICE] += 1
+                today[BACKLOG_BREAKS] += 1
+                continue
+            waiting_grown[kept], waiting_speed[kept] = mgt, waiting_speed[place]
+            kept += 1
+        backlog = kept
 
         if due[day]:
             today[LATE] += running or passes_owed > 0
@@ -110,17 +144,23 @@ def _step_through(case, delayed, due, born, mileposts, rng):
             cold = day_of_year <= MARCH_15 or day_of_year >= NOVEMBER_15
             limit = case.cold_size_limit_pct if cold else case.size_limit_pct
             room = case.followup_repairs_per_day * (case.cold_grace_days if cold else case.grace_days)
+            # The report's eqs. 6 and 19: an edge error x hides 1.7 pi a x square inches, with a that of the limit.
+            head = case.sizing_error[2]
+            hidden_pct_per_inch = 1.7 * np.pi * np.sqrt(limit / 100 * head / (0.7 * np.pi)) / head * 100
             reach, chased = min(car + case.miles_per_day, case.track_miles), 0
             ahead = [(where[defect], defect) for defect in range(live) if car < where[defect] <= reach]
             for milepost, defect in sorted(ahead):
                 excess = size[defect] - threshold
                 if excess <= 0 or rng.random() >= ceiling * (1 - np.exp(-((excess / scale) ** shape))):
                     continue
-                grown[defect] = np.nan
+                mgt, grown[defect] = grown[defect], np.nan
                 today[DETECTED] += 1
                 today[OVER_15] += size[defect] > 15
                 today[OVER_25] += size[defect] > 25
-                if delayed and size[defect] <= limit and backlog < room:
+                measured = size[defect] - hidden_pct_per_inch * errors[number[defect]]
+                if delayed and measured <= limit and backlog < room:
+                    today[MISCLASSIFIED] += size[defect] > limit
+                    waiting_grown[backlog], waiting_speed[backlog] = mgt, speeds[number[defect]]
                     backlog += 1
                     continue
                 chased += 1
@@ -133,7 +173,14 @@ def _step_through(case, delayed, due, born, mileposts, rng):
 
         today[BACKLOG_DAYS] += backlog
         today[PEAK_BACKLOG] = max(today[PEAK_BACKLOG], backlog)
-        backlog = max(0, backlog - case.followup_repairs_per_day)
+        today[FOLLOWUP_DAYS] += backlog > 0
+        repaired = min(backlog, case.followup_repairs_per_day)
+        backlog -= repaired
+        for place in range(backlog):
+            waiting_grown[place], waiting_speed[place] = (
+                waiting_grown[place + repaired],
+                waiting_speed[place + repaired],
+            )
     return counts
 
 
@@ -146,4 +193,8 @@ def as_request(case):
     request["detection"] = {"kind": "weibull", **dict(zip(names, case.detection, strict=True))}
     request["test_start_days"] = list(case.test_start_days)
     del request["tests_per_year" if case.test_start_days else "test_start_days"]
-    return request
+    request["sizing_error"] = dict(
+        zip(("error_mean_in", "error_sd_in", "head_area_in2"), case.sizing_error, strict=False)
+    )
+    request["stretches"] = [{"miles": miles, "weight": weight} for miles, weight in case.stretches]
+    return {name: value for name, value in request.items() if value not in ([], {})}

@@ -15,9 +15,9 @@ from models.inspection.delayed.work import EPOCHS
 from models.numerics import Floats
 from models.sampling.alias import fill_with_draws
 from models.sampling.compiled import kernel
-from models.sampling.streams import stream_key, uniform
+from models.sampling.streams import normal, stream_key, uniform
 
-POSITION_STREAM, BIRTH_STREAM, DETECTION_STREAM = range(3)
+POSITION_STREAM, BIRTH_STREAM, DETECTION_STREAM, SIZING_STREAM, SPEED_STREAM = range(5)
 
 Bits = NDArray[np.uint64]  # defect i is bit i % 64 of word i // 64
 
@@ -26,6 +26,10 @@ class Defects(NamedTuple):
     mile: Floats  # ascending, and infinite past the last defect
     birth_day: NDArray[np.uint16]
     findable: Bits  # a row per epoch: the defects that a test in that epoch might find
+    # Empty unless the line has the option:
+    error_in: Floats  # a defect is found once at most, so one error serves every pass and policy
+    speed: Floats
+    break_day: NDArray[np.uint16]  # with `speed`
 
 
 @kernel
@@ -33,22 +37,40 @@ def room_for_defects(line: LineTables) -> Defects:
     # A Poisson count passes this with a chance below 1e-30.
     most = int(line.expected_defects + 12 * math.sqrt(line.expected_defects)) + 64
     words = most // 64 + 2
-    return Defects(np.empty(64 * words), np.zeros(64 * words, np.uint16), np.empty((EPOCHS + 1, words), np.uint64))
+    sized, scattered = 64 * words * line.options.sized_with_error, 64 * words * (line.options.growth_log_sd > 0)
+    return Defects(
+        np.empty(64 * words),
+        np.zeros(64 * words, np.uint16),
+        np.empty((EPOCHS + 1, words), np.uint64),
+        np.empty(sized),
+        np.empty(scattered),
+        np.zeros(scattered, np.uint16),
+    )
 
 
 @kernel
 def form_defects(line: LineTables, seed: int, replicate: int, defects: Defects) -> int:
     """Fills `defects`, and gives their number."""
-    mile, birth_day, findable = defects
+    mile, birth_day, findable, error_in, speed, _ = defects
+    options = line.options
     count = _place(line.track_miles, line.expected_defects, stream_key(seed, replicate, POSITION_STREAM), mile)
     fill_with_draws(line.birth_table, stream_key(seed, replicate, BIRTH_STREAM), birth_day[:count])
+    if len(options.ends_mile):
+        _cluster(options.even_ends_mile, options.ends_mile, mile, count)
+    if len(error_in):
+        key = stream_key(seed, replicate, SIZING_STREAM)
+        for defect in range(count):
+            error_in[defect] = options.error_mean_in + options.error_sd_in * normal(key, defect)
     # A defect's bit is flipped where it becomes findable and again once it has broken.
     findable[:] = 0
-    for defect in range(count):
-        day = birth_day[defect]
-        word, bit = defect >> 6, np.uint64(1) << np.uint64(defect & 63)
-        findable[line.first_epoch[day], word] ^= bit
-        findable[line.gone_epoch[day], word] ^= bit
+    if len(speed):
+        _scatter(line, stream_key(seed, replicate, SPEED_STREAM), count, defects)
+    else:
+        for defect in range(count):
+            day = birth_day[defect]
+            word, bit = defect >> 6, np.uint64(1) << np.uint64(defect & 63)
+            findable[line.first_epoch[day], word] ^= bit
+            findable[line.gone_epoch[day], word] ^= bit
     for epoch in range(1, EPOCHS):
         for word in range(findable.shape[1]):
             findable[epoch, word] ^= findable[epoch - 1, word]
@@ -68,3 +90,31 @@ def _place(track_miles: float, expected: float, key: np.uint64, mile: Floats) ->
             count += 1
     mile[count:] = np.inf
     return count
+
+
+@kernel
+def _cluster(even_ends: Floats, ends: Floats, mile: Floats, count: int) -> None:
+    """Squeezes evenly spread defects into their stretches, which keeps their order."""
+    stretch = 0
+    for defect in range(count):
+        while mile[defect] > even_ends[stretch + 1] or even_ends[stretch + 1] == 0:
+            stretch += 1
+        share = (mile[defect] - even_ends[stretch]) / (even_ends[stretch + 1] - even_ends[stretch])
+        mile[defect] = ends[stretch + 1] - (1 - share) * (ends[stretch + 1] - ends[stretch])
+
+
+@kernel
+def _scatter(line: LineTables, key: np.uint64, count: int, defects: Defects) -> None:
+    """Gives each defect a speed of its own, and so its own days of becoming findable and of breaking."""
+    clock, days = line.clock_mgt, len(line.clock_mgt) - 1
+    for defect in range(count):
+        born, speed = np.int64(defects.birth_day[defect]), math.exp(line.options.growth_log_sd * normal(key, defect))
+        word, bit = defect >> 6, np.uint64(1) << np.uint64(defect & 63)
+        for breaks in (False, True):
+            reading = clock[born] + (line.life_mgt if breaks else line.onset_mgt) / speed
+            tick = min(max(reading * line.ticks_per_mgt - 1, 0.0), float(days))  # one back, in case of rounding
+            day = max(line.day_of_tick[np.int64(tick)], born)
+            while day < days and clock[day + 1] < reading:
+                day += 1
+            defects.findable[min(line.epoch_of_day[day] + breaks, EPOCHS), word] ^= bit
+        defects.speed[defect], defects.break_day[defect] = speed, day

@@ -8,6 +8,7 @@ import numpy as np
 from models.inspection.detection import DetectionCurve
 from models.inspection.formation import Formation, defects_per_mile_between
 from models.inspection.growth import GrowthCurve
+from models.inspection.sizing import SizingError
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 
 _DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -16,6 +17,14 @@ _SUMMER_FACTOR = 1.6
 _LAST_COLD_DAY, _FIRST_COLD_DAY = 73, 318  # 15 March and 15 November, counting 1 January as 0
 
 REPORTED_SIZES_PCT = (15.0, 25.0)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Defects form in each mile in proportion to its weight. The line's total does not depend on the weights."""
+
+    miles: float
+    weight: float
 
 
 @dataclass(frozen=True)
@@ -30,10 +39,19 @@ class Line:
     growth: GrowthCurve
     detection: DetectionCurve
     seasonal: bool
+    # Beyond the report:
+    sizing_error: SizingError | None = None
+    backlog_can_break: bool = False
+    stretches: tuple[Stretch, ...] = ()  # end to end, in the order that the car meets them
+    growth_log_sd: float = 0.0  # of each defect's speed along the growth curve, whose median is 1
 
     @property
     def days(self) -> int:
         return self.years * DAYS_PER_YEAR
+
+    @property
+    def waiting_has_risks(self) -> bool:
+        return self.sizing_error is not None or self.backlog_can_break
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,12 @@ class Policy:
     warm: Waiver
     cold: Waiver
 
+    @property
+    def delays(self) -> bool:
+        """Whether any repair can wait."""
+        waivers = (self.warm, self.cold)
+        return self.followup_repairs_per_day > 0 and any(each.size_limit_pct and each.grace_days for each in waivers)
+
 
 NO_WAIVER = Waiver(size_limit_pct=0.0, grace_days=0)
 
@@ -71,6 +95,9 @@ class Tally(IntEnum):
     BACKLOG_DAYS = 6  # the backlog when the car stops, summed over the days
     PEAK_BACKLOG = 7
     LATE_PASSES = 8
+    FOLLOWUP_DAYS = 9  # on which the follow-up gang has work
+    MISCLASSIFIED = 10  # left to wait, though over the size limit
+    BACKLOG_BREAKS = 11  # counted as detected, and again as service defects
 
 
 def evenly_spaced_days(tests_per_year: int) -> tuple[int, ...]:

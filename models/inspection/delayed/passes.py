@@ -1,7 +1,8 @@
 """Kernel: the detector car and the gangs, under one policy. Orringer et al. 1999, section 3.
 
 Nothing steps through the days. A defect's size is read from the growth clock when the car reaches it, its day
-of breaking is known from its birth, and days without a car cost nothing.
+of breaking is known from its birth, and days without a car cost nothing. The follow-up gang works oldest first, so
+whether a defect will break in the backlog is known on the day that it joins.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from models.inspection.delayed.defects import DETECTION_STREAM, Bits, Defects, f
 from models.inspection.delayed.line import Tally
 from models.inspection.delayed.tables import Curves, LineTables, PolicyTables
 from models.inspection.detection import chance_from_parts
-from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats
+from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
 from models.sampling.compiled import kernel
 from models.sampling.streams import random_bits, stream_key, uniform
 
@@ -28,21 +29,36 @@ def run_replicates(line: LineTables, policies: PolicyTables, seed: int, first: i
     """Adds into zeroed `tallies`, shaped (replicate, policy, year, Tally). Policies meet the same defects."""
     defects = room_for_defects(line)
     found = np.empty(defects.findable.shape[1], np.uint64)
+    doomed = np.zeros(line.years * DAYS_PER_YEAR, np.int64)
     for row in range(len(tallies)):
         count = form_defects(line, seed, first + row, defects)
         key = stream_key(seed, first + row, DETECTION_STREAM)
         for policy in range(len(policies.passes)):
             found[:] = 0
-            _run_passes(line, policies, policy, defects, key, found, tallies[row, policy])
+            if line.options.backlog_can_break:
+                doomed[:] = 0
+            _run_passes(line, policies, policy, defects, key, found, doomed, tallies[row, policy])
             _count_breaks(line, defects, count, found, tallies[row, policy])
 
 
 @kernel
 def _run_passes(
-    line: LineTables, policies: PolicyTables, policy: int, defects: Defects, key: np.uint64, found: Bits, tally: Floats
+    line: LineTables,
+    policies: PolicyTables,
+    policy: int,
+    defects: Defects,
+    key: np.uint64,
+    found: Bits,
+    doomed: Ints,
+    tally: Floats,
 ) -> None:
-    """One function, because Numba counts references to every array passed in a call: dear in these loops."""
-    mile, birth_day, findable = defects
+    """One function, because Numba counts references to every array passed in a call: dear in these loops.
+
+    `backlog` counts the waiting defects that will be repaired, and `doomed` those on each day that will break first.
+    """
+    mile, birth_day, findable, error_in, speed, own_break_day = defects
+    scattered, sized_with_error, can_break = len(speed) > 0, len(error_in) > 0, line.options.backlog_can_break
+    risky = sized_with_error | can_break
     clock, bounds = line.clock_mgt, line.chance_bounds
     chase_repairs, followup_repairs = policies.chase_repairs[policy], policies.followup_repairs[policy]
     days = line.years * DAYS_PER_YEAR
@@ -50,7 +66,7 @@ def _run_passes(
     for number, due in enumerate(policies.due_days[policy, : policies.passes[policy]]):
         tally[due // DAYS_PER_YEAR, Tally.LATE_PASSES.value] += day > due
         if day < due:
-            _work_off(backlog, followup_repairs, day, due, tally)
+            _work_off(backlog, followup_repairs, day, due, doomed, tally)
             day, backlog = due, max(0, backlog - (due - day) * followup_repairs)
 
         pass_key = random_bits(key, number)
@@ -58,7 +74,8 @@ def _run_passes(
         while car < line.track_miles and day < days:
             year, day_of_year = divmod(day, DAYS_PER_YEAR)
             now, epoch = clock[day + 1], line.epoch_of_day[day]
-            limit, room = policies.limit_mgt[policy, day_of_year], policies.backlog_room[policy, day_of_year]
+            limit = policies.limit_mgt[policy, day_of_year]
+            room = policies.backlog_room[policy, day_of_year] - doomed[day]
             stop = car + policies.miles_per_day[policy]
             if stop > line.track_miles - TOLERANCE:
                 stop = line.track_miles
@@ -78,6 +95,8 @@ def _run_passes(
                 if mile[defect] > stop:
                     break
                 grown = now - clock[birth_day[defect]]
+                if scattered:
+                    grown *= speed[defect]
                 if mile[defect] <= car or grown < TOLERANCE or grown >= line.life_mgt:
                     continue  # behind the car, not yet born, or already broken
 
@@ -88,6 +107,20 @@ def _run_passes(
                 # Sums of truth values in place of branches, which the processor could only guess at.
                 found[word] |= np.uint64(seen) << place
                 waits = seen & (grown <= limit) & (backlog < room)
+                if risky and seen and backlog < room:
+                    if sized_with_error:
+                        most_pct = policies.limit_pct[policy, day_of_year]
+                        most_pct += policies.pct_per_inch[policy, day_of_year] * error_in[defect]
+                        waits = line.size_at_bin[chance_bin] <= most_pct
+                        if waits and line.size_at_bin[chance_bin + _ONE] > most_pct:
+                            waits = _exact_size(line.curves, grown) <= most_pct
+                        tally[year, Tally.MISCLASSIFIED.value] += waits & (grown > limit)
+                    breaks_on = own_break_day[defect] if scattered else line.break_day[birth_day[defect]]
+                    if can_break and waits and breaks_on < days and (breaks_on - day) * followup_repairs <= backlog:
+                        tally[breaks_on // DAYS_PER_YEAR, Tally.BACKLOG_BREAKS.value] += 1
+                        for until_then in range(day, breaks_on):
+                            doomed[until_then] += 1
+                        backlog, room = backlog - 1, room - 1
                 detected += seen
                 over_15 += seen & (grown > line.over_15_mgt)
                 over_25 += seen & (grown > line.over_25_mgt)
@@ -102,38 +135,46 @@ def _run_passes(
             tally[year, Tally.OVER_25.value] += over_25
             tally[year, Tally.CAR_DAYS.value] += 1
             tally[year, Tally.CAR_MILES.value] += stop - car
-            tally[year, Tally.BACKLOG_DAYS.value] += backlog
-            tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog)
+            tally[year, Tally.FOLLOWUP_DAYS.value] += backlog > 0
+            tally[year, Tally.BACKLOG_DAYS.value] += backlog + doomed[day]
+            tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog + doomed[day])
             car, day, backlog = stop, day + 1, max(0, backlog - followup_repairs)
-    _work_off(backlog, followup_repairs, day, days, tally)
+    _work_off(backlog, followup_repairs, day, days, doomed, tally)
 
 
 @kernel
-def _work_off(backlog: int, repairs_per_day: int, day: int, until: int, tally: Floats) -> None:
+def _work_off(backlog: int, repairs_per_day: int, day: int, until: int, doomed: Ints, tally: Floats) -> None:
     """Tallies the backlog through days with no car."""
     while backlog > 0 and day < until:
         year = day // DAYS_PER_YEAR
-        tally[year, Tally.BACKLOG_DAYS.value] += backlog
-        tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog)
+        tally[year, Tally.FOLLOWUP_DAYS.value] += 1
+        tally[year, Tally.BACKLOG_DAYS.value] += backlog + doomed[day]
+        tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog + doomed[day])
         day, backlog = day + 1, backlog - repairs_per_day
 
 
 @kernel
+def _exact_size(curves: Curves, grown: float) -> float:
+    return float(np.interp(grown, curves.growth_mgt, curves.growth_sizes))
+
+
+@kernel
 def _exact_chance(curves: Curves, grown: float) -> float:
-    size = float(np.interp(grown, curves.growth_mgt, curves.growth_sizes))
-    return _chance(curves.form, curves.sizes, curves.values, curves.ceiling, size)
+    return _chance(curves.form, curves.sizes, curves.values, curves.ceiling, _exact_size(curves, grown))
 
 
 @kernel
 def _count_breaks(line: LineTables, defects: Defects, count: int, found: Bits, tally: Floats) -> None:
-    """Every defect that no pass found broke on the day that its birth fixed."""
+    """Every defect that no pass found broke on the day that its birth and speed fixed."""
     breaks = np.zeros(line.years + 1, np.int64)
     for word in range((count + 63) // 64):
         missed = ~found[word]
         if count < 64 * (word + 1):
             missed &= (_ONE << np.uint64(count & 63)) - _ONE
         while missed:
-            breaks[line.break_year[defects.birth_day[np.uint64(64 * word) + _lowest_bit(missed)]]] += 1
+            defect = np.uint64(64 * word) + _lowest_bit(missed)
+            day = defects.break_day[defect] if len(defects.speed) else line.break_day[defects.birth_day[defect]]
+            breaks[np.uint64(day) // np.uint64(DAYS_PER_YEAR)] += 1
             missed &= missed - _ONE
     for year in range(line.years):
-        tally[year, Tally.SERVICE.value] = breaks[year]
+        tally[year, Tally.SERVICE.value] = breaks[year] + tally[year, Tally.BACKLOG_BREAKS.value]

@@ -9,18 +9,25 @@ from models.inspection.delayed.line import Line, Policy, Tally
 from models.inspection.delayed.passes import run_replicates
 from models.inspection.delayed.tables import line_tables, policy_tables
 from models.inspection.delayed.work import replicate_seconds
+from models.numerics import Floats
 from models.sampling.moments import Moments
 
 _STEP_SECONDS = 0.05
-_MOST_REPLICATE_YEARS = 2000  # in one step; bounds its memory
+_MOST_POLICY_YEARS = 4000  # in one step; bounds its memory
 
 
-def simulate(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Moments]:
-    """Summaries of the replicates in short steps, to be merged in order. A caller may stop between steps."""
+def tallies_in_steps(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Floats]:
+    """Each shaped (replicate, policy, year, Tally). The steps are short, and a caller may stop between them."""
     tables = line_tables(line)
     each_policy = policy_tables(line, policies)
-    step = max(1, int(min(_STEP_SECONDS / replicate_seconds(line, policies), _MOST_REPLICATE_YEARS / line.years)))
+    most = _MOST_POLICY_YEARS / max(len(policies), 2) / line.years
+    step = max(1, int(min(_STEP_SECONDS / replicate_seconds(line, policies), most)))
     for first in replicates[::step]:
         tallies = np.zeros((min(step, replicates.stop - first), len(policies), line.years, len(Tally)))
         run_replicates(tables, each_policy, seed, first, tallies)
-        yield summarise(line, tallies)
+        yield tallies
+
+
+def simulate(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Moments]:
+    """A summary of each step, to be merged in order."""
+    return (summarise(line, tallies) for tallies in tallies_in_steps(line, policies, seed=seed, replicates=replicates))

@@ -16,8 +16,9 @@ from models.inspection.delayed.line import (
 )
 from models.inspection.delayed.work import CHANCE_BINS, EPOCHS
 from models.inspection.detection import chance_after, landmarks_mgt
-from models.inspection.growth import mgt_to_exceed
-from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
+from models.inspection.growth import mgt_to_exceed, size_after
+from models.inspection.sizing import SizingError, pct_per_inch
+from models.numerics import TOLERANCE, Floats, Ints
 from models.sampling.alias import alias_table
 
 
@@ -32,24 +33,42 @@ class Curves(NamedTuple):
     ceiling: float
 
 
+class Options(NamedTuple):
+    """What the line has beyond the report's model."""
+
+    sized_with_error: bool
+    error_mean_in: float
+    error_sd_in: float
+    backlog_can_break: bool
+    growth_log_sd: float
+    # The stretches' ends, and where they would be with the same defects spread evenly. Empty with no stretches.
+    ends_mile: Floats
+    even_ends_mile: Floats
+
+
 class LineTables(NamedTuple):
     track_miles: float
     years: int
     expected_defects: float
     clock_mgt: Floats
+    onset_mgt: float  # no test finds a defect that has grown less
     life_mgt: float
     over_15_mgt: float
     over_25_mgt: float
     epoch_of_day: Ints
+    day_of_tick: Ints  # the day on which the clock reaches each whole tick
+    ticks_per_mgt: float
     # By day of birth:
     birth_table: Ints
     first_epoch: Ints  # the first in which a test could find the defect
     gone_epoch: Ints  # the first that starts after its break
-    break_year: Ints  # `years` if it outlasts the simulation
+    break_day: Ints  # the day after the last if it outlasts the simulation
     # By tonnage grown:
     bins_per_mgt: float
     chance_bounds: Floats  # the least and the greatest chance of detection in each bin
+    size_at_bin: Floats  # at its lower edge
     curves: Curves
+    options: Options
 
 
 class PolicyTables(NamedTuple):
@@ -63,12 +82,14 @@ class PolicyTables(NamedTuple):
     # By day of the year:
     limit_mgt: Floats  # a defect that has grown no further may wait
     backlog_room: Ints
+    limit_pct: Floats
+    pct_per_inch: Floats  # of sizing error, at that limit
 
 
 def line_tables(line: Line) -> LineTables:
     births, clock = births_per_day(line), growth_clock_mgt(line)
     life = line.growth.life_mgt - TOLERANCE
-    bin_mgt = min(line.growth.life_mgt, float(clock[-1])) / CHANCE_BINS
+    bin_mgt = min(line.growth.life_mgt, np.inf if line.growth_log_sd else float(clock[-1])) / CHANCE_BINS
     bounds = _chance_bounds(line, bin_mgt)
     findable = np.flatnonzero(bounds[:, 1] > 0)
     onset = findable[0] * bin_mgt if findable.size else life
@@ -77,23 +98,27 @@ def line_tables(line: Line) -> LineTables:
         return np.maximum(np.searchsorted(clock[1:], clock[:-1] + mgt), np.arange(line.days))
 
     epoch_of_day = np.arange(line.days + 1) * EPOCHS // line.days
-    break_day = day_reaching(life)
+    break_day, tick_mgt = day_reaching(life), float(clock[-1]) / line.days
     over_15, over_25 = (mgt_to_exceed(line.growth, size) + TOLERANCE for size in REPORTED_SIZES_PCT)
     return LineTables(
         track_miles=float(line.track_miles),
         years=line.years,
         expected_defects=float(births.sum()),
         clock_mgt=clock,
+        onset_mgt=float(onset - TOLERANCE),
         life_mgt=life,
         over_15_mgt=over_15,
         over_25_mgt=over_25,
         epoch_of_day=epoch_of_day,
+        day_of_tick=np.searchsorted(clock[1:], np.arange(line.days + 1) * tick_mgt),
+        ticks_per_mgt=1 / tick_mgt,
         birth_table=alias_table(births),
         first_epoch=epoch_of_day[day_reaching(onset - TOLERANCE)],
         gone_epoch=np.minimum(epoch_of_day[break_day] + 1, EPOCHS),
-        break_year=break_day // DAYS_PER_YEAR,
+        break_day=break_day,
         bins_per_mgt=1 / bin_mgt,
         chance_bounds=bounds,
+        size_at_bin=size_after(line.growth, np.arange(CHANCE_BINS + 2, dtype=np.float64) * bin_mgt),
         curves=Curves(
             np.array(line.growth.mgt, dtype=float),
             np.array(line.growth.sizes, dtype=float),
@@ -102,6 +127,7 @@ def line_tables(line: Line) -> LineTables:
             np.array(line.detection.values, dtype=float),
             float(line.detection.ceiling),
         ),
+        options=_options(line),
     )
 
 
@@ -110,7 +136,10 @@ def policy_tables(line: Line, policies: Sequence[Policy]) -> PolicyTables:
     passes = np.array([len(days) for days in due])
     followup = np.array([policy.followup_repairs_per_day for policy in policies])
     waivers = [(policy.warm, policy.cold) for policy in policies]
-    limits = np.array([[mgt_to_exceed(line.growth, waiver.size_limit_pct) for waiver in pair] for pair in waivers])
+    sizes = [[waiver.size_limit_pct for waiver in pair] for pair in waivers]
+    limits = np.array([[mgt_to_exceed(line.growth, size) for size in pair] for pair in sizes])
+    head_area_in2 = (line.sizing_error or SizingError()).head_area_in2
+    rates = np.array([[pct_per_inch(size, head_area_in2) for size in pair] for pair in sizes])
     grace_days = np.array([[waiver.grace_days for waiver in pair] for pair in waivers])
     season = is_cold().astype(np.int64)
     return PolicyTables(
@@ -121,6 +150,26 @@ def policy_tables(line: Line, policies: Sequence[Policy]) -> PolicyTables:
         followup_repairs=followup,
         limit_mgt=limits.take(season, axis=1) + TOLERANCE,
         backlog_room=grace_days.take(season, axis=1) * followup[:, None],
+        limit_pct=np.array(sizes, dtype=float).take(season, axis=1),
+        pct_per_inch=rates.take(season, axis=1),
+    )
+
+
+def _options(line: Line) -> Options:
+    def ends(lengths: list[float]) -> Floats:
+        running = np.cumsum([0.0, *lengths])
+        return running / running[-1] * line.track_miles if lengths else np.empty(0)
+
+    error = line.sizing_error or SizingError()
+    heaviest = max((stretch.weight for stretch in line.stretches), default=1.0)
+    return Options(
+        sized_with_error=line.sizing_error is not None,
+        error_mean_in=float(error.mean_in),
+        error_sd_in=float(error.sd_in),
+        backlog_can_break=line.backlog_can_break,
+        growth_log_sd=float(line.growth_log_sd),
+        ends_mile=ends([stretch.miles for stretch in line.stretches]),
+        even_ends_mile=ends([stretch.miles * (stretch.weight / heaviest) for stretch in line.stretches]),
     )
 
 

@@ -23,6 +23,11 @@ _EXACT_CHANCE_SECONDS = 1e-6
 _CAR_DAY_SECONDS = 15e-9
 _WORD_SECONDS = 2e-9
 _POLICY_YEAR_SECONDS = 0.4e-6
+# For each defect, with the options that add to the work:
+_SIZING_SECONDS = 30e-9
+_SCATTER_SECONDS = 50e-9
+_CLUSTER_SECONDS = 2e-9
+_RISK_SECONDS = 10e-9  # under each policy
 
 
 def expected_defects(line: Line) -> float:
@@ -31,18 +36,25 @@ def expected_defects(line: Line) -> float:
 
 
 def replicate_bytes(line: Line) -> float:
-    return expected_defects(line) * (8 + 2 + (EPOCHS + 2) / 8)
+    return expected_defects(line) * (
+        8 + 2 + (EPOCHS + 2) / 8 + 8 * bool(line.sizing_error) + 10 * bool(line.growth_log_sd)
+    )
 
 
 def replicate_seconds(line: Line, policies: Sequence[Policy]) -> float:
     defects = expected_defects(line)
-    return 1e-6 + defects * _DEFECT_SECONDS + sum(_policy_seconds(line, p, defects) for p in policies)
+    forming = _DEFECT_SECONDS + _SIZING_SECONDS * bool(line.sizing_error) + _SCATTER_SECONDS * bool(line.growth_log_sd)
+    forming += _CLUSTER_SECONDS * bool(line.stretches)
+    # A search has thousands of policies, but few that differ in what sets the work.
+    kinds = [(len(policy.test_start_days), policy.miles_per_day, policy.chase_repairs_per_day) for policy in policies]
+    seconds = {kind: _policy_seconds(line, defects, *kind) for kind in set(kinds)}
+    return 1e-6 + defects * forming + sum(seconds[kind] for kind in kinds)
 
 
-def _policy_seconds(line: Line, policy: Policy, defects: float) -> float:
-    days_to_cover = np.ceil(line.track_miles / policy.miles_per_day)
-    passes = line.years * len(policy.test_start_days)
-    car_days = passes * days_to_cover + defects / policy.chase_repairs_per_day
+def _policy_seconds(line: Line, defects: float, tests_per_year: int, miles_per_day: float, chase_repairs: int) -> float:
+    days_to_cover = np.ceil(line.track_miles / miles_per_day)
+    passes = line.years * tests_per_year
+    car_days = passes * days_to_cover + defects / chase_repairs
     if car_days > line.days:
         passes, car_days = max(1, round(passes * line.days / car_days)), line.days
     # A defect is visited at each pass until it is found, and through the epochs in which it comes and goes.
@@ -59,4 +71,5 @@ def _policy_seconds(line: Line, policy: Policy, defects: float) -> float:
         + car_days * _CAR_DAY_SECONDS
         + passes * defects / 64 * _WORD_SECONDS
         + line.years * _POLICY_YEAR_SECONDS
+        + defects * _RISK_SECONDS * line.waiting_has_risks
     )

@@ -1,41 +1,83 @@
-"""Connections and transactions."""
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
 
-import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Double, Engine, create_engine, event, exc, literal_column
+from sqlalchemy import ColumnElement, Connection, Double, Engine, exc
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
 
-__all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError"]
+from store import sqlite
+
+__all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError", "on_postgresql"]
 
 _WAIT_SECONDS = 10
+_TURN = int.from_bytes(b"railcade")  # names our advisory lock
+# PostgreSQL's codes for no privilege, no such table and no such schema: the operator's to mend.
+_NOT_SET_UP = ("42501", "42P01", "3F000")
+
+
+class _Now(ColumnElement[float]):
+    type = Double()
+    inherit_cache = True
+
+
+@compiles(_Now)
+def _seconds_since_1970(element: _Now, compiler: SQLCompiler, **options: Any) -> str:
+    if compiler.dialect.name == "postgresql":
+        return "date_part('epoch', statement_timestamp())"
+    return "((julianday('now') - 2440587.5) * 86400.0)"
+
 
 # Leases are timed by the database, so that workers need not agree on the time.
-NOW = literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double)
+NOW = _Now()
 
 
 class DatabaseUnavailableError(Exception):
-    """The database cannot be reached, read or written just now. Nothing was changed."""
+    """The database cannot be reached, read or written just now. The transaction was stored whole, or not at all."""
 
 
 class Database:
-    """A SQLite file. Writes queue for one connection; reads have a pool of their own, and never wait."""
+    """A SQLite file, or PostgreSQL by its URL. Reads have a pool of their own, and never wait for a write."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        # Under a plain BEGIN, a transaction that reads and then writes fails if another wrote meanwhile.
-        self._writer = _engine(path, begin="BEGIN IMMEDIATE", pool_size=1, max_overflow=0)
-        self._readers = _engine(path, begin="BEGIN", pool_size=8, max_overflow=-1)
+    def __init__(self, target: Path | str) -> None:
+        self.target = target
+        if isinstance(target, Path):
+            self._writers, self._readers = sqlite.engines(target, _WAIT_SECONDS)
+        else:
+            from store import postgresql  # its driver is slow to import
 
-    def __reduce__(self) -> tuple[type["Database"], tuple[Path]]:
+            self._writers, self._readers = postgresql.engines(target, _WAIT_SECONDS)
+
+    def __reduce__(self) -> tuple[type["Database"], tuple[Path | str]]:
         """A child process opens connections of its own."""
-        return Database, (self._path,)
+        return Database, (self.target,)
 
-    def write(self) -> AbstractContextManager[Connection]:
-        """Keep it short: every other writer waits."""
-        return _transaction(self._writer)
+    def __str__(self) -> str:
+        """With no password."""
+        if isinstance(self.target, Path):
+            return str(self.target)
+        return self._writers.url._replace(drivername="postgresql", password=None, query={}).render_as_string()
+
+    @contextmanager
+    def write(self, *, patient: bool = False) -> Iterator[Connection]:
+        """One at a time, so it may read and then write. Keep it short: every other `write` waits.
+
+        A `patient` one, such as a migration, is under none of PostgreSQL's time limits.
+        """
+        with _transaction(self._writers) as connection:
+            if on_postgresql(connection):
+                if patient:
+                    connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
+                    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_TURN})")
+            yield connection
+
+    def write_concurrently(self) -> AbstractContextManager[Connection]:
+        """On PostgreSQL this runs beside any other write, so it must lock the rows that it relies on."""
+        return _transaction(self._writers)
 
     def read(self) -> AbstractContextManager[Connection]:
         """One consistent view."""
@@ -43,7 +85,11 @@ class Database:
 
     def close(self) -> None:
         self._readers.dispose()
-        self._writer.dispose()
+        self._writers.dispose()
+
+
+def on_postgresql(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
 
 
 @contextmanager
@@ -51,30 +97,10 @@ def _transaction(engine: Engine) -> Iterator[Connection]:
     try:
         with engine.begin() as connection:
             yield connection
-    except (exc.IntegrityError, exc.ProgrammingError):
-        raise  # our fault, not an outage
-    except (exc.DatabaseError, exc.TimeoutError) as error:
-        raise DatabaseUnavailableError(str(getattr(error, "orig", "the database is busy"))) from error
-
-
-def _engine(path: Path, *, begin: str, **pool: Any) -> Engine:
-    engine = create_engine(
-        URL.create("sqlite", database=str(path)),
-        connect_args={"timeout": _WAIT_SECONDS},
-        pool_timeout=_WAIT_SECONDS,
-        **pool,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.isolation_level = None  # or the driver would begin transactions in its own way
-        connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")  # an accepted job must outlive a power cut
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA cache_size = -16000")  # KiB: enough for one batch of an import, with its indexes
-
-    @event.listens_for(engine, "begin")
-    def start(connection: Connection) -> None:
-        connection.exec_driver_sql(begin)
-
-    return engine
+    except exc.TimeoutError as error:
+        raise DatabaseUnavailableError("the database is busy") from error
+    except exc.DBAPIError as error:
+        our_fault = isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError)
+        if our_fault and getattr(error.orig, "sqlstate", None) not in _NOT_SET_UP:
+            raise
+        raise DatabaseUnavailableError(str(error.orig).partition("\n")[0]) from error

@@ -10,6 +10,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, func, select
 
 from models.network.records import Records
+from store.bulk import insert_rows
 from store.record_fields import HOLDERS, as_columns
 from store.tables import record_revisions as revisions
 from store.tables import writes
@@ -70,9 +71,7 @@ def add(
         )
         for revision, fields in rows
     ]
-    # Straight to the driver: SQLAlchemy's handling of each row would double the time of a large import.
-    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * len(_INSERTED))
-    connection.exec_driver_sql(f"INSERT INTO {revisions.name} ({', '.join(_INSERTED)}) VALUES ({marks})", values)
+    insert_rows(connection, revisions.name, _INSERTED, values)
 
 
 def last_record_number(connection: Connection, network: int, table: str) -> int:

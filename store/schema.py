@@ -1,5 +1,6 @@
 """Bringing a database up to the schema that this code expects."""
 
+from functools import cache
 from pathlib import Path
 
 from alembic import command
@@ -8,25 +9,47 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 import migrations
-from store.database import Database
+from store.database import Connection, Database
 
 
 class NewerDatabaseError(Exception):
     pass
 
 
-def upgrade(database: Database) -> tuple[str | None, str | None]:
+def upgrade(database: Database, to: str | None = None) -> tuple[str | None, str | None]:
     """Applies the missing migrations, all or none. Gives the revision before and the revision after."""
+    to = to or newest_revision()
+    with database.read() as connection:
+        if revision_of(connection) == to:
+            return to, to
+    with database.write(patient=True) as connection:
+        before, config = revision_of(connection), _config()  # another process may have come first
+        config.attributes["connection"] = connection
+        command.upgrade(config, to)
+    return before, to
+
+
+def revision_of(connection: Connection) -> str | None:
+    """None for an empty database. Raises for one that this release does not know."""
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in _revisions():
+        raise NewerDatabaseError(
+            f"The database is at revision {revision}, which a later release of railcadence wrote. "
+            "It has not been changed. Install that release or a newer one."
+        )
+    return revision
+
+
+def newest_revision() -> str:
+    return _revisions()[0]
+
+
+@cache
+def _revisions() -> list[str]:
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+
+
+def _config() -> Config:
     config = Config()
     config.set_main_option("script_location", str(Path(migrations.__file__).parent).replace("%", "%%"))
-    scripts = ScriptDirectory.from_config(config)
-    with database.write() as connection:
-        before = MigrationContext.configure(connection).get_current_revision()
-        if before is not None and before not in {script.revision for script in scripts.walk_revisions()}:
-            raise NewerDatabaseError(
-                f"The database is at revision {before}, which a later release of railcadence wrote. "
-                "It has not been changed. Install that release or a newer one."
-            )
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
-    return before, scripts.get_current_head()
+    return config

@@ -2,18 +2,21 @@
 
 Every claim raises the shard's fence. A worker's writes count only while the fence is still the one it was given,
 so a worker that was taken for dead can do no harm when it wakes.
+
+A job's row is the lock for its shards. Whatever touches more than one row takes that lock first.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Select, and_, exists, func, insert, or_, select, tuple_, update
 
 from store.database import NOW
 from store.jobs import UNFINISHED
 from store.tables import jobs, shards
 
 WAITING, LEASED, DONE = "waiting", "leased", "done"
+_IS_WAITING = shards.c.status == WAITING
 
 
 class Lease(NamedTuple):
@@ -38,34 +41,31 @@ def add(connection: Connection, job_number: int, blocks: Iterable[tuple[str, flo
     connection.execute(insert(shards), rows)
 
 
-def claim(connection: Connection, lease_seconds: float) -> Lease | None:
-    """The next shard of the job served least recently, so that a short job never waits behind a long one."""
-    is_waiting = shards.c.status == WAITING
-    job_number = connection.scalar(
-        select(jobs.c.number)
-        .where(jobs.c.status.in_(UNFINISHED), exists().where(is_waiting, shards.c.job_number == jobs.c.number))
-        .order_by(jobs.c.served_at, jobs.c.number)
-        .limit(1)
-    )
-    if job_number is None:
-        return None
-    connection.execute(
-        update(jobs)
-        .where(jobs.c.number == job_number)
-        .values(status="running", served_at=NOW, started_at=func.coalesce(jobs.c.started_at, NOW))
-    )
-    first = select(shards.c.id).where(is_waiting, shards.c.job_number == job_number).order_by(shards.c.position)
-    claimed = connection.execute(
-        update(shards)
-        .where(shards.c.id == connection.scalar(first.limit(1)), is_waiting)
-        .values(status=LEASED, fence=shards.c.fence + 1, lease_ends_at=NOW + lease_seconds)
-        .returning(*shards.c["id", "fence", "job_number", "position", "seconds", "task"])
-    )
-    return Lease(*claimed.one())
+def claim(connection: Connection, lease_seconds: float, versions: Mapping[str, str] | None = None) -> Lease | None:
+    """The next shard of the job served least recently, so that a short job never waits behind a long one.
+
+    `versions` are the worker's models, by name. With them, it leaves the jobs that need a later release.
+    """
+    has_work = exists().where(_IS_WAITING, shards.c.job_number == jobs.c.number)
+    ready = select(jobs.c.number).where(jobs.c.status.in_(UNFINISHED), has_work)
+    if versions is not None:
+        ready = ready.where(or_(*(_no_later_than(name, version) for name, version in versions.items())))
+    ready = ready.order_by(jobs.c.served_at, jobs.c.number).limit(1)
+    # Wait for a job that another worker has locked only if there is no other. Its last shard may be gone by then.
+    while number := connection.scalar(_locking(ready, skip_locked=True)) or connection.scalar(_locking(ready)):
+        if lease := _claim_next_of(connection, number, lease_seconds):
+            return lease
+    return None
 
 
 def is_held(connection: Connection, lease: Lease) -> bool:
     return bool(connection.scalar(select(exists().where(_held(lease)))))
+
+
+def hold(connection: Connection, lease: Lease) -> bool:
+    """As `is_held`, but no other worker can change the job or its shards until the transaction ends."""
+    connection.execute(_locking(select(jobs.c.number).where(jobs.c.number == lease.job_number)))
+    return is_held(connection, lease)
 
 
 def renew(connection: Connection, lease: Lease, lease_seconds: float) -> bool:
@@ -77,6 +77,7 @@ def hand_back(connection: Connection, lease: Lease) -> None:
 
 
 def is_last_of_round(connection: Connection, lease: Lease) -> bool:
+    """After `hold`, or two workers could each see the other's shard as unfinished, and neither would fold."""
     others = exists().where(
         shards.c.status.in_((WAITING, LEASED)), shards.c.job_number == lease.job_number, shards.c.id != lease.shard_id
     )
@@ -98,7 +99,11 @@ def summaries(connection: Connection, job_number: int, *, start: int = 0) -> Ite
 
 
 def free_leases(connection: Connection, *, expired_only: bool, count_as_lost: bool) -> list[FreedShard]:
-    leased = update(shards).where(_expired() if expired_only else shards.c.status == LEASED)
+    """Leaves the shards of a job that is locked just now to the next call."""
+    which = _expired() if expired_only else shards.c.status == LEASED
+    their_jobs = select(jobs.c.number).where(jobs.c.number.in_(select(shards.c.job_number).where(which)))
+    locked = connection.scalars(_locking(their_jobs, skip_locked=True)).all()
+    leased = update(shards).where(which, shards.c.job_number.in_(locked))
     freed = leased.values(status=WAITING, lease_ends_at=None, lost_leases=shards.c.lost_leases + int(count_as_lost))
     rows = connection.execute(freed.returning(shards.c.job_number, shards.c.position, shards.c.lost_leases))
     return [FreedShard(*row) for row in rows]
@@ -111,6 +116,35 @@ def any_expired(connection: Connection) -> bool:
 def count(connection: Connection, status: str, *, up_to: int) -> int:
     some = select(shards.c.id).where(shards.c.status == status).limit(up_to).subquery()
     return connection.execute(select(func.count()).select_from(some)).scalar_one()
+
+
+def _locking(query: Select[int], *, skip_locked: bool = False) -> Select[int]:
+    """SQLite has no row locks, and with its one writer needs none."""
+    return query.with_for_update(of=jobs, key_share=True, skip_locked=skip_locked)
+
+
+def _no_later_than(name: str, version: str) -> ColumnElement[bool]:
+    """A version is a whole number, kept as text."""
+    in_order = tuple_(func.length(jobs.c.model_version), jobs.c.model_version)
+    return and_(jobs.c.name == name, in_order <= (len(version), version))
+
+
+def _claim_next_of(connection: Connection, job_number: int, lease_seconds: float) -> Lease | None:
+    first = select(shards.c.id).where(_IS_WAITING, shards.c.job_number == job_number).order_by(shards.c.position)
+    claimed = connection.execute(
+        update(shards)
+        .where(shards.c.id == first.limit(1).correlate(None).scalar_subquery(), _IS_WAITING)
+        .values(status=LEASED, fence=shards.c.fence + 1, lease_ends_at=NOW + lease_seconds)
+        .returning(*shards.c["id", "fence", "job_number", "position", "seconds", "task"])
+    ).first()
+    if claimed is None:
+        return None
+    connection.execute(
+        update(jobs)
+        .where(jobs.c.number == job_number)
+        .values(status="running", served_at=NOW, started_at=func.coalesce(jobs.c.started_at, NOW))
+    )
+    return Lease(*claimed)
 
 
 def _expired() -> ColumnElement[bool]:

@@ -9,6 +9,7 @@ from service.kernel_cache import use_kernel_cache
 from store import schema
 from store.database import Database
 from tests.live_server import LiveServer
+from tests.servers import PostgresServer
 
 use_kernel_cache()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -18,9 +19,24 @@ for name in [name for name in os.environ if name.startswith("RAILCADENCE_")]:
     del os.environ[name]  # a developer's own settings must not point the tests at real data
 
 
+@pytest.fixture(scope="session")
+def postgresql():
+    """One server for the tests that do not stop it."""
+    with PostgresServer() as running:
+        yield running
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_target(request, tmp_path):
+    """Where an empty database of each kind is."""
+    if request.param == "sqlite":
+        return tmp_path / "railcadence.db"
+    return request.getfixturevalue("postgresql").new_database()
+
+
 @pytest.fixture
-def database(tmp_path):
-    opened = Database(tmp_path / "railcadence.db")
+def database(database_target):
+    opened = Database(database_target)
     schema.upgrade(opened)
     yield opened
     opened.close()

@@ -28,44 +28,68 @@ def eventually(probe, seconds=60):
     return found
 
 
-class LiveServer:
-    """`railcadence serve` on a free loopback port."""
+class LiveCommand:
+    """A command that runs until it is stopped. It may be started again, and its log goes on."""
 
-    def __init__(self, folder, *options, workers=1, env=None):
-        self.folder, self._options, self._env = folder, ["--workers", str(workers), *options], env or {}
+    def __init__(self, folder, *arguments, env=None, ready="has started", name=None):
+        self.folder, self.command, self._env, self._ready = folder, [COMMAND, *arguments], env or {}, ready
+        self._log = folder / f"{name or arguments[0]}.log"
+        folder.mkdir(exist_ok=True)
+        self._log.write_text("")
 
     def __enter__(self):
-        self.folder.mkdir(exist_ok=True)
-        with (self.folder / "serve.log").open("w") as log:
-            self.process = subprocess.Popen(
-                [COMMAND, "serve", "--port", "0", "--data-dir", self.folder, *self._options],
-                stdout=log,
-                stderr=log,
-                cwd=self.folder,
-                env={**os.environ, **self._env},
-            )
+        self.start()
         try:
-            self.url = eventually(self._announced_url, seconds=180)
+            self.wait_until_ready()
         except BaseException:
             self.kill()
             raise
-        self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
         return self
 
     def __exit__(self, *error):
-        self.client.close()
         self.process.terminate()
         try:
             self.process.wait(30)
         finally:
             self.kill()
 
+    def start(self):
+        self._logged_before = len(self.log())
+        with self._log.open("a") as log:
+            environment = {**os.environ, **self._env}
+            self.process = subprocess.Popen(self.command, stdout=log, stderr=log, cwd=self.folder, env=environment)
+
+    def wait_until_ready(self):
+        def announced():
+            assert self.process.poll() is None, self.log()
+            return re.search(self._ready, self.log()[self._logged_before :])
+
+        return eventually(announced, seconds=180)
+
     def kill(self):
         self.process.kill()
         self.process.wait()
 
     def log(self):
-        return (self.folder / "serve.log").read_text()
+        return self._log.read_text()
+
+
+class LiveServer(LiveCommand):
+    """`railcadence serve` on a free loopback port."""
+
+    def __init__(self, folder, *options, workers=1, env=None, port=0):
+        arguments = ["--port", str(port), "--data-dir", folder, "--workers", str(workers), *options]
+        super().__init__(folder, "serve", *arguments, env=env, ready=r"serving at (\S+) ")
+
+    def __enter__(self):
+        super().__enter__()
+        self.url = self.wait_until_ready()[1]
+        self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+        return self
+
+    def __exit__(self, *error):
+        self.client.close()
+        super().__exit__(*error)
 
     def submit(self, **request):
         """The new job's address."""
@@ -78,8 +102,3 @@ class LiveServer:
 
     def result_text(self, address):
         return self.client.get(f"{address}/result", params={"wait": 100}).raise_for_status().text
-
-    def _announced_url(self):
-        assert self.process.poll() is None, self.log()
-        found = re.search(r"serving at (\S+) ", self.log())
-        return found and found[1]

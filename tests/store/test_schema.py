@@ -12,11 +12,17 @@ from store.tables import metadata
 
 def test_migrations_build_exactly_the_tables_that_the_code_expects(database):
     with database.read() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+        def belongs_here(item, *_):  # Alembic does not heed `ddl_if`
+            condition = getattr(item, "_ddl_if", None)
+            return condition is None or condition.dialect == connection.dialect.name
+
+        context = MigrationContext.configure(connection, opts={"include_object": belongs_here})
+        assert compare_metadata(context, metadata) == []
 
 
-def test_sqlite_runs_with_wal_and_foreign_keys(database):
-    with database.read() as connection:
+def test_sqlite_runs_with_wal_and_foreign_keys(tmp_path):
+    with Database(tmp_path / "new.db").read() as connection:
         assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
         assert connection.exec_driver_sql("PRAGMA foreign_keys").scalar() == 1
 

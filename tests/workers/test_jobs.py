@@ -1,4 +1,4 @@
-"""Shards, leases, fences and the sweeper, on real SQLite, with a simulation whose result shows any slip."""
+"""Shards, leases, fences and the sweeper, on both databases, with a simulation whose result shows any slip."""
 
 import json
 import threading
@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from store import jobs, shards
+from store.database import on_postgresql
 from tests.live_server import eventually
 from tests.workers.spelling import SpellingInputs, spelling
 from workers.embedded import EmbeddedWorkers
@@ -62,12 +63,18 @@ def later_blocks_first(inputs, letter, checkpoint):
 
 @contextmanager
 def unwritable(database):
-    """A real SQLite error on every write, as with a full or read-only disk."""
+    """A real error on every write, as with a full or read-only disk. One thread always gets the same connection."""
     with database.write() as connection:
         driver = connection.connection.driver_connection
-    driver.execute("PRAGMA query_only = ON")
+        setting = "SET default_transaction_read_only" if on_postgresql(connection) else "PRAGMA query_only"
+
+    def set_to(value):
+        driver.execute(f"{setting} = {value}")
+        driver.commit()
+
+    set_to("ON")
     yield
-    driver.execute("PRAGMA query_only = OFF")
+    set_to("OFF")
 
 
 @pytest.mark.parametrize("count", [1, 4])

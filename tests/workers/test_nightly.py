@@ -49,9 +49,9 @@ def test_it_runs_once_a_day_across_a_change_of_the_clock(database, first_day, ho
     )
 
 
-def test_many_schedulers_start_one_plan_and_downtime_is_caught_up_once(database, tmp_path):
+def test_many_schedulers_start_one_plan_and_downtime_is_caught_up_once(database):
     add_network(database, datetime(2025, 6, 1, 12, tzinfo=UTC))
-    schedulers = [Database(tmp_path / "railcadence.db") for _ in range(8)]
+    schedulers = [Database(database.target) for _ in range(8)]
     for moment in (
         datetime(2025, 6, 9, 1, tzinfo=UTC),
         datetime(2025, 6, 9, 15, tzinfo=UTC),
@@ -68,7 +68,7 @@ def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
     def run(spoil):
         with database.write() as connection:
             job = queue_plan(connection, network, date(2025, 1, 1))
-            connection.exec_driver_sql("UPDATE jobs SET inputs = replace(inputs, '2025-01-01', ?)", (spoil,))
+            connection.exec_driver_sql(f"UPDATE jobs SET inputs = replace(inputs, '2025-01-01', '{spoil}')")
         ShardRunner(database, {}, 30).drain()
         with database.read() as connection:
             return networks.by_name(connection, "line").last_run_error, plans.by_id(connection, job.id)

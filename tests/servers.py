@@ -1,0 +1,143 @@
+"""Real PostgreSQL and Redis servers, each started in a temporary folder on a free loopback port."""
+
+import os
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import psycopg
+import pytest
+import redis
+
+from tests.live_server import eventually
+
+
+def program(name, package):
+    """Its path. Without it the test is skipped, except in CI, where it fails."""
+    on_debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    found = str(on_debian[-1]) if on_debian else shutil.which(name)
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}, from Debian's package {package}")
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class _Server:
+    """Keeps its port and its folder when it is stopped and started again."""
+
+    def __init__(self, password=None):
+        self.port, self.password, self.process = free_port(), password or secrets.token_hex(8), None
+        self._as_user = {}
+
+    def __enter__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="railcadence-"))  # pytest's own are closed to other users
+        try:
+            self._prepare()
+            self.start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *error):
+        if self.process and self.process.poll() is None:
+            self.signal_all(signal.SIGCONT)
+            self.stop()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def start(self):
+        with (self.folder / "log").open("a") as log:
+            self.process = subprocess.Popen(self._command(), stdout=log, stderr=log, cwd=self.folder, **self._as_user)
+        eventually(self._has_started)
+
+    def stop(self):
+        """Abruptly, as in a crash."""
+        self.process.send_signal(self._crash_signal)
+        self.process.wait()
+
+    def signal_all(self, number):
+        """To the server and each of its children."""
+        self.process.send_signal(number)
+        for child in self.children():
+            with suppress(ProcessLookupError):
+                os.kill(child, number)
+
+    def children(self):
+        """Linux only."""
+        files = Path(f"/proc/{self.process.pid}/task").glob("*/children")
+        return [int(child) for file in files for child in file.read_text().split()]
+
+    def _prepare(self):
+        pass
+
+    def _has_started(self):
+        assert self.process.poll() is None, (self.folder / "log").read_text()
+        with suppress(psycopg.OperationalError, redis.ConnectionError), self.connect():
+            return True
+
+
+class PostgresServer(_Server):
+    _crash_signal = signal.SIGQUIT  # no checkpoint: the next start replays the log
+
+    def __init__(self, password=None, *, user="railcadence", settings=("fsync=off",)):
+        super().__init__(password)
+        self._programs = Path(program("initdb", "postgresql")).resolve().parent
+        self._user, self._settings = user, settings
+        if os.geteuid() == 0:  # it refuses to run as root
+            self._as_user = {"user": "nobody", "group": 65534, "extra_groups": []}
+
+    def url(self, name="postgres"):
+        return f"postgresql://{self._user}:{self.password}@127.0.0.1:{self.port}/{name}"
+
+    def connect(self, name="postgres"):
+        return psycopg.connect(self.url(name), autocommit=True)
+
+    def new_database(self, name=None, options=""):
+        """An empty one's URL."""
+        name = name or f"test_{secrets.token_hex(6)}"
+        with self.connect() as connection:
+            connection.execute(f"CREATE DATABASE {name} {options}")
+        return self.url(name)
+
+    def _prepare(self):
+        (self.folder / "password").write_text(self.password)
+        if self._as_user:
+            for path in (self.folder, self.folder / "password"):
+                shutil.chown(path, "nobody")
+        options = ["--pgdata=data", f"--username={self._user}", "--pwfile=password", "--auth=scram-sha-256"]
+        command = [self._programs / "initdb", *options, "--encoding=UTF8", "--locale=C", "--no-sync"]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, **self._as_user)
+        assert done.returncode == 0, done.stderr
+
+    def _command(self):
+        settings = ["listen_addresses=127.0.0.1", f"port={self.port}", "unix_socket_directories=", *self._settings]
+        return [self._programs / "postgres", "-D", "data", *(f"--{setting}" for setting in settings)]
+
+
+class RedisServer(_Server):
+    _crash_signal = signal.SIGKILL
+
+    def __init__(self, password=None, *, options=("--save", "")):
+        super().__init__(password)
+        self._program, self._options = program("redis-server", "redis-server"), options
+
+    def url(self, number=0):
+        return f"redis://:{self.password}@127.0.0.1:{self.port}/{number}"
+
+    def connect(self):
+        client = redis.Redis.from_url(self.url(), retry=None)
+        client.ping()
+        return client
+
+    def _command(self):
+        address = ["--bind", "127.0.0.1", "--port", str(self.port)]
+        return [self._program, "--requirepass", self.password, *self._options, *address]

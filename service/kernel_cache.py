@@ -12,7 +12,7 @@ import platformdirs
 import models
 
 
-def use_kernel_cache() -> None:
+def use_kernel_cache() -> Path:
     """Numba fails at import if it finds no folder to write to, so this always gives it one.
 
     It notices a change to a kernel's own file but not to one that the kernel calls, so each state of `models`
@@ -31,3 +31,4 @@ def use_kernel_cache() -> None:
         folder = Path(tempfile.mkdtemp(prefix="railcadence-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
     os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    return folder

@@ -44,7 +44,7 @@ class LeaseKeeper:
                     with self._database.read() as connection:
                         held = shards.is_held(connection, self._lease)
                 else:
-                    with self._database.write() as connection:
+                    with self._database.write_concurrently() as connection:
                         held = shards.renew(connection, self._lease, self._lease_seconds)
                     renewed = time.monotonic()
             except DatabaseUnavailableError:

@@ -11,7 +11,8 @@ from typing import Any
 
 from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
 from scenarios.core.faults import InputError, parse
-from store import jobs, shards
+from scenarios.plan.make import MODEL_VERSION as PLAN_VERSION
+from store import jobs, plans, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
 from workers.child import in_child
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.5
 
+Prepare = Callable[[Simulation[Any, Any], Checkpoint], None]  # called before each block, to have its kernels ready
+
 
 @dataclass(frozen=True)
 class ShardRunner:
@@ -31,6 +34,9 @@ class ShardRunner:
     lease_seconds: float
     on_new_shards: Callable[[], None] = lambda: None
     stopping: threading.Event = field(default_factory=threading.Event)
+    prepare: Prepare = lambda simulation, checkpoint: None
+    alone: bool = True  # whether no other process, of any release, runs this database's jobs
+    running: set[Lease] = field(default_factory=set)
 
     def drain(self) -> None:
         """Runs shards until none is waiting. Waking a worker for nothing is harmless."""
@@ -42,44 +48,55 @@ class ShardRunner:
 
     def run_one(self) -> bool:
         """False if no shard was waiting."""
-        with self.database.write() as connection:
-            lease = shards.claim(connection, self.lease_seconds)
+        with self.database.write_concurrently() as connection:
+            lease = shards.claim(connection, self.lease_seconds, None if self.alone else self._versions())
             if lease is None or (job := jobs.by_number(connection, lease.job_number)) is None:
                 return False
             working = jobs.working(connection, job.number)
+        self.running.add(lease)
         try:
             with LeaseKeeper(self.database, lease, self.lease_seconds, self.stopping) as keeper:
                 self._run(lease, job, working, keeper.checkpoint)
         except AbandonedError:
-            with self.database.write() as connection:
+            with self.database.write_concurrently() as connection:
                 shards.hand_back(connection, lease)
         except DatabaseUnavailableError:
             raise
         except InputError as error:
-            self._fail(lease, f"This release no longer accepts the job's inputs. {error}")
+            self._fail(lease, job, f"This release no longer accepts the job's inputs. {error}")
         except Exception as error:
             # The same block would raise again, so there is nothing to retry.
-            log.exception("Job %s failed in shard %d", job.id, lease.position)
-            self._fail(lease, f"railcadence failed in shard {lease.position}: {error!r}. The service's log has more.")
+            log.exception("Job %s failed in shard %d", job.id, lease.position, extra={"job_id": job.id})
+            reason = f"railcadence failed in shard {lease.position}: {error!r}. The service's log has more."
+            self._fail(lease, job, reason)
+        finally:
+            self.running.discard(lease)
         return True
+
+    def _versions(self) -> dict[str, str]:
+        return {PLAN: PLAN_VERSION} | {name: found.model_version for name, found in self.simulations.items()}
 
     def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
         if job.name == PLAN:  # one shard, so no versions can mix
             in_child(partial(run_plan, self.database, lease, job.id, working.inputs), checkpoint)
+            with self.database.read() as connection:
+                if plans.by_id(connection, job.id):
+                    log_end(job.id, "succeeded")
             return
         simulation = self.simulations.get(job.name)
         if simulation is None:
-            self._fail(lease, f'This release has no simulation named "{job.name}".')
+            self._fail(lease, job, f'This release has no simulation named "{job.name}".')
             return
         inputs = parse(simulation.inputs, json.loads(working.inputs))
         if job.model_version != simulation.model_version:
             self._start_again(lease, simulation, inputs)
             return
+        self.prepare(simulation, checkpoint)
         summary = json.dumps(simulation.run_block(inputs, json.loads(lease.task), checkpoint), allow_nan=False)
         while True:  # an outage must not cost a finished block
             try:
                 if not self._store_unless_last(lease, summary):
-                    self._fold(lease, simulation, inputs, json.loads(working.state or "null"), summary, checkpoint)
+                    self._fold(lease, job, simulation, inputs, json.loads(working.state or "null"), summary, checkpoint)
                 return
             except DatabaseUnavailableError:
                 time.sleep(_RETRY_SECONDS)
@@ -87,8 +104,8 @@ class ShardRunner:
 
     def _store_unless_last(self, lease: Lease, summary: str) -> bool:
         """The last shard stays leased while it folds, so that a crash then leaves it to be run again."""
-        with self.database.write() as connection:
-            if shards.is_held(connection, lease) and shards.is_last_of_round(connection, lease):
+        with self.database.write_concurrently() as connection:
+            if shards.hold(connection, lease) and shards.is_last_of_round(connection, lease):
                 return False
             shards.complete(connection, lease, summary)
         return True
@@ -96,6 +113,7 @@ class ShardRunner:
     def _fold(
         self,
         lease: Lease,
+        job: jobs.Job,
         simulation: Simulation[Any, Any],
         inputs: SimulationInputs,
         state: Json,
@@ -109,21 +127,24 @@ class ShardRunner:
                 state = simulation.fold(inputs, state, json.loads(summary or own_summary))
                 checkpoint()
         following = simulation.next_round(inputs, state)
-        with self.database.write() as connection:
-            if not shards.is_held(connection, lease):
+        with self.database.write_concurrently() as connection:
+            if not shards.hold(connection, lease):
                 return
             if isinstance(following, list):
                 jobs.begin_round(connection, lease.job_number, state=json.dumps(state), done_seconds=lease.seconds)
                 shards.add(connection, lease.job_number, as_rows(following))
             else:
                 jobs.end(connection, lease.job_number, "succeeded", result=following.model_dump_json())
-        self.on_new_shards()
+        if isinstance(following, list):
+            self.on_new_shards()
+        else:
+            log_end(job.id, "succeeded")
 
     def _start_again(self, lease: Lease, simulation: Simulation[Any, Any], inputs: SimulationInputs) -> None:
         """Blocks of two versions of a model are never mixed."""
         blocks = first_round(simulation, inputs)
-        with self.database.write() as connection:
-            if shards.is_held(connection, lease):
+        with self.database.write_concurrently() as connection:
+            if shards.hold(connection, lease):
                 jobs.start_again(
                     connection,
                     lease.job_number,
@@ -134,7 +155,13 @@ class ShardRunner:
                 shards.add(connection, lease.job_number, as_rows(blocks))
         self.on_new_shards()
 
-    def _fail(self, lease: Lease, reason: str) -> None:
-        with self.database.write() as connection:
-            if shards.is_held(connection, lease):
-                jobs.end(connection, lease.job_number, "failed", error=reason)
+    def _fail(self, lease: Lease, job: jobs.Job, reason: str) -> None:
+        with self.database.write_concurrently() as connection:
+            if not shards.hold(connection, lease):
+                return
+            jobs.end(connection, lease.job_number, "failed", error=reason)
+        log_end(job.id, "failed")
+
+
+def log_end(job_id: str, status: jobs.Status) -> None:
+    log.info("Job %s %s", job_id, status, extra={"job_id": job_id, "status": status})

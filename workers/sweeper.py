@@ -6,6 +6,7 @@ import time
 
 from store import jobs, shards, writes
 from store.database import Database, DatabaseUnavailableError
+from workers.runner import log_end
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +31,7 @@ class Sweeper:
             self._last_outage = time.monotonic()
 
     def free_all(self) -> None:
-        """For the start of the embedded worker, whose last process took every leaseholder with it."""
+        """For the start of a process that is alone with its database: the last one took every leaseholder with it."""
         self._free(expired_only=False)
         with self._database.write() as connection:
             writes.give_up(connection)
@@ -39,13 +40,17 @@ class Sweeper:
         return time.monotonic() - self._last_outage < 2 * self._lease_seconds
 
     def _free(self, *, expired_only: bool) -> None:
-        with self._database.write() as connection:
+        with self._database.write_concurrently() as connection:
             # A lease that could not be renewed through an outage says nothing against its shard.
             freed = shards.free_leases(connection, expired_only=expired_only, count_as_lost=not self._recent_outage())
             for shard in freed:
+                if (job := jobs.by_number(connection, shard.job_number)) is None or job.ended:
+                    continue
+                log.warning("Shard %d of job %s lost its worker", shard.position, job.id, extra={"job_id": job.id})
                 if shard.lost_leases >= MOST_LOST_LEASES:
                     reason = (
                         f"The worker died or stalled {shard.lost_leases} times while running shard {shard.position}. "
                         "Check the service's log and the machine's memory, then submit the job again."
                     )
                     jobs.end(connection, shard.job_number, "failed", error=reason)
+                    log_end(job.id, "failed")

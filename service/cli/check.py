@@ -3,6 +3,7 @@
 import json
 import urllib.error
 import urllib.request
+from contextlib import closing
 from http.client import HTTPException
 from urllib.parse import quote
 
@@ -11,7 +12,6 @@ from service.cli.setup import CANNOT_RUN, stop
 from service.networks.errors import NotStoredError, network_named
 from service.networks.status import LATEST, NetworkStatus, PlanChanges, changes_of, status_of
 from service.settings import Settings
-from store.database import Database, DatabaseUnavailableError
 
 ALL_CLEAR, NEEDS_WORK, STALE = 0, 3, 4
 
@@ -61,18 +61,16 @@ def _change_lines(changes: PlanChanges) -> list[str]:
 
 
 def _from_database(name: str, settings: Settings) -> Found:
-    path = settings.database_path
-    if not path.is_file():
-        stop(f"There is no database at {path}. Give --data-dir, or the service's --url.", code=CANNOT_RUN)
-    try:
-        with Database(path).read() as connection:
+    from service.cli.database import open_current, stopping_if_unusable  # Alembic is slow to import
+
+    database = open_current(settings)
+    with closing(database), stopping_if_unusable(database), database.read() as connection:
+        try:
             network = network_named(connection, name)
             status = status_of(connection, network)
             return status, changes_of(connection, network, LATEST) if status.plan else None
-    except NotStoredError as error:
-        stop(str(error), code=CANNOT_RUN)
-    except DatabaseUnavailableError as error:
-        stop(f"Cannot read {path}: {error}. After an upgrade, run `railcadence db upgrade`.", code=CANNOT_RUN)
+        except NotStoredError as error:
+            stop(str(error), code=CANNOT_RUN)
 
 
 def _from_service(name: str, url: str) -> Found:

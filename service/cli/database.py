@@ -1,5 +1,9 @@
 """`railcadence db upgrade`, and opening the database for the other commands."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
 from service.cli.setup import CANNOT_RUN, stop
 from service.settings import Settings
 from store import schema
@@ -8,18 +12,45 @@ from store.database import Database, DatabaseUnavailableError
 
 def open_upgraded(settings: Settings) -> tuple[Database, str]:
     """The database, and a sentence on what its migration did."""
-    path = settings.database_path
-    database = Database(path)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    database = Database(settings.database_target)
+    with stopping_if_unusable(database):
+        if isinstance(database.target, Path):
+            database.target.parent.mkdir(parents=True, exist_ok=True)
         before, after = schema.upgrade(database)
+    done = "was created" if before is None else "is up to date" if before == after else f"was upgraded from {before}"
+    return database, f"{database} {done} (revision {after})."
+
+
+def open_existing(settings: Settings) -> tuple[Database, str]:
+    """The database as it is, and its revision."""
+    database, revision = Database(settings.database_target), None
+    with stopping_if_unusable(database):
+        if not isinstance(database.target, Path) or database.target.is_file():
+            with database.read() as connection:
+                revision = schema.revision_of(connection)
+    if revision is None:
+        stop(f"There is no database at {database}. Give --data-dir, or RAILCADENCE_DATABASE_URL.", code=CANNOT_RUN)
+    return database, revision
+
+
+def open_current(settings: Settings) -> Database:
+    """For a command that only reads: an older release may still be serving from it, so it is not migrated."""
+    database, revision = open_existing(settings)
+    if revision != schema.newest_revision():
+        stop(f"{database} is from an earlier release. Run `railcadence db upgrade`.", code=CANNOT_RUN)
+    return database
+
+
+@contextmanager
+def stopping_if_unusable(database: Database) -> Iterator[None]:
+    try:
+        yield
     except schema.NewerDatabaseError as error:
-        stop(f"{path}: {error}", code=CANNOT_RUN)
+        stop(f"{database}: {error}", code=CANNOT_RUN)
     except (OSError, DatabaseUnavailableError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        stop(f"Cannot use the database {path}: {cause}. Mend that, or give another --data-dir.", code=CANNOT_RUN)
-    done = "was created" if before is None else "is up to date" if before == after else f"was upgraded from {before}"
-    return database, f"{path} {done} (revision {after})."
+        setting = "--data-dir" if isinstance(database.target, Path) else "RAILCADENCE_DATABASE_URL"
+        stop(f"Cannot use the database {database}: {cause}. Mend that, or give another {setting}.", code=CANNOT_RUN)
 
 
 def upgrade_database(settings: Settings) -> None:

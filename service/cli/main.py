@@ -39,6 +39,37 @@ def serve(
     serve_until_stopped(load_settings(data_dir=data_dir, workers=workers), host, port, demo=demo)
 
 
+@app.command()
+def worker(
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Blocks that run at once.", show_default="the cores")
+    ] = None,
+) -> None:
+    """Run jobs for a scaled-out service. Needs Redis; start as many as you like."""
+    from service.cli.setup import load_settings
+    from service.cli.working import run_worker
+
+    run_worker(load_settings(data_dir=data_dir, workers=workers))
+
+
+@app.command()
+def scheduler(data_dir: DataDir = None) -> None:
+    """Start nightly plans, free lost shards and remove old jobs, for a scaled-out service. Needs Redis."""
+    from service.cli.setup import load_settings
+    from service.cli.working import run_scheduler
+
+    run_scheduler(load_settings(data_dir=data_dir))
+
+
+@app.command("compile")
+def compile_simulations() -> None:
+    """Compile the simulations now, so that no job waits for it."""
+    from service.kernels import compile_here
+
+    print(f"Compiled into {compile_here()}")
+
+
 @app.command("list")
 def list_scenarios() -> None:
     """List the calculations and simulations."""

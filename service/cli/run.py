@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
-from scenarios.core.declarations import Simulation
+from scenarios.core.declarations import Block, Simulation
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
 from scenarios.registry import CALCULATIONS, SCENARIOS, no_such_scenario
@@ -48,6 +48,8 @@ def _simulate(simulation: Simulation[Any, Any], inputs: Any, work: Work, workers
     columns = (simulation.name, BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=work.seconds)
-        return run_here(
-            simulation, inputs, workers=workers, on_block=lambda block: progress.advance(bar, block.seconds)
-        )
+
+        def advance(block: Block) -> None:
+            progress.update(bar, advance=block.seconds, total=min(work.seconds, block.job_seconds))
+
+        return run_here(simulation, inputs, workers=workers, on_block=advance)

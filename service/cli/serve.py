@@ -2,7 +2,6 @@
 
 import ipaddress
 import json
-import logging
 import signal
 import socket
 import sys
@@ -11,16 +10,15 @@ from contextlib import closing
 
 import uvicorn
 
-from scenarios.registry import CALCULATIONS, SIMULATIONS
+from scenarios.registry import CALCULATIONS
 from service.api.app import create_app
 from service.api.context import Context
 from service.cli.database import open_upgraded
 from service.cli.setup import CANNOT_RUN, stop
+from service.cli.working import workers_for
 from service.demo.loading import load_demo
-from service.kernel_cache import use_kernel_cache
+from service.logs import configure_logging
 from service.settings import Settings
-from workers.embedded import EmbeddedWorkers
-from workers.local import warm_up
 
 _GRACE_SECONDS = 3
 
@@ -40,20 +38,15 @@ class _Server(uvicorn.Server):
 
 
 def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    configure_logging(settings)
     # Bind first: a second `serve` started by mistake must stop before it touches the first one's leases.
     listener = _listen(host, port)
     database, report = open_upgraded(settings)
     print(f"Database: {report}", flush=True)
-    if settings.workers:
-        print("Loading the simulations (they are compiled on the first start)...", flush=True)
-        use_kernel_cache()
-        for simulation in SIMULATIONS.values():
-            warm_up(simulation)
-
     demo_name = load_demo(database) if demo else None
-    workers = EmbeddedWorkers(database, SIMULATIONS, count=settings.workers, lease_seconds=settings.lease_seconds)
-    context = Context(settings, database, workers.wake)
+    workers = workers_for(settings, database, count=settings.workers, schedules=settings.workers > 0)
+    on_loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+    context = Context(settings, database, workers.wake, broker_answers=workers.broker_answers, on_loopback=on_loopback)
 
     def on_stop() -> None:
         context.stopping.set()

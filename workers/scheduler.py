@@ -1,0 +1,49 @@
+"""The scheduler's one loop. Each of its steps is a conditional write, so any number may run at once."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from store import retention
+from store.database import Database, DatabaseUnavailableError
+from workers.nightly import start_nightly_plans
+from workers.sweeper import Sweeper
+
+log = logging.getLogger(__name__)
+
+_SWEEP_SECONDS = 1.0
+_SECONDS_IN_A_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    database: Database
+    sweeper: Sweeper
+    wake: Callable[[], None]
+    keep_jobs_days: float | None = None
+
+    def run(self, stopping: threading.Event) -> None:
+        while not stopping.wait(_SWEEP_SECONDS):
+            self.turn()
+
+    def turn(self) -> None:
+        for step in (self.sweeper.sweep, self._start_nightly_plans, self.wake, self._remove_old_jobs):
+            try:
+                with suppress(DatabaseUnavailableError):  # the sweeper logs an outage
+                    step()
+            except Exception:
+                log.exception("A step of the scheduler failed; its next turn will try again")
+
+    def _start_nightly_plans(self) -> None:
+        start_nightly_plans(self.database, time.time())
+
+    def _remove_old_jobs(self) -> None:
+        if self.keep_jobs_days is None:
+            return
+        with self.database.write() as connection:
+            removed = retention.remove_some_old_jobs(connection, self.keep_jobs_days * _SECONDS_IN_A_DAY)
+        if removed:
+            log.info("Removed %d jobs that ended over %g days ago", removed, self.keep_jobs_days)

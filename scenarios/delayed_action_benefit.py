@@ -134,7 +134,7 @@ SCENARIO = Calculation(
             "car_miles_per_day": {"immediate": 21.92, "delayed": 28.35},
         },
     },
-    work=lambda inputs: Work(seconds=20e-6),
+    work=lambda inputs: Work(seconds=20e-6, closed_form=True),
     calculate=calculate,
     present=present,
 )

@@ -155,7 +155,7 @@ SCENARIO = Calculation(
         "With a due date, within 30 MGT": _counted(35, 34, 14, 5)
         | {"annual_mgt": 60, "last_test_date": "2025-03-10", "max_interval_mgt": 30},
     },
-    work=lambda inputs: Work(seconds=20e-6),
+    work=lambda inputs: Work(seconds=20e-6, closed_form=True),
     calculate=calculate,
     present=present,
 )

@@ -81,7 +81,7 @@ SCENARIO = Calculation(
     inputs=ReliabilityIndexInputs,
     result=ReliabilityIndexResult,
     example={"strength_mean": 35, "strength_sd": 3, "load_mean": 30, "load_sd": 5},
-    work=lambda inputs: Work(seconds=30e-6),
+    work=lambda inputs: Work(seconds=30e-6, closed_form=True),
     calculate=calculate,
     present=present,
 )

@@ -242,7 +242,7 @@ SCENARIO = Calculation(
         "A bolt-hole crack": {"defect_type": "bolt_hole_crack", "length_in": 1.25, **_FOUND},
         "A broken rail": {"defect_type": "ordinary_break", "found_by": "service", **_FOUND},
     },
-    work=lambda inputs: Work(seconds=5e-3 if inputs.rules else 150e-6, result_bytes=8000 if inputs.rules else 2000),
+    work=lambda inputs: Work(5e-3, result_bytes=8000) if inputs.rules else Work(150e-6, closed_form=True),
     calculate=calculate,
     present=present,
 )

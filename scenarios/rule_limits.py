@@ -118,7 +118,7 @@ SCENARIO = Calculation(
         "Class 3 freight": {"track_class": 3},
         "High speed, class 7": {"track_class": 7, "passenger": True},
     },
-    work=lambda inputs: Work(seconds=3e-3 if inputs.rules else 30e-6),
+    work=lambda inputs: Work(seconds=3e-3 if inputs.rules else 30e-6, closed_form=True),
     calculate=calculate,
     present=present,
 )

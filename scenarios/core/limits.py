@@ -15,6 +15,7 @@ class Work(NamedTuple):
     result_bytes: float = 2000.0
     pointer: str = ""  # the input that does most to make it large
     advice: str = "Ask for less."
+    closed_form: bool = False  # it loads no kernel and no library, so even its first run is as quick as `seconds`
 
 
 class Limits(BaseModel):

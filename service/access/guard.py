@@ -73,7 +73,8 @@ class Guard:
 
     async def _identify(self, scope: Scope, headers: Headers, *, by_cookie: bool) -> Grant:
         even_if_stale = not self._rule.uses_database
-        grants = await self._keyring.grants(even_if_stale=even_if_stale)
+        if (grants := self._keyring.if_fresh()) is None:
+            grants = await self._keyring.grants(even_if_stale=even_if_stale)
         if not grants and self._context.on_loopback:
             if host := self._foreign_host(headers):
                 raise HTTPException(

@@ -1,48 +1,63 @@
 """The keys, kept in memory for a moment: a query for each request would halve the rate of calculations."""
 
+import asyncio
+import logging
 import math
 import time
 
-from anyio import CapacityLimiter, Lock, to_thread
+from anyio import CapacityLimiter, to_thread
 
 from service.access.grants import Grant
 from service.access.tokens import FRESH_SECONDS
 from store import keys
 from store.database import Database, DatabaseUnavailableError
 
+_log = logging.getLogger(__name__)
+
+Grants = dict[str, Grant | None]  # by each key's digest, with None for a revoked key
+
 
 class Keyring:
-    """For one event loop. However many requests wait, one query runs at a time."""
+    """For one event loop. However many requests wait, one query runs at a time, and they share its outcome."""
 
     def __init__(self, database: Database) -> None:
-        self._database = database
-        self._lock, self._thread = Lock(), CapacityLimiter(1)
-        self._grants: dict[str, Grant | None] | None = None
+        self._database, self._thread = database, CapacityLimiter(1)
+        self._grants: Grants | None = None
         self._read_at = self._failed_at = -math.inf
-        self._failure = ""
+        self._reading: asyncio.Future[None] | None = None
+        self._read()  # so that there is something to go by, should the database fail before the first request
 
-    async def grants(self, *, age: float = FRESH_SECONDS, even_if_stale: bool = False) -> dict[str, Grant | None]:
-        """By each key's digest, with None for a revoked key, as they stood at most `age` seconds ago."""
+    def if_fresh(self) -> Grants | None:
+        return self._grants if self._read_at >= time.monotonic() - FRESH_SECONDS else None
+
+    async def grants(self, *, age: float = FRESH_SECONDS, even_if_stale: bool = False) -> Grants:
+        """As they stood at most `age` seconds ago; or, in an outage and `even_if_stale`, as they were last read."""
         asked_at = time.monotonic()
-        if self._grants is not None and self._read_at >= asked_at - age:
+        if even_if_stale and self._grants is not None and self._failed_at > self._read_at:
+            if self._failed_at < asked_at - FRESH_SECONDS:
+                self._next_read()
             return self._grants
-        being_retried = self._failed_at > self._read_at and self._lock.locked()
-        if not (even_if_stale and being_retried):
-            async with self._lock:
-                if self._read_at < asked_at - age and self._failed_at < asked_at - (age if even_if_stale else 0):
-                    await self._read()
+        while self._read_at < asked_at - age and self._failed_at < asked_at:
+            await asyncio.shield(self._next_read())
         if self._grants is None or (self._read_at < asked_at - age and not even_if_stale):
-            raise DatabaseUnavailableError(self._failure)
+            # The caller may have no key, and the cause may name hosts and users.
+            raise DatabaseUnavailableError("the keys cannot be read")
         return self._grants
 
-    async def _read(self) -> None:
+    def _next_read(self) -> asyncio.Future[None]:
+        if self._reading is None or self._reading.done():
+            self._reading = asyncio.ensure_future(to_thread.run_sync(self._read, limiter=self._thread))
+        return self._reading
+
+    def _read(self) -> None:
         started_at = time.monotonic()
         try:
-            self._grants = await to_thread.run_sync(self._query, limiter=self._thread)
-            self._read_at = started_at
+            with self._database.read() as connection:
+                known = keys.every(connection)
         except DatabaseUnavailableError as error:
-            self._failed_at, self._failure = time.monotonic(), str(error)
-
-    def _query(self) -> dict[str, Grant | None]:
-        with self._database.read() as connection:
-            return {key.digest: Grant.of(key) if key.revoked_at is None else None for key in keys.every(connection)}
+            if self._failed_at <= self._read_at:
+                _log.warning("Cannot read the keys: %s", error)
+            self._failed_at = time.monotonic()
+        else:
+            self._grants = {key.digest: Grant.of(key) if key.revoked_at is None else None for key in known}
+            self._read_at = started_at

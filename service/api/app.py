@@ -17,6 +17,7 @@ from service.api.networks import add_network_routes
 from service.api.plans import add_plan_routes
 from service.api.problems import answer_errors_as_problems
 from service.api.records import add_record_routes
+from service.api.routing import QuickRoute
 from service.api.security import allow_other_sites, document_access
 from service.api.simulations import add_simulation_routes
 from service.web.app import add_pages
@@ -53,6 +54,7 @@ def create_app(context: Context) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
+    app.router.route_class = QuickRoute
     answer_errors_as_problems(app)
     add_calculation_routes(app, context.settings)  # first, because routes are tried in order
     add_catalogue_routes(app)

@@ -1,6 +1,7 @@
 """A route and a batch route for each registered calculation."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from anyio import CapacityLimiter, to_thread
@@ -14,6 +15,7 @@ from scenarios.core.limits import Limits
 from scenarios.core.schemas import Result
 from scenarios.registry import CALCULATIONS
 from service.access.rules import needs
+from service.api.lanes import Lanes
 from service.api.problems import Problem, documented, input_problem
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
 from service.files.batch_csv import batch_csv
@@ -21,13 +23,7 @@ from service.files.json_request import read_json
 
 CSV = "text/csv"
 
-# Handing work to a thread costs more than this much of it.
-_INLINE_SECONDS = 200e-6
-_INLINE_BYTES = 2048
-
-# Calculations hold the GIL, so more threads would only slow the event loop. Batches have their own, so that
-# they cannot keep single calculations waiting.
-_THREADS, _BATCH_THREADS = 4, 2
+_BATCHES_AT_ONCE = 2  # each may take all the memory that one request is allowed
 
 
 class FailedCase(BaseModel):
@@ -35,16 +31,14 @@ class FailedCase(BaseModel):
 
 
 def add_calculation_routes(app: FastAPI, limits: Limits) -> None:
-    threads, batch_threads = CapacityLimiter(_THREADS), CapacityLimiter(_BATCH_THREADS)
+    lanes, batch_checks, batch_runs = Lanes(), CapacityLimiter(_BATCHES_AT_ONCE), CapacityLimiter(_BATCHES_AT_ONCE)
     for calculation in CALCULATIONS.values():
-        _add_single_route(app, calculation, limits, threads)
+        _add_single_route(app, calculation, limits, lanes)
     for calculation in CALCULATIONS.values():
-        _add_batch_route(app, calculation, limits, batch_threads)
+        _add_batch_route(app, calculation, limits, batch_checks, batch_runs)
 
 
-def _add_single_route(
-    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, threads: CapacityLimiter
-) -> None:
+def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, lanes: Lanes) -> None:
     def admit(body: bytes) -> Any:
         return calculation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
 
@@ -63,15 +57,12 @@ def _add_single_route(
     )
     @needs("read", uses_database=False)
     async def calculate(request: Request) -> Response:
-        body = await read_body(request)
-        inputs, work = admit(body) if len(body) <= _INLINE_BYTES else await to_thread.run_sync(admit, body)
-        if work.seconds <= _INLINE_SECONDS:
-            return answer(inputs)
-        return await to_thread.run_sync(answer, inputs, limiter=threads)
+        inputs, work = await lanes.check(admit, await read_body(request))
+        return await lanes.run(partial(answer, inputs), work)
 
 
 def _add_batch_route(
-    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, threads: CapacityLimiter
+    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, checks: CapacityLimiter, runs: CapacityLimiter
 ) -> None:
     def admit(body: bytes) -> Any:
         return admit_batch(calculation, read_json(body, most_levels=limits.max_json_levels), limits)
@@ -113,9 +104,9 @@ def _add_batch_route(
             Literal["json", "csv"] | None, Query(description=f"`Accept: {CSV}` also asks for CSV")
         ] = None,
     ) -> Response:
-        cases = await to_thread.run_sync(admit, await read_body(request))
+        cases = await to_thread.run_sync(admit, await read_body(request), limiter=checks)
         wants_csv = format == "csv" if format else request.headers.get("accept", "").startswith(CSV)
-        return await to_thread.run_sync(as_csv if wants_csv else as_json, cases, limiter=threads)
+        return await to_thread.run_sync(as_csv if wants_csv else as_json, cases, limiter=runs)
 
 
 def _batch_schema(calculation: Calculation[Any, Any]) -> dict[str, Any]:

@@ -1,0 +1,40 @@
+"""Where a calculation runs: on the event loop if it takes microseconds, and otherwise in a thread."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from anyio import CapacityLimiter, to_thread
+
+from scenarios.core.allowance import OverAllowanceError, allowance
+from scenarios.core.limits import Work
+
+Answer = TypeVar("Answer")
+
+# Handing work to a thread costs more than this much of it.
+_INLINE_SECONDS = 200e-6
+_INLINE_BYTES = 2048
+
+_SHORT_SECONDS = 0.1
+
+
+class Lanes:
+    """Each kind of work has its own few threads, so that none can keep a quicker kind, or another route, waiting.
+
+    Calculations hold the GIL, so more threads would only slow the event loop.
+    """
+
+    def __init__(self) -> None:
+        self._checks, self._short, self._long = CapacityLimiter(4), CapacityLimiter(4), CapacityLimiter(4)
+
+    async def check(self, admit: Callable[[bytes], Answer], body: bytes) -> Answer:
+        """A check that would run a model stops before it does, and is made again in a thread."""
+        if len(body) <= _INLINE_BYTES:
+            with suppress(OverAllowanceError), allowance(0):
+                return admit(body)
+        return await to_thread.run_sync(admit, body, limiter=self._checks)
+
+    async def run(self, calculate: Callable[[], Answer], work: Work) -> Answer:
+        if work.closed_form and work.seconds <= _INLINE_SECONDS:
+            return calculate()
+        return await to_thread.run_sync(calculate, limiter=self._short if work.seconds < _SHORT_SECONDS else self._long)

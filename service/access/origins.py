@@ -1,10 +1,25 @@
-"""Telling a request that another site's page has made the browser send."""
+"""Requests that another site's page has made the browser send: telling them, and allowing those of listed sites."""
 
 import ipaddress
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 
+from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
+
 from service.access.rules import READING_METHODS
+from service.access.settings import AccessSettings
+
+
+def allow_other_sites(app: FastAPI, settings: AccessSettings) -> None:
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST", "PUT", "DELETE"],
+            allow_headers=["Authorization", "Idempotency-Key", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Request-ID"],
+        )
 
 
 @lru_cache(maxsize=64)

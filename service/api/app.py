@@ -6,9 +6,11 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from service.access.guard import guard_routes
+from service.access.origins import allow_other_sites
 from service.api.calculations import add_calculation_routes
 from service.api.catalogue import add_catalogue_routes
 from service.api.context import Context
+from service.api.document import serve_document
 from service.api.feeds import add_feed_routes
 from service.api.imports import add_import_routes
 from service.api.jobs import add_job_routes
@@ -18,7 +20,6 @@ from service.api.plans import add_plan_routes
 from service.api.problems import answer_errors_as_problems
 from service.api.records import add_record_routes
 from service.api.routing import QuickRoute
-from service.api.security import allow_other_sites, document_access
 from service.api.simulations import add_simulation_routes
 from service.web.app import add_pages
 
@@ -56,7 +57,7 @@ def create_app(context: Context) -> FastAPI:
     )
     app.router.route_class = QuickRoute
     answer_errors_as_problems(app)
-    add_calculation_routes(app, context.settings)  # first, because routes are tried in order
+    add_calculation_routes(app, context.settings)  # first: the other middleware must stand outside its own
     add_catalogue_routes(app)
     add_simulation_routes(app, context)
     add_job_routes(app, context)
@@ -68,7 +69,7 @@ def create_app(context: Context) -> FastAPI:
     allow_other_sites(app, context.settings)
     add_monitoring(app, context)
 
+    serve_document(app)
     add_pages(app, context)
-    document_access(app)
     guard_routes(app, context)
     return app

@@ -18,6 +18,7 @@ from service.access.rules import needs
 from service.api.lanes import Lanes
 from service.api.problems import Problem, documented, input_problem
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
+from service.api.routing import Endpoint, call_directly
 from service.files.batch_csv import batch_csv
 from service.files.json_request import read_json
 
@@ -32,13 +33,12 @@ class FailedCase(BaseModel):
 
 def add_calculation_routes(app: FastAPI, limits: Limits) -> None:
     lanes, batch_checks, batch_runs = Lanes(), CapacityLimiter(_BATCHES_AT_ONCE), CapacityLimiter(_BATCHES_AT_ONCE)
-    for calculation in CALCULATIONS.values():
-        _add_single_route(app, calculation, limits, lanes)
+    call_directly(app, [_add_single_route(app, calculation, limits, lanes) for calculation in CALCULATIONS.values()])
     for calculation in CALCULATIONS.values():
         _add_batch_route(app, calculation, limits, batch_checks, batch_runs)
 
 
-def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, lanes: Lanes) -> None:
+def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, lanes: Lanes) -> Endpoint:
     def admit(body: bytes) -> Any:
         return calculation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
 
@@ -59,6 +59,8 @@ def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: 
     async def calculate(request: Request) -> Response:
         inputs, work = await lanes.check(admit, await read_body(request))
         return await lanes.run(partial(answer, inputs), work)
+
+    return calculate
 
 
 def _add_batch_route(

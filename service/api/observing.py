@@ -65,9 +65,13 @@ class Observing:
                 "seconds": round(seconds, 4),
                 "client": (scope.get("client") or [None])[0],
                 "key_name": scope.get(GRANT, NOBODY).key_name,
-                "job_id": scope.get("path_params", {}).get("id") if "/jobs/" in route else None,
+                "job_id": _job_id(scope) if "/jobs/" in route else None,
             }
             _log.log(level, "Answered a request", extra=fields)
+
+
+def _job_id(scope: Scope) -> str | None:
+    return next((str(value)[:64] for value in scope.get("path_params", {}).values()), None)
 
 
 def _identity(scope: Scope) -> bytes:

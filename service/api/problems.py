@@ -1,5 +1,6 @@
 """Every error as an RFC 9457 problem document."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -17,6 +18,8 @@ from service.files.json_request import BrokenJsonError
 from service.networks.errors import ConflictError, NotStoredError
 from store.database import DatabaseUnavailableError
 from workers.submission import KeyReusedError, TooManyJobsError
+
+_log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -114,6 +117,7 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(DatabaseUnavailableError)
     async def outage(request: Request, error: DatabaseUnavailableError) -> Response:
+        _log.warning("The database cannot be used: %s", error)
         detail = f"The database cannot be used just now ({error}). Try again shortly, with the same Idempotency-Key."
         return _response(request, problem(503, detail), _RETRY_SOON)
 

@@ -1,14 +1,15 @@
-"""Routes that cost less for each request than FastAPI's own."""
+"""Routing that costs less for each request than FastAPI's own."""
 
-from collections.abc import Callable, Coroutine
-from functools import cached_property
-from inspect import iscoroutinefunction
-from typing import Any, get_type_hints
+from collections.abc import Awaitable, Callable
+from functools import cached_property, partial
+from typing import Any
 
-from fastapi import Request, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.routing import APIRoute
 from starlette.routing import Match
-from starlette.types import Scope
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+Endpoint = Callable[[Request], Awaitable[Response]]
 
 
 class QuickRoute(APIRoute):
@@ -20,9 +21,39 @@ class QuickRoute(APIRoute):
         """Routes are tried in turn, and most can be ruled out without their pattern."""
         return super().matches(scope) if scope["path"].endswith(self._ending) else (Match.NONE, {})
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        """An endpoint that only turns a request into a response has no parameters to solve, and nothing to encode."""
-        is_plain = iscoroutinefunction(self.endpoint) and not self.dependencies
-        if is_plain and get_type_hints(self.endpoint, include_extras=True) == {"request": Request, "return": Response}:
-            return self.endpoint
-        return super().get_route_handler()
+
+def call_directly(app: FastAPI, endpoints: list[Endpoint]) -> None:
+    """Takes requests straight to these endpoints' routes, which must have fixed paths and no parameters.
+
+    Finding a route and solving its parameters costs as much as a quick calculation. Call this before the routes are
+    guarded and any other middleware is added, so that both still apply.
+    """
+    routes = [route for route in app.routes if isinstance(route, APIRoute) and route.endpoint in endpoints]
+    for route in routes:
+        route.app = partial(_answer, route.endpoint)
+    app.add_middleware(_Direct, {(method, route.path): route for route in routes for method in route.methods or ()})
+
+
+async def _answer(endpoint: Endpoint, scope: Scope, receive: Receive, send: Send) -> None:
+    response = await endpoint(Request(scope, receive))
+    await response(scope, receive, send)
+
+
+class _Direct:
+    def __init__(self, app: ASGIApp, routes: dict[tuple[str, str], APIRoute]) -> None:
+        self._app, self._routes = app, routes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        route = self._routes.get((scope["method"], scope["path"])) if scope["type"] == "http" else None
+        if route is None:
+            await self._app(scope, receive, send)
+            return
+        try:
+            await route.app(scope, receive, send)
+        except Exception as error:
+            handlers: dict[Any, Any] = scope["app"].exception_handlers
+            handler = next((handlers[kind] for kind in type(error).__mro__ if kind in handlers), None)
+            if handler is None:
+                raise
+            response = await handler(Request(scope), error)
+            await response(scope, receive, send)

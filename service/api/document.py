@@ -1,0 +1,51 @@
+"""The OpenAPI document, with the scope that each operation needs."""
+
+import json
+from functools import cache
+from typing import Any
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import FastAPI, Response
+from fastapi.routing import APIRoute
+
+from service.access.rules import rule_of
+from service.api.problems import documented
+from service.api.requests import JSON
+
+_SCHEME = {
+    "type": "http",
+    "scheme": "bearer",
+    "description": "From `railcadence keys create`. None is needed on loopback while there are no keys.",
+}
+
+
+def serve_document(app: FastAPI) -> None:
+    """In place of FastAPI's own route, which makes the document on the event loop. That takes over a second."""
+    path, thread = str(app.openapi_url), CapacityLimiter(1)
+    app.router.routes[:] = [route for route in app.routes if getattr(route, "path", None) != path]
+
+    @cache
+    def text() -> bytes:
+        return json.dumps(_with_access(app), separators=(",", ":")).encode()
+
+    @app.api_route(path, methods=["GET", "HEAD"], include_in_schema=False)
+    async def get_document() -> Response:
+        return Response(await to_thread.run_sync(text, limiter=thread), media_type=JSON)
+
+
+def _with_access(app: FastAPI) -> dict[str, Any]:
+    """From the same rules that the guards apply."""
+    document = app.openapi()
+    document["components"]["securitySchemes"] = {"key": _SCHEME}
+    for route in app.routes:
+        if isinstance(route, APIRoute) and route.include_in_schema and (scope := rule_of(route).scope):
+            for method in route.methods or ():
+                _add_scope(document["paths"][route.path_format][method.lower()], scope)
+    return document
+
+
+def _add_scope(operation: dict[str, Any], scope: str) -> None:
+    operation["security"] = [{"key": [scope]}, {}]  # the empty choice is the open service's
+    operation["description"] = f"{operation.get('description', '')}\n\nScope: `{scope}`.".lstrip()
+    responses = {str(status): each for status, each in documented(401, 403, 503).items()} | operation["responses"]
+    operation["responses"] = dict(sorted(responses.items()))

@@ -10,7 +10,7 @@ from service.access.grants import Grant
 from service.api.context import Context
 from service.networks.errors import NotStoredError, network_named
 from store import jobs
-from workers.planning import queue_plan
+from workers.planning import queue_plan, settings_of
 from workers.submission import Submitter, submit
 
 _log = logging.getLogger(__name__)
@@ -53,6 +53,9 @@ def submit_plan(
     context: Context, grant: Grant, network_name: str, as_of: date | None = None, idempotency_key: str | None = None
 ) -> jobs.Job:
     grant.require_network(network_name)
+    with context.database.read() as connection:
+        stored = network_named(connection, network_name)
+    settings_of(stored)  # this may run a fracture model, whose curve is then kept, so do it before other writers wait
     with context.database.write() as connection:
         network = network_named(connection, network_name)
         job = queue_plan(connection, network, as_of, grant.own(idempotency_key), _submitter(context, grant))

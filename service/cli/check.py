@@ -1,6 +1,7 @@
 """`railcadence check`: how a network stands, as a few lines and an exit code for unattended jobs."""
 
 import json
+import os
 import urllib.error
 import urllib.request
 from contextlib import closing
@@ -74,9 +75,14 @@ def _from_database(name: str, settings: Settings) -> Found:
 
 
 def _from_service(name: str, url: str) -> Found:
+    key = os.environ.get("RAILCADENCE_API_KEY", "").strip()
+
     def get(path: str) -> bytes:
         address = f"{url.rstrip('/')}/v1/networks/{quote(name, safe='')}/{path}"
-        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as answer:
+        request = urllib.request.Request(address)
+        if key:
+            request.add_unredirected_header("Authorization", f"Bearer {key}")
+        with urllib.request.urlopen(request, timeout=_TIMEOUT_SECONDS) as answer:
             return bytes(answer.read())
 
     if not url.startswith(("http://", "https://")):
@@ -85,6 +91,8 @@ def _from_service(name: str, url: str) -> Found:
         status = NetworkStatus.model_validate_json(get("status"))
         return status, PlanChanges.model_validate_json(get(f"plans/{status.plan.id}/changes")) if status.plan else None
     except urllib.error.HTTPError as error:
+        if error.code == 401 and not key:
+            stop("The service needs a key. Put one in RAILCADENCE_API_KEY.", code=CANNOT_RUN)
         is_ours = error.headers.get_content_type() == "application/problem+json"
         stop(
             printable(json.load(error)["detail"], 1000) if is_ours else f"The service answered {error.code}.",

@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from service.cli.keys import keys_app
+
 app = typer.Typer(
     help="When to test rail for internal cracks, what that costs, and how long a found defect may wait.",
     no_args_is_help=True,
@@ -15,6 +17,7 @@ app = typer.Typer(
 )
 database_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
 app.add_typer(database_app, name="db")
+app.add_typer(keys_app, name="keys")
 
 DataDir = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the database.", show_default="your user data folder")
@@ -145,7 +148,9 @@ def plan(
 @app.command()
 def check(
     network: Annotated[str, typer.Argument(metavar="NETWORK", help="A stored network's name.")],
-    url: Annotated[str | None, typer.Option(help="A running service, in place of the local data.")] = None,
+    url: Annotated[
+        str | None, typer.Option(help="A running service to ask, with any key in RAILCADENCE_API_KEY.")
+    ] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Say how a network stands. Exits 0 if all is clear, 3 if anything is overdue, 4 if stale, 1 if it cannot tell."""

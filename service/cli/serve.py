@@ -14,6 +14,7 @@ from scenarios.registry import CALCULATIONS
 from service.api.app import create_app
 from service.api.context import Context
 from service.cli.database import open_upgraded
+from service.cli.keys import access_notice
 from service.cli.setup import CANNOT_RUN, stop
 from service.cli.working import workers_for
 from service.demo.loading import load_demo
@@ -48,6 +49,8 @@ def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool)
     on_loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     context = Context(settings, database, workers.wake, broker_answers=workers.broker_answers, on_loopback=on_loopback)
 
+    notice = access_notice(context)
+
     def on_stop() -> None:
         context.stopping.set()
         workers.stop_claiming()
@@ -55,7 +58,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool)
     config = uvicorn.Config(
         create_app(context), log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
     )
-    server = _Server(config, on_ready=lambda: _announce(listener, settings.workers, demo_name), on_stop=on_stop)
+    server = _Server(config, on_ready=lambda: _announce(listener, settings.workers, demo_name, notice), on_stop=on_stop)
     # uvicorn raises the signal again once it has stopped, which would end the process before the worker.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
@@ -77,11 +80,9 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _announce(listener: socket.socket, workers: int, demo_name: str | None) -> None:
+def _announce(listener: socket.socket, workers: int, demo_name: str | None, notice: str | None) -> None:
     host, port = listener.getsockname()[:2]
     address = ipaddress.ip_address(host)
-    if not address.is_loopback:
-        print(f"Warning: there is no sign-in, so anyone who can reach {host} can use and delete jobs.", file=sys.stderr)
     shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
     url, example = f"http://{shown}:{port}", json.dumps(CALCULATIONS["next-interval"].example)
     body = '"{}"'.format(example.replace('"', '\\"')) if sys.platform == "win32" else f"'{example}'"
@@ -90,6 +91,7 @@ def _announce(listener: socket.socket, workers: int, demo_name: str | None) -> N
         f"\nrailcadence is serving at {url} with {workers} worker{'s' * (workers != 1)}. Ctrl-C stops it.\n"
         f"Browse the API at {url}/docs or try:\n\n"
         f'  curl {url}/v1/calculations/next-interval -H "Content-Type: application/json" -d {body}\n'
-        + (demo if demo_name else ""),
+        + (demo if demo_name else "")
+        + (f"\n{notice}\n" if notice else ""),
         flush=True,
     )

@@ -135,7 +135,7 @@ def present(result: SensitivityResult) -> Presentation:
     return Presentation(headline, [Table("", columns, rows)], charts)
 
 
-_TABLE_1 = {
+TABLE_1 = {
     "calculation": "inspection-schedule",
     "request": {"annual_mgt": 20, "rail_age_mgt": 300, "tests_per_year": 1},  # one interval of 20 MGT
     "output": "breaks_per_mile",
@@ -159,9 +159,9 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=SensitivityInputs,
     result=SensitivityResult,
-    example=_TABLE_1,
+    example=TABLE_1,
     presets={
-        "Broken rails in 20 MGT (Table 1)": _TABLE_1,
+        "Broken rails in 20 MGT (Table 1)": TABLE_1,
         "Cost of four tests a year, every input by 10%": {
             "calculation": "annual-cost",
             "request": {

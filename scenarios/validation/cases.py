@@ -44,7 +44,7 @@ class Verdict(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return abs(self.ours - self.case.expected) <= self.case.tolerance
+        return abs(self.ours - self.case.expected) <= self.case.tolerance * (1 + 1e-9)  # a tie may round either way
 
 
 def every_case() -> list[Case]:

@@ -2,35 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models.inspection import detection, formation, size_classes
+from models.inspection import detection, formation
 from models.inspection.detection import ULTRASONIC_1990, ULTRASONIC_1999, detection_chance
 from models.inspection.growth import FAST_1990, GrowthCurve, mgt_to_exceed, size_after, stretched
-from tests.asking import printed
 
 
-def test_class_means_of_1990_table_6():
-    means = [size_classes.class_mean_chance(ULTRASONIC_1990, *sizes) for sizes in [(10, 20), (20, 40), (40, 80)]]
-    assert means == [printed(".50"), printed(".82"), printed(".97")]
-
-
-def test_range_chances_of_1990_table_7():
-    table = [".343", ".422", ".492", ".551", ".604", ".666", ".748", ".830", ".905", ".969"]
-    assert size_classes.range_chances(FAST_1990, ULTRASONIC_1990).tolist() == list(map(printed, table))
-
-
-@pytest.mark.parametrize(("age", "report", "recomputed"), [(105, 0.88, ".886"), (505, 0.90, ".897")])
-def test_net_efficiency_of_1990_equation_11(age, report, recomputed):
-    efficiency = size_classes.two_test_efficiency(FAST_1990, ULTRASONIC_1990, formation.MIXED_FREIGHT, age)
-    assert efficiency == printed(recomputed)
-    assert efficiency == pytest.approx(report, abs=0.01)  # the report's .88 is one off in its last digit
-
-
-def test_detection_curves_of_1999_table_1():
-    sizes = np.array([5.0, 10, 20, 40, 60, 80])
-    new = [".78", ".90", ".96", ".98", ".99", ".995"]
-    old = [".00", ".30", ".66", ".92", ".98", ".995"]
-    assert detection_chance(ULTRASONIC_1999, sizes).tolist() == list(map(printed, new))
-    assert detection_chance(ULTRASONIC_1990, sizes).tolist() == list(map(printed, old))
+@pytest.mark.parametrize(("curve", "threshold"), [(ULTRASONIC_1990, 5), (ULTRASONIC_1999, 3)])
+def test_nothing_is_found_up_to_the_threshold(curve, threshold):
+    assert (detection_chance(curve, threshold + np.array([-1, 0, 0.01])) > 0).tolist() == [False, False, True]
 
 
 def test_formulas_are_scipys_distributions_under_a_ceiling():

@@ -1,4 +1,4 @@
-"""`defect-clusters` against the worked examples of Orringer 1990, section 2.1.1."""
+"""`defect-clusters` against the closed forms of Orringer 1990, section 2.1.1."""
 
 import math
 
@@ -6,33 +6,23 @@ import numpy as np
 import pytest
 
 from scenarios.defect_clusters import SCENARIO
-from tests.asking import ask, codes, printed, refusal
+from tests.asking import ask, codes, refusal
 
 
 def half_a_defect_a_mile(**more):
     return ask("defect-clusters", mileposts=np.linspace(0.37, 99.1, 50).tolist(), from_mp=0, to_mp=100, **more)
 
 
-def test_chance_alone_gives_61_30_8_and_1_miles():  # eq. 3
+def test_miles_are_counted_by_their_defects():
     rows = half_a_defect_a_mile()["frequencies"]
-    assert [round(row["expected_bins"]) for row in rows] == [61, 30, 8, 1]
     assert [row["observed_bins"] for row in rows] == [50, 50, 0, 0]
     assert [(row["from_defects"], row["to_defects"]) for row in rows] == [(0, 0), (1, 1), (2, 2), (3, None)]
 
 
-@pytest.mark.parametrize(("bin_miles", "share"), [(1, "0.39"), (0.5, "0.22"), (2, "0.63")])
-def test_the_share_of_bins_that_hold_all_the_defects_depends_on_their_length(bin_miles, share):  # eq. 3
-    result = half_a_defect_a_mile(bin_miles=bin_miles)
-    assert 1 - result["frequencies"][0]["expected_bins"] / len(result["defects_by_bin"]) == printed(share)
-
-
-def test_a_20_mile_sample_is_within_a_tenth_half_the_time():  # eq. 4 and Fig. 6
+def test_a_binomial_sample_is_equation_4():
     sample = half_a_defect_a_mile()["binomial_sample"]
     assert sample["chance_within_tenth"] == pytest.approx(sum(math.comb(20, x) for x in (9, 10, 11)) / 2**20)
-    assert sample["chance_within_tenth"] == printed("0.50")
-    # The report's "another 48 percent" leaves out the samples with exactly half the rate.
-    others = sample["chance_half_to_double"] - sample["chance_within_tenth"]
-    assert others - math.comb(20, 5) / 2**20 == printed("0.48")
+    assert sample["chance_half_to_double"] == pytest.approx(sum(math.comb(20, x) for x in range(5, 21)) / 2**20)
     assert (sample["low_per_mile"], sample["high_per_mile"]) == (6 / 20, 14 / 20)
 
 

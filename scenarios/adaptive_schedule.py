@@ -50,8 +50,9 @@ class AdaptiveScheduleInputs(PrecisionInputs, AdaptiveLine):
 
     def figures(self) -> list[str]:
         years = range(len(figures.tested_years(self.line())))
-        periods = [("total", LifeFigures), *((f"by_year.{index}", YearFigures) for index in years)]
-        return [path for name in figures.SCHEDULES for at, of in periods for path in estimates_in(of, f"{name}.{at}.")]
+        paths = estimates_in(LifeFigures, "total.")
+        paths += [path for index in years for path in estimates_in(YearFigures, f"by_year.{index}.")]
+        return [f"{schedule}.{path}" for schedule in figures.SCHEDULES for path in paths]
 
     def seconds(self, lives: int) -> float:
         return simulate.lives_seconds(self.line(), self.guide(), constant_mgt=self.constant_interval_mgt, lives=lives)
@@ -163,7 +164,10 @@ def _input_warnings(inputs: AdaptiveScheduleInputs) -> list[Notice]:
 
 def _test_warnings(inputs: AdaptiveScheduleInputs, expected: list[ExpectedTest]) -> list[Notice]:
     intervals = [inputs.constant_interval_mgt, *(test.interval_mgt for test in expected)]
-    warnings = miss_model_warnings(inputs.line().misses, intervals)
+    line = inputs.line()
+    warnings = miss_model_warnings(line.misses, intervals)
+    if line.winter and line.winter.misses:
+        warnings += miss_model_warnings(line.winter.misses, intervals, pointer="/winter/miss_model")
     if over := [test for test in expected if test.service_per_mile > _FAR_OVER_TARGET * inputs.target_per_mile]:
         worst = max(over, key=lambda test: test.service_per_mile)
         message = (

@@ -128,7 +128,7 @@ SCENARIO = Calculation(
     example=_REPORT,
     presets={
         "The report's example": _REPORT,
-        "With the error fitted to its Table 3": _REPORT | {"misclassified_fraction": 0.0428},
+        "With the error fitted to its Table 3": _REPORT | {"misclassified_fraction": 0.0427},
         "From the car's miles a day": {
             "detected_per_mile_year": 0.5,
             "car_miles_per_day": {"immediate": 21.92, "delayed": 28.35},

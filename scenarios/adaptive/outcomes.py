@@ -10,6 +10,9 @@ class LifeFigures(Outputs):
     """Figures for one test are over the intervals that close within the years."""
 
     service_per_mile_test: Estimate = Field(description="Service defects a mile between two tests: the chart's aim")
+    service_sd_per_mile_test: Estimate = Field(
+        description="Standard deviation of those expected in each of a life's intervals, as in the report's Fig. 36"
+    )
     peak_service_per_mile_test: Estimate = Field(description="Those expected in a life's worst interval")
     mean_interval_mgt: Estimate
     interval_change_mgt: Estimate = Field(description="Mean step, up or down, from one interval to the next")

@@ -10,6 +10,7 @@ from scenarios.inputs.adaptive_line import AdaptiveLine
 _AGE = "Rail age, MGT"
 _LABELS = {
     "service_per_mile_test": ("Service defects a mile a test", 4),
+    "service_sd_per_mile_test": ("Their standard deviation", 4),
     "peak_service_per_mile_test": ("In the worst interval", 3),
     "mean_interval_mgt": ("Mean interval, MGT", 2),
     "interval_change_mgt": ("Mean change of interval, MGT", 2),

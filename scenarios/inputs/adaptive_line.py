@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from models.inspection.adaptive.lives import Guide, Line, Winter
 from models.inspection.chart import Procedure
 from models.numerics import TOLERANCE
-from scenarios.core.faults import Fault, InputError
+from scenarios.core.faults import InputError
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.chart_settings import ChartSettings, RoundingMgt
@@ -27,11 +27,8 @@ class WinterSeason(Inputs):
     miss_model: MissModelInput | None = optional("Left out, the report's eq. 20: a 20 MGT life, breaking at 30 %HA")
 
     def as_model(self, annual_mgt: float) -> Winter:
-        try:
-            misses = None if self.miss_model is None else miss_model(self.miss_model, annual_mgt=annual_mgt)
-        except InputError as error:
-            first, *more = (Fault(f"/winter{pointer}", message) for pointer, message in error.faults)
-            raise InputError(*first, *more) from None
+        given = self.miss_model
+        misses = None if given is None else miss_model(given, annual_mgt=annual_mgt, pointer="/winter/miss_model")
         return Winter(self.year_start_fraction, self.year_end_fraction, misses)
 
 

@@ -44,27 +44,29 @@ MissModelInput = Annotated[
 ]
 
 
-def miss_model(given: MissModelInput, *, annual_mgt: float | None) -> MissModel:
+def miss_model(given: MissModelInput, *, annual_mgt: float | None, pointer: str = "/miss_model") -> MissModel:
     if isinstance(given, LinearMissModel):
         return LinearMisses(given.slope, given.offset_mgt)
-    growth = growth_curve(given.growth, annual_mgt=annual_mgt, pointer="/miss_model/growth")
-    return PhysicalMisses(growth, detection_curve(given.detection, growth, pointer="/miss_model/detection"))
+    growth = growth_curve(given.growth, annual_mgt=annual_mgt, pointer=f"{pointer}/growth")
+    return PhysicalMisses(growth, detection_curve(given.detection, growth, pointer=f"{pointer}/detection"))
 
 
-def miss_model_warnings(model: MissModel, intervals_mgt: Sequence[float]) -> list[Notice]:
+def miss_model_warnings(
+    model: MissModel, intervals_mgt: Sequence[float], *, pointer: str = "/miss_model"
+) -> list[Notice]:
     if isinstance(model, PhysicalMisses):
-        return growth_warnings(model.growth, "/miss_model/growth")
+        return growth_warnings(model.growth, f"{pointer}/growth")
     warnings = []
     if any(interval <= model.offset_mgt + TOLERANCE for interval in intervals_mgt):
         message = (
             f"The linear model claims that no rail breaks at intervals of {model.offset_mgt:g} MGT or less. "
             'Some do: {"kind": "physical"} estimates how many.'
         )
-        warnings.append(Notice(code="linear_model_gives_no_breaks", message=message, pointer="/miss_model"))
+        warnings.append(Notice(code="linear_model_gives_no_breaks", message=message, pointer=pointer))
     if any(interval > GUIDE_LIFE_MGT + TOLERANCE for interval in intervals_mgt):
         message = (
             f"The 1990 report uses its line for intervals up to {GUIDE_LIFE_MGT:g} MGT, one growth life. "
             'For longer ones use {"kind": "physical"}.'
         )
-        warnings.append(Notice(code="interval_beyond_linear_model", message=message, pointer="/miss_model"))
+        warnings.append(Notice(code="interval_beyond_linear_model", message=message, pointer=pointer))
     return warnings

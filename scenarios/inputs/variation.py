@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import BaseModel, Field, PrivateAttr, model_validator
 
 from scenarios.core.allowance import OverAllowanceError, allowance, spend
 from scenarios.core.alternatives import one_of
@@ -47,7 +47,8 @@ class InputRange(Inputs):
 
 class Variation(Inputs):
     calculation: str = Field(
-        description="The calculation to study", json_schema_extra=lambda schema: schema.update(enum=sorted(_others()))
+        description="The calculation to study",
+        json_schema_extra=lambda schema: schema.update(enum=[*sorted(_others())]),
     )
     request: dict[str, Any] = Field(description="Its inputs at the base case; any left out take their defaults")
     output: Path = Field(description="Dotted path to a number in its result, as in `options.3.total_usd`")
@@ -120,7 +121,8 @@ class Variation(Inputs):
         if self.calculation not in (known := _others()):
             hint = choices_hint(self.calculation, known)
             raise InputError("/calculation", f"No calculation {quoted(self.calculation)} can be studied. {hint}")
-        if not can_hold_a_number(result := self.studied().result, self.output):
+        result: type[BaseModel] = self.studied().result
+        if not can_hold_a_number(result, self.output):
             outputs = numeric_outputs(result)
             inside = next((path for path in outputs if f".{self.output}." in f".{path}."), None)
             hint = f'Did you mean "{inside}"?' if inside else choices_hint(self.output, outputs)

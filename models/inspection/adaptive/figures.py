@@ -16,6 +16,7 @@ from models.sampling.ratios import Interval, ratio_interval
 
 OVER_THE_LIFE = (
     "service_per_mile_test",
+    "service_sd_per_mile_test",
     "peak_service_per_mile_test",
     "mean_interval_mgt",
     "interval_change_mgt",
@@ -47,8 +48,10 @@ def samples(line: Line, lives: Lives) -> Floats:
     intervals, service, counted = np.diff(lives.ages_mgt), lives.service, completed(line, lives)
     count, span = counted.sum(axis=1), (intervals * counted).sum(axis=1)
     one, by_year = np.ones(len(count)), _by_year(line, lives)
+    broken = (service * counted).sum(axis=1)
     ratios = [
-        ((service * counted).sum(axis=1), count),
+        (broken, count),
+        (np.sqrt(((service - (broken / count)[:, None]) ** 2 * counted).sum(axis=1) / count), one),
         ((service * counted).max(axis=1), one),
         (span, count),
         ((np.abs(np.diff(intervals)) * counted[:, :-1]).sum(axis=1), count),

@@ -70,7 +70,7 @@ class Lives(NamedTuple):
 def severe_winter_missed(intervals_mgt: Floats) -> Floats:
     """Eqs. 20a and 20b: cracks that break at 30 %HA, after 20 MGT."""
     ratio = np.maximum(0.03 * np.maximum(intervals_mgt - 4, 0), 0.48 + 0.05 * (intervals_mgt - 20))
-    return ratio / (1 + ratio)
+    return np.asarray(ratio / (1 + ratio))
 
 
 def constant_life(line: Line, interval_mgt: float) -> Lives:

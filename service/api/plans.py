@@ -189,4 +189,5 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), LATEST)
             standing = standing_in(connection, plan)
-        return Response(budget_for(asked, standing, plan.settings, context.settings).model_dump_json(), media_type=JSON)
+        result = budget_for(asked, standing.segments, standing.life_mgt, plan.settings, context.settings)
+        return Response(result.model_dump_json(), media_type=JSON)

@@ -1,7 +1,8 @@
 """`test-budget` on a network's own segments, with the rates and the growth life that its latest plan fitted."""
 
 import json
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, Literal, Protocol
 
 from pydantic import Field
 
@@ -10,7 +11,6 @@ from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.prices import Prices
-from scenarios.plan.standing import Standing
 from service.networks.errors import ConflictError
 
 _LEAST = 0.001  # of miles and of MGT a year, below which there is nothing to share out
@@ -21,13 +21,39 @@ class NetworkBudget(Inputs):
     objective: Literal["breaks", "cost"] = Field("breaks", description="What to make least")
 
 
-def budget_for(asked: NetworkBudget, standing: Standing, settings_json: str, limits: Limits) -> BudgetResult:
-    settings = json.loads(settings_json)
-    usable = [
-        e
-        for e in standing.segments
-        if e.formed_per_mile is not None and min(e.annual_mgt or 0, e.track_miles) >= _LEAST
-    ]
+class Planned(Protocol):
+    """What a budget needs of a segment's entry in a plan."""
+
+    segment_id: str
+    track_miles: float
+    annual_mgt: float | None
+    formed_per_mile: float | None
+    least_tests_per_year: int | None
+    current_tests_per_year: float | None
+
+
+def budgeted(planned: Sequence[Planned]) -> list[Planned]:
+    return [e for e in planned if e.formed_per_mile is not None and min(e.annual_mgt or 0, e.track_miles) >= _LEAST]
+
+
+def fewest_tests(entry: Planned) -> int:
+    return max(1, entry.least_tests_per_year or 1)
+
+
+def todays_tests(entry: Planned) -> int | None:
+    return None if entry.current_tests_per_year is None else max(1, round(entry.current_tests_per_year))
+
+
+def fitted_miss_model(settings: dict[str, Any], life_mgt: float) -> dict[str, Any]:
+    """The network's own curves, with the growth life that its plan fitted."""
+    growth = {"preset": settings["growth"]} if isinstance(settings["growth"], str) else settings["growth"]
+    return {"kind": "physical", "growth": growth | {"life_mgt": life_mgt}, "detection": settings["detection"]}
+
+
+def budget_for(
+    asked: NetworkBudget, planned: Sequence[Planned], life_mgt: float, settings_json: str, limits: Limits
+) -> BudgetResult:
+    settings, usable = json.loads(settings_json), budgeted(planned)
     if not usable:
         raise ConflictError("", "No segment of the latest plan has a forecast. Its warnings say what is missing.")
     segments: list[dict[str, Any]] = [
@@ -36,25 +62,20 @@ def budget_for(asked: NetworkBudget, standing: Standing, settings_json: str, lim
             "track_miles": entry.track_miles,
             "annual_mgt": entry.annual_mgt,
             "defects_per_mile_year": entry.formed_per_mile,
-            "min_tests_per_year": max(1, entry.least_tests_per_year or 1),
-            "tests_per_year": entry.current_tests_per_year and max(1, round(entry.current_tests_per_year)),
+            "min_tests_per_year": fewest_tests(entry),
+            "tests_per_year": todays_tests(entry),
         }
         for entry in usable
     ]
-    growth = {"preset": settings["growth"]} if isinstance(settings["growth"], str) else settings["growth"]
     request = {
         **{name: value for name, value in settings.items() if name in Prices.model_fields},
         **asked.model_dump(),
         "segments": segments,
         "max_tests_per_year": max(settings["max_tests_per_year"], *(each["min_tests_per_year"] for each in segments)),
-        "miss_model": {
-            "kind": "physical",
-            "growth": growth | {"life_mgt": standing.life_mgt},
-            "detection": settings["detection"],
-        },
+        "miss_model": fitted_miss_model(settings, life_mgt),
     }
     result = SCENARIO.calculate(SCENARIO.admit(request, limits)[0])
-    if left_out := sorted({entry.segment_id for entry in standing.segments} - {entry.segment_id for entry in usable}):
+    if left_out := sorted({entry.segment_id for entry in planned} - {entry.segment_id for entry in usable}):
         message = (
             f"Segments with no traffic or no forecast are left out, and their tests are not in the budget: "
             f"{len(left_out):,}, among them {quoted(left_out[0])}."

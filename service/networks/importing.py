@@ -36,7 +36,7 @@ def import_upload(database: Database, name: str, upload: Upload, caller: Caller)
     """The answer as JSON, or the report of a refusal. For a child process."""
     with database.read() as connection:
         network = network_named(connection, name)
-    columns = _overlaid(json.loads(network.column_mapping), upload.columns)
+    columns = overlaid(json.loads(network.column_mapping), upload.columns)
     try:
         records, report = read_files(
             upload.files,
@@ -70,7 +70,7 @@ def offer_records(write: Write, records: Records, *, revive: bool = False) -> No
             write.offer(name, list(map(Offer, rows, natural_keys(name, rows, seen))), revive=revive)
 
 
-def _overlaid(remembered: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+def overlaid(remembered: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     """A new entry replaces the remembered one for the same header, however that was spelt."""
     replaced = {squashed(header) for header in given}
     return {header: choice for header, choice in remembered.items() if squashed(header) not in replaced} | given

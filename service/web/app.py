@@ -1,13 +1,14 @@
 """The web app, put together on the API's application."""
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI
 from fastapi.routing import APIRoute
 
 from service.api.context import Context
 from service.web.assets import add_asset_routes
 from service.web.charts import add_chart_routes
-from service.web.errors import show_errors_as_pages
-from service.web.rendering import render
+from service.web.errors import error_page
+from service.web.network.pages import add_network_pages
+from service.web.signing_in import add_sign_in_pages
 
 
 def add_pages(app: FastAPI, context: Context) -> None:
@@ -15,12 +16,10 @@ def add_pages(app: FastAPI, context: Context) -> None:
     first = len(app.routes)
     add_asset_routes(app)
     add_chart_routes(app)
-
-    @app.get("/")
-    def home(request: Request) -> Response:
-        return render(request, "welcome.html")
+    add_sign_in_pages(app, context)
+    add_network_pages(app, context)
 
     for route in app.routes[first:]:
         if isinstance(route, APIRoute):
             route.include_in_schema = False
-    show_errors_as_pages(app)
+    app.state.error_page = error_page

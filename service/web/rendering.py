@@ -7,6 +7,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from service.access.grants import grant_of
 from service.web import wording
 from service.web.assets import asset_url
 from service.web.charts import plotly_loading
@@ -27,13 +28,13 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
-TEMPLATES.filters.update(number=wording.number, words=wording.words, counted=wording.counted)
+TEMPLATES.filters.update(number=wording.number, words=wording.words, counted=wording.counted, dollars=wording.dollars)
 
 
 def render(
     request: Request, template: str, values: Mapping[str, Any] | None = None, *, status: int = 200
 ) -> HTMLResponse:
-    page = TEMPLATES.get_template(template).render({"request": request, **(values or {})})
+    page = TEMPLATES.get_template(template).render({"request": request, "grant": grant_of(request), **(values or {})})
     return HTMLResponse(page.encode(errors="replace"), status, _HEADERS)  # a lone surrogate has no UTF-8
 
 

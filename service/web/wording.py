@@ -1,6 +1,7 @@
 """Values as the pages print them."""
 
 MISSING = "\N{EN DASH}"
+MILEPOST = ".2f"
 
 
 def number(value: float | None, decimals: int = 0) -> str:
@@ -9,8 +10,20 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 def words(code: str | None) -> str:
     """`due_soon` as "Due soon"."""
-    return MISSING if not code else code[0].upper() + code[1:].replace("_", " ")
+    return MISSING if not code else "OK" if code == "ok" else code[0].upper() + code[1:].replace("_", " ")
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if round(count) == 1 else plural or noun + 's'}"
+
+
+def dollars(value: float | None) -> str:
+    return MISSING if value is None else f"${value:,.0f}"
+
+
+def milepost(value: float | None) -> str:
+    return MISSING if value is None else format(value, MILEPOST)
+
+
+def mileposts(from_mp: float, to_mp: float) -> str:
+    return f"MP {milepost(from_mp)} to {milepost(to_mp)}"

@@ -1,0 +1,160 @@
+"""The budget page: what a year's test miles buy, and which segments gain or lose tests."""
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+from fastapi import FastAPI, Request, Response
+
+from scenarios.budget import BudgetResult, NetworkYear
+from scenarios.core.charts import Chart, Mark, Series
+from scenarios.core.faults import InputError, parse
+from scenarios.core.schemas import Notice
+from service.api.context import Context
+from service.networks.budget import NetworkBudget, budget_for, budgeted, fewest_tests, todays_tests
+from service.networks.plan_reading import PLANS_KEPT
+from service.web.charts import drawn
+from service.web.network.listing import Column, Listing, Selection, Subset
+from service.web.network.plan_lists import segment_column
+from service.web.network.visit import Visit
+from service.web.wording import counted
+
+_KEPT: dict[tuple[str, float, str], BudgetResult] = {}
+
+
+class Share(NamedTuple):
+    segment_id: str
+    track_miles: float
+    annual_mgt: float | None
+    fewest: int
+    today: int | None
+    best: int
+    change: int | None
+    breaks_today: float | None
+    breaks: float
+
+
+def add_budget_page(app: FastAPI, context: Context) -> None:
+    @app.get("/networks/{name}/budget")
+    def budget_page(name: str, request: Request, miles: str = "", objective: str = "breaks") -> Response:
+        visit = Visit(context, request, name)
+        if visit.status.plan is None:
+            return visit.render("unplanned.html", {"section": "Budget"})
+        segments = budgeted(visit.reading.rows)
+        least = sum(each.track_miles * fewest_tests(each) for each in segments)
+        today = sum(each.track_miles * max(fewest_tests(each), todays_tests(each) or 0) for each in segments)
+        miles = miles.strip() or str(math.ceil(today))
+        values: dict[str, Any] = {"miles": miles, "objective": objective, "least": math.ceil(least)}
+        try:
+            asked = parse(NetworkBudget, {"budget_test_miles": _number(miles), "objective": objective})
+            result = _shared_out(visit, asked)
+        except InputError as error:
+            return visit.render(
+                "budget.html", values | {"fault": error.faults[0]}, status=422 if request.url.query else 200
+            )
+        selection = Selection(_share_list(visit, result), request.query_params)
+        years = {"This budget": result, "Today's practice": result.today, "Spread evenly": result.equal_frequency}
+        known = {label: year for label, year in years.items() if year}
+        figures = [drawn(_curve(result, known)), drawn(_movements(selection.listing))]
+        values |= {"fault": None, "result": result, "years": known, "selection": selection, "figures": figures}
+        values |= {"headline": _headline(result, selection.listing), "cautions": map(_for_a_page, result.warnings)}
+        return selection.export(f"{name}-budget-{visit.plan.as_of}") or visit.render("budget.html", values)
+
+
+def _number(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _shared_out(visit: Visit, asked: NetworkBudget) -> BudgetResult:
+    """The last few are kept, since sorting or paging the list asks for the same again."""
+    key = visit.plan.id, asked.budget_test_miles, asked.objective
+    if (result := _KEPT.get(key)) is None:
+        rows, life_mgt = visit.reading.rows, visit.reading.whole.calibration.life_mgt
+        result = _KEPT[key] = budget_for(asked, rows, life_mgt, visit.plan.settings, visit.context.settings)
+        for old in list(_KEPT)[:-PLANS_KEPT]:
+            _KEPT.pop(old, None)
+    return result
+
+
+def _headline(result: BudgetResult, shares: Listing) -> str:
+    outcome = f"{result.test_miles:,.0f} test miles give {result.total_breaks:,.1f} expected breaks a year"
+    if result.today is None:
+        return f"{outcome}, against {result.equal_frequency.total_breaks:,.1f} if they were spread evenly."
+    gaining, losing = shares.count("gain"), shares.count("lose")
+    return (
+        f"{outcome}, against {result.today.total_breaks:,.1f} with today's {result.today.test_miles:,.0f}. "
+        f"Tests rise on {counted(gaining, 'segment')}, and fall on {losing:,}."
+    )
+
+
+def _for_a_page(warning: Notice) -> Notice:
+    """Without the names of the API's fields."""
+    message = warning.message.replace('"max_tests_per_year"', "the most that the network's settings allow").replace(
+        '"tests_per_year" is not given, so "today" is null', "there are under two tests, so today's total is unknown"
+    )
+    return warning.model_copy(update={"message": message})
+
+
+def _share_list(visit: Visit, result: BudgetResult) -> Listing:
+    rows = [
+        Share(
+            given.segment_id,
+            given.track_miles,
+            given.annual_mgt,
+            share.min_tests_per_year,
+            given.tests_per_year,
+            share.tests_per_year,
+            given.tests_per_year and share.tests_per_year - given.tests_per_year,
+            result.today and result.today.allocation[at].breaks,
+            share.breaks,
+        )
+        for at, (given, share) in enumerate(zip(result.inputs.segments, result.allocation, strict=True))
+    ]
+    rows.sort(key=lambda row: (-abs(row.change or 0), -(row.change or 0), -row.breaks))
+    columns = [
+        segment_column(visit),
+        Column("verdict", "Tests", "code", value=lambda row: _verdict(row.change)),
+        Column("change", "Change", "number", "+d"),
+        Column("today", "Tests today", "number"),
+        Column("best", "Tests with this budget", "number"),
+        Column("fewest", "Fewest allowed", "number"),
+        Column("breaks_today", "Breaks today", "number", ",.2f"),
+        Column("breaks", "Breaks with this budget", "number", ",.2f"),
+        Column("track_miles", "Miles", "number", ",.1f"),
+        Column("annual_mgt", "MGT a year", "number", ",.1f"),
+    ]
+    subsets = {
+        "gain": Subset("Gaining tests", lambda row: (row.change or 0) > 0),
+        "lose": Subset("Losing tests", lambda row: (row.change or 0) < 0),
+    }
+    note = "A year's tests and expected breaks. Today's practice is each segment's recent tests a year, rounded."
+    return Listing("shares", "Who gains and who loses", "", columns, rows, subsets, note)
+
+
+def _verdict(change: int | None) -> str | None:
+    return None if change is None else "gains" if change > 0 else "loses" if change < 0 else "same"
+
+
+def _curve(result: BudgetResult, years: dict[str, NetworkYear]) -> Chart:
+    miles, breaks = [year.test_miles for year in result.curve], [year.total_breaks for year in result.curve]
+    points = [Series(label, [year.test_miles], [year.total_breaks], "points") for label, year in years.items()]
+    series = [Series("Best for the miles", miles, breaks), *points]
+    budget = [Mark("Budget", x=result.inputs.budget_test_miles)]
+    return Chart("Breaks against test miles", "Test miles a year", "Expected breaks a year", series, budget)
+
+
+def _movements(shares: Listing) -> Chart:
+    counts = Counter(row.change for row in shares.rows if row.change is not None)
+    changes = range(min(counts, default=0), max(counts, default=0) + 1)
+    series = [
+        Series(
+            "Segments",
+            [f"{each:+d}" if each else "Same" for each in changes],
+            [counts[each] for each in changes],
+            "bars",
+        )
+    ]
+    return Chart("Segments by their change in tests", "Change in tests a year", "Segments", series)

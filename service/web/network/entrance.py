@@ -1,0 +1,38 @@
+"""Where "/" and the tabs lead when no network is named, and the first visit."""
+
+from fastapi import FastAPI, HTTPException, Request, Response
+
+from service.access.grants import Granted, grant_of
+from service.access.rules import needs
+from service.api.context import Context
+from service.demo.loading import load_demo
+from service.web.network.visit import NETWORK_COOKIE, networks_of
+from service.web.rendering import render, see_other
+
+
+def add_entrance_pages(app: FastAPI, context: Context) -> None:
+    def lead_to(request: Request, page: str) -> Response | None:
+        """On the network last opened, or else the first of the caller's own."""
+        found = networks_of(context, grant_of(request))
+        last = request.cookies.get(NETWORK_COOKIE)
+        network = min(found, key=lambda each: (each.name != last, each.is_demo), default=None)
+        return network and see_other(f"/networks/{network.name}{page}")
+
+    @app.get("/")
+    def home(request: Request) -> Response:
+        return lead_to(request, "") or render(request, "network/welcome.html")
+
+    @app.get("/budget")
+    def any_budget(request: Request) -> Response:
+        return lead_to(request, "/budget") or see_other("/")
+
+    @app.get("/import")
+    def any_import(request: Request) -> Response:
+        return lead_to(request, "/import") or see_other("/new-network")
+
+    @app.post("/demo")
+    @needs("write")
+    def open_demo(grant: Granted) -> Response:
+        if grant.networks is not None:
+            raise HTTPException(403, "A key that is held to named networks cannot load the demo.")
+        return see_other(f"/networks/{load_demo(context.database)}")

@@ -1,0 +1,134 @@
+"""Why a segment's next test is due when it is, in sentences with the numbers."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from models.inspection.chart import ORRINGER_1990
+from models.network.policy import PlanPolicy
+from models.network.rules import SearchRule
+from scenarios.plan.segment_schema import SegmentPlan, WindowCounts
+from service.web.wording import counted, mileposts
+
+_HELD = {
+    "min_ratio": f"held to no less than {ORRINGER_1990.min_ratio:g} of the last interval",
+    "max_ratio": f"held to no more than {ORRINGER_1990.max_ratio:g} times the last interval",
+    "cap_mgt": "held to the chart's longest",
+}
+
+
+def headline(entry: SegmentPlan, today: date) -> str:
+    if not entry.tests:
+        return "It has never been tested whole. Test it now."
+    if entry.due_date is None:
+        return "Its next test has no due date."
+    days = (entry.due_date - today).days
+    if days < 0:
+        return f"The test was due on {entry.due_date}, {counted(-days, 'day')} ago."
+    return f"Test it by {entry.due_date}, in {counted(days, 'day')}." if days else "Test it today."
+
+
+def reasons(entry: SegmentPlan, rule: SearchRule | None, policy: PlanPolicy) -> dict[str, str]:
+    """Paragraphs by their titles, the one that decides first."""
+    parts = {
+        "What sets the date": _decision(entry, policy),
+        "Since the last test": _since_the_last(entry),
+        "The scheduling chart": _chart(entry, policy),
+        "The rule": _rule(entry, rule),
+    }
+    return {title: text for title, sentences in parts.items() if (text := " ".join(sentences))}
+
+
+def _mgt(value: float | None) -> str:
+    return f"{round(value or 0, 1):,g} MGT"
+
+
+def _decision(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
+    if entry.limited_by == "recent_breaks":
+        breaks = counted(entry.service_defects_since_last_test, "service defect")
+        yield (
+            f"It has had {breaks} since its last test, on {entry.track_miles:g} miles. With {policy.recent_breaks} or "
+            f"more, at over {policy.recent_breaks_per_mile:g} a mile, a test is due at once."
+        )
+    elif entry.limited_by == "rule":
+        yield "The rule's limit comes before the scheduling chart's." if entry.chart_interval_mgt else "The rule does."
+    elif entry.limited_by == "chart":
+        yield f"That is the last day within the interval of {_mgt(entry.next_interval_mgt)} from the last test."
+
+
+def _since_the_last(entry: SegmentPlan) -> Iterator[str]:
+    if entry.last_test_start is None:
+        return
+    yield f"The last test began on {entry.last_test_start}, and the interval counts from then."
+    if entry.mgt_since_last_test is None:
+        yield "No tonnage is recorded."
+    else:
+        carried, yearly = _mgt(entry.mgt_since_last_test), _mgt(entry.annual_mgt)
+        yield f"The track has carried {carried} since, and runs at {yearly} a year."
+
+
+def _chart(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
+    if entry.chart_interval_mgt is None:
+        return
+    if entry.window and entry.window.master_interval_mgt is not None:
+        yield from _reading(entry.window, entry.chart_interval_mgt)
+    else:
+        basis = "the longest, as its age is unknown" if entry.rail_age_mgt is None else "the ideal for its age"
+        yield f"With under two tests to learn from, the rail's interval is {basis}: {_mgt(entry.chart_interval_mgt)}."
+    if entry.chart_interval_mgt < policy.least_interval_mgt:
+        yield f"That is raised to the floor of {_mgt(policy.least_interval_mgt)}."
+
+
+def _reading(window: WindowCounts, chart_mgt: float) -> Iterator[str]:
+    rate = (window.detected_defects + window.service_defects) / window.track_miles / window.tests
+    yield (
+        f"From {window.after} to {window.through}, {counted(window.tests, 'test')} over {_mgt(window.tonnage_mgt)} "
+        f"found {counted(window.detected_defects, 'defect')}, and {window.service_defects:,} came to light in service."
+    )
+    yield f"That is {rate:.2f} a mile a test, for which the master curve gives {_mgt(window.master_interval_mgt)}."
+    previous = (window.tonnage_mgt or 0) / window.tests
+    if _mgt(previous) == _mgt(window.adjusted_interval_mgt):
+        yield f"The last intervals averaged {_mgt(previous)}."
+    else:
+        yield (
+            f"The last intervals averaged {_mgt(previous)}, which is cut to {_mgt(window.adjusted_interval_mgt)} "
+            "for service defects over the target."
+        )
+    held = f" and {_HELD[window.limited_by]}" if window.limited_by in _HELD else ""
+    yield f"The mean of the two, rounded to a step of {ORRINGER_1990.rounding_mgt:g}{held}, is {_mgt(chart_mgt)}."
+
+
+def _rule(entry: SegmentPlan, rule: SearchRule | None) -> Iterator[str]:
+    if rule is None:
+        yield "Its class is not recorded, so no rule is applied, and the due date may be unlawful."
+        return
+    if not rule.applies:
+        yield "The rule asks for no search on this class of track."
+        return
+    yield f"{rule.paragraph} asks for a test {_limits(rule)}."
+    if entry.penalty:
+        yield "That is the shorter interval for having missed the service failure target in periods running."
+    if entry.rule_due_date:
+        yield f"The last lawful day is {entry.rule_due_date}, going by the segment's heaviest stretch."
+    late = [gap for gap in entry.gaps if gap.overdue]
+    if entry.rule_status == "breach" and late and entry.tests:
+        yield f"It is in breach, as {mileposts(late[0].from_mp, late[0].to_mp)} is untested and overdue."
+    elif entry.rule_status == "breach":
+        yield "It is in breach."
+
+
+def _limits(rule: SearchRule) -> str:
+    limits = [
+        text
+        for applies, text in (
+            (rule.max_interval_mgt, f"every {_mgt(rule.max_interval_mgt)}"),
+            (rule.max_interval_days, f"every {rule.max_interval_days} days"),
+            (rule.max_interval_months, f"every {rule.max_interval_months} months"),
+            (rule.each_calendar_year, "in each calendar year"),
+        )
+        if applies
+    ]
+    text = " or ".join(limits) + (f", whichever is {rule.whichever_is}" if len(limits) > 1 else "")
+    if rule.min_tests_per_year:
+        apart = f", {rule.min_interval_days} days or more apart" if rule.min_interval_days else ""
+        text = f"at least {counted(rule.min_tests_per_year, 'time')} a year{apart}" + (text and f", taken as {text}")
+    return text + (f", and at least every {rule.never_over_years} years" if rule.never_over_years else "")

@@ -1,0 +1,162 @@
+"""A table that sorts, filters, pages and exports, all by its address. `templates/network/listing.html` shows it."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
+from urllib.parse import urlencode
+
+from fastapi import Response
+
+from service.files.plan_formats import MEDIA_TYPES
+from service.files.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+from service.web import wording
+
+PAGE_SIZES = (25, 100, 500)
+PASSING = ("job", "saved", "imported", "table")  # what an address says of the step just taken, which links leave out
+
+# Each state's tone, the gravest first. That is also how a column of them sorts.
+_TONES = {
+    **dict.fromkeys(("breach", "now_in_breach", "watch", "overdue", "now_overdue", "never_tested", "missed"), "bad"),
+    **dict.fromkeys(("unclear", "due_soon", "at_risk", "no_tonnage", "unknown", "new_defect", "new_gap"), "warn"),
+    **dict.fromkeys(("in_time", "date_moved"), "info"),
+    **dict.fromkeys(("ok", "compliant", "breach_cleared", "no_longer_overdue", "done"), "good"),
+}
+_GRAVITY = {state: rank for rank, state in enumerate(_TONES)}
+
+
+def tone_of(state: str) -> str:
+    return _TONES.get(state, "plain")
+
+
+def gravity_of(state: str) -> int:
+    return _GRAVITY.get(state, len(_GRAVITY))
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str
+    kind: Literal["text", "name", "code", "state", "date", "number"] = "text"
+    spec: str = ""  # a number's format
+    value: Callable[[Any], Any] | None = None  # by default, the attribute named by `key`
+    link: Callable[[Any], str | None] | None = None
+
+    @property
+    def getter(self) -> Callable[[Any], Any]:
+        return self.value or attrgetter(self.key)
+
+    def shown(self, value: Any) -> str:
+        if value is None or value == "":
+            return wording.MISSING
+        return wording.words(value) if self.kind in ("code", "state") else format(value, self.spec)
+
+    def order(self, value: Any) -> Any:
+        if self.kind == "state":
+            return gravity_of(value)
+        if self.kind == "name":  # L2 before L10
+            return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
+        return value.casefold() if isinstance(value, str) else value
+
+
+class Subset(NamedTuple):
+    label: str
+    holds: Callable[[Any], object]
+
+
+class Cell(NamedTuple):
+    text: str
+    kind: str
+    tone: str | None
+    link: str | None
+
+
+@dataclass(frozen=True)
+class Listing:
+    name: str
+    title: str
+    empty: str  # what to say when it has no rows
+    columns: Sequence[Column]
+    rows: Sequence[Any]  # the most urgent first
+    subsets: Mapping[str, Subset] = field(default_factory=dict)
+    note: str = ""
+
+    def only(self, *keys: str) -> "Listing":
+        by_key = {column.key: column for column in self.columns}
+        return replace(self, columns=[by_key[key] for key in keys])
+
+    def count(self, subset: str) -> int:
+        return sum(map(bool, map(self.subsets[subset].holds, self.rows)))
+
+    def cells(self, rows: Sequence[Any]) -> list[list[Cell]]:
+        return [[_cell(column, row) for column in self.columns] for row in rows]
+
+
+class Selection:
+    """The rows that an address asks for. Whatever it names that the listing lacks is passed over."""
+
+    def __init__(self, listing: Listing, query: Mapping[str, str]) -> None:
+        self.listing, self.query = listing, query
+        self.rows = self._sorted(self._filtered())
+        self.size = next((size for size in PAGE_SIZES if str(size) == query.get("size")), PAGE_SIZES[0])
+        self.pages = max(1, math.ceil(len(self.rows) / self.size))
+        asked = query.get("page", "")
+        self.page = min(int(asked), self.pages) if re.fullmatch("[1-9][0-9]{0,8}", asked) else 1
+        self.first = (self.page - 1) * self.size
+        self.shown = self.rows[self.first : self.first + self.size]
+
+    def link(self, **changes: object) -> str:
+        """To the same list, from its first page unless another is given."""
+        return f"?{urlencode({k: v for k, v in (self.kept() | changes).items() if v})}#{self.listing.name}"
+
+    def kept(self, *changing: str) -> dict[str, str]:
+        """What a form that sets these names must carry over from the address."""
+        return {name: value for name, value in self.query.items() if name not in ("page", *PASSING, *changing)}
+
+    def direction(self, column: Column) -> str | None:
+        return {column.key: "ascending", f"-{column.key}": "descending"}.get(self.query.get("sort", ""))
+
+    def export(self, file_stem: str) -> Response | None:
+        """Every row selected, if the address asks for a file."""
+        format = self.query.get("format")
+        if format not in ("csv", "xlsx"):
+            return None
+        getters = [column.getter for column in self.listing.columns]
+        rows = [[get(row) for get in getters] for row in self.rows]
+        sheet = Sheet(self.listing.name.capitalize(), [column.label for column in self.listing.columns], rows)
+        return download(file_stem, "csv" if format == "csv" else "xlsx", [sheet])
+
+    def _filtered(self) -> Sequence[Any]:
+        rows = self.listing.rows
+        if subset := self.listing.subsets.get(self.query.get("show", "")):
+            rows = list(filter(subset.holds, rows))
+        if wanted := self.query.get("find", "").strip().casefold():
+            getters = [each.getter for each in self.listing.columns if each.kind in ("text", "name", "code")]
+            texts = ("\n".join(get(row) or "" for get in getters).casefold() for row in rows)
+            rows = [
+                row for row, text in zip(rows, texts, strict=True) if wanted in text or wanted in text.replace("_", " ")
+            ]
+        return rows
+
+    def _sorted(self, rows: Sequence[Any]) -> Sequence[Any]:
+        """Blanks come last either way, as in a spreadsheet."""
+        column = next(filter(self.direction, self.listing.columns), None)
+        if column is None:
+            return rows
+        get, descending = column.getter, self.direction(column) == "descending"
+        filled, blank = ([row for row in rows if (get(row) in (None, "")) is is_blank] for is_blank in (False, True))
+        return sorted(filled, key=lambda row: column.order(get(row)), reverse=descending) + blank
+
+
+def download(file_stem: str, format: Literal["csv", "xlsx"], sheets: Sequence[Sheet]) -> Response:
+    content = csv_bytes(sheets[0]) if format == "csv" else xlsx_bytes(sheets)
+    headers = {"Content-Disposition": f'attachment; filename="{file_stem}.{format}"'}
+    return Response(content, 200, headers, MEDIA_TYPES[format])
+
+
+def _cell(column: Column, row: Any) -> Cell:
+    value = column.getter(row)
+    tone = tone_of(value) if column.kind == "state" and value else None
+    return Cell(column.shown(value), column.kind, tone, column.link(row) if column.link and value else None)

@@ -1,0 +1,35 @@
+"""Adds every page of a network, with the names that their templates share."""
+
+from fastapi import FastAPI
+
+from service.api.context import Context
+from service.web.network import labels
+from service.web.network.budget import add_budget_page
+from service.web.network.entrance import add_entrance_pages
+from service.web.network.importing import add_import_pages
+from service.web.network.listing import PAGE_SIZES, tone_of
+from service.web.network.plan_lists import state_of
+from service.web.network.record import add_record_pages
+from service.web.network.segment import add_segment_pages
+from service.web.network.today import add_today_pages
+from service.web.rendering import TEMPLATES
+from service.web.wording import milepost
+
+TEMPLATES.globals.update(
+    label_of=labels.label_of,
+    needs_of=labels.needs_of,
+    value_text=labels.value_text,
+    tone_of=tone_of,
+    state_of=state_of,
+    page_sizes=PAGE_SIZES,
+)
+TEMPLATES.filters.update(milepost=milepost)
+
+
+def add_network_pages(app: FastAPI, context: Context) -> None:
+    add_entrance_pages(app, context)
+    add_today_pages(app, context)
+    add_segment_pages(app, context)
+    add_record_pages(app, context)
+    add_import_pages(app, context)
+    add_budget_page(app, context)

@@ -1,0 +1,104 @@
+"""A record's page: correcting it, voiding it, and its history."""
+
+import json
+from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+from typing import Annotated
+
+from fastapi import Depends, FastAPI, Path, Request, Response
+
+from scenarios.core.faults import InputError, parse
+from scenarios.plan.network_settings import TableName
+from service.access.rules import needs
+from service.api.context import Context
+from service.files.reading.tables import TABLES
+from service.networks.errors import NotStoredError
+from service.networks.rows import offers_from, push
+from service.networks.voiding import VoidRecord, void_record
+from service.networks.writing import write_records
+from service.web.network.labels import RECORD_NAMES
+from service.web.network.record_forms import RecordForm, as_typed, posted_text
+from service.web.network.segment_state import SegmentState
+from service.web.network.visit import Visit, caller_of
+from service.web.rendering import see_other
+from store import records
+
+_ADDRESS = "/networks/{name}/records/{table}/{id}"
+
+Number = Annotated[int, Path(ge=1, lt=2**31)]
+
+
+def add_record_pages(app: FastAPI, context: Context) -> None:
+    @app.get(_ADDRESS)
+    def record_page(name: str, table: TableName, id: Number, request: Request) -> Response:
+        return _page(Visit(context, request, name), table, id)
+
+    @app.post(_ADDRESS)
+    @needs("write")
+    def change_record(
+        name: str,
+        table: TableName,
+        id: Number,
+        request: Request,
+        posted: Annotated[dict[str, str], Depends(posted_text)],
+        segment: str = "",
+    ) -> Response:
+        """The form names the revision that it showed, so that another's change is never overwritten unseen."""
+        visit = Visit(context, request, name)
+        current = _history(visit, table, id)[-1].revision
+        voiding = "reason" in posted
+        form = _form(table, as_typed(json.loads(current.fields)) if voiding else posted)
+        write = partial(write_records, context.database, name, caller_of(request, posted.get("person", "")))
+        try:
+            if posted.get("revision") != str(current.revision):
+                raise InputError(
+                    "", "Someone changed this record after you opened it. Check its history, and try again."
+                )
+            if voiding:
+                reason = parse(VoidRecord, {"reason": posted["reason"]}).reason
+                write(
+                    partial(void_record, table=table, record=id, revision=current.revision), kind="void", reason=reason
+                )
+            else:
+                offers = offers_from(table, [form.row() | {"id": id, "revision": current.revision}])
+                write(partial(push, table=table, offers=offers), kind="rows")
+        except InputError as error:
+            form.refuse(error)
+            return _page(visit, table, id, form)
+        return see_other(visit.record_url(table, id, segment, saved=1))
+
+
+def _form(table: str, values: dict[str, str]) -> RecordForm:
+    return RecordForm(table, list(TABLES[table].columns), values)
+
+
+def _history(visit: Visit, table: str, number: int) -> list[records.Authored]:
+    with visit.context.database.read() as connection:
+        history = records.history(connection, visit.network.number, table, number)
+    if not history:
+        raise NotStoredError(f"The {table} table has no record {number}.")
+    return history
+
+
+def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = None) -> Response:
+    history = _history(visit, table, number)
+    versions = [json.loads(each.revision.fields) for each in history]
+    changes = [
+        {name: (was.get(name), now.get(name)) for name in TABLES[table].columns if was.get(name) != now.get(name)}
+        for was, now in pairwise([{}, *versions])
+    ]
+    segment, remedy = visit.request.query_params.get("segment"), None
+    if segment and table == "defects":
+        with suppress(NotStoredError):  # the segment has gone since
+            remedy = SegmentState(visit, segment).remedies.get(number)
+    values = {
+        "kind": RECORD_NAMES[table],
+        "current": history[-1].revision,
+        "address": visit.record_url(table, number, segment or ""),
+        "history": list(zip(history, changes, strict=True))[::-1],
+        "form": refused or _form(table, as_typed(versions[-1])),
+        "segment": segment,
+        "remedy": remedy,
+    }
+    return visit.render("record.html", values, status=422 if refused else 200)

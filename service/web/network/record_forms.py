@@ -1,0 +1,93 @@
+"""A record as a form, from the same columns that files and JSON rows have."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fastapi import Request
+
+from models.network.records import DEFECT_TYPES
+from scenarios.core.faults import InputError, pointer_to, quoted
+from service.files.reading.tables import TABLES
+from service.web.network.labels import label_of
+from service.web.wording import words
+from store.record_fields import Fields
+
+_NUMBERS = ("number", "year", "month")
+
+
+class Input(NamedTuple):
+    name: str
+    label: str
+    type: str  # HTML's, or "select"
+    options: Mapping[str, str]
+    value: str
+    error: str | None
+    required: bool
+
+
+@dataclass
+class RecordForm:
+    table: str
+    names: Sequence[str]
+    values: Mapping[str, str]
+    required: Sequence[str] = ()
+    errors: dict[str, str] = field(default_factory=dict)  # by column; "" holds one of the whole record
+
+    def inputs(self) -> list[Input]:
+        return [self._input(name) for name in self.names]
+
+    def row(self) -> Fields:
+        """What was typed, as a JSON row. The row's own checks come after."""
+        row: Fields = {}
+        for name in self.names:
+            text, kind = self.values.get(name, "").strip(), TABLES[self.table].columns[name].kind
+            if text and kind in _NUMBERS:
+                try:
+                    row[name] = float(text)
+                except ValueError:
+                    raise InputError(pointer_to(name), f"Must be a number, not {quoted(text)}.") from None
+            elif text:
+                row[name] = {"yes": True, "no": False}.get(text, text) if kind == "flag" else text
+            elif name in self.required:
+                raise InputError(pointer_to(name), "Fill this in.")
+        return row
+
+    def refuse(self, error: InputError) -> None:
+        for pointer, message in error.faults:
+            name = pointer.rpartition("/")[2]
+            self.errors.setdefault(name if name in (*self.names, "defect", "reason") else "", message)
+
+    def _input(self, name: str) -> Input:
+        column, value = TABLES[self.table].columns[name], self.values.get(name, "")
+        codes = DEFECT_TYPES if column.kind == "defect_type" else column.codes.values()
+        # A railroad's own code for a type is kept.
+        options = {code: words(code) for code in (*codes, value) if code} if codes else {}
+        kind = (
+            "select"
+            if options
+            else "number"
+            if column.kind in _NUMBERS
+            else "date"
+            if column.kind == "date"
+            else "text"
+        )
+        return Input(name, label_of(name), kind, options, value, self.errors.get(name), name in self.required)
+
+
+async def posted_text(request: Request) -> dict[str, str]:
+    async with request.form() as form:
+        return {name: value for name, value in form.items() if isinstance(value, str)}
+
+
+def as_typed(fields: Mapping[str, Any]) -> dict[str, str]:
+    """Such that saving the form unchanged changes nothing."""
+    return {
+        name: ("yes" if value else "no") if isinstance(value, bool) else _without_point(value)
+        for name, value in fields.items()
+        if value is not None
+    }
+
+
+def _without_point(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

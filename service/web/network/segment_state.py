@@ -1,0 +1,83 @@
+"""One segment as it stands: its entry in the plan, brought up to date with the records where the plan is stale."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from models.network.compliance import Compliance
+from models.network.days import day_of
+from models.network.rules import SearchRule
+from scenarios.core.faults import quoted
+from scenarios.plan.defect_list import by_urgency
+from scenarios.plan.segment_schema import OpenDefect
+from service.networks.errors import NotStoredError
+from service.networks.locality import Locality, Stored, read_at, read_locality
+from service.web.network.outlook import remedy_link
+from service.web.network.visit import Visit
+
+# What the segment's own records settle. The rest of its entry needs the whole network.
+_OF_ITS_OWN = {
+    *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
+    *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
+    *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
+    *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
+}
+
+
+class Remedy(NamedTuple):
+    record: Stored
+    defect: OpenDefect
+    asks: Sequence[str]  # of the option in effect
+    alternatives: Sequence[tuple[str, str]]  # each other option's letters, and what it asks
+    calculator: str | None
+
+
+class SegmentState:
+    def __init__(self, visit: Visit, segment_id: str) -> None:
+        self.visit, reading = visit, visit.reading
+        self.planned, self.policy = reading.entry(segment_id), visit.settings.policy()
+        self.url = visit.segment_url(self.planned.segment_id)
+        row, proposed = reading.rows[reading.position_of(segment_id)], reading.warns("segments_proposed")
+        with visit.context.database.read() as connection:
+            self._place, self._stored = read_locality(connection, visit.network.number, [row], proposed=proposed)
+        self.locality = Locality(self._stored, visit.today, self.policy)
+        history = self.locality.history(segment_id)
+        if history is None:
+            raise NotStoredError(f"The segment {quoted(segment_id)} is no longer in force. Plan again to leave it out.")
+        self.history, self.entry = history, self.planned
+        if not visit.status.fresh or visit.plan.as_of != visit.today:
+            now = self.locality.entry(history)
+            self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in _OF_ITS_OWN})
+
+    @cached_property
+    def rule(self) -> SearchRule | None:
+        today = day_of(self.visit.today)
+        return Compliance(self.history, today, self.policy).rule_on(today)
+
+    @cached_property
+    def remedies(self) -> dict[int, Remedy]:
+        """For each defect with no repair on record, by its record's id; the most urgent first."""
+        found = {id(defect): (record, defect) for record, defect in self.locality.open_defects(self.history)}
+        urgent = (found[id(defect)] for defect in by_urgency([defect for _, defect in found.values()]))
+        return {record.id: self._remedy(record, defect) for record, defect in urgent}
+
+    def records(self, *, voided: bool) -> list[Stored]:
+        if not voided:
+            return list(self.locality.records_on(self.entry.segment_id))
+        with self.visit.context.database.read() as connection:
+            void = read_at(connection, self.visit.network.number, self._place, self._stored, voided=True)
+        # They are placed on the segments in force, and an action by a defect that may well stand.
+        mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
+        wanted = {(each.table, each.id) for found in void.values() for each in found}
+        placed = Locality(mixed, self.visit.today, self.policy).records_on(self.entry.segment_id)
+        return [each for each in placed if (each.table, each.id) in wanted]
+
+    def _remedy(self, record: Stored, defect: OpenDefect) -> Remedy:
+        notes = self.policy.rules.notes
+        others = [
+            (" and ".join(option), " ".join(notes[letter].asks for letter in option))
+            for option in defect.options
+            if option != defect.in_effect
+        ]
+        link = None if defect.problem else remedy_link(defect, record.fields, self.entry, self.visit.reading.whole)
+        return Remedy(record, defect, [notes[letter].asks for letter in defect.in_effect], others, link)

@@ -1,0 +1,118 @@
+"""What every page of a network starts from: the network, its plan, and the caller."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import Request, Response
+
+from scenarios.core.faults import quoted
+from scenarios.plan.network_settings import NetworkSettings
+from service.access.grants import Grant, grant_of
+from service.access.job_access import find_job
+from service.api.context import Context
+from service.networks.errors import NotStoredError
+from service.networks.plan_reading import PlanReading, read_plan
+from service.networks.status import NetworkStatus, plan_named, status_of
+from service.networks.writing import Caller, WriteAnswer
+from service.web.rendering import render
+from store import jobs, networks, plans, writes
+from workers.planning import settings_of
+
+NETWORK_COOKIE = "railcadence_network"  # the last one opened, where "/" leads
+
+_YEAR_SECONDS = 365 * 86_400
+
+
+def networks_of(context: Context, grant: Grant) -> list[networks.Network]:
+    with context.database.read() as connection:
+        return [network for network in networks.every(connection) if grant.reaches(network.name)]
+
+
+@dataclass
+class Visit:
+    """The route's guard has already held the network's name to the caller's key."""
+
+    context: Context
+    request: Request
+    name: str
+
+    def __post_init__(self) -> None:
+        self.networks = networks_of(self.context, grant_of(self.request))
+        network = next((each for each in self.networks if each.name == self.name), None)
+        if network is None:
+            raise NotStoredError(f"There is no network {quoted(self.name)}. Importing records makes one.")
+        self.network, self.url = network, f"/networks/{network.name}"
+        with self.context.database.read() as connection:
+            self.status: NetworkStatus = status_of(connection, network)
+
+    @property
+    def today(self) -> date:
+        return self.status.today
+
+    @cached_property
+    def settings(self) -> NetworkSettings:
+        return settings_of(self.network)
+
+    @cached_property
+    def plan(self) -> plans.StoredPlan:
+        """The latest, unless the address names another."""
+        plan_id = self.request.query_params.get("plan") or (self.status.plan and self.status.plan.id)
+        if not plan_id:
+            raise NotStoredError(f"The network {quoted(self.name)} has no plan yet. Make one on its page.")
+        with self.context.database.read() as connection:
+            return plan_named(connection, self.network, plan_id)
+
+    @cached_property
+    def reading(self) -> PlanReading:
+        return read_plan(self.context.database, self.plan)
+
+    def segment_url(self, segment_id: str) -> str:
+        """In the query, since a name may be ".." or hold a slash."""
+        return f"{self.url}/segment?{urlencode({'id': segment_id})}"
+
+    def record_url(self, table: str, number: int, segment_id: str, **more: object) -> str:
+        return f"{self.url}/records/{table}/{number}?{urlencode({'segment': segment_id, **more})}"
+
+    @cached_property
+    def job(self) -> jobs.Job | None:
+        """The plan job that the address names, which the page then waits for."""
+        with suppress(NotStoredError):  # it has expired, or is another's
+            if job_id := self.request.query_params.get("job"):
+                return find_job(self.context, grant_of(self.request), job_id)
+        return None
+
+    def address_without(self, *names: str) -> str:
+        query = urlencode([pair for pair in self.request.query_params.multi_items() if pair[0] not in names])
+        return f"{self.request.scope['path']}?{query}".removesuffix("?")
+
+    def outcome_of(self, write_number: int) -> dict[str, dict[str, int]]:
+        """By table, how many rows of a write had each outcome."""
+        with self.context.database.read() as connection:
+            write = writes.by_number(connection, self.network.number, write_number)
+            return WriteAnswer.model_validate_json(writes.answer(connection, write.id)).tables if write else {}
+
+    @cached_property
+    def imported(self) -> dict[str, dict[str, int]]:
+        """The outcome of the import that the address names."""
+        number = self.request.query_params.get("imported", "")
+        return self.outcome_of(int(number)) if re.fullmatch("[0-9]{1,9}", number) else {}
+
+    def local_time(self, timestamp: float) -> str:
+        return f"{self.settings.local_time(timestamp):%Y-%m-%d %H:%M %Z}"
+
+    def render(self, template: str, values: dict[str, Any], *, status: int = 200) -> Response:
+        page = render(
+            self.request, f"network/{template}", {"visit": self, "network": self.network, **values}, status=status
+        )
+        page.set_cookie(NETWORK_COOKIE, self.name, max_age=_YEAR_SECONDS, httponly=True)
+        return page
+
+
+def caller_of(request: Request, person: str) -> Caller:
+    printable = "".join(filter(str.isprintable, person))
+    return Caller(printable.strip()[:200] or None, key_name=grant_of(request).key_name)

@@ -1,0 +1,32 @@
+// A network's pages: waiting for a plan, opening the form that a link names, and sending a form only once.
+(() => {
+  "use strict";
+
+  async function reloadWhenEnded(job) {
+    for (;;) {
+      const answer = await fetch(`/v1/jobs/${job}?wait=30`).catch(() => null);
+      if (answer?.ok ? (await answer.json()).finished_at : answer?.status < 500) return location.reload();
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+    }
+  }
+
+  const awaited = document.querySelector("[data-awaited-job]");
+  if (awaited) reloadWhenEnded(awaited.dataset.awaitedJob);
+
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest('a[href^="#record-"]')?.hash;
+    const folded = target && document.querySelector(target);
+    if (!folded) return;
+    event.preventDefault();
+    folded.open = true;
+    folded.scrollIntoView({ block: "center" });
+    (folded.querySelector("input, select") ?? folded.querySelector("summary")).focus();
+  });
+
+  for (const form of document.querySelectorAll("form[data-busy]")) {
+    const button = form.querySelector("button");
+    const label = button.textContent;
+    form.addEventListener("submit", () => Object.assign(button, { disabled: true, textContent: form.dataset.busy }));
+    window.addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
+  }
+})();

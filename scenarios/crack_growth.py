@@ -10,7 +10,7 @@ from models.fracture.units import INCH, MM
 from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.schemas import Result
-from scenarios.inputs.grown_crack import Curve, as_growth, as_output, work_of
+from scenarios.inputs.grown_crack import Curve, as_growth, as_output, grows_from_mm, work_of
 from scenarios.inputs.spectrum_crack import CrackGrowthInputs
 
 MODEL_VERSION = "1"
@@ -22,6 +22,7 @@ class CrackGrowthResult(Result):
     ended_by: Ending
     critical_size_in: float | None = Field(description="At fracture; both tips together for a rail flaw")
     critical_size_mm: float | None
+    grows_from_mm: float | None = Field(description="For a crack that never starts: the least initial size that would")
     final_sizes_in: list[float] = Field(description="Of each tip, where the life ended or the crack stopped")
     curve: Curve | None = Field(description="Size against tonnage, which any `growth` input takes")
     inputs: CrackGrowthInputs
@@ -38,6 +39,7 @@ def calculate(inputs: CrackGrowthInputs) -> CrackGrowthResult:
         ended_by=grown.ending,
         critical_size_in=critical_m and critical_m / INCH,
         critical_size_mm=critical_m and critical_m / MM,
+        grows_from_mm=grows_from_mm(inputs, grown),
         final_sizes_in=(grown.sizes_m[-1] / INCH).tolist(),
         curve=as_output(as_growth(inputs, grown)),
         inputs=inputs,
@@ -52,7 +54,7 @@ def present(result: CrackGrowthResult) -> Presentation:
     sizes, mgt = result.curve.sizes_pct or result.curve.sizes_mm or [], result.curve.mgt
     unit = "%HA" if result.curve.sizes_pct else "mm"
     end = "breaks" if result.ended_by == "fracture" else "reaches its size limit"
-    rows = [(f"{mgt[row]:,.4g}", f"{sizes[row]:.4g}") for row in (*range(0, len(mgt) - 1, 8), -1)]
+    rows = [(f"{mgt[row]:,.4g}", f"{sizes[row]:.4g}") for row in (*range(0, len(mgt) - 1, len(mgt) // 12 + 1), -1)]
     return Presentation(
         f"The crack grows from {sizes[0]:.3g} {unit} and {end} at {sizes[-1]:.3g} {unit}, after {mgt[-1]:,.4g} MGT.",
         [Table("Growth", ("Tonnage, MGT", f"Size, {unit}"), rows)],

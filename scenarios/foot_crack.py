@@ -11,7 +11,7 @@ from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.schemas import Result
 from scenarios.inputs.foot_crack import FootCrackInputs
-from scenarios.inputs.grown_crack import Curve, as_growth, as_output, curve_rows, work_of
+from scenarios.inputs.grown_crack import Curve, as_growth, as_output, curve_rows, grows_from_mm, work_of
 
 MODEL_VERSION = "1"
 
@@ -22,6 +22,7 @@ class FootCrackResult(Result):
     life_mgt: float | None
     ended_by: Ending
     critical_depth_mm: float | None = Field(description="At fracture")
+    grows_from_mm: float | None = Field(description="For a crack that never starts: the least initial size that would")
     million_tonnes_per_day: float = Field(description="Of the traffic given")
     annual_mgt: float = Field(description="Of the traffic given")
     curve: Curve | None = Field(description="Depth against tonnage, which any `growth` input takes")
@@ -39,6 +40,7 @@ def calculate(inputs: FootCrackInputs) -> FootCrackResult:
         life_mgt=grown.life_mgt if ends else None,
         ended_by=grown.ending,
         critical_depth_mm=grown.sizes_m[-1, 0] / MM if grown.ending == "fracture" else None,
+        grows_from_mm=grows_from_mm(inputs, grown),
         million_tonnes_per_day=daily_mgt / MILLION_TONNES,
         annual_mgt=daily_mgt * DAYS_PER_YEAR,
         curve=as_output(curve),
@@ -56,7 +58,8 @@ def present(result: FootCrackResult) -> Presentation:
     days, depths, lengths = result.curve_by_day.days or [], result.curve_by_day.sizes_mm or [], result.half_lengths_mm
     end = "breaks the rail" if result.ended_by == "fracture" else "reaches its size limit"
     rows = [
-        (f"{days[row]:,.0f}", f"{depths[row]:.2f}", f"{lengths[row]:.2f}") for row in (*range(0, len(days) - 1, 4), -1)
+        (f"{days[row]:,.0f}", f"{depths[row]:.2f}", f"{lengths[row]:.2f}")
+        for row in (*range(0, len(days) - 1, len(days) // 12 + 1), -1)
     ]
     series = [Series("Depth", days, depths), Series("Half-length", days, lengths)]
     return Presentation(

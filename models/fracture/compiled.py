@@ -1,6 +1,6 @@
 """Compiling the small functions that the integrators call millions of times."""
 
-from typing import cast
+from typing import Any, cast
 
 import numba
 
@@ -13,5 +13,5 @@ def inner(function: Function) -> Function:
     It goes without reference counts, which took most of a life's time, and without an entry from Python,
     which took much of the compiling. Its callers' caches hold it.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.jit(nopython=True, error_model="numpy", **options)(function))
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.jit(nopython=True, error_model="numpy", forceinline=True, **options)(function))

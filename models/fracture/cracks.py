@@ -16,8 +16,6 @@ Ending = Literal["fracture", "size_limit", "already_critical", "no_growth", "arr
 ENDINGS: tuple[Ending, ...] = ("fracture", "size_limit", "already_critical", "no_growth", "arrested")
 FRACTURE, SIZE_LIMIT, ALREADY_CRITICAL, NO_GROWTH, ARRESTED = range(5)
 
-CURVE_POINTS = 64
-TOLERANCE = 1e-7
 PENNY_FACTOR = 2 / math.pi
 FLAW_ASPECT = 0.7
 SPECIMEN_WIDTH_IN = 3.0
@@ -28,6 +26,18 @@ SPECIMEN_LIMIT = 0.95  # of the width
 FISSURE_SIZES_IN = (0.15, 0.4, 0.6)
 FISSURE_TIPS = (((1, 1, 1), (-8, -13, -17), (13, 22.8, 19.5)), ((1, 2, 1), (-6, -8, -8), (13, 13, 13)))
 FISSURE_WHEEL_KIP, FISSURE_START_IN, FISSURE_STOP_IN = 19.0, 0.15, 1.5
+
+
+class Accuracy(NamedTuple):
+    """A curve is read along its chords, which overstate the size and so the chance of a find: keep them short."""
+
+    step_error: float  # for two tips. One tip is always integrated to about 1e-9
+    spacing: float  # for two tips: their sum at one point of the curve, over that at the one before
+    points: int  # of one tip's curve
+
+
+EXACT = Accuracy(1e-7, 1.01, 200)
+FOR_TRIALS = Accuracy(1e-3, 1.025, 64)
 
 
 class Shape(NamedTuple):
@@ -125,24 +135,23 @@ def share_of_head_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
     return np.asarray(np.minimum(100 * aspect * math.pi * sizes_m.mean(axis=1) ** 2 / head_area_m2, 100.0))
 
 
-def grow(crack: OneTip | TwoTips, tolerance: float = TOLERANCE) -> Grown:
-    """`tolerance` is for each step of two tips. One tip is always integrated to about 1e-9."""
+def grow(crack: OneTip | TwoTips, accuracy: Accuracy = EXACT) -> Grown:
     from models.fracture import one_tip, two_tips
 
     if isinstance(crack, OneTip):
-        mgt, sizes, ending = one_tip.curve(crack, CURVE_POINTS)
+        mgt, sizes, ending = one_tip.curve(crack, accuracy.points)
     else:
-        mgt, sizes, ending = two_tips.curve(crack, tolerance)
+        mgt, sizes, ending = two_tips.curve(crack, accuracy.step_error, accuracy.spacing)
     return Grown(mgt, sizes, ENDINGS[ending])
 
 
-def one_tip_seconds(levels: int, table_rows: int) -> float:
+def one_tip_seconds(levels: int, table_rows: int, accuracy: Accuracy) -> float:
     """Each level may split the integral, and each piece visits every level."""
-    return 3e-7 * (CURVE_POINTS + table_rows + 4 * levels) * (levels + 1) / 2
+    return 3e-7 * (accuracy.points + table_rows + 4 * levels) * (levels + 1) / 2
 
 
-def two_tips_seconds(levels: int, tolerance: float) -> float:
-    return float(5e-7 * (levels + 10) * tolerance ** (-1 / 3))
+def two_tips_seconds(levels: int, accuracy: Accuracy) -> float:
+    return float(5e-7 * (levels + 10) * accuracy.step_error ** (-1 / 3))
 
 
 def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:
@@ -150,9 +159,9 @@ def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:
 
     def ending_from(scale: float) -> Ending:
         if isinstance(crack, OneTip):
-            return grow(crack._replace(initial_m=start * scale, limit_m=start * scale * (1 + 1e-6))).ending
+            return grow(crack._replace(initial_m=start * scale, limit_m=start * scale * (1 + 1e-6)), FOR_TRIALS).ending
         sizes = crack.initial_m[0] * scale, crack.initial_m[1] * scale
-        return grow(crack._replace(initial_m=sizes, sum_limit_m=sum(sizes) * (1 + 1e-6)), 1e-3).ending
+        return grow(crack._replace(initial_m=sizes, sum_limit_m=sum(sizes) * (1 + 1e-6)), FOR_TRIALS).ending
 
     if isinstance(crack, OneTip):
         start, room = crack.initial_m, crack.limit_m / crack.initial_m

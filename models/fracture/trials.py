@@ -9,7 +9,7 @@ from models.fracture.cracks import ENDINGS
 from models.inspection.detection import DetectionCurve
 from models.inspection.formation import Formation
 from models.inspection.misses import ActionTimes
-from models.numerics import Floats, Ints
+from models.numerics import Floats, Ints, Mask
 from models.sampling import histograms
 
 INPUT_BANDS = 200  # a choice has one for each option, and a number one for each tenth of its distribution
@@ -80,7 +80,7 @@ def started_by(formation: Formation, ages_mgt: Floats) -> Floats:
     return np.asarray(-np.expm1(-((np.maximum(ages_mgt, 0.0) / formation.scale_mgt) ** formation.shape)))
 
 
-def _by_band(bands: Ints, lives: Floats, broke: Floats) -> Tally:
+def _by_band(bands: Ints, lives: Floats, broke: Mask) -> Tally:
     """For each band of each input: its trials, their breaks, those with a life, and the sum of ln(life)."""
     has_life = (lives > 0) & np.isfinite(lives)
     logs = np.log(np.where(has_life, lives, 1.0))
@@ -91,7 +91,7 @@ def _by_band(bands: Ints, lives: Floats, broke: Floats) -> Tally:
     }
 
 
-def _by_age(ageing: Ageing, cracks: Sequence[Crack], of_trial: Ints, broke: Floats) -> Tally:
+def _by_age(ageing: Ageing, cracks: Sequence[Crack], of_trial: Ints, broke: Mask) -> Tally:
     """A crack that needs t to get somewhere is there by age N if it started by N - t: no start is drawn."""
 
     def mgt_to_large(crack: Crack) -> float:

@@ -15,14 +15,13 @@ from models.numerics import Floats
 from models.sampling.compiled import kernel
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.15, 1e-12  # of the sum
-_POINT_SPACING = 1.025  # the sum at one point of the curve, over that at the one before
-_MOST_POINTS = 1000  # enough for sizes from a micrometre to metres
+_MOST_POINTS = 1500  # enough for sizes from a micrometre to metres
 _MOST_STEPS = 200_000
 _AT_END = 1e-9
 
 
 @kernel
-def curve(crack: TwoTips, tolerance: float) -> tuple[Floats, Floats, int]:
+def curve(crack: TwoTips, tolerance: float, spacing: float) -> tuple[Floats, Floats, int]:
     """Tonnage and the two sizes along the way, and what ended the life."""
     mgts, sizes, points = np.zeros(_MOST_POINTS), np.empty((_MOST_POINTS, 2)), 1
     first, total, mgt = crack.initial_m[0], crack.initial_m[0] + crack.initial_m[1], 0.0
@@ -34,7 +33,7 @@ def curve(crack: TwoTips, tolerance: float) -> tuple[Floats, Floats, int]:
     if slow_1 == np.inf:
         return mgts[:1], sizes[:1], NO_GROWTH
 
-    step, next_point = _LONGEST_STEP / 3 * total, total * _POINT_SPACING
+    step, next_point = _LONGEST_STEP / 3 * total, total * spacing
     for _ in range(_MOST_STEPS):
         if step < _SHORTEST_STEP * total:
             break
@@ -60,7 +59,7 @@ def curve(crack: TwoTips, tolerance: float) -> tuple[Floats, Floats, int]:
                 mgts[points] = on_cubic(at, mgt, step * slow_1, mgt + gained, step * slow_4)
                 sizes[points, 0] = on_cubic(at, first, step * share_1, next_first, step * share_4)
                 sizes[points, 1] = next_point - sizes[points, 0]
-                points, next_point = points + 1, next_point * _POINT_SPACING
+                points, next_point = points + 1, next_point * spacing
             first, total, mgt = next_first, total + step, mgt + gained
             share_1, slow_1, nearness = share_4, slow_4, next_nearness
             if nearness >= 1 - _AT_END:

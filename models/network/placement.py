@@ -4,13 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.network.days import FIRST_DAY, LAST_DAY
 from models.network.records import Columns, Defects, Records, Segments, folded, in_force
-from models.numerics import Floats, Ints
-
-Mask = NDArray[np.bool_]
+from models.numerics import Floats, Ints, Mask
 
 _TRACK_APART = 1e6  # miles between tracks, when they are laid end to end for searching
 _SEARCH_SLACK = 1e-3

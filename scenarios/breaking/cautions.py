@@ -1,12 +1,12 @@
 """What a reader should know about a `breakage` result."""
 
-from models.fracture.cracks import ENDINGS, grow
+from models.fracture.cracks import ENDINGS, FOR_TRIALS, grow
 from scenarios.breaking.figures import BreakageFigures
-from scenarios.breaking.request import TRIAL_TOLERANCE, BreakageInputs
+from scenarios.breaking.request import SEARCH_FACTOR, BreakageInputs
 from scenarios.core.schemas import Notice
 from scenarios.inputs.detection import detection_warnings
 from scenarios.inputs.foot_crack import FootCrack
-from scenarios.inputs.inspections import inspection_warnings
+from scenarios.inputs.inspections import Longest, inspection_warnings
 from scenarios.inputs.spectrum import spectrum_warnings
 
 _FEW_BREAKS = 10
@@ -32,7 +32,7 @@ def _of_the_crack(inputs: BreakageInputs) -> list[Notice]:
         crack = crack.model_copy(update={"law" if isinstance(crack, FootCrack) else "material": law})
     warnings = [
         warning.model_copy(update={"pointer": f"/crack{warning.pointer}"})
-        for warning in crack.warnings(grow(crack.crack(), TRIAL_TOLERANCE))
+        for warning in crack.warnings(grow(crack.crack(), FOR_TRIALS))
         if warning.code not in ENDINGS and not (inputs.spectra and warning.pointer.startswith("/spectrum"))
     ]
     for number, each in enumerate(inputs.spectra or ()):
@@ -66,7 +66,7 @@ def _of_the_figures(inputs: BreakageInputs, figures: BreakageFigures) -> list[No
         message = "So few cracks ever break that any interval and action time meet the target: there is no longest."
         warnings.append(Notice(code="target_always_met", message=message, pointer="/target_break_fraction"))
     else:
-        warnings += inspection_warnings(inputs, figures)
+        warnings += _of_the_search(inputs, figures)
     fewest = min(cell.mean for row in figures.break_fraction for cell in row)
     if min(fewest, target or 1.0) * figures.replicates < _FEW_BREAKS:
         message = f"Some figures rest on under {_FEW_BREAKS} breaks. Rely on their intervals' upper ends, or run more."
@@ -74,4 +74,18 @@ def _of_the_figures(inputs: BreakageInputs, figures: BreakageFigures) -> list[No
     if None in figures.life_left:
         message = "At some intervals no crack that breaks was ever found, so there is no size or life at detection."
         warnings.append(Notice(code="nothing_detected", message=message, pointer="/detection"))
+    return warnings
+
+
+def _of_the_search(inputs: BreakageInputs, figures: BreakageFigures) -> list[Notice]:
+    """An interval is null where none of those searched meets the target, and also where the longest does."""
+    target, gaps = inputs.target_break_fraction or 0.0, figures.longest_interval or []
+    least = [min(cell.mean for cell in column) for column in zip(*figures.break_fraction, strict=True)]
+    within = [gap for gap, fraction in zip(gaps, least, strict=False) if gap is not None or fraction > target]
+    warnings = inspection_warnings(
+        inputs, Longest(longest_action_time=figures.longest_action_time, longest_interval=within)
+    )
+    if len(within) < len(gaps):
+        message = f"Even {SEARCH_FACTOR} times the longest interval given meets the target. Ask about longer ones."
+        warnings.append(Notice(code="longest_interval_beyond_search", message=message, pointer="/interval"))
     return warnings

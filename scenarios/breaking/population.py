@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from models.fracture import track, trials
-from models.fracture.cracks import ENDINGS, grow
+from models.fracture.cracks import ENDINGS, FOR_TRIALS, grow
 from models.fracture.trials import Crack
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.sampling.distributions import TAIL, chosen
-from scenarios.breaking.request import TRIAL_TOLERANCE, BreakageInputs
+from scenarios.breaking.request import BreakageInputs
 from scenarios.inputs.foot_crack import FootCrack
 from scenarios.inputs.material import growth_law
 from scenarios.inputs.scatter import EquallyLikely, setter
@@ -101,7 +101,7 @@ class Population:
             if options:
                 picks = chosen(self._uniforms(numbers, name), np.array([each.weight for each in options]))
                 columns.append(picks.astype(float))
-                bands.append(picks)
+                bands.append(picks.astype(float))
         draws = np.array(columns).reshape(len(columns), len(numbers)).T.tolist()
         return list(map(tuple, draws)), np.array(bands).reshape(len(bands), len(numbers)).astype(np.int64)
 
@@ -132,7 +132,7 @@ class Population:
             crack = crack._replace(law=inputs.fitted_law.drawn(*wholes[:2]))
         elif self._laws:
             crack = crack._replace(law=self._laws[int(wholes[0])])
-        grown, mgt_per_unit = grow(crack, TRIAL_TOLERANCE), 1.0
+        grown, mgt_per_unit = grow(crack, FOR_TRIALS), 1.0
         if inputs.unit == "days":
             mgt_per_unit = inputs.annual_mgt / DAYS_PER_YEAR if inputs.annual_mgt else track.mgt_per_day(trains)
         clock, life = grown.mgt / mgt_per_unit, grown.life_mgt / mgt_per_unit

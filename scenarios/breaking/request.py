@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from models.fracture import steel, track, trials
+from models.fracture.cracks import FOR_TRIALS
 from models.fracture.units import MM
-from models.inspection import detection
+from models.inspection.detection import DetectionCurve, weibull
 from models.inspection.growth import GrowthCurve
 from scenarios.core.alternatives import chosen_by, one_of, tagged
 from scenarios.core.faults import InputError, parse
@@ -26,11 +27,11 @@ from scenarios.inputs.scatter import Drawn, Lognormal, Normal, Scatter, drawn
 from scenarios.inputs.spectrum import SpectrumInput, StressHistory
 from scenarios.inputs.spectrum_crack import SpectrumCrack
 
-TRIAL_TOLERANCE = 1e-3  # for each step; it gives a life within about 2e-4
+SEARCH_FACTOR = 16  # the longest interval is looked for this far either side of those asked about
 
 _MOST_CRACK_SECONDS = 0.3  # one crack cannot be interrupted, and a cancel must not wait long
 _MOST_HISTORY = 2000  # the crack is checked again and again, to find what each of its inputs can take
-_SEARCH_FACTOR, _SEARCHED_INTERVALS = 16, 49
+_SEARCHED_INTERVALS = 49
 _AGES = 21
 _LARGE_PCT = 20.0
 
@@ -173,7 +174,7 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
     def distributions(self) -> list[Drawn]:
         return [drawn(each, self.crack, f"/scatter/{number}") for number, each in enumerate(self.scatter or ())]
 
-    def detection_curve(self) -> detection.DetectionCurve:
+    def detection_curve(self) -> DetectionCurve:
         in_unit = GrowthCurve((), (), self.crack.size_unit_used())
         return detection_curve(self.detection or ASSUMED_FOOT_DETECTION, in_unit, pointer="/detection")
 
@@ -181,11 +182,11 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
         intervals, curve = np.array(self.intervals()), self.detection_curve()
         if self.target_break_fraction is not None:
             searched = np.geomspace(
-                intervals.min() / _SEARCH_FACTOR, intervals.max() * _SEARCH_FACTOR, _SEARCHED_INTERVALS
+                intervals.min() / SEARCH_FACTOR, intervals.max() * SEARCH_FACTOR, _SEARCHED_INTERVALS
             )
             intervals = np.append(intervals, searched)
         if not self.inspectable:
-            curve = detection.weibull(threshold=0.0, scale=1.0, shape=1.0, ceiling=0.0)
+            curve = weibull(threshold=0.0, scale=1.0, shape=1.0, ceiling=0.0)
         ageing = None
         if self.formation is not None:
             ages = np.linspace(0, self.last_age_mgt or 0.0, _AGES)
@@ -195,7 +196,7 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
     def crack_seconds(self) -> float:
         """To grow the dearest crack."""
         cracks = [self.crack.model_copy(update={"spectrum": each.spectrum}) for each in self.spectra or ()]
-        return max(crack.seconds(TRIAL_TOLERANCE) for crack in cracks or [self.crack])
+        return max(crack.seconds(FOR_TRIALS) for crack in cracks or [self.crack])
 
     def figures(self) -> list[str]:
         cells = np.ndindex(len(self.intervals()), len(self.given_actions()))

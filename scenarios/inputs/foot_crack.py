@@ -94,9 +94,9 @@ class FootCrackInputs(TrainsOnTrack, _Crack):
     def sizes(self, grown: Grown) -> Floats:
         return grown.sizes_m[:, 0] / MM
 
-    def seconds(self, tolerance: float = cracks.TOLERANCE) -> float:
+    def seconds(self, accuracy: cracks.Accuracy = cracks.EXACT) -> float:
         levels = self.levels_at_most() * len(seasons(self.rail_temp_c))
-        return 5e-5 + self.seconds_to_count() + cracks.two_tips_seconds(levels, tolerance)
+        return 5e-5 + self.seconds_to_count() + cracks.two_tips_seconds(levels, accuracy)
 
     def warnings(self, grown: Grown) -> list[Notice]:
         assumed = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.fracture import cracks
 from models.fracture.cracks import Grown, OneTip, TwoTips
-from models.fracture.units import MM
+from models.fracture.units import INCH, MM
 from models.inspection.growth import GrowthCurve, SizeUnit
 from models.numerics import Floats
 from scenarios.core.limits import Work
@@ -69,13 +69,11 @@ def ending_warnings(model: CrackModel, grown: Grown, initial_field: str) -> list
     if grown.ending == "fracture":
         return []
     if grown.ending == "no_growth":
-        smallest = cracks.smallest_growing_m(model.crack())
+        smallest = grows_from_mm(model, grown)
         message = "The crack does not grow, because no cycle gets past the threshold, so it has no life and no curve. "
         message += f"It would grow from {_both_units(smallest)}." if smallest else "No larger one would grow either."
     elif grown.ending == "arrested":
-        message = (
-            f"K falls as this crack grows, and it stops at about {_both_units(reached_mm * MM)}, so it has no life."
-        )
+        message = f"K falls as this crack grows, and it stops at about {_both_units(reached_mm)}, so it has no life."
     elif grown.ending == "already_critical":
         message = "The crack is critical at its initial size, so its life is 0 and it has no curve."
     else:
@@ -83,9 +81,14 @@ def ending_warnings(model: CrackModel, grown: Grown, initial_field: str) -> list
     return [Notice(code=grown.ending, message=message, pointer=f"/{initial_field}" * (grown.ending != "size_limit"))]
 
 
+def grows_from_mm(model: CrackModel, grown: Grown) -> float | None:
+    smallest = cracks.smallest_growing_m(model.crack()) if grown.ending == "no_growth" else None
+    return smallest and smallest / MM
+
+
 def work_of(model: CrackModel) -> Work:
     return Work(seconds=model.seconds(), result_bytes=12_000, advice="Give fewer levels, trains or seasons.")
 
 
-def _both_units(size_m: float) -> str:
-    return f"{size_m / MM:.4g} mm ({size_m / MM / 25.4:.4g} in)"
+def _both_units(size_mm: float) -> str:
+    return f"{size_mm:.4g} mm ({size_mm * MM / INCH:.4g} in)"

@@ -124,14 +124,18 @@ def setter(crack: Any, path: str) -> Callable[[float], None]:
     """Sets one number of a model, or of its dump, in place and unchecked. A whole number is rounded."""
     *within, last = (int(part) if part.isdecimal() else part for part in path.split("."))
     for part in within:
-        crack = (vars(crack) if isinstance(crack, BaseModel) else crack)[part]
-    holder: Any = vars(crack) if isinstance(crack, BaseModel) else crack
+        crack = _contents(crack)[part]
+    holder = _contents(crack)
     cast = round if isinstance(holder[last], int) else float
 
     def put(value: float) -> None:
         holder[last] = cast(value)
 
     return put
+
+
+def _contents(value: object) -> Any:
+    return vars(value) if isinstance(value, BaseModel) else value
 
 
 def drawn(scatter: Scatter, crack: BaseModel, pointer: str) -> Drawn:

@@ -144,12 +144,12 @@ class CrackGrowthInputs(Inputs):
             return grown.sizes_m.sum(axis=1) / MM  # type: ignore[no-any-return]
         return cracks.share_of_head_pct(grown.sizes_m, self.head_area_in2 * INCH**2)
 
-    def seconds(self, tolerance: float = cracks.TOLERANCE) -> float:
+    def seconds(self, accuracy: cracks.Accuracy = cracks.EXACT) -> float:
         counting, levels = spectrum_cost(self.spectrum)
         geometry, levels = in_full(self.geometry), levels * len(self.thermal_stresses())
         if isinstance(geometry, RailFlaw):
-            return 1e-4 + counting + cracks.two_tips_seconds(levels, tolerance)
-        return 5e-5 + counting + cracks.one_tip_seconds(levels, len(geometry.shape().sizes_m))
+            return 1e-4 + counting + cracks.two_tips_seconds(levels, accuracy)
+        return 5e-5 + counting + cracks.one_tip_seconds(levels, len(geometry.shape().sizes_m), accuracy)
 
     def warnings(self, grown: Grown) -> list[Notice]:
         geometry = in_full(self.geometry)

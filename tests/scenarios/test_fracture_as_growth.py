@@ -1,0 +1,71 @@
+"""A fracture model stands wherever `growth` does, and means just what its own curve would."""
+
+import pytest
+
+from scenarios.core.batch import with_value
+from scenarios.registry import SCENARIOS
+from tests.asking import ask, codes, refusal
+
+FLAW = {"kind": "crack-growth", "axle_load_factor": 1.1, "rail_temp_c": 15}
+FOOT = {"kind": "foot-crack", "initial_depth_mm": 2}
+IN_MM = {"kind": "weibull", "threshold_mm": 3, "scale_mm": 2}
+
+
+def growth_paths(name):
+    fields = SCENARIOS[name].inputs.model_fields
+    return ["growth"] * ("growth" in fields) + ["miss_model.growth"] * ("miss_model" in fields)
+
+
+TAKERS = [(name, path) for name in SCENARIOS for path in growth_paths(name)]
+
+
+def with_growth(name, path, growth):
+    request = SCENARIOS[name].example | ({"miss_model": {"kind": "physical"}} if "." in path else {})
+    return with_value(request | ({"replicates": 20} if "replicates" in request else {}), path, growth)
+
+
+def figures(result):
+    return {name: value for name, value in result.items() if name not in ("inputs", "warnings")}
+
+
+def test_the_questions_that_take_growth_are_all_found():
+    assert {"annual-cost", "delayed-action", "minimum-action", "remedial-action", "test-budget"} <= dict(TAKERS).keys()
+
+
+@pytest.mark.parametrize(("name", "path"), TAKERS)
+def test_a_model_gives_what_its_curve_gives_and_keeps_its_warnings(name, path):
+    curve = ask("crack-growth", **{field: value for field, value in FLAW.items() if field != "kind"})["curve"]
+    chained = ask(name, **with_growth(name, path, FLAW))
+    assert figures(chained) == figures(ask(name, **with_growth(name, path, curve)))
+    assert {"comparative_life", "assumed_constants"} <= set(codes(chained))
+    assert ask(name, **chained["inputs"]) == chained
+
+
+@pytest.mark.parametrize(("name", "path"), TAKERS)
+def test_sizes_in_millimetres_are_refused_beside_sizes_in_percent(name, path):
+    fault = refusal(name, **with_growth(name, path, FOOT))
+    assert "millimetres" in fault.message
+    assert "percent" in fault.message
+
+
+@pytest.mark.parametrize(("name", "path"), TAKERS)
+def test_a_crack_with_no_life_is_refused_with_the_reason(name, path):
+    fault = refusal(name, **with_growth(name, path, FLAW | {"toughness_ksi_sqrt_in": 1}))
+    assert fault.pointer == "/" + path.replace(".", "/")
+    assert "critical at its initial size" in fault.message
+
+
+def test_a_foot_cracks_tonnes_and_days_are_converted_at_the_joint():
+    life = ask("foot-crack", initial_depth_mm=2)
+    always = {"kind": "table", "sizes_mm": [0, 99], "chances": [1, 1]}
+    for unit, lived in (("days", life["life_days"]), ("mgt", life["life_million_tonnes"] * 1.1023113)):
+        result = ask("minimum-action", growth=FOOT, detection=always, interval=10_000, unit=unit)
+        assert result["break_fraction"] == [[pytest.approx(1 - lived / 10_000)]]
+    assert refusal("minimum-action", growth=FLAW, detection=IN_MM, interval=20).pointer.startswith("/detection")
+
+
+def test_a_results_inputs_are_a_growth_as_they_stand():
+    by_inputs = ask(
+        "minimum-action", growth=ask("foot-crack", initial_depth_mm=2)["inputs"], detection=IN_MM, interval=50
+    )
+    assert by_inputs == ask("minimum-action", growth=FOOT, detection=IN_MM, interval=50)

@@ -53,7 +53,7 @@ def test_foot_cracks_each_grown_on_its_own_support_break_as_a_library_of_quantil
 def test_rail_flaws_in_weighted_steels_and_spectra_give_the_exact_forms_figures_and_inverses():
     steels, spectra = {"014": 1, "032": 3}, {"I+II_11": 2, "III_11": 1}
     rule = {"below_sizes_pct": [20], "times": [60, 1]}
-    grid = {"interval": [40, 80], "action_time": [5, rule], "target_break_fraction": 0.2}
+    grid = {"interval": [20, 80], "action_time": [5, rule], "target_break_fraction": 0.2}
     library = [
         {"growth": {"kind": "crack-growth", "material": steel, "spectrum": spectrum}, "weight": one * other}
         for steel, one in steels.items()

@@ -137,6 +137,11 @@ def working(connection: Connection, number: int) -> Working:
     return Working(*connection.execute(select(jobs.c.inputs, jobs.c.state).where(jobs.c.number == number)).one())
 
 
+def inputs_of(connection: Connection, numbers: list[int]) -> dict[int, str]:
+    found = connection.execute(select(jobs.c.number, jobs.c.inputs).where(jobs.c.number.in_(numbers)))
+    return {row.number: row.inputs for row in found}
+
+
 def result(connection: Connection, number: int) -> str | None:
     text: str | None = connection.scalar(select(jobs.c.result).where(jobs.c.number == number))
     return text

@@ -38,7 +38,7 @@ class Measurements(Inputs):
     sizes_in: Annotated[list[CrackIn], _POINTS] | None = optional("In place of `sizes_mm`")
     k_ranges_mpa_sqrt_m: Annotated[list[Toughness], _POINTS] | None = optional("Kmax - Kmin, in place of `cycles`")
     k_ranges_ksi_sqrt_in: Annotated[list[Toughness], _POINTS] | None = optional("In place of `k_ranges_mpa_sqrt_m`")
-    cycle_growths_m: Growths | None = optional("da/dN at each range")
+    cycle_growths_m: Growths | None = optional("da/dN at each range, in place of `sizes_mm`")
     cycle_growths_mm: Growths | None = optional("In place of `cycle_growths_m`")
     cycle_growths_in: Growths | None = optional("In place of `cycle_growths_m`")
 

@@ -5,6 +5,7 @@ from fastapi.routing import APIRoute
 
 from service.api.context import Context
 from service.web.assets import add_asset_routes
+from service.web.calculators.routes import add_calculator_pages
 from service.web.charts import add_chart_routes
 from service.web.errors import error_page
 from service.web.network.pages import add_network_pages
@@ -18,6 +19,7 @@ def add_pages(app: FastAPI, context: Context) -> None:
     add_chart_routes(app)
     add_sign_in_pages(app, context)
     add_network_pages(app, context)
+    add_calculator_pages(app, context)
 
     for route in app.routes[first:]:
         if isinstance(route, APIRoute):

@@ -5,6 +5,7 @@ Figures are plain data: Plotly's Python package is never imported, and only lend
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.metadata import distribution, version
@@ -41,7 +42,8 @@ class Figure(NamedTuple):
     tabulated: bool = False  # whether to offer the traces' x and y as a table
 
 
-def drawn(chart: Chart) -> Figure:
+def drawn(chart: Chart, beside: Chart | None = None) -> Figure:
+    """With `beside`, the axes also span that chart, so that the two can be compared by eye."""
     traces = [trace for number, series in enumerate(chart.series) for trace in _traces(series, number)]
     points = [mark for mark in chart.marks if mark.x is not None and mark.y is not None]
     rules = [mark for mark in chart.marks if (mark.x is None) != (mark.y is None)]
@@ -54,7 +56,10 @@ def drawn(chart: Chart) -> Figure:
         "shapes": [_rule(mark) for mark in rules],
         "annotations": list(_labels(chart)),
     }
-    return Figure(chart.title, _described(chart), [*traces, *map(_point, points)], layout, tabulated=True)
+    traces += map(_point, points)
+    if beside is not None:
+        traces.append(_span(chart, beside))
+    return Figure(chart.title, _described(chart), traces, layout, tabulated=True)
 
 
 def add_chart_routes(app: FastAPI) -> None:
@@ -129,6 +134,35 @@ def _point(mark: Mark) -> dict[str, Any]:
         "showlegend": False,
         "cliponaxis": False,
         "hovertemplate": "%{x}: %{y:,.4~r}",
+    }
+
+
+def _span(*charts: Chart) -> dict[str, Any]:
+    """Unseen points at the corners of what the charts hold. Names along the x axis are the first chart's own."""
+    series = [one for chart in charts for one in chart.series]
+    marks = [mark for chart in charts for mark in chart.marks]
+    ys = [y for one in series for values in (one.y, one.low, one.high) for y in _finite(values or ())]
+    for chart in charts:
+        stacks: dict[object, float] = defaultdict(float)
+        for x, y in (
+            point for one in chart.series if one.style == "stacked" for point in zip(one.x, one.y, strict=True)
+        ):
+            stacks[x] += y or 0
+        ys += stacks.values()
+    names = [x for one in charts[0].series for x in one.x if isinstance(x, str)]
+    xs = [x for one in series for x in one.x if not isinstance(x, str)]
+
+    def ends(values: Iterable[float | None], logarithmic: bool) -> list[float]:
+        known = [value for value in values if value is not None and (value > 0 or not logarithmic)]
+        return [min(known), max(known)] if known else []
+
+    return {
+        "x": names[:1] * 2 or ends([*xs, *(mark.x for mark in marks)], charts[0].log_x),
+        "y": ends([*ys, *(mark.y for mark in marks)], charts[0].log_y),
+        "mode": "markers",
+        "marker": {"opacity": 0, "size": 12},
+        "showlegend": False,
+        "hoverinfo": "skip",
     }
 
 

@@ -82,7 +82,8 @@
     plot.style.minHeight = `${height}px`;
     try {
       const Plotly = await loadPlotly();
-      await Plotly.newPlot(plot, data, { template: { layout: THEME }, height, ...layout }, CONFIG);
+      if (!plot.isConnected) return;
+      await Plotly.react(plot, data, { template: { layout: THEME }, height, ...layout }, CONFIG);
       plot.dataset.drawn = "";
     } catch (error) {
       plot.textContent = `The chart could not be drawn. ${plot.getAttribute("aria-label")}`;
@@ -91,5 +92,13 @@
   }
 
   window.drawCharts = () => Promise.all([...document.querySelectorAll(".plot:not([data-drawing])")].map(draw));
+  // Plotly holds on to a chart until it is told to let go.
+  window.dropCharts = (within) => within.querySelectorAll(".plot[data-drawn]").forEach((plot) => window.Plotly.purge(plot));
+  // Gives a chart that is on the page another figure, without a flicker.
+  window.redrawChart = (plot, like) => {
+    plot.dataset.figure = like.dataset.figure;
+    plot.ariaLabel = like.ariaLabel;
+    return draw(plot);
+  };
   window.drawCharts();
 })();

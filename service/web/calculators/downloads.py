@@ -1,0 +1,114 @@
+"""A result as a workbook, or any one of its tables as CSV. Numbers are numbers there, and users' text stays text."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+from fastapi import HTTPException, Request, Response
+from starlette.datastructures import QueryParams
+
+from scenarios.core.declarations import Table
+from service.access.grants import grant_of
+from service.api.context import Context
+from service.files.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+from service.web.calculators.answers import Answer, answer_to
+from service.web.calculators.posted import Serving
+from service.web.calculators.showing import DOWNLOAD, AnswerView
+from service.web.forms.prose import BETWEEN, path_label
+from service.web.forms.stating import Path, entries, is_estimate
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_PLAIN_NUMBER = re.compile(r"[-+]?\$?(\d{1,15}|\d{1,3}(,\d{3}){1,4})(\.\d+)?(e[-+]?\d{1,2})?", re.ASCII)
+_LONGEST_SHEET_NAME = 31
+_MOST_COLUMNS = 1000
+
+
+def add_download_route(serving: Serving, context: Context) -> None:
+    @serving.at(DOWNLOAD)
+    def download(request: Request, given: QueryParams) -> Response:
+        answer = answer_to(given.get("of", ""), context, grant_of(request))
+        name, file = answer.scenario.name, given.get("file", "xlsx")
+        tables = {f"table-{number}": table for number, table in enumerate(answer.presentation.tables, 1)}
+        if file == "xlsx":
+            return _attached(xlsx_bytes(_workbook(AnswerView(answer, request))), f"{name}.xlsx", _XLSX)
+        if file == "request":
+            return _attached(json.dumps(answer.request).encode(), f"{name}.json", "application/json")
+        if file in tables:
+            return _attached(csv_bytes(_as_shown(tables[file], _texts(answer))), f"{name}-{file}.csv", "text/csv")
+        raise HTTPException(404, "This result has no such file. Pick one from its Download menu.")
+
+
+def _attached(content: bytes, name: str, media_type: str) -> Response:
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
+
+
+def _workbook(view: AnswerView) -> Iterator[Sheet]:
+    answer = view.answer
+    summary = [("Result", view.headline), *(("Warning", warning) for warning in view.warnings)]
+    summary += [("Source", answer.scenario.source), ("Model version", view.version)]
+    summary += [("Link", view.link)] if view.link else []
+    texts = _texts(answer)
+    sheets = [
+        Sheet("Summary", (view.title, answer.scenario.summary), summary),
+        *(_as_shown(table, texts) for table in answer.presentation.tables),
+        *_in_full("Figures", answer.figures),
+        *_in_full("Inputs", answer.document["inputs"]),
+    ]
+    for number, sheet in enumerate(sheets, 1):  # the number keeps apart names that are alike once cut short
+        name = re.sub(r"[\[\]:*?/\\']", " ", f"{number} {sheet.name}")
+        yield sheet._replace(name=name[:_LONGEST_SHEET_NAME].strip())
+
+
+def _texts(answer: Answer) -> set[str]:
+    """What the user gave as text, such as a segment named 007, which must not become a number."""
+    return {value for _, value in entries(answer.document["inputs"]) if isinstance(value, str)}
+
+
+def _as_shown(table: Table, texts: set[str]) -> Sheet:
+    def cell(text: str, column: int) -> object:
+        if (column == 0 and text in texts) or not _PLAIN_NUMBER.fullmatch(text):
+            return text
+        digits = text.replace(",", "").replace("$", "")
+        return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
+
+    rows = [[cell(text, column) for column, text in enumerate(row)] for row in table.rows]
+    return Sheet(table.title or "Table", table.columns, rows)
+
+
+def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:
+    """Unrounded: one sheet of single values, one of plain lists, and one for each list of records."""
+    found = list(entries(document, into_lists=False))
+    singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value)]
+    if singles:
+        yield Sheet(name, ("Name", "Value"), singles)
+    if lists := {path_label(path): value for path, value in found if isinstance(value, list) and value}:
+        yield Sheet(f"{name}, lists", list(lists), list(zip_longest(*lists.values())))
+    for path, records in _lists_of_records(document):
+        rows = [dict(cell for inner, value in entries(record) for cell in _cells(inner, value)) for record in records]
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        heading = path_label(path[-2:]).replace(BETWEEN, ", ")
+        if len(columns) > _MOST_COLUMNS:  # a sheet has room for far more rows than columns
+            cells = [(number, *cell) for number, row in enumerate(rows, 1) for cell in row.items()]
+            yield Sheet(heading, ("No.", "Name", "Value"), cells)
+        else:
+            yield Sheet(heading, columns, [[row.get(column) for column in columns] for row in rows])
+
+
+def _lists_of_records(value: Any, path: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _lists_of_records(inner, (*path, name))
+    elif isinstance(value, list) and any(isinstance(inner, dict | list) for inner in value):
+        yield path, value
+
+
+def _cells(path: Path, value: Any) -> Iterator[tuple[str, object]]:
+    name = path_label(path) or "Value"
+    if is_estimate(value):
+        yield from ((name, value["mean"]), (f"{name}, low", value["low"]), (f"{name}, high", value["high"]))
+    elif isinstance(value, list):
+        yield from ((path_label((*path, number)), one) for number, one in enumerate(value))
+    else:  # a spreadsheet keeps 15 digits, and a seed may have more
+        yield name, str(value) if isinstance(value, int) and abs(value) >= 10**15 else value

@@ -1,0 +1,91 @@
+"""One job: its progress and estimates as they come, then its result. It can be cancelled, or run again."""
+
+from collections.abc import AsyncIterator
+from typing import Annotated, Any
+
+import anyio
+from anyio import to_thread
+from fastapi import Depends, FastAPI, Form, HTTPException, Request, Response
+from fastapi.sse import EventSourceResponse
+
+from scenarios.registry import SIMULATIONS, no_such_scenario
+from service.access.grants import Granted
+from service.access.job_access import find_job, submit_plan, submit_simulation
+from service.access.rules import needs
+from service.api.context import Context
+from service.web.calculators.answers import of_job, without_defaults
+from service.web.calculators.job_rows import JobRow, job_rows
+from service.web.calculators.showing import AnswerView, comparison_address, form_address, inputs_table
+from service.web.calculators.so_far import SoFar
+from service.web.case_links import packed
+from service.web.rendering import TEMPLATES, render, see_other
+from store import jobs
+from workers.watching import JobWatcher
+
+_LOOK_SECONDS = 0.3
+
+
+def add_job_pages(app: FastAPI, context: Context) -> None:
+    def find(grant: Granted, id: str) -> JobRow:
+        return job_rows(context, [find_job(context, grant, id)])[0]
+
+    @app.get("/jobs/{id}")
+    def job_page(request: Request, row: Annotated[JobRow, Depends(find)], beside: str = "") -> Response:
+        simulation = SIMULATIONS.get(row.job.name)
+        if beside and row.has_result:
+            return see_other(str(comparison_address(beside, row.job.id)))
+        answer = of_job(context, row.job) if row.has_result else None
+        asked = answer.request if answer else simulation and without_defaults(simulation, row.inputs)
+        values = {
+            "row": row,
+            "so_far": SoFar(row.inputs),
+            "simulation": simulation,
+            "result": answer and AnswerView(answer, request),
+            "inputs": inputs_table(row.inputs),
+            "form": asked and form_address(row.job.name, packed(asked)),
+            "beside": beside,
+        }
+        return render(request, "calculators/job.html", values)
+
+    @app.get("/jobs/{id}/progress", response_class=EventSourceResponse)
+    async def job_progress(row: Annotated[JobRow, Depends(find)]) -> AsyncIterator[dict[str, Any]]:
+        """The page's live part whenever it changes, and a last event once the job has ended or is gone."""
+        watcher, so_far = JobWatcher(context.database, SIMULATIONS, row.job.id), SoFar(row.inputs)
+        template, last = TEMPLATES.get_template("calculators/progress.html"), None
+
+        def look() -> str | None:
+            job, estimates = watcher.look()
+            if job is None or job.ended:
+                return None
+            if estimates is not None:
+                so_far.add(job.progress, estimates)
+            return template.render(row=row._replace(job=job), so_far=so_far)
+
+        while not context.stopping.is_set():
+            html = await to_thread.run_sync(look)
+            if html is None:
+                yield {"ended": True}
+                return
+            if html != last:
+                yield {"html": (last := html)}
+            await anyio.sleep(_LOOK_SECONDS)
+
+    @app.post("/jobs/{id}/cancel")
+    @needs("run")
+    def cancel(row: Annotated[JobRow, Depends(find)]) -> Response:
+        with context.database.write() as connection:
+            jobs.end(connection, row.job.number, "cancelled")
+        return see_other(f"/jobs/{row.job.id}")
+
+    @app.post("/jobs/{id}/again")
+    @needs("run")
+    def run_again(
+        grant: Granted, row: Annotated[JobRow, Depends(find)], new_seed: Annotated[bool, Form()] = False
+    ) -> Response:
+        """A plan is made as of today, from today's records."""
+        if row.job.network:
+            return see_other(f"/jobs/{submit_plan(context, grant, row.job.network).id}")
+        if (simulation := SIMULATIONS.get(row.job.name)) is None:
+            raise HTTPException(404, no_such_scenario(row.job.name))
+        inputs, _ = simulation.admit(row.inputs | ({"seed": None} if new_seed else {}), context.settings)
+        return see_other(f"/jobs/{submit_simulation(context, grant, simulation, inputs).id}")

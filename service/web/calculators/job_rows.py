@@ -1,0 +1,68 @@
+"""A job in a few words, for a list or a heading."""
+
+import json
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from scenarios.registry import SIMULATIONS
+from service.api.context import Context
+from service.web.forms.labels import label, title
+from service.web.forms.stating import stated
+from store import jobs
+
+STATUSES = {
+    "queued": ("Queued", "plain"),
+    "running": ("Running", "info"),
+    "succeeded": ("Finished", "good"),
+    "failed": ("Failed", "bad"),
+    "cancelled": ("Cancelled", "warn"),
+}
+
+
+class JobRow(NamedTuple):
+    job: jobs.Job
+    inputs: dict[str, Any]
+
+    @property
+    def title(self) -> str:
+        return f"Plan of {self.job.network}" if self.job.network else title(self.job.name)
+
+    @property
+    def status(self) -> tuple[str, str]:
+        """Its words and its tone."""
+        return STATUSES[self.job.status]
+
+    @property
+    def gist(self) -> str:
+        """The plain inputs that the simulation's example gives, which tell most runs apart."""
+        if self.job.name not in SIMULATIONS:
+            return f"As of {self.inputs.get('as_of')}" + ", nightly" * bool(self.inputs.get("nightly"))
+        given = ((name, self.inputs.get(name)) for name in dict.fromkeys([*SIMULATIONS[self.job.name].example, "seed"]))
+        plain = ((name, value) for name, value in given if isinstance(value, int | float | str))
+        return " · ".join(f"{label(name)} {stated(value, (name,))}" for name, value in plain)
+
+    @property
+    def submitted(self) -> datetime:
+        return datetime.fromtimestamp(self.job.created_at, UTC)
+
+    @property
+    def took(self) -> str:
+        if self.job.started_at is None or self.job.finished_at is None:
+            return ""
+        seconds = self.job.finished_at - self.job.started_at
+        return f"{seconds:.1f} s" if seconds < 60 else "{:,} min {} s".format(*divmod(round(seconds), 60))
+
+    @property
+    def percent(self) -> int:
+        return int(100 * self.job.progress)
+
+    @property
+    def has_result(self) -> bool:
+        return self.job.status == "succeeded" and self.job.name in SIMULATIONS
+
+
+def job_rows(context: Context, found: Sequence[jobs.Job]) -> list[JobRow]:
+    with context.database.read() as connection:
+        inputs = jobs.inputs_of(connection, [job.number for job in found])
+    return [JobRow(job, json.loads(inputs.get(job.number, "{}"))) for job in found]

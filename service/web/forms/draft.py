@@ -1,0 +1,86 @@
+"""What a form holds, right or wrong, as text by control name.
+
+A name is a path such as `/segments/0/track_miles`. A suffix marks a control that shapes the form: `:pick` is an
+alternative, `:unit` one of a field's rivals, `:row` a row that exists, and `:sheet` a long table as one text.
+"""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+from scenarios.registry import CALCULATIONS
+from service.web.forms.labels import label
+from service.web.forms.schema import form_of
+from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows
+
+
+@dataclass
+class Draft:
+    entries: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, list[str]] = field(default_factory=dict)  # by the name that they are shown beside
+
+    def text(self, name: str) -> str:
+        return self.entries.get(name, "")
+
+    def add_fault(self, name: str, message: str) -> None:
+        self.faults.setdefault(name, []).append(message)
+
+    def picked(self, shape: Either, name: str) -> str:
+        key = self.text(f"{name}:pick")
+        return key if key in shape.options else shape.initial
+
+    def row_count(self, rows: Rows, name: str) -> int:
+        """One too many is enough to be refused."""
+        return next(number for number in count() if number > rows.most or f"{name}/{number}:row" not in self.entries)
+
+    def add_rows(self, name: str, total: int) -> None:
+        self.entries.update({f"{name}/{number}:row": "" for number in range(total)})
+
+    def variant(self, field: Field, within: str) -> Field:
+        """The field of a record or the column of a curve, or else the rival that was picked in its place."""
+        picked = field.rivals and self.text(f"{within}/{field.name}:unit")
+        return next((rival for rival in field.rivals if rival.name == picked), field)
+
+    def fields(self, record: Record, name: str) -> list[Field]:
+        """A free-form object beside a choice of calculation is a request for that calculation, and gets its form."""
+        chooser = calculation_chooser(record)
+        if chooser is None:
+            return record.fields
+        chosen = self.calculation(record, name)
+        request = form_of(chosen) if chosen else Record()
+        return [
+            found._replace(shape=request) if isinstance(found.shape, Document) else found for found in record.fields
+        ]
+
+    def calculation(self, record: Record, name: str) -> str | None:
+        """The one that the record's chooser names."""
+        chooser = calculation_chooser(record)
+        if chooser is None or not isinstance(chooser.shape, Choice):
+            return None
+        chosen: str = self.text(f"{name}/{chooser.name}") or chooser.default
+        return chosen if chosen in chooser.shape.values else None
+
+    def cells(self, rows: Rows, name: str) -> Iterator[list[str]]:
+        for number in range(self.row_count(rows, name)):
+            yield [self.text(f"{name}/{number}/{column.name}") for column in rows.columns]
+
+    def as_sheet(self, rows: Rows, name: str) -> str:
+        sheet = io.StringIO()
+        heading = [label(self.variant(column, name).name) for column in rows.columns]
+        csv.writer(sheet, csv.excel_tab).writerows([heading, *self.cells(rows, name)])
+        return sheet.getvalue()
+
+
+def calculation_chooser(record: Record) -> Field | None:
+    if not any(isinstance(found.shape, Document) for found in record.fields):
+        return None
+    for found in record.fields:
+        if isinstance(found.shape, Choice) and set(found.shape.values) <= CALCULATIONS.keys():
+            return found
+    return None
+
+
+def is_within(name: str, outer: str) -> bool:
+    return name == outer or name.startswith((f"{outer}/", f"{outer}:"))

@@ -1,0 +1,102 @@
+"""The API's names in the words of a form: `rail_age_mgt` is "Rail age (MGT)"."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+# Tried in order. Units that read well as words, such as `_miles` and `_days`, are left in the label.
+_UNITS = {
+    "ksi_sqrt_in": "ksi√in",
+    "mpa_sqrt_m": "MPa√m",
+    "mn_m2": "MN/m²",
+    "lb_per_yard": "lb a yard",
+    "per_c": "per °C",
+    "million_tonnes": "million tonnes",
+    "tonnes": "tonnes",
+    "mgt": "MGT",
+    "usd": "$",
+    "pct": "%",
+    "fraction": "0 to 1",
+    "in2": "in²",
+    "cm3": "cm³",
+    "cm4": "cm⁴",
+    "in": "in",
+    "mm": "mm",
+    "m": "m",
+    "ksi": "ksi",
+    "mpa": "MPa",
+    "gpa": "GPa",
+    "kip": "kip",
+    "kn": "kN",
+    "mph": "mph",
+    "c": "°C",
+}
+_WORDS = {
+    "mgt": "MGT",
+    "id": "ID",
+    "sd": "SD",
+    "sn": "S-N",
+    "k": "K",
+    "kc": "Kc",
+    "mp": "milepost",
+    "max": "maximum",
+    "min": "minimum",
+    "temp": "temperature",
+    "followup": "follow-up",
+    "youngs": "Young's",
+}
+_WHOLE_NAMES = {
+    "annual_mgt": "Traffic (MGT a year)",
+    "mgt": "Tonnage (MGT)",
+    "break_fraction": "Share that breaks (0 to 1)",
+    "target_break_fraction": "Target share that breaks (0 to 1)",
+    "request": "Base case",
+}
+_CHOICES = {
+    "mgt": "MGT",
+    "pct": "%HA",
+    "sen": "Single-edge-notch specimen",
+    "ct": "Compact-tension specimen",
+    "broek-rice": "Broek and Rice",
+}
+_IS_A_SIZE = re.compile(r"(sizes?|limit|median|threshold|scale|measured|true)$")
+
+
+@lru_cache(maxsize=4096)
+def label(name: str) -> str:
+    stem, suffix = split_unit(name)
+    return _WHOLE_NAMES.get(name) or (f"{as_words(stem)} ({unit_label(name)})" if suffix else as_words(name))
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """The stem and the unit's suffix, which is empty if there is none."""
+    for suffix in _UNITS:
+        stem = name.removesuffix(f"_{suffix}")
+        if stem != name and not stem.endswith(("_per", "_of")):
+            return stem, suffix
+    return name, ""
+
+
+def unit_label(name: str) -> str:
+    stem, suffix = split_unit(name)
+    return "%HA" if suffix == "pct" and _IS_A_SIZE.search(stem) else _UNITS[suffix]
+
+
+def choice_label(value: Any) -> str:
+    """Names of presets, such as `fast-1990` or `I+II_12`, are kept as the manual spells them."""
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if not isinstance(value, str):
+        return "None" if value is None else str(value)
+    is_words = re.fullmatch(r"[a-z]{4,}|[a-z]+([_-][a-z]+)+", value)
+    return _CHOICES.get(value) or (as_words(value.replace("-", "_")) if is_words else value)
+
+
+def title(name: str) -> str:
+    """Of a scenario, or of a class."""
+    return as_words(re.sub(r"(?<=[a-z])(?=[A-Z0-9])|-", "_", name).lower())
+
+
+def as_words(name: str) -> str:
+    words = " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    return words[:1].upper() + words[1:]

@@ -1,0 +1,95 @@
+"""Dotted paths, and the sentences that quote them, in the words of a form.
+
+Only names that some scenario declares are reworded, so that other text stays as its writer gave it.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from pydantic import BaseModel
+
+from scenarios.core.paths import list_index
+from scenarios.core.schemas import models_within
+from scenarios.registry import SCENARIOS
+from service.web.forms.labels import choice_label, label, title
+
+BETWEEN = " \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} "
+
+_KIND_AS_JSON = re.compile(r'\{"\w+": ("[^"]*")\}')
+_NAME = re.compile(r'`([^`]+)`|"([a-z][\w.-]*)"|(?<![\w"/.-])([a-z][a-z0-9]*(?:[_.]+[a-z0-9]+)+)(?![\w"/-])')
+_AS_JSON_SAYS_IT = {"`[]`": "an empty list", " is null": " has no value", " are null": " have no value"}
+
+
+class Vocabulary(NamedTuple):
+    fields: frozenset[str]
+    choices: frozenset[str]
+    by_label: dict[str, str]  # in lower case
+
+
+@cache
+def vocabulary() -> Vocabulary:
+    models: set[type[BaseModel]] = set()
+    waiting = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
+    fields, choices = set(), set()
+    while waiting:
+        if (model := waiting.pop()) not in models:
+            models.add(model)
+            for name, field in model.model_fields.items():
+                fields.add(name)
+                choices.update(_literals(field.annotation))
+                waiting += models_within(field.annotation)
+    return Vocabulary(frozenset(fields), frozenset(choices), {label(name).lower(): name for name in sorted(fields)})
+
+
+def path_label(parts: Iterable[str | int]) -> str:
+    """Places in a list are counted from 1, as people count them."""
+    known = vocabulary().fields
+    return BETWEEN.join(
+        f"No. {part + 1}" if isinstance(part, int) else label(part) if part in known else part for part in parts
+    )
+
+
+def dotted_label(path: str) -> str:
+    return path_label(part if (index := list_index(part)) is None else index for part in path.split("."))
+
+
+def dotted_path(text: str) -> str:
+    """The inverse of `dotted_label`. A dotted path is left as it is."""
+    known = vocabulary()
+
+    def name(part: str) -> str:
+        if place := re.fullmatch(r"no\. ?([1-9]\d{0,8})", part.lower(), re.ASCII):
+            return str(int(place[1]) - 1)
+        return part if part in known.fields else known.by_label.get(part.lower(), part)
+
+    return ".".join(name(part.strip()) for part in re.split(f"[>{BETWEEN.strip()}]", text))
+
+
+def without_code(text: str) -> str:
+    """A description, message or heading, with the fields and values that it quotes as a form shows them."""
+    known = vocabulary()
+
+    def reworded(found: re.Match[str]) -> str:
+        name = found[1] or found[2] or found[3]
+        parts = name.split(".")
+        if parts[0] in known.fields and all(p in known.fields or p in known.choices or p.isdecimal() for p in parts):
+            words = dotted_label(name)
+        elif name in known.choices or name in SCENARIOS:
+            words = title(name) if name in SCENARIOS else choice_label(name)
+        else:
+            return f"“{name}”" if found[1] else found[0]
+        return words if found[3] else f"“{words}”"
+
+    for code, words in _AS_JSON_SAYS_IT.items():
+        text = text.replace(code, words)
+    return _NAME.sub(reworded, _KIND_AS_JSON.sub(r"the \1 kind", text))
+
+
+def _literals(annotation: Any) -> Iterator[str]:
+    for argument in get_args(annotation):
+        if get_origin(annotation) is not Literal:
+            yield from _literals(argument)
+        elif isinstance(argument, str):
+            yield argument

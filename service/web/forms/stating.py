@@ -1,0 +1,49 @@
+"""A request or a result as a flat list of named values, and each value in words."""
+
+from collections.abc import Iterator
+from typing import Any, TypeGuard
+
+from scenarios.core.schemas import Estimate
+from service.web.forms.labels import choice_label
+from service.web.forms.prose import vocabulary, without_code
+from service.web.wording import MISSING
+
+Path = tuple[str | int, ...]
+
+_MOST_LISTED = 12
+_NOT_QUANTITIES = ("seed", "year")
+
+
+def entries(value: Any, path: Path = (), *, into_lists: bool = True) -> Iterator[tuple[Path, Any]]:
+    """An estimate is one value, and so is a list of plain values."""
+    if isinstance(value, dict) and not is_estimate(value):
+        for name, inner in value.items():
+            yield from entries(inner, (*path, name), into_lists=into_lists)
+    elif not isinstance(value, list) or not any(isinstance(inner, dict | list) for inner in value):
+        yield path, value
+    elif into_lists:
+        for number, inner in enumerate(value):
+            yield from entries(inner, (*path, number))
+
+
+def is_estimate(value: Any) -> TypeGuard[dict[str, float]]:
+    return isinstance(value, dict) and value.keys() == Estimate.model_fields.keys()
+
+
+def stated(value: Any, path: Path = (), *, digits: int = 12) -> str:
+    if is_estimate(value):
+        mean, low, high = (significant(value[part], min(digits, 4)) for part in ("mean", "low", "high"))
+        return f"{mean} ({low} to {high})"
+    if isinstance(value, list):
+        listed = "; ".join(stated(one, digits=digits) for one in value[:_MOST_LISTED]) or "None"
+        return listed + f"; and {len(value) - _MOST_LISTED:,} more" * (len(value) > _MOST_LISTED)
+    if isinstance(value, str):
+        return choice_label(value) if value in vocabulary().choices else without_code(value)
+    if isinstance(value, bool) or value is None:
+        return MISSING if value is None else choice_label(value)
+    return str(value) if path and path[-1] in _NOT_QUANTITIES else significant(value, digits)
+
+
+def significant(value: float, digits: int) -> str:
+    """Large numbers keep all their whole digits, where a spreadsheet would show them too."""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e16 else f"{value:z,.{digits}g}"

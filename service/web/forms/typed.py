@@ -1,0 +1,80 @@
+"""Values as people type and paste them. Text that is no value is passed on, for the scenario to refuse by name."""
+
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+from scenarios.core.faults import quoted
+from service.web.forms.labels import choice_label
+from service.web.forms.prose import dotted_path
+from service.web.forms.shapes import Text, Values
+
+NO_VALUES = "none"
+
+_NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+_BETWEEN_VALUES = re.compile(r",?[\s;]+|,$")
+_TRUTHS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def list_as_text(values: list[Any], shape: Values) -> str:
+    """A comma after a lone value keeps it a list."""
+    lone_in_a_list = shape.or_single and len(values) == 1
+    return ", ".join(map(as_text, values)) + "," * lone_in_a_list or NO_VALUES
+
+
+def typed_value(text: str, shape: Text, field_name: str) -> Any:
+    """Takes a number as a spreadsheet shows it: 1,250 or $300, and 95% in a field that holds a percentage or share."""
+    if shape.type == "string":
+        return text
+    text = text.strip()
+    if shape.type in ("date", "path"):
+        return dotted_path(text) if shape.type == "path" else text
+    digits = text.replace("\N{MINUS SIGN}", "-")
+    if field_name.endswith("_usd"):
+        digits = digits.removeprefix("$")
+    is_share = digits.endswith("%") and field_name.endswith(("fraction", "chance", "chances", "share"))
+    if is_share or field_name.endswith("_pct"):
+        digits = digits.removesuffix("%").strip()
+    if _THOUSANDS.fullmatch(digits):
+        digits = digits.replace(",", "")
+    if not _NUMBER.fullmatch(digits):
+        return text
+    if is_share:
+        return float(Decimal(digits) / 100)
+    return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
+
+
+def typed_values(text: str, shape: Values, field_name: str) -> Any:
+    """Raises ValueError where a comma could either part two values or mark thousands."""
+    text = text.strip()
+    if text.lower() == NO_VALUES:
+        return []
+    parts = _BETWEEN_VALUES.split(text)
+    if len(parts) == 1:
+        if _THOUSANDS.fullmatch(text):
+            raise ValueError(
+                f"{quoted(text)} could be one number or several. Drop the commas, or put a space after each."
+            )
+        parts = text.split(",")
+    values = [typed_value(part, shape.item, field_name) for part in parts if part]
+    return values[0] if shape.or_single and len(parts) == len(values) == 1 else values
+
+
+def picked_value(text: str, choices: tuple[Any, ...]) -> Any:
+    """A list posts a choice's own text. A pasted cell may hold its label instead, in any case."""
+    for choice in choices:
+        if text == as_text(choice):
+            return choice
+    plain = text.strip().lower()
+    for choice in choices:
+        if plain in (as_text(choice).lower(), choice_label(choice).lower()) or _TRUTHS.get(plain, plain) is choice:
+            return choice
+    return text

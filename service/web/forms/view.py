@@ -1,0 +1,191 @@
+"""A draft as the templates draw it: which fields come first, what each says of itself, and where its faults are."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from scenarios.core.declarations import Scenario
+from scenarios.registry import SCENARIOS
+from service.web.forms.draft import Draft, calculation_chooser, is_within
+from service.web.forms.editing import parts
+from service.web.forms.labels import choice_label, label
+from service.web.forms.prose import BETWEEN, without_code
+from service.web.forms.schema import CURVE, form_of
+from service.web.forms.shapes import Choice, Either, Field, Record, Rows, Shape, Text, Ticks, Values
+from service.web.forms.stating import entries, stated
+from service.web.forms.suggestions import suggestions
+from service.web.forms.typed import as_text, list_as_text, picked_value
+
+_MOST_ROWS_AS_CELLS = 100  # a longer table is shown as text, since a page of its cells would be slow
+_MOST_UNFOLDED = 7  # a record with no more fields than this folds none of them
+_MOST_COMMON = 10
+_MOST_NARROW_COLUMNS = 4
+_MOST_NARROW_LETTERS = 22
+_MOST_NARROW_VALUES = 20
+_MOST_DEFAULTS = 5
+_MOST_FAULTS = 20
+
+
+class Fault(NamedTuple):
+    control: str
+    where: str
+    message: str
+
+
+class FormView:
+    prose = staticmethod(without_code)
+
+    def __init__(self, scenario: Scenario[Any, Any], draft: Draft, request: dict[str, Any]) -> None:
+        self.draft, self.root = draft, form_of(scenario.name)
+        self._scenario, self._request = scenario, request
+        self.suggested: dict[str, list[str]] = {}  # by field, as the controls ask for them
+        # Of a record that is some scenario's whole request, the example and the presets show what matters.
+        self._scenario_at = {"": scenario.name}
+        for name, shape, _ in parts(draft, self.root):
+            if isinstance(shape, Record) and (chosen := draft.calculation(shape, name)):
+                inner = (found for found in draft.fields(shape, name) if found.shape is form_of(chosen))
+                self._scenario_at |= {f"{name}/{found.name}": chosen for found in inner}
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it has a table that needs the page's whole width."""
+        shapes = (shape for _, shape, _ in parts(self.draft, self.root))
+        return any(isinstance(shape, Rows) and len(shape.columns) > _MOST_NARROW_COLUMNS for shape in shapes)
+
+    def sections(self, record: Record, name: str) -> tuple[list[Field], list[Field]]:
+        """The common fields, and those that are folded away."""
+        fields = self.draft.fields(record, name)
+        whole = self._scenario_at.get(name) or record.fixed.get("kind")
+        if (len(fields) <= _MOST_UNFOLDED and name) or whole not in SCENARIOS:
+            return fields, []
+        ranks = {found.name: _rank(found, whole) for found in fields}
+        first = sorted(fields, key=lambda found: ranks[found.name])
+        common = [found for place, found in enumerate(first) if ranks[found.name][0] < 2 + (place < _MOST_COMMON)]
+        rest = [found for found in fields if found not in common]
+        return (common, rest) if len(rest) > 2 else (common + rest, [])
+
+    def given(self, fields: list[Field], within: str) -> list[str]:
+        """The labels of those that hold something, so that a fold hides nothing that counts."""
+
+        def holds_something(found: Field) -> bool:
+            name = f"{within}/{found.name}"
+            if isinstance(found.shape, Either) and self.draft.picked(found.shape, name) != found.shape.initial:
+                return True
+            return any(
+                text and ":" not in entry and is_within(entry, name) for entry, text in self.draft.entries.items()
+            )
+
+        return [self.label(found) for found in fields if holds_something(found)]
+
+    def is_at_fault(self, fields: list[Field], within: str) -> bool:
+        return any(is_within(name, f"{within}/{found.name}") for name in self.draft.faults for found in fields)
+
+    def faults(self, within: str = "") -> list[Fault]:
+        """Each with its place in words, counted from `within`."""
+        found = (
+            Fault(name, _place(name.removeprefix(within)), message)
+            for name, messages in self.draft.faults.items()
+            if is_within(name, within)
+            for message in messages
+        )
+        return list(islice(found, _MOST_FAULTS))
+
+    def label(self, field: Field) -> str:
+        return "Table" if field.is_curve else field.label
+
+    def hint(self, field: Field) -> str:
+        """A default that fits in the control is shown there instead."""
+        sentences = [without_code(field.description).rstrip(".")]
+        if field.shape == Text("path"):
+            sentences = [re.sub(r",? named with dots|, as in .*", "", sentences[0]).replace("Dotted path to a", "A")]
+        if isinstance(field.shape, Either | Ticks) and isinstance(field.default, dict | list):
+            sentences.append(f"By default: {_summary(field.default)}")
+        return ". ".join(filter(None, sentences))
+
+    def blank(self, field: Field, record: Record | None = None, within: str = "") -> str:
+        """What a control means while nothing is typed or picked in it."""
+        if field.required:
+            return ""
+        if record and any(found.name == "preset" for found in record.fields) and self.draft.text(f"{within}/preset"):
+            return "From the preset" if field.name != "preset" and (field.default is not None or within) else ""
+        match field.shape, field.default:
+            case _, None:
+                return ""
+            case Values() as shape, list():
+                return list_as_text(field.default, shape)
+            case Text() | Values(), _:
+                return as_text(field.default)
+            case Either(), int() | float():
+                return as_text(field.default)
+        return "Default" if isinstance(field.default, dict | list) else f"Default: {choice_label(field.default)}"
+
+    def options(self, shape: Choice, name: str) -> tuple[dict[str, str], str]:
+        """Labels by the text that is posted, and the text that is picked. A wrong one is kept, to be seen."""
+        text = self.draft.text(name)
+        picked = as_text(picked_value(text, shape.values)) if text.strip() else ""
+        labels = {as_text(value): choice_label(value) for value in shape.values}
+        return labels | ({picked: picked} if picked and picked not in labels else {}), picked
+
+    def ticks(self, shape: Ticks, name: str) -> Iterator[tuple[str, str, bool]]:
+        ticked = {self.draft.text(f"{name}/{number}") for number in range(len(shape.values))}
+        return ((as_text(value), choice_label(value), as_text(value) in ticked) for value in shape.values)
+
+    def is_roomy(self, shape: Shape) -> bool:
+        """Whether its control needs a whole line."""
+        if isinstance(shape, Choice):
+            return max(len(choice_label(value)) for value in shape.values) > _MOST_NARROW_LETTERS
+        return shape == Text("path") or (isinstance(shape, Values) and shape.most > _MOST_NARROW_VALUES)
+
+    def item(self, shape: Rows) -> Field:
+        return Field("", shape.item, required=True)
+
+    def item_label(self, shape: Rows, number: int) -> str:
+        return f"{shape.item.title if isinstance(shape.item, Record) and shape.item.title else 'No.'} {number + 1}"
+
+    def rows_shown(self, shape: Rows, name: str) -> int:
+        return max(self.draft.row_count(shape, name), shape.least, bool(shape.columns))
+
+    def is_long(self, shape: Rows, name: str) -> bool:
+        return self.draft.row_count(shape, name) > _MOST_ROWS_AS_CELLS
+
+    def redraws(self, record: Record | None, field: Field) -> bool:
+        """Whether the rest of the form depends on this choice."""
+        return record is not None and (field.name == "preset" or calculation_chooser(record) == field)
+
+    def list_of(self, field: Field) -> str:
+        """The id of the suggestions for a path, which `suggested` then holds."""
+        if field.name not in self.suggested:
+            studied = self.draft.calculation(self.root, "")
+            self.suggested[field.name] = suggestions(self._scenario, self._request, studied, field)
+        return f"suggested-{field.name}"
+
+
+def _rank(field: Field, scenario_name: str) -> tuple[int, int]:
+    """Those of the example, in its order; then the required; then those that most presets set; then the rest."""
+    ranks = _ranks(scenario_name)
+    rank = min(ranks.get(one.name, (3, 0)) for one in field.held)
+    return min(rank, (1, 0)) if field.required else rank
+
+
+@cache
+def _ranks(scenario_name: str) -> dict[str, tuple[int, int]]:
+    scenario = SCENARIOS[scenario_name]
+    preset_names = [name for preset in scenario.presets.values() for name in preset]
+    ranks = {name: (2, -preset_names.count(name)) for name in preset_names}
+    return ranks | {name: (0, place) for place, name in enumerate(scenario.example)}
+
+
+def _summary(default: dict[str, Any] | list[Any]) -> str:
+    if isinstance(default, list):
+        is_plain = not any(isinstance(one, dict | list) for one in default)
+        return stated(default) if is_plain else f"a list of {len(default)}, which you can open here and change"
+    found = list(entries(default))
+    each = (stated(value) if path[-1] == "kind" else f"{label(str(path[-1]))} {stated(value)}" for path, value in found)
+    return "; ".join(islice(each, _MOST_DEFAULTS)) + "; and more" * (len(found) > _MOST_DEFAULTS)
+
+
+def _place(name: str) -> str:
+    steps = (step for step in name.split("/") if step and not step.startswith(f"{CURVE}-"))
+    return BETWEEN.join(f"Row {int(step) + 1}" if step.isdecimal() else label(step) for step in steps)

@@ -1,0 +1,168 @@
+// A calculator's form without reloading the page. The server draws everything: this posts the form and swaps in the
+// answer, keeping the folds, the focus and whatever was typed meanwhile. The form also works without it.
+(() => {
+  "use strict";
+
+  const byId = (id) => document.getElementById(id);
+  const form = () => byId("inputs");
+  const control = (name) => form().querySelector(`[name="${CSS.escape(name)}"]`);
+  const setAside = new Map(); // what was typed under an alternative that is not picked now
+  let queue = Promise.resolve();
+  let waiting = 0;
+  let shown = location.search;
+
+  // One at a time, each from the form as the last one left it.
+  function send(action, amend = () => {}) {
+    waiting += 1;
+    byId("workbench").setAttribute("aria-busy", "true");
+    queue = queue
+      .then(() => post(action, amend))
+      .catch((error) => {
+        const why = error instanceof TypeError ? "The service cannot be reached." : error.message;
+        Object.assign(byId("trouble"), { hidden: false, textContent: `${why} Your inputs are still here.` });
+      })
+      .finally(() => byId("workbench").setAttribute("aria-busy", String(--waiting > 0)));
+  }
+
+  async function post(action, amend) {
+    const before = new FormData(form());
+    const body = new URLSearchParams(before);
+    body.set("action", action);
+    body.set("redraw", "");
+    amend(body);
+    const answer = await fetch(form().getAttribute("action"), { method: "POST", body, headers: { Accept: "text/html" } });
+    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    if (!page.getElementById("inputs")) {
+      const signedOut = answer.ok && "You are signed out. Sign in again in another tab, then try once more.";
+      throw new Error(signedOut || page.querySelector("[role=alert]")?.textContent.trim() || answer.statusText);
+    }
+    const changedMeanwhile = swapForm(page, before);
+    if (action === "run") showResult(page, answer);
+    if (action !== "run" || changedMeanwhile) markStale();
+    if (action !== "run") focusAfter(action);
+  }
+
+  function swapForm(page, before) {
+    const old = form();
+    const fresh = page.getElementById("inputs");
+    const focused = old.contains(document.activeElement) && document.activeElement.id;
+    const typed = [...new FormData(old)].filter(([name, text]) => text !== before.get(name));
+    const scrolled = [...old.querySelectorAll(".grid")].map((grid) => [grid.parentElement.id, grid.scrollTop]);
+    for (const fold of old.querySelectorAll("details[id]")) {
+      const same = page.getElementById(fold.id);
+      if (same) same.open = fold.open || same.hasAttribute("data-at-fault");
+    }
+    byId("workbench").className = page.getElementById("workbench").className;
+    old.replaceWith(fresh);
+    for (const [name, text] of typed) Object.assign(control(name) ?? {}, { value: text, checked: true });
+    for (const [id, top] of scrolled) byId(id)?.querySelector(".grid")?.scrollTo({ top });
+    byId(focused)?.focus({ preventScroll: true });
+    return typed.length > 0;
+  }
+
+  function showResult(page, answer) {
+    window.dropCharts(byId("result"));
+    byId("result").replaceWith(page.getElementById("result"));
+    const address = answer.redirected ? answer.url : form().getAttribute("action");
+    if (answer.redirected && address !== location.href) history.pushState(null, "", address);
+    else if (!byId("faults")) history.replaceState(null, "", address); // too long for a link: leave no old one showing
+    shown = location.search;
+    window.drawCharts();
+    if (byId("faults")) return byId("faults").focus();
+    const headline = byId("result").querySelector(".headline");
+    const { top } = headline.getBoundingClientRect();
+    byId("announced").textContent = headline.textContent;
+    if (top < 0 || top > innerHeight - 200) {
+      headline.focus({ preventScroll: true });
+      byId("result").scrollIntoView();
+    }
+  }
+
+  function focusAfter(action) {
+    const [verb, name] = action.split(" ");
+    if (verb === "add") {
+      const last = [...form().querySelectorAll(`[name^="${name}/"][name$=":row"]`)].findLast((row) =>
+        /^\d+:row$/.test(row.name.slice(name.length + 1)),
+      );
+      last?.closest("tr, .item").querySelector("input:not([type=hidden]), select, textarea")?.focus();
+    } else if (document.activeElement === document.body && name) {
+      (byId(`add${name.replace(/\/\d+$/, "")}`) ?? byId(`f${name}`) ?? byId("run")).focus();
+    }
+  }
+
+  function markStale() {
+    if (byId("stale")) byId("stale").hidden = false;
+  }
+
+  // Going back to an alternative brings back what was typed in it.
+  function switchAlternative(select) {
+    const name = select.name.replace(/:pick$/, "");
+    const isWithin = (entry) => entry === name || entry === `${name}:sheet` || entry.startsWith(`${name}/`);
+    send(select.dataset.action, (body) => {
+      const now = control(select.name);
+      if (now?.dataset.was === undefined) return;
+      const entries = [...body].filter(([entry]) => isWithin(entry));
+      setAside.set(`${name} ${now.dataset.was}`, entries);
+      const earlier = setAside.get(`${name} ${now.value}`);
+      if (!earlier) return;
+      for (const [entry] of entries) body.delete(entry);
+      for (const [entry, text] of earlier) body.set(entry, text);
+      body.set("action", "show");
+    });
+  }
+
+  document.addEventListener("submit", (event) => {
+    if (event.target.id !== "inputs") return;
+    const action = event.submitter?.value ?? "run";
+    if (action.startsWith("remove")) setAside.clear(); // rows are about to change their numbers
+    if (action === "run" && event.target.hasAttribute("data-leaves")) {
+      if (event.target.hasAttribute("data-left")) event.preventDefault(); // a double click must not start two jobs
+      event.target.setAttribute("data-left", "");
+      return;
+    }
+    event.preventDefault();
+    send(action);
+  });
+
+  document.addEventListener("change", async ({ target }) => {
+    if (target.matches("#inputs select[data-action]")) switchAlternative(target);
+    if (target.matches("#inputs [data-into]") && target.files.length) {
+      const text = await target.files[0].text();
+      send(`show ${target.dataset.into}`, (body) => body.set(target.dataset.into, text));
+    }
+  });
+
+  document.addEventListener("input", ({ target }) => target.closest("#inputs") && markStale());
+
+  document.addEventListener("paste", (event) => {
+    const cell = event.target.closest?.(".grid td [name]");
+    const text = event.clipboardData.getData("text/plain");
+    if (!cell || !/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    send(`paste ${cell.name}`, (body) => body.set("pasted", text));
+  });
+
+  // As in a spreadsheet, the arrows move up and down a column.
+  document.addEventListener("keydown", (event) => {
+    const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (!step || !event.target.matches(".grid td input:not([list], [type=date])")) return;
+    const next = control(event.target.name.replace(/\d+(?=\/[^/]+$)/, (row) => Number(row) + step));
+    event.preventDefault();
+    next?.focus();
+    next?.select();
+  });
+
+  // A fault's link leads to its control. Following it as an address would add a step to the history.
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("#faults a");
+    if (!link) return;
+    event.preventDefault();
+    byId(link.getAttribute("href").slice(1))?.focus();
+  });
+
+  addEventListener("popstate", () => location.search !== shown && location.reload());
+  addEventListener("pageshow", () => form().removeAttribute("data-left"));
+
+  if (byId("faults")) byId("faults").focus();
+  else if (byId("result").hasAttribute("data-asked") && byId("result").offsetTop > innerHeight - 200) byId("result").scrollIntoView();
+})();

@@ -1,0 +1,27 @@
+// What results and jobs share: copy buttons, times in the reader's zone, and the inputs unfolded on paper.
+
+document.addEventListener("click", async (event) => {
+  event.target.closest("details.menu button")?.closest("details").removeAttribute("open");
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  const box = document.getElementById(button.dataset.copy);
+  box.select();
+  try {
+    await navigator.clipboard.writeText(box.value);
+  } catch {
+    if (!document.execCommand("copy")) return; // a page served without TLS has no navigator.clipboard
+  }
+  button.firstChild.textContent = "Copied";
+  setTimeout(() => (button.firstChild.textContent = "Copy"), 2000);
+});
+
+function showLocalTimes() {
+  for (const time of document.querySelectorAll("time[datetime]")) {
+    time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  }
+}
+showLocalTimes();
+
+addEventListener("beforeprint", () => {
+  for (const fold of document.querySelectorAll("[data-open-in-print]")) fold.open = true;
+});

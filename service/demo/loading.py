@@ -3,6 +3,7 @@
 import itertools
 import time
 import uuid
+from datetime import timedelta
 
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NetworkSettings
@@ -48,7 +49,8 @@ def load_demo(database: Database) -> str:
         reason="Synthetic records, made by serve --demo",
         on_publish=lambda connection: networks.change(connection, number, is_demo=True),
     )
-    plan_to_save = PlanToSave(make_plan(records, today, settings.of_the_plan()), records)
-    with database.write() as connection:
-        plan_to_save.under(connection, str(uuid.uuid4()), number, network_named(connection, name).revision)
+    for day in (today - timedelta(1), today):  # yesterday's too, so that there are changes to show
+        plan_to_save = PlanToSave(make_plan(records, day, settings.of_the_plan()), records)
+        with database.write() as connection:
+            plan_to_save.under(connection, str(uuid.uuid4()), number, network_named(connection, name).revision)
     return name

@@ -19,6 +19,11 @@ _HELD = {
 def headline(entry: SegmentPlan, today: date) -> str:
     if not entry.tests:
         return "It has never been tested whole. Test it now."
+    late = [gap for gap in entry.gaps if gap.overdue]
+    if late and entry.status != "overdue":
+        more = f" and {len(late) - 1:,} more" * (len(late) > 1)
+        whole = f" The whole segment is due by {entry.due_date}." if entry.due_date else ""
+        return f"Test {mileposts(late[0].from_mp, late[0].to_mp)}{more} now.{whole}"
     if entry.due_date is None:
         return "Its next test has no due date."
     days = (entry.due_date - today).days
@@ -52,7 +57,7 @@ def _decision(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
     elif entry.limited_by == "rule":
         yield "The rule's limit comes before the scheduling chart's." if entry.chart_interval_mgt else "The rule does."
     elif entry.limited_by == "chart":
-        yield f"That is the last day within the interval of {_mgt(entry.next_interval_mgt)} from the last test."
+        yield f"The chart does: it is the last day within {_mgt(entry.next_interval_mgt)} of the last test."
 
 
 def _since_the_last(entry: SegmentPlan) -> Iterator[str]:

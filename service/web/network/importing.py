@@ -181,10 +181,9 @@ def _page(
         choices = Choices(columns)
         sheets = [sheet_choices(sample, choices, review.report.faults) for sample in review.samples]
         values |= {"sheets": sheets, "columns": json.dumps(columns), "for_a_page": for_a_page}
-    status = 422 if fault else 200
     if visit is None:
-        return render(request, "network/import.html", values, status=status)
+        return render(request, "network/import.html", values)
     with visit.context.database.read() as connection:
         recent = writes.page(connection, visit.network.number, before=None, limit=_WRITES_SHOWN)
     history = [(write, visit.outcome_of(write.number)) for write in recent]
-    return visit.render("import.html", values | {"history": history}, status=status)
+    return visit.render("import.html", values | {"history": history})

@@ -32,6 +32,18 @@ _LABELS = {
     "speed_mph": "Speed, mph",
 }
 
+_PHRASES = {
+    **dict.fromkeys(("defect_id", "type", "method", "action"), "{}"),
+    "found_by": "Found in {lower}",
+    "rail": "{} rail",
+    "mgt": "{} MGT",
+    "size_pct": "{}%HA",
+    "length_in": "{} in long",
+    "depth_in": "{} in deep",
+    "speed_mph": "{} mph",
+    "repaired_date": "Repaired {}",
+}
+
 
 def label_of(column: str) -> str:
     return _LABELS.get(column) or words(column)
@@ -50,3 +62,11 @@ def value_text(column: str, value: object) -> str:
     if column in ("type", "method", "found_by", "action", "rail"):
         return words(str(value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def phrase_for(column: str, value: object) -> str:
+    """A value that says what it is, for a line that sums up a record."""
+    if column == "valid":
+        return "Valid search" if value else "No valid search"
+    text = value_text(column, value)
+    return _PHRASES.get(column, f"{label_of(column)}: {{}}").format(text, lower=text.lower())

@@ -19,8 +19,12 @@ PASSING = ("job", "saved", "imported", "table")  # what an address says of the s
 
 # Each state's tone, the gravest first. That is also how a column of them sorts.
 _TONES = {
-    **dict.fromkeys(("breach", "now_in_breach", "watch", "overdue", "now_overdue", "never_tested", "missed"), "bad"),
-    **dict.fromkeys(("unclear", "due_soon", "at_risk", "no_tonnage", "unknown", "new_defect", "new_gap"), "warn"),
+    **dict.fromkeys(
+        ("breach", "now_in_breach", "watch", "overdue", "now_overdue", "never_tested", "missed", "exceeded"), "bad"
+    ),
+    **dict.fromkeys(
+        ("unclear", "due_today", "due_soon", "at_risk", "no_tonnage", "unknown", "new_defect", "new_gap"), "warn"
+    ),
     **dict.fromkeys(("in_time", "date_moved"), "info"),
     **dict.fromkeys(("ok", "compliant", "breach_cleared", "no_longer_overdue", "done"), "good"),
 }
@@ -51,7 +55,7 @@ class Column:
     def shown(self, value: Any) -> str:
         if value is None or value == "":
             return wording.MISSING
-        return wording.words(value) if self.kind in ("code", "state") else format(value, self.spec)
+        return wording.words(value) if self.kind in ("code", "state") else format(value, self.spec).replace("+0", "0")
 
     def order(self, value: Any) -> Any:
         if self.kind == "state":

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
 
 from service.files.reading.choices import IGNORE, Choices, ColumnChoice
 from service.files.reading.headers import matches
@@ -64,6 +65,7 @@ class SheetChoices(NamedTuple):
 def for_a_page(message: str) -> str:
     """The reader's messages name the options of the command and the API."""
     message = _OPTION.sub("the mapping below", message).replace("--date-order / date_order", '"Order of dates"')
+    message = message.replace("map it in the mapping below", "map it below")
     return re.sub(r"\bnull\b", f'"{_NOT_USED}"', message).replace("dmy or mdy", "the order")
 
 
@@ -107,7 +109,7 @@ def sheet_choices(sample: Sample, choices: Choices, all_faults: Iterable[ImportF
 
 def with_choices(columns: dict[str, Any], posted: Iterable[tuple[str, str]]) -> dict[str, Any]:
     """Raises ValueError or TypeError for a list that is not one of ours."""
-    changed = [(json.loads(name.removeprefix(_PREFIX)), value) for name, value in posted if name.startswith(_PREFIX)]
+    changed = [(json.loads(unquote(name.removeprefix(_PREFIX))), value) for name, value in posted if name.startswith(_PREFIX)]
     # A header's column comes last: its unit and its values were those of the column before.
     for (setting, scope, key, shown, *theirs), value in sorted(changed, key=lambda each: each[0][:1] == ["column"]):
         if value == shown:
@@ -154,5 +156,6 @@ def _details(column: Column, choice: ColumnChoice, seen: list[str], table: str, 
 
 
 def _select(label: str, options: Mapping[str, str], chosen: str, setting: str, scope: str, *key: str) -> Select:
-    name = _PREFIX + json.dumps([setting, scope, key[0], chosen, *key[1:]])
+    # Quoted, since a browser rewrites quotation marks in the name of a form's part.
+    name = _PREFIX + quote(json.dumps([setting, scope, key[0], chosen, *key[1:]]))
     return Select(label, name, options if chosen in options else {**options, chosen: chosen}, chosen)

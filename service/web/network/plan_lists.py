@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from scenarios.plan.segment_schema import OpenDefect
@@ -56,8 +57,10 @@ def segment_list(visit: Visit) -> Listing:
     return Listing("segments", "Segments", "No segment is in force.", columns, rows, subsets, note)
 
 
-def state_of(defect: OpenDefect) -> str:
-    return "watch" if defect.supervised else "overdue" if defect.overdue else "unclear" if defect.problem else "in_time"
+def state_of(defect: OpenDefect, day: date) -> str:
+    if defect.supervised or defect.overdue:
+        return "watch" if defect.supervised else "overdue"
+    return "unclear" if defect.problem else "due_today" if defect.deadline == day else "in_time"
 
 
 def action_for(defect: OpenDefect) -> str:
@@ -70,9 +73,10 @@ def action_for(defect: OpenDefect) -> str:
 
 
 def defect_list(visit: Visit) -> Listing:
+    state = partial(state_of, day=visit.plan.as_of)
     columns = [
         segment_column(visit),
-        Column("state", "State", "state", value=state_of),
+        Column("state", "State", "state", value=state),
         Column("deadline", "Deadline", "date"),
         Column("action", "Required", value=action_for),
         Column("speed_limit_mph", "Freight mph", "number", "g"),
@@ -86,7 +90,7 @@ def defect_list(visit: Visit) -> Listing:
         Column("found_on", "Found", "date"),
     ]
     subsets = {
-        "urgent": Subset("Overdue, watched or unclear", lambda defect: state_of(defect) != "in_time"),
+        "urgent": Subset("Cannot wait", lambda defect: state(defect) != "in_time"),
         "unbarred": Subset("Not barred", lambda defect: not defect.barred_on),
     }
     empty = "No defect is open."
@@ -112,10 +116,16 @@ def gap_list(visit: Visit) -> Listing:
     return Listing("gaps", "Untested stretches", "Every stretch has been covered.", columns, gaps, subsets, note)
 
 
+def _target_state(row: SegmentRow) -> str:
+    allowed = row.year_so_far.allowed_failures
+    is_over = allowed is not None and row.year_so_far.service_failures > allowed
+    return "missed" if row.meets_target is False else "exceeded" if is_over else "at_risk"
+
+
 def target_list(visit: Visit) -> Listing:
     columns = [
         segment_column(visit),
-        Column("state", "Target", "state", value=lambda row: "missed" if row.meets_target is False else "at_risk"),
+        Column("state", "Target", "state", value=_target_state),
         Column("chance_of_missing_target", "Chance of missing", "number", ".0%"),
         Column("so_far", "Failures so far", "number", value=lambda row: row.year_so_far.service_failures),
         Column("allowed", "Allowed", "number", value=lambda row: row.year_so_far.allowed_failures),
@@ -130,7 +140,7 @@ def target_list(visit: Visit) -> Listing:
     ]
     rows.sort(key=lambda row: (row.meets_target is not False, -(row.chance_of_missing_target or 0)))
     subsets = {"missed": Subset("Missed last period", lambda row: row.meets_target is False)}
-    note = f"Missed in the last period, or with a chance of {AT_RISK_CHANCE:.0%} or more of missing in this one."
+    note = f"Missed in the last period, exceeded in this one, or with a chance of {AT_RISK_CHANCE:.0%} or more of that."
     return Listing("targets", "Targets at risk", "No service failure target is at risk.", columns, rows, subsets, note)
 
 

@@ -1,7 +1,6 @@
 """A segment's page, and recording a test, a defect or a repair on it."""
 
-import hashlib
-import json
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Literal
@@ -13,12 +12,13 @@ from scenarios.plan.segment_schema import SegmentPlan
 from service.access.rules import needs
 from service.api.context import Context
 from service.networks.errors import ConflictError
+from service.networks.ledger import Offer, natural_keys
 from service.networks.locality import Stored
 from service.networks.rows import PushAnswer, offers_from, push
 from service.networks.writing import Write, write_records
 from service.web.charts import drawn
 from service.web.network import explanation, outlook
-from service.web.network.labels import RECORD_NAMES, label_of, value_text
+from service.web.network.labels import RECORD_NAMES, label_of, phrase_for
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
 from service.web.network.segment_state import SegmentState
@@ -31,7 +31,7 @@ from store.record_fields import Fields
 _PLACE = ("segment_id", "line", "track")
 _OWN_COLUMNS = (*_PLACE, "date", "year", "month", "from_mp", "to_mp", "milepost")
 _NOT_NEW = {
-    "corrected": "Record {} has this place and date, or this number, with other values. Correct it under Records.",
+    "corrected": "This matches record {}, with other values. Correct that under Records, or number a second defect.",
     "superseded": "Record {} had these values, and was corrected since. See it under Records.",
     "still_void": "This is record {}, which was voided. Restore it under Records, among those that are void.",
 }
@@ -55,10 +55,10 @@ def add_segment_pages(app: FastAPI, context: Context) -> None:
         form = _forms(state)[table]
         form.values = posted
         try:
-            offers = offers_from(table, [_row(state, form)])
+            offer = _offer(table, _row(state, form))
 
             def add(write: Write) -> PushAnswer:
-                answer = push(write, table, offers)
+                answer = push(write, table, [offer])
                 if refusal := _NOT_NEW.get(answer.rows[0].outcome):
                     raise ConflictError("", refusal.format(answer.rows[0].id))
                 return answer
@@ -69,7 +69,8 @@ def add_segment_pages(app: FastAPI, context: Context) -> None:
         except InputError as error:
             form.refuse(error)
             return _page(state, form)
-        return see_other(f"{state.url}&saved={table}-{PushAnswer.model_validate_json(answer).rows[0].id}")
+        address = state.visit.segment_url(_segment_holding(state, offer.fields))
+        return see_other(f"{address}&saved={table}-{PushAnswer.model_validate_json(answer).rows[0].id}")
 
 
 def _forms(state: SegmentState) -> dict[str, RecordForm]:
@@ -105,10 +106,24 @@ def _row(state: SegmentState, form: RecordForm) -> Fields:
     _check_on(entry, row)
     # By line and milepost where it can be, as in most exports, so that importing the same record adds nothing.
     on_a_line = entry.line and entry.from_mp is not None
-    row |= {name: getattr(entry, name) or None for name in (_PLACE[1:] if on_a_line else _PLACE[:1])}
-    if form.table == "defects" and "defect_id" not in row:
-        row["external_id"] = f"page-{hashlib.sha256(json.dumps(row).encode()).hexdigest()[:16]}"
-    return row
+    return row | {name: getattr(entry, name) or None for name in (_PLACE[1:] if on_a_line else _PLACE[:1])}
+
+
+def _offer(table: str, row: Fields) -> Offer:
+    """Keyed as a file's row is. A JSON row with no defect number would need an id of its own."""
+    [offer] = offers_from(table, [row | {"external_id": "none"}])
+    return offer._replace(external_id=None, key=natural_keys(table, [offer.fields], Counter())[0])
+
+
+def _segment_holding(state: SegmentState, fields: Fields) -> str:
+    """A defect on a shared boundary belongs to the higher segment."""
+    entry = state.entry
+    if "found_by" in fields and "line" in fields and fields.get("milepost") == entry.to_mp:
+        start = entry.line.casefold(), entry.track.casefold(), entry.to_mp
+        for row in state.visit.reading.rows:
+            if (row.line.casefold(), row.track.casefold(), row.from_mp) == start:
+                return row.segment_id
+    return entry.segment_id
 
 
 def _check_on(entry: SegmentPlan, row: Fields) -> None:
@@ -172,7 +187,7 @@ def _record_list(state: SegmentState, *, voided: bool) -> Listing:
 
     def details(record: Stored) -> str:
         others = ((name, value) for name, value in record.fields.items() if name not in _OWN_COLUMNS)
-        return "; ".join(f"{label_of(name)}: {value_text(name, value)}" for name, value in others)
+        return " \N{MIDDLE DOT} ".join(phrase_for(name, value) for name, value in others)
 
     columns = [
         Column("date", "Date", "date", value=_date_of),

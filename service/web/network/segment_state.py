@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from models.network.compliance import Compliance
-from models.network.days import day_of
+from models.network.days import LAST_DAY, date_of, day_of
 from models.network.rules import SearchRule
 from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
@@ -15,11 +15,14 @@ from service.networks.locality import Locality, Stored, read_at, read_locality
 from service.web.network.outlook import remedy_link
 from service.web.network.visit import Visit
 
+_LATEST = date_of(LAST_DAY)
+
 # What the segment's own records settle. The rest of its entry needs the whole network.
 _OF_ITS_OWN = {
     *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
     *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
     *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
+    *("service_failure_target", "target_paragraph", "report_by", "last_period", "year_so_far", "low_months"),
     *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
 }
 
@@ -48,6 +51,8 @@ class SegmentState:
         if not visit.status.fresh or visit.plan.as_of != visit.today:
             now = self.locality.entry(history)
             self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in _OF_ITS_OWN})
+            if now.meets_target is not None:  # clean rail alone cannot show that defects are recorded at all
+                self.entry.meets_target = now.meets_target
 
     @cached_property
     def rule(self) -> SearchRule | None:
@@ -62,14 +67,15 @@ class SegmentState:
         return {record.id: self._remedy(record, defect) for record, defect in urgent}
 
     def records(self, *, voided: bool) -> list[Stored]:
+        """Whatever their dates, so that one mistyped as in the future can be found and corrected."""
         if not voided:
-            return list(self.locality.records_on(self.entry.segment_id))
+            return list(Locality(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
         with self.visit.context.database.read() as connection:
             void = read_at(connection, self.visit.network.number, self._place, self._stored, voided=True)
         # They are placed on the segments in force, and an action by a defect that may well stand.
         mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
         wanted = {(each.table, each.id) for found in void.values() for each in found}
-        placed = Locality(mixed, self.visit.today, self.policy).records_on(self.entry.segment_id)
+        placed = Locality(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
         return [each for each in placed if (each.table, each.id) in wanted]
 
     def _remedy(self, record: Stored, defect: OpenDefect) -> Remedy:

@@ -129,7 +129,7 @@ def track_chart(title: str, entries: Sequence[SegmentPlan], locality: Locality, 
     layout = {
         "height": 460,
         "showlegend": True,
-        "margin": {"t": 26},
+        "margin": {"t": 26, "r": 48},
         "legend": {"y": 0, "yref": "container", "yanchor": "bottom"},
         "xaxis": {
             "title": {"text": "Milepost"},
@@ -140,6 +140,7 @@ def track_chart(title: str, entries: Sequence[SegmentPlan], locality: Locality, 
         },
         "yaxis": {
             "title": {"text": "Date"},
+            "fixedrange": True,  # so that a drag picks mileposts
             "type": "date",
             "range": [str(drawing.since), str(top)],
             "showgrid": False,
@@ -152,16 +153,7 @@ def track_chart(title: str, entries: Sequence[SegmentPlan], locality: Locality, 
         ],
         "annotations": [
             *(name | label for name in names),
-            label
-            | {
-                "text": "Today",
-                "xref": "paper",
-                "x": 0,
-                "xanchor": "right",
-                "y": str(today),
-                "yanchor": "middle",
-                "bgcolor": "#fff",
-            },
+            label | {"text": "Today", "xref": "paper", "x": 1, "xanchor": "left", "y": str(today), "yanchor": "middle"},
         ],
     }
     shown = "; ".join(f"{kind}: {count:,}" for kind, count in drawing.counts.items() if count) or "No records"

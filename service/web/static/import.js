@@ -54,7 +54,7 @@
   async function show(answer) {
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
     const reviewed = page.getElementById("review");
-    if (!answer.ok || !reviewed) {
+    if (!reviewed?.querySelector("section")) {
       // What was chosen in the mapping stays, for the next try.
       return showFault(page.querySelector("[role=alert]")?.textContent.trim() ?? `The service answered ${answer.status}.`);
     }

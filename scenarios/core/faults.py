@@ -6,12 +6,14 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from scenarios.core.schemas import fields_at, is_union_tag
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_FAULTS = 20
+_MOST_READ = 10_000  # pydantic gives all its errors or none, and a million take seconds and most of a gigabyte
 _MOST_CHARACTERS = 60
 _MOST_CHOICES = 12
 
@@ -53,11 +55,35 @@ def parse(model: type[Model], data: object) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as invalid:
-        errors = invalid.errors(include_url=False)[:_MOST_FAULTS]
+        errors = invalid.errors(include_url=False) if invalid.error_count() <= _MOST_READ else []
+    errors = (errors or _first_of_many(model, data))[:_MOST_FAULTS]
     # A misspelt field also leaves the real one missing: name the cause first.
     errors.sort(key=lambda error: error["type"] != "extra_forbidden")
     first, *more = (fault for error in errors for fault in _faults(model, error))
     raise InputError(*first, *more)
+
+
+def _first_of_many(model: type[BaseModel], data: object) -> list[ErrorDetails]:
+    """So many errors can only be in the items of lists. It tries ever more of each list, until it meets the first."""
+    sound, more = 0, 16
+    while True:
+        try:
+            model.model_validate(_shortened(data, sound + more))
+        except ValidationError as invalid:
+            too_many = invalid.error_count() > _MOST_READ
+            if too_many and more > 1:
+                more //= 2
+                continue
+            errors = invalid.errors(include_url=False)
+            if in_items := [error for error in errors if too_many or int in map(type, error["loc"])]:
+                return in_items
+        sound, more = sound + more, 2 * more
+
+
+def _shortened(data: object, length: int) -> object:
+    if isinstance(data, dict):
+        return {name: _shortened(value, length) for name, value in data.items()}
+    return [_shortened(item, length) for item in data[:length]] if isinstance(data, list) else data
 
 
 def pointer_to(*path: str | int) -> str:

@@ -4,9 +4,16 @@ import json
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from scenarios.core.faults import InputError, quoted
 
 _MOST_FIELDS = 1000  # in one object; no request has a tenth as many
+_MOST_CONTAINERS, _LEAST_BYTES_EACH = 500_000, 16  # a larger body may have more, in proportion
+
+# Quotes become 0, opening brackets 1, and closing brackets -1.
+_STEPS = bytes.maketrans(b'"[{]}', b"\x00\x01\x01\xff\xff")
+_OTHER_BYTES = bytes(set(range(256)) - set(b'"[{]}'))
 
 
 class BrokenJsonError(InputError):
@@ -19,27 +26,23 @@ def read_json(raw: bytes, *, most_levels: int) -> Any:
 
     NaN and infinities pass, so that validation can name the field that holds one.
     """
-    too_deep = f"The JSON is nested more than {most_levels} levels deep (RAILCADENCE_MAX_JSON_LEVELS)."
     try:
         text = raw.decode(json.detect_encoding(raw))
         if not text.strip():
             raise BrokenJsonError("The request is empty. Send a JSON object; {} takes every default.")
-        document = _DECODER.decode(text)
+        if text.count("{") + text.count("[") > most_levels:
+            _check_brackets(text, most_levels)
+        return _DECODER.decode(text)
     except json.JSONDecodeError as error:
         raise BrokenJsonError(
             f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}."
         ) from None
     except UnicodeDecodeError as error:
         raise BrokenJsonError(f"Byte {error.start} is not valid text. Save the JSON as UTF-8.") from None
-    except RecursionError:
-        raise InputError("", too_deep) from None
     except InputError:
         raise
     except ValueError:
         raise BrokenJsonError("The JSON holds a number with thousands of digits. Shorten it.") from None
-    if text.count("{") + text.count("[") > most_levels and _deeper_than(document, most_levels):
-        raise InputError("", too_deep)
-    return document
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -55,13 +58,13 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 _DECODER = json.JSONDecoder(object_pairs_hook=_object)
 
 
-def _deeper_than(document: Any, levels: int) -> bool:
-    containers = [document] if isinstance(document, dict | list) else []
-    for _ in range(levels):
-        containers = [
-            inner
-            for outer in containers
-            for inner in (outer.values() if isinstance(outer, dict) else outer)
-            if isinstance(inner, dict | list)
-        ]
-    return bool(containers)
+def _check_brackets(text: str, most_levels: int) -> None:
+    """Before parsing, which for a text of little but brackets takes seconds and fifty times its size."""
+    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    steps = np.frombuffer(unescaped.translate(_STEPS, _OTHER_BYTES), np.int8)
+    steps = steps[~np.logical_xor.accumulate(steps == 0)]  # without those between quotes
+    if steps.cumsum(dtype=np.int32).max(initial=0) > most_levels:
+        raise InputError("", f"The JSON is nested more than {most_levels} levels deep (RAILCADENCE_MAX_JSON_LEVELS).")
+    count, most = np.count_nonzero(steps > 0), max(_MOST_CONTAINERS, len(text) // _LEAST_BYTES_EACH)
+    if count > most:
+        raise InputError("", f"The JSON has {count:,} lists and objects, and may have at most {most:,}. Send less.")

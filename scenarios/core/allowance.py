@@ -14,6 +14,10 @@ _seconds_left: ContextVar[float] = ContextVar("seconds_left", default=float("inf
 class OverAllowanceError(Exception):
     """Not a ValueError, so that validators pass it up."""
 
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.seconds = seconds  # of the work that was refused
+
 
 @contextmanager
 def allowance(seconds: float) -> Iterator[None]:
@@ -27,4 +31,4 @@ def allowance(seconds: float) -> Iterator[None]:
 def spend(seconds: float) -> None:
     _seconds_left.set(_seconds_left.get() - seconds)
     if _seconds_left.get() < 0:
-        raise OverAllowanceError
+        raise OverAllowanceError(seconds)

@@ -59,24 +59,37 @@ def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Lim
     answer_bytes = count * case_bytes
     seconds = count * _CASE_SECONDS + answer_bytes * _SECONDS_PER_BYTE
     check(seconds, answer_bytes)
-    cases: list[Case] = []
-    with allowance(limits.max_calculation_seconds):
-        for case in _grid_cases(batch.base or {}, grid) if batch.cases is None else batch.cases:
-            try:
-                inputs, work = calculation.admit(case, limits)
-            except InputError as error:
-                cases.append(error.with_traceback(None))
-                continue
-            except OverAllowanceError:
-                raise InputError(
-                    pointer,
-                    f"Too large to run: the models within its inputs need over {limits.max_calculation_seconds:,g} "
-                    "seconds of work (RAILCADENCE_MAX_CALCULATION_SECONDS). Split the batch.",
-                ) from None
-            cases.append(inputs)
-            seconds, answer_bytes = seconds + work.seconds, answer_bytes + work.result_bytes
-            check(seconds, answer_bytes)
-    return cases
+    cases: dict[int, Case] = {}
+
+    def admit(number: int, case: object, model_seconds: float) -> None:
+        nonlocal seconds, answer_bytes
+        try:
+            with allowance(model_seconds):
+                cases[number], work = calculation.admit(case, limits)
+        except InputError as error:
+            cases[number] = error.with_traceback(None)
+            return
+        seconds, answer_bytes = seconds + work.seconds, answer_bytes + work.result_bytes
+        check(seconds, answer_bytes)
+
+    with_models = []
+    for number, case in enumerate(_grid_cases(batch.base or {}, grid) if batch.cases is None else batch.cases):
+        try:
+            admit(number, case, 0)
+        except OverAllowanceError as needed:
+            with_models.append((number, case, needed.seconds))
+    # Each has its share of the limit, so that too large a batch is refused at its first case, and not at its last.
+    all_needed = sum(needs for _, _, needs in with_models)
+    try:
+        for number, case, needs in with_models:
+            admit(number, case, limits.max_calculation_seconds * needs / all_needed)
+    except OverAllowanceError:
+        raise InputError(
+            pointer,
+            f"Too large to run: the models within its inputs need over {limits.max_calculation_seconds:,g} "
+            "seconds of work (RAILCADENCE_MAX_CALCULATION_SECONDS). Split the batch.",
+        ) from None
+    return [cases[number] for number in range(count)]
 
 
 def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:

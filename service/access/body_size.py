@@ -7,12 +7,14 @@ from starlette.types import Message, Receive
 
 from scenarios.core.limits import MEGABYTE, Limits
 
+_WRAPPING_BYTES = 2**14  # for a form's headers and boundaries: the limit is on the files themselves
+
 
 def limited(receive: Receive, headers: Mapping[bytes, bytes], limits: Limits, *, upload: bool) -> Receive:
-    room = (limits.max_upload_mb if upload else limits.max_body_mb) * MEGABYTE
+    room = limits.max_upload_mb * MEGABYTE + _WRAPPING_BYTES if upload else limits.max_body_mb * MEGABYTE
     if b"transfer-encoding" not in headers:  # the server then passes on no more than the stated length
         if int(headers.get(b"content-length", 0)) > room:
-            raise _too_large(limits, upload)
+            raise too_large(limits, upload=upload)
         return receive
 
     async def counting() -> Message:
@@ -20,13 +22,13 @@ def limited(receive: Receive, headers: Mapping[bytes, bytes], limits: Limits, *,
         message = await receive()
         room -= len(message.get("body", b""))
         if room < 0:
-            raise _too_large(limits, upload)
+            raise too_large(limits, upload=upload)
         return message
 
     return counting
 
 
-def _too_large(limits: Limits, upload: bool) -> HTTPException:
+def too_large(limits: Limits, *, upload: bool) -> HTTPException:
     return HTTPException(
         413,
         f"The upload is over {limits.max_upload_mb:g} MB (RAILCADENCE_MAX_UPLOAD_MB). Split it."

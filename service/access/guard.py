@@ -89,7 +89,8 @@ class Guard:
             digest = digest_of(key)
         elif self._rule.feed and (token := Request(scope).query_params.get("token")):
             network = await self._look_up(keys.network_of_feed, token)
-            return Grant("read", networks=frozenset({network})) if network in scope["path_params"].values() else NOBODY
+            opens_this = network is not None and network == scope["path_params"][self._rule.network_parameter]
+            return Grant("read", networks=frozenset({str(network)})) if opens_this else NOBODY
         elif by_cookie and (token := Request(scope).cookies.get(COOKIE)):
             digest = await self._look_up(keys.key_digest_of_session, token)
         if digest is None:

@@ -4,13 +4,14 @@ import hashlib
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from anyio import CapacityLimiter, to_thread
+from anyio import to_thread
 from fastapi import Depends, FastAPI, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
-from starlette.datastructures import UploadFile
+from starlette.datastructures import FormData, UploadFile
 
 from scenarios.core.faults import Fault, InputError, parse, pointer_to
 from scenarios.core.limits import MEGABYTE, Limits
+from service.access.body_size import too_large
 from service.access.rules import needs
 from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking
@@ -18,20 +19,19 @@ from service.api.paging import Cursor, Limit, NextCursor, paged
 from service.api.problems import MEDIA_TYPE, Problem, problem
 from service.api.records import Number
 from service.api.requests import JSON, documented_body, json_body, only_query
+from service.api.uploads import contents_of
 from service.files.json_request import read_json
 from service.files.reading.report import ImportRefusedError, ImportReport, where
 from service.networks.errors import network_named
+from service.networks.importers import run_import
 from service.networks.importing import ImportAnswer, Upload, import_upload
 from service.networks.rows import Author
 from service.networks.voiding import VoidImport, void_import
-from service.networks.writing import WriteAnswer, write_records
+from service.networks.writing import Caller, WriteAnswer, write_records
 from service.timestamps import Timestamp
 from store import writes
-from store.database import DatabaseUnavailableError
-from workers.child import ChildDiedError, in_child
 
 _FORM = "multipart/form-data"
-_IMPORTS_AT_ONCE = 2  # each may take several hundred megabytes
 _FORM_SCHEMA = {
     "type": "object",
     "required": ["files"],
@@ -66,11 +66,7 @@ class ImportPage(BaseModel):
 
 
 def add_import_routes(app: FastAPI, context: Context) -> None:
-    database, limits, importers = context.database, context.settings, CapacityLimiter(_IMPORTS_AT_ONCE)
-
-    def unless_stopping() -> None:
-        if context.stopping.is_set():
-            raise HTTPException(503, "The service is stopping. Send the import again; a repeat adds nothing.")
+    database, limits = context.database, context.settings
 
     def check_exists(name: Name) -> None:
         with database.read() as connection:
@@ -98,18 +94,18 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         revive: Annotated[bool, Query(description="Also apply rows that were voided or corrected since")] = False,
     ) -> Response:
         """Stores all of the files or none. A refusal is a 422 whose `report` lists the faults by row."""
-        files, columns = await _uploaded(request, limits)
-        upload = Upload(files, columns, date_order, skip_invalid, revive, dry_run, int(limits.max_upload_mb * MEGABYTE))
-
-        def run() -> str | ImportReport:
-            digests = [(file, hashlib.sha256(content).hexdigest()) for file, content in files]
-            asked = asking(caller, request, [digests, columns, date_order, skip_invalid, revive])
-            try:
-                return in_child(partial(import_upload, database, name, upload, asked), unless_stopping)
-            except ChildDiedError as error:
-                raise DatabaseUnavailableError(f"the import stopped: {error}") from error
-
-        answer = await to_thread.run_sync(run, limiter=importers)
+        if not request.headers.get("content-type", "").lower().startswith(_FORM):
+            raise HTTPException(415, f'Send the files as {_FORM}, each in a field named "files".')
+        try:
+            async with request.form() as form:
+                sent, columns = await to_thread.run_sync(_fields_of, form, limits)
+                async with contents_of(context, sent) as files:
+                    most_bytes = int(limits.max_upload_mb * MEGABYTE)
+                    upload = Upload(files, columns, date_order, skip_invalid, revive, dry_run, most_bytes)
+                    asked = await to_thread.run_sync(_asking, caller, request, upload)
+                    answer = await run_import(context, partial(import_upload, database, name, upload, asked))
+        except ImportRefusedError as refused:
+            answer = refused.report
         if isinstance(answer, str):
             return Response(answer, media_type=JSON)
         faults = [
@@ -161,22 +157,26 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         )
 
 
-async def _uploaded(request: Request, limits: Limits) -> tuple[list[tuple[str, bytes]], dict[str, Any]]:
-    if not request.headers.get("content-type", "").lower().startswith(_FORM):
-        raise HTTPException(415, f'Send the files as {_FORM}, each in a field named "files".')
-    files: list[tuple[str, bytes]] = []
-    columns = {}
-    async with request.form() as form:
-        for field, value in form.multi_items():
-            if field == "files" and isinstance(value, UploadFile):
-                files.append((value.filename or f"file {len(files) + 1}", await value.read()))
-            elif field == "columns":
-                text = await value.read() if isinstance(value, UploadFile) else value.encode(errors="replace")
-                columns = read_json(text.strip() or b"{}", most_levels=limits.max_json_levels)
-            else:
-                raise InputError(
-                    pointer_to(field), 'The form takes files in "files", and "columns". Put options in the query.'
-                )
+def _asking(caller: Caller, request: Request, upload: Upload) -> Caller:
+    digests = [(file, hashlib.sha256(content).hexdigest()) for file, content in upload.files]
+    return asking(caller, request, [digests, upload.columns, upload.date_order, upload.skip_invalid, upload.revive])
+
+
+def _fields_of(form: FormData, limits: Limits) -> tuple[list[UploadFile], dict[str, Any]]:
+    files, columns = [], {}
+    for field, value in form.multi_items():
+        if field == "files" and isinstance(value, UploadFile):
+            files.append(value)
+        elif field == "columns":
+            most = int(limits.max_body_mb * MEGABYTE)
+            text = value.file.read(most + 1) if isinstance(value, UploadFile) else value.encode(errors="replace")
+            if len(text) > most:
+                raise too_large(limits, upload=False)
+            columns = read_json(text.strip() or b"{}", most_levels=limits.max_json_levels)
+        else:
+            raise InputError(
+                pointer_to(field), 'The form takes files in "files", and "columns". Put options in the query.'
+            )
     if not files or not isinstance(columns, dict):
         raise InputError(
             "/columns" if files else "/files", "Must be a JSON object." if files else "Send at least one file."

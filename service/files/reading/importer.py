@@ -1,5 +1,6 @@
 """From a railroad's exports to its `Records`, with a report: all of them, or a refusal that says what to change."""
 
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -67,11 +68,9 @@ def read_files(
     for name, raw in files:
         name = encodable(name)
         try:
-            room -= len(raw) if len(raw) > room else unpacked_size(raw)
+            room -= len(raw) if len(raw) > room else unpacked_size(io.BytesIO(raw))
             if room < 0:
-                raise UnreadableError(
-                    f"The files pass the limit of {max_bytes:,} bytes, once unzipped. Send fewer rows."
-                )
+                raise past_the_limit(max_bytes)
             batches += _read_sheets(open_sheets(name, raw, choices), choices, report)
         except UnreadableError as error:
             report.add_faults([error.fault(name)])
@@ -85,6 +84,12 @@ def read_files(
     if any(not (skip_invalid and fault.skippable) for fault in report.faults):
         raise ImportRefusedError(report)
     return Records(**tables), report
+
+
+def past_the_limit(max_bytes: int) -> UnreadableError:
+    return UnreadableError(
+        f"The files pass the limit of {max_bytes:,} bytes, once unzipped (RAILCADENCE_MAX_UPLOAD_MB). Send fewer rows."
+    )
 
 
 def _read_sheets(sheets: list[Sheet], choices: Choices, report: ImportReport) -> list[Batch]:

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -18,17 +18,32 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ParseError, CalamineError, LookupError, ValueError)
 _DAMAGED = "The workbook is damaged. Open it and save it again as xlsx, or as CSV."
+_LONGEST_LIST_BYTES = 4 * 2**20  # some 50,000 members
 
 
-def unpacked_size(raw: bytes) -> int:
+def unpacked_size(file: IO[bytes]) -> int:
     """The bytes that a file takes once unzipped, found without unzipping it."""
-    if not raw.startswith(ZIP_SIGNATURE):
-        return len(raw)
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    if file.read(len(ZIP_SIGNATURE)) != ZIP_SIGNATURE:
+        return size
     try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            return max(len(raw), sum(member.file_size for member in archive.infolist()))
-    except _DAMAGE:
+        with zipfile.ZipFile(_InSmallReads(file)) as archive:
+            return max(size, sum(member.file_size for member in archive.infolist()))
+    except (*_DAMAGE, OSError):
         raise UnreadableError(_DAMAGED) from None
+
+
+class _InSmallReads:
+    """zipfile reads an archive's list of members at once. One of millions would take seconds, and a gigabyte."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.seek, self.tell = file, file.seek, file.tell
+
+    def read(self, size: int = -1) -> bytes:
+        if size > _LONGEST_LIST_BYTES:
+            raise zipfile.BadZipFile
+        return self._file.read(size)
 
 
 def workbook_sheets(name: str, raw: bytes) -> list[Sheet]:

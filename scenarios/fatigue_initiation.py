@@ -69,6 +69,9 @@ def calculate(inputs: FatigueInitiationInputs) -> FatigueInitiationResult:
     spectrum = Spectrum(whole.max_mpa[occurs], whole.min_mpa[occurs], whole.cycles_per_mgt[occurs])
     warnings = spectrum_warnings(inputs.spectrum, "/spectrum")
     total, levels = None, []
+    if (deepest := -spectrum.min_mpa.min(initial=0)) >= ultimate * (1 - 1e-12):
+        message = f"The compression reaches {deepest:,.0f} MPa. The steel would yield, which this model leaves out."
+        warnings.append(Notice(code="compression_reaches_strength", message=message, pointer="/spectrum"))
     if (peak := spectrum.max_mpa.max(initial=0)) >= ultimate * (1 - 1e-12):
         message = f"The stress reaches {peak:,.0f} MPa, the steel's strength or more. It fails at once, not by fatigue."
         pointer = f"/{field_of(inputs, 'ultimate_strength', STRESS)}"

@@ -3,6 +3,7 @@
 #   make test              run the tests
 #   make lint              run ruff, mypy and import-linter
 #   make benchmark         measure speed and memory
+#   make campaign          run 200 jobs on services that it breaks, and check every result
 
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -11,12 +12,14 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark campaign
 
 run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --demo --port $(PORT)
 
+# Kernels are compiled first, or both of pytest's workers and every server that they start would do it.
 test: .venv/installed-test
+	$(BIN)/railcadence compile
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-lint
@@ -27,6 +30,9 @@ lint: .venv/installed-lint
 
 benchmark: .venv/installed-test
 	$(BIN)/python -m benchmarks
+
+campaign: .venv/installed-test
+	$(BIN)/python -m tests.campaign
 
 # Debian's Python comes without ensurepip, but a system pip can stand in for it.
 .venv/created:

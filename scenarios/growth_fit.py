@@ -204,6 +204,16 @@ _LABELS = {
     "correlation": "Their correlation",
 }
 
+_EXAMPLE = {
+    "specimens": [
+        {"name": "synthetic 1", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.3, 8.2, 11.1]},
+        {"name": "synthetic 2", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.1, 7.7, 9.9]},
+        {"name": "synthetic 3", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.5, 8.7, 12.3]},
+    ],
+    "law": "paris",
+    "stress_range_mpa": 100,
+}
+
 SCENARIO = Calculation(
     name="growth-fit",
     summary="Constants of a crack growth law, and their scatter, from measured specimens",
@@ -211,15 +221,8 @@ SCENARIO = Calculation(
     model_version=MODEL_VERSION,
     inputs=GrowthFitInputs,
     result=GrowthFitResult,
-    example={
-        "specimens": [
-            {"name": "synthetic 1", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.3, 8.2, 11.1]},
-            {"name": "synthetic 2", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.1, 7.7, 9.9]},
-            {"name": "synthetic 3", "cycles": [0, 50000, 100000, 150000], "sizes_mm": [5, 6.5, 8.7, 12.3]},
-        ],
-        "law": "paris",
-        "stress_range_mpa": 100,
-    },
+    example=_EXAMPLE,
+    presets={"With a threshold": _EXAMPLE | {"law": "threshold", "threshold_mpa_sqrt_m": 4}},
     work=work,
     calculate=calculate,
     present=present,

@@ -1,7 +1,8 @@
-"""Compiling the simulations' kernels in child processes, so that the service answers, and can stop, meanwhile."""
+"""Compiling every kernel ahead. A service does it in child processes, so that it answers, and can stop, meanwhile."""
 
 import hashlib
 import logging
+import os
 import sys
 import threading
 from contextlib import suppress
@@ -12,7 +13,8 @@ from typing import Any
 
 import models
 from scenarios.core.declarations import Checkpoint, Simulation
-from scenarios.registry import SIMULATIONS
+from scenarios.core.faults import parse
+from scenarios.registry import CALCULATIONS, SCENARIOS, SIMULATIONS
 from service.kernel_cache import use_kernel_cache
 from workers.child import in_child
 from workers.local import warm_up
@@ -20,6 +22,30 @@ from workers.local import warm_up
 log = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 0.05
+_CALCULATIONS = "calculations"  # compiled together, since few of them have kernels
+
+
+def compile_kernels(*parts: str) -> Path:
+    """Every kernel that is not yet in the cache, or only those of some simulations. Gives the cache's folder."""
+    folder = use_kernel_cache()
+    for part in parts or (*SIMULATIONS, _CALCULATIONS):
+        if not _receipt(folder, part).exists():
+            for name in CALCULATIONS if part == _CALCULATIONS else [part]:
+                reach_kernels(name)
+            with suppress(OSError):
+                _receipt(folder, part).touch()
+    return folder
+
+
+def reach_kernels(name: str) -> None:
+    """Starts a scenario's example and each of its presets, which between them call all of its kernels."""
+    scenario = SCENARIOS[name]
+    for request in (scenario.example, *scenario.presets.values()):
+        inputs = parse(scenario.inputs, request)
+        if isinstance(scenario, Simulation):
+            warm_up(scenario, inputs)
+        else:
+            CALCULATIONS[name].calculate(inputs)
 
 
 class KernelCompiler:
@@ -28,12 +54,12 @@ class KernelCompiler:
         self._compiling: dict[str, threading.Thread] = {}
         self._lock = threading.Lock()
 
-    def start(self) -> None:
-        """Compiles whatever is not in the cache, one simulation after another."""
+    def start(self, *, simulations: bool, calculations: bool) -> None:
+        """Compiles whatever is not in the cache, one part after another."""
 
         def compile_each() -> None:
-            for name in SIMULATIONS:
-                self._compilation(name).join()
+            for part in [*SIMULATIONS] * simulations + [_CALCULATIONS] * calculations:
+                self._compilation(part).join()
 
         threading.Thread(target=compile_each, name="compiler", daemon=True).start()
 
@@ -44,42 +70,37 @@ class KernelCompiler:
             checkpoint()
             compilation.join(_WATCH_SECONDS)
 
-    def _compilation(self, name: str) -> threading.Thread:
+    def _compilation(self, part: str) -> threading.Thread:
         with self._lock:
-            if name not in self._compiling:
-                self._compiling[name] = threading.Thread(target=self._compile, args=[name], daemon=True)
-                self._compiling[name].start()
-            return self._compiling[name]
+            if part not in self._compiling:
+                self._compiling[part] = threading.Thread(target=self._compile, args=[part], daemon=True)
+                self._compiling[part].start()
+            return self._compiling[part]
 
-    def _compile(self, name: str) -> None:
-        if _receipt(self._folder, name).exists():
+    def _compile(self, part: str) -> None:
+        if _receipt(self._folder, part).exists():
             return
-        log.info("Compiling %s, which is done once. Its jobs wait for that", name)
+        log.info("Compiling the kernels of %s, which is done once", part)
         try:
-            in_child(partial(compile_here, name))
+            in_child(partial(_compile_in_child, part))
         except Exception as error:
-            log.warning("Could not compile %s ahead, so its first job will: %r", name, error)
+            log.warning("Could not compile the kernels of %s ahead, so their first use will: %r", part, error)
 
 
-def compile_here(*names: str) -> Path:
-    """These simulations, or all. Gives the cache's folder."""
-    folder = use_kernel_cache()
-    for name in names or SIMULATIONS:
-        warm_up(SIMULATIONS[name])
-        with suppress(OSError):
-            _receipt(folder, name).touch()
-    return folder
+def _compile_in_child(part: str) -> None:
+    if part == _CALCULATIONS and hasattr(os, "nice"):
+        os.nice(10)  # nothing waits for these: a request that comes sooner compiles what it needs
+    compile_kernels(part)
 
 
-def _receipt(folder: Path, name: str) -> Path:
-    return folder / f"{name}-{_installation()}.compiled"
+def _receipt(folder: Path, part: str) -> Path:
+    return folder / f"{part}-{_installation()}.compiled"
 
 
 @cache
 def _installation() -> str:
-    """A digest of what Numba keys its cache by. Asking Numba itself would mean loading every kernel."""
+    """A digest of what else Numba keys its cache by. Asking Numba itself would mean loading every kernel."""
     from llvmlite import binding  # type: ignore[import-untyped]
 
-    sources = [(str(source), source.stat().st_mtime) for source in sorted(Path(models.__file__).parent.rglob("*.py"))]
-    facts = sys.version, version("numba"), binding.get_host_cpu_name(), sources
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    return hashlib.sha256(repr((sys.version, version("numba"), processor, models.__file__)).encode()).hexdigest()[:16]

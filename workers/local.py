@@ -4,7 +4,6 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 from scenarios.core.declarations import Block, Json, Out, Simulation, SimulationIn, seeded
@@ -49,12 +48,8 @@ def run_here(
     return following
 
 
-def warm_up(simulation: Simulation[Any, Any]) -> None:
-    """Compiles the simulation's kernels, or loads them, by starting its example. A compile cannot be cancelled."""
-
-    def stop() -> None:
-        raise _StoppedError
-
-    inputs = seeded(simulation.inputs.model_validate(simulation.example))
-    with suppress(_StoppedError):
-        simulation.run_block(inputs, simulation.next_round(inputs, None)[0].task, stop)
+def warm_up(simulation: Simulation[SimulationIn, Any], inputs: SimulationIn) -> None:
+    """Compiles the kernels that these inputs need, or loads them, by running the first block."""
+    inputs = seeded(inputs)
+    if isinstance(blocks := simulation.next_round(inputs, None), list):
+        simulation.run_block(inputs, blocks[0].task, lambda: None)

@@ -24,6 +24,13 @@ DataDir = Annotated[
 ]
 
 
+@app.callback()
+def before_any_command() -> None:
+    from service.kernel_cache import use_kernel_cache
+
+    use_kernel_cache()  # even reading a network's settings can reach a kernel
+
+
 @app.command()
 def serve(
     host: Annotated[str, typer.Option(help="Address to listen on.")] = "127.0.0.1",
@@ -66,11 +73,11 @@ def scheduler(data_dir: DataDir = None) -> None:
 
 
 @app.command("compile")
-def compile_simulations() -> None:
-    """Compile the simulations now, so that no job waits for it."""
-    from service.kernels import compile_here
+def compile_ahead() -> None:
+    """Compile every kernel now, so that no job or calculation waits for it."""
+    from service.kernels import compile_kernels
 
-    print(f"Compiled into {compile_here()}")
+    print(f"The kernels are compiled, in {compile_kernels()}")
 
 
 @app.command("list")

@@ -14,7 +14,6 @@ from scenarios.registry import CALCULATIONS, SCENARIOS, no_such_scenario
 from service.cli.arguments import assigned, read_object, stop_at_faults
 from service.cli.display import show_result
 from service.cli.setup import stop
-from service.kernel_cache import use_kernel_cache
 from service.settings import Settings, usable_cores
 from workers.local import run_here
 
@@ -43,7 +42,6 @@ def run_scenario(name: str, file: str | None, assignments: list[str], settings: 
 
 
 def _simulate(simulation: Simulation[Any, Any], inputs: Any, work: Work, workers: int) -> Any:
-    use_kernel_cache()
     console = Console(stderr=True)
     columns = (simulation.name, BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:

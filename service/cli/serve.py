@@ -45,7 +45,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool)
     database, report = open_upgraded(settings)
     print(f"Database: {report}", flush=True)
     demo_name = load_demo(database) if demo else None
-    workers = workers_for(settings, database, count=settings.workers, schedules=settings.workers > 0)
+    workers = workers_for(settings, database, count=settings.workers, schedules=settings.workers > 0, calculates=True)
     on_loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     context = Context(settings, database, workers.wake, broker_answers=workers.broker_answers, on_loopback=on_loopback)
 

@@ -30,10 +30,12 @@ def run_scheduler(settings: Settings) -> None:
     _run_until_stopped(settings, "scheduler", count=0, schedules=True)
 
 
-def workers_for(settings: Settings, database: Database, *, count: int, schedules: bool) -> EmbeddedWorkers:
+def workers_for(
+    settings: Settings, database: Database, *, count: int, schedules: bool, calculates: bool = False
+) -> EmbeddedWorkers:
+    """Also starts to compile the kernels that this process will need."""
     compiler = KernelCompiler()
-    if count:
-        compiler.start()
+    compiler.start(simulations=count > 0, calculations=calculates)
     return EmbeddedWorkers(
         database,
         SIMULATIONS,

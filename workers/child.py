@@ -1,5 +1,6 @@
 """Running a function in a process of its own, so that it can be killed and never holds the server's GIL."""
 
+import errno
 import gc
 import os
 import pickle
@@ -15,6 +16,7 @@ from typing import IO, Any, TypeVar, cast
 Answer = TypeVar("Answer")
 
 _WATCH_SECONDS = 0.05
+_CANNOT_ANSWER = 74  # EX_IOERR
 
 
 class ChildDiedError(RuntimeError):
@@ -39,6 +41,8 @@ def in_child(function: Callable[[], Answer], checkpoint: Callable[[], None] = la
             finally:
                 child.kill()
                 child.wait()
+        if child.returncode == _CANNOT_ANSWER:
+            raise OSError(errno.ENOSPC, "There is no room for a temporary file", tempfile.gettempdir())
         if child.returncode != 0:
             raise ChildDiedError(f"its process ended with status {child.returncode}; it may have run out of memory")
         answer.seek(0)
@@ -63,6 +67,9 @@ if __name__ == "__main__":
     except Exception as error:
         error.add_note(f"In the child process:\n{traceback.format_exc()}")
         ending = False, error
-    pickle.dump(ending, sys.stdout.buffer)
-    sys.stdout.flush()
+    try:
+        pickle.dump(ending, sys.stdout.buffer)
+        sys.stdout.flush()
+    except OSError:
+        os._exit(_CANNOT_ANSWER)
     os._exit(0)  # freeing a large plan object by object would only keep the parent waiting

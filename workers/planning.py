@@ -18,6 +18,7 @@ from scenarios.plan.standing import standing_of
 from scenarios.plan.work import work_list
 from store import jobs, networks, plans, records, shards
 from store.database import Connection, Database
+from workers.runner import WholeJob
 from workers.submission import SCHEDULER, Submitter, admit
 
 PLAN = "plan"
@@ -61,20 +62,25 @@ def queue_plan(
     return job
 
 
-def run_plan(database: Database, lease: shards.Lease, job_id: str, inputs_json: str) -> None:
-    """For a child process. The plan takes its job's id."""
+def run_plan(database: Database, lease: shards.Lease, job_id: str, inputs_json: str) -> bool:
+    """For a child process. The plan takes its job's id. False if the lease was lost, and nothing stored."""
     inputs = json.loads(inputs_json)
     with database.read() as connection:
         loaded = records.load(connection, inputs["network"], inputs["revision"])
     plan = make_plan(loaded, date.fromisoformat(inputs["as_of"]), parse(PlanSettings, inputs["settings"]))
     save = PlanToSave(plan, loaded)
     with database.write() as connection:
-        if shards.is_held(connection, lease):
-            save.under(connection, job_id, inputs["network"], inputs["revision"])
-            if inputs.get("nightly"):
-                networks.change(connection, inputs["network"], nightly_planned_at=time.time())
-            jobs.note_version(connection, lease.job_number, MODEL_VERSION)
-            jobs.end(connection, lease.job_number, "succeeded")
+        if not shards.hold(connection, lease):
+            return False
+        save.under(connection, job_id, inputs["network"], inputs["revision"])
+        if inputs.get("nightly"):
+            networks.change(connection, inputs["network"], nightly_planned_at=time.time())
+        jobs.note_version(connection, lease.job_number, MODEL_VERSION)
+        jobs.end(connection, lease.job_number, "succeeded")
+    return True
+
+
+WHOLE_JOBS = {PLAN: WholeJob(MODEL_VERSION, run_plan)}
 
 
 class PlanToSave:

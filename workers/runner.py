@@ -1,5 +1,6 @@
 """What a worker does when woken: claim a shard, run it, store it, and fold the round if it was the last."""
 
+import errno
 import json
 import logging
 import threading
@@ -7,17 +8,15 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
 from scenarios.core.faults import InputError, parse
-from scenarios.plan.make import MODEL_VERSION as PLAN_VERSION
-from store import jobs, plans, shards
+from store import jobs, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
 from workers.child import in_child
 from workers.leases import AbandonedError, LeaseKeeper
-from workers.planning import PLAN, run_plan
 from workers.submission import as_rows, first_round
 
 log = logging.getLogger(__name__)
@@ -25,6 +24,13 @@ log = logging.getLogger(__name__)
 _RETRY_SECONDS = 0.5
 
 Prepare = Callable[[Simulation[Any, Any], Checkpoint], None]  # called before each block, to have its kernels ready
+
+
+class WholeJob(NamedTuple):
+    """A kind of job that is one shard, run in a child process. No versions can mix in it."""
+
+    model_version: str
+    run: Callable[[Database, Lease, str, str], bool]  # given the job's id and inputs; says whether it ended the job
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class ShardRunner:
     stopping: threading.Event = field(default_factory=threading.Event)
     prepare: Prepare = lambda simulation, checkpoint: None
     alone: bool = True  # whether no other process, of any release, runs this database's jobs
+    whole_jobs: Mapping[str, WholeJob] = field(default_factory=dict)
     running: set[Lease] = field(default_factory=set)
 
     def drain(self) -> None:
@@ -74,14 +81,11 @@ class ShardRunner:
         return True
 
     def _versions(self) -> dict[str, str]:
-        return {PLAN: PLAN_VERSION} | {name: found.model_version for name, found in self.simulations.items()}
+        return {name: kind.model_version for name, kind in (*self.whole_jobs.items(), *self.simulations.items())}
 
     def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
-        if job.name == PLAN:  # one shard, so no versions can mix
-            in_child(partial(run_plan, self.database, lease, job.id, working.inputs), checkpoint)
-            with self.database.read() as connection:
-                if plans.by_id(connection, job.id):
-                    log_end(job.id, "succeeded")
+        if whole := self.whole_jobs.get(job.name):
+            self._run_in_child(partial(whole.run, self.database, lease, job.id, working.inputs), job, checkpoint)
             return
         simulation = self.simulations.get(job.name)
         if simulation is None:
@@ -101,6 +105,17 @@ class ShardRunner:
             except DatabaseUnavailableError:
                 time.sleep(_RETRY_SECONDS)
                 checkpoint()
+
+    def _run_in_child(self, run: Callable[[], bool], job: jobs.Job, checkpoint: Checkpoint) -> None:
+        try:
+            if in_child(run, checkpoint):
+                log_end(job.id, "succeeded")
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            log.warning("Job %s must wait for room on the disk: %s", job.id, error, extra={"job_id": job.id})
+            self.stopping.wait(_RETRY_SECONDS)
+            raise AbandonedError from error
 
     def _store_unless_last(self, lease: Lease, summary: str) -> bool:
         """The last shard stays leased while it folds, so that a crash then leaves it to be run again."""
@@ -131,7 +146,14 @@ class ShardRunner:
             if not shards.hold(connection, lease):
                 return
             if isinstance(following, list):
-                jobs.begin_round(connection, lease.job_number, state=json.dumps(state), done_seconds=lease.seconds)
+                jobs.begin_round(
+                    connection,
+                    lease.job_number,
+                    state=json.dumps(state),
+                    done_seconds=lease.seconds,
+                    # It only ever falls, so that progress never goes back.
+                    estimated_seconds=min(job.estimated_seconds, following[0].job_seconds),
+                )
                 shards.add(connection, lease.job_number, as_rows(following))
             else:
                 jobs.end(connection, lease.job_number, "succeeded", result=following.model_dump_json())

@@ -43,7 +43,11 @@ class Scheduler:
     def _remove_old_jobs(self) -> None:
         if self.keep_jobs_days is None:
             return
+        keep_seconds = self.keep_jobs_days * _SECONDS_IN_A_DAY
+        with self.database.read() as connection:
+            if not retention.any_old_jobs(connection, keep_seconds):
+                return
         with self.database.write() as connection:
-            removed = retention.remove_some_old_jobs(connection, self.keep_jobs_days * _SECONDS_IN_A_DAY)
+            removed = retention.remove_some_old_jobs(connection, keep_seconds)
         if removed:
             log.info("Removed %d jobs that ended over %g days ago", removed, self.keep_jobs_days)

@@ -1,6 +1,7 @@
 """Shards, leases, fences and the sweeper, on both databases, with a simulation whose result shows any slip."""
 
 import json
+import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from scenarios.core.declarations import Block
 from store import jobs, shards
 from store.database import on_postgresql
 from tests.live_server import eventually
@@ -111,6 +113,19 @@ def test_progress_and_estimates_are_of_work_that_is_stored(database):
         ("running", 0.75, "abc"),
         ("succeeded", 1, None),
     ]
+
+
+def test_progress_follows_a_smaller_forecast_of_the_work_and_never_goes_back(database):
+    forecasts = {None: math.inf, "a": 5, "ab": 50, "abc": 4}
+
+    def next_round(inputs, state):
+        return [Block("abcd"[len(state or "")], 1.0, forecasts[state])]
+
+    job, seen = queue(database, "a", "x" * 99), []
+    for _ in range(3):
+        runner(database, next_round=next_round).run_one()
+        seen.append(now(database, job).progress)
+    assert seen == [1 / 5, 2 / 5, 3 / 4]
 
 
 def test_a_short_job_does_not_wait_behind_a_long_one(database):

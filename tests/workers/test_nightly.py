@@ -14,14 +14,14 @@ from store import jobs, networks, plans
 from store.database import Database
 from workers.child import ChildDiedError, in_child
 from workers.nightly import start_nightly_plans
-from workers.planning import queue_plan
+from workers.planning import WHOLE_JOBS, queue_plan
 from workers.runner import ShardRunner
 
 
-def add_network(database, created, **settings):
+def add_network(database, created, name="line", **settings):
     with database.write() as connection:
         text = NetworkSettings(**settings).model_dump_json()
-        return networks.add(connection, "line", settings=text, created_at=created.timestamp())
+        return networks.add(connection, name, settings=text, created_at=created.timestamp())
 
 
 def dates_queued(database):
@@ -62,6 +62,17 @@ def test_many_schedulers_start_one_plan_and_downtime_is_caught_up_once(database)
     assert dates_queued(database) == ["2025-06-08", "2025-06-09"]
 
 
+def test_settings_that_are_no_longer_valid_cost_only_their_own_network_its_plan(database):
+    spoilt, _ = (add_network(database, datetime(2025, 6, 1, 12, tzinfo=UTC), name) for name in ("east", "west"))
+    with database.write() as connection:
+        settings = json.dumps(json.loads(spoilt.settings) | {"due_soon_days": -1})
+        networks.change(connection, spoilt.number, settings=settings)
+    start_nightly_plans(database, datetime(2025, 6, 2, 12, tzinfo=UTC).timestamp())
+    assert dates_queued(database) == ["2025-06-02"]
+    with database.read() as connection:
+        assert "due_soon_days" in networks.by_name(connection, "east").last_run_error
+
+
 def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
     network = add_network(database, datetime.now(UTC))
 
@@ -69,7 +80,7 @@ def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
         with database.write() as connection:
             job = queue_plan(connection, network, date(2025, 1, 1))
             connection.exec_driver_sql(f"UPDATE jobs SET inputs = replace(inputs, '2025-01-01', '{spoil}')")
-        ShardRunner(database, {}, 30).drain()
+        ShardRunner(database, {}, 30, whole_jobs=WHOLE_JOBS).drain()
         with database.read() as connection:
             return networks.by_name(connection, "line").last_run_error, plans.by_id(connection, job.id)
 

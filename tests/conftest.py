@@ -1,22 +1,18 @@
 """Seeds the property tests, and gives Numba its cache folder before anything imports it."""
 
-import os
-
 import pytest
 from hypothesis import settings
 
 from service.kernel_cache import use_kernel_cache
 from store import schema
 from store.database import Database
-from tests.live_server import LiveServer
+from tests.live_server import LiveServer, forget_own_settings
 from tests.servers import PostgresServer
 
 use_kernel_cache()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-for name in [name for name in os.environ if name.startswith("RAILCADENCE_")]:
-    del os.environ[name]  # a developer's own settings must not point the tests at real data
+forget_own_settings()
 
 
 @pytest.fixture(scope="session")

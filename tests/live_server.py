@@ -13,6 +13,12 @@ COMMAND = shutil.which("railcadence", path=sysconfig.get_path("scripts"))
 SIMULATE = "/v1/simulations/delayed-action"
 
 
+def forget_own_settings():
+    """A developer's own must not point a test, or a fault, at real data."""
+    for name in [name for name in os.environ if name.startswith("RAILCADENCE_")]:
+        del os.environ[name]
+
+
 def railcadence(*arguments, env=None, **options):
     environment = {**os.environ, "PYTHONUTF8": "1", **(env or {})}
     command = [COMMAND, *map(str, arguments)]

@@ -17,12 +17,17 @@ import redis
 from tests.live_server import eventually
 
 
+def missing(what):
+    """Skips the test and says why, except in CI, where it fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
+
+
 def program(name, package):
-    """Its path. Without it the test is skipped, except in CI, where it fails."""
+    """Its path."""
     on_debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
     found = str(on_debian[-1]) if on_debian else shutil.which(name)
     if found is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}, from Debian's package {package}")
+        missing(f"needs {name}, from Debian's package {package}")
     return found
 
 

@@ -1,0 +1,106 @@
+"""The faults of `serve` alone. It runs in a mount namespace of its own, with its data on a small filesystem."""
+
+import errno
+import os
+import pickle
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from tests.campaign.driving import WORKERS, Target, restarted, run_campaign
+from tests.live_server import LiveServer, eventually
+from tests.servers import free_port, missing, program
+
+DISK_MB = 96
+
+_RECORD_ENDINGS = """
+CREATE TABLE endings (job text);
+CREATE TRIGGER ending AFTER UPDATE OF finished_at, result ON jobs BEGIN INSERT INTO endings VALUES (new.id); END;
+"""
+
+
+def campaign(folder, form, orders, seed):
+    """No other process sees the filesystem, and it goes when the campaign does."""
+    in_namespace = [program("unshare", "util-linux"), "--user", "--map-root-user", "--mount"]
+    if subprocess.run([*in_namespace, "true"], capture_output=True).returncode:
+        missing("needs user namespaces, to make a small disk")
+    (folder / "orders").write_bytes(pickle.dumps((form, orders, seed)))
+    subprocess.run([*in_namespace, sys.executable, "-m", __name__, folder], cwd=Path(__file__).parents[2], check=True)
+    return pickle.loads((folder / "outcome").read_bytes())
+
+
+class _EmbeddedTarget(Target):
+    def __init__(self, folder, form):
+        super().__init__(folder, form)
+        self._disk = folder / "disk"
+        self._disk.mkdir()
+        subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={DISK_MB}m", "small", self._disk], check=True)
+        on_the_disk = {"RAILCADENCE_DATABASE_URL": f"sqlite:///{self._disk}/railcadence.db", "TMPDIR": str(self._disk)}
+        self.api = LiveServer(folder, workers=WORKERS, env=self.env | on_the_disk, port=free_port())
+        self.logs = self.api.log
+
+    def query(self, sql):
+        with self._connect() as connection:
+            return connection.execute(sql).fetchall()
+
+    def record_endings(self):
+        with self._connect() as connection:
+            connection.executescript(_RECORD_ENDINGS)
+
+    def faults(self):
+        faults = {
+            "the service killed": lambda rng: restarted(self.api, self.api.kill),
+            "the service frozen past its leases": self._frozen,
+            "the disk full": self._disk_full,
+            "messages delivered twice": self.messages_twice,
+        }
+        further = {"the service stopped": lambda rng: restarted(self.api, self.api.process.terminate)}
+        return faults | further if self.form.thorough else faults
+
+    def _connect(self):
+        return closing(sqlite3.connect(self._disk / "railcadence.db", timeout=60))
+
+    @contextmanager
+    def _frozen(self, rng):
+        self.api.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+            time.sleep(self.form.lease_seconds)
+        finally:
+            self.api.process.send_signal(signal.SIGCONT)
+
+    @contextmanager
+    def _disk_full(self, rng):
+        def refusals():
+            return self.logs().count('"status": 503')
+
+        before, ballast = refusals(), self._disk / "ballast"
+        eventually(lambda: not self.query("PRAGMA wal_checkpoint(TRUNCATE)")[0][0])  # or SQLite has room in hand
+        with ballast.open("wb", buffering=0) as filling:
+            try:
+                for _ in range(DISK_MB + 1):
+                    filling.write(bytes(2**20))
+            except OSError as error:
+                if error.errno != errno.ENOSPC:
+                    raise
+        assert os.statvfs(self._disk).f_bavail == 0
+        yield
+        eventually(lambda: refusals() > before)
+        time.sleep(self.form.lease_seconds)  # so that the leases run out, too
+        ballast.unlink()
+
+
+def _inside_the_namespace(folder):
+    form, orders, seed = pickle.loads((folder / "orders").read_bytes())
+    target = _EmbeddedTarget(folder, form)
+    with target.api:
+        outcome = run_campaign(target, orders, seed)
+    (folder / "outcome").write_bytes(pickle.dumps(outcome))
+
+
+if __name__ == "__main__":
+    _inside_the_namespace(Path(sys.argv[1]))

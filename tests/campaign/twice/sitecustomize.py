@@ -1,0 +1,23 @@
+"""On a process's PYTHONPATH, has every message sent twice while the file that TWICE_FILE names exists.
+
+It adds a byte to that file for each.
+"""
+
+import copy
+import os
+from contextlib import suppress
+
+from kombu.transport.virtual import Channel
+
+_FILE = os.environ["TWICE_FILE"]
+_publish = Channel.basic_publish
+
+
+def _publish_twice(self, message, *route, **options):
+    with suppress(FileNotFoundError), os.fdopen(os.open(_FILE, os.O_WRONLY | os.O_APPEND), "w") as count:
+        _publish(self, copy.deepcopy(message), *route, **options)
+        count.write(".")
+    return _publish(self, message, *route, **options)
+
+
+Channel.basic_publish = _publish_twice

@@ -1,10 +1,13 @@
 """A fracture model stands wherever `growth` does, and means just what its own curve would."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from scenarios.core.batch import with_value
 from scenarios.registry import SCENARIOS
-from tests.asking import ask, codes, refusal
+from tests.asking import ask, codes, printed, refusal
 
 FLAW = {"kind": "crack-growth", "axle_load_factor": 1.1, "rail_temp_c": 15}
 FOOT = {"kind": "foot-crack", "initial_depth_mm": 2}
@@ -69,3 +72,15 @@ def test_a_results_inputs_are_a_growth_as_they_stand():
         "minimum-action", growth=ask("foot-crack", initial_depth_mm=2)["inputs"], detection=IN_MM, interval=50
     )
     assert by_inputs == ask("minimum-action", growth=FOOT, detection=IN_MM, interval=50)
+
+
+def test_the_manuals_worked_question_has_todays_answers():
+    page = (Path(__file__).parents[2] / "docs" / "axle-loads-to-interval.md").read_text()
+    rows = [line.strip("| ").split(" | ") for line in re.findall(r"^\| \d.*", page, re.MULTILINE)]
+    assert len(rows) == 4
+    for axles, winter, *shown in rows:
+        seasons = [{"temp_c": 27, "share": 0.75}, {"temp_c": float(winter), "share": 0.25}]
+        crack = {"axle_load_factor": float(axles), "rail_temp_c": seasons}
+        result = ask("minimum-action", growth=crack, interval=10, action_time=1, target_break_fraction=0.05)
+        life, broken = ask("crack-growth", **crack)["life_mgt"], 100 * result["break_fraction"][0][0]
+        assert [life, broken, *result["longest_interval"], *result["longest_action_time"]] == list(map(printed, shown))

@@ -1,0 +1,100 @@
+"""The service: its calculations, simulations and jobs, and the way to its networks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, cast
+
+import httpx
+
+from railcadence_client.connection import Connection, path_of
+from railcadence_client.jobs import wait_until_ended, wait_until_succeeded
+from railcadence_client.network import Network
+from railcadence_client.shapes import Job, JobStatus, Json
+
+_LOCAL = "http://127.0.0.1:8000"
+_TIMEOUT = httpx.Timeout(600, connect=5)  # a large import takes minutes
+
+
+class Client:
+    """Close it, or use it in a `with` block. Threads may share one."""
+
+    def __init__(
+        self, url: str | None = None, key: str | None = None, *, retry_seconds: float = 120, **httpx_options: Any
+    ) -> None:
+        """`url` and `key` default to RAILCADENCE_URL and RAILCADENCE_API_KEY.
+
+        A request is tried again for up to `retry_seconds` from its first failure. Other options, such as `verify` and
+        `timeout`, go to `httpx.Client`.
+        """
+        url = (url or os.environ.get("RAILCADENCE_URL") or _LOCAL).strip()
+        key = (os.environ.get("RAILCADENCE_API_KEY", "") if key is None else key).strip()
+        if not url.lower().startswith(("http://", "https://")):
+            raise ValueError("The service's address must start with http:// or https://.")
+        if not (key.isascii() and key.isprintable()):  # httpx would refuse it too, and quote it
+            raise ValueError("The key must be one line: the last that `railcadence keys create` printed.")
+        http = httpx.Client(base_url=f"{url.rstrip('/')}/v1", **{"timeout": _TIMEOUT, **httpx_options})
+        if key:
+            http.headers["Authorization"] = f"Bearer {key}"
+        self._connection = Connection(http, retry_seconds)
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def network(self, name: str) -> Network:
+        """Sends nothing. `configure` makes one that does not exist yet."""
+        return Network(self._connection, name)
+
+    def networks(self) -> list[Json]:
+        return cast(list[Json], self._connection.get("/networks"))
+
+    def calculate(self, name: str, inputs: Mapping[str, Any]) -> Json:
+        return cast(Json, self._connection.post(path_of("calculations", name), inputs))
+
+    def batch(self, name: str, cases: Iterable[Mapping[str, Any]]) -> list[Json]:
+        """A result for each case, in order. A bad case does not raise: it has `{"error": ...}` in its place."""
+        answer = self._connection.post(path_of("calculations", name, "batch"), {"cases": list(cases)})
+        return cast(list[Json], answer["results"])
+
+    def simulate(
+        self, name: str, inputs: Mapping[str, Any], *, idempotency_key: str | None = None, timeout: float | None = None
+    ) -> Json:
+        """`submit`, and then `result`."""
+        return self.result(self.submit(name, inputs, idempotency_key=idempotency_key)["id"], timeout=timeout)
+
+    def estimate(self, name: str, inputs: Mapping[str, Any]) -> Json:
+        """Checks a simulation's inputs and estimates its work, without running it."""
+        return cast(Json, self._connection.post(path_of("simulations", name), inputs, dry_run=True))
+
+    def submit(self, name: str, inputs: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+        """With an `idempotency_key` of your own, even a script that is run again gets the same job."""
+        return cast(Job, self._connection.post(path_of("simulations", name), inputs, idempotency_key))
+
+    def job(self, job_id: str) -> Job:
+        return cast(Job, self._connection.get(path_of("jobs", job_id)))
+
+    def jobs(self, *, status: JobStatus | None = None, name: str | None = None, page_size: int = 200) -> Iterator[Job]:
+        """Newest first."""
+        return self._connection.pages("/jobs", "jobs", status=status, name=name, limit=page_size)
+
+    def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
+        """The job, however it ended. Raises StillRunningError after `timeout` seconds."""
+        return wait_until_ended(self._connection, job_id, timeout)
+
+    def result(self, job_id: str, *, timeout: float | None = None) -> Json:
+        """Waits as `wait` does. Raises JobFailedError if the job failed or was cancelled."""
+        wait_until_succeeded(self._connection, job_id, timeout)
+        return cast(Json, self._connection.get(path_of("jobs", job_id, "result")))
+
+    def cancel(self, job_id: str) -> Job:
+        return cast(Job, self._connection.post(path_of("jobs", job_id, "cancel"), None))
+
+    def delete(self, job_id: str) -> None:
+        self._connection.send("DELETE", path_of("jobs", job_id))

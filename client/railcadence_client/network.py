@@ -1,0 +1,119 @@
+"""One stored network: writing its records, planning, and reading what is to be done."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal, cast
+
+from railcadence_client.connection import Connection, json_of, path_of
+from railcadence_client.jobs import wait_until_succeeded
+from railcadence_client.shapes import ImportAnswer, Json, PushAnswer, Status, Table, WorkItem, WorkKind, WriteAnswer
+
+File = str | os.PathLike[str] | tuple[str, bytes]  # a path, or a name and its content
+
+
+class Network:
+    """Every write is all or nothing. `person` goes into the records' history."""
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._connection, self.name = connection, name
+
+    def settings(self) -> Json:
+        return cast(Json, self._connection.get(self._path())["settings"])
+
+    def configure(self, **settings: Any) -> Json:
+        """Makes the network, or replaces all of its settings: those left out go back to their defaults."""
+        return cast(Json, json_of(self._connection.send("PUT", self._path(), body=settings))["settings"])
+
+    def upload(
+        self,
+        *files: File,
+        columns: Mapping[str, Any] | None = None,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        skip_invalid: bool = False,
+        revive: bool = False,
+        dry_run: bool = False,
+        person: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> ImportAnswer:
+        """Any tables in any order. A refusal's `problem["report"]` lists the faults by row."""
+        if not files:
+            raise ValueError("Give at least one file.")
+        options = {"date_order": date_order, "skip_invalid": skip_invalid, "revive": revive, "dry_run": dry_run}
+        with ExitStack() as opened:  # httpx reads each from its start at every try
+            parts = [
+                file if isinstance(file, tuple) else (Path(file).name, opened.enter_context(Path(file).open("rb")))
+                for file in files
+            ]
+            answer = self._connection.send(
+                "POST",
+                self._path("imports"),
+                query={**options, "person": person},
+                idempotency_key=idempotency_key,
+                files=[("files", part) for part in parts],
+                data={"columns": json.dumps(dict(columns))} if columns else None,
+            )
+        return cast(ImportAnswer, json_of(answer))
+
+    def push(
+        self,
+        table: Table,
+        rows: Iterable[Mapping[str, Any]],
+        *,
+        dry_run: bool = False,
+        person: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> PushAnswer:
+        """Adds or corrects up to 5,000 rows."""
+        body = {"rows": list(rows)}
+        answer = self._connection.post(self._path(table), body, idempotency_key, dry_run=dry_run, person=person)
+        return cast(PushAnswer, answer)
+
+    def records(self, table: Table, *, page_size: int = 1000, **filters: object) -> Iterator[Json]:
+        """The filters are `segment_id`, `line`, `track`, `external_id`, `from_date`, `to_date` and `voided`."""
+        return self._connection.pages(self._path(table), "rows", limit=page_size, **filters)
+
+    def void(self, table: Table, record_id: int, reason: str, *, person: str | None = None) -> WriteAnswer:
+        path = self._path(table, record_id, "void")
+        return cast(WriteAnswer, self._connection.post(path, {"reason": reason}, person=person))
+
+    def make_plan(
+        self, as_of: date | str | None = None, *, idempotency_key: str | None = None, timeout: float | None = None
+    ) -> str:
+        """Plans the records as they now stand, by default for today. Waits, and gives the stored plan's id."""
+        job_id: str = self._connection.post(self._path("plans"), {"as_of": as_of}, idempotency_key)["id"]
+        wait_until_succeeded(self._connection, job_id, timeout)
+        return job_id
+
+    def plan(self, plan_id: str = "latest") -> Json:
+        return cast(Json, self._connection.get(self._path("plans", plan_id)))
+
+    def export(self, format: Literal["csv", "xlsx", "ics"], plan_id: str = "latest") -> bytes:
+        return self._connection.send("GET", self._path("plans", plan_id), query={"format": format}).content
+
+    def status(self) -> Status:
+        return cast(Status, self._connection.get(self._path("status")))
+
+    def changes(self, plan_id: str = "latest", *, since: str | None = None) -> Json:
+        return cast(Json, self._connection.get(self._path("plans", plan_id, "changes"), since=since))
+
+    def work(
+        self,
+        *,
+        kind: WorkKind | None = None,
+        line: str | None = None,
+        due_from: date | str | None = None,
+        due_by: date | str | None = None,
+        page_size: int = 1000,
+    ) -> Iterator[WorkItem]:
+        """The latest plan's work, soonest first. It keeps to that plan, even if a newer one comes meanwhile."""
+        path = self._path("work")
+        return self._connection.pages(
+            path, "work", kind=kind, line=line, due_from=due_from, due_by=due_by, limit=page_size
+        )
+
+    def _path(self, *parts: object) -> str:
+        return path_of("networks", self.name, *parts)

@@ -1,0 +1,79 @@
+"""The types of the service's answers. Each is the JSON as it came, so dates and times are ISO 8601 text."""
+
+from typing import Any, Literal, TypedDict
+
+Json = dict[str, Any]
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Table = Literal["segments", "tonnage", "tests", "defects", "actions", "relays"]
+WorkKind = Literal["test", "gap", "defect"]
+
+
+class Fault(TypedDict):
+    pointer: str
+    message: str
+
+
+class Job(TypedDict):
+    id: str
+    name: str
+    network: str | None
+    key_name: str | None
+    status: JobStatus
+    progress: float
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    error: str | None
+    model_version: str
+    restarted_from_version: str | None
+
+
+class WriteAnswer(TypedDict):
+    import_id: int | None
+    records_revision: int | None
+    tables: dict[str, dict[str, int]]
+    notes: list[str]
+
+
+class ImportAnswer(WriteAnswer):
+    report: Json
+
+
+class RowAnswer(TypedDict):
+    id: int
+    revision: int
+    outcome: str
+
+
+class PushAnswer(WriteAnswer):
+    rows: list[RowAnswer]
+
+
+class Reason(TypedDict):
+    code: str
+    message: str
+
+
+class Status(TypedDict):
+    network: str
+    today: str
+    fresh: bool
+    reasons: list[Reason]
+    records_revision: int
+    plan: Json | None
+
+
+class WorkItem(TypedDict):
+    work_id: str
+    kind: WorkKind
+    due_date: str | None
+    overdue: bool
+    title: str
+    detail: str
+    segment_id: str | None
+    line: str
+    track: str
+    from_mp: float | None
+    to_mp: float | None
+    defect_id: str | None
+    speed_limit_mph: float | None

@@ -19,10 +19,12 @@ AS_OF = date(2025, 12, 31)
 SEGMENTS, YEARS, AGES_MGT = 10_000, 3, (100, 400)
 
 
-def write_network(segments: int, folder: Path) -> int:
+def write_network(segments: int, folder: Path, last_day: date = AS_OF) -> int:
     """Gives the number of rows."""
     rng = np.random.default_rng(1)
-    records = as_records(rng, *random_segments(rng, segments, last_day=AS_OF, years=YEARS, ages_mgt=AGES_MGT), Truth())
+    records = as_records(
+        rng, *random_segments(rng, segments, last_day=last_day, years=YEARS, ages_mgt=AGES_MGT), Truth()
+    )
     write_records(records, folder)
     return sum(map(len, vars(records).values()))
 

@@ -1,22 +1,12 @@
 """One server with the demo and one Chromium for the whole run, and a page that reports what a user would not see."""
 
 import os
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.live_server import LiveServer
-from tests.web.browsing import WAIT_MS, watched_page
-
-_QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-]
+from tests.web.browsing import CHROMIUM, WAIT_MS, chromium, watched_page
 
 
 @pytest.fixture(scope="session")
@@ -30,14 +20,11 @@ def site(tmp_path_factory):
 @pytest.fixture(scope="package")
 def browser():
     """Not for the session: Playwright keeps an event loop running, which other tests' loops would meet."""
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if program is None:
+    if CHROMIUM is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
     expect.set_options(timeout=WAIT_MS)
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=_QUIET)
-        yield chromium
-        chromium.close()
+    with chromium() as running:
+        yield running
 
 
 @pytest.fixture

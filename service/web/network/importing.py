@@ -17,8 +17,10 @@ from service.access.grants import grant_of
 from service.access.job_access import submit_plan
 from service.access.rules import needs
 from service.api.context import Context
+from service.api.uploads import contents_of
 from service.files.json_request import read_json
 from service.files.reading.choices import Choices
+from service.files.reading.report import ImportRefusedError
 from service.files.reading.sheets import encodable
 from service.files.reading.tables import TABLES
 from service.files.spreadsheets import Sheet
@@ -82,37 +84,39 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
 
 async def _posted(context: Context, request: Request, visit: Visit | None) -> Response:
     async with request.form(max_fields=_MOST_FIELDS) as posted:
-        files = await _files_in(posted)
         form = FormData([(name, value) for name, value in posted.multi_items() if isinstance(value, str)])
-    show = partial(to_thread.run_sync, partial(_page, request, visit, form))
-    try:
-        name = visit.name if visit else await to_thread.run_sync(_new_name, context, request, form)
-        zone = {"time_zone": str(form.get("time_zone", "")).strip() or "UTC"}
-        settings = await to_thread.run_sync(parse, NetworkSettings, zone)
-        upload = _upload(context, files, form, visit)
-    except InputError as error:
-        return await show(error.faults[0].message)
+        given = [file for file in posted.getlist("files") if isinstance(file, UploadFile) and file.filename]
+        try:
+            async with contents_of(context, given) as files:
+                return await _taken(context, request, visit, form, _upload(context, _told_apart(files), form, visit))
+        except ImportRefusedError as error:
+            fault = error.report.faults[0].cause
+        except InputError as error:
+            fault = error.faults[0].message
+    return await to_thread.run_sync(_page, request, visit, form, fault)
+
+
+async def _taken(context: Context, request: Request, visit: Visit | None, form: FormData, upload: Upload) -> Response:
+    """Stores the files if they are confirmed and sound, and otherwise shows how they were read."""
+    name, settings = (visit.name, None) if visit else await to_thread.run_sync(_new_network, context, request, form)
     if form.get("step") == "confirm":
-        if visit is None:
+        if settings:
             await to_thread.run_sync(_make_network, context, name, settings)
         caller = caller_of(request, str(form.get("person", "")))
-        try:
-            answer = await run_import(context, partial(import_upload, context.database, name, upload, caller))
-        except InputError as error:
-            return await show(error.faults[0].message)
+        answer = await run_import(context, partial(import_upload, context.database, name, upload, caller))
         if isinstance(answer, str):
             return await to_thread.run_sync(_planned, context, request, name, answer)
-    review = await run_import(context, partial(review_upload, context.database, visit and name, upload))
-    return await show(None, review, upload.columns)
+    review = await run_import(context, partial(review_upload, context.database, name if visit else None, upload))
+    return await to_thread.run_sync(_page, request, visit, form, None, review, upload.columns)
 
 
-async def _files_in(posted: FormData) -> list[tuple[str, bytes]]:
-    files: dict[str, bytes] = {}
-    for file in posted.getlist("files"):
-        if isinstance(file, UploadFile) and file.filename:
-            name = encodable(file.filename)
-            files[f"{name} ({len(files) + 1})" if name in files else name] = await file.read()
-    return list(files.items())
+def _told_apart(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    """The mapping knows a file by its name."""
+    named: dict[str, bytes] = {}
+    for given, content in files:
+        name = encodable(given)
+        named[f"{name} ({len(named) + 1})" if name in named else name] = content
+    return list(named.items())
 
 
 def _upload(context: Context, files: list[tuple[str, bytes]], form: FormData, visit: Visit | None) -> Upload:
@@ -136,7 +140,7 @@ def _upload(context: Context, files: list[tuple[str, bytes]], form: FormData, vi
     )
 
 
-def _new_name(context: Context, request: Request, form: FormData) -> str:
+def _new_network(context: Context, request: Request, form: FormData) -> tuple[str, NetworkSettings]:
     name = str(form.get("name", "")).strip()
     if not re.fullmatch(NETWORK_NAME, name):
         raise InputError("/name", "Name the network with up to 64 letters, digits, dashes or points, and no spaces.")
@@ -145,7 +149,7 @@ def _new_name(context: Context, request: Request, form: FormData) -> str:
         # One with no records may be left from an import that was refused.
         if (taken := networks.by_name(connection, name)) and taken.revision:
             raise InputError("/name", f"There is already a network {quoted(name)}. Import on its page, or rename this.")
-    return name
+    return name, parse(NetworkSettings, {"time_zone": str(form.get("time_zone", "")).strip() or "UTC"})
 
 
 def _make_network(context: Context, name: str, settings: NetworkSettings) -> None:

@@ -26,7 +26,7 @@ _TONES = {
         ("unclear", "due_today", "due_soon", "at_risk", "no_tonnage", "unknown", "new_defect", "new_gap"), "warn"
     ),
     **dict.fromkeys(("in_time", "date_moved"), "info"),
-    **dict.fromkeys(("ok", "compliant", "breach_cleared", "no_longer_overdue", "done"), "good"),
+    **dict.fromkeys(("ok", "compliant", "breach_cleared", "no_longer_overdue", "deadline_lifted", "done"), "good"),
 }
 _GRAVITY = {state: rank for rank, state in enumerate(_TONES)}
 

@@ -109,7 +109,9 @@ def sheet_choices(sample: Sample, choices: Choices, all_faults: Iterable[ImportF
 
 def with_choices(columns: dict[str, Any], posted: Iterable[tuple[str, str]]) -> dict[str, Any]:
     """Raises ValueError or TypeError for a list that is not one of ours."""
-    changed = [(json.loads(unquote(name.removeprefix(_PREFIX))), value) for name, value in posted if name.startswith(_PREFIX)]
+    changed = [
+        (json.loads(unquote(name.removeprefix(_PREFIX))), value) for name, value in posted if name.startswith(_PREFIX)
+    ]
     # A header's column comes last: its unit and its values were those of the column before.
     for (setting, scope, key, shown, *theirs), value in sorted(changed, key=lambda each: each[0][:1] == ["column"]):
         if value == shown:

@@ -181,7 +181,10 @@ def _changes(changes: Changes) -> Iterator[Change]:
         yield from (Change(change, item.segment_id, item.title, now=item.due_date) for item in items)
     yield from (Change("breach_cleared", name, "") for name in changes.breach_cleared)
     yield from (Change("done", item.segment_id, item.title, was=item.due_date) for item in changes.cleared)
-    yield from (Change("date_moved", each.segment_id, each.title, each.was, each.now) for each in changes.moved)
+    yield from (
+        Change("date_moved" if each.now else "deadline_lifted", each.segment_id, each.title, each.was, each.now)
+        for each in changes.moved
+    )
 
 
 LISTS: dict[str, Callable[[Visit], Listing]] = {

@@ -17,13 +17,14 @@ from service.networks.locality import Stored
 from service.networks.rows import PushAnswer, offers_from, push
 from service.networks.writing import Write, write_records
 from service.web.charts import drawn
-from service.web.network import explanation, outlook
+from service.web.network import explanation, segment_charts
 from service.web.network.labels import RECORD_NAMES, label_of, phrase_for
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
 from service.web.network.segment_state import SegmentState
 from service.web.network.track_chart import USUAL_YEARS, place_of, track_chart
 from service.web.network.visit import Visit, caller_of
+from service.web.network.what_ifs import what_ifs
 from service.web.rendering import see_other
 from service.web.wording import MILEPOST, mileposts
 from store.record_fields import Fields
@@ -156,9 +157,9 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
     if export := selection.export(f"{visit.name}-segment-records"):
         return export
     charts = {
-        "scheduling": outlook.scheduling_chart(entry),
-        "history": outlook.history_chart(entry, state.history, visit.today),
-        "cost": outlook.cost_chart(state.planned, plan),
+        "scheduling": segment_charts.scheduling_chart(entry),
+        "history": segment_charts.history_chart(entry, state.history, visit.today),
+        "cost": segment_charts.cost_chart(state.planned, plan),
     }
     table, _, number = query.get("saved", "").partition("-")
     saved = (each for each in state.records(voided=False) if (each.table, str(each.id)) == (table, number))
@@ -169,7 +170,7 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
         "reasons": explanation.reasons(entry, state.rule, state.policy),
         "figures": {name: chart and drawn(chart) for name, chart in charts.items()},
         "track": track_chart("Tests and defects along the segment", [entry], state.locality, visit.today, USUAL_YEARS),
-        "what_ifs": outlook.what_ifs(entry, plan, state.rule and state.rule.cap_mgt),
+        "what_ifs": what_ifs(entry, plan, state.rule and state.rule.cap_mgt),
         "forms": _forms(state) | ({refused.table: refused} if refused else {}),
         "selection": selection,
         "saved": next(saved, None) if number else None,

@@ -12,8 +12,8 @@ from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
 from service.networks.locality import Locality, Stored, read_at, read_locality
-from service.web.network.outlook import remedy_link
 from service.web.network.visit import Visit
+from service.web.network.what_ifs import remedy_link
 
 _LATEST = date_of(LAST_DAY)
 

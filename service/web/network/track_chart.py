@@ -45,6 +45,14 @@ _STYLES: dict[str, dict[str, Any]] = {
     "Service defect": {"mode": "markers", "marker": {"color": _RED, "size": 8, "symbol": "x"}},
 }
 
+# A short stretch is a hairline on a long track, so each is also flagged from above.
+_FLAGS = {
+    "Cluster": {"symbol": "triangle-down", "color": _PURPLE, "size": 12},
+    "Untested": {"symbol": "square-open-dot", "color": _ORANGE, "size": 9, "line": {"width": 2}},
+}
+
+_Point = tuple[float | None, str | None, str]  # milepost, day and label
+
 
 class Strip(NamedTuple):
     label: str
@@ -76,10 +84,11 @@ def place_of(first: SegmentRow | SegmentPlan, last: SegmentRow | SegmentPlan) ->
 
 
 class _Drawing:
-    def __init__(self, since: date) -> None:
-        self.since = since
+    def __init__(self, since: date, flag_day: date) -> None:
+        self.since, self._flag_day = since, flag_day
+        self._flags: dict[str, list[_Point]] = {name: [] for name in _FLAGS}
         self.counts = dict.fromkeys(_STYLES, 0)
-        self._points: dict[str, list[tuple[float | None, str | None, str]]] = {name: [] for name in _STYLES}
+        self._points: dict[str, list[_Point]] = {name: [] for name in _STYLES}
 
     def add(self, kind: str, corners: Iterable[tuple[float, date]], text: str) -> None:
         self.counts[kind] += 1
@@ -94,19 +103,23 @@ class _Drawing:
 
     def box(self, kind: str, span: tuple[float, float], first: date, last: date, text: str) -> None:
         corners = [(span[0], first), (span[1], first), (span[1], last), (span[0], last), (span[0], first)]
-        self.add(kind, corners, f"{kind}: {mileposts(*span)}\n{text}")
+        label = f"{kind}: {mileposts(*span)}\n{text}"
+        self.add(kind, corners, label)
+        self._flags[kind].append((sum(span) / 2, self._flag_day.isoformat(), label))
 
     def traces(self) -> list[dict[str, Any]]:
+        drawn = [(kind, _STYLES[kind] | {"showlegend": kind not in _FLAGS}, self._points[kind]) for kind in _STYLES]
+        flags = [(kind, {"mode": "markers", "marker": _FLAGS[kind]}, self._flags[kind]) for kind in _FLAGS]
         return [
-            {"name": kind, "hoverinfo": "text", "hoveron": "points", **_STYLES[kind]}
+            {"name": kind, "legendgroup": kind, "hoverinfo": "text", "hoveron": "points", **style}
             | dict(zip(("x", "y", "text"), zip(*points, strict=True), strict=True))
-            for kind, points in self._points.items()
+            for kind, style, points in drawn + flags
             if points
         ]
 
 
 def track_chart(title: str, entries: Sequence[SegmentPlan], locality: Locality, today: date, years: int) -> Figure:
-    drawing = _Drawing(today - timedelta(round(365.25 * years)))
+    drawing = _Drawing(today - timedelta(round(365.25 * years)), flag_day=today + timedelta(12 * years))
     placed = [(entry, history) for entry in entries if (history := locality.history(entry.segment_id))]
     top = today + timedelta(45 * years)
     for entry, history in placed:

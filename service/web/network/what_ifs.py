@@ -1,0 +1,92 @@
+"""Links to calculators that are filled in from a segment, or from one of its defects."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from models.network.budget import formed_per_mile
+from scenarios.inputs.formation import Formation
+from scenarios.inputs.prices import Prices
+from scenarios.plan.schema import Plan
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from service.networks.budget import fitted_miss_model
+from service.web.case_links import calculator_link
+
+Request = dict[str, Any]
+
+# For rail of unknown age, which the plan gives a rate that does not change.
+_STEADY = Formation(shape=1, scale_mgt=20_000, rails_per_mile=273)
+
+
+def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, str]:
+    """Links by their questions."""
+    requests: dict[str, tuple[str, Request]] = {}
+    if entry.window and entry.window.tonnage_mgt:
+        dates = {"annual_mgt": entry.annual_mgt, "last_test_date": str(entry.last_test_start)}
+        asked = window_counts(entry) | dates | {"max_interval_mgt": cap_mgt}
+        requests["the tests had found more, or fewer?"] = "next-interval", asked
+    requests |= _on_its_rail(entry, plan, cap_mgt)
+    if entry.track_class:
+        route = entry.model_dump(include={"track_class", "passenger", "hazmat"}) | _own_rules(plan)
+        requests["its class or its trains changed?"] = "rule-limits", route
+    return {question: calculator_link(name, _given(request)) for question, (name, request) in requests.items()}
+
+
+def remedy_link(defect: OpenDefect, fields: Mapping[str, Any], entry: SegmentPlan, plan: Plan) -> str:
+    request = {
+        "defect_type": defect.type,
+        **{name: fields.get(name) for name in ("depth_in", "breakout", "found_by")},
+        "size_pct": defect.size_pct,
+        "length_in": defect.length_in,
+        "track_class": entry.track_class,
+        "found_on": str(defect.found_on),
+        "annual_mgt": entry.annual_mgt,
+    }
+    return calculator_link("remedial-action", _given(request | _own_rules(plan)))
+
+
+def window_counts(entry: SegmentPlan) -> Request:
+    """What `next-interval` needs to give the segment's interval."""
+    names = {"track_miles", "tests", "tonnage_mgt", "detected_defects", "service_defects"}
+    return _given(entry.window.model_dump(include=names)) if entry.window else {}
+
+
+def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, tuple[str, Request]]:
+    """The questions that need its traffic and its fitted rate of defects."""
+    if not (entry.annual_mgt and entry.formed_per_mile):
+        return {}
+    settings, mgt, age = plan.settings, _rounded(entry.annual_mgt), _rounded(entry.rail_age_mgt or 0)
+    curve = _STEADY if entry.rail_age_mgt is None else settings.formation
+    by_the_curve = float(formed_per_mile(curve.as_model(), np.array([age]), np.array([mgt]), 4)[0, -1])
+    if by_the_curve <= 0:
+        return {}
+    # Defects form in proportion to the rails in a mile, so this gives the curve the segment's own rate.
+    rails = _rounded(curve.rails_per_mile * entry.formed_per_mile / by_the_curve)
+    rail = {"rail_age_mgt": age, "formation": curve.model_dump() | {"rails_per_mile": rails}}
+    misses = fitted_miss_model(settings.model_dump(mode="json"), _rounded(plan.calibration.life_mgt))
+    year = rail | {"miss_model": misses, "annual_mgt": mgt, "min_interval_mgt": 0}
+    year["max_interval_mgt"] = cap_mgt or _rounded(mgt + 1)
+    prices = settings.model_dump(mode="json", include=set(Prices.model_fields), exclude_defaults=True)
+    miles, tests = {"track_miles": entry.track_miles}, {"tests_per_year": entry.optimal_tests_per_year}
+    line = rail | miles | tests | {"annual_mgt": mgt, "growth": misses["growth"], "detection": misses["detection"]}
+    return {
+        "traffic or prices changed?": ("annual-cost", year | miles | prices | {"spacing": "constant"}),
+        "the tests were spaced unevenly?": ("inspection-schedule", year | tests),
+        "the rail stays five more years?": ("defect-forecast", rail | {"miss_model": misses, "tonnage_mgt": 5 * mgt}),
+        "small defects waited for a later gang?": ("delayed-action", line),
+    }
+
+
+def _own_rules(plan: Plan) -> Request:
+    return plan.settings.model_dump(mode="json", include={"rules"})
+
+
+def _given(request: Request) -> Request:
+    """Without the blanks, and without the long tails of sums."""
+    filled = {name: value for name, value in request.items() if value is not None}
+    return {name: round(value, 6) if isinstance(value, float) else value for name, value in filled.items()}
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

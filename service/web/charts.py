@@ -5,6 +5,7 @@ Figures are plain data: Plotly's Python package is never imported, and only lend
 
 import math
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
@@ -27,6 +28,14 @@ _SYMBOLS = ("circle", "square", "triangle-up", "x", "triangle-down", "cross", "s
 _HATCHES = ("", "/", ".", "\\", "x", "-", "|")
 _INK = "#1c2733"
 _MOST_DESCRIBED = 6
+_MOST_LETTERS_ACROSS, _MOST_NAMES_DOWN = 70, 30
+_LETTER_PIXELS, _WIDEST_MARGIN, _LETTERS_IN_MARGIN = 7, 112, 14
+_BELOW_AND_RIGHT = {"xanchor": "left", "yanchor": "top", "xshift": 2}
+_TURNED = {
+    form.format(one): form.format(other)
+    for form in ("{}", "{}0", "{}1", "{}ref", "{}axis", "error_{}")
+    for one, other in (("x", "y"), ("y", "x"))
+}
 
 
 class Figure(NamedTuple):
@@ -47,19 +56,27 @@ def drawn(chart: Chart, beside: Chart | None = None) -> Figure:
     traces = [trace for number, series in enumerate(chart.series) for trace in _traces(series, number)]
     points = [mark for mark in chart.marks if mark.x is not None and mark.y is not None]
     rules = [mark for mark in chart.marks if (mark.x is None) != (mark.y is None)]
-    named = any(isinstance(x, str) for series in chart.series for x in series.x)
-    layout = {
-        "xaxis": _axis(chart.x_label, "category" if named else "log" if chart.log_x else "linear"),
-        "yaxis": _axis(chart.y_label, "log" if chart.log_y else "linear"),
+    names = {x for series in chart.series for x in series.x if isinstance(x, str)}
+    xs = [x for series in chart.series for x in series.x if not isinstance(x, str)]
+    ys = [y for series in chart.series for y in series.y]
+    layout: dict[str, Any] = {
+        "xaxis": _axis(chart.x_label, "category" if names else "log" if chart.log_x else "linear", xs),
+        "yaxis": _axis(chart.y_label, "log" if chart.log_y else "linear", ys),
         "barmode": "relative" if any(series.style == "stacked" for series in chart.series) else "group",
         "showlegend": len(chart.series) > 1,
         "shapes": [_rule(mark) for mark in rules],
         "annotations": list(_labels(chart)),
     }
+    if beside_rules := [len(mark.label) for mark in rules if mark.y is not None]:
+        layout["margin"] = {"r": min(14 + _LETTER_PIXELS * max(beside_rules), _WIDEST_MARGIN)}
+    if any(mark.x is not None for mark in rules) and not chart.log_y and (known := [y for y in _finite(ys) if y]):
+        layout["yaxis"]["autorangeoptions"] = {"include": max(known) + 0.12 * (max(known) - min(known))}  # for labels
     traces += map(_point, points)
     if beside is not None:
         traces.append(_span(chart, beside))
-    return Figure(chart.title, _described(chart), traces, layout, tabulated=True)
+    figure = Figure(chart.title, _described(chart), traces, layout, tabulated=True)
+    is_crowded = len(names) * max(map(len, names), default=0) > _MOST_LETTERS_ACROSS
+    return _on_its_side(figure, len(names)) if is_crowded and len(names) <= _MOST_NAMES_DOWN else figure
 
 
 def add_chart_routes(app: FastAPI) -> None:
@@ -80,8 +97,34 @@ def _plotly_file() -> Path:
     return Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
 
 
-def _axis(label: str, scale: str) -> dict[str, Any]:
-    return {"title": {"text": label}, "type": scale}
+def _axis(label: str, scale: str, values: Iterable[float | None]) -> dict[str, Any]:
+    """Ticks are written out in full, unless that would be a row of zeros."""
+    sizes = [abs(value) for value in _finite(values) if value]
+    smallest = (min if scale == "log" else max)(sizes, default=1.0)
+    in_powers = smallest < 1e-5 or max(sizes, default=1.0) >= 1e9
+    axis: dict[str, Any] = {"title": {"text": label}, "type": scale} | ({"tickformat": ".3~e"} if in_powers else {})
+    if scale == "log" and 200 < max(sizes, default=1.0) / smallest < 1e7:
+        axis["dtick"] = 1  # labels between the powers of ten would run together
+    return axis
+
+
+def _on_its_side(figure: Figure, names: int) -> Figure:
+    """Names that will not fit across the bottom go down the left, the first at the top."""
+
+    def turned(part: Mapping[str, Any]) -> dict[str, Any]:
+        return {_TURNED.get(key, key): value for key, value in part.items()}
+
+    data = [turned(trace) | {"orientation": "h"} for trace in figure.data]
+    for trace in data:
+        if "hovertemplate" in trace:
+            trace["hovertemplate"] = trace["hovertemplate"].replace("%{y:", "%{x:").replace("%{x}", "%{y}")
+    layout = turned(figure.layout)
+    layout["yaxis"] |= {"range": [names - 0.5, -1.0 if layout["annotations"] else -0.5], "dtick": 1}
+    layout["shapes"] = [turned(shape) for shape in layout["shapes"]]
+    layout["annotations"] = [turned(label) | _BELOW_AND_RIGHT for label in layout["annotations"]]
+    layout.pop("margin", None)
+    layout["height"] = max(120 + 30 * names, 260)
+    return figure._replace(data=data, layout=layout)
 
 
 def _traces(series: Series, number: int) -> Iterator[dict[str, Any]]:
@@ -181,13 +224,14 @@ def _labels(chart: Chart) -> Iterator[dict[str, Any]]:
         label = {"text": mark.label, "showarrow": False, "bgcolor": "#ffffffd9", "font": {"size": 12}}
         if x is not None and y is not None:
             leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "standoff": 6, "arrowcolor": COLOURS[4]}
-            yield label | leader | {"x": x, "y": y, "ax": 0, "ay": -28 - 20 * (points % 3)}
+            yield label | leader | {"x": x, "y": y, "ax": 36, "ay": -28 - 20 * (points % 3), "xanchor": "left"}
             points += 1
         elif x is not None and mark.y is None:
-            yield label | {"x": x, "yref": "paper", "y": 1, "yanchor": "top", "yshift": -18 * (upright % 4)}
+            yield label | {"x": x, "yref": "paper", "y": 1, "yshift": -18 * (upright % 4)} | _BELOW_AND_RIGHT
             upright += 1
         elif y is not None and mark.x is None:
-            yield label | {"y": y, "xref": "paper", "x": 1, "xanchor": "right", "yanchor": "bottom"}
+            text = textwrap.fill(mark.label, _LETTERS_IN_MARGIN, break_long_words=False)
+            yield label | {"text": text, "y": y, "xref": "paper", "x": 1, "xanchor": "left", "align": "left"}
 
 
 def _placed(value: float | None, logarithmic: bool) -> float | None:

@@ -22,7 +22,7 @@ from service.api.context import Context
 from service.files.json_request import read_json
 from service.web.case_links import packed, unpacked
 from service.web.forms.prose import path_label
-from service.web.forms.stating import entries, stated
+from service.web.forms.stating import entries, own_names, stated
 from store import jobs
 
 
@@ -37,6 +37,10 @@ class Answer:
     @cached_property
     def case(self) -> str:
         return packed(self.request)
+
+    @cached_property
+    def own_names(self) -> set[str]:
+        return own_names(self.document["inputs"])
 
     @property
     def reference(self) -> str:

@@ -43,7 +43,7 @@ def comparison(request: Request, first: Answer, second: Answer) -> Response:
     values = {
         "sides": {"A": AnswerView(first, request, second), "B": AnswerView(second, request, first)},
         "alike": first.scenario is second.scenario,
-        "inputs": shown_table(Table("", ("Input", "A", "B"), inputs)),
+        "inputs": shown_table(Table("", ("Input", "A", "B"), inputs), first.own_names | second.own_names),
         "figures": shown_table(Table("", ("Figure", "A", "B", "B less A", "Change"), figures))._replace(
             numeric=(False, True, True, True, True)
         ),

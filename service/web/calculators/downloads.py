@@ -13,7 +13,7 @@ from scenarios.core.declarations import Table
 from service.access.grants import grant_of
 from service.api.context import Context
 from service.files.spreadsheets import Sheet, csv_bytes, xlsx_bytes
-from service.web.calculators.answers import Answer, answer_to
+from service.web.calculators.answers import answer_to
 from service.web.calculators.posted import Serving
 from service.web.calculators.showing import DOWNLOAD, AnswerView
 from service.web.forms.prose import BETWEEN, path_label
@@ -36,7 +36,7 @@ def add_download_route(serving: Serving, context: Context) -> None:
         if file == "request":
             return _attached(json.dumps(answer.request).encode(), f"{name}.json", "application/json")
         if file in tables:
-            return _attached(csv_bytes(_as_shown(tables[file], _texts(answer))), f"{name}-{file}.csv", "text/csv")
+            return _attached(csv_bytes(_as_shown(tables[file], answer.own_names)), f"{name}-{file}.csv", "text/csv")
         raise HTTPException(404, "This result has no such file. Pick one from its Download menu.")
 
 
@@ -49,10 +49,9 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
     summary = [("Result", view.headline), *(("Warning", warning) for warning in view.warnings)]
     summary += [("Source", answer.scenario.source), ("Model version", view.version)]
     summary += [("Link", view.link)] if view.link else []
-    texts = _texts(answer)
     sheets = [
         Sheet("Summary", (view.title, answer.scenario.summary), summary),
-        *(_as_shown(table, texts) for table in answer.presentation.tables),
+        *(_as_shown(table, answer.own_names) for table in answer.presentation.tables),
         *_in_full("Figures", answer.figures),
         *_in_full("Inputs", answer.document["inputs"]),
     ]
@@ -61,20 +60,21 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
         yield sheet._replace(name=name[:_LONGEST_SHEET_NAME].strip())
 
 
-def _texts(answer: Answer) -> set[str]:
-    """What the user gave as text, such as a segment named 007, which must not become a number."""
-    return {value for _, value in entries(answer.document["inputs"]) if isinstance(value, str)}
-
-
-def _as_shown(table: Table, texts: set[str]) -> Sheet:
+def _as_shown(table: Table, own_names: set[str]) -> Sheet:
     def cell(text: str, column: int) -> object:
-        if (column == 0 and text in texts) or not _PLAIN_NUMBER.fullmatch(text):
+        if (column == 0 and text in own_names) or not _PLAIN_NUMBER.fullmatch(text):
             return text
         digits = text.replace(",", "").replace("$", "")
         return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
 
-    rows = [[cell(text, column) for column, text in enumerate(row)] for row in table.rows]
-    return Sheet(table.title or "Table", table.columns, rows)
+    headings, columns = [], []
+    for column, heading in enumerate(table.columns):
+        texts = [row[column] for row in table.rows]
+        in_percent = bool(texts) and all(text.endswith("%") and _PLAIN_NUMBER.fullmatch(text[:-1]) for text in texts)
+        in_percent &= own_names.isdisjoint(texts)
+        headings.append(heading + ", %" * in_percent)
+        columns.append([cell(text[:-1] if in_percent else text, column) for text in texts])
+    return Sheet(table.title or "Table", headings, list(zip(*columns, strict=True)))
 
 
 def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:

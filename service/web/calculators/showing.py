@@ -3,7 +3,7 @@
 import json
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -21,7 +21,8 @@ from service.web.forms.stating import entries, stated
 
 DOWNLOAD, COMPARE = "/results/download", "/results/compare"
 
-_MOST_ROWS = 300
+_MOST_ROWS, _MOST_UNSCROLLED = 300, 30
+_MOST_NARROW_LETTERS = 60
 _LONGEST_INLINE_REQUEST = 4000
 _A_FIGURE = re.compile(r"[-+\N{MINUS SIGN}$<>]*\.?\d[^a-zA-Z]*(([eE]|to|days?|MGT)[^a-zA-Z]*)*")
 _NO_FIGURE = ("", "none", "never", "-", "\N{EN DASH}")
@@ -34,9 +35,18 @@ class ShownTable(NamedTuple):
     numeric: Sequence[bool]  # by column
     left_out: int  # rows
 
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _MOST_UNSCROLLED
 
-def shown_table(table: Table) -> ShownTable:
-    rows = [[without_code(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
+    @property
+    def is_narrow(self) -> bool:
+        widths = (max(map(len, column)) for column in zip(self.columns, *self.rows, strict=True))
+        return len(self.columns) <= 3 and sum(widths) < _MOST_NARROW_LETTERS
+
+
+def shown_table(table: Table, own_names: Collection[str] = ()) -> ShownTable:
+    rows = [[cell if cell in own_names else without_code(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
     cells = [[row[column] for row in rows if row[column] not in _NO_FIGURE] for column in range(len(table.columns))]
     numeric = [number > 0 and all(map(_A_FIGURE.fullmatch, column)) for number, column in enumerate(cells)]
     return ShownTable(table.title, table.columns, rows, numeric, len(table.rows) - len(rows))
@@ -64,10 +74,12 @@ class AnswerView:
         self.answer, self.title = answer, title(scenario.name)
         self.headline = without_code(presentation.headline)
         self.warnings = [without_code(warning["message"]) for warning in answer.document["warnings"]]
-        self.tables = [shown_table(table) for table in presentation.tables]
+        self.tables = [shown_table(table, answer.own_names) for table in presentation.tables]
         self.inputs = inputs_table(answer.document["inputs"])
         others = other.presentation.charts if other else ()
-        self.charts: list[Figure] = [drawn(_in_words(chart), _like(chart, others)) for chart in presentation.charts]
+        self.charts: list[Figure] = [
+            drawn(_in_words(chart, answer.own_names), _like(chart, others)) for chart in presentation.charts
+        ]
         self.version = answer.document["model_version"]
         self.form = form_address(scenario.name, answer.case)
         self.form_beside = form_address(scenario.name, answer.case, answer.reference)
@@ -86,9 +98,9 @@ class AnswerView:
         self.curl = " ".join(words)
 
 
-def _in_words(chart: Chart) -> Chart:
+def _in_words(chart: Chart, own_names: Collection[str]) -> Chart:
     def names(x: Any) -> Any:
-        return [without_code(one) if isinstance(one, str) else one for one in x]
+        return [without_code(one) if isinstance(one, str) and one not in own_names else one for one in x]
 
     series = [one._replace(x=names(one.x)) for one in chart.series]
     return chart._replace(y_label=without_code(chart.y_label), series=series)

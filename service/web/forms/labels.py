@@ -10,6 +10,8 @@ _UNITS = {
     "mpa_sqrt_m": "MPa√m",
     "mn_m2": "MN/m²",
     "lb_per_yard": "lb a yard",
+    "ksi_per_kip": "ksi a kip",
+    "per_mile_year": "a mile a year",
     "per_c": "per °C",
     "million_tonnes": "million tonnes",
     "tonnes": "tonnes",
@@ -49,7 +51,7 @@ _WHOLE_NAMES = {
     "annual_mgt": "Traffic (MGT a year)",
     "mgt": "Tonnage (MGT)",
     "break_fraction": "Share that breaks (0 to 1)",
-    "target_break_fraction": "Target share that breaks (0 to 1)",
+    "target_break_fraction": "Target breaks (0 to 1)",
     "request": "Base case",
 }
 _CHOICES = {
@@ -57,6 +59,9 @@ _CHOICES = {
     "pct": "%HA",
     "sen": "Single-edge-notch specimen",
     "ct": "Compact-tension specimen",
+    "semi-log": "Semi-log",
+    "log-log": "Log-log",
+    "log-logistic": "Log-logistic",
     "broek-rice": "Broek and Rice",
 }
 _IS_A_SIZE = re.compile(r"(sizes?|limit|median|threshold|scale|measured|true)$")

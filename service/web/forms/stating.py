@@ -26,6 +26,15 @@ def entries(value: Any, path: Path = (), *, into_lists: bool = True) -> Iterator
             yield from entries(inner, (*path, number))
 
 
+def own_names(inputs: dict[str, Any]) -> set[str]:
+    """What the user has called things, such as a segment named 007. These are shown and saved just as given."""
+    return {value for path, value in entries(inputs) if isinstance(value, str) and _is_a_name(path)}
+
+
+def _is_a_name(path: Path) -> bool:
+    return bool(path) and str(path[-1]).endswith(("name", "_id"))
+
+
 def is_estimate(value: Any) -> TypeGuard[dict[str, float]]:
     return isinstance(value, dict) and value.keys() == Estimate.model_fields.keys()
 
@@ -37,6 +46,8 @@ def stated(value: Any, path: Path = (), *, digits: int = 12) -> str:
     if isinstance(value, list):
         listed = "; ".join(stated(one, digits=digits) for one in value[:_MOST_LISTED]) or "None"
         return listed + f"; and {len(value) - _MOST_LISTED:,} more" * (len(value) > _MOST_LISTED)
+    if isinstance(value, str) and _is_a_name(path):
+        return value
     if isinstance(value, str):
         return choice_label(value) if value in vocabulary().choices else without_code(value)
     if isinstance(value, bool) or value is None:

@@ -1,9 +1,10 @@
 """A draft as the templates draw it: which fields come first, what each says of itself, and where its faults are."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 from scenarios.core.declarations import Scenario
@@ -19,13 +20,22 @@ from service.web.forms.suggestions import suggestions
 from service.web.forms.typed import as_text, list_as_text, picked_value
 
 _MOST_ROWS_AS_CELLS = 100  # a longer table is shown as text, since a page of its cells would be slow
-_MOST_UNFOLDED = 7  # a record with no more fields than this folds none of them
+_NEEDED, _RARE = 0.0, 1.0  # the ends of a field's rank
+_FEWEST_FOLDED = 3
 _MOST_COMMON = 10
 _MOST_NARROW_COLUMNS = 4
 _MOST_NARROW_LETTERS = 22
 _MOST_NARROW_VALUES = 20
 _MOST_DEFAULTS = 5
 _MOST_FAULTS = 20
+# What a description tells a program about spelling a value, which a control makes needless.
+_REWORDED = {
+    r", as YYYY-MM-DD|,? named with dots|, as in `\w+\.[\w.]+`": "",
+    r", in the form of `\w+\.json`": ", as a file",
+    r"^Dotted path to a": "A",
+    r"^False\b": "No",
+    r"reported in `inputs`": "shown with the result",
+}
 
 
 class Fault(NamedTuple):
@@ -35,8 +45,6 @@ class Fault(NamedTuple):
 
 
 class FormView:
-    prose = staticmethod(without_code)
-
     def __init__(self, scenario: Scenario[Any, Any], draft: Draft, request: dict[str, Any]) -> None:
         self.draft, self.root = draft, form_of(scenario.name)
         self._scenario, self._request = scenario, request
@@ -58,13 +66,18 @@ class FormView:
         """The common fields, and those that are folded away."""
         fields = self.draft.fields(record, name)
         whole = self._scenario_at.get(name) or record.fixed.get("kind")
-        if (len(fields) <= _MOST_UNFOLDED and name) or whole not in SCENARIOS:
+        if whole not in SCENARIOS:
             return fields, []
-        ranks = {found.name: _rank(found, whole) for found in fields}
-        first = sorted(fields, key=lambda found: ranks[found.name])
-        common = [found for place, found in enumerate(first) if ranks[found.name][0] < 2 + (place < _MOST_COMMON)]
-        rest = [found for found in fields if found not in common]
-        return (common, rest) if len(rest) > 2 else (common + rest, [])
+        first = sorted(fields, key=lambda found: _rank(found, whole))
+        needed = [found for found in first if _rank(found, whole) <= _NEEDED]
+        wanted = [found for found in first if _NEEDED < _rank(found, whole) < _RARE]
+        common = {found.name for found in needed + wanted[: max(_MOST_COMMON - len(needed), 0)]}
+        if len(fields) - len(common) < _FEWEST_FOLDED:
+            return _small_ones_together(fields), []
+        return (
+            _small_ones_together([found for found in fields if found.name in common]),
+            _small_ones_together([found for found in fields if found.name not in common]),
+        )
 
     def given(self, fields: list[Field], within: str) -> list[str]:
         """The labels of those that hold something, so that a fold hides nothing that counts."""
@@ -97,12 +110,17 @@ class FormView:
 
     def hint(self, field: Field) -> str:
         """A default that fits in the control is shown there instead."""
-        sentences = [without_code(field.description).rstrip(".")]
-        if field.shape == Text("path"):
-            sentences = [re.sub(r",? named with dots|, as in .*", "", sentences[0]).replace("Dotted path to a", "A")]
+        description = field.description
+        for for_programs, for_people in _REWORDED.items():
+            description = re.sub(for_programs, for_people, description)
+        sentences = [without_code(description).rstrip(".")]
         if isinstance(field.shape, Either | Ticks) and isinstance(field.default, dict | list):
             sentences.append(f"By default: {_summary(field.default)}")
         return ". ".join(filter(None, sentences))
+
+    def about(self, record: Record) -> str:
+        scenario = SCENARIOS.get(record.fixed.get("kind", ""))
+        return f"{scenario.summary}." if scenario else without_code(record.description)
 
     def blank(self, field: Field, record: Record | None = None, within: str = "") -> str:
         """What a control means while nothing is typed or picked in it."""
@@ -162,19 +180,28 @@ class FormView:
         return f"suggested-{field.name}"
 
 
-def _rank(field: Field, scenario_name: str) -> tuple[int, int]:
-    """Those of the example, in its order; then the required; then those that most presets set; then the rest."""
+def _rank(field: Field, scenario_name: str) -> float:
     ranks = _ranks(scenario_name)
-    rank = min(ranks.get(one.name, (3, 0)) for one in field.held)
-    return min(rank, (1, 0)) if field.required else rank
+    return _NEEDED if field.required else min(ranks.get(one.name, _RARE) for one in field.held)
 
 
 @cache
-def _ranks(scenario_name: str) -> dict[str, tuple[int, int]]:
+def _ranks(scenario_name: str) -> dict[str, float]:
+    """The first input is needed, as are the example's. The more presets set another, the less rare it is."""
     scenario = SCENARIOS[scenario_name]
-    preset_names = [name for preset in scenario.presets.values() for name in preset]
-    ranks = {name: (2, -preset_names.count(name)) for name in preset_names}
-    return ranks | {name: (0, place) for place, name in enumerate(scenario.example)}
+    presets = Counter(name for preset in scenario.presets.values() for name in preset)
+    needed = [next(iter(scenario.inputs.model_fields)), *scenario.example]
+    return {name: _RARE / (1 + count) for name, count in presets.items()} | dict.fromkeys(needed, _NEEDED)
+
+
+def _small_ones_together(fields: list[Field]) -> list[Field]:
+    """An optional field that takes whole lines would leave gaps among small ones, so it goes last unless it leads."""
+
+    def is_large(field: Field) -> bool:
+        return not isinstance(field.shape, Text | Choice | Values)
+
+    leading = list(takewhile(is_large, fields))
+    return leading + sorted(fields[len(leading) :], key=lambda field: is_large(field) and not field.required)
 
 
 def _summary(default: dict[str, Any] | list[Any]) -> str:

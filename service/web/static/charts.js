@@ -15,7 +15,7 @@
     separatethousands: true,
     minorloglabels: "complete",
     ticklabelstandoff: 4,
-    title: { standoff: 10 },
+    title: { standoff: 10, font: { size: 13 } },
   };
   const THEME = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: "#1c2733" },
@@ -55,15 +55,16 @@
     const intervals = series.some((trace) => trace.customdata);
     const table = document.createElement("table");
     const head = table.createTHead().insertRow();
-    for (const name of ["Series", layout.xaxis.title.text, layout.yaxis.title.text, ...(intervals ? ["Low", "High"] : [])]) {
+    const [x, y] = layout.yaxis.type === "category" ? ["y", "x"] : ["x", "y"]; // a chart of long names lies on its side
+    for (const name of ["Series", layout[`${x}axis`].title.text, layout[`${y}axis`].title.text, ...(intervals ? ["Low", "High"] : [])]) {
       head.append(Object.assign(document.createElement("th"), { scope: "col", textContent: name }));
     }
     const body = table.createTBody();
     for (const trace of series) {
-      trace.x.forEach((x, index) => {
+      trace[x].forEach((at, index) => {
         const row = body.insertRow();
         const interval = intervals ? (trace.customdata?.[index] ?? [null, null]) : [];
-        for (const value of [trace.name, x, trace.y[index], ...interval]) {
+        for (const value of [trace.name, at, trace[y][index], ...interval]) {
           row.insertCell().textContent = value?.toLocaleString("en-US", { maximumSignificantDigits: 6 }) ?? "";
         }
       });

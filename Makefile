@@ -2,6 +2,7 @@
 #   make run [PORT=8000]   serve the API
 #   make test              run the tests
 #   make lint              run ruff, mypy and import-linter
+#   make docs              write the reference and the validation report again
 #   make benchmark         measure speed and memory
 #   make campaign          run 200 jobs on services that it breaks, and check every result
 
@@ -12,7 +13,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
 
-.PHONY: run test lint benchmark campaign
+.PHONY: run test lint docs benchmark campaign
 
 run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --demo --port $(PORT)
@@ -28,7 +29,12 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-run
+	$(BIN)/railcadence reference > docs/reference.md
+	$(BIN)/railcadence validate --markdown > docs/validation.md
+
 benchmark: .venv/installed-test
+	@$(INSTALL) --constraint constraints.txt --requirement benchmarks/peers.txt
 	$(BIN)/python -m benchmarks
 
 campaign: .venv/installed-test

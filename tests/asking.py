@@ -4,17 +4,15 @@ import json
 
 import pytest
 
-from scenarios.core.declarations import Simulation
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Limits
 from scenarios.registry import SCENARIOS
-from workers.local import run_here
+from workers.local import answer_here
 
 
 def ask(name, **request):
     scenario = SCENARIOS[name]
-    inputs, _ = scenario.admit(request, Limits())
-    result = run_here(scenario, inputs, workers=1) if isinstance(scenario, Simulation) else scenario.calculate(inputs)
+    result = answer_here(scenario, scenario.admit(request, Limits())[0])
     assert scenario.present(result).headline  # every answer can also be shown
     return json.loads(result.model_dump_json())
 

@@ -4,9 +4,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from typing import Any, cast
 
-from scenarios.core.declarations import Block, Json, Out, Simulation, SimulationIn, seeded
+from scenarios.core.declarations import Block, Calculation, Json, Out, Scenario, Simulation, SimulationIn, seeded
 
 
 class _StoppedError(Exception):
@@ -46,6 +46,13 @@ def run_here(
         finally:
             stopped.set()  # so that Ctrl-C need not wait for whole blocks
     return following
+
+
+def answer_here(scenario: Scenario[Any, Out], inputs: Any) -> Out:
+    """Of either kind of scenario, on one thread."""
+    if isinstance(scenario, Simulation):
+        return run_here(scenario, inputs, workers=1)
+    return cast(Calculation[Any, Out], scenario).calculate(inputs)
 
 
 def warm_up(simulation: Simulation[SimulationIn, Any], inputs: SimulationIn) -> None:

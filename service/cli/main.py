@@ -167,6 +167,27 @@ def check(
     raise typer.Exit(check_network(network, url, load_settings(data_dir=data_dir)))
 
 
+@app.command()
+def validate(
+    as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
+    as_markdown: Annotated[bool, typer.Option("--markdown", help="Print it as Markdown.")] = False,
+) -> None:
+    """Recompute every published value that the models are held to. Exits 1 if one is missed."""
+    from service.cli import evidence
+
+    raise typer.Exit(evidence.validate(as_json=as_json, as_markdown=as_markdown))
+
+
+@app.command()
+def reference(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", show_default="all of them")] = None,
+) -> None:
+    """Print the fields of calculations and simulations, as Markdown."""
+    from service.cli.evidence import print_reference
+
+    print_reference(names or [])
+
+
 @database_app.command()
 def upgrade(data_dir: DataDir = None) -> None:
     """Create the database, or bring it up to this release."""

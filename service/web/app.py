@@ -10,6 +10,7 @@ from service.web.charts import add_chart_routes
 from service.web.errors import error_page
 from service.web.network.pages import add_network_pages
 from service.web.signing_in import add_sign_in_pages
+from service.web.validation import add_validation_page
 
 
 def add_pages(app: FastAPI, context: Context) -> None:
@@ -20,6 +21,7 @@ def add_pages(app: FastAPI, context: Context) -> None:
     add_sign_in_pages(app, context)
     add_network_pages(app, context)
     add_calculator_pages(app, context)
+    add_validation_page(app)
 
     for route in app.routes[first:]:
         if isinstance(route, APIRoute):

@@ -1,0 +1,106 @@
+"""The validation report: what `railcadence validate`, the manual and the web app all show."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from scenarios.core.declarations import Table
+from scenarios.core.schemas import Outputs
+from scenarios.validation.cases import Ask, Case, Caveat, check
+
+FIELD = (
+    "Matching a report is not matching the field. Nothing here has yet been checked against a railroad's ultrasonic "
+    "records. These cases show that the code does what its sources say, not that they are right for your rail."
+)
+BASES = (
+    'A "printed" value stands in the source. A "recomputed" one comes from another implementation of its equations, '
+    'where it prints none or too few digits. A "closed form" is exact. A tolerance is absolute.'
+)
+COLUMNS = ("Table or figure", "What", "Basis", "Published", "Ours", "Tolerance", "Verdict")
+
+_CAVEATS = {
+    "erratum": "Errata in the sources",
+    "not reproduced": "What is not reproduced",
+    "assumed": "Assumed constants",
+    "fitted": "Fitted constants",
+}
+
+
+class Checked(Outputs):
+    source: str
+    where: str
+    what: str
+    basis: Literal["printed", "recomputed", "closed form"]
+    published: float
+    ours: float | None = Field(description="Null if the result had no such number, which is a miss")
+    tolerance: float
+    met: bool
+
+    def cells(self) -> tuple[str, ...]:
+        """Ours is shown to two digits past the tolerance."""
+        places = max(0, 1 - math.floor(math.log10(self.tolerance))) if self.tolerance > 1e-7 else None
+        ours = "none" if self.ours is None else f"{self.ours:,.10g}" if places is None else f"{self.ours:,.{places}f}"
+        tolerance = f"{float(f'{self.tolerance:.3g}'):,.10g}"
+        verdict = "met" if self.met else "MISSED"
+        return self.where, self.what, self.basis, f"{self.published:,.10g}", ours, tolerance, verdict
+
+
+class Note(Outputs):
+    source: str
+    kind: str
+    text: str
+
+
+class Report(Outputs):
+    missed: int
+    field_evidence: str = FIELD
+    cases: list[Checked]
+    caveats: list[Note]
+
+    def headline(self) -> str:
+        total = len(self.cases)
+        return f"{self.missed} of {total} values are MISSED." if self.missed else f"All {total} values are met."
+
+    def by_source(self) -> dict[str, list[Checked]]:
+        sources = dict.fromkeys(case.source for case in self.cases)
+        return {source: [case for case in self.cases if case.source == source] for source in sources}
+
+    def summary(self) -> Table:
+        rows = [
+            (source, *(str(sum(counted)) for counted in zip(*map(_counts, cases), strict=True)))
+            for source, cases in self.by_source().items()
+        ]
+        return Table("Sources", ("Source", "Values", "Printed there", "Missed"), rows)
+
+    def case_tables(self) -> list[Table]:
+        return [Table(source, COLUMNS, [case.cells() for case in cases]) for source, cases in self.by_source().items()]
+
+    def caveat_tables(self) -> list[Table]:
+        return [
+            Table(title, ("Source", "Note"), [(note.source, note.text) for note in self.caveats if note.kind == kind])
+            for kind, title in _CAVEATS.items()
+        ]
+
+
+def _counts(case: Checked) -> tuple[int, bool, bool]:
+    return 1, case.basis == "printed", not case.met
+
+
+def report_on(cases: Sequence[Case], caveats: Sequence[Caveat], ask: Ask) -> Report:
+    checked = [
+        Checked(
+            source=each.case.source,
+            where=each.case.where,
+            what=each.case.what,
+            basis=each.case.basis,
+            published=each.case.expected,
+            ours=each.ours if math.isfinite(each.ours) else None,
+            tolerance=each.case.tolerance,
+            met=each.met,
+        )
+        for each in check(sorted(cases, key=lambda case: case.source), ask)
+    ]
+    notes = [Note(**caveat._asdict()) for caveat in sorted(caveats, key=lambda caveat: caveat.source)]
+    return Report(missed=sum(not case.met for case in checked), cases=checked, caveats=notes)

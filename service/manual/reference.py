@@ -1,0 +1,122 @@
+"""The reference: every scenario's fields, from the schemas that the API itself checks against."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+from pydantic.json_schema import models_json_schema
+
+from scenarios.core.declarations import Scenario, Table
+from service.manual.markdown import anchor, table
+
+Schema = dict[str, Any]
+
+_LONGEST_DEFAULT = 70
+_IN_EVERY_RESULT = ("inputs", "warnings", "model_version")
+_OPENING = """# Reference
+
+Every calculation and simulation, from the registry, as `make docs` writes it. `railcadence reference NAME` prints one.
+Each result also has `inputs`, `warnings` and `model_version`: see the [API's conventions](api.md). The routes for jobs
+and networks are at `/docs` of a running service."""
+
+
+def reference_page(scenarios: Sequence[Scenario[Any, Any]]) -> str:
+    ordered = sorted(scenarios, key=lambda scenario: (scenario.kind, scenario.name))
+    index = [(f"[`{each.name}`]({anchor(each.name)})", each.kind, each.summary) for each in ordered]
+    inputs, results = _Objects(ordered, "validation"), _Objects(ordered, "serialization")
+    sections = [part for scenario in ordered for part in _section(scenario, inputs, results)]
+    return "\n\n".join(
+        [
+            _OPENING,
+            table(Table("", ("name", "kind", "answers"), index)),
+            *sections,
+            "## Objects in requests",
+            *inputs.sections(),
+            "## Objects in results",
+            *results.sections(),
+        ]
+    )
+
+
+def _section(scenario: Scenario[Any, Any], inputs: "_Objects", results: "_Objects") -> Iterator[str]:
+    yield f"## {scenario.name}"
+    yield f"{scenario.summary}. Source: {scenario.source}. Model version {scenario.model_version}."
+    yield f"`POST /v1/{scenario.kind}s/{scenario.name}`, for example with `{json.dumps(scenario.example)}`"
+    yield inputs.fields(inputs.of(scenario))
+    yield results.fields(results.of(scenario), leaving_out=_IN_EVERY_RESULT)
+
+
+class _Objects:
+    """The schemas of the requests, or of the results. It keeps those that its tables have linked to."""
+
+    def __init__(self, scenarios: Sequence[Scenario[Any, Any]], mode: Literal["validation", "serialization"]) -> None:
+        self._mode, self._requests = mode, mode == "validation"
+        self._roots, whole = models_json_schema([(self._model(each), mode) for each in scenarios])
+        self._defined: dict[str, Schema] = whole["$defs"]
+        self._linked: set[str] = set()
+
+    def _model(self, scenario: Scenario[Any, Any]) -> Any:
+        return scenario.inputs if self._requests else scenario.result
+
+    def of(self, scenario: Scenario[Any, Any]) -> Schema:
+        return self._defined[_name(self._roots[self._model(scenario), self._mode])]
+
+    def fields(self, model: Schema, leaving_out: Sequence[str] = ()) -> str:
+        rows = [
+            (f"`{name}`", self._type(field), *[_default(model, name)] * self._requests, field.get("description", ""))
+            for name, field in model["properties"].items()
+            if name not in leaving_out
+        ]
+        columns = ("input", "takes", "default", "is") if self._requests else ("output", "type", "is")
+        return table(Table("", columns, rows))
+
+    def sections(self) -> list[str]:
+        written: dict[str, str] = {}
+        while waiting := self._linked - written.keys():
+            for name in waiting:
+                model = self._defined[name]
+                parts = f"### {self._heading(name)}", model.get("description"), self.fields(model)
+                written[name] = "\n\n".join(filter(None, parts))
+        return [written[name] for name in sorted(written)]
+
+    def _heading(self, name: str) -> str:
+        """Pydantic names a model by its module too, where two share a name."""
+        *module, own = name.split("__")
+        return " ".join([own, *(f"({part})" for part in module[-1:]), *["output"] * (not self._requests)])
+
+    def _type(self, field: Schema) -> str:
+        if "$ref" in field:
+            self._linked.add(name := _name(field))
+            return f"[{name.split('__')[-1]}]({anchor(self._heading(name))})"
+        if forms := field.get("anyOf", field.get("oneOf")):
+            shown = [form for form in forms if not (self._requests and form.get("type") == "null")]
+            return ", ".join(dict.fromkeys(map(self._type, shown)))
+        if "enum" in field or "const" in field:
+            return ", ".join(f"`{json.dumps(value)}`" for value in field.get("enum", [field.get("const")]))
+        if field.get("type") == "array":
+            most = f" up to {field['maxItems']:,}" if self._requests and "maxItems" in field else ""
+            return f"list of{most} ({self._type(field.get('items', {}))})"
+        if isinstance(field.get("additionalProperties"), dict):
+            return f"object of ({self._type(field['additionalProperties'])})"
+        return str(field.get("format", field.get("type", "any"))) + _bounds(field) * self._requests
+
+
+def _name(reference: Schema) -> str:
+    return str(reference["$ref"].rpartition("/")[2])
+
+
+def _bounds(field: Schema) -> str:
+    words = {"minimum": "from", "exclusiveMinimum": "above", "maximum": "to", "exclusiveMaximum": "below"}
+    return "".join(f" {word} {_bound(field[key])}" for key, word in words.items() if key in field)
+
+
+def _bound(value: float) -> str:
+    return f"{int(value):,}" if value == int(value) else str(value)
+
+
+def _default(model: Schema, name: str) -> str:
+    if name in model.get("required", ()):
+        return "required"
+    if (default := model["properties"][name].get("default")) is None:
+        return ""
+    return f"`{text}`" if len(text := json.dumps(default)) <= _LONGEST_DEFAULT else "see `inputs` in a result"

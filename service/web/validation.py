@@ -1,0 +1,44 @@
+"""The validation report as a page. It is recomputed once in each server, when it is first asked for."""
+
+import logging
+import threading
+
+from fastapi import FastAPI, Request
+from fastapi.responses import HTMLResponse
+
+from scenarios.validation.report import BASES, Report
+from service.access.rules import needs
+from service.manual.validation import recompute
+from service.web.rendering import render
+from workers.child import in_child
+
+log = logging.getLogger(__name__)
+
+
+class _Recomputation:
+    """In a child process, since it takes seconds."""
+
+    def __init__(self) -> None:
+        self.report: Report | None = None
+        self.failed = False
+        threading.Thread(target=self._run, name="validation", daemon=True).start()
+
+    def _run(self) -> None:
+        try:
+            self.report = in_child(recompute)
+        except Exception:
+            log.exception("The validation cases could not be recomputed")
+            self.failed = True
+
+
+def add_validation_page(app: FastAPI) -> None:
+    latest: _Recomputation | None = None
+
+    @app.get("/validation")
+    @needs("read", uses_database=False)
+    async def validation(request: Request) -> HTMLResponse:
+        nonlocal latest
+        shown = latest or _Recomputation()
+        failed = shown.failed
+        latest = None if failed else shown
+        return render(request, "validation.html", {"report": shown.report, "failed": failed, "bases": BASES})

@@ -80,6 +80,22 @@ def bars_due(rules: Rules, option: Option, situation: Situation) -> int | None:
     return None if days is None else situation.found_day + days
 
 
+def longest_wait_days(rules: Rules, defect_type: str, up_to_pct: float) -> int | None:
+    """The days that every such defect up to this size has for its joint bars. None where the table has no entry.
+
+    A remedy that sets no such deadline, as to watch every train or to fit bars before use, allows no wait.
+    """
+    rows = [row for row in rules.remedial if defect_type in row.types][:1]
+    bands = [band for row in rows if row.sized_by == "size_pct" for band in row.bands]
+
+    def days_under(option: Option) -> int:
+        notes = [rules.notes[letter] for letter in option]
+        return earliest(*(0 if note.bars_before_use else note.bars_within_days for note in notes)) or 0
+
+    reached = (band for band in bands if up_to_pct >= band.start - TOLERANCE)
+    return earliest(*(max(map(days_under, band.options), default=0) for band in reached))
+
+
 def inspection_due(rules: Rules, option: Option, situation: Situation) -> int | None:
     days = earliest(*(rules.notes[letter].inspect_every_days for letter in option))
     return None if days is None else situation.inspected_day + days

@@ -1,4 +1,4 @@
-"""Confidence intervals for a ratio of sums, and for the difference of two paired ratios (the delta method)."""
+"""Confidence intervals for a mean, for a ratio of sums, and for two paired ratios compared (the delta method)."""
 
 import math
 from collections.abc import Mapping
@@ -20,6 +20,11 @@ class Interval(NamedTuple):
     mean: float
     low: float
     high: float
+
+
+def mean_interval(moments: Moments) -> Interval:
+    """Of a group of one number."""
+    return _interval(moments, float(moments.means[0]), np.ones(1))
 
 
 def ratio_interval(moments: Moments, weights: Mapping[int, float]) -> Interval | None:

@@ -10,8 +10,8 @@ from numba import njit
 
 COUNTS = ("detected", "service", "over_15", "over_25", "car_days", "car_miles", "backlog_days", "peak_backlog", "late")
 DETECTED, SERVICE, OVER_15, OVER_25, CAR_DAYS, CAR_MILES, BACKLOG_DAYS, PEAK_BACKLOG, LATE = range(len(COUNTS))
-COUNTS += ("followup_days", "misclassified", "backlog_breaks")
-FOLLOWUP_DAYS, MISCLASSIFIED, BACKLOG_BREAKS = range(LATE + 1, len(COUNTS))
+COUNTS += ("followup_days", "misclassified", "backlog_breaks", "left_in_rail")
+FOLLOWUP_DAYS, MISCLASSIFIED, BACKLOG_BREAKS, LEFT_IN_RAIL = range(LATE + 1, len(COUNTS))
 
 MONTH_OF_DAY = np.arange("2001-01", "2002-01", dtype="datetime64[D]").astype("datetime64[M]").astype(int) % 12
 MARCH_15, NOVEMBER_15 = (
@@ -177,10 +177,9 @@ def _step_through(case, delayed, due, born, mileposts, speeds, errors, rng):
         repaired = min(backlog, case.followup_repairs_per_day)
         backlog -= repaired
         for place in range(backlog):
-            waiting_grown[place], waiting_speed[place] = (
-                waiting_grown[place + repaired],
-                waiting_speed[place + repaired],
-            )
+            waiting_grown[place] = waiting_grown[place + repaired]
+            waiting_speed[place] = waiting_speed[place + repaired]
+    counts[-1, LEFT_IN_RAIL] = live - np.isnan(grown[:live]).sum()
     return counts
 
 

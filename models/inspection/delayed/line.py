@@ -98,6 +98,7 @@ class Tally(IntEnum):
     FOLLOWUP_DAYS = 9  # on which the follow-up gang has work
     MISCLASSIFIED = 10  # left to wait, though over the size limit
     BACKLOG_BREAKS = 11  # counted as detected, and again as service defects
+    LEFT_IN_RAIL = 12  # neither found nor broken when the simulation ends; in its last year
 
 
 def evenly_spaced_days(tests_per_year: int) -> tuple[int, ...]:

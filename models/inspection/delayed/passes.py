@@ -178,3 +178,4 @@ def _count_breaks(line: LineTables, defects: Defects, count: int, found: Bits, t
             missed &= missed - _ONE
     for year in range(line.years):
         tally[year, Tally.SERVICE.value] = breaks[year] + tally[year, Tally.BACKLOG_BREAKS.value]
+    tally[-1, Tally.LEFT_IN_RAIL.value] = breaks[-1]

@@ -42,16 +42,25 @@ def replicate_bytes(line: Line) -> float:
 
 
 def replicate_seconds(line: Line, policies: Sequence[Policy]) -> float:
-    defects = expected_defects(line)
+    return forming_seconds(line) + sum(policy_seconds(line, policies))
+
+
+def forming_seconds(line: Line) -> float:
+    """The part of a replicate that its policies share."""
     forming = _DEFECT_SECONDS + _SIZING_SECONDS * bool(line.sizing_error) + _SCATTER_SECONDS * bool(line.growth_log_sd)
     forming += _CLUSTER_SECONDS * bool(line.stretches)
+    return 1e-6 + expected_defects(line) * forming
+
+
+def policy_seconds(line: Line, policies: Sequence[Policy]) -> list[float]:
+    defects = expected_defects(line)
     # A search has thousands of policies, but few that differ in what sets the work.
     kinds = [(len(policy.test_start_days), policy.miles_per_day, policy.chase_repairs_per_day) for policy in policies]
-    seconds = {kind: _policy_seconds(line, defects, *kind) for kind in set(kinds)}
-    return 1e-6 + defects * forming + sum(seconds[kind] for kind in kinds)
+    seconds = {kind: _passes_seconds(line, defects, *kind) for kind in set(kinds)}
+    return [seconds[kind] for kind in kinds]
 
 
-def _policy_seconds(line: Line, defects: float, tests_per_year: int, miles_per_day: float, chase_repairs: int) -> float:
+def _passes_seconds(line: Line, defects: float, tests_per_year: int, miles_per_day: float, chase_repairs: int) -> float:
     days_to_cover = np.ceil(line.track_miles / miles_per_day)
     passes = line.years * tests_per_year
     car_days = passes * days_to_cover + defects / chase_repairs

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.budget import SCENARIO, BudgetResult
+from scenarios.budget import SCENARIO
+from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.limits import Limits
 
 TIMED_SEGMENTS, COMPARED_SEGMENTS = 10_000, 1000

@@ -43,7 +43,7 @@ def queue_plan(
     inputs = {
         "network": network.number,
         "revision": network.revision,
-        "as_of": str(as_of or settings.local_time(time.time()).date()),
+        "as_of": str(as_of or settings.today()),
         "settings": settings.of_the_plan().model_dump(mode="json"),
         "nightly": submitter is SCHEDULER,
     }

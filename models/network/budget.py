@@ -68,7 +68,7 @@ def price_of_one(annual_mgt: Floats, prices: cost.Prices) -> Floats:
         for mgt in traffic.tolist()
     )
     rows = [(one.inspection_usd, one.defect_repair_usd, one.break_repair_usd, one.derailment_usd) for one in bills]
-    return np.array(rows)[back].T
+    return np.reshape(rows, (-1, 4))[back].T
 
 
 def cost_usd(unit_usd: Floats, track_miles: Floats, formed: Floats, breaks: Floats, consequence: Floats) -> Floats:

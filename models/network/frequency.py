@@ -1,13 +1,12 @@
 """What each segment's year costs at any number of tests, for all segments at once. Liu et al. 2014, eq. 12."""
 
-from dataclasses import astuple, fields, replace
-from typing import Any, cast
+from dataclasses import replace
 
 import numpy as np
 
-from models.inspection.cost import UnitCosts, annual_cost, unit_costs
 from models.inspection.growth import stretched
 from models.inspection.misses import missed_fraction
+from models.network.budget import price_of_one
 from models.network.policy import PlanPolicy
 from models.numerics import Floats, Ints
 
@@ -21,21 +20,16 @@ class YearCosts:
         self._miles, self._annual_mgt, self._formed, self._life_mgt = miles, annual_mgt, formed_per_mile, life_mgt
         misses = replace(policy.misses, growth=stretched(policy.misses.growth, 1.0))
         self._log_missed = np.log(np.maximum(missed_fraction(misses, _LIVES), 1e-300))
-        each = [astuple(unit_costs(max(mgt, 1e-6), policy.prices)) for mgt in np.nan_to_num(annual_mgt).tolist()]
-        self._unit = UnitCosts(*np.reshape(each, (-1, len(fields(UnitCosts)))).T)
+        self._unit_usd = price_of_one(np.maximum(np.nan_to_num(annual_mgt), 1e-6), policy.prices)
 
     def total_usd(self, tests_per_year: Floats | Ints) -> Floats:
         """The last axis is the segment. NaN where there is no forecast."""
         lives = self._annual_mgt / np.maximum(tests_per_year, 1e-9) / self._life_mgt
         # A defect meets one test at most once the interval is longer than its life.
         missed = 1 - (1 - np.exp(np.interp(lives, _LIVES, self._log_missed))) / np.maximum(lives, 1)
-        arrays: dict[str, Any] = {
-            "track_miles": self._miles,
-            "tests": tests_per_year,
-            "detected_per_mile": self._formed * (1 - missed),
-            "breaks_per_mile": self._formed * missed,
-        }
-        return cast(Floats, annual_cost(self._unit, **arrays).total_usd)
+        test_mile, defect, repair, derailments = self._unit_usd
+        per_defect = defect * (1 - missed) + (repair + derailments) * missed
+        return np.asarray(self._miles * (test_mile * tests_per_year + self._formed * per_defect))
 
     def cheapest(self, least_tests: Ints, most_tests: int) -> Ints:
         """Never below `least_tests`, even where that is above `most_tests`."""

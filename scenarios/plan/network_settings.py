@@ -1,6 +1,7 @@
 """A stored network's settings: those of its plan, and when that is made and counts as stale."""
 
-from datetime import datetime
+import time
+from datetime import date, datetime
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -35,6 +36,9 @@ class NightlySettings(Inputs):
 
     def local_time(self, timestamp: float) -> datetime:
         return datetime.fromtimestamp(timestamp, ZoneInfo(self.time_zone))
+
+    def today(self) -> date:
+        return self.local_time(time.time()).date()
 
 
 class NetworkSettings(PlanSettings, NightlySettings):

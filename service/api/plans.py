@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import Depends, FastAPI, Path, Query, Response
 from pydantic import BaseModel, Field
 
-from scenarios.budget import BudgetResult
+from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.faults import parse
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day

@@ -6,7 +6,8 @@ from typing import Any, Literal, Protocol
 
 from pydantic import Field
 
-from scenarios.budget import SCENARIO, BudgetResult
+from scenarios.budget import SCENARIO
+from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice

@@ -57,7 +57,7 @@ class PlanChanges(Changes):
 
 
 def plan_named(connection: Connection, network: networks.Network, plan_id: str) -> plans.StoredPlan:
-    today = settings_of(network).local_time(time.time()).date()
+    today = settings_of(network).today()
     plan = plans.latest(connection, network.number, today) if plan_id == LATEST else plans.by_id(connection, plan_id)
     if plan is None or plan.network != network.number:
         missing = "no plan yet. A POST to its /plans makes one" if plan_id == LATEST else f"no plan {quoted(plan_id)}"

@@ -56,7 +56,7 @@ class Write:
         self.database, self.network, self._id = database, network.number, write_id
         self.counts: dict[str, Counter[str]] = {}
         self.changed = False
-        self._today = str(settings_of(network).local_time(time.time()).date())
+        self._today = str(settings_of(network).today())
         self._last_record: dict[str, int] = {}
         self._had_records: dict[str, bool] = {}
         self._segments: dict[int, Fields | None] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from models.numerics import Mask
 from service.files.reading import dates, numbers, values
 from service.files.reading.choices import Choices
 from service.files.reading.gathering import Cells, gather, rows_named
@@ -16,8 +17,6 @@ from service.files.reading.report import MOST_FAULTS, ImportFault, ImportReport,
 from service.files.reading.sheets import Sheet, shown
 from service.files.reading.tables import TABLES
 from service.files.reading.values import Reading
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass

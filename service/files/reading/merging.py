@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from models.network.clashes import clashes
 from models.network.records import NO, UNKNOWN, YES, Columns, Segments
-from service.files.reading.batches import Batch, Mask
+from models.numerics import Mask
+from service.files.reading.batches import Batch
 from service.files.reading.report import where
 from service.files.reading.tables import TABLES
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 
-from scenarios.budget import BudgetResult, NetworkYear
+from scenarios.budgeting.schema import BudgetResult, NetworkYear
 from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.faults import InputError, parse
 from scenarios.core.schemas import Notice

@@ -21,7 +21,7 @@ from scenarios.inputs.sizing_error import (
     ErrorMeanIn,
     ErrorSdIn,
     HeadAreaIn2,
-    printed_error_warning,
+    sizing_error_warnings,
 )
 
 MODEL_VERSION = "1"
@@ -153,9 +153,7 @@ def calculate(inputs: MisclassificationInputs) -> MisclassificationResult:
 
 
 def _warnings(inputs: MisclassificationInputs, error: SizingError, semi_major_in: float) -> list[Notice]:
-    warnings = []
-    if (error.mean_in, error.sd_in) == (SizingError.mean_in, SizingError.sd_in):
-        warnings.append(printed_error_warning("/error_mean_in"))
+    warnings = sizing_error_warnings(error, "/error_mean_in")
     if inputs.sizing_pairs and len(inputs.sizing_pairs) < _FEW_PAIRS:
         message = f"An error fitted to {len(inputs.sizing_pairs)} pairs is rough, and this result is sensitive to it."
         warnings.append(Notice(code="few_sizing_pairs", message=message, pointer="/sizing_pairs"))

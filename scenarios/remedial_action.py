@@ -21,9 +21,9 @@ from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
 from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
-from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2
+from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
 
-MODEL_VERSION = "1"
+MODEL_VERSION = "2"
 
 
 class RemedialActionInputs(Inputs):
@@ -161,7 +161,7 @@ def _warnings(inputs: RemedialActionInputs, has_entry: bool) -> list[Notice]:
             "cold or curved track is faster. They never relax the rule."
         )
         warnings.append(Notice(code="model_never_relaxes_the_rule", message=message, pointer="/growth"))
-        warnings += growth_warnings(inputs.curve(), "/growth")
+        warnings += growth_warnings(inputs.curve(), "/growth") + sizing_error_warnings(inputs.error(), "/error_mean_in")
     return warnings
 
 

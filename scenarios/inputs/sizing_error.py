@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from models.inspection.sizing import SizingError
 from scenarios.core.schemas import Notice
 
 ErrorMeanIn = Annotated[float, Field(ge=-1, le=1, description="Mean error in placing the defect's edge; + undersizes")]
@@ -29,3 +30,8 @@ def printed_error_warning(pointer: str) -> Notice:
         "0.009 to 0.120 and 0.043, and turns its net benefit into a net risk. Fit your own crews' measurements."
     )
     return Notice(code="printed_sizing_error_not_reproduced", message=message, pointer=pointer)
+
+
+def sizing_error_warnings(error: SizingError, pointer: str) -> list[Notice]:
+    printed = (error.mean_in, error.sd_in) == (SizingError.mean_in, SizingError.sd_in)
+    return [printed_error_warning(pointer)] if printed else []

@@ -2,10 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from scenarios.inputs.rules import FEDERAL_RULES
 from scenarios.validation.cases import FEDERAL_RULES as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
 from scenarios.validation.figures import Ours, Place, output
@@ -33,7 +34,7 @@ def _exactly(at: Place, what: str, figure: float, ours: Ours) -> Case:
     return at.printed(what, f"{figure:g}", ours, tolerance=0)
 
 
-def _all_give(requests: Sequence[dict[str, Any]], **outputs: object) -> Any:
+def _all_give(requests: Sequence[dict[str, Any]], **outputs: object) -> Callable[[Ask], bool]:
     return lambda ask: all(ask("rule-limits", **request).items() >= outputs.items() for request in requests)
 
 
@@ -72,6 +73,19 @@ def _searches() -> Iterator[Case]:
     yield Place(SOURCE, "213.339").states(
         "Classes 6 to 9 are tested twice a year, not less than 120 days apart, with no other limit",
         _all_give(fast, **none, min_tests_per_year=2, min_interval_days=120),
+    )
+
+
+def _failures() -> Iterator[Case]:
+    """The plan applies these, so they are read from the rule book."""
+    at, rule = Place(SOURCE, "213.237"), FEDERAL_RULES.failures
+    yield _exactly(at, "Service failures in a period that never miss the target", 1, lambda ask: rule.always_allowed)
+    yield _exactly(at, "Days to report a missed target", 45, lambda ask: rule.report_within_days)
+    yield _exactly(at, "Missed periods that shorten the interval", 2, lambda ask: rule.penalty_after_periods)
+    yield _exactly(at, "The interval then, MGT", 10, lambda ask: rule.penalty_interval_mgt)
+    yield at.states(
+        "Only compound and transverse fissures, detail fractures and vertical split heads count",
+        lambda ask: set(rule.counted_types) == {"compound_fissure", *_TRANSVERSE[:2], "vertical_split_head"},
     )
 
 
@@ -179,7 +193,7 @@ def _class_speeds() -> Iterator[Case]:
             yield _exactly(Place(SOURCE, "213.9"), f"Class {track_class}: {trains} speed, mph", mph, ours)
 
 
-CASES = [*_searches(), *_bands(), *_rows_without_bands(), *_speeds_and_days(), *_class_speeds()]
+CASES = [*_searches(), *_failures(), *_bands(), *_rows_without_bands(), *_speeds_and_days(), *_class_speeds()]
 
 CAVEATS = [
     Caveat(

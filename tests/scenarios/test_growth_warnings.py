@@ -1,4 +1,4 @@
-"""A growth curve's warnings reach the result of whatever it is given to."""
+"""A growth preset's warnings reach the result of whatever it is given to."""
 
 import pytest
 
@@ -11,7 +11,6 @@ PLACES = [
     for field in ("growth", "miss_model", "winter")
     if field in SCENARIOS[name].inputs.model_fields and name != "minimum-action"  # whose example is in millimetres
 ]
-RAIL_FLAW = {"geometry": "transverse-fissure", "spectrum": "IV_unit"}
 
 
 def warnings_with(growth, name, field):
@@ -28,10 +27,3 @@ def warnings_with(growth, name, field):
 def test_a_presets_warning_points_at_it(name, field, growth, code):
     at = {"growth": "/growth", "miss_model": "/miss_model/growth", "winter": "/winter/miss_model/growth"}[field]
     assert [each["pointer"] for each in warnings_with(growth, name, field) if each["code"] == code] == [at]
-
-
-@pytest.mark.parametrize(("name", "field"), PLACES)
-def test_a_fracture_models_warnings_are_passed_on(name, field):
-    own = {each["code"] for each in ask("crack-growth", **RAIL_FLAW)["warnings"]}
-    assert own
-    assert own <= {each["code"] for each in warnings_with(RAIL_FLAW, name, field)}

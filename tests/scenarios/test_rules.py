@@ -116,6 +116,13 @@ def test_chance_of_a_break_is_the_sizing_error_of_1999_section_5_3():
     assert result["options"] == ask("remedial-action", **FRACTURE)["options"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "warned"), [({"annual_mgt": 60}, True), ({"annual_mgt": 60, "error_sd_in": 0.15}, False), ({}, False)]
+)
+def test_a_chance_that_rests_on_the_printed_sizing_error_says_so(changes, warned):
+    assert ("printed_sizing_error_not_reproduced" in codes(ask("remedial-action", **FRACTURE | changes))) == warned
+
+
 def test_a_railroads_own_rules_replace_the_federal_ones():
     own = with_value(federal_file() | {"edition": "Ours, 2026"}, "notes.C.bars_within_days", 3)
     own["searches"][2]["max_interval_mgt"] = 20

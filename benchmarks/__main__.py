@@ -8,7 +8,7 @@ from pathlib import Path
 
 from service.kernel_cache import use_kernel_cache
 
-NAMES = ("kernel", "fracture", "queue", "throughput", "memory", "plan", "stored", "budget", "pages")
+NAMES = ("kernel", "fracture", "queue", "throughput", "memory", "plan", "stored", "budget", "pages", "search")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")

@@ -26,6 +26,15 @@ from store.database import Connection
 from store.record_fields import HOLDERS, Fields, as_columns
 from store.records import Revision
 
+# What a segment's own records settle. The rest of its entry needs the whole network.
+OF_ITS_OWN = {
+    *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
+    *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
+    *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
+    *("service_failure_target", "target_paragraph", "report_by", "last_period", "year_so_far", "low_months"),
+    *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
+}
+
 _MOST_NAMED = 2000  # segments in one query
 
 

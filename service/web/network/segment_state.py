@@ -11,20 +11,11 @@ from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
-from service.networks.locality import Locality, Stored, read_at, read_locality
+from service.networks.locality import OF_ITS_OWN, Locality, Stored, read_at, read_locality
 from service.web.network.visit import Visit
 from service.web.network.what_ifs import remedy_link
 
 _LATEST = date_of(LAST_DAY)
-
-# What the segment's own records settle. The rest of its entry needs the whole network.
-_OF_ITS_OWN = {
-    *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
-    *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
-    *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
-    *("service_failure_target", "target_paragraph", "report_by", "last_period", "year_so_far", "low_months"),
-    *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
-}
 
 
 class Remedy(NamedTuple):
@@ -50,7 +41,7 @@ class SegmentState:
         self.history, self.entry = history, self.planned
         if not visit.status.fresh or visit.plan.as_of != visit.today:
             now = self.locality.entry(history)
-            self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in _OF_ITS_OWN})
+            self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in OF_ITS_OWN})
             if now.meets_target is not None:  # clean rail alone cannot show that defects are recorded at all
                 self.entry.meets_target = now.meets_target
 

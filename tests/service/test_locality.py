@@ -1,0 +1,79 @@
+"""A segment judged from the records near it must come out as it does in the plan of the whole network."""
+
+import json
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from models.network.records import Segments
+from scenarios.plan.make import make_plan
+from scenarios.plan.network_settings import NetworkSettings
+from service.networks.importing import offer_records
+from service.networks.locality import OF_ITS_OWN, Locality, read_locality
+from service.networks.plan_reading import PlanReading
+from service.networks.writing import Caller, WriteAnswer, write_records
+from store import networks
+from tests.plan.building import SEGMENT, defect, month, records, run
+
+AS_OF = date(2025, 6, 30)
+AGED = SEGMENT | {"rail_age_mgt": 400, "rail_age_date": "2024-01-01"}
+RECORDS = records(
+    segments=[
+        AGED | {"to_mp": 25, "effective_to": "2024-05-31"},
+        AGED | {"effective_from": "2024-06-01"},
+        AGED | {"segment_id": "B", "from_mp": 20, "to_mp": 45, "effective_from": "2024-06-01", "track_class": "5"},
+        AGED | {"segment_id": "Élan", "line": "Öst", "track": "2"},
+        AGED | {"segment_id": "Yard", "line": None, "from_mp": None, "to_mp": None, "track_miles": 3},
+    ],
+    tonnage=[month(2025, number, 4 + number, to_mp=45) for number in range(1, 8)],
+    tests=[
+        *(run(day, 0, 45) for day in ("2024-02-01", "2024-07-01", "2024-11-01", "2025-08-01")),
+        run("2025-03-01", 0, 7),
+        run("2025-03-02", 7.5, 45, line=None, segment_id="a"),  # it names A, and reaches over B
+        run("2025-01-10", line="ÖST"),
+        {"segment_id": "yard", "date": "2025-02-02"},
+    ],
+    defects=[
+        defect("2024-03-01", 22, repaired_date="2024-03-01"),
+        defect("2025-03-02", 20, "test", size_pct=30, defect_id="On-The-Boundary"),
+        defect("2025-03-02", 12, "test", size_pct=30, defect_id="Mended"),
+        defect("2025-06-20", 3),
+        defect("2025-06-21", 3, line="öst", track="2", size_pct=10),
+        {"segment_id": "Yard", "date": "2025-06-01", "found_by": "service"},
+    ],
+    actions=[
+        {"defect_id": "on-the-boundary", "date": "2025-03-03", "action": "barred"},
+        {"line": "1", "milepost": 12, "date": "2025-03-03", "action": "repaired"},
+    ],
+    relays=[run("2025-01-01", 15, 30)],
+)
+
+
+def stored(database, given):
+    with database.write() as connection:
+        number = networks.add(connection, "n", settings=NetworkSettings().model_dump_json(), created_at=0).number
+    write_records(database, "n", Caller(), lambda write: offer_records(write, given) or WriteAnswer(), kind="import")
+    return number
+
+
+@pytest.mark.parametrize("proposed", [False, True])
+def test_each_segment_is_as_in_the_plan(database, proposed):
+    given = replace(RECORDS, segments=Segments.of()) if proposed else RECORDS
+    network, plan = stored(database, given), make_plan(given, AS_OF)
+    reading = PlanReading(plan.model_dump_json())
+    assert sum(len(entry.open_defects) for entry in plan.segments) >= 3
+    for row, planned in zip(reading.rows, plan.segments, strict=True):
+        with database.read() as connection:
+            _, near = read_locality(connection, network, [row], proposed=proposed)
+        locality = Locality(near, AS_OF, plan.settings.policy())
+        history = locality.history(row.segment_id)
+        assert reading.entry(row.segment_id.upper()) == planned
+        own, whole = (
+            json.loads(each.model_dump_json(include=OF_ITS_OWN)) for each in (locality.entry(history), planned)
+        )
+        assert own == whole
+        assert sorted(str(found) for _, found in locality.open_defects(history)) == sorted(
+            map(str, planned.open_defects)
+        )
+        assert sum(map(len, near.values())) < sum(map(len, vars(given).values()))

@@ -1,0 +1,49 @@
+"""Small networks for the pages, dated back from today, and reading what a page shows."""
+
+import csv
+import io
+from datetime import UTC, datetime, timedelta
+from urllib.parse import urlencode
+
+from playwright.sync_api import expect
+
+from tests.service.stored import Network
+
+HTML = {"Accept": "text/html"}
+MARKUP = "<img src=x onerror=alert(1)>"
+# 36.5 MGT a year is 0.1 a day.
+TRACK = {"line": "1", "annual_mgt": 36.5, "rail_age_mgt": 400, "track_class": 4, "passenger": False, "hazmat": False}
+
+
+def days_ago(days):
+    return str(datetime.now(UTC).date() - timedelta(days))
+
+
+def planned_network(client, **tables):
+    network = Network(client)
+    for table, rows in tables.items():
+        network.post(table, rows)
+    network.plan()
+    network.page = f"/networks/{network.name}"
+    return network
+
+
+def segment_page(network, segment_id, **more):
+    return f"/networks/{network.name}/segment?{urlencode({'id': segment_id, **more})}"
+
+
+def drawn(page):
+    """Waits for every chart."""
+    expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
+
+
+def table_in(region):
+    """Its rows, by their headers."""
+    header, *rows = region.locator("tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
+    )
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def csv_rows(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))

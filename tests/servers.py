@@ -25,7 +25,7 @@ def missing(what):
 def program(name, package):
     """Its path."""
     on_debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    found = str(on_debian[-1]) if on_debian else shutil.which(name)
+    found = shutil.which(name) or (str(on_debian[-1]) if on_debian else None)
     if found is None:
         missing(f"needs {name}, from Debian's package {package}")
     return found

@@ -188,6 +188,30 @@ def reference(
     print_reference(names or [])
 
 
+@app.command()
+def backup(
+    file: Annotated[str, typer.Argument(metavar="FILE|-", help="A new file; - writes to standard output.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Copy the whole database into one file. The service may go on running."""
+    from service.cli import backups
+    from service.cli.setup import load_settings
+
+    backups.back_up(file, load_settings(data_dir=data_dir))
+
+
+@app.command()
+def restore(
+    file: Annotated[str, typer.Argument(metavar="FILE|-", help="A backup; - reads standard input.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Fill an empty database from a backup, whether of SQLite or of PostgreSQL."""
+    from service.cli import backups
+    from service.cli.setup import load_settings
+
+    backups.restore(file, load_settings(data_dir=data_dir))
+
+
 @database_app.command()
 def upgrade(data_dir: DataDir = None) -> None:
     """Create the database, or bring it up to this release."""

@@ -1,0 +1,84 @@
+"""`railcadence backup` and `railcadence restore`. A FILE of `-` is standard output or input."""
+
+import os
+import shutil
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from service.cli.database import open_existing, open_upgraded, stopping_if_unusable
+from service.cli.setup import CANNOT_RUN, stop
+from service.settings import Settings
+from store import backups, schema
+from store.database import Database, DatabaseUnavailableError
+
+_STANDARD_STREAM = "-"
+
+
+def back_up(file: str, settings: Settings) -> None:
+    """The file appears only once it is whole and checked, and only its owner can read it."""
+    path = None if file == _STANDARD_STREAM else Path(file).expanduser()
+    if path is None and sys.stdout.isatty():
+        stop("A backup is not text. Give a FILE, or redirect the output to one.")
+    if path and os.path.lexists(path):
+        stop(f"{path} already exists, and a backup replaces nothing. Give the name of a new file.")
+    database, _ = open_existing(settings)
+    try:
+        with closing(database), tempfile.TemporaryDirectory(prefix=".backup-", dir=path and path.parent) as scratch:
+            copy = Path(scratch, "backup.db")
+            copy.touch(mode=0o600)
+            counts = backups.back_up(database, copy)
+            _deliver(copy, path)
+    except (OSError, DatabaseUnavailableError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        stop(f"Cannot back {database} up to {path or 'standard output'}: {cause}.", code=CANNOT_RUN)
+    print(f"Backed up {database}: {_in_words(counts)}.", file=sys.stdout if path else sys.stderr)
+
+
+def restore(file: str, settings: Settings) -> None:
+    """The backup is checked before the database is touched."""
+    with tempfile.TemporaryDirectory() as scratch, closing(_opened_backup(file, Path(scratch))) as backup:
+        database, _ = open_upgraded(settings)
+        with closing(database), stopping_if_unusable(database):
+            try:
+                counts = backups.restore(backup, database)
+            except backups.NotEmptyError as error:
+                stop(
+                    f"{database} already holds data ({error}), and a restore replaces nothing. "
+                    "Give a new --data-dir, or an empty database in RAILCADENCE_DATABASE_URL.",
+                    code=CANNOT_RUN,
+                )
+    print(f"Restored to {database}: {_in_words(counts)}.")
+
+
+def _deliver(copy: Path, path: Path | None) -> None:
+    with copy.open("r+b") as written:
+        if path is None:
+            shutil.copyfileobj(written, sys.stdout.buffer)
+            sys.stdout.flush()
+            return
+        os.fsync(written.fileno())
+    copy.rename(path)
+
+
+def _opened_backup(file: str, scratch: Path) -> Database:
+    path, shown = Path(file).expanduser(), "standard input" if file == _STANDARD_STREAM else file
+    try:
+        if file == _STANDARD_STREAM:
+            path = scratch / "given.db"
+            with path.open("wb") as received:
+                shutil.copyfileobj(sys.stdin.buffer, received)
+        path.open("rb").close()  # SQLite would not say why it cannot
+        return backups.upgraded_copy(path, scratch)
+    except OSError as error:
+        stop(f"Cannot restore from {shown}: {error.strerror}.")
+    except backups.BadBackupError as error:
+        stop(f"Cannot restore from {shown}: {error}.")
+    except schema.NewerDatabaseError as error:
+        stop(f"{shown}: {error}", code=CANNOT_RUN)
+
+
+def _in_words(counts: dict[str, int]) -> str:
+    phrases = (f"{count:,} {table}".removesuffix("s" if count == 1 else "") for table, count in counts.items())
+    return ", ".join(phrases).replace("_", " ")

@@ -1,0 +1,62 @@
+"""Copying every row from one database to another at the same revision, between SQLite and PostgreSQL."""
+
+from sqlalchemy import Connection, MetaData, Table, insert, select, text
+
+from store.bulk import insert_rows
+from store.database import on_postgresql
+
+_ROWS_AT_ONCE = 2000
+_LARGE_ROWS_AT_ONCE = 4
+_WITH_LARGE_ROWS = ("jobs", "shards", "plans", "writes")  # one of a plan's can hold many megabytes
+
+_SEQUENCE = "pg_get_serial_sequence(quote_ident(:table), :column)"
+
+
+def tables_in(sqlite: Connection) -> list[Table]:
+    """As the database has them, whatever its revision; each after those that it refers to."""
+    found = MetaData()
+    found.reflect(sqlite, only=lambda name, _: name != "alembic_version")
+    return found.sorted_tables
+
+
+def holding_rows(connection: Connection, tables: list[Table]) -> list[str]:
+    return [table.name for table in tables if connection.execute(select(1).select_from(table).limit(1)).first()]
+
+
+def copy_rows(source: Connection, target: Connection, tables: list[Table]) -> dict[str, int]:
+    """Into empty tables, a few rows at a time. Gives each table's count."""
+    counts = dict.fromkeys((table.name for table in tables), 0)
+    for table in tables:
+        at_once = _LARGE_ROWS_AT_ONCE if table.name in _WITH_LARGE_ROWS else _ROWS_AT_ONCE
+        query = select(table).order_by(*table.primary_key).execution_options(yield_per=at_once)
+        for rows in source.execute(query).partitions():
+            if on_postgresql(target):
+                insert_rows(target, table.name, table.c.keys(), [tuple(row) for row in rows])
+            else:  # through SQLAlchemy, which writes SQLite's dates
+                target.execute(insert(table), [row._asdict() for row in rows])
+            counts[table.name] += len(rows)
+        if last := _last_number(source, table):
+            _number_after(target, table, last)
+    return counts
+
+
+def _last_number(connection: Connection, table: Table) -> int | None:
+    """The highest that the table has given out, even to a row since deleted: numbers are never used again."""
+    query = "SELECT seq FROM sqlite_sequence WHERE name = :table"
+    if on_postgresql(connection):
+        query = f"SELECT pg_sequence_last_value({_SEQUENCE})"
+    last: int | None = connection.scalar(text(query), _key_of(table))
+    return last
+
+
+def _number_after(connection: Connection, table: Table, last: int) -> None:
+    values = {**_key_of(table), "last": last}
+    if on_postgresql(connection):
+        connection.execute(text(f"SELECT setval({_SEQUENCE}, :last)"), values)
+    else:
+        connection.execute(text("DELETE FROM sqlite_sequence WHERE name = :table"), values)
+        connection.execute(text("INSERT INTO sqlite_sequence (name, seq) VALUES (:table, :last)"), values)
+
+
+def _key_of(table: Table) -> dict[str, str]:
+    return {"table": table.name, "column": table.primary_key.columns[0].name}

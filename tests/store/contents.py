@@ -1,0 +1,25 @@
+"""Putting something into a database of either kind, and seeing all that is in it."""
+
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import select
+
+from store.database import Database
+from store.tables import metadata
+from tests.workers.spelling import SpellingInputs, spelling
+from workers.submission import submit
+
+
+def url_of(target):
+    return f"sqlite:///{target}" if isinstance(target, Path) else target
+
+
+def everything(target):
+    with closing(Database(target)) as database, database.read() as connection:
+        queries = {table.name: select(table).order_by(*table.primary_key) for table in metadata.sorted_tables}
+        return {name: connection.execute(query).all() for name, query in queries.items()}
+
+
+def queue(database):
+    return submit(database, spelling(), SpellingInputs(rounds=["abc"]))

@@ -32,9 +32,9 @@ class Limits(BaseModel):
 def refuse_if_too_large(work: Work, limits: Limits, seconds_limit: str) -> None:
     """`seconds_limit` names the field of `limits` that applies."""
     if work.seconds > getattr(limits, seconds_limit):
-        limit, needs = seconds_limit, f"{work.seconds:,.0f} seconds of work"
+        limit, needs = seconds_limit, f"{_about(work.seconds)} seconds of work"
     elif work.memory_bytes > limits.max_memory_mb * MEGABYTE:
-        limit, needs = "max_memory_mb", f"{work.memory_bytes / MEGABYTE:,.0f} MB of memory"
+        limit, needs = "max_memory_mb", f"{_about(work.memory_bytes / MEGABYTE)} MB of memory"
     else:
         return
     raise InputError(
@@ -42,3 +42,7 @@ def refuse_if_too_large(work: Work, limits: Limits, seconds_limit: str) -> None:
         f"Too large to run: it needs about {needs}, and the limit is {getattr(limits, limit):,g} "
         f"(RAILCADENCE_{limit.upper()}). {work.advice}",
     )
+
+
+def _about(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

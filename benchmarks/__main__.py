@@ -8,7 +8,11 @@ from pathlib import Path
 
 from service.kernel_cache import use_kernel_cache
 
-NAMES = ("kernel", "fracture", "queue", "throughput", "memory", "plan", "stored", "budget", "pages", "search")
+NAMES = (
+    *("kernel", "fracture", "search", "budget", "throughput"),
+    *("queue", "memory", "scaling", "history", "shard_cost"),
+    *("plan", "stored", "pages"),
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")

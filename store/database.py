@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Double, Engine, exc
+from sqlalchemy import URL, ColumnElement, Connection, Double, Engine, exc
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 
@@ -59,7 +59,8 @@ class Database:
         """With no password."""
         if isinstance(self.target, Path):
             return str(self.target)
-        return self._writers.url._replace(drivername="postgresql", password=None, query={}).render_as_string()
+        url = self._writers.url
+        return URL.create("postgresql", url.username, None, url.host, url.port, url.database).render_as_string()
 
     @contextmanager
     def write(self, *, patient: bool = False) -> Iterator[Connection]:

@@ -50,9 +50,9 @@ def run_here(
 
 def answer_here(scenario: Scenario[Any, Out], inputs: Any) -> Out:
     """Of either kind of scenario, on one thread."""
-    if isinstance(scenario, Simulation):
-        return run_here(scenario, inputs, workers=1)
-    return cast(Calculation[Any, Out], scenario).calculate(inputs)
+    if isinstance(scenario, Calculation):
+        return cast(Out, scenario.calculate(inputs))
+    return run_here(cast(Simulation[Any, Out], scenario), inputs, workers=1)
 
 
 def warm_up(simulation: Simulation[SimulationIn, Any], inputs: SimulationIn) -> None:

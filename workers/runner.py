@@ -81,7 +81,8 @@ class ShardRunner:
         return True
 
     def _versions(self) -> dict[str, str]:
-        return {name: kind.model_version for name, kind in (*self.whole_jobs.items(), *self.simulations.items())}
+        kinds: dict[str, WholeJob | Simulation[Any, Any]] = {**self.whole_jobs, **self.simulations}
+        return {name: kind.model_version for name, kind in kinds.items()}
 
     def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
         if whole := self.whole_jobs.get(job.name):

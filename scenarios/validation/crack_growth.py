@@ -122,63 +122,75 @@ CASES = [
 ]
 
 CAVEATS = [
-    Caveat(BROEK_1981, kind, text)
-    for kind, text in (
-        (
-            "erratum",
-            "As scanned, eqs. 3.5 and 7.3 garble the exponent of Kmax and give lives 16 to 25 times too short. "
-            "The law here is that of the report's program listing, which gives its Table 14.",
-        ),
-        (
-            "erratum",
-            "Table 5's total at 16 kip is 28,150, though its two parts add up to 30,150. It is used as printed.",
-        ),
-        (
-            "erratum",
-            "Level 5 of traffic I and II reads 6.33 ksi in Tables 6 to 8 and 6.03 in Table 9 and the program's input. "
-            "6.03 is used. Under a residual stress of 6 ksi both give the same life.",
-        ),
-        (
-            "not reproduced",
-            "Four columns of Table 14 do not follow from the printed levels. Our lives differ by -3% for 12 levels, "
-            "+9% for 8, +13% for 7, and +22% for the unit train of traffic IV. Nothing was tuned to them.",
-        ),
-        (
-            "not reproduced",
-            "The printed lives come from forward steps of 0.1 MGT, and are 0.3 to 0.6 MGT too long. The service "
-            "gives the converged life. Three of the 35 stepped lives are one step from the printed ones.",
-        ),
-        (
-            "not reproduced",
-            "The sample run's 177.5 MGT comes from jumps of 5% that overshoot its stop. Converged, it is 151.2.",
-        ),
-        (
-            "not reproduced",
-            "The lives of split heads, whose K is given only in figures, and Wheeler retardation, for which the "
-            "report gives no constants and which it does not use.",
-        ),
-        (
-            "assumed",
-            "A rail flaw's table of K goes on along its last line, as in the report. Held level, its life is 60 MGT "
-            "and not 151.",
-        ),
-        ("assumed", "A thermal stress s adds 2 s sqrt(a / pi) to K at each tip of a rail flaw."),
-        ("assumed", "A rail flaw is an ellipse of aspect 0.7, in a head of 4.42 square inches."),
-        ("assumed", "The compact specimen is 3 in wide, and its load of 2.5 kip stands for a stress of 6 ksi."),
-        (
-            "assumed",
-            "A level cut from an exceedance curve has the load at the geometric mean of its step. The report "
-            "draws its staircase by eye.",
-        ),
-        (
-            "assumed",
-            "Levels 4 to 6 of Table 8 are unreadable in the scan and are the means of the pairs that they merge. "
-            "Its level 8 is blank, and is taken as 0.97 ksi.",
-        ),
-        (
-            "fitted",
-            "The growth constants are the report's own fits to six rail samples. Its test specimens lived 0.46 to "
-            "1.6 times the average prediction, and it holds its lives of rail flaws to be comparative only.",
-        ),
-    )
+    Caveat(
+        BROEK_1981,
+        "erratum",
+        "As scanned, eqs. 3.5 and 7.3 garble the exponent of Kmax and give lives 16 to 25 times too short. "
+        "The law here is that of the report's program listing, which gives its Table 14.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "erratum",
+        "Table 5's total at 16 kip is 28,150, though its two parts add up to 30,150. It is used as printed.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "erratum",
+        "Level 5 of traffic I and II reads 6.33 ksi in Tables 6 to 8 and 6.03 in Table 9 and the program's input. "
+        "6.03 is used. Under a residual stress of 6 ksi both give the same life.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "not reproduced",
+        "Four columns of Table 14 do not follow from the printed levels. Our lives differ by -3% for 12 levels, "
+        "+9% for 8, +13% for 7, and +22% for the unit train of traffic IV. Nothing was tuned to them.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "not reproduced",
+        "The printed lives come from forward steps of 0.1 MGT, and are 0.3 to 0.6 MGT too long. The service "
+        "gives the converged life. Three of the 35 stepped lives are one step from the printed ones.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "not reproduced",
+        "The sample run's 177.5 MGT comes from jumps of 5% that overshoot its stop. Converged, it is 151.2.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "not reproduced",
+        "The lives of split heads, whose K is given only in figures, and Wheeler retardation, for which the "
+        "report gives no constants and which it does not use.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "assumed",
+        "A rail flaw's table of K goes on along its last line, as in the report. Held level, its life is 60 MGT "
+        "and not 151.",
+    ),
+    Caveat(BROEK_1981, "assumed", "A thermal stress s adds 2 s sqrt(a / pi) to K at each tip of a rail flaw."),
+    Caveat(BROEK_1981, "assumed", "A rail flaw is an ellipse of aspect 0.7, in a head of 4.42 square inches."),
+    Caveat(
+        BROEK_1981,
+        "assumed",
+        "The compact specimen is 3 in wide, and its load of 2.5 kip stands for a stress of 6 ksi.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "assumed",
+        "A level cut from an exceedance curve has the load at the geometric mean of its step. The report "
+        "draws its staircase by eye.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "assumed",
+        "Levels 4 to 6 of Table 8 are unreadable in the scan and are the means of the pairs that they merge. "
+        "Its level 8 is blank, and is taken as 0.97 ksi.",
+    ),
+    Caveat(
+        BROEK_1981,
+        "fitted",
+        "The growth constants are the report's own fits to six rail samples. Its test specimens lived 0.46 to "
+        "1.6 times the average prediction, and it holds its lives of rail flaws to be comparative only.",
+    ),
 ]

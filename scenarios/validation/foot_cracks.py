@@ -152,29 +152,35 @@ CASES = [
 ]
 
 CAVEATS = [
-    Caveat(INNOTRACK, kind, text)
-    for kind, text in (
-        ("erratum", "Annexe D's general formula for the reliability index subtracts the variances. They add."),
-        (
-            "erratum",
-            "Annexe D's tables of 20 bands, sampled, converge on 0.2025 broken, and not on the normal "
-            "distributions' 0.1956.",
-        ),
-        (
-            "not reproduced",
-            "The source works no life through, and its charts rest on constants that it does not give. Its values "
-            "here check the arithmetic, and are no safety guidance.",
-        ),
-        ("assumed", "The foot's growth law has C = 1e-12 m a cycle and a threshold of 9 MPa sqrt(m)."),
-        ("assumed", "The rail is at 10 C, with a residual stress of 200 MPa in its foot."),
-        ("assumed", "A day brings 20 trains of a locomotive and 20 wagons, and 60 trains of 8 coaches."),
-        ("assumed", "A test finds a foot crack of depth a with the chance 0.95 (1 - exp(-(a - 3 mm) / 2 mm))."),
-        ("assumed", "K in the foot is Newman and Raju's for a semi-ellipse in a wide plate."),
-        ("assumed", "Toughness is 35 MPa sqrt(m), with a standard deviation of 3: annexe D's illustration."),
-        (
-            "assumed",
-            "Annexe C's support stiffness is the median of a lognormal, with ln(scatter factor) as its standard "
-            "deviation, drawn once for a site. The source is ambiguous.",
-        ),
-    )
+    Caveat(
+        INNOTRACK, "erratum", "Annexe D's general formula for the reliability index subtracts the variances. They add."
+    ),
+    Caveat(
+        INNOTRACK,
+        "erratum",
+        "Annexe D's tables of 20 bands, sampled, converge on 0.2025 broken, and not on the normal "
+        "distributions' 0.1956.",
+    ),
+    Caveat(
+        INNOTRACK,
+        "not reproduced",
+        "The source works no life through, and its charts rest on constants that it does not give. Its values "
+        "here check the arithmetic, and are no safety guidance.",
+    ),
+    Caveat(INNOTRACK, "assumed", "The foot's growth law has C = 1e-12 m a cycle and a threshold of 9 MPa sqrt(m)."),
+    Caveat(INNOTRACK, "assumed", "The rail is at 10 C, with a residual stress of 200 MPa in its foot."),
+    Caveat(INNOTRACK, "assumed", "A day brings 20 trains of a locomotive and 20 wagons, and 60 trains of 8 coaches."),
+    Caveat(
+        INNOTRACK, "assumed", "A test finds a foot crack of depth a with the chance 0.95 (1 - exp(-(a - 3 mm) / 2 mm))."
+    ),
+    Caveat(INNOTRACK, "assumed", "K in the foot is Newman and Raju's for a semi-ellipse in a wide plate."),
+    Caveat(
+        INNOTRACK, "assumed", "Toughness is 35 MPa sqrt(m), with a standard deviation of 3: annexe D's illustration."
+    ),
+    Caveat(
+        INNOTRACK,
+        "assumed",
+        "Annexe C's support stiffness is the median of a lognormal, with ln(scatter factor) as its standard "
+        "deviation, drawn once for a site. The source is ambiguous.",
+    ),
 ]

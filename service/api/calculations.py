@@ -15,6 +15,7 @@ from scenarios.core.limits import Limits
 from scenarios.core.schemas import Result
 from scenarios.registry import CALCULATIONS
 from service.access.rules import needs
+from service.api.attachments import attached
 from service.api.lanes import Lanes
 from service.api.problems import Problem, documented, input_problem
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
@@ -80,8 +81,7 @@ def _add_batch_route(
         return Response('{"results":[' + ",".join(one.model_dump_json() for one in each) + "]}", media_type=JSON)
 
     def as_csv(cases: list[Any]) -> Response:
-        named = {"Content-Disposition": f'attachment; filename="{calculation.name}.csv"'}
-        return Response(batch_csv(answers(cases)), headers=named, media_type=CSV)
+        return attached(batch_csv(answers(cases)), calculation.name, "csv")
 
     one_answer: Any = calculation.result | FailedCase
     results = create_model(

@@ -16,6 +16,7 @@ from scenarios.plan.work import WorkItem, WorkKind
 from service.access.grants import Granted
 from service.access.job_access import submit_plan
 from service.access.rules import needs
+from service.api.attachments import attached
 from service.api.context import Context
 from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
@@ -125,11 +126,8 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
             )
         format = "csv" if report and format != "xlsx" else format
         export = partial(export_stored, result, format, annual_report=bool(report))
-        file = f"{name}-{'annual-report' if report else 'plan'}-{plan.as_of}.{format}"
-        headers = {"Content-Disposition": f'attachment; filename="{file}"'}
-        return Response(
-            in_child(export) if len(result) > _LARGE_PLAN_BYTES else export(), 200, headers, MEDIA_TYPES[format]
-        )
+        stem = f"{name}-{'annual-report' if report else 'plan'}-{plan.as_of}"
+        return attached(in_child(export) if len(result) > _LARGE_PLAN_BYTES else export(), stem, format)
 
     @get("/calendar.ics", "token", response_class=Response, responses=READ_ERRORS | _AS_CALENDAR)
     @needs("read", feed=True)

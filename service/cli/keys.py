@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from service.cli.options import DataDir
+
 if TYPE_CHECKING:
     from service.api.context import Context
     from store.database import Database
@@ -16,9 +18,6 @@ if TYPE_CHECKING:
 keys_app = typer.Typer(help="Make, list and revoke access keys.", no_args_is_help=True)
 
 KeyName = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds it. Records show it as their author.")]
-DataDir = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Folder for the database.", show_default="your user data folder")
-]
 
 _KEY_NAME = re.compile(r"\w([\w.@ -]{0,98}\w)?")
 

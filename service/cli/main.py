@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from service.cli.keys import keys_app
+from service.cli.options import DataDir
 
 app = typer.Typer(
     help="When to test rail for internal cracks, what that costs, and how long a found defect may wait.",
@@ -18,10 +19,6 @@ app = typer.Typer(
 database_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
 app.add_typer(database_app, name="db")
 app.add_typer(keys_app, name="keys")
-
-DataDir = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Folder for the database.", show_default="your user data folder")
-]
 
 
 @app.callback()
@@ -42,7 +39,7 @@ def serve(
     ] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Also keep a synthetic railroad, planned for today.")] = False,
 ) -> None:
-    """Serve the API, with its worker and scheduler. Migrates the database first."""
+    """Serve the API and the web app, with a worker and scheduler. Migrates the database first."""
     from service.cli.serve import serve_until_stopped
     from service.cli.setup import load_settings
 

@@ -89,7 +89,7 @@ def _announce(listener: socket.socket, workers: int, demo_name: str | None, noti
     demo = f"\nA synthetic railroad is loaded. Its work list:\n\n  curl {url}/v1/networks/{demo_name}/work\n"
     print(
         f"\nrailcadence is serving at {url} with {workers} worker{'s' * (workers != 1)}. Ctrl-C stops it.\n"
-        f"Browse the API at {url}/docs or try:\n\n"
+        f"Open that address for the web app, browse the API at {url}/docs or try:\n\n"
         f'  curl {url}/v1/calculations/next-interval -H "Content-Type: application/json" -d {body}\n'
         + (demo if demo_name else "")
         + (f"\n{notice}\n" if notice else ""),

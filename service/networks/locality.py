@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class Locality:
         self._as_of = day_of(as_of)
         # The plan drops later records. Doing so first keeps a table's rows in step with `stored`.
         self._stored = {table: _up_to(table, found, as_of) for table, found in stored.items()}
-        tables = {
+        tables: dict[str, Any] = {
             table: HOLDERS[table](**as_columns(table, [each.fields for each in found]))
             for table, found in self._stored.items()
         }

@@ -11,15 +11,15 @@ from starlette.datastructures import QueryParams
 
 from scenarios.core.declarations import Table
 from service.access.grants import grant_of
+from service.api.attachments import attached, attached_sheets
 from service.api.context import Context
-from service.files.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+from service.files.spreadsheets import Sheet
 from service.web.calculators.answers import answer_to
 from service.web.calculators.posted import Serving
 from service.web.calculators.showing import DOWNLOAD, AnswerView
 from service.web.forms.prose import BETWEEN, path_label
 from service.web.forms.stating import Path, entries, is_estimate
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _PLAIN_NUMBER = re.compile(r"[-+]?\$?(\d{1,15}|\d{1,3}(,\d{3}){1,4})(\.\d+)?(e[-+]?\d{1,2})?", re.ASCII)
 _LONGEST_SHEET_NAME = 31
 _MOST_COLUMNS = 1000
@@ -32,16 +32,12 @@ def add_download_route(serving: Serving, context: Context) -> None:
         name, file = answer.scenario.name, given.get("file", "xlsx")
         tables = {f"table-{number}": table for number, table in enumerate(answer.presentation.tables, 1)}
         if file == "xlsx":
-            return _attached(xlsx_bytes(_workbook(AnswerView(answer, request))), f"{name}.xlsx", _XLSX)
+            return attached_sheets(list(_workbook(AnswerView(answer, request))), name, "xlsx")
         if file == "request":
-            return _attached(json.dumps(answer.request).encode(), f"{name}.json", "application/json")
+            return attached(json.dumps(answer.request).encode(), name, "json")
         if file in tables:
-            return _attached(csv_bytes(_as_shown(tables[file], answer.own_names)), f"{name}-{file}.csv", "text/csv")
+            return attached_sheets([_as_shown(tables[file], answer.own_names)], f"{name}-{file}", "csv")
         raise HTTPException(404, "This result has no such file. Pick one from its Download menu.")
-
-
-def _attached(content: bytes, name: str, media_type: str) -> Response:
-    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
 
 
 def _workbook(view: AnswerView) -> Iterator[Sheet]:

@@ -1,5 +1,6 @@
 """The list of jobs, newest first."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import FastAPI, Query, Request, Response
@@ -8,6 +9,7 @@ from scenarios.registry import SIMULATIONS
 from service.access.grants import Granted
 from service.access.job_access import list_jobs
 from service.api.context import Context
+from service.api.paging import paged
 from service.web.calculators.job_rows import STATUSES, job_rows
 from service.web.calculators.posted import Address
 from service.web.forms.labels import title
@@ -27,15 +29,16 @@ def add_job_list(app: FastAPI, context: Context) -> None:
         name: Annotated[str, Query(pattern="^[a-z-]{0,100}$")] = "",
         before: Annotated[int | None, Query(ge=0, lt=10**9)] = None,
     ) -> Response:
-        found = list_jobs(context, grant, status=status or None, name=name or None, before=before, limit=_PAGE + 1)
+        fetch = partial(list_jobs, context, grant, status=status or None, name=name or None, before=before)
+        found, older = paged(fetch, _PAGE, lambda job: job.number)
         filters = [(key, text) for key, text in (("status", status), ("name", name)) if text]
         values = {
-            "rows": job_rows(context, found[:_PAGE]),
+            "rows": job_rows(context, found),
             "status": status,
             "statuses": {key: words for key, (words, _) in STATUSES.items()},
             "name": name,
             "names": {key: title(key) for key in (*sorted(SIMULATIONS), PLAN)},
             "newest": before is not None and Address("/jobs", filters),
-            "older": len(found) > _PAGE and Address("/jobs", [*filters, ("before", str(found[_PAGE - 1].number))]),
+            "older": older and Address("/jobs", [*filters, ("before", older)]),
         }
         return render(request, "calculators/jobs.html", values)

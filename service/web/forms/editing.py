@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from pydantic import BaseModel
+
 from scenarios.core.paths import numeric_outputs
 from scenarios.registry import CALCULATIONS
 from service.web.forms.draft import Draft, calculation_chooser, is_within
@@ -85,7 +87,7 @@ def _start_alternative(draft: Draft, shape: Either, name: str, field: Field) -> 
     elif isinstance(inner, Record):
         preset = field.default.get("preset") if isinstance(field.default, dict) else field.default
         fill(draft, inner, name, {"preset": preset} if isinstance(preset, str) else {})
-    if isinstance(inner, Rows) and not draft.row_count(shape, name):
+    if isinstance(inner, Rows) and not draft.row_count(inner, name):
         draft.add_rows(name, max(inner.least, 1))
 
 
@@ -100,7 +102,8 @@ def _start_request(draft: Draft, record: Record, name: str) -> None:
             _clear(draft, inner)
             fill(draft, field.shape, inner, calculation.example)
         elif field.shape == Text("path"):
-            draft.entries[inner] = dotted_label(next(iter(numeric_outputs(calculation.result)), ""))
+            result: type[BaseModel] = calculation.result
+            draft.entries[inner] = dotted_label(next(iter(numeric_outputs(result)), ""))
         elif any(_has_a_column_of_paths(shape) for _, shape, _ in parts(draft, field.shape, inner)):
             _clear(draft, inner)
 

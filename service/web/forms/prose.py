@@ -32,7 +32,7 @@ class Vocabulary(NamedTuple):
 def vocabulary() -> Vocabulary:
     models: set[type[BaseModel]] = set()
     waiting = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
-    fields, choices = set(), set()
+    fields, choices = set[str](), set[str]()
     while waiting:
         if (model := waiting.pop()) not in models:
             models.add(model)

@@ -6,6 +6,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from pydantic import BaseModel
+
 from scenarios.core.declarations import Scenario
 from scenarios.core.faults import InputError, parse
 from scenarios.core.paths import numeric_outputs
@@ -23,7 +25,8 @@ def suggestions(scenario: Scenario[Any, Any], request: dict[str, Any], studied: 
         inputs = _parsed(scenario, request)
         paths = list(inputs.figures()) if isinstance(inputs, PrecisionInputs) else []
     elif "result" in field.description:
-        paths = list(numeric_outputs((CALCULATIONS[studied] if studied else scenario).result))
+        result: type[BaseModel] = (CALCULATIONS[studied] if studied else scenario).result
+        paths = list(numeric_outputs(result))
     else:
         paths = list(islice(_number_paths(_inputs_named(scenario, request, studied, field)), _MOST))
     return [dotted_label(path) for path in paths[:_MOST]]

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
@@ -107,8 +108,8 @@ def _share_list(visit: Visit, result: BudgetResult) -> Listing:
             share.min_tests_per_year,
             given.tests_per_year,
             share.tests_per_year,
-            given.tests_per_year and share.tests_per_year - given.tests_per_year,
-            result.today and result.today.allocation[at].breaks,
+            None if given.tests_per_year is None else share.tests_per_year - given.tests_per_year,
+            result.today.allocation[at].breaks if result.today else None,
             share.breaks,
         )
         for at, (given, share) in enumerate(zip(result.inputs.segments, result.allocation, strict=True))
@@ -138,7 +139,7 @@ def _verdict(change: int | None) -> str | None:
     return None if change is None else "gains" if change > 0 else "loses" if change < 0 else "same"
 
 
-def _curve(result: BudgetResult, years: dict[str, NetworkYear]) -> Chart:
+def _curve(result: BudgetResult, years: Mapping[str, NetworkYear]) -> Chart:
     miles, breaks = [year.test_miles for year in result.curve], [year.total_breaks for year in result.curve]
     points = [Series(label, [year.test_miles], [year.total_breaks], "points") for label, year in years.items()]
     series = [Series("Best for the miles", miles, breaks), *points]

@@ -16,7 +16,7 @@ def add_entrance_pages(app: FastAPI, context: Context) -> None:
         found = networks_of(context, grant_of(request))
         last = request.cookies.get(NETWORK_COOKIE)
         network = min(found, key=lambda each: (each.name != last, each.is_demo), default=None)
-        return network and see_other(f"/networks/{network.name}{page}")
+        return see_other(f"/networks/{network.name}{page}") if network else None
 
     @app.get("/")
     def home(request: Request) -> Response:

@@ -16,6 +16,7 @@ from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import grant_of
 from service.access.job_access import submit_plan
 from service.access.rules import needs
+from service.api.attachments import attached_sheets
 from service.api.context import Context
 from service.api.uploads import contents_of
 from service.files.json_request import read_json
@@ -29,7 +30,6 @@ from service.networks.importing import Upload, import_upload
 from service.networks.reviewing import Review, review_upload
 from service.networks.voiding import VoidImport, void_import
 from service.networks.writing import write_records
-from service.web.network.listing import download
 from service.web.network.mapping import DATE_ORDERS, for_a_page, sheet_choices, with_choices
 from service.web.network.visit import Visit, caller_of
 from service.web.rendering import render, see_other
@@ -79,7 +79,7 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
         if table not in TABLES and (table, format) != (_WORKBOOK, "xlsx"):
             raise HTTPException(404)
         sheets = [Sheet(name, list(each.columns), []) for name, each in TABLES.items() if table in (name, _WORKBOOK)]
-        return download("railcadence-records" if table == _WORKBOOK else table, format, sheets)
+        return attached_sheets(sheets, "railcadence-records" if table == _WORKBOOK else table, format)
 
 
 async def _posted(context: Context, request: Request, visit: Visit | None) -> Response:

@@ -10,8 +10,8 @@ from urllib.parse import urlencode
 
 from fastapi import Response
 
-from service.files.plan_formats import MEDIA_TYPES
-from service.files.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+from service.api.attachments import attached_sheets
+from service.files.spreadsheets import Sheet
 from service.web import wording
 
 PAGE_SIZES = (25, 100, 500)
@@ -130,7 +130,7 @@ class Selection:
         getters = [column.getter for column in self.listing.columns]
         rows = [[get(row) for get in getters] for row in self.rows]
         sheet = Sheet(self.listing.name.capitalize(), [column.label for column in self.listing.columns], rows)
-        return download(file_stem, "csv" if format == "csv" else "xlsx", [sheet])
+        return attached_sheets([sheet], file_stem, "csv" if format == "csv" else "xlsx")
 
     def _filtered(self) -> Sequence[Any]:
         rows = self.listing.rows
@@ -152,12 +152,6 @@ class Selection:
         get, descending = column.getter, self.direction(column) == "descending"
         filled, blank = ([row for row in rows if (get(row) in (None, "")) is is_blank] for is_blank in (False, True))
         return sorted(filled, key=lambda row: column.order(get(row)), reverse=descending) + blank
-
-
-def download(file_stem: str, format: Literal["csv", "xlsx"], sheets: Sequence[Sheet]) -> Response:
-    content = csv_bytes(sheets[0]) if format == "csv" else xlsx_bytes(sheets)
-    headers = {"Content-Disposition": f'attachment; filename="{file_stem}.{format}"'}
-    return Response(content, 200, headers, MEDIA_TYPES[format])
 
 
 def _cell(column: Column, row: Any) -> Cell:

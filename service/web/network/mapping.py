@@ -129,7 +129,7 @@ def with_choices(columns: dict[str, Any], posted: Iterable[tuple[str, str]]) -> 
             entry[setting] = value or None
         # In capitals, so that a header such as "unit" is not taken for a setting.
         given = {key.capitalize() if key.islower() else key: {k: v for k, v in entry.items() if v is not None}}
-        group = next((each for name, each in columns.items() if name.casefold() == scope), {})
+        group: dict[str, Any] = next((each for name, each in columns.items() if name.casefold() == scope), {})
         columns = overlaid(columns, {scope: overlaid(group, given)} if scope else given)
     return columns
 

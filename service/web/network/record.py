@@ -23,6 +23,7 @@ from service.web.network.segment_state import SegmentState
 from service.web.network.visit import Visit, caller_of
 from service.web.rendering import see_other
 from store import records
+from store.record_fields import Fields
 
 _ADDRESS = "/networks/{name}/records/{table}/{id}"
 
@@ -83,10 +84,10 @@ def _history(visit: Visit, table: str, number: int) -> list[records.Authored]:
 
 def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = None) -> Response:
     history = _history(visit, table, number)
-    versions = [json.loads(each.revision.fields) for each in history]
+    versions: list[Fields] = [json.loads(each.revision.fields) for each in history]
     changes = [
         {name: (was.get(name), now.get(name)) for name in TABLES[table].columns if was.get(name) != now.get(name)}
-        for was, now in pairwise([{}, *versions])
+        for was, now in pairwise([Fields(), *versions])
     ]
     segment, remedy = visit.request.query_params.get("segment"), None
     if segment and table == "defects":

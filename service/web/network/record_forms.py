@@ -14,6 +14,7 @@ from service.web.wording import words
 from store.record_fields import Fields
 
 _NUMBERS = ("number", "year", "month")
+_INPUT_TYPES = {**dict.fromkeys(_NUMBERS, "number"), "date": "date"}
 
 
 class Input(NamedTuple):
@@ -63,15 +64,7 @@ class RecordForm:
         codes = DEFECT_TYPES if column.kind == "defect_type" else column.codes.values()
         # A railroad's own code for a type is kept.
         options = {code: words(code) for code in (*codes, value) if code} if codes else {}
-        kind = (
-            "select"
-            if options
-            else "number"
-            if column.kind in _NUMBERS
-            else "date"
-            if column.kind == "date"
-            else "text"
-        )
+        kind = "select" if options else _INPUT_TYPES.get(column.kind, "text")
         return Input(name, label_of(name), kind, options, value, self.errors.get(name), name in self.required)
 
 

@@ -170,7 +170,7 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
         "reasons": explanation.reasons(entry, state.rule, state.policy),
         "figures": {name: chart and drawn(chart) for name, chart in charts.items()},
         "track": track_chart("Tests and defects along the segment", [entry], state.locality, visit.today, USUAL_YEARS),
-        "what_ifs": what_ifs(entry, plan, state.rule and state.rule.cap_mgt),
+        "what_ifs": what_ifs(entry, plan, state.rule.cap_mgt if state.rule else None),
         "forms": _forms(state) | ({refused.table: refused} if refused else {}),
         "selection": selection,
         "saved": next(saved, None) if number else None,

@@ -62,7 +62,7 @@ class SegmentState:
         if not voided:
             return list(Locality(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
         with self.visit.context.database.read() as connection:
-            void = read_at(connection, self.visit.network.number, self._place, self._stored, voided=True)
+            void = read_at(connection, self.visit.network.number, self._place, list(self._stored), voided=True)
         # They are placed on the segments in force, and an action by a defect that may well stand.
         mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
         wanted = {(each.table, each.id) for found in void.values() for each in found}

@@ -1,5 +1,6 @@
 """The track chart: mileposts along and time up, with runs as lines, defects as marks, gaps and clusters shaded."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import groupby
@@ -174,15 +175,15 @@ def track_chart(title: str, entries: Sequence[SegmentPlan], locality: Locality, 
 
 
 def _draw_records(drawing: _Drawing, history: History, locality: Locality) -> None:
-    for day in history.now.run_days:
-        for span in day.covered:
-            drawing.line("Test", span, date_of(day.day))
-        for span in day.invalid:
-            drawing.line("No valid search", span, date_of(day.day))
+    for runs in history.now.run_days:
+        for span in runs.covered:
+            drawing.line("Test", span, date_of(runs.day))
+        for span in runs.invalid:
+            drawing.line("No valid search", span, date_of(runs.day))
     for relay in history.now.relays:
         drawing.line("Rail relaid", (relay.from_mp, relay.to_mp), date_of(relay.day))
     for defect in history.now.defects:
-        if defect.day >= day_of(drawing.since) and defect.milepost == defect.milepost:
+        if defect.day >= day_of(drawing.since) and not math.isnan(defect.milepost):
             fields, day = locality.defect(defect.record).fields, date_of(defect.day)
             size = f", {fields['size_pct']:g}%HA" if "size_pct" in fields else ""
             text = f"{words(fields.get('type', 'defect'))}{size}\nMP {defect.milepost:{MILEPOST}}, {day}"

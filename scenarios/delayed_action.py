@@ -10,7 +10,7 @@ from scenarios.core.declarations import Block, Checkpoint, Json, Simulation
 from scenarios.core.limits import Work
 from scenarios.core.precision import blocks_to_run, judged, precision_warnings
 from scenarios.core.schemas import Notice
-from scenarios.delayed.balance import Benefit, benefit_of, year_balance
+from scenarios.delayed.balance import Benefit, break_even_rate, year_balance
 from scenarios.delayed.presentation import present
 from scenarios.delayed.schema import DelayedActionInputs, DelayedActionResult, Outcome, Outcomes, YearFigures
 from scenarios.inputs.detector_line import PolicyName
@@ -60,18 +60,20 @@ def estimates(inputs: DelayedActionInputs, state: Json) -> Outcomes:
         replicates=summary.replicates,
         policies=policies,
         difference=outcome(difference) if both else None,
-        benefit=_benefit(inputs, summary, policies["immediate"]) if both else None,
+        benefit=_benefit(inputs, summary, policies) if both else None,
     )
     return judged(outcomes, inputs.precision)
 
 
-def _benefit(inputs: DelayedActionInputs, summary: Moments, immediate: Outcome) -> Benefit:
-    column, years = inputs.policies.index, []
+def _benefit(inputs: DelayedActionInputs, summary: Moments, policies: dict[PolicyName, Outcome]) -> Benefit:
+    column, years, speeds = inputs.policies.index, [], []
     fractions = inputs.model_dump(include={"misclassified_fraction", "near_failure_fraction"})
-    for year in immediate.by_year:
+    for year, delayed in zip(policies["immediate"].by_year, policies["delayed"].by_year, strict=True):
         ratio = figures.car_miles_ratio(summary, year.year, column("delayed"), over=column("immediate"))
         years.append(year_balance(year.year, year.detected_per_mile_year, summaries.estimate_of(ratio), **fractions))
-    return benefit_of(years)
+        if (slower := year.car_miles_per_day) and (faster := delayed.car_miles_per_day):
+            speeds.append((year.detected_per_mile_year.mean, slower.mean, faster.mean))
+    return Benefit(by_year=years, break_even_detected_per_mile_year=break_even_rate(speeds, **fractions))
 
 
 def _input_warnings(inputs: DelayedActionInputs) -> list[Notice]:

@@ -1,5 +1,6 @@
 """The report's closed-form balance of benefit and risk for each simulated year. Orringer et al. 1999, Fig. 14."""
 
+from collections.abc import Iterable
 from itertools import pairwise, product
 
 from pydantic import Field
@@ -41,11 +42,18 @@ def year_balance(year: int, rate: Estimate, ratio: Estimate | None, **fractions:
     return YearBalance(year=year, detected_per_mile_year=rate, car_miles_ratio=ratio, **parts)
 
 
-def benefit_of(years: list[YearBalance]) -> Benefit:
-    curve = sorted((year.detected_per_mile_year.mean, year.net.mean) for year in years if year.net)
+def break_even_rate(
+    years: Iterable[tuple[float, float, float]], *, misclassified_fraction: float, near_failure_fraction: float
+) -> float | None:
+    """From each year's rate, and its car miles a day under immediate and under delayed repair.
+
+    As in section 5.4, the car miles are read along straight lines between years. The net is far from straight.
+    """
+    gain = near_failure_fraction - misclassified_fraction
+    curve = sorted((rate, gain * delayed - near_failure_fraction * immediate) for rate, immediate, delayed in years)
     crossings = (
-        rate + (next_rate - rate) * net / (net - next_net)
-        for (rate, net), (next_rate, next_net) in pairwise(curve)
-        if net < 0 <= next_net
+        rate + (next_rate - rate) * lead / (lead - next_lead)
+        for (rate, lead), (next_rate, next_lead) in pairwise(curve)
+        if lead < 0 <= next_lead
     )
-    return Benefit(by_year=years, break_even_detected_per_mile_year=next(crossings, None))
+    return next(crossings, None)

@@ -17,7 +17,7 @@ from scenarios.inputs.detection import Detection, detection_curve
 from scenarios.inputs.formation import Formation1999, FormationOr1999, formation_warnings
 from scenarios.inputs.growth import Growth, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, SizePct, TestsPerYear, TrackMiles
-from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2
+from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
 
 PolicyName = Literal["immediate", "delayed"]
 
@@ -146,11 +146,14 @@ class DetectorLine(Inputs):
             )
 
     def input_warnings(self, replicates: int) -> list[Notice]:
-        warnings = growth_warnings(self.line().growth, "/growth")
+        line = self.line()
+        warnings = growth_warnings(line.growth, "/growth")
         warnings += formation_warnings(self.formation, self.rail_age_mgt + self.years * self.annual_mgt)
         if replicates < _FEW_REPLICATES:
             message = f"With fewer than {_FEW_REPLICATES} replicates the intervals are rough."
             warnings.append(Notice(code="few_replicates", message=message, pointer="/replicates"))
+        if line.sizing_error:
+            warnings += sizing_error_warnings(line.sizing_error, "/sizing_error")
         if self.sizing_error and not self.backlog_can_break:
             message = "Defects are sized with error, but none can break while it waits, so the error carries no risk."
             warnings.append(Notice(code="backlog_cannot_break", message=message, pointer="/backlog_can_break"))

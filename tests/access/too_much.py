@@ -1,4 +1,4 @@
-"""Requests that ask for too much, for the tests of the limits and for the benchmark of refusals."""
+"""Requests that ask for too much, for the tests of the limits."""
 
 import io
 import json

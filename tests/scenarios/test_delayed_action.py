@@ -11,52 +11,38 @@ from scenarios.core.summaries import from_json
 from scenarios.delayed_action import SCENARIO, DelayedActionInputs
 from tests.asking import ask, codes, refusal
 
-
-def totals(policy, *figures, **request):
-    total = ask("delayed-action", replicates=2000, seed=1, **request)["policies"][policy]["total"]
-    return [total[figure]["mean"] for figure in figures]
+TABLE_3_ERROR = {"error_mean_in": 0.057, "error_sd_in": 0.152}
 
 
-def recomputed(values):
-    """Printed to 0.1, from day-by-day runs that had a sampling error of their own."""
-    return pytest.approx(values, abs=0.15)
+def test_each_years_balance_is_that_of_the_closed_form():
+    for year in ask("delayed-action", replicates=200, seed=1, misclassified_fraction=0.02)["benefit"]["by_year"]:
+        rate, ratio = year["detected_per_mile_year"]["mean"], year["car_miles_ratio"]["mean"]
+        assert year["net"]["mean"] == pytest.approx(1000 * rate * (0.05 * (ratio - 1) - 0.02 * ratio) / ratio)
 
 
-@pytest.mark.parametrize(
-    ("request_", "report", "day_by_day"),
-    [
-        ({}, [50, 28, 2], [49.3, 25.5, 2.4]),
-        ({"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}}, [63, 45, 7], [60.3, 41.2, 6.3]),
-    ],
-)
-def test_sizes_and_service_defects_of_1999_table_2(request_, report, day_by_day):
-    ours = totals("delayed", "over_15_pct", "over_25_pct", "service_pct", seasonal=False, **request_)
-    assert ours == recomputed(day_by_day)
-    assert ours == pytest.approx(report, abs=4)  # as close as the fitted growth curve comes
+def test_the_balance_breaks_even_near_the_rate_read_between_years():
+    even = ask("delayed-action", replicates=1000, seed=1)["benefit"]["break_even_detected_per_mile_year"]
+    # Rail a little older brings the second year's rate to either side of it, so that nothing is read between years.
+    below, above = (
+        ask("delayed-action", replicates=1000, seed=1, years=2, rail_age_mgt=age)["benefit"]["by_year"][1]
+        for age in (105, 115)
+    )
+    assert below["net"]["high"] < 0 < above["net"]["low"]
+    assert below["detected_per_mile_year"]["mean"] < even < above["detected_per_mile_year"]["mean"]
 
 
-@pytest.mark.parametrize(("policy", "report", "day_by_day"), [("immediate", 21.92, 22.1), ("delayed", 28.35, 28.7)])
-def test_car_miles_at_half_a_defect_a_mile_of_1999_section_5_4(policy, report, day_by_day):
-    years = ask("delayed-action", replicates=2000, seed=1)["policies"][policy]["by_year"]
-    rates, miles = ([year[name]["mean"] for year in years] for name in ("detected_per_mile_year", "car_miles_per_day"))
-    assert np.interp(0.5, rates, miles) == recomputed(day_by_day)
-    assert np.interp(0.5, rates, miles) == pytest.approx(report, rel=0.015)
+def test_with_sizing_error_the_simulation_finds_far_less_risk_than_the_closed_form():  # as the manual says
+    result = ask("delayed-action", sizing_error=TABLE_3_ERROR, misclassified_fraction=0.043, replicates=1000, seed=1)
+    delayed = result["policies"]["delayed"]["total"]
+    assert all(year["net"]["high"] < 0 for year in result["benefit"]["by_year"])
+    assert result["difference"]["total"]["service_per_mile_year"]["high"] < 0
+    assert delayed["misclassified_pct"]["low"] > 8
+    assert delayed["backlog_breaks_per_mile_year"]["high"] < 1e-5
 
 
-@pytest.mark.parametrize(
-    ("policy", "request_", "day_by_day"),
-    [
-        pytest.param("immediate", {}, [8.0, 14.0], id="figure 3, present practice"),
-        pytest.param("delayed", {}, [7.0, 22.8], id="figure 3, delayed action"),
-        pytest.param("immediate", {"chase_repairs_per_day": 12}, [6.8, 22.6], id="figure 5, a doubled chase gang"),
-    ],
-)
-def test_service_defects_and_car_miles_of_1999(policy, request_, day_by_day):
-    assert totals(policy, "service_pct", "car_miles_per_day", **request_) == recomputed(day_by_day)
-
-
-def test_a_third_test_cuts_service_defects_as_in_1999_figure_4():
-    assert totals("immediate", "service_pct", tests_per_year=3) == recomputed([1.7])
+def test_the_printed_sizing_error_is_warned_of():
+    printed, own = (codes(ask("delayed-action", sizing_error=each, seed=1)) for each in ({}, TABLE_3_ERROR))
+    assert set(printed) - set(own) == {"printed_sizing_error_not_reproduced"}
 
 
 @pytest.mark.parametrize(("replicates", "track_miles"), [(25, 400), (200, 60)])

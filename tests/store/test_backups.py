@@ -98,11 +98,11 @@ def test_neither_replaces_anything(full, database, tmp_path, capsys):
 
 
 def test_a_restore_that_fails_part_way_leaves_nothing(full, database, monkeypatch, capsys):
-    def fail_at_the_records(connection, table, last):
-        if table.name == "record_revisions":
+    def fail_part_way(connection, table, last):
+        if table.name == "writes":
             raise DatabaseUnavailableError("the disk is full")
 
-    monkeypatch.setattr(copying, "_number_after", fail_at_the_records)
+    monkeypatch.setattr(copying, "_number_after", fail_part_way)
     assert "the disk is full" in refusal(restore, str(full), settings_of(database.target), capsys=capsys)[1]
     assert not any(everything(database.target).values())
 

@@ -56,7 +56,7 @@ def test_all_that_the_release_stored_is_there_and_its_unfinished_jobs_finish(ope
     simulated, pushed, planned = send_keyed_requests(client)
     assert ([planned["id"], simulated["id"]], pushed["tables"]["tests"]["added"]) == (old_ids[-2:], 1)
     again = Network(client, "north").upload(*EXPORTS.items())["tables"].values()
-    assert [(table["added"], table["corrected"]) for table in again] == [(0, 0)] * len(EXPORTS)
+    assert [table.keys() & {"added", "corrected"} for table in again] == [set()] * len(EXPORTS)
 
     Sweeper(opened, 30).free_all()
     ShardRunner(opened, SIMULATIONS, 30, whole_jobs=WHOLE_JOBS).drain()

@@ -28,7 +28,7 @@ def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str,
         requests["the tests had found more, or fewer?"] = "next-interval", asked
     requests |= _on_its_rail(entry, plan, cap_mgt)
     if entry.track_class:
-        route = entry.model_dump(include={"track_class", "passenger", "hazmat"}) | _own_rules(plan)
+        route = entry.model_dump(include={"passenger", "hazmat"}) | _class_of(entry) | _own_rules(plan)
         requests["its class or its trains changed?"] = "rule-limits", route
     return {question: calculator_link(name, _given(request)) for question, (name, request) in requests.items()}
 
@@ -39,7 +39,7 @@ def remedy_link(defect: OpenDefect, fields: Mapping[str, Any], entry: SegmentPla
         **{name: fields.get(name) for name in ("depth_in", "breakout", "found_by")},
         "size_pct": defect.size_pct,
         "length_in": defect.length_in,
-        "track_class": entry.track_class,
+        **_class_of(entry),
         "found_on": str(defect.found_on),
         "annual_mgt": entry.annual_mgt,
     }
@@ -76,6 +76,12 @@ def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[
         "the rail stays five more years?": ("defect-forecast", rail | {"miss_model": misses, "tonnage_mgt": 5 * mgt}),
         "small defects waited for a later gang?": ("delayed-action", line),
     }
+
+
+def _class_of(entry: SegmentPlan) -> Request:
+    """A plan gives it as text, and the calculations take a number or "excepted"."""
+    name = entry.track_class
+    return {"track_class": int(name) if name and name.isdecimal() else name}
 
 
 def _own_rules(plan: Plan) -> Request:

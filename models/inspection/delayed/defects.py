@@ -25,7 +25,7 @@ Bits = NDArray[np.uint64]  # defect i is bit i % 64 of word i // 64
 class Defects(NamedTuple):
     mile: Floats  # ascending, and infinite past the last defect
     birth_day: NDArray[np.uint16]
-    findable: Bits  # a row per epoch: the defects that a test in that epoch might find
+    findable: Bits  # a column per epoch: the defects that a test in that epoch might find
     # Empty unless the line has the option:
     error_in: Floats  # a defect is found once at most, so one error serves every pass and policy
     speed: Floats
@@ -41,7 +41,7 @@ def room_for_defects(line: LineTables) -> Defects:
     return Defects(
         np.empty(64 * words),
         np.zeros(64 * words, np.uint16),
-        np.empty((EPOCHS + 1, words), np.uint64),
+        np.empty((words, EPOCHS + 1), np.uint64),
         np.empty(sized),
         np.empty(scattered),
         np.zeros(scattered, np.uint16),
@@ -66,14 +66,19 @@ def form_defects(line: LineTables, seed: int, replicate: int, defects: Defects) 
     if len(speed):
         _scatter(line, stream_key(seed, replicate, SPEED_STREAM), count, defects)
     else:
-        for defect in range(count):
-            day = birth_day[defect]
-            word, bit = defect >> 6, np.uint64(1) << np.uint64(defect & 63)
-            findable[line.first_epoch[day], word] ^= bit
-            findable[line.gone_epoch[day], word] ^= bit
-    for epoch in range(1, EPOCHS):
-        for word in range(findable.shape[1]):
-            findable[epoch, word] ^= findable[epoch - 1, word]
+        first_epoch, gone_epoch = line.first_epoch, line.gone_epoch
+        for word in range((count + 63) // 64):
+            bit = np.uint64(1)
+            for defect in range(64 * word, min(64 * word + 64, count)):
+                day = birth_day[np.uint64(defect)]
+                findable[word, first_epoch[day]] ^= bit
+                findable[word, gone_epoch[day]] ^= bit
+                bit += bit
+    for word in range(len(findable)):
+        so_far = np.uint64(0)
+        for epoch in range(EPOCHS):
+            so_far ^= findable[word, epoch]
+            findable[word, epoch] = so_far
     return count
 
 
@@ -82,12 +87,17 @@ def _place(track_miles: float, expected: float, key: np.uint64, mile: Floats) ->
     count, here = 0, 0.0
     if expected > 0:
         mean_gap = track_miles / expected
-        while count < len(mile) - 128:
-            here -= mean_gap * math.log(1.0 - uniform(key, count))
-            if not here <= track_miles:
-                break
-            mile[count] = here
-            count += 1
+        while here <= track_miles and count < len(mile) - 128:
+            word = mile[count : count + 64]
+            # A loop of their own lets the processor make several draws at once, which the logarithm would prevent.
+            for place in range(64):
+                word[place] = 1.0 - uniform(key, count + place)
+            for place in range(64):
+                here -= mean_gap * math.log(word[place])
+                word[place] = here
+            count += 64
+        while count > 0 and not mile[count - 1] <= track_miles:
+            count -= 1
     mile[count:] = np.inf
     return count
 
@@ -116,5 +126,5 @@ def _scatter(line: LineTables, key: np.uint64, count: int, defects: Defects) -> 
             day = max(line.day_of_tick[np.int64(tick)], born)
             while day < days and clock[day + 1] < reading:
                 day += 1
-            defects.findable[min(line.epoch_of_day[day] + breaks, EPOCHS), word] ^= bit
+            defects.findable[word, min(line.epoch_of_day[day] + breaks, EPOCHS)] ^= bit
         defects.speed[defect], defects.break_day[defect] = speed, day

@@ -14,12 +14,14 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from models.inspection.delayed.defects import DETECTION_STREAM, Bits, Defects, form_defects, room_for_defects
 from models.inspection.delayed.line import Tally
 from models.inspection.delayed.tables import Curves, LineTables, PolicyTables
+from models.inspection.delayed.work import CHANCE_BINS
 from models.inspection.detection import chance_from_parts
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
 from models.sampling.compiled import kernel
 from models.sampling.streams import random_bits, stream_key, uniform
 
-_ONE = np.uint64(1)
+_ONE, _WORD = np.uint64(1), np.uint64(64)
+_LAST_BIN = np.uint64(CHANCE_BINS)
 _lowest_bit = cast(Callable[[np.uint64], np.uint64], trailing_zeros)
 _chance = kernel(chance_from_parts)
 
@@ -28,7 +30,7 @@ _chance = kernel(chance_from_parts)
 def run_replicates(line: LineTables, policies: PolicyTables, seed: int, first: int, tallies: Floats) -> None:
     """Adds into zeroed `tallies`, shaped (replicate, policy, year, Tally). Policies meet the same defects."""
     defects = room_for_defects(line)
-    found = np.empty(defects.findable.shape[1], np.uint64)
+    found = np.empty(len(defects.findable), np.uint64)
     doomed = np.zeros(line.years * DAYS_PER_YEAR, np.int64)
     for row in range(len(tallies)):
         count = form_defects(line, seed, first + row, defects)
@@ -70,10 +72,10 @@ def _run_passes(
             day, backlog = due, max(0, backlog - (due - day) * followup_repairs)
 
         pass_key = random_bits(key, number)
-        car, word = 0.0, 0
+        car, word = 0.0, np.uint64(0)
         while car < line.track_miles and day < days:
             year, day_of_year = divmod(day, DAYS_PER_YEAR)
-            now, epoch = clock[day + 1], line.epoch_of_day[day]
+            now, epoch = clock[day + 1], np.uint64(line.epoch_of_day[day])
             limit = policies.limit_mgt[policy, day_of_year]
             room = policies.backlog_room[policy, day_of_year] - doomed[day]
             stop = car + policies.miles_per_day[policy]
@@ -81,33 +83,32 @@ def _run_passes(
                 stop = line.track_miles
             detected = over_15 = over_25 = chased = 0
 
-            ahead = findable[epoch, word] & ~found[word]
+            ahead = findable[word, epoch] & ~found[word]
             while True:
                 if ahead == 0:
-                    if mile[64 * (word + 1)] > stop:
+                    if mile[_WORD * (word + _ONE)] > stop:
                         break
-                    word += 1
-                    ahead = findable[epoch, word] & ~found[word]
+                    word += _ONE
+                    ahead = findable[word, epoch] & ~found[word]
                     continue
                 place = _lowest_bit(ahead)
-                defect = np.uint64(64 * word) + place
+                defect = _WORD * word + place
                 ahead &= ahead - _ONE
                 if mile[defect] > stop:
                     break
                 grown = now - clock[birth_day[defect]]
                 if scattered:
                     grown *= speed[defect]
-                if mile[defect] <= car or grown < TOLERANCE or grown >= line.life_mgt:
-                    continue  # behind the car, not yet born, or already broken
-
-                draw, chance_bin = uniform(pass_key, np.int64(defect)), np.uint64(grown * line.bins_per_mgt)
+                draw = uniform(pass_key, np.int64(defect))
+                chance_bin = min(np.uint64(np.int64(grown * line.bins_per_mgt)), _LAST_BIN)
                 seen = draw < bounds[chance_bin, 0]
                 if seen != (draw < bounds[chance_bin, 1]):
                     seen = draw < _exact_chance(line.curves, grown)
                 # Sums of truth values in place of branches, which the processor could only guess at.
+                seen &= (mile[defect] > car) & (grown >= TOLERANCE) & (grown < line.life_mgt)  # ahead, born, unbroken
                 found[word] |= np.uint64(seen) << place
                 waits = seen & (grown <= limit) & (backlog < room)
-                if risky and seen and backlog < room:
+                if risky and seen & (backlog < room):
                     if sized_with_error:
                         most_pct = policies.limit_pct[policy, day_of_year]
                         most_pct += policies.pct_per_inch[policy, day_of_year] * error_in[defect]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.inspection.delayed.line import (
     REPORTED_SIZES_PCT,
@@ -20,6 +21,8 @@ from models.inspection.growth import mgt_to_exceed, size_after
 from models.inspection.sizing import SizingError, pct_per_inch
 from models.numerics import TOLERANCE, Floats, Ints
 from models.sampling.alias import alias_table
+
+Epochs = NDArray[np.uint8]  # small enough for the fastest cache, and unsigned: Numba checks a signed index's sign
 
 
 class Curves(NamedTuple):
@@ -60,8 +63,8 @@ class LineTables(NamedTuple):
     ticks_per_mgt: float
     # By day of birth:
     birth_table: Ints
-    first_epoch: Ints  # the first in which a test could find the defect
-    gone_epoch: Ints  # the first that starts after its break
+    first_epoch: Epochs  # the first in which a test could find the defect
+    gone_epoch: Epochs  # the first that starts after its break
     break_day: Ints  # the day after the last if it outlasts the simulation
     # By tonnage grown:
     bins_per_mgt: float
@@ -113,8 +116,8 @@ def line_tables(line: Line) -> LineTables:
         day_of_tick=np.searchsorted(clock[1:], np.arange(line.days + 1) * tick_mgt),
         ticks_per_mgt=1 / tick_mgt,
         birth_table=alias_table(births),
-        first_epoch=epoch_of_day[day_reaching(onset - TOLERANCE)],
-        gone_epoch=np.minimum(epoch_of_day[break_day] + 1, EPOCHS),
+        first_epoch=epoch_of_day[day_reaching(onset - TOLERANCE)].astype(np.uint8),
+        gone_epoch=np.minimum(epoch_of_day[break_day] + 1, EPOCHS).astype(np.uint8),
         break_day=break_day,
         bins_per_mgt=1 / bin_mgt,
         chance_bounds=bounds,

@@ -110,7 +110,7 @@ def _front_table(result: PolicySearchResult) -> Table:
 def _front_chart(result: PolicySearchResult, named: dict[str, PolicyOutcome]) -> Chart:
     def of_outcomes(name: str, outcomes: list[PolicyOutcome]) -> Series:
         rates = [each.service_per_mile_year.mean for each in outcomes]
-        return series_of(name, rates, [each.total_usd for each in outcomes])
+        return series_of(name, rates, [each.total_usd for each in outcomes])._replace(style="points")
 
     picked = [each.policy for each in result.front]
     others = [each for each in result.candidates if each.policy not in picked]
@@ -118,9 +118,7 @@ def _front_chart(result: PolicySearchResult, named: dict[str, PolicyOutcome]) ->
     series = [
         Series("Other candidates (rough)", rates, costs, "points"),
         of_outcomes("The front", sorted(result.front, key=lambda each: each.service_per_mile_year.mean)),
-        of_outcomes("Over the rules", [each for each in result.front if not each.within_rules])._replace(
-            style="points"
-        ),
+        of_outcomes("Over the rules", [each for each in result.front if not each.within_rules]),
     ]
     marks = [Mark(name, each.service_per_mile_year.mean, each.total_usd.mean) for name, each in named.items()]
     if (target := result.inputs.max_service_per_mile_year) is not None:

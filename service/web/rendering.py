@@ -28,7 +28,13 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
-TEMPLATES.filters.update(number=wording.number, words=wording.words, counted=wording.counted, dollars=wording.dollars)
+TEMPLATES.filters.update(
+    number=wording.number,
+    words=wording.words,
+    counted=wording.counted,
+    dollars=wording.dollars,
+    whole_dates=wording.whole_dates,
+)
 
 
 def render(

@@ -1,5 +1,9 @@
 """Values as the pages print them."""
 
+import re
+
+from markupsafe import Markup, escape
+
 MISSING = "\N{EN DASH}"
 MILEPOST = ".2f"
 
@@ -19,6 +23,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def dollars(value: float | None) -> str:
     return MISSING if value is None else f"${value:,.0f}"
+
+
+def whole_dates(text: object) -> Markup:
+    """Escaped, and with no date broken across lines at its hyphens."""
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="nowrap">\g<0></span>', escape(text)))
 
 
 def milepost(value: float | None) -> str:

@@ -3,15 +3,15 @@
 Only names that some scenario declares are reworded, so that other text stays as its writer gave it.
 """
 
+import dataclasses
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
 from scenarios.core.paths import list_index
-from scenarios.core.schemas import models_within
 from scenarios.registry import SCENARIOS
 from service.web.forms.labels import choice_label, label, title
 
@@ -30,16 +30,18 @@ class Vocabulary(NamedTuple):
 
 @cache
 def vocabulary() -> Vocabulary:
-    models: set[type[BaseModel]] = set()
-    waiting = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
-    fields, choices = set[str](), set[str]()
+    waiting: list[Any] = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
+    fields, choices, seen = set[str](), set[str](), set[type]()
     while waiting:
-        if (model := waiting.pop()) not in models:
-            models.add(model)
-            for name, field in model.model_fields.items():
-                fields.add(name)
-                choices.update(_literals(field.annotation))
-                waiting += models_within(field.annotation)
+        kind = waiting.pop()
+        if get_origin(kind) is Literal:
+            choices.update(value for value in get_args(kind) if isinstance(value, str))
+        elif not isinstance(kind, type):
+            waiting += get_args(kind)
+        elif kind not in seen:
+            seen.add(kind)
+            fields.update(inner := _fields_of(kind))
+            waiting += inner.values()
     return Vocabulary(frozenset(fields), frozenset(choices), {label(name).lower(): name for name in sorted(fields)})
 
 
@@ -87,9 +89,8 @@ def without_code(text: str) -> str:
     return _NAME.sub(reworded, _KIND_AS_JSON.sub(r"the \1 kind", text))
 
 
-def _literals(annotation: Any) -> Iterator[str]:
-    for argument in get_args(annotation):
-        if get_origin(annotation) is not Literal:
-            yield from _literals(argument)
-        elif isinstance(argument, str):
-            yield argument
+def _fields_of(kind: type) -> dict[str, Any]:
+    """Their types, by name. A result may hold one of the models' dataclasses as it is."""
+    if issubclass(kind, BaseModel):
+        return {name: field.annotation for name, field in kind.model_fields.items()}
+    return {field.name: field.type for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else {}

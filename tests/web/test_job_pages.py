@@ -1,0 +1,57 @@
+"""Watching, cancelling and repeating jobs in Chromium."""
+
+import re
+
+from playwright.sync_api import expect
+
+from service.web.case_links import calculator_link
+from tests.live_server import eventually
+from tests.web.browsing import assert_accessible
+from tests.web.networks import table_in
+
+
+def test_a_job_is_watched_while_its_estimates_tighten_and_is_then_cancelled(page, site):
+    page.goto(calculator_link("delayed-action", {"replicates": 5_000_000}))
+    before = len(site.client.get("/v1/jobs").json()["jobs"])
+    expect(page.get_by_label("Replicates", exact=True)).to_have_value("5000000")
+    page.get_by_role("button", name="Run the simulation").click()
+    estimates = page.get_by_role("region", name="Estimates so far")
+    expect(estimates).to_be_visible()
+
+    def margin_pct():
+        return float(table_in(estimates)[0]["Within"].strip("±%"))
+
+    first = eventually(lambda: table_in(estimates) and margin_pct())
+    eventually(lambda: margin_pct() < first)
+    expect(page.locator("#tightening .plot[data-drawn]")).to_be_visible()
+    assert float(page.get_by_role("progressbar").get_attribute("value")) > 0
+
+    page.get_by_role("button", name="Cancel the job").click()
+    expect(page.get_by_text("The job was cancelled")).to_be_visible()
+    assert_accessible(page)
+    jobs = site.client.get("/v1/jobs").json()["jobs"]
+    assert (len(jobs), jobs[0]["status"]) == (before + 1, "cancelled")  # opening the link started none
+
+
+def test_a_job_is_run_again_on_its_seed_or_a_new_one_and_two_are_compared(page, site):
+    def run(button):
+        earlier = page.url
+        page.get_by_role("button", name=button).click()
+        expect(page).not_to_have_url(earlier)
+        expect(page.locator(".outcome .headline")).to_be_visible()
+        return site.result_text(page.url.replace("/jobs/", "/v1/jobs/"))
+
+    address = site.submit(replicates=50)
+    original = site.result_text(address)
+    page.goto(address.removeprefix("/v1"))
+    assert run("Run again") == original
+    assert run("Run with a new seed") != original
+
+    page.goto("/jobs?name=delayed-action&status=succeeded")
+    assert_accessible(page)
+    for box in page.get_by_role("checkbox").all()[:2]:
+        box.check()
+    page.get_by_role("button", name="Compare").click()
+    expect(page).to_have_url(re.compile("/results/compare"))
+    differing = table_in(page.get_by_role("region", name="Table of the inputs that differ"))
+    assert [row["Input"] for row in differing] == ["Seed"]

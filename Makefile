@@ -1,5 +1,5 @@
 # Each target sets up all that it needs, in .venv.
-#   make run [PORT=8000]   serve the API
+#   make run [PORT=8000]   serve the web app and the API
 #   make test              run the tests
 #   make lint              run ruff, mypy and import-linter
 #   make docs              write the reference and the validation report again
@@ -18,10 +18,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --on
 run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --demo --port $(PORT)
 
-# Kernels are compiled first, or both of pytest's workers and every server that they start would do it.
+# Modules and kernels are compiled first, or every server that the tests start would do it.
+# Three workers keep two cores busy, since many tests wait on a server.
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q models scenarios store migrations workers service
 	$(BIN)/railcadence compile
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

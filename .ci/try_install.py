@@ -1,4 +1,4 @@
-"""Uses an installed railcadence as a newcomer would: a calculation, then a simulation through the queue.
+"""Uses an installed railcadence as a newcomer would: a calculation, a page, then a simulation through the queue.
 
 It works in a folder whose own `models`, `service` and the like would break any import that looked there first,
 and it needs only the standard library, so that it cannot hide a missing dependency.
@@ -43,6 +43,9 @@ with tempfile.TemporaryDirectory() as folder:
         try:
             url = next(found[1] for line in server.stdout if (found := re.search(r"serving at (\S+)", line)))
             assert b"swagger-ui" in fetch(f"{url}/docs")
+            page = fetch(f"{url}/calculators/next-interval").decode()
+            assert "Test again within 28 MGT" in page
+            assert all(fetch(url + asset) for asset in re.findall(r'"(/(?:static|scripts)/[^"]+)"', page))
             job = json.loads(fetch(f"{url}/v1/simulations/delayed-action", {"seed": 1999}))
             simulated = json.loads(fetch(f"{url}/v1/jobs/{job['id']}/result?wait=100"))
         finally:
@@ -51,4 +54,4 @@ with tempfile.TemporaryDirectory() as folder:
     assert server.returncode == 0, server.returncode
     assert round(simulated["policies"]["delayed"]["total"]["car_miles_per_day"]["mean"], 1) == 22.8, simulated
 
-print("The installed command ran a calculation and a queued simulation.")
+print("The installed command ran a calculation, served a page and queued a simulation.")

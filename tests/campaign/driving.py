@@ -42,6 +42,7 @@ class Target:
     @contextmanager
     def messages_twice(self, rng):
         self._twice.touch()
+        eventually(lambda: not self.query("SELECT 1 FROM shards"), _PATIENCE_SECONDS)  # busy workers are sent none
         yield
         eventually(self._twice.read_text)
         self.messages_sent_twice += len(self._twice.read_text())

@@ -7,6 +7,17 @@ import sys
 from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
 
+FUZZING = """
+# A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
+[parameters]
+"query.wait" = 0.1
+
+# Trying each bound of each nested field takes six minutes here. test_conventions.py tries the scenarios' bounds.
+[[operations]]
+include-path-regex = "^/v1/(calculations/|simulations/|networks/[^/]+$)"
+phases.coverage.enabled = false
+"""
+
 
 def test_every_operations_example_runs_in_the_order_shown(api):
     document = api.get("/openapi.json").json()
@@ -48,8 +59,7 @@ def test_the_browser_is_served_whole_from_this_host(api):
 def test_schemathesis_finds_no_fault(tmp_path):
     # Small limits keep the fuzzer's jobs short, and bring the limits' own answers within its reach.
     limits = {"RAILCADENCE_MAX_SIMULATION_SECONDS": "0.5", "RAILCADENCE_MAX_CALCULATION_SECONDS": "0.5"}
-    # A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
-    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.1\n')
+    (tmp_path / "schemathesis.toml").write_text(FUZZING)
     with LiveServer(tmp_path, env=limits) as running:
         running.client.put("/v1/networks/example", json={})  # the name that the examples use
         fuzzed = subprocess.run(

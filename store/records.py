@@ -7,10 +7,11 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, func, select
+from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindparam, func, select, true
 
 from models.network.records import Records
 from store.bulk import insert_rows
+from store.database import on_postgresql
 from store.record_fields import HOLDERS, as_columns
 from store.tables import record_revisions as revisions
 from store.tables import writes
@@ -51,6 +52,7 @@ class Filters(NamedTuple):
 
 _REVISION = [revisions.c[name] for name in Revision._fields]
 _INSERTED = ("network", "table_name", "write_id", *Revision._fields, "segment_id", "line", "track", "day")
+_LISTED: BindParameter[Any] = bindparam("listed", expanding=True)
 _AUTHORSHIP = writes.c["number", "created_at", "key_name", "person", "reason"]
 
 
@@ -74,6 +76,12 @@ def add(
     insert_rows(connection, revisions.name, _INSERTED, values)
 
 
+def refresh_statistics(connection: Connection) -> None:
+    """After a large write. PostgreSQL plans its queries by them, and gathers its own too late, or never."""
+    if on_postgresql(connection):
+        connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {revisions.name}, {writes.name}")
+
+
 def last_record_number(connection: Connection, network: int, table: str) -> int:
     """Only for the holder of the network's write, before it adds to this table."""
     return connection.scalar(select(func.max(revisions.c.record)).where(*_in(network, table))) or 0
@@ -83,21 +91,17 @@ def histories(
     connection: Connection, network: int, table: str, *, keys: Collection[str] = (), records: Collection[int] = ()
 ) -> dict[int, list[Revision]]:
     """Every revision, oldest first, of these records and of those that ever had one of these keys."""
-    keyed = revisions.alias()
-    ever_keyed = select(keyed.c.record).where(
-        keyed.c.network == network,
-        keyed.c.table_name == table,
-        keyed.c.record_key.in_(bindparam("keys", expanding=True)),
-    )
-    found: dict[int, list[Revision]] = {}
-    for wanted, numbers in ((keys, ever_keyed), (records, records)):
-        if wanted:
-            query = _published(network, table, *_REVISION).where(revisions.c.record.in_(numbers))
-            rows = connection.execute(
-                query.order_by(revisions.c.record, revisions.c.revision), {"keys": list(keys)}
-            ).all()
-            found |= {record: list(map(Revision._make, history)) for record, history in groupby(rows, itemgetter(0))}
-    return found
+    numbers = set(records)
+    if keys:  # in a query of its own: as a subquery, PostgreSQL may run it again for every row
+        keyed = select(revisions.c.record).where(*_in(network, table), revisions.c.record_key.in_(_LISTED))
+        numbers.update(connection.scalars(keyed, {"listed": list(keys)}))
+    if not numbers:
+        return {}
+    query = _published(network, table, *_REVISION).where(revisions.c.record.in_(_LISTED))
+    rows = connection.execute(
+        query.order_by(revisions.c.record, revisions.c.revision), {"listed": sorted(numbers)}
+    ).all()
+    return {record: list(map(Revision._make, history)) for record, history in groupby(rows, itemgetter(0))}
 
 
 def history(connection: Connection, network: int, table: str, record: int) -> list[Authored]:
@@ -169,14 +173,18 @@ def _published(network: int, table: str, *columns: Any, up_to: int = 2**31 - 1) 
 def _current(
     network: int, table: str, *columns: Any, voided: bool = False, up_to: int = 2**31 - 1
 ) -> Select[*tuple[Any, ...]]:
+    # Two look-ups by unique keys for each row. Given NOT EXISTS, and a network that is newer than its statistics,
+    # PostgreSQL compares every row with every other.
     later, its_write = revisions.alias(), writes.alias()
-    superseded = exists().where(
+    next_write = select(later.c.write_id).where(
         *(later.c[name] == revisions.c[name] for name in ("network", "table_name", "record")),
         later.c.revision == revisions.c.revision + 1,
-        its_write.c.id == later.c.write_id,
-        its_write.c.revision <= up_to,
     )
-    query = _published(network, table, *columns, up_to=up_to).where(revisions.c.voided == voided, ~superseded)
+    superseded_at = select(its_write.c.revision).where(
+        its_write.c.id == next_write.correlate(revisions).scalar_subquery()
+    )
+    stands = (superseded_at.scalar_subquery() <= up_to).is_not(true())
+    query = _published(network, table, *columns, up_to=up_to).where(revisions.c.voided == voided, stands)
     return query.order_by(revisions.c.record)
 
 

@@ -23,6 +23,7 @@ from workers.submission import KeyReusedError
 
 BATCH_ROWS = 5000  # in one transaction
 
+_MANY_ROWS = 1000
 _LEASE_SECONDS = 30
 _WAIT_SECONDS = 120
 _POLL_SECONDS = 0.05
@@ -148,6 +149,9 @@ def write_records(
     try:
         answer = work(write := Write(database, network, begun))
         write.finish(answer)
+        if sum(counts["added"] for counts in write.counts.values()) >= _MANY_ROWS:
+            with database.write_concurrently() as connection:
+                records.refresh_statistics(connection)
         with database.write() as connection:
             write.keep(connection)
             number, revision = writes.next_numbers(connection, network.number, changes_records=write.changed)

@@ -1,0 +1,37 @@
+"""PostgreSQL reads a network's records in proportion to their number, even before it has statistics of them."""
+
+from contextlib import closing
+
+import pytest
+
+from service.networks.rows import offers_from, push
+from service.networks.writing import Caller, write_records
+from store import networks, records, schema
+from store.database import Database
+
+ROWS = 900  # too few for a write to refresh the statistics
+FETCHED = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = 'record_revisions'"
+
+
+def fill(database, name, count):
+    with database.write() as connection:
+        networks.add(connection, name, settings="{}", created_at=0)
+        number = networks.by_name(connection, name).number
+    offers = offers_from("tests", [{"segment_id": f"S{row}", "date": "2025-01-01"} for row in range(count)])
+    write_records(database, name, Caller(), lambda write: push(write, "tests", offers), kind="rows")
+    return number, [offer.key for offer in offers]
+
+
+@pytest.mark.parametrize("others", [0, 2000], ids=["no statistics", "statistics of another network"])
+def test_a_new_networks_rows_are_not_each_compared_with_every_other(postgresql, others):
+    with closing(Database(postgresql.new_database())) as database:
+        schema.upgrade(database)
+        fill(database, "old", others)
+        network, keys = fill(database, "new", ROWS)
+        with database.read() as connection:
+            before = connection.exec_driver_sql(FETCHED).scalar()
+            assert len(records.load(connection, network, 1).tests) == ROWS
+            assert len(records.histories(connection, network, "tests", keys=keys)) == ROWS
+            assert ROWS <= connection.exec_driver_sql(FETCHED).scalar() - before <= 10 * (ROWS + others)
+            analysed = "SELECT count(*) FROM pg_stats WHERE tablename = 'record_revisions'"
+            assert bool(connection.exec_driver_sql(analysed).scalar()) == bool(others)

@@ -15,6 +15,11 @@ settings.load_profile("seeded")
 forget_own_settings()
 
 
+def pytest_collection_modifyitems(items):
+    """Those that start servers come first, so that no worker is left with a long file at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("campaign", "service", "web", "tests"))
+
+
 @pytest.fixture(scope="session")
 def postgresql():
     """One server for the tests that do not stop it."""

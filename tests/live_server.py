@@ -27,10 +27,10 @@ def railcadence(*arguments, env=None, **options):
 
 def eventually(probe, seconds=60):
     """The probe's first true value."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (found := probe()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause := min(1.2 * pause, 0.15))  # a probe takes processor time from what it waits for
     return found
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from service.cli.collector import collect_as_usual, collect_rarely
 from service.cli.keys import keys_app
 from service.cli.options import DataDir
 
@@ -221,4 +222,8 @@ def upgrade(data_dir: DataDir = None) -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console that lacks a character must not lose the result
-    app(prog_name="railcadence")
+    collect_rarely()
+    try:
+        app(prog_name="railcadence")
+    finally:
+        collect_as_usual()  # which also spares a search of it all at exit

@@ -13,6 +13,7 @@ import uvicorn
 from scenarios.registry import CALCULATIONS
 from service.api.app import create_app
 from service.api.context import Context
+from service.cli.collector import collect_as_usual
 from service.cli.database import open_upgraded
 from service.cli.keys import access_notice
 from service.cli.setup import CANNOT_RUN, stop
@@ -62,6 +63,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool)
     # uvicorn raises the signal again once it has stopped, which would end the process before the worker.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
+    collect_as_usual()
     with closing(database):
         workers.start()
         try:

@@ -6,6 +6,7 @@ import time
 from contextlib import closing
 
 from scenarios.registry import SIMULATIONS
+from service.cli.collector import collect_as_usual
 from service.cli.database import open_upgraded
 from service.cli.setup import CANNOT_RUN, stop
 from service.kernels import KernelCompiler
@@ -57,6 +58,7 @@ def _run_until_stopped(settings: Settings, role: str, *, count: int, schedules: 
     signals: list[int] = []  # a handler must take no lock, so no Event
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: signals.append(number))
+    collect_as_usual()
     with closing(database):
         workers.start()
         log.info("The %s has started. Database: %s", role, report)

@@ -27,7 +27,7 @@ def dollars(value: float | None) -> str:
 
 def whole_dates(text: object) -> Markup:
     """Escaped, and with no date broken across lines at its hyphens."""
-    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="nowrap">\g<0></span>', escape(text)))
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="nowrap">\g<0></span>', str(escape(text))))
 
 
 def milepost(value: float | None) -> str:

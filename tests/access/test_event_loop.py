@@ -14,10 +14,10 @@ from tests.access.keyed import in_this_process
 from tests.access.too_much import with_fracture_model
 from tests.service.stored import REPOSITORY
 
-CASE = with_fracture_model(1.0)
+CASE = with_fracture_model(0.2)
 GROWTH = CASE["miss_model"]["growth"]
 EFFICIENCY = "/v1/calculations/detection-efficiency"
-STUDY = {"calculation": "detection-efficiency", "request": CASE, "output": "efficiency"}
+STUDY = {"calculation": "detection-efficiency", "request": CASE, "output": "net_efficiency"}
 
 FIRST_RUNS = """
 import sys

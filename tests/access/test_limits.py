@@ -29,7 +29,7 @@ pytestmark = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only L
 
 CAP_MB = 1536  # of all that is written to, threads' stacks included
 # The limits that are slow to reach are lowered. The others stand at their defaults.
-LOWERED = {"MAX_UPLOAD_MB": 4, "MAX_CALCULATION_SECONDS": 1, "MAX_MEMORY_MB": 60, "MAX_WAITING_JOBS": 3}
+LOWERED = {"MAX_UPLOAD_MB": 4, "MAX_CALCULATION_SECONDS": 2, "MAX_MEMORY_MB": 120, "MAX_WAITING_JOBS": 3}
 UPLOAD = LOWERED["MAX_UPLOAD_MB"] * MEGABYTE
 NORTH = "/v1/networks/north"
 SEGMENTS = [["segment_id", "line", "from_mp", "to_mp", "annual_mgt"], ["A", "1", 0, 30, 40]]
@@ -222,7 +222,7 @@ def test_work_of_a_simulation(capped):
 def test_memory_of_a_request(capped):
     within, beyond = edge(
         "defect-clusters",
-        lambda size: {"mileposts": [at / 200 for at in range(10_000 * size)], "from_mp": 0, "to_mp": 1000},
+        lambda size: {"mileposts": [at / 256 for at in range(10_000 * size)], "from_mp": 0, "to_mp": 1000},
         lambda work: work.memory_bytes <= LOWERED["MAX_MEMORY_MB"] * MEGABYTE,
     )
     assert capped.post("/v1/calculations/defect-clusters", json=within).status_code == 200

@@ -8,7 +8,7 @@ import zlib
 from scenarios.core.limits import MEGABYTE
 
 JSON = {"Content-Type": "application/json"}
-FRACTURE = {"kind": "crack-growth", "material": "average", "spectrum": "I+II_11", "geometry": "sen"}
+FRACTURE = {"kind": "crack-growth", "axle_load_factor": 1.1}
 
 
 def filled_with(item, *, before="[", after="]", size=8 * MEGABYTE):

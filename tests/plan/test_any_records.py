@@ -1,6 +1,6 @@
 """Whatever the records hold, there is a plan; their order does not matter; and it never outruns the rule."""
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.plan.building import SEGMENT, day, plan
@@ -60,7 +60,6 @@ TABLES = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=100)
 @given(TABLES, DATES)
 def test_any_records(tables, as_of):
     made = plan(as_of, **tables)

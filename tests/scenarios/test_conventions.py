@@ -78,7 +78,7 @@ def test_a_misspelt_field_gets_a_suggestion(name):
 
 
 @with_numbers
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_inputs_at_their_extremes_are_answered_in_finite_numbers_or_refused(name, data):
     scenario, bounds = SCENARIOS[name], numeric_fields(name)

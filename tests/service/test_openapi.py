@@ -1,5 +1,6 @@
 """The OpenAPI document and the API browser."""
 
+import os
 import re
 import subprocess
 import sys
@@ -7,16 +8,8 @@ import sys
 from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
 
-FUZZING = """
-# A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
-[parameters]
-"query.wait" = 0.1
-
-# Trying each bound of each nested field takes six minutes here. test_conventions.py tries the scenarios' bounds.
-[[operations]]
-include-path-regex = "^/v1/(calculations/|simulations/|networks/[^/]+$)"
-phases.coverage.enabled = false
-"""
+# Trying each bound of each nested field takes six minutes, so only `make fuzz` does.
+EFFORT = ["--max-examples=15"] if os.environ.get("FUZZ_FULLY") else ["--max-examples=6", "--phases=fuzzing,stateful"]
 
 
 def test_every_operations_example_runs_in_the_order_shown(api):
@@ -59,20 +52,21 @@ def test_the_browser_is_served_whole_from_this_host(api):
 def test_schemathesis_finds_no_fault(tmp_path):
     # Small limits keep the fuzzer's jobs short, and bring the limits' own answers within its reach.
     limits = {"RAILCADENCE_MAX_SIMULATION_SECONDS": "0.5", "RAILCADENCE_MAX_CALCULATION_SECONDS": "0.5"}
-    (tmp_path / "schemathesis.toml").write_text(FUZZING)
+    # A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
+    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.1\n')
     with LiveServer(tmp_path, env=limits) as running:
         running.client.put("/v1/networks/example", json={})  # the name that the examples use
         fuzzed = subprocess.run(
             [
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),
-                *("--seed=1990", "--max-examples=15", "--generation-database=none", "--checks=all", "--no-color"),
+                *("--seed=1990", *EFFORT, "--generation-database=none", "--checks=all", "--no-color"),
                 # A request can fit the schema and still be refused: no schema can say that a curve must rise.
                 "--exclude-checks=positive_data_acceptance",
             ],
             capture_output=True,
             encoding="utf-8",
             cwd=tmp_path,
-            timeout=600,
+            timeout=1800,
         )
     print(fuzzed.stdout[-6000:])
     assert fuzzed.returncode == 0, fuzzed.stderr

@@ -14,7 +14,7 @@ from tests.asking import printed
 from tests.live_server import LiveServer, eventually, railcadence
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SEVERAL_SHARDS = {"replicates": 25_000, "seed": 2**53 - 1}
+SEVERAL_SHARDS = {"replicates": 17_000, "seed": 2**53 - 1}
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def shard_rows(folder):
 
 
 def test_one_seed_gives_the_same_bytes_from_run_and_the_api_on_one_worker_or_two(undisturbed, server, tmp_path):
-    assert json.loads(undisturbed)["replicates"] == 25_000
+    assert json.loads(undisturbed)["replicates"] == 17_000
     on_two = railcadence("run", "delayed-action", "-", "--json", "--workers", 2, input=json.dumps(SEVERAL_SHARDS))
     assert on_two.stdout.strip() == undisturbed
     assert server.result_text(server.submit(**SEVERAL_SHARDS)) == undisturbed

@@ -99,7 +99,7 @@ def test_a_stopped_worker_hands_its_shard_back_and_messages_do_not_pile_up_meanw
     assert set(scaled.query("SELECT status, lost_leases FROM shards")) == {("done", 0), ("waiting", 0)}
     with scaled.redis.connect() as redis:
         time.sleep(2.2)  # two turns of the scheduler
-        assert 0 < redis.llen(REDIS_QUEUE) <= MOST_UNREAD_MESSAGES
+        assert 0 < redis.llen(REDIS_QUEUE) <= 3 * MOST_UNREAD_MESSAGES  # each process may top it up at once
     before = scaled.api.job(address)["progress"]
     worker.start()
     eventually(lambda: scaled.api.job(address)["progress"] > before)

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from scenarios.registry import SCENARIOS
 from service.web.case_links import calculator_link
 from service.web.forms.prose import without_code
-from tests.web.browsing import TABLET, assert_accessible
+from tests.web.browsing import TABLET, assert_accessible, watched_page
 from tests.web.networks import MARKUP, drawn, table_in
 from workers.local import answer_here
 
@@ -34,9 +34,16 @@ def calculate(page):
     expect(page.locator("#workbench")).to_have_attribute("aria-busy", "false")
 
 
+@pytest.fixture(scope="module")
+def one_page(browser, site):
+    """For all the forms, since a new page would load and compile Plotly again."""
+    with watched_page(browser, site.url) as opened:
+        yield opened
+
+
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_a_form_submitted_with_its_example_gives_the_scenarios_result(page, name):
-    scenario = SCENARIOS[name]
+def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, name):
+    page, scenario = one_page, SCENARIOS[name]
     expected = scenario.present(answer_here(scenario, scenario.inputs.model_validate(scenario.example)))
     page.goto(f"/calculators/{name}")
     if scenario.kind == "simulation":

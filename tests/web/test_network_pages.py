@@ -92,7 +92,7 @@ def test_what_if_gives_the_segments_own_figures_until_something_is_changed(site,
     assert len(results) == 7
     assert results["next-interval"]["next_interval_mgt"] == pytest.approx(entry["next_interval_mgt"])
     assert results["rule-limits"]["paragraph"] == entry["rule_paragraph"]
-    assert entry["open_defects"][0]["options"] == [each["notes"] for each in results["remedial-action"]["options"]]
+    assert entry["open_defects"][0]["options"] == results["remedial-action"]["options"]
     page.get_by_text("What if").click()
     page.get_by_role("link", name="the tests had found more").click()
     expect(page.get_by_label("Detected defects")).to_have_value(str(entry["window"]["detected_defects"]))

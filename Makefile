@@ -1,11 +1,11 @@
 # Each target sets up all that it needs, in .venv.
 #   make run [PORT=8000]   serve the web app and the API
 #   make test              run the tests
+#   make test-long         run the few that take too long for CI
 #   make lint              run ruff, mypy and import-linter
 #   make docs              write the reference and the validation report again
 #   make benchmark         measure speed and memory
 #   make campaign          run 200 jobs on services that it breaks, and check every result
-#   make fuzz              try every bound of every field against the API
 
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -14,7 +14,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
 
-.PHONY: run test lint docs benchmark campaign fuzz
+.PHONY: run test test-long lint docs benchmark campaign
 
 run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --demo --port $(PORT)
@@ -24,7 +24,10 @@ run: .venv/installed-run
 test: .venv/installed-test
 	$(BIN)/python -m compileall -q models scenarios store migrations workers service
 	$(BIN)/railcadence compile
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -m "not long"
+
+test-long: .venv/installed-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m long
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -42,9 +45,6 @@ benchmark: .venv/installed-test
 
 campaign: .venv/installed-test
 	$(BIN)/python -m tests.campaign
-
-fuzz: .venv/installed-test
-	FUZZ_FULLY=1 $(BIN)/python -m pytest tests/service/test_openapi.py -k schemathesis -rP
 
 # Debian's Python comes without ensurepip, but a system pip can stand in for it.
 .venv/created:

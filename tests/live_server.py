@@ -8,6 +8,9 @@ import sysconfig
 import time
 
 import httpx
+from typer.testing import CliRunner
+
+from service.cli.main import app
 
 COMMAND = shutil.which("railcadence", path=sysconfig.get_path("scripts"))
 SIMULATE = "/v1/simulations/delayed-action"
@@ -23,6 +26,12 @@ def railcadence(*arguments, env=None, **options):
     environment = {**os.environ, "PYTHONUTF8": "1", **(env or {})}
     command = [COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, env=environment, **options)
+
+
+def railcadence_here(*arguments, **options):
+    """In this process, which spares a second of imports. It takes `env` and `input`."""
+    ran = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, **options)
+    return subprocess.CompletedProcess(arguments, ran.exit_code, ran.stdout, ran.stderr)
 
 
 def eventually(probe, seconds=60):

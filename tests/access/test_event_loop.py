@@ -17,7 +17,7 @@ from tests.service.stored import REPOSITORY
 CASE = with_fracture_model(0.2)
 GROWTH = CASE["miss_model"]["growth"]
 EFFICIENCY = "/v1/calculations/detection-efficiency"
-STUDY = {"calculation": "detection-efficiency", "request": CASE, "output": "net_efficiency"}
+STUDY = {"calculation": "detection-efficiency", "request": CASE, "output": "net_efficiency.0"}
 
 FIRST_RUNS = """
 import sys

@@ -27,6 +27,7 @@ TRUTHS = {
     "better rail, slower growth": Truth(Formation(3.4, 2000, 273), stretched(FAST_1990, 55)),
     "unknown ages": Truth(),
 }
+FIRST, *OTHERS = TRUTHS
 
 
 def synthetic(segments, truth, seed=1):
@@ -34,7 +35,7 @@ def synthetic(segments, truth, seed=1):
     return as_records(rng, *random_segments(rng, segments, last_day=LAST_DAY, years=5, ages_mgt=(150, 550)), truth)
 
 
-@pytest.mark.parametrize("name", TRUTHS)
+@pytest.mark.parametrize("name", [FIRST, *(pytest.param(name, marks=pytest.mark.long) for name in OTHERS)])
 def test_forecast_of_a_year_that_the_plan_has_not_seen(name):
     records = synthetic(1000, TRUTHS[name])
     if name == "unknown ages":

@@ -77,19 +77,24 @@ def test_a_misspelt_field_gets_a_suggestion(name):
     assert fault == (f"/{field[:-1]}", f'Unknown field "{field[:-1]}". Did you mean "{field}"?')
 
 
+@pytest.mark.parametrize("examples", [20, pytest.param(200, marks=pytest.mark.long)])
 @with_numbers
-@settings(max_examples=40)
-@given(data=st.data())
-def test_inputs_at_their_extremes_are_answered_in_finite_numbers_or_refused(name, data):
+def test_inputs_at_their_extremes_are_answered_in_finite_numbers_or_refused(name, examples):
     scenario, bounds = SCENARIOS[name], numeric_fields(name)
-    request = scenario.example | ({"replicates": 2} if "replicates" in bounds else {})
-    for field in data.draw(st.lists(st.sampled_from(sorted(bounds)), max_size=6, unique=True)):
-        low, high = bounds[field]
-        with suppress(InputError):
-            request = with_value(request, field, data.draw(st.sampled_from([low, high, low + 5e-324, low + 1])))
-    try:
-        scenario.admit(request, Limits(max_calculation_seconds=0.3, max_simulation_seconds=0.1))
-    except InputError:
-        return
-    result = ask(name, **request)  # raises on NaN, on infinity and on any warning from NumPy
-    assert result["inputs"].keys() >= request.keys()
+
+    @settings(max_examples=examples)
+    @given(data=st.data())
+    def check(data):
+        request = scenario.example | ({"replicates": 2} if "replicates" in bounds else {})
+        for field in data.draw(st.lists(st.sampled_from(sorted(bounds)), max_size=6, unique=True)):
+            low, high = bounds[field]
+            with suppress(InputError):
+                request = with_value(request, field, data.draw(st.sampled_from([low, high, low + 5e-324, low + 1])))
+        try:
+            scenario.admit(request, Limits(max_calculation_seconds=0.3, max_simulation_seconds=0.1))
+        except InputError:
+            return
+        result = ask(name, **request)  # raises on NaN, on infinity and on any warning from NumPy
+        assert result["inputs"].keys() >= request.keys()
+
+    check()

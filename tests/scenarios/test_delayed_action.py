@@ -45,7 +45,7 @@ def test_the_printed_sizing_error_is_warned_of():
     assert set(printed) - set(own) == {"printed_sizing_error_not_reproduced"}
 
 
-@pytest.mark.parametrize(("replicates", "track_miles"), [(25, 400), (200, 60)])
+@pytest.mark.parametrize(("replicates", "track_miles"), [(25, 400), pytest.param(200, 60, marks=pytest.mark.long)])
 def test_intervals_cover_95_percent_of_the_time(replicates, track_miles):
     def estimates(result):
         outcomes = {**result["policies"], "difference": result["difference"]}

@@ -7,7 +7,7 @@ import pytest
 
 from scenarios.registry import CALCULATIONS, SCENARIOS
 from tests.asking import ask
-from tests.live_server import COMMAND, railcadence
+from tests.live_server import COMMAND, railcadence, railcadence_here
 
 SEGMENT = CALCULATIONS["next-interval"].example
 
@@ -48,12 +48,12 @@ def test_table_survives_a_console_that_is_not_unicode(encoding):
 def test_a_file_is_read_however_windows_saved_it(tmp_path, encoding):
     file = tmp_path / "segment.json"
     file.write_text(json.dumps(SEGMENT | {"tonnage_mgt": 12}, indent=2), encoding=encoding, newline="\r\n")
-    assert json.loads(railcadence("run", "next-interval", file, "--json").stdout)["next_interval_mgt"] == 18
+    assert json.loads(railcadence_here("run", "next-interval", file, "--json").stdout)["next_interval_mgt"] == 18
 
 
 def test_set_takes_numbers_text_and_nested_fields():
     changes = ["annual_mgt=90", "spacing=constant", "formation.shape=3", 'miss_model={"kind": "physical"}']
-    done = railcadence("run", "inspection-schedule", "--json", *(f"--set={change}" for change in changes))
+    done = railcadence_here("run", "inspection-schedule", "--json", *(f"--set={change}" for change in changes))
     inputs = json.loads(done.stdout)["inputs"]
     assert (inputs["annual_mgt"], inputs["spacing"], inputs["formation"]["shape"]) == (90, "constant", 3)
     assert (inputs["tests_per_year"], inputs["miss_model"]["kind"]) == (4, "physical")
@@ -76,7 +76,7 @@ def test_set_takes_numbers_text_and_nested_fields():
     ],
 )
 def test_bad_input_exits_2_with_its_cause_and_no_traceback(arguments, options, cause):
-    done = railcadence("run", *arguments, **options)
+    done = railcadence_here("run", *arguments, **options)
     assert (done.returncode, done.stdout) == (2, "")
     assert cause in done.stderr
     assert "Traceback" not in done.stderr

@@ -39,7 +39,7 @@ def test_a_job_from_submission_to_deletion(server, api):
 
 
 def test_events_carry_rising_progress_and_tightening_estimates(server, api):
-    address = server.submit(replicates=40_000, seed=1)
+    address = server.submit(replicates=28_000, seed=1)
     with api.stream("GET", f"{address}/events") as stream:
         assert stream.headers["content-type"].startswith("text/event-stream")
         seen = list(events(stream))

@@ -5,7 +5,7 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 
-from tests.live_server import LiveServer, eventually, railcadence
+from tests.live_server import LiveServer, eventually, railcadence, railcadence_here
 from tests.service.stored import Network
 
 ALL_CLEAR, NEEDS_WORK, STALE = 0, 3, 4
@@ -45,7 +45,10 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
             assert [row["outcome"] for row in push(day, "tests", run(f"2025-06-{day:02}", day, day + 1))] == ["added"]
 
     def check(*options):
-        done = railcadence("check", "division", *options or ["--url", server.url], env=clock)
+        if options:  # it then reads the clock itself
+            done = railcadence("check", "division", *options, env=clock)
+        else:
+            done = railcadence_here("check", "division", "--url", server.url)
         assert done.stderr == ""
         return done.returncode
 

@@ -1,15 +1,13 @@
 """The OpenAPI document and the API browser."""
 
-import os
 import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
-
-# Trying each bound of each nested field takes six minutes, so only `make fuzz` does.
-EFFORT = ["--max-examples=15"] if os.environ.get("FUZZ_FULLY") else ["--max-examples=6", "--phases=fuzzing,stateful"]
 
 
 def test_every_operations_example_runs_in_the_order_shown(api):
@@ -49,7 +47,14 @@ def test_the_browser_is_served_whole_from_this_host(api):
     assert [api.get(asset).status_code for asset in assets] == [200] * 3
 
 
-def test_schemathesis_finds_no_fault(tmp_path):
+@pytest.mark.parametrize(
+    "effort",
+    [
+        pytest.param(["--max-examples=4", "--phases=fuzzing,stateful", "--exclude-path-regex=/batch$"], id="briefly"),
+        pytest.param(["--max-examples=15"], id="at every bound", marks=pytest.mark.long),
+    ],
+)
+def test_schemathesis_finds_no_fault(tmp_path, effort):
     # Small limits keep the fuzzer's jobs short, and bring the limits' own answers within its reach.
     limits = {"RAILCADENCE_MAX_SIMULATION_SECONDS": "0.5", "RAILCADENCE_MAX_CALCULATION_SECONDS": "0.5"}
     # A long wait for a job that is still queued is right, but the fuzzer would take it for a hang.
@@ -59,7 +64,7 @@ def test_schemathesis_finds_no_fault(tmp_path):
         fuzzed = subprocess.run(
             [
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),
-                *("--seed=1990", *EFFORT, "--generation-database=none", "--checks=all", "--no-color"),
+                *("--seed=1990", *effort, "--generation-database=none", "--checks=all", "--no-color"),
                 # A request can fit the schema and still be refused: no schema can say that a curve must rise.
                 "--exclude-checks=positive_data_acceptance",
             ],

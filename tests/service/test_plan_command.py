@@ -14,12 +14,12 @@ import pytest
 from service.demo import example
 from service.files.record_files import write_records
 from tests.asking import printed
-from tests.live_server import railcadence
+from tests.live_server import railcadence, railcadence_here
 from tests.service.stored import REAL, REPOSITORY, SYNTHETIC, needs_real_exports
 
 
 def plan(*arguments, as_of="2025-12-31"):
-    done = railcadence("plan", *arguments, "--as-of", as_of, "--json")
+    done = railcadence_here("plan", *arguments, "--as-of", as_of, "--json")
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 

@@ -12,7 +12,7 @@ import pytest
 
 from scenarios.plan.make import make_plan
 from service.demo import example
-from tests.live_server import LiveServer, railcadence
+from tests.live_server import LiveServer, railcadence, railcadence_here
 from tests.service.stored import REAL, SYNTHETIC, Network, needs_real_exports
 
 TODAY = datetime.now(UTC).date()
@@ -153,7 +153,7 @@ def test_check_exits_1_when_it_cannot_tell(server, tmp_path):
         ["--data-dir", tmp_path],
         ["--url", f"{server.url}/docs"],
     ):
-        done = railcadence("check", "nobody", *options)
+        done = railcadence_here("check", "nobody", *options)
         assert (done.returncode, done.stdout, done.stderr[:6]) == (1, "", "Error:")
 
 

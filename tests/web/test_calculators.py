@@ -18,6 +18,7 @@ from tests.web.browsing import TABLET, assert_accessible, watched_page
 from tests.web.networks import MARKUP, drawn, table_in
 from workers.local import answer_here
 
+EVERY_KIND_OF_CONTROL = ("sensitivity", "growth-fit", "minimum-action", "rule-limits", "delayed-action")
 PASTE = """(cell, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text/plain", text);
@@ -41,19 +42,22 @@ def one_page(browser, site):
         yield opened
 
 
+@pytest.mark.parametrize("audits_all", [False, pytest.param(True, marks=pytest.mark.long)])
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, name):
+def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, name, audits_all):
     page, scenario = one_page, SCENARIOS[name]
     expected = scenario.present(answer_here(scenario, scenario.inputs.model_validate(scenario.example)))
     page.goto(f"/calculators/{name}")
-    if scenario.kind == "simulation":
+    audited = audits_all or name in EVERY_KIND_OF_CONTROL
+    if audited and scenario.kind == "simulation":
         assert_accessible(page)
     page.locator("#run").click()
     expect(page).to_have_url(re.compile("/jobs/" if scenario.kind == "simulation" else r"\?case="))
     expect(headline(page)).to_have_text(without_code(expected.headline))
     expect(page.locator(".plot[data-drawn]")).to_have_count(len(expected.charts))
     assert expected.charts
-    assert_accessible(page)
+    if audited:
+        assert_accessible(page)
 
 
 def test_a_fault_stands_by_its_field_with_the_input_kept_and_the_result_can_be_taken_away(page):

@@ -10,6 +10,7 @@ from scenarios.policy_search import SCENARIO
 from scenarios.search import racing
 from scenarios.search.running import blocks_of, groups_of
 from scenarios.search.schema import PolicySearchInputs
+from service.kernels import compile_kernels
 from workers.local import run_here, warm_up
 
 CORES, SEEDS = 2, (1, 2, 3)
@@ -35,7 +36,8 @@ def equal_effort(inputs: PolicySearchInputs, replicates: int) -> dict[str, dict]
 
 
 def measure() -> Iterator[Ratio]:
-    warm_up(SCENARIO)
+    compile_kernels()
+    warm_up(SCENARIO, PolicySearchInputs.model_validate(SCENARIO.example))
     times, shares = [], []
     for seed in SEEDS:
         start = time.perf_counter()

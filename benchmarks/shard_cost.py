@@ -37,7 +37,11 @@ def measure() -> Iterator[Ratio]:
     summary = SCENARIO.run_block(INPUTS, [0, 200], lambda: None)
 
     def runner(database: Database, block_seconds: float) -> ShardRunner:
-        sleeping = replace(SCENARIO, run_block=lambda *block: time.sleep(block_seconds) or summary)
+        def sleep_through(inputs: DelayedActionInputs, task: list[int], checkpoint: object) -> dict:
+            time.sleep(block_seconds)
+            return summary | {"replicates": task[1] - task[0]}
+
+        sleeping = replace(SCENARIO, run_block=sleep_through)
         return ShardRunner(database, {SCENARIO.name: sleeping}, lease_seconds=30, alone=False)
 
     with PostgresServer(settings=()) as server, closing(Database(server.url())) as database:

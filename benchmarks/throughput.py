@@ -36,7 +36,7 @@ def measure() -> Iterator[Ratio]:
         by_turns(1, *rivals)
         served, bare = by_turns(7, *rivals)
     detail = f"{median(served):,.0f} a second against {median(bare):,.0f}, on {CONNECTIONS} connections"
-    yield Ratio("Requests a second over bare FastAPI's", ratios(served, bare), 0.7, True, detail)
+    yield Ratio("Requests a second over bare FastAPI's", ratios(served, bare), 0.8, True, detail)
 
 
 @contextmanager

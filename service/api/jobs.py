@@ -29,7 +29,7 @@ from workers.watching import JobWatcher
 # Lets the API browser's examples run as they stand. Deleting it can only remove a run of an example.
 EXAMPLE_ID = "example"
 
-_POLL_SECONDS = 0.05
+_FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.05, 0.3  # each poll takes a little from the workers
 _EVENT_SECONDS = 0.2
 
 JobId = Annotated[
@@ -61,11 +61,12 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
     async def waited_for(
         request: Request, grant: Granted, job: Annotated[jobs.Job, Depends(find)], wait: Wait = 0
     ) -> jobs.Job:
-        deadline = time.monotonic() + wait
+        deadline, pause = time.monotonic() + wait, _FIRST_POLL_SECONDS
         while not job.ended and time.monotonic() < deadline:
             if context.stopping.is_set() or await request.is_disconnected():
                 break
-            await anyio.sleep(_POLL_SECONDS)
+            await anyio.sleep(min(pause, deadline - time.monotonic()))
+            pause = min(1.05 * pause, _LONGEST_POLL_SECONDS)
             job = await to_thread.run_sync(find, grant, job.id)
         return job
 

@@ -18,7 +18,7 @@ from tests.servers import PostgresServer
 from tests.store.contents import url_of
 from workers.local import run_here
 
-STORED, CALLS, ROUNDS = 100_000, 50, 7
+STORED, CALLS, ROUNDS = 100_000, 20, 5
 REQUEST = {"replicates": 2, "years": 1, "seed": 1}
 OWNER = "planner"
 LISTS = ("", "status=queued", "status=failed", "name=plan", "name=delayed-action&status=cancelled")

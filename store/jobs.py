@@ -2,6 +2,7 @@
 
 import uuid
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, or_, select, true, update
@@ -91,7 +92,7 @@ def add(
 
 
 def by_id(connection: Connection, job_id: str, viewer: Viewer | None = None) -> Job | None:
-    return _newest(connection, (jobs.c.id == job_id) & or_(*_seen_by(viewer)))
+    return _newest(connection, (jobs.c.id == job_id) & or_(*chain(*_seen_by(viewer))))
 
 
 def by_number(connection: Connection, number: int) -> Job | None:
@@ -103,7 +104,7 @@ def by_idempotency_key(connection: Connection, key: str) -> Job | None:
 
 
 def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> Job | None:
-    return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*_seen_by(viewer)))
+    return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*chain(*_seen_by(viewer))))
 
 
 def page(
@@ -117,14 +118,15 @@ def page(
 ) -> list[Job]:
     """Newest first. `before` is a job's number."""
     query = _SELECT.order_by(jobs.c.number.desc()).limit(limit)
-    if status is not None:
-        query = query.where(jobs.c.status == status)
-    if name is not None:
-        query = query.where(jobs.c.name == name)
     if before is not None:
         query = query.where(jobs.c.number < before)
-    # One query for each way of seeing a job, since each has an index, and their OR has none.
-    found = {row.number: Job(*row) for seen in _seen_by(viewer) for row in connection.execute(query.where(seen))}
+    wanted = [(column, value) for column, value in ((jobs.c.status, status), (jobs.c.name, name)) if value is not None]
+    # One query for each way of seeing a job, since each has an index, and their OR has none. Networks' jobs are few,
+    # so those are found by network: joining "" to a column keeps SQLite from going by that column instead.
+    by_key, by_network = _seen_by(viewer)
+    queries = [query.where(seen, *(column == value for column, value in wanted)) for seen in by_key]
+    queries += [query.where(seen, *(column.concat("") == value for column, value in wanted)) for seen in by_network]
+    found = {row.number: Job(*row) for each in queries for row in connection.execute(each)}
     return [found[number] for number in sorted(found, reverse=True)[:limit]]
 
 
@@ -197,14 +199,14 @@ def _replace_shards(connection: Connection, number: int, **values: Any) -> None:
     connection.execute(delete(shards).where(shards.c.job_number == number))
 
 
-def _seen_by(viewer: Viewer | None) -> list[ColumnElement[bool]]:
-    """A job is seen if any of these holds."""
+def _seen_by(viewer: Viewer | None) -> tuple[list[ColumnElement[bool]], list[ColumnElement[bool]]]:
+    """A job is seen if any of these holds: the conditions on its key, and those on its network."""
     if viewer is None:
-        return [true()]
+        return [true()], []
     own = jobs.c.key_name == viewer.key_name
     if viewer.networks is None:
-        return [own, jobs.c.key_name.is_(None), jobs.c.network.is_not(None)]
-    return [own, *(jobs.c.network == name for name in viewer.networks)]
+        return [own, jobs.c.key_name.is_(None)], [jobs.c.network.is_not(None)]
+    return [own], [jobs.c.network == name for name in viewer.networks]
 
 
 def _newest(connection: Connection, condition: ColumnElement[bool]) -> Job | None:

@@ -23,6 +23,9 @@ def upgrade() -> None:
     op.add_column("jobs", sa.Column("key_name", sa.String(100)))
     op.create_index("ix_jobs_key_name_number", "jobs", ["key_name", "number"])
     op.create_index("ix_jobs_key_name_status_number", "jobs", ["key_name", "status", "number"])
+    op.create_index("ix_jobs_key_name_name_number", "jobs", ["key_name", "name", "number"])
+    op.create_index("ix_jobs_key_name_name_status_number", "jobs", ["key_name", "name", "status", "number"])
+    op.create_index("ix_jobs_name_status_number", "jobs", ["name", "status", "number"])
     op.create_index("ix_jobs_network_number", "jobs", ["network", "number"])
     op.create_index(
         "ix_jobs_of_networks", "jobs", ["number"], sqlite_where=_OF_A_NETWORK, postgresql_where=_OF_A_NETWORK

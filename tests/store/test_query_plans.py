@@ -1,12 +1,14 @@
-"""PostgreSQL reads a network's records in proportion to their number, even before it has statistics of them."""
+"""The databases read no more rows than a query needs, whatever statistics they have."""
 
 from contextlib import closing
+from itertools import product
 
 import pytest
 
 from service.networks.rows import offers_from, push
 from service.networks.writing import Caller, write_records
-from store import networks, records, schema
+from store import jobs, networks, records, schema
+from store.bulk import insert_rows
 from store.database import Database
 
 ROWS = 900  # too few for a write to refresh the statistics
@@ -35,3 +37,18 @@ def test_a_new_networks_rows_are_not_each_compared_with_every_other(postgresql, 
             assert ROWS <= connection.exec_driver_sql(FETCHED).scalar() - before <= 10 * (ROWS + others)
             analysed = "SELECT count(*) FROM pg_stats WHERE tablename = 'record_revisions'"
             assert bool(connection.exec_driver_sql(analysed).scalar()) == bool(others)
+
+
+@pytest.mark.parametrize("viewer", [None, *(jobs.Viewer("desk", held) for held in (None, frozenset({"north"})))])
+def test_sqlite_lists_jobs_without_going_through_those_that_do_not_fit(tmp_path, viewer):
+    job = {"name": "breakage", "status": "succeeded", "model_version": "1", "key_name": "desk", "inputs": "{}"}
+    job |= dict.fromkeys(("round", "estimated_seconds", "done_seconds", "served_at", "created_at", "request_digest"), 1)
+    with closing(Database(tmp_path / "jobs.db")) as database:
+        schema.upgrade(database)
+        with database.write() as connection:
+            insert_rows(connection, "jobs", [*job, "id"], [(*job.values(), str(number)) for number in range(5000)])
+            long_queries = []  # called after each 5,000 steps of one statement
+            connection.connection.driver_connection.set_progress_handler(lambda: long_queries.append(1), 5000)
+            for status, name in product([None, "succeeded", "failed"], [None, "breakage", "plan"]):
+                found = jobs.page(connection, status=status, name=name, before=None, limit=5, viewer=viewer)
+                assert (len(found), long_queries) == (5 * (status != "failed" and name != "plan"), []), (status, name)

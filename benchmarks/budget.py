@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.budget import SCENARIO
-from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.limits import Limits
+from scenarios.test_budget.scenario import SCENARIO
+from scenarios.test_budget.schema import BudgetResult
 
 TIMED_SEGMENTS, COMPARED_SEGMENTS = 10_000, 1000
 TODAY_INTERVAL_MGT = 20  # the constant interval of Orringer 1990, Fig. 19

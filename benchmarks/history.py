@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.delayed_action import SCENARIO, DelayedActionInputs
+from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from service.kernels import compile_kernels
 from store.bulk import insert_rows
 from store.database import Database, on_postgresql

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.delayed_action import DelayedActionInputs, run_block
+from scenarios.delayed_action.scenario import DelayedActionInputs, run_block
 from tests.oracles import day_by_day
 
 FAST_REPLICATES, PLAIN_REPLICATES = 5000, 80

@@ -54,13 +54,13 @@ def _on(server: LiveServer, size: str) -> Iterator[Ratio]:
         for name, path in PAGES.items():
             opened, answered = by_turns(ROUNDS, partial(_open, page, path), partial(answer_seconds, path))
             detail = (
-                f"with its charts drawn; the server takes {median(answered):.2f} s, and {first[name]:.2f} s at first"
+                f"with its plots drawn; the server takes {median(answered):.2f} s, and {first[name]:.2f} s at first"
             )
             yield Ratio(f"Seconds to open {name}", opened, 1, False, detail)
 
 
 def _open(page: Page, path: str) -> float:
-    """By the browser's own clock, from asking for the page to drawing its last chart."""
+    """By the browser's own clock, from asking for the page to drawing its last plot."""
     page.goto(f"/networks/large{path}")
     drawn = "() => !document.querySelector('.plot:not([data-drawn])') && performance.now()"
     return float(page.wait_for_function(drawn).json_value()) / 1000

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds, watching_memory
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth
-from service.files.record_files import write_records
+from service.exports.record_files import write_records
 from tests.live_server import COMMAND
 
 AS_OF = date(2025, 12, 31)

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.delayed_action import DelayedActionInputs, run_block
+from scenarios.delayed_action.scenario import DelayedActionInputs, run_block
 from tests.live_server import LiveServer
 
 JOB_SECONDS = 10

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Ratio, by_turns, ratios, seconds
-from scenarios.delayed_action import SCENARIO, DelayedActionInputs
+from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from service.kernels import compile_kernels
 from tests.live_server import LiveServer
 from tests.scaled_out import ScaledOut

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial, reduce
 
 from benchmarks.measuring import Ratio
-from scenarios.policy_search import SCENARIO
-from scenarios.search import racing
-from scenarios.search.running import blocks_of, groups_of
-from scenarios.search.schema import PolicySearchInputs
+from scenarios.policy_search import racing
+from scenarios.policy_search.running import blocks_of, groups_of
+from scenarios.policy_search.scenario import SCENARIO
+from scenarios.policy_search.schema import PolicySearchInputs
 from service.kernels import compile_kernels
 from workers.local import run_here, warm_up
 

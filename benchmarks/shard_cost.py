@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from benchmarks.measuring import Ratio, seconds
 from scenarios.core.declarations import BLOCK_SECONDS
-from scenarios.delayed_action import SCENARIO, DelayedActionInputs
+from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from store import schema
 from store.database import Database
 from tests.servers import PostgresServer

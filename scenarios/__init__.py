@@ -1,4 +1,5 @@
-"""One module per question: its schemas, an example, how it is shown, and the call into `models`.
+"""One module or package per question: its schemas, an example, how it is shown, and the call into `models`.
 
-A module here that defines `SCENARIO` is found by `scenarios.registry`, and needs no other wiring.
+`scenarios.registry` finds the `SCENARIO` of each module here, and of each package's `scenario.py`. It needs no other
+wiring.
 """

@@ -8,9 +8,9 @@ from models.inspection import cost
 from models.inspection.misses import LinearMisses
 from models.inspection.schedule import Schedule, Track, constant_schedule
 from models.numerics import TOLERANCE
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.prices import Prices
 from scenarios.inputs.quantities import TestsPerYear, TrackMiles
@@ -169,10 +169,10 @@ def present(result: AnnualCostResult) -> Presentation:
         for option in result.options
     ]
     columns = ("Tests", "Breaks a mile", *_PARTS.values(), "Total")
-    return Presentation(headline, [Table("Dollars a year (* not feasible)", columns, rows)], _charts(result))
+    return Presentation(headline, [Table("Dollars a year (* not feasible)", columns, rows)], _plots(result))
 
 
-def _charts(result: AnnualCostResult) -> list[Chart]:
+def _plots(result: AnnualCostResult) -> list[Plot]:
     options, best, target = result.options, result.optimal_tests_per_year, result.inputs.max_breaks_per_mile
     tests = [option.tests_per_year for option in options]
     costs = [Series(name, tests, [getattr(each, part) for each in options], "stacked") for part, name in _PARTS.items()]
@@ -182,8 +182,8 @@ def _charts(result: AnnualCostResult) -> list[Chart]:
     breaks = [Series("Broken rails", tests, [option.breaks_per_mile for option in options])]
     most = [] if target is None else [Mark("Most allowed", y=target)]
     return [
-        Chart("Cost of a year", "Tests a year", "Dollars", costs, cheapest),
-        Chart("Broken rails in a year", "Tests a year", "Breaks a mile", breaks, most),
+        Plot("Cost of a year", "Tests a year", "Dollars", costs, cheapest),
+        Plot("Broken rails in a year", "Tests a year", "Breaks a mile", breaks, most),
     ]
 
 

@@ -7,8 +7,8 @@ from pydantic import Field
 from models.fracture.cracks import Ending, grow
 from models.fracture.spectrum import CYCLES
 from models.fracture.units import INCH, MM
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Result
 from scenarios.inputs.grown_crack import Curve, as_growth, as_output, grows_from_mm, work_of
 from scenarios.inputs.spectrum_crack import CrackGrowthInputs
@@ -58,7 +58,7 @@ def present(result: CrackGrowthResult) -> Presentation:
     return Presentation(
         f"The crack grows from {sizes[0]:.3g} {unit} and {end} at {sizes[-1]:.3g} {unit}, after {mgt[-1]:,.4g} MGT.",
         [Table("Growth", ("Tonnage, MGT", f"Size, {unit}"), rows)],
-        [Chart("Size against tonnage", "Tonnage, MGT", f"Size, {unit}", [Series("Crack", mgt, sizes)])],
+        [Plot("Size against tonnage", "Tonnage, MGT", f"Size, {unit}", [Series("Crack", mgt, sizes)])],
     )
 
 

@@ -5,14 +5,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from models.network import scatter
-from models.network.clusters import FEWEST_DEFECTS, WINDOW_MILES, find_clusters
 from models.numerics import TOLERANCE
-from scenarios.core.charts import Chart, Mark, Series
+from models.risk import scatter
+from models.risk.clusters import FEWEST_DEFECTS, WINDOW_MILES, find_clusters
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
 
 MODEL_VERSION = "1"
@@ -199,7 +199,7 @@ def present(result: DefectClustersResult) -> Presentation:
     )
 
 
-def _along_the_track(result: DefectClustersResult) -> Chart:
+def _along_the_track(result: DefectClustersResult) -> Plot:
     joined = -(-len(result.defects_by_bin) // _MOST_BARS)
     firsts = np.arange(0, len(result.defects_by_bin), joined)
     edges = np.append(np.array(result.bin_edges_mp)[firsts], result.bin_edges_mp[-1])
@@ -207,7 +207,7 @@ def _along_the_track(result: DefectClustersResult) -> Chart:
     miles = joined * result.inputs.bin_miles
     strongest = sorted(result.clusters, key=lambda cluster: cluster.p_value)[:_MOST_MARKS]
     marks = [Mark(f"Cluster of {at.defects}", x=(at.from_mp + at.to_mp) / 2) for at in strongest]
-    return Chart(
+    return Plot(
         "Defects along the track",
         "Milepost",
         f"Defects in each {miles:g}-mile bin",
@@ -216,13 +216,13 @@ def _along_the_track(result: DefectClustersResult) -> Chart:
     )
 
 
-def _counts(result: DefectClustersResult) -> Chart:
+def _counts(result: DefectClustersResult) -> Plot:
     counts = [_range(row) for row in result.frequencies]
     series = [
         Series("Counted", counts, [row.observed_bins for row in result.frequencies], "bars"),
         Series("By chance", counts, [row.expected_bins for row in result.frequencies], "bars"),
     ]
-    return Chart("The counts against chance", "Defects in a bin", "Bins", series)
+    return Plot("The counts against chance", "Defects in a bin", "Bins", series)
 
 
 def _range(row: CountFrequency) -> str:

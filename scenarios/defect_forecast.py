@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from models.inspection import forecast, misses
 from models.inspection.chart import ORRINGER_1990
 from models.numerics import Floats
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
 from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model, miss_model_warnings
 from scenarios.inputs.quantities import IntervalMgt, RailAgeMgt
@@ -162,13 +162,13 @@ def present(result: DefectForecastResult) -> Presentation:
         f"Service defects per {result.inputs.interval_mgt:g} MGT",
     )
     tables = [Table("On a mile of track", columns, ages), Table("Lives", ("Rails with a defect", "Age, MGT"), lives)]
-    return Presentation(headline, [table for table in tables if table.rows], _charts(result))
+    return Presentation(headline, [table for table in tables if table.rows], _plots(result))
 
 
-def _charts(result: DefectForecastResult) -> list[Chart]:
-    def by_age(title: str, unit: str, figure: str, *marks: Mark) -> Chart:
+def _plots(result: DefectForecastResult) -> list[Plot]:
+    def by_age(title: str, unit: str, figure: str, *marks: Mark) -> Plot:
         ages, values = [at.rail_age_mgt for at in result.by_age], [getattr(at, figure) for at in result.by_age]
-        return Chart(title, "Rail age, MGT", unit, [Series(title, ages, values)], marks)
+        return Plot(title, "Rail age, MGT", unit, [Series(title, ages, values)], marks)
 
     return [
         by_age("Defects formed so far", "Defects a mile", "defects_per_mile"),

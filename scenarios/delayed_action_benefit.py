@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from models.inspection import benefit
 from scenarios.core.alternatives import one_of
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
 from scenarios.inputs.quantities import Fraction
 from scenarios.inputs.sizing_error import SOURCE, printed_error_warning
@@ -106,14 +106,14 @@ def present(result: BenefitResult) -> Presentation:
     ]
     least, most = min(1, ratio), max(2, 1.2 * ratio)
     ratios = [least + (most - least) * step / 50 for step in range(51)]
-    chart = Chart(
+    plot = Plot(
         "Net benefit against the car's gain",
         "Car miles a day, delayed over immediate",
         "Failures saved in 1,000 miles",
         [Series("Net benefit", ratios, [result.inputs.balance_at(each).net for each in ratios])],
         [Mark("This line", ratio, net), Mark("Break-even", y=0)],
     )
-    return Presentation(headline, [Table("", ("Figure", "Value"), rows)], [chart])
+    return Presentation(headline, [Table("", ("Figure", "Value"), rows)], [plot])
 
 
 _REPORT = {"detected_per_mile_year": 0.5, "car_miles_ratio": 1.29}

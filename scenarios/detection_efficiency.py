@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from models.inspection import misses
 from scenarios.core.alternatives import chosen_by, tagged
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result
 from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model, miss_model_warnings
 from scenarios.inputs.quantities import IntervalMgt
@@ -89,15 +89,15 @@ def present(result: DetectionEfficiencyResult) -> Presentation:
     return Presentation(
         f"Testing every {longest:g} MGT finds {efficiency:.1%} of defects before they break.",
         [Table("", ("Interval, MGT", "Service defects per detected", "Found before breaking"), rows)],
-        [_efficiency_chart(result)],
+        [_efficiency_plot(result)],
     )
 
 
-def _efficiency_chart(result: DetectionEfficiencyResult) -> Chart:
+def _efficiency_plot(result: DetectionEfficiencyResult) -> Plot:
     by_interval = dict(sorted(zip(result.inputs.intervals(), result.net_efficiency, strict=True)))
     found = [100 * share for share in by_interval.values()]
     series = Series("Found", list(by_interval), found, "line" if len(found) > 1 else "points")
-    return Chart("Defects found before they break", "Interval, MGT", "Percent of defects", [series])
+    return Plot("Defects found before they break", "Interval, MGT", "Percent of defects", [series])
 
 
 def _by_interval(**miss_model: object) -> dict[str, object]:

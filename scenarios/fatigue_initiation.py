@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from models.fracture import initiation
 from models.fracture.spectrum import Spectrum
 from models.fracture.units import KSI
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.measures import STRESS, field_of, metric, settle
 from scenarios.inputs.quantities import AnnualMgt, Fraction
@@ -164,11 +164,11 @@ def present(result: FatigueInitiationResult) -> Presentation:
     title = f"Levels, the most damaging {f'{len(worst)} ' * (len(worst) < len(result.levels))}first ({unit})"
     amplitude = f"Amplitude at zero mean, {unit}"
     by_level = Series("Damage", [level.equivalent_amplitude_mpa / mpa for level in worst], shares, "points")
-    charts = [_sn_chart(result, amplitude, mpa), Chart("Where the damage is done", amplitude, "Percent", [by_level])]
-    return Presentation(headline, [Table(title, columns, rows)], charts)
+    plots = [_sn_plot(result, amplitude, mpa), Plot("Where the damage is done", amplitude, "Percent", [by_level])]
+    return Presentation(headline, [Table(title, columns, rows)], plots)
 
 
-def _sn_chart(result: FatigueInitiationResult, label: str, mpa: float) -> Chart:
+def _sn_plot(result: FatigueInitiationResult, label: str, mpa: float) -> Plot:
     line = result.inputs.sn_line
     harmful = {
         level.equivalent_amplitude_mpa: level.cycles_to_crack for level in result.levels if level.cycles_to_crack
@@ -182,7 +182,7 @@ def _sn_chart(result: FatigueInitiationResult, label: str, mpa: float) -> Chart:
         Series("Its points", line.cycles, (line.tested_mpa() / mpa).tolist(), "points"),
         Series("The spectrum's levels", list(harmful.values()), [stress / mpa for stress in harmful], "points"),
     ]
-    return Chart("The S-N line", "Cycles to a crack", label, series, log_x=True, log_y=line.axes == "log-log")
+    return Plot("The S-N line", "Cycles to a crack", label, series, log_x=True, log_y=line.axes == "log-log")
 
 
 _SYNTHETIC = {

@@ -7,8 +7,8 @@ from pydantic import Field
 from models.fracture.cracks import Ending, grow
 from models.fracture.units import MILLION_TONNES, MM
 from models.numerics import DAYS_PER_YEAR
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Result
 from scenarios.inputs.foot_crack import FootCrackInputs
 from scenarios.inputs.grown_crack import Curve, as_growth, as_output, curve_rows, grows_from_mm, work_of
@@ -66,7 +66,7 @@ def present(result: FootCrackResult) -> Presentation:
         f"A crack {depths[0]:.3g} mm deep {end} at {depths[-1]:.3g} mm, after {days[-1]:,.0f} days "
         f"({result.life_million_tonnes:,.4g} million tonnes).",
         [Table("Growth", ("Days", "Depth, mm", "Half-length, mm"), rows)],
-        [Chart("Size against time", "Days", "Size, mm", series)],
+        [Plot("Size against time", "Days", "Size, mm", series)],
     )
 
 

@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 from models.fracture import fitting, steel
 from models.fracture.steel import Law
 from scenarios.core.allowance import spend
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError, parse
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.crack_geometry import ConstantFactor, RailFlaw, SpecimenGeometry, in_full
 from scenarios.inputs.material import Exponent, FittedLaw, Gamma, LawKind, OwnLaw, as_input
@@ -189,7 +189,7 @@ def present(result: GrowthFitResult) -> Presentation:
     return Presentation(
         headline,
         [Table("The law", ("Constant", "Value"), constants), *tables],
-        [Chart("The constants go together", "Exponent", "C, m a cycle", [points], log_y=True)],
+        [Plot("The constants go together", "Exponent", "C, m a cycle", [points], log_y=True)],
     )
 
 

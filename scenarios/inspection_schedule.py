@@ -5,10 +5,10 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from models.inspection.schedule import Schedule, constant_schedule
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Outputs, Result
 from scenarios.inputs.quantities import TestsPerYear
 from scenarios.inputs.track_year import SOURCE, TrackYear
@@ -83,11 +83,11 @@ def present(result: InspectionScheduleResult) -> Presentation:
     )
 
 
-def _beside_even_spacing(result: InspectionScheduleResult, figure: str, title: str, unit: str) -> Chart:
+def _beside_even_spacing(result: InspectionScheduleResult, figure: str, title: str, unit: str) -> Plot:
     tests = [str(test + 1) for test in range(len(result.intervals_mgt))]
     years = {"This spacing": result, "Even spacing": result.constant}
     series = [Series(name, tests, getattr(year, figure), "bars") for name, year in years.items()]
-    return Chart(title, "After test", unit, series)
+    return Plot(title, "After test", unit, series)
 
 
 _PAPER = {"annual_mgt": 80, "rail_age_mgt": 300, "tests_per_year": 4}

@@ -29,8 +29,8 @@ from scenarios.inputs.growth import (
 from scenarios.inputs.inspections import (
     Inspections,
     Longest,
-    grid_chart,
     grid_headline,
+    grid_plot,
     grid_tables,
     inspection_warnings,
 )
@@ -134,7 +134,7 @@ def present(result: MinimumActionResult) -> Presentation:
     return Presentation(
         grid_headline(result.inputs, result.break_fraction[0][0], result),
         grid_tables(result.inputs, cells, result),
-        [grid_chart(result.inputs, result.break_fraction)],
+        [grid_plot(result.inputs, result.break_fraction)],
     )
 
 

@@ -10,10 +10,10 @@ from models.inspection import sizing
 from models.inspection.sizing import SizingError
 from models.numerics import Floats
 from scenarios.core.alternatives import one_of
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.sizing_error import (
     SOURCE,
@@ -184,14 +184,14 @@ def present(result: MisclassificationResult) -> Presentation:
     sizes = np.linspace(inputs.limit_pct, inputs.max_size_pct, 121)
     chances = Series("Chance", sizes.tolist(), [100 * chance for chance in inputs.chances(sizes)])
     marks = [Mark("Counted from", x=inputs.counted_from())]
-    charts = [Chart("Chance of passing as small", "True size, % of the head", "Percent", [chances], marks)]
+    plots = [Plot("Chance of passing as small", "True size, % of the head", "Percent", [chances], marks)]
     if pairs := inputs.sizing_pairs:
         measured, true = [pair.measured_pct for pair in pairs], [pair.true_pct for pair in pairs]
         ends = [0, max(measured + true)]
         series = [Series("Defects", measured, true, "points"), Series("No error", ends, ends)]
-        charts.append(Chart("The sizing pairs", "Measured, % of the head", "True, % of the head", series))
+        plots.append(Plot("The sizing pairs", "Measured, % of the head", "True, % of the head", series))
     tables = [Table("", ("Figure", "Value"), figures), Table("", ("True size, %", "Passes as small"), by_size)]
-    return Presentation(headline, tables, charts)
+    return Presentation(headline, tables, plots)
 
 
 SCENARIO = Calculation(

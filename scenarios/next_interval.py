@@ -7,10 +7,10 @@ from pydantic import Field
 
 from models.inspection import chart
 from models.inspection.double_track import Counts, count_alternating
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
 from scenarios.inputs.chart_settings import ChartSettings, range_warnings
 from scenarios.inputs.double_track import AlternatingTrack, DoubleTrack, InterlockedTrack
@@ -121,7 +121,7 @@ def present(result: NextIntervalResult) -> Presentation:
     return Presentation(headline, [Table("", ("Figure", "Value"), rows)], [_scheduling_chart(result)])
 
 
-def _scheduling_chart(result: NextIntervalResult) -> Chart:
+def _scheduling_chart(result: NextIntervalResult) -> Plot:
     rate = result.total_per_mile
     series = [
         result.inputs.master_curve(rate),
@@ -132,7 +132,7 @@ def _scheduling_chart(result: NextIntervalResult) -> Chart:
         Mark(f"Previous: {result.previous_interval_mgt:.4g} MGT", y=result.previous_interval_mgt),
         Mark(f"Next: {result.next_interval_mgt:.4g} MGT", rate, result.next_interval_mgt),
     ]
-    return Chart("The scheduling chart", "All defects a mile, for one test", "Interval, MGT", series, marks)
+    return Plot("The scheduling chart", "All defects a mile, for one test", "Interval, MGT", series, marks)
 
 
 def _counted(miles: float, mgt: float, detected: int, service: int) -> dict[str, float]:

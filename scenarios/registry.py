@@ -8,12 +8,15 @@ import scenarios
 from scenarios.core.declarations import Calculation, Scenario, Simulation
 from scenarios.core.faults import choices_hint, quoted
 
+# Every other module or package in `scenarios` must declare a scenario, so one that forgets to fails on import.
+_NOT_SCENARIOS = {"core", "inputs", "plan", "registry", "rule_sets", "validation"}
+
 
 def _declared() -> dict[str, Scenario[Any, Any]]:
     modules = (
-        importlib.import_module(found.name)
-        for found in pkgutil.iter_modules(scenarios.__path__, "scenarios.")
-        if not found.ispkg and found.name != __name__
+        importlib.import_module(f"scenarios.{found.name}{'.scenario' if found.ispkg else ''}")
+        for found in pkgutil.iter_modules(scenarios.__path__)
+        if found.name not in _NOT_SCENARIOS
     )
     return {module.SCENARIO.name: module.SCENARIO for module in modules}
 

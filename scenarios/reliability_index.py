@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from models.fracture.reliability import break_fraction, reliability_index
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result
 
 MODEL_VERSION = "1"
@@ -69,7 +69,7 @@ def present(result: ReliabilityIndexResult) -> Presentation:
     return Presentation(
         f"{100 * result.break_fraction:.3g}% break, because the load reaches their strength.",
         [Table("", ("Figure", "Value"), rows)],
-        [Chart("Strength and load", "Strength or load", "Probability density", series)] if series else [],
+        [Plot("Strength and load", "Strength or load", "Probability density", series)] if series else [],
     )
 
 

@@ -5,18 +5,18 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from models.days import date_of, day_of
 from models.inspection import sizing
 from models.inspection.growth import GrowthCurve
-from models.network import remedial
-from models.network.days import date_of, day_of
-from models.network.records import DefectType
-from models.network.remedial import Measures, Option, Situation
-from models.network.rules import Rules
 from models.numerics import DAYS_PER_YEAR
-from scenarios.core.charts import Chart, Mark, Series
+from models.records import DefectType
+from models.rules.fra213 import remedial
+from models.rules.fra213.book import Rules
+from models.rules.fra213.remedial import Measures, Option, Situation
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
@@ -186,10 +186,10 @@ def present(result: RemedialActionResult) -> Presentation:
         )
         for course in result.courses
     ]
-    return Presentation(headline, tables, _speed_chart(result) + _break_chart(result))
+    return Presentation(headline, tables, _speed_plot(result) + _break_plot(result))
 
 
-def _speed_chart(result: RemedialActionResult) -> list[Chart]:
+def _speed_plot(result: RemedialActionResult) -> list[Plot]:
     series = [
         Series(
             " and ".join(course.notes),
@@ -199,10 +199,10 @@ def _speed_chart(result: RemedialActionResult) -> list[Chart]:
         )
         for course in result.courses
     ]
-    return [Chart("Speed limits", "Stage", "mph", series)] if series else []
+    return [Plot("Speed limits", "Stage", "mph", series)] if series else []
 
 
-def _break_chart(result: RemedialActionResult) -> list[Chart]:
+def _break_plot(result: RemedialActionResult) -> list[Plot]:
     inputs = result.inputs
     if result.days_to_break is None or inputs.size_pct is None or inputs.annual_mgt is None:
         return []
@@ -221,7 +221,7 @@ def _break_chart(result: RemedialActionResult) -> list[Chart]:
     ]
     marks = [Mark(f"End of {name}", x=day) for day, name in deadlines.items()]
     series = [Series("By the model", days, chances)]
-    return [Chart("Chance that it has broken", "Days since it was found", "Percent", series, marks)]
+    return [Plot("Chance that it has broken", "Days since it was found", "Percent", series, marks)]
 
 
 _FOUND = {"track_class": 4, "found_on": "2025-03-10"}

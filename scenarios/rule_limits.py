@@ -2,11 +2,11 @@
 
 from pydantic import Field
 
-from models.network.days import fewest_days_in
-from models.network.rules import Combination, SearchRule, earliest
-from scenarios.core.charts import Chart, Series
+from models.days import fewest_days_in
+from models.rules.fra213.book import Combination, SearchRule, earliest
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
 from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
 
@@ -100,8 +100,8 @@ def present(result: RuleLimitsResult) -> Presentation:
     traffic, rule = range(10, 160, 10), result.inputs.rule()
     tests = [rule.least_tests_per_year(annual_mgt) for annual_mgt in traffic]
     required = Series("Tests", list(traffic), tests, "bars")
-    charts = [Chart("Fewest tests that meet the rule", "Traffic, MGT a year", "Tests a year", [required])]
-    return Presentation(result.requirement, [Table("", ("Figure", "Value"), rows)], charts if any(tests) else [])
+    plots = [Plot("Fewest tests that meet the rule", "Traffic, MGT a year", "Tests a year", [required])]
+    return Presentation(result.requirement, [Table("", ("Figure", "Value"), rows)], plots if any(tests) else [])
 
 
 SCENARIO = Calculation(

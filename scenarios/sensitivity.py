@@ -4,10 +4,10 @@ import math
 
 from pydantic import Field
 
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import parse
 from scenarios.core.paths import number_at
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
 from scenarios.inputs.track_year import SOURCE
 from scenarios.inputs.variation import NAME, InputRange, Variation
@@ -128,11 +128,11 @@ def present(result: SensitivityResult) -> Presentation:
         Series("Input at its maximum", names, [row.output_at_maximum for row in drawn], "points"),
     ]
     base = [] if result.base_output is None else [Mark("Base", y=result.base_output)]
-    charts = [
-        Chart("Arc elasticity", "Input", "Percent of output for each percent of input", bars),
-        Chart("The output at the ends of each range", "Input", output, ends, base),
+    plots = [
+        Plot("Arc elasticity", "Input", "Percent of output for each percent of input", bars),
+        Plot("The output at the ends of each range", "Input", output, ends, base),
     ]
-    return Presentation(headline, [Table("", columns, rows)], charts)
+    return Presentation(headline, [Table("", columns, rows)], plots)
 
 
 TABLE_1 = {

@@ -5,9 +5,9 @@ from pydantic import Field
 
 from models.fracture import track
 from models.fracture.units import KSI, MILLION_TONNES
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.spectrum import (
     MOST_LEVELS,
@@ -107,7 +107,7 @@ def present(result: StressSpectrumResult) -> Presentation:
         f"One MGT brings {result.total_cycles_per_mgt:,.6g} cycles at {len(order)} level{'s' * (len(order) > 1)}, "
         f"with ranges up to {max(result.ranges_mpa):.4g} MPa ({max(result.ranges_ksi):.3g} ksi).",
         [Table("Levels", ("Range, MPa", "Range, ksi", "Max, MPa", "Min, MPa", "Cycles an MGT"), rows)],
-        [Chart("Exceedances", "Cycles an MGT at or above the range", "Stress range, MPa", [series], log_x=True)],
+        [Plot("Exceedances", "Cycles an MGT at or above the range", "Stress range, MPa", [series], log_x=True)],
     )
 
 

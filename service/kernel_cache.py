@@ -11,16 +11,21 @@ import platformdirs
 
 import models
 
+# import-linter keeps Numba out of these, and keeps the packages that have kernels from importing them.
+_WITHOUT_KERNELS = {"days.py", "network", "planning", "records", "risk", "rules", "track"}
+
 
 def use_kernel_cache() -> Path:
     """Numba fails at import if it finds no folder to write to, so this always gives it one.
 
-    It notices a change to a kernel's own file but not to one that the kernel calls, so each state of `models`
-    gets a folder of its own.
+    It notices a change to a kernel's own file but not to one that the kernel calls, so each state of the
+    packages that kernels can reach gets a folder of its own.
     """
     digest = hashlib.sha256()
-    for source in sorted(Path(models.__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
+    package = Path(models.__file__).parent
+    for source in sorted(package.rglob("*.py")):
+        if source.relative_to(package).parts[0] not in _WITHOUT_KERNELS:
+            digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("railcadence", appauthor=False)
     name = f"kernels-{digest.hexdigest()[:16]}"
     folder = Path(root) if Path(root).name == name else Path(root, name)

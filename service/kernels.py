@@ -16,8 +16,8 @@ from scenarios.core.declarations import Checkpoint, Simulation
 from scenarios.core.faults import parse
 from scenarios.registry import CALCULATIONS, SCENARIOS, SIMULATIONS
 from service.kernel_cache import use_kernel_cache
-from workers.child import in_child
 from workers.local import warm_up
+from workers.subprocesses import in_subprocess
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ class KernelCompiler:
             return
         log.info("Compiling the kernels of %s, which is done once", part)
         try:
-            in_child(partial(_compile_in_child, part))
+            in_subprocess(partial(_compile_in_child, part))
         except Exception as error:
             log.warning("Could not compile the kernels of %s ahead, so their first use will: %r", part, error)
 

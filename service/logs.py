@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from scenarios.core.faults import printable
-from service.access.settings import AccessSettings
+from service.access_settings import AccessSettings
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 

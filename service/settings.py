@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from scenarios.core.limits import Limits
-from service.access.settings import AccessSettings
+from service.access_settings import AccessSettings
 
 PREFIX = "RAILCADENCE_"
 IN_MEMORY = "memory://"

@@ -10,7 +10,7 @@ from store.tables import jobs, networks
 
 
 @dataclass(frozen=True)
-class Network:
+class StoredNetwork:
     number: int
     name: str
     is_demo: bool
@@ -24,22 +24,22 @@ class Network:
     rows_changed_at: str
 
 
-_SELECT = select(*(networks.c[field.name] for field in fields(Network)))
+_SELECT = select(*(networks.c[field.name] for field in fields(StoredNetwork)))
 
 
-def add(connection: Connection, name: str, *, settings: str, created_at: float, is_demo: bool = False) -> Network:
+def add(connection: Connection, name: str, *, settings: str, created_at: float, is_demo: bool = False) -> StoredNetwork:
     empty = {"revision": 0, "column_mapping": "{}", "rows_changed_at": "{}"}
     row = insert(networks).values(name=name, settings=settings, created_at=created_at, is_demo=is_demo, **empty)
-    return Network(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
+    return StoredNetwork(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
 
 
-def by_name(connection: Connection, name: str) -> Network | None:
+def by_name(connection: Connection, name: str) -> StoredNetwork | None:
     row = connection.execute(_SELECT.where(networks.c.name == name)).first()
-    return None if row is None else Network(*row)
+    return None if row is None else StoredNetwork(*row)
 
 
-def every(connection: Connection) -> list[Network]:
-    return [Network(*row) for row in connection.execute(_SELECT.order_by(networks.c.name))]
+def every(connection: Connection) -> list[StoredNetwork]:
+    return [StoredNetwork(*row) for row in connection.execute(_SELECT.order_by(networks.c.name))]
 
 
 def change(connection: Connection, number: int, **values: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.network.records import NO, YES, Columns, Records
+from models.records import NO, YES, Columns, Records
 
 Fields = dict[str, Any]
 

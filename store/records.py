@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindparam, func, select, true
 
-from models.network.records import Records
+from models.records import Records
 from store.bulk import insert_rows
 from store.database import on_postgresql
 from store.record_fields import HOLDERS, as_columns

@@ -12,7 +12,7 @@ from store import shards
 from store.database import Database, DatabaseUnavailableError
 from workers.celery_app import create_celery
 from workers.consuming import CeleryWorker
-from workers.planning import WHOLE_JOBS
+from workers.network_jobs.plan import WHOLE_JOBS
 from workers.runner import Prepare, ShardRunner
 from workers.scheduler import Scheduler
 from workers.sweeper import Sweeper

@@ -8,7 +8,7 @@ from scenarios.core.faults import InputError, parse
 from scenarios.plan.network_settings import NightlySettings
 from store import networks
 from store.database import Database
-from workers.planning import queue_plan, settings_of
+from workers.network_jobs.plan import queue_plan, settings_of
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ def start_nightly_plans(database: Database, now: float) -> None:
             _note_failure(database, network, f"This release no longer accepts the network's settings. {error}")
 
 
-def _start_if_due(database: Database, network: networks.Network, now: float) -> None:
+def _start_if_due(database: Database, network: networks.StoredNetwork, now: float) -> None:
     stored = json.loads(network.settings)
     settings = parse(NightlySettings, {name: stored[name] for name in NightlySettings.model_fields})
     due = night_due(settings, now)
@@ -43,7 +43,7 @@ def _start_if_due(database: Database, network: networks.Network, now: float) -> 
             queue_plan(connection, current, due)
 
 
-def _note_failure(database: Database, network: networks.Network, reason: str) -> None:
+def _note_failure(database: Database, network: networks.StoredNetwork, reason: str) -> None:
     if network.last_run_error != reason:
         log.error("No nightly plan for %s. %s", network.name, reason)
         with database.write() as connection:

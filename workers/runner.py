@@ -15,9 +15,9 @@ from scenarios.core.faults import InputError, parse
 from store import jobs, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
-from workers.child import in_child
 from workers.leases import AbandonedError, LeaseKeeper
 from workers.submission import as_rows, first_round
+from workers.subprocesses import in_subprocess
 
 log = logging.getLogger(__name__)
 
@@ -109,7 +109,7 @@ class ShardRunner:
 
     def _run_in_child(self, run: Callable[[], bool], job: jobs.Job, checkpoint: Checkpoint) -> None:
         try:
-            if in_child(run, checkpoint):
+            if in_subprocess(run, checkpoint):
                 log_end(job.id, "succeeded")
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT):

@@ -31,7 +31,7 @@ class Chart:
 ORRINGER_1990 = Chart()
 
 
-class Reading(NamedTuple):
+class ChartReading(NamedTuple):
     master_mgt: float
     adjusted_mgt: float
     next_mgt: float
@@ -59,7 +59,7 @@ def read_chart(
     chart: Chart = ORRINGER_1990,
     method: Procedure = "chart",
     max_interval_mgt: float | None = None,
-) -> Reading:
+) -> ChartReading:
     """The next interval, from the defect rates per mile and test.
 
     Section 3.1 lists the 3/4 and 3/2 limits before the rounding, but the worked examples of section 3.3
@@ -84,7 +84,7 @@ def read_chart(
     for ceiling, name in ceilings:
         if ceiling is not None and interval > ceiling + TOLERANCE:
             interval, limited_by = ceiling, name
-    return Reading(master, adjusted, interval, limited_by)
+    return ChartReading(master, adjusted, interval, limited_by)
 
 
 def days_within(interval_mgt: float, annual_mgt: float) -> int:

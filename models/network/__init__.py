@@ -1,1 +1,1 @@
-"""A railroad's own records, the federal rules, and what follows from them for each segment."""
+"""The import paths of release 0.1.0, which programs may go on using. The code is in the packages beside this one."""

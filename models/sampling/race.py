@@ -37,7 +37,7 @@ def front_of(means: Floats) -> Ints:
     return np.asarray(order[means[order, 1] < least_before])
 
 
-class Standing(NamedTuple):
+class Contenders(NamedTuple):
     """The candidates still racing, all after the same replicates. The figures are a cost, then a risk."""
 
     batch_means: Floats  # (candidate, figure, batch)

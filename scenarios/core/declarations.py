@@ -9,10 +9,10 @@ from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
-from scenarios.core.charts import Chart
 from scenarios.core.faults import parse
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
 from scenarios.core.numbers import WHOLE
+from scenarios.core.plots import Plot
 from scenarios.core.schemas import Inputs, Result, optional
 
 BLOCK_SECONDS = 1.0
@@ -47,11 +47,11 @@ class Table(NamedTuple):
 
 
 class Presentation(NamedTuple):
-    """A result for people: one sentence, then charts and tables."""
+    """A result for people: one sentence, then plots and tables."""
 
     headline: str
     tables: Sequence[Table]
-    charts: Sequence[Chart] = ()
+    plots: Sequence[Plot] = ()
 
 
 class Block(NamedTuple):

@@ -1,8 +1,8 @@
-"""Estimates as people see them: in a table's cell, and as a chart's series."""
+"""Estimates as people see them: in a table's cell, and as a plot's series."""
 
 from collections.abc import Sequence
 
-from scenarios.core.charts import Series
+from scenarios.core.plots import Series
 from scenarios.core.schemas import Estimate
 
 

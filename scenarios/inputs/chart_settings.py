@@ -8,7 +8,7 @@ from pydantic import Field
 
 from models.inspection import chart
 from models.inspection.chart import ORRINGER_1990 as REPORT
-from scenarios.core.charts import Series
+from scenarios.core.plots import Series
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.miss_model import OffsetMgt, Slope
 from scenarios.inputs.quantities import IntervalMgt

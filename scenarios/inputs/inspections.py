@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from models.inspection.growth import SizeUnit
 from models.inspection.misses import ActionTimes
 from scenarios.core.alternatives import chosen_by, one_of, tagged
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.declarations import Table
 from scenarios.core.faults import InputError
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, optional
 from scenarios.inputs.points import check_rising
 from scenarios.inputs.quantities import AnnualMgt, SizeMm, SizePct
@@ -153,7 +153,7 @@ def grid_tables(inputs: Inspections, cells: Sequence[Sequence[str]], longest: Lo
     return tables
 
 
-def grid_chart(inputs: Inspections, *grids: Sequence[Sequence[float]]) -> Chart:
+def grid_plot(inputs: Inspections, *grids: Sequence[Sequence[float]]) -> Plot:
     """Of the fractions, and of their low and high ends if they have them."""
     order = sorted(range(len(inputs.intervals())), key=inputs.intervals().__getitem__)
     intervals = [inputs.intervals()[row] for row in order]
@@ -162,4 +162,4 @@ def grid_chart(inputs: Inspections, *grids: Sequence[Sequence[float]]) -> Chart:
         means, *ends = ([100 * grid[row][column] for row in order] for grid in grids)
         series.append(Series(label, intervals, means, "line" if len(order) > 1 else "points", *ends))
     marks = [] if inputs.target_break_fraction is None else [Mark("Target", y=100 * inputs.target_break_fraction)]
-    return Chart("Defects that break", f"Test interval, {inputs.unit_name()}", "Break before repair, %", series, marks)
+    return Plot("Defects that break", f"Test interval, {inputs.unit_name()}", "Break before repair, %", series, marks)

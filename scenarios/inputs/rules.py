@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from models.network.records import TrackClass
-from models.network.rules import Rules
+from models.records import TrackClass
+from models.rules.fra213.book import Rules
 from scenarios.core.faults import InputError, parse, pointer_to, quoted
 
 _LARGEST = {"never_over_years": 100, "max_interval_months": 1200, "penalty_after_periods": 20}

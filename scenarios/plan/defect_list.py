@@ -2,16 +2,16 @@
 
 from datetime import date
 
-from models.network.days import date_of
-from models.network.history import History, Network
-from models.network.open_defects import DefectLog, number_or_none
-from models.network.records import YES
+from models.days import date_of
+from models.planning.open_defects import DefectLog, number_or_none
+from models.records import YES
+from models.track.history import History, PlacedNetwork
 from scenarios.plan.segment_entry import dated
 from scenarios.plan.segment_schema import OpenDefect
 
 
 class OpenDefects:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: PlacedNetwork) -> None:
         self._network, self.log = network, DefectLog(network)
         self._unclaimed = self.log.unrepaired()
 

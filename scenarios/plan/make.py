@@ -7,19 +7,19 @@ from datetime import date
 import numpy as np
 from scipy.special import ndtri
 
-from models.network import backtest
-from models.network.calibration import Calibration
-from models.network.coming_to_light import light_table
-from models.network.compliance import Compliance
-from models.network.days import day_of, year_end
-from models.network.due import when_due
-from models.network.evidence import EvidenceGatherer
-from models.network.history import Network, records_up_to
-from models.network.open_defects import number_or_none
-from models.network.outlook import LEVEL, Outlook, outlook
-from models.network.persistence import ClusterGatherer
-from models.network.proposal import propose_segments
-from models.network.records import Records
+from models.days import day_of, year_end
+from models.planning.compliance import Compliance
+from models.planning.due import when_due
+from models.planning.open_defects import number_or_none
+from models.records import Records
+from models.risk import backtest
+from models.risk.calibration import Calibration
+from models.risk.discovery_lag import light_table
+from models.risk.evidence import EvidenceGatherer
+from models.risk.outlook import LEVEL, Outlook, outlook
+from models.risk.recurring_clusters import ClusterGatherer
+from models.track.history import PlacedNetwork, records_up_to
+from models.track.proposal import propose_segments
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import OpenDefects, by_urgency
@@ -38,7 +38,7 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
     policy, proposed = settings.policy(), not len(records.segments)
     if proposed:
         records = replace(records, segments=propose_segments(records_up_to(records, today)))
-    network = Network(records, today, policy)
+    network = PlacedNetwork(records, today, policy)
     past_years = backtest.testable_years(network.first_day, today)
     evidence = EvidenceGatherer([*(year_end(year - 1) for year in past_years), today])
     clusters, open_defects = ClusterGatherer(today), OpenDefects(network)

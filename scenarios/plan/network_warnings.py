@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.network.days import date_of, days_of
-from models.network.history import Network, tonnage_days
-from models.network.open_defects import DefectLog, number_or_none
-from models.network.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage
+from models.days import date_of, days_of
 from models.numerics import Ints
+from models.planning.open_defects import DefectLog, number_or_none
+from models.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage
+from models.track.history import PlacedNetwork, tonnage_days
 from scenarios.core.schemas import Notice
 from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
 from scenarios.plan.segment_schema import SegmentPlan
@@ -18,7 +18,7 @@ _PLAUSIBLE_LIFE_FACTOR = 2.5
 _POOR_COVERAGE = 0.75
 
 
-def unplaced_records(network: Network, log: DefectLog) -> dict[str, Unplaced]:
+def unplaced_records(network: PlacedNetwork, log: DefectLog) -> dict[str, Unplaced]:
     rows = {name: placed.on_no_segment for name, placed in network.placed.items()}
     rows["actions"] = np.array(sorted(log.unmatched_actions), dtype=np.int64)
     return {name: _unplaced(getattr(network.records, name), these) for name, these in rows.items() if len(these)}
@@ -42,7 +42,9 @@ def _unplaced(table: Stretches | Defects | Actions, rows: Ints) -> Unplaced:
     return Unplaced(count=len(rows), records=records)
 
 
-def record_warnings(network: Network, log: DefectLog, unplaced: dict[str, Unplaced], *, proposed: bool) -> list[Notice]:
+def record_warnings(
+    network: PlacedNetwork, log: DefectLog, unplaced: dict[str, Unplaced], *, proposed: bool
+) -> list[Notice]:
     defects, warnings = network.records.defects, []
 
     def warn(code: str, pointer: str, message: str) -> None:

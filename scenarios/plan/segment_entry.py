@@ -3,14 +3,14 @@
 from collections import Counter
 from datetime import date
 
-from models.network.compliance import Compliance, FailurePeriod
-from models.network.days import date_of, last_whole_year, year_end
-from models.network.due import Due
-from models.network.history import History, Network, Period
-from models.network.open_defects import number_or_none
-from models.network.rail_age import ages_mgt
-from models.network.records import YES
+from models.days import date_of, last_whole_year, year_end
 from models.numerics import DAYS_PER_YEAR, TOLERANCE
+from models.planning.compliance import Compliance, FailurePeriod
+from models.planning.due import Due
+from models.planning.open_defects import number_or_none
+from models.records import YES
+from models.track.history import History, Period, PlacedNetwork
+from models.track.rail_age import ages_mgt
 from scenarios.plan import segment_schema as schema
 from scenarios.plan.segment_warnings import segment_warnings
 
@@ -19,7 +19,7 @@ def dated(day: int | None) -> date | None:
     return None if day is None else date_of(day)
 
 
-def segment_entry(network: Network, history: History, compliance: Compliance, due: Due) -> schema.SegmentPlan:
+def segment_entry(network: PlacedNetwork, history: History, compliance: Compliance, due: Due) -> schema.SegmentPlan:
     as_of, rules, rows, now = network.as_of, network.policy.rules, network.layout.rows, history.now
     traffic, window, last = now.traffic, due.window, history.tests[-1] if history.tests else None
     period, so_far = (compliance.failure_period(as_of, back=back) for back in (1, 0))
@@ -101,7 +101,7 @@ def segment_entry(network: Network, history: History, compliance: Compliance, du
     return entry
 
 
-def _extent(network: Network, period: Period) -> dict[str, object]:
+def _extent(network: PlacedNetwork, period: Period) -> dict[str, object]:
     rows = network.layout.rows
     return {
         "from_mp": number_or_none(rows.from_mp[period.row]),
@@ -136,7 +136,7 @@ def _failure_count(period: FailurePeriod) -> schema.FailureCount:
     )
 
 
-def _annual_report(network: Network, history: History) -> schema.AnnualReportLine:
+def _annual_report(network: PlacedNetwork, history: History) -> schema.AnnualReportLine:
     year = last_whole_year(network.as_of)
     after, last = year_end(year - 1), year_end(year)
     period, defects = history.period_on(last), history.defects_between(after, last)

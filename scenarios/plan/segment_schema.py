@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from models.inspection.chart import Limit as ChartLimit
-from models.network.due import Limit, RuleStatus, Status
+from models.planning.due import Limit, RuleStatus, Status
 from scenarios.core.schemas import Estimate, Notice, Outputs
 
 

@@ -1,15 +1,15 @@
 """What a reader should know about one segment's entry, including why any of its figures is missing."""
 
+from models.days import FIRST_DAY, date_of
 from models.inspection.chart import LEAST_ANNUAL_MGT, SEGMENT_MILES
-from models.network.days import FIRST_DAY, date_of
-from models.network.history import History, Network
-from models.network.records import UNKNOWN
 from models.numerics import DAYS_PER_YEAR
+from models.records import UNKNOWN
+from models.track.history import History, PlacedNetwork
 from scenarios.core.schemas import Notice
 from scenarios.plan.segment_schema import SegmentPlan
 
 
-def segment_warnings(network: Network, history: History, entry: SegmentPlan) -> list[Notice]:
+def segment_warnings(network: PlacedNetwork, history: History, entry: SegmentPlan) -> list[Notice]:
     """Pointers are into the entry."""
     rules, rows, now = network.policy.rules, network.layout.rows, history.now
     warnings = []

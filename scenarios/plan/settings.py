@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from models.inspection.misses import PhysicalMisses
-from models.network.policy import PlanPolicy
+from models.planning.policy import PlanPolicy
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.detection import Detection, detection_curve

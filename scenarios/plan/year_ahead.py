@@ -7,13 +7,13 @@ from datetime import date
 
 import numpy as np
 
+from models.days import date_of, day_of, months_later
 from models.inspection.cost import unit_costs
-from models.network.days import date_of, day_of, months_later
-from models.network.frequency import YearCosts, tests_by_quarter
-from models.network.outlook import LEVEL, Counts, Outlook
-from models.network.policy import PlanPolicy
-from models.network.rules import SearchRule
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats
+from models.planning.frequency import YearCosts, tests_by_quarter
+from models.planning.policy import PlanPolicy
+from models.risk.outlook import LEVEL, Counts, Outlook
+from models.rules.fra213.book import SearchRule
 from scenarios.core.schemas import Estimate, Notice
 from scenarios.plan.schema import Programme, Quarter, Totals
 from scenarios.plan.segment_schema import SegmentPlan

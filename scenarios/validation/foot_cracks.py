@@ -164,7 +164,7 @@ CAVEATS = [
     Caveat(
         INNOTRACK,
         "not reproduced",
-        "The source works no life through, and its charts rest on constants that it does not give. Its values "
+        "The source works no life through, and its plots rest on constants that it does not give. Its values "
         "here check the arithmetic, and are no safety guidance.",
     ),
     Caveat(INNOTRACK, "assumed", "The foot's growth law has C = 1e-12 m a cycle and a threshold of 9 MPa sqrt(m)."),

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from scenarios.core.faults import InputError, quoted
 from service.access.grants import Grant
 from service.access.tokens import digest_of, new_token
-from service.api.context import Context
+from service.context import Context
 from service.networks.errors import NotStoredError, network_named
 from service.timestamps import Timestamp
 from store import keys

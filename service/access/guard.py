@@ -14,11 +14,10 @@ from service.access.body_size import limited
 from service.access.grants import EVERYONE, GRANT, NOBODY, Grant
 from service.access.keyring import Keyring
 from service.access.origins import foreign_origin, is_our_host
-from service.access.rules import READING_METHODS, Rule, rule_of
+from service.access.rules import READING_METHODS, Rule, is_for_programs, rule_of
 from service.access.sessions import COOKIE, SIGN_IN
 from service.access.tokens import digest_of
-from service.api.context import Context
-from service.api.problems import is_for_programs
+from service.context import Context
 from store import keys
 from store.database import Connection, DatabaseUnavailableError
 

@@ -7,10 +7,10 @@ from typing import Any
 from scenarios.core.declarations import Simulation, SimulationInputs
 from scenarios.core.faults import quoted
 from service.access.grants import Grant
-from service.api.context import Context
+from service.context import Context
 from service.networks.errors import NotStoredError, network_named
 from store import jobs
-from workers.planning import queue_plan, settings_of
+from workers.network_jobs.plan import queue_plan, settings_of
 from workers.submission import Submitter, submit
 
 _log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from service.access.rules import READING_METHODS
-from service.access.settings import AccessSettings
+from service.access_settings import AccessSettings
 
 
 def allow_other_sites(app: FastAPI, settings: AccessSettings) -> None:

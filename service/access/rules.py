@@ -18,6 +18,9 @@ _PUBLIC_PATHS = {"/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-off
 _NETWORK_PARAMETER = re.compile(r"/networks/\{(\w+)|\{(network)[:}]")
 
 
+_FOR_PROGRAMS = {"v1", "metrics", "healthz", "readyz", "openapi.json"}
+
+
 class Rule(NamedTuple):
     scope: Scope | None
     upload: bool = False
@@ -40,6 +43,10 @@ def needs(
         return endpoint
 
     return declare
+
+
+def is_for_programs(path: str) -> bool:
+    return path[1:].partition("/")[0] in _FOR_PROGRAMS
 
 
 def rule_of(route: Route | Mount) -> Rule:

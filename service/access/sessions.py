@@ -5,7 +5,7 @@ import re
 from fastapi import Request, Response
 
 from service.access.tokens import digest_of, new_token
-from service.api.context import Context
+from service.context import Context
 from store import keys
 
 COOKIE = "railcadence_session"

@@ -15,13 +15,13 @@ from scenarios.core.limits import Limits
 from scenarios.core.schemas import Result
 from scenarios.registry import CALCULATIONS
 from service.access.rules import needs
-from service.api.attachments import attached
 from service.api.lanes import Lanes
-from service.api.problems import Problem, documented, input_problem
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
 from service.api.routing import Endpoint, call_directly
-from service.files.batch_csv import batch_csv
-from service.files.json_request import read_json
+from service.exports.batch_csv import batch_csv
+from service.http.attachments import attached
+from service.http.problems import Problem, documented, input_problem
+from service.json_request import read_json
 
 CSV = "text/csv"
 

@@ -9,8 +9,8 @@ from fastapi import FastAPI, Response
 from fastapi.routing import APIRoute
 
 from service.access.rules import rule_of
-from service.api.problems import documented
 from service.api.requests import JSON
+from service.http.problems import documented
 
 _SCHEME = {
     "type": "http",

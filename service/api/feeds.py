@@ -9,9 +9,9 @@ from scenarios.core.schemas import Inputs, optional
 from service.access import feeds
 from service.access.grants import Granted
 from service.access.rules import needs
-from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
 from service.api.requests import documented_body, json_body
+from service.context import Context
 
 _LAST = "last"
 

@@ -13,21 +13,21 @@ from scenarios.core.faults import Fault, InputError, parse, pointer_to
 from scenarios.core.limits import MEGABYTE, Limits
 from service.access.body_size import too_large
 from service.access.rules import needs
-from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking
-from service.api.paging import Cursor, Limit, NextCursor, paged
-from service.api.problems import MEDIA_TYPE, Problem, problem
 from service.api.records import Number
 from service.api.requests import JSON, documented_body, json_body, only_query
-from service.api.uploads import contents_of
-from service.files.json_request import read_json
-from service.files.reading.report import ImportRefusedError, ImportReport, where
+from service.context import Context
+from service.http.paging import Cursor, Limit, NextCursor, paged
+from service.http.problems import MEDIA_TYPE, Problem, problem
+from service.http.uploads import contents_of
+from service.json_request import read_json
 from service.networks.errors import network_named
-from service.networks.importers import run_import
-from service.networks.importing import ImportAnswer, Upload, import_upload
-from service.networks.rows import Author
-from service.networks.voiding import VoidImport, void_import
-from service.networks.writing import Caller, WriteAnswer, write_records
+from service.records.reading.report import ImportRefusedError, ImportReport, where
+from service.records.rows import Author
+from service.records.storing import ImportAnswer, Upload, import_upload
+from service.records.subprocesses import run_import
+from service.records.voiding import VoidImport, void_import
+from service.records.writing import Caller, WriteAnswer, write_records
 from service.timestamps import Timestamp
 from store import writes
 

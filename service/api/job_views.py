@@ -5,7 +5,7 @@ from typing import Any, Self
 from fastapi import Response
 from pydantic import BaseModel, Field
 
-from service.api.paging import NextCursor
+from service.http.paging import NextCursor
 from service.timestamps import Timestamp
 from store import jobs
 

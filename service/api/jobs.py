@@ -17,11 +17,11 @@ from scenarios.registry import SIMULATIONS
 from service.access import job_access
 from service.access.grants import Granted
 from service.access.rules import needs
-from service.api.context import Context
 from service.api.job_views import Job, JobEvent, JobPage
-from service.api.paging import Cursor, Limit, paged
-from service.api.problems import documented
 from service.api.requests import JSON, only_query
+from service.context import Context
+from service.http.paging import Cursor, Limit, paged
+from service.http.problems import documented
 from store import jobs, plans
 from workers.submission import request_digest
 from workers.watching import JobWatcher

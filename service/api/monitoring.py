@@ -10,9 +10,9 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 
 from service.access.grants import Grant, Granted
 from service.access.rules import PUBLIC, needs
-from service.api.context import Context
 from service.api.observing import Observing
-from service.api.problems import documented
+from service.context import Context
+from service.http.problems import documented
 from store import gauges, jobs
 from store.database import DatabaseUnavailableError
 

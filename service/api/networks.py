@@ -12,15 +12,15 @@ from scenarios.core.faults import parse
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import Granted
 from service.access.rules import needs
-from service.api.context import Context
-from service.api.problems import documented
 from service.api.requests import BODY_ERRORS, IdempotencyKey, documented_body, json_body, reference_to
+from service.context import Context
+from service.http.problems import documented
 from service.networks.errors import network_named
-from service.networks.writing import Caller
+from service.records.writing import Caller
 from service.timestamps import Timestamp
 from store import networks
 from store.keys import NETWORK_NAME
-from workers.planning import settings_of
+from workers.network_jobs.plan import settings_of
 
 NETWORK = "/v1/networks/{name}"
 READ_ERRORS = documented(404, 422, 503)
@@ -70,7 +70,7 @@ class Network(BaseModel):
     columns: dict[str, Any] = Field(description="The column mapping that its imports have given so far")
 
     @classmethod
-    def of(cls, network: networks.Network) -> Self:
+    def of(cls, network: networks.StoredNetwork) -> Self:
         return cls(
             name=network.name,
             created_at=network.created_at,

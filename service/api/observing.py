@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.access.grants import GRANT, NOBODY
 from service.access.guard import ROUTE
-from service.api.problems import our_fault
+from service.http.problems import our_fault
 from service.logs import request_id
 
 _log = logging.getLogger(__name__)

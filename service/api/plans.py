@@ -7,23 +7,23 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import Depends, FastAPI, Path, Query, Response
 from pydantic import BaseModel, Field
 
-from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.faults import parse
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day
 from scenarios.plan.schema import Plan
 from scenarios.plan.work import WorkItem, WorkKind
+from scenarios.test_budget.schema import BudgetResult
 from service.access.grants import Granted
 from service.access.job_access import submit_plan
 from service.access.rules import needs
-from service.api.attachments import attached
-from service.api.context import Context
 from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
-from service.api.paging import Limit, NextCursor, paged
-from service.api.problems import documented
 from service.api.requests import JSON, IdempotencyKey, documented_body, json_body, only_query
-from service.files.plan_formats import MEDIA_TYPES, Format, export_stored
+from service.context import Context
+from service.exports.plan_formats import MEDIA_TYPES, Format, export_stored
+from service.http.attachments import attached
+from service.http.paging import Limit, NextCursor, paged
+from service.http.problems import documented
 from service.networks.budget import NetworkBudget, budget_for
 from service.networks.errors import network_named
 from service.networks.status import (
@@ -33,11 +33,11 @@ from service.networks.status import (
     PlanSummary,
     changes_of,
     plan_named,
-    standing_in,
     status_of,
+    stored_snapshot,
 )
 from store import plans
-from workers.child import in_child
+from workers.subprocesses import in_subprocess
 
 _LARGE_PLAN_BYTES = 1_000_000  # exporting a larger one in this process would hold up other requests
 _KEPT_BESIDE = {"id", "created_at", "records_revision", "data_through"}
@@ -127,7 +127,7 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         format = "csv" if report and format != "xlsx" else format
         export = partial(export_stored, result, format, annual_report=bool(report))
         stem = f"{name}-{'annual-report' if report else 'plan'}-{plan.as_of}"
-        return attached(in_child(export) if len(result) > _LARGE_PLAN_BYTES else export(), stem, format)
+        return attached(in_subprocess(export) if len(result) > _LARGE_PLAN_BYTES else export(), stem, format)
 
     @get("/calendar.ics", "token", response_class=Response, responses=READ_ERRORS | _AS_CALENDAR)
     @needs("read", feed=True)
@@ -186,6 +186,6 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         asked = parse(NetworkBudget, given)
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), LATEST)
-            standing = standing_in(connection, plan)
+            standing = stored_snapshot(connection, plan)
         result = budget_for(asked, standing.segments, standing.life_mgt, plan.settings, context.settings)
         return Response(result.model_dump_json(), media_type=JSON)

@@ -12,14 +12,14 @@ from scenarios.core.faults import parse
 from scenarios.inputs.quantities import Day
 from scenarios.plan.network_settings import TableName
 from service.access.rules import needs
-from service.api.context import Context
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking, example
-from service.api.paging import Cursor, Limit, NextCursor, paged
 from service.api.requests import JSON, documented_body, json_body, only_query
+from service.context import Context
+from service.http.paging import Cursor, Limit, NextCursor, paged
 from service.networks.errors import NotStoredError, network_named
-from service.networks.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push
-from service.networks.voiding import VoidRecord, void_record
-from service.networks.writing import WriteAnswer, write_records
+from service.records.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push
+from service.records.voiding import VoidRecord, void_record
+from service.records.writing import WriteAnswer, write_records
 from store import records
 
 _PLACE = {"line": "1", "track": "1", "from_mp": 0, "to_mp": 30}

@@ -13,7 +13,7 @@ from fastapi import Header, HTTPException, Request
 
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
 from scenarios.core.limits import Limits
-from service.files.json_request import read_json
+from service.json_request import read_json
 
 JSON = "application/json"
 BODY_ERRORS = (400, 413, 415, 422)

@@ -12,11 +12,11 @@ from scenarios.registry import SIMULATIONS
 from service.access.grants import Grant, Granted
 from service.access.job_access import submit_simulation
 from service.access.rules import needs
-from service.api.context import Context
 from service.api.job_views import ACCEPTED, Job, accepted
-from service.api.problems import documented
 from service.api.requests import BODY_ERRORS, JSON, IdempotencyKey, documented_body, only_query, read_body, reference_to
-from service.files.json_request import read_json
+from service.context import Context
+from service.http.problems import documented
+from service.json_request import read_json
 from workers.submission import first_round
 
 DryRunFlag = Annotated[bool, Query(description="Check the request and estimate its work, but run nothing")]

@@ -9,7 +9,7 @@ from scenarios.core.batch import with_value
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.limits import MEGABYTE
 from service.cli.setup import stop
-from service.files.json_request import BrokenJsonError, read_json
+from service.json_request import BrokenJsonError, read_json
 from service.settings import Settings
 
 

@@ -12,7 +12,7 @@ import typer
 from service.cli.options import DataDir
 
 if TYPE_CHECKING:
-    from service.api.context import Context
+    from service.context import Context
     from store.database import Database
 
 keys_app = typer.Typer(help="Make, list and revoke access keys.", no_args_is_help=True)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter, ValidationError
 
-from models.network.records import Records
+from models.records import Records
 from scenarios.core.faults import InputError, explain, parse
 from scenarios.core.limits import MEGABYTE
 from scenarios.inputs.quantities import Day
@@ -20,9 +20,9 @@ from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import assigned, read_object, stop_at_faults
 from service.cli.display import show_result
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
-from service.files.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
-from service.files.reading.importer import read_exports
-from service.files.reading.report import ImportRefusedError, report_lines
+from service.exports.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
+from service.records.reading.files import read_exports
+from service.records.reading.report import ImportRefusedError, report_lines
 from service.settings import Settings
 
 Writer = Callable[[Plan], bytes]

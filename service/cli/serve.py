@@ -11,13 +11,13 @@ from contextlib import closing
 import uvicorn
 
 from scenarios.registry import CALCULATIONS
-from service.api.app import create_app
-from service.api.context import Context
+from service.app import create_app
 from service.cli.collector import collect_as_usual
 from service.cli.database import open_upgraded
 from service.cli.keys import access_notice
 from service.cli.setup import CANNOT_RUN, stop
 from service.cli.working import workers_for
+from service.context import Context
 from service.demo.loading import load_demo
 from service.logs import configure_logging
 from service.settings import Settings

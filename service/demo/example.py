@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from models.network.history import records_up_to
-from models.network.records import Actions, Records
+from models.records import Actions, Records
+from models.track.history import records_up_to
 from service.demo.network import SyntheticSegment, as_records, random_segments
-from service.demo.simulation import Run, Truth, scheduled_runs
-from service.files.record_files import write_records
+from service.demo.simulation import SimulatedRun, Truth, scheduled_runs
+from service.exports.record_files import write_records
 
 LAST_DAY = date(2025, 12, 31)
 SEED = 1990
@@ -40,7 +40,7 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
         part for run in track.runs for part in _skipping(run, track.limits[0] + 7, 0.8, since=span.last - 500)
     ]
     track = named[INVALID_RUN]
-    track.runs.append(Run(track.runs[-1].day, track.limits[1] - 2, track.limits[1] - 1.95, valid=False))
+    track.runs.append(SimulatedRun(track.runs[-1].day, track.limits[1] - 2, track.limits[1] - 1.95, valid=False))
     track = named[MISSED_TARGET]
     track.start_age_mgt, track.rate_factor = 300, 1.0
     days_apart = 365 * 21 / track.month_mgt[-12:].sum()
@@ -59,7 +59,7 @@ def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: in
     track.runs = scheduled_runs(rng, track.limits, int(track.odometer()[0][0]), last, 320)
 
 
-def _skipping(run: Run, start: float, miles: float, *, since: int) -> list[Run]:
+def _skipping(run: SimulatedRun, start: float, miles: float, *, since: int) -> list[SimulatedRun]:
     start, end = round(start, 1), round(start + miles, 1)
     if run.day < since:
         return [run]

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from models.network.days import day_of, month_ends
-from models.network.records import NO, YES, Columns, Defects, Records, Relays, Runs, Segments, Tonnage
+from models.days import day_of, month_ends
 from models.numerics import DAYS_PER_YEAR
+from models.records import NO, YES, Columns, Defects, Records, Relays, Runs, Segments, Tonnage
 from service.demo.simulation import WARM_UP_MONTHS, Track, Truth, follow_defects, monthly_traffic, scheduled_runs
 
 Table = TypeVar("Table", bound=Columns)

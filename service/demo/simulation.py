@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.days import month_ends
 from models.inspection.detection import ULTRASONIC_1990, DetectionCurve, chance_after
 from models.inspection.formation import MIXED_FREIGHT, Formation, defects_per_mile_between
 from models.inspection.growth import FAST_1990, GrowthCurve, size_after, stretched
-from models.network.days import month_ends
-from models.network.spans import Span
 from models.numerics import Floats, Ints
+from models.track.spans import Span
 
 WARM_UP_MONTHS = 24  # simulated before the records begin, so that the rail starts with defects in it
 
@@ -25,7 +25,7 @@ class Truth:
     detection: DetectionCurve = ULTRASONIC_1990
 
 
-class Run(NamedTuple):
+class SimulatedRun(NamedTuple):
     day: int
     from_mp: float
     to_mp: float
@@ -41,7 +41,7 @@ class Track:
     month_mgt: Floats
     start_age_mgt: float
     rate_factor: float
-    runs: list[Run]
+    runs: list[SimulatedRun]
     hot_spot: tuple[Span, float] | None = None  # forms this many times the whole segment's defects, on top of them
     relay: tuple[int, Span] | None = None
 
@@ -66,15 +66,17 @@ def monthly_traffic(rng: np.random.Generator, months: Ints, annual_mgt: float) -
     return np.round(annual_mgt / 12 * years * season * rng.lognormal(0, 0.04, len(months)), 3)
 
 
-def scheduled_runs(rng: np.random.Generator, limits: Span, first: int, last: int, days_apart: float) -> list[Run]:
+def scheduled_runs(
+    rng: np.random.Generator, limits: Span, first: int, last: int, days_apart: float
+) -> list[SimulatedRun]:
     """Tests that come up to a tenth early or late. One in three takes two days."""
     runs, day = [], first + rng.uniform(0, days_apart)
     while day < last:
         if rng.random() < 1 / 3:
             halfway = round(limits[0] + rng.uniform(0.3, 0.7) * (limits[1] - limits[0]), 2)
-            runs += [Run(int(day), limits[0], halfway), Run(int(day) + 1, halfway, limits[1])]
+            runs += [SimulatedRun(int(day), limits[0], halfway), SimulatedRun(int(day) + 1, halfway, limits[1])]
         else:
-            runs.append(Run(int(day), *limits))
+            runs.append(SimulatedRun(int(day), *limits))
         day += days_apart * rng.uniform(0.9, 1.1)
     return runs
 

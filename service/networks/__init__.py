@@ -1,1 +1,1 @@
-"""What the front ends do with a stored network: write to its records, and tell how its plan stands."""
+"""Reading a stored network: its status, its plans, its budget, and a preview of one segment."""

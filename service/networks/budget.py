@@ -6,12 +6,12 @@ from typing import Any, Literal, Protocol
 
 from pydantic import Field
 
-from scenarios.budget import SCENARIO
-from scenarios.budgeting.schema import BudgetResult
 from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.prices import Prices
+from scenarios.test_budget.scenario import SCENARIO
+from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
 
 _LEAST = 0.001  # of miles and of MGT a year, below which there is nothing to share out

@@ -13,7 +13,7 @@ class ConflictError(InputError):
     pass
 
 
-def network_named(connection: Connection, name: str) -> networks.Network:
+def network_named(connection: Connection, name: str) -> networks.StoredNetwork:
     network = networks.by_name(connection, name)
     if network is None:
         raise NotStoredError(f"There is no network {quoted(name)}. GET /v1/networks lists them, and a PUT makes one.")

@@ -8,9 +8,9 @@ import msgspec
 from scenarios.core.faults import quoted
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan
-from scenarios.plan.standing import Changes, changes_between
+from scenarios.plan.snapshot import Changes, changes_between
 from service.networks.errors import NotStoredError
-from service.networks.status import standing_in
+from service.networks.status import stored_snapshot
 from store import plans
 from store.database import Connection, Database
 
@@ -100,4 +100,4 @@ def plan_the_night_before(connection: Connection, plan: plans.StoredPlan) -> pla
 @lru_cache(PLANS_KEPT)
 def read_changes(database: Database, before: plans.StoredPlan, after: plans.StoredPlan) -> Changes:
     with database.read() as connection:
-        return changes_between(standing_in(connection, before), standing_in(connection, after))
+        return changes_between(stored_snapshot(connection, before), stored_snapshot(connection, after))

@@ -8,12 +8,12 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from scenarios.core.faults import quoted
-from scenarios.plan.standing import Changes, Standing, changes_between
+from scenarios.plan.snapshot import Changes, PlanSnapshot, changes_between
 from service.networks.errors import NotStoredError
 from service.timestamps import Timestamp
 from store import networks, plans
 from store.database import Connection
-from workers.planning import settings_of
+from workers.network_jobs.plan import settings_of
 
 LATEST = "latest"
 _DAY_SECONDS = 86_400
@@ -56,7 +56,7 @@ class PlanChanges(Changes):
     since: str | None = Field(description="The plan compared with; null if there is none, and then all is new")
 
 
-def plan_named(connection: Connection, network: networks.Network, plan_id: str) -> plans.StoredPlan:
+def plan_named(connection: Connection, network: networks.StoredNetwork, plan_id: str) -> plans.StoredPlan:
     today = settings_of(network).today()
     plan = plans.latest(connection, network.number, today) if plan_id == LATEST else plans.by_id(connection, plan_id)
     if plan is None or plan.network != network.number:
@@ -65,7 +65,7 @@ def plan_named(connection: Connection, network: networks.Network, plan_id: str) 
     return plan
 
 
-def status_of(connection: Connection, network: networks.Network) -> NetworkStatus:
+def status_of(connection: Connection, network: networks.StoredNetwork) -> NetworkStatus:
     settings, now = settings_of(network), time.time()
     today = settings.local_time(now).date()
     plan, reasons = plans.latest(connection, network.number, today), []
@@ -100,12 +100,12 @@ def status_of(connection: Connection, network: networks.Network) -> NetworkStatu
     )
 
 
-def standing_in(connection: Connection, plan: plans.StoredPlan) -> Standing:
-    return Standing.model_validate_json(plans.text(connection, plan.id, "standing") or "")
+def stored_snapshot(connection: Connection, plan: plans.StoredPlan) -> PlanSnapshot:
+    return PlanSnapshot.model_validate_json(plans.text(connection, plan.id, "standing") or "")
 
 
 def changes_of(
-    connection: Connection, network: networks.Network, plan_id: str, since: str | None = None
+    connection: Connection, network: networks.StoredNetwork, plan_id: str, since: str | None = None
 ) -> PlanChanges:
     """By default, since the plan that was the latest until this one."""
     plan = plan_named(connection, network, plan_id)
@@ -114,5 +114,7 @@ def changes_of(
         if since
         else plans.page(connection, network.number, before=plan, limit=1)
     )
-    changes = changes_between(standing_in(connection, before[0]) if before else None, standing_in(connection, plan))
+    changes = changes_between(
+        stored_snapshot(connection, before[0]) if before else None, stored_snapshot(connection, plan)
+    )
     return PlanChanges(**dict(changes), plan=plan.id, since=before[0].id if before else None)

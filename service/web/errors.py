@@ -2,7 +2,7 @@
 
 from fastapi import Request, Response
 
-from service.api.problems import Problem
+from service.http.problems import Problem
 from service.web.rendering import render
 
 

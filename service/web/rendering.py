@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from service.access.grants import grant_of
 from service.web import wording
 from service.web.assets import asset_url
-from service.web.charts import plotly_loading
+from service.web.plots import plotly_loading
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",

@@ -7,7 +7,7 @@ from fastapi import FastAPI, Form, Request, Response
 from service.access.grants import Granted
 from service.access.rules import PUBLIC, needs
 from service.access.sessions import SIGN_IN, local_path, sign_in, sign_out
-from service.api.context import Context
+from service.context import Context
 from service.web.rendering import render, see_other
 
 

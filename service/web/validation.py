@@ -10,7 +10,7 @@ from scenarios.validation.report import BASES, Report
 from service.access.rules import needs
 from service.manual.validation import recompute
 from service.web.rendering import render
-from workers.child import in_child
+from workers.subprocesses import in_subprocess
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class _Recomputation:
 
     def _run(self) -> None:
         try:
-            self.report = in_child(recompute)
+            self.report = in_subprocess(recompute)
         except Exception:
             log.exception("The validation cases could not be recomputed")
             self.failed = True

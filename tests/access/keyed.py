@@ -9,8 +9,8 @@ import httpx
 import uvicorn
 
 from service.access.tokens import digest_of, new_token
-from service.api.app import create_app
-from service.api.context import Context
+from service.app import create_app
+from service.context import Context
 from service.settings import Settings
 from store import keys, schema
 from store.database import Database

@@ -11,8 +11,8 @@ import pytest
 from starlette.routing import Mount
 
 from scenarios.registry import SIMULATIONS
-from service.api.app import create_app
-from service.api.context import Context
+from service.app import create_app
+from service.context import Context
 from service.settings import Settings
 from tests.access.keyed import SIMULATION, bearer, session_of
 from tests.live_server import eventually

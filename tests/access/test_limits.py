@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from scenarios.core.faults import InputError
 from scenarios.core.limits import MEGABYTE, Limits
 from scenarios.registry import CALCULATIONS
-from service.files.json_request import read_json
+from service.json_request import read_json
 from tests.access.keyed import NEXT, SEGMENT, Keys, bearer
 from tests.access.too_much import JSON, filled_with, unknown_fields, with_fracture_model, workbook_of_zeros
 from tests.live_server import SIMULATE, LiveServer

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from models.network import scatter
-from models.network.clusters import find_clusters
+from models.risk import scatter
+from models.risk.clusters import find_clusters
 
 MILES = 30.0
 

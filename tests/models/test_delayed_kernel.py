@@ -7,7 +7,7 @@ from scipy import stats
 from models.inspection.delayed import defects, passes, tables
 from models.inspection.delayed.line import Tally
 from models.inspection.detection import chance_after
-from scenarios.delayed_action import DelayedActionInputs
+from scenarios.delayed_action.scenario import DelayedActionInputs
 from tests.asking import ask
 from tests.oracles import day_by_day as plain
 from tests.oracles.day_by_day import Case

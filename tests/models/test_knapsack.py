@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from models.network import knapsack
-from models.network.knapsack import convex_hull, gap, least_harm_within, total_harm
+from models.planning import knapsack
+from models.planning.knapsack import convex_hull, gap, least_harm_within, total_harm
 
 
 def solve(harm, miles, budget):

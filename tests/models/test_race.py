@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from models.sampling.race import BATCHES, Standing, batch_sums, front_of, thinned
+from models.sampling.race import BATCHES, Contenders, batch_sums, front_of, thinned
 
 
 def standing(means, *, noise=0.0, allowed=None, most_risk=np.inf, tolerance=0.0, unseen=0.0, seed=0):
     means = np.array(means, dtype=float)
     noises = np.random.default_rng(seed).normal(0, noise, (*means.shape, BATCHES))
     allowed = np.ones(len(means), bool) if allowed is None else np.array(allowed)
-    return Standing(means[..., None] + noises, np.full(2, unseen), np.full(2, tolerance), allowed, most_risk)
+    return Contenders(means[..., None] + noises, np.full(2, unseen), np.full(2, tolerance), allowed, most_risk)
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=25))

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from models.network.records import Actions, Defects, Records, Relays, Runs, Segments, Tonnage
+from models.records import Actions, Defects, Records, Relays, Runs, Segments, Tonnage
 from scenarios.plan.make import make_plan
 from scenarios.plan.presentation import all_warnings, present_plan
 from scenarios.plan.settings import PlanSettings
-from service.files.plan_calendar import calendar_bytes
-from service.files.plan_sheets import all_sheets
+from service.exports.plan_calendar import calendar_bytes
+from service.exports.plan_sheets import all_sheets
 
 WHOLE = {"line": "1", "from_mp": 0, "to_mp": 20}
 # 36.5 MGT a year is 0.1 a day.

@@ -11,9 +11,9 @@ from models.inspection.detection import ULTRASONIC_1990
 from models.inspection.formation import Formation
 from models.inspection.growth import FAST_1990, stretched
 from models.inspection.misses import PhysicalMisses, missed_fraction
-from models.network.coming_to_light import light_table
-from models.network.history import records_up_to
-from models.network.outlook import Counts
+from models.risk.discovery_lag import light_table
+from models.risk.outlook import Counts
+from models.track.history import records_up_to
 from scenarios.plan.make import make_plan
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth

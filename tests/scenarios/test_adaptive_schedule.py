@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from scenarios.adaptive_schedule import SCENARIO
+from scenarios.adaptive_schedule.scenario import SCENARIO
 from scenarios.core import declarations
 from scenarios.core.limits import Limits
 from scenarios.inputs.studies_1990 import STUDIES

@@ -9,9 +9,9 @@ from benchmarks.budget import answer, synthetic_request
 from models.inspection.detection import ULTRASONIC_1990, ULTRASONIC_1999
 from models.inspection.growth import FAST_1990, RFD_1999, stretched
 from models.inspection.misses import PhysicalMisses, missed_fraction
-from models.network import knapsack
-from models.network.budget import missed_share
-from scenarios.budget import SCENARIO
+from models.planning import knapsack
+from models.planning.budget import missed_share
+from scenarios.test_budget.scenario import SCENARIO
 from tests.asking import ask, codes, printed, refusal
 
 ROUTE = {"segment_id": "A", "track_miles": 200, "annual_mgt": 80, "rail_age_mgt": 300}

@@ -8,7 +8,7 @@ import pytest
 
 from models.inspection.delayed.passes import run_replicates
 from scenarios.core.summaries import from_json
-from scenarios.delayed_action import SCENARIO, DelayedActionInputs
+from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from tests.asking import ask, codes, refusal
 
 TABLE_3_ERROR = {"error_mean_in": 0.057, "error_sd_in": 0.152}

@@ -9,9 +9,9 @@ from models.inspection.delayed.bills import yearly_bills
 from models.inspection.delayed.line import Tally, evenly_spaced_days, growth_clock_mgt
 from models.inspection.delayed.simulate import tallies_in_steps
 from scenarios.core.limits import Limits
-from scenarios.policy_search import SCENARIO
-from scenarios.search import racing
-from scenarios.search.schema import PolicyChoices, PolicySearchInputs
+from scenarios.policy_search import racing
+from scenarios.policy_search.scenario import SCENARIO
+from scenarios.policy_search.schema import PolicyChoices, PolicySearchInputs
 from tests.asking import ask, codes, refusal
 from tests.oracles import day_by_day as plain
 from workers.local import run_here
@@ -170,7 +170,7 @@ def test_workers_and_the_size_of_blocks_change_nothing(monkeypatch):
     whole = run_here(SCENARIO, inputs, workers=1)
     assert run_here(SCENARIO, inputs, workers=3) == whole
     monkeypatch.setattr("scenarios.core.declarations.BLOCK_SECONDS", 0.002)
-    monkeypatch.setattr("scenarios.search.running._MOST_IN_GROUP", 3)
+    monkeypatch.setattr("scenarios.policy_search.running._MOST_IN_GROUP", 3)
     cut = run_here(SCENARIO, inputs, workers=1)
     assert cut.effort == whole.effort
     for one, other in zip([cut.present, *cut.front], [whole.present, *whole.front], strict=True):
@@ -179,7 +179,7 @@ def test_workers_and_the_size_of_blocks_change_nothing(monkeypatch):
 
 
 def test_every_partial_state_has_estimates_and_the_foreseen_work_only_falls(monkeypatch):
-    monkeypatch.setattr("scenarios.search.running._MOST_IN_GROUP", 3)
+    monkeypatch.setattr("scenarios.policy_search.running._MOST_IN_GROUP", 3)
     inputs, work = SCENARIO.admit(QUICK | {"ranges": SMALL_SPACE["ranges"], "search_replicates": 100}, Limits())
     state, spent, foreseen, seen = None, 0.0, [work.seconds], []
     while isinstance(blocks := SCENARIO.next_round(inputs, state), list):

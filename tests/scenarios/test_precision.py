@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scenarios.core.limits import Limits
 from scenarios.core.precision import Precision, PrecisionInputs, Replicated, blocks_to_run, judged
 from scenarios.core.schemas import Estimate
-from scenarios.delayed_action import SCENARIO
+from scenarios.delayed_action.scenario import SCENARIO
 from scenarios.registry import SIMULATIONS
 from tests.asking import ask, codes, refusal
 from workers.local import run_here

@@ -6,13 +6,13 @@ from datetime import date
 
 import pytest
 
-from models.network.records import Segments
+from models.records import Segments
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NetworkSettings
-from service.networks.importing import offer_records
-from service.networks.locality import OF_ITS_OWN, Locality, read_locality
 from service.networks.plan_reading import PlanReading
-from service.networks.writing import Caller, WriteAnswer, write_records
+from service.networks.segment_preview import OF_ITS_OWN, SegmentPreview, read_for_preview
+from service.records.storing import offer_records
+from service.records.writing import Caller, WriteAnswer, write_records
 from store import networks
 from tests.plan.building import SEGMENT, defect, month, records, run
 
@@ -65,8 +65,8 @@ def test_each_segment_is_as_in_the_plan(database, proposed):
     assert sum(len(entry.open_defects) for entry in plan.segments) >= 3
     for row, planned in zip(reading.rows, plan.segments, strict=True):
         with database.read() as connection:
-            _, near = read_locality(connection, network, [row], proposed=proposed)
-        locality = Locality(near, AS_OF, plan.settings.policy())
+            _, near = read_for_preview(connection, network, [row], proposed=proposed)
+        locality = SegmentPreview(near, AS_OF, plan.settings.policy())
         history = locality.history(row.segment_id)
         assert reading.entry(row.segment_id.upper()) == planned
         own, whole = (

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 from service.demo import example
-from service.files.record_files import write_records
+from service.exports.record_files import write_records
 from tests.asking import printed
 from tests.live_server import railcadence, railcadence_here
 from tests.service.stored import REAL, REPOSITORY, SYNTHETIC, needs_real_exports

@@ -12,8 +12,8 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from service.files.reading.importer import read_exports, read_files
-from service.files.reading.report import ImportRefusedError, report_lines
+from service.records.reading.files import read_exports, read_files
+from service.records.reading.report import ImportRefusedError, report_lines
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "records"
 RUNS = "line,track,from_mp,to_mp,test_date\nRivière,1,0.9,40.5,2013-02-25\nRivière,2,41,87,2013-03-04\n"

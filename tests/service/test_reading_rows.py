@@ -6,10 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from models.network.clashes import clashes
-from models.network.records import Segments, in_force
-from service.files.reading.importer import read_files
-from service.files.reading.report import ImportRefusedError
+from models.records import Segments, in_force
+from models.records.clashes import clashes
+from service.records.reading.files import read_files
+from service.records.reading.report import ImportRefusedError
 
 SEGMENTS = "segment_id,line,track,from_mp,to_mp,effective_from,effective_to\n"
 RUNS = "line,from_mp,to_mp,date,valid\n"

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from service.files.reading.importer import read_files
-from service.files.reading.report import ImportRefusedError
+from service.records.reading.files import read_files
+from service.records.reading.report import ImportRefusedError
 
 # For each column under test: its table, and the rest of a row that differs by its number.
 ROWS = {

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from service.networks.ledger import natural_keys
+from service.records.ledger import natural_keys
 from tests.live_server import LiveServer, eventually
 from tests.service.stored import Network
 

@@ -5,8 +5,8 @@ from itertools import product
 
 import pytest
 
-from service.networks.rows import offers_from, push
-from service.networks.writing import Caller, write_records
+from service.records.rows import offers_from, push
+from service.records.writing import Caller, write_records
 from store import jobs, networks, records, schema
 from store.bulk import insert_rows
 from store.database import Database

@@ -7,16 +7,16 @@ import pytest
 from fastapi.testclient import TestClient
 
 from scenarios.registry import SIMULATIONS
-from service.api.app import create_app
-from service.api.context import Context
+from service.app import create_app
 from service.cli.backups import restore
+from service.context import Context
 from service.settings import Settings
 from store import schema
 from store.database import Database
 from tests.service.stored import Network
 from tests.store.released.make import EXPORTS, send_keyed_requests
 from tests.store.released.opening import ANSWERS, RESULTS_TO_COME, released_database
-from workers.planning import WHOLE_JOBS
+from workers.network_jobs.plan import WHOLE_JOBS
 from workers.runner import ShardRunner
 from workers.sweeper import Sweeper
 

@@ -33,7 +33,7 @@ def segment_page(network, segment_id, **more):
 
 
 def drawn(page):
-    """Waits for every chart."""
+    """Waits for every plot."""
     expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
 
 

@@ -54,8 +54,8 @@ def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, 
     page.locator("#run").click()
     expect(page).to_have_url(re.compile("/jobs/" if scenario.kind == "simulation" else r"\?case="))
     expect(headline(page)).to_have_text(without_code(expected.headline))
-    expect(page.locator(".plot[data-drawn]")).to_have_count(len(expected.charts))
-    assert expected.charts
+    expect(page.locator(".plot[data-drawn]")).to_have_count(len(expected.plots))
+    assert expected.plots
     if audited:
         assert_accessible(page)
 
@@ -103,7 +103,7 @@ def test_the_curl_line_gives_the_same_result_whatever_the_names_hold(page):
     expect(headline(page)).to_contain_text(f"{result['total_breaks']:,.2f} expected breaks")
 
 
-def test_pasted_cells_fill_a_table_and_markup_in_them_is_text_in_the_charts(page):
+def test_pasted_cells_fill_a_table_and_markup_in_them_is_text_in_the_plots(page):
     page.goto("/calculators/test-budget")
     cells = f"Segment ID\tTrack miles\tannual_mgt\tRail age (MGT)\n{MARKUP}\t40\t60\t500\n<b>B</b>\t20\t30\t200\n"
     page.get_by_label("Segment ID, row 1").evaluate(PASTE, cells)

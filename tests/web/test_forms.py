@@ -11,7 +11,7 @@ from scenarios.registry import SCENARIOS
 from service.web.forms.editing import edit
 from service.web.forms.filling import filled
 from service.web.forms.prose import dotted_label
-from service.web.forms.reading import Reading
+from service.web.forms.reading import FormRequest
 from service.web.forms.schema import form_of
 from service.web.forms.shapes import Text, Values
 from service.web.forms.typed import typed_value, typed_values
@@ -20,7 +20,7 @@ each_scenario = pytest.mark.parametrize("name", SCENARIOS)
 
 
 def read(name, draft):
-    return Reading(form_of(name), draft, Limits()).request
+    return FormRequest(form_of(name), draft, Limits()).request
 
 
 @each_scenario

@@ -12,8 +12,8 @@ from playwright.sync_api import expect
 
 from scenarios.core.limits import Limits
 from service.demo import example
-from service.files.reading.importer import read_files
-from service.files.reading.tables import TABLES
+from service.records.reading.files import read_files
+from service.records.reading.tables import TABLES
 from service.web.case_links import unpacked
 from tests.service.stored import Network
 from tests.web.browsing import TABLET, assert_accessible
@@ -66,7 +66,7 @@ def test_today_counts_what_the_plan_holds_and_its_table_sorts_filters_pages_and_
 @pytest.mark.parametrize(
     ("segment_id", "mark", "field"), [(example.GAP, "Untested", "gaps"), (example.CLUSTER, "Cluster", "clusters")]
 )
-def test_the_track_chart_marks_gaps_and_clusters_and_every_defect(site, plan, segment_id, mark, field):
+def test_the_track_diagram_marks_gaps_and_clusters_and_every_defect(site, plan, segment_id, mark, field):
     text = site.client.get(DEMO, params={"track": segment_id, "years": 10}).text
     traces = json.loads(re.search(r"data-figure='(.*?)'", text)[1])["data"]
     at = {trace["name"]: trace["x"] for trace in reversed(traces)}

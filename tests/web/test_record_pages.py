@@ -40,7 +40,7 @@ def post(network, address, expected=200, **fields):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", answer.text)).split())
 
 
-def test_markup_is_text_everywhere_charts_included(page, network):
+def test_markup_is_text_everywhere_plots_included(page, network):
     record = f"{network.page}/records/defects/1?segment=B"
     for address in (record, *(f"{network.page}/{each}" for each in ("report", "budget", "lists/defects"))):
         text = network.client.get(address).raise_for_status().text
@@ -52,9 +52,9 @@ def test_markup_is_text_everywhere_charts_included(page, network):
         expect(page.locator('main img, a[href="x"], .plot a')).to_have_count(0)
     expect(page.get_by_role("heading", level=1)).to_contain_text(MARKUP)
     expect(page).to_have_title(re.compile(re.escape(MARKUP)))
-    chart = page.locator(".plot", has=page.locator(".annotation-text", has_text="<img"))
-    chart.evaluate("plot => Plotly.Fx.hover(plot, [{curveNumber: plot.data.length - 1, pointNumber: 0}])")
-    expect(chart.locator(".hovertext")).to_contain_text(MARKUP, ignore_case=True)
+    plot = page.locator(".plot", has=page.locator(".annotation-text", has_text="<img"))
+    plot.evaluate("plot => Plotly.Fx.hover(plot, [{curveNumber: plot.data.length - 1, pointNumber: 0}])")
+    expect(plot.locator(".hovertext")).to_contain_text(MARKUP, ignore_case=True)
     assert f"'{FORMULA}" in [
         row["Segment"] for row in csv_rows(network.client.get(f"{network.page}?format=csv").content)
     ]

@@ -12,10 +12,10 @@ import pytest
 from scenarios.plan.network_settings import NetworkSettings
 from store import jobs, networks, plans
 from store.database import Database
-from workers.child import ChildDiedError, in_child
+from workers.network_jobs.plan import WHOLE_JOBS, queue_plan
 from workers.nightly import start_nightly_plans
-from workers.planning import WHOLE_JOBS, queue_plan
 from workers.runner import ShardRunner
+from workers.subprocesses import SubprocessDiedError, in_subprocess
 
 
 def add_network(database, created, name="line", **settings):
@@ -91,8 +91,8 @@ def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
 
 
 def test_a_child_answers_dies_or_is_killed():
-    assert in_child(os.getpid) != os.getpid()
-    with pytest.raises(ChildDiedError, match="status 9"):
-        in_child(partial(os._exit, 9))
+    assert in_subprocess(os.getpid) != os.getpid()
+    with pytest.raises(SubprocessDiedError, match="status 9"):
+        in_subprocess(partial(os._exit, 9))
     with pytest.raises(ZeroDivisionError):  # it would otherwise sleep for an hour
-        in_child(partial(time.sleep, 3600), checkpoint=lambda: 1 / 0)
+        in_subprocess(partial(time.sleep, 3600), checkpoint=lambda: 1 / 0)

@@ -18,8 +18,8 @@ from scenarios.core.limits import Limits
 from scenarios.registry import CALCULATIONS, SIMULATIONS, no_such_scenario
 from service.access.grants import Grant
 from service.access.job_access import find_job
-from service.api.context import Context
-from service.files.json_request import read_json
+from service.context import Context
+from service.json_request import read_json
 from service.web.case_links import packed, unpacked
 from service.web.forms.prose import path_label
 from service.web.forms.stating import entries, own_names, stated

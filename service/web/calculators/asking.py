@@ -10,7 +10,7 @@ from scenarios.core.faults import InputError
 from scenarios.registry import SCENARIOS, no_such_scenario
 from service.access.grants import grant_of
 from service.access.job_access import list_jobs, submit_simulation
-from service.api.context import Context
+from service.context import Context
 from service.web.calculators.answers import Answer, answer_to, calculated, request_in
 from service.web.calculators.comparing import comparison
 from service.web.calculators.job_rows import job_rows
@@ -21,7 +21,7 @@ from service.web.forms.draft import Draft
 from service.web.forms.editing import edit, posted_draft
 from service.web.forms.filling import filled
 from service.web.forms.labels import title
-from service.web.forms.reading import Reading
+from service.web.forms.reading import FormRequest
 from service.web.forms.schema import form_of
 from service.web.forms.view import FormView
 from service.web.rendering import render, see_other
@@ -57,7 +57,7 @@ class _Page:
         asked = scenario.presets.get(preset or "", scenario.example) if case is None else request_in(case, self._limits)
         origin = "" if case is not None else preset or "Example"
         draft = filled(self._form, asked)
-        reading = Reading(self._form, draft, self._limits)
+        reading = FormRequest(self._form, draft, self._limits)
         try:
             if isinstance(scenario, Calculation) and not self._beside:
                 return self._shown(draft, reading, calculated(scenario, asked, self._limits), origin)
@@ -71,8 +71,8 @@ class _Page:
         if self._given["action"] != RUN:
             edit(draft, self._form, self._given["action"], self._given.get("pasted", ""))
             # A form that is being shaped is not yet at fault for what it lacks.
-            return self._shown(draft, Reading(self._form, Draft(draft.entries), self._limits), None)
-        reading = Reading(self._form, draft, self._limits)
+            return self._shown(draft, FormRequest(self._form, Draft(draft.entries), self._limits), None)
+        reading = FormRequest(self._form, draft, self._limits)
         try:
             inputs, _ = self._scenario.admit(reading.request, self._limits)
             if not draft.faults:
@@ -83,7 +83,7 @@ class _Page:
             draft.add_fault("", str(error))
         return self._shown(draft, reading, None)
 
-    def _run(self, draft: Draft, reading: Reading, inputs: Any) -> Response:
+    def _run(self, draft: Draft, reading: FormRequest, inputs: Any) -> Response:
         scenario, beside = self._scenario, self._beside
         if isinstance(scenario, Simulation):
             job = submit_simulation(self._context, self._grant, scenario, inputs)
@@ -98,7 +98,7 @@ class _Page:
             return comparison(self._request, answer_to(beside, self._context, self._grant), answer)
         return self._shown(draft, reading, answer)
 
-    def _shown(self, draft: Draft, reading: Reading, answer: Answer | None, origin: str = "") -> Response:
+    def _shown(self, draft: Draft, reading: FormRequest, answer: Answer | None, origin: str = "") -> Response:
         scenario, context = self._scenario, self._context
         is_redraw = "redraw" in self._given  # a script's request, which a browser would log as an error if refused
         runs = (

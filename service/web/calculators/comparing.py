@@ -8,7 +8,7 @@ from starlette.datastructures import QueryParams
 from scenarios.core.declarations import Table
 from scenarios.core.faults import InputError
 from service.access.grants import grant_of
-from service.api.context import Context
+from service.context import Context
 from service.web.calculators.answers import Answer, answer_to
 from service.web.calculators.posted import Serving
 from service.web.calculators.showing import COMPARE, AnswerView, comparison_address, form_address, shown_table

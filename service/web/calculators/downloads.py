@@ -11,9 +11,9 @@ from starlette.datastructures import QueryParams
 
 from scenarios.core.declarations import Table
 from service.access.grants import grant_of
-from service.api.attachments import attached, attached_sheets
-from service.api.context import Context
-from service.files.spreadsheets import Sheet
+from service.context import Context
+from service.exports.spreadsheets import Sheet
+from service.http.attachments import attached, attached_sheets
 from service.web.calculators.answers import answer_to
 from service.web.calculators.posted import Serving
 from service.web.calculators.showing import DOWNLOAD, AnswerView

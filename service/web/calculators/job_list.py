@@ -8,14 +8,14 @@ from fastapi import FastAPI, Query, Request, Response
 from scenarios.registry import SIMULATIONS
 from service.access.grants import Granted
 from service.access.job_access import list_jobs
-from service.api.context import Context
-from service.api.paging import paged
+from service.context import Context
+from service.http.paging import paged
 from service.web.calculators.job_rows import STATUSES, job_rows
 from service.web.calculators.posted import Address
 from service.web.forms.labels import title
 from service.web.rendering import render
 from store import jobs
-from workers.planning import PLAN
+from workers.network_jobs.plan import PLAN
 
 _PAGE = 25
 

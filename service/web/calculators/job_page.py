@@ -12,7 +12,7 @@ from scenarios.registry import SIMULATIONS, no_such_scenario
 from service.access.grants import Granted
 from service.access.job_access import find_job, submit_plan, submit_simulation
 from service.access.rules import needs
-from service.api.context import Context
+from service.context import Context
 from service.web.calculators.answers import of_job, without_defaults
 from service.web.calculators.job_rows import JobRow, job_rows
 from service.web.calculators.showing import AnswerView, comparison_address, form_address, inputs_table

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from scenarios.registry import SIMULATIONS
-from service.api.context import Context
+from service.context import Context
 from service.web.forms.labels import label, title
 from service.web.forms.stating import stated
 from store import jobs

@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from service.api.context import Context
+from service.context import Context
 from service.web.calculators.asking import add_form_routes
 from service.web.calculators.catalogue import add_catalogue_page
 from service.web.calculators.comparing import add_comparison_route

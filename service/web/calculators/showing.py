@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from scenarios.core.charts import Chart
 from scenarios.core.declarations import Table
+from scenarios.core.plots import Plot
 from service.access.grants import grant_of
 from service.web.calculators.answers import Answer
 from service.web.calculators.posted import Address
-from service.web.charts import Figure, drawn
 from service.web.forms.labels import title
 from service.web.forms.prose import path_label, without_code
 from service.web.forms.stating import entries, stated
+from service.web.plots import Figure, drawn
 
 DOWNLOAD, COMPARE = "/results/download", "/results/compare"
 
@@ -69,16 +69,16 @@ def comparison_address(first: str, second: str) -> Address:
 
 class AnswerView:
     def __init__(self, answer: Answer, request: Request, other: Answer | None = None) -> None:
-        """Charts that `other` has too are drawn to the same scale."""
+        """Plots that `other` has too are drawn to the same scale."""
         scenario, presentation = answer.scenario, answer.presentation
         self.answer, self.title = answer, title(scenario.name)
         self.headline = without_code(presentation.headline)
         self.warnings = [without_code(warning["message"]) for warning in answer.document["warnings"]]
         self.tables = [shown_table(table, answer.own_names) for table in presentation.tables]
         self.inputs = inputs_table(answer.document["inputs"])
-        others = other.presentation.charts if other else ()
-        self.charts: list[Figure] = [
-            drawn(_in_words(chart, answer.own_names), _like(chart, others)) for chart in presentation.charts
+        others = other.presentation.plots if other else ()
+        self.plots: list[Figure] = [
+            drawn(_in_words(plot, answer.own_names), _like(plot, others)) for plot in presentation.plots
         ]
         self.version = answer.document["model_version"]
         self.form = form_address(scenario.name, answer.case)
@@ -98,13 +98,13 @@ class AnswerView:
         self.curl = " ".join(words)
 
 
-def _in_words(chart: Chart, own_names: Collection[str]) -> Chart:
+def _in_words(plot: Plot, own_names: Collection[str]) -> Plot:
     def names(x: Any) -> Any:
         return [without_code(one) if isinstance(one, str) and one not in own_names else one for one in x]
 
-    series = [one._replace(x=names(one.x)) for one in chart.series]
-    return chart._replace(y_label=without_code(chart.y_label), series=series)
+    series = [one._replace(x=names(one.x)) for one in plot.series]
+    return plot._replace(y_label=without_code(plot.y_label), series=series)
 
 
-def _like(chart: Chart, others: Sequence[Chart]) -> Chart | None:
-    return next((other for other in others if (other.x_label, other.y_label) == (chart.x_label, chart.y_label)), None)
+def _like(plot: Plot, others: Sequence[Plot]) -> Plot | None:
+    return next((other for other in others if (other.x_label, other.y_label) == (plot.x_label, plot.y_label)), None)

@@ -5,12 +5,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from scenarios.core.charts import Chart, Series
 from scenarios.core.declarations import Table
+from scenarios.core.plots import Plot, Series
 from service.web.calculators.showing import ShownTable, shown_table
-from service.web.charts import Figure, drawn
 from service.web.forms.prose import path_label
 from service.web.forms.stating import Path, entries, is_estimate, significant
+from service.web.plots import Figure, drawn
 from service.web.wording import MISSING
 
 _MOST_FIGURES = 10
@@ -20,7 +20,7 @@ _MOST_POINTS = 400
 class SoFar:
     def __init__(self, inputs: dict[str, Any]) -> None:
         self._main: str | None = (inputs.get("precision") or {}).get("figure")
-        self._charted: Path = ()
+        self._plotted: Path = ()
         self._history: dict[float, dict[str, float]] = {}  # by the percentage done
         self.table: ShownTable | None = None
         self.replicates: int | None = None
@@ -35,21 +35,21 @@ class SoFar:
         columns = ("Figure", "Estimate", f"{found[0][1]['level']:.0%} interval", "Within")
         self.table = shown_table(Table("", columns, [_row(*entry) for entry in islice(found, _MOST_FIGURES)]))
         self.replicates = document.get("replicates")
-        if found[0][0] != self._charted:
-            self._charted, self._history = found[0][0], {}
+        if found[0][0] != self._plotted:
+            self._plotted, self._history = found[0][0], {}
         if len(self._history) >= _MOST_POINTS:
             self._history = dict(list(self._history.items())[::2])
         self._history[round(100 * progress, 2)] = found[0][1]
 
     @property
-    def chart(self) -> Figure | None:
+    def plot(self) -> Figure | None:
         if not self._history:
             return None
         done = sorted(self._history)
         means, lows, highs = ([self._history[at][part] for at in done] for part in ("mean", "low", "high"))
         series = Series("Estimate", done, means, low=lows, high=highs)
-        chart = Chart(f"{path_label(self._charted)}, with its interval", "Work done, %", "Estimate", [series])
-        return drawn(chart)._replace(tabulated=False)
+        plot = Plot(f"{path_label(self._plotted)}, with its interval", "Work done, %", "Estimate", [series])
+        return drawn(plot)._replace(tabulated=False)
 
 
 def _list_depth(path: Path) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 
 from scenarios.core.faults import Fault, InputError, pointer_to, quoted
 from scenarios.core.limits import Limits
-from service.files.json_request import read_json
+from service.json_request import read_json
 from service.web.forms.draft import Draft, is_within
 from service.web.forms.prose import dotted_path, without_code
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
@@ -15,7 +15,7 @@ _BLANK: Any = object()
 _REQUIRED = "This field is required."
 
 
-class Reading:
+class FormRequest:
     """Blank controls and blank rows are left out. What cannot be read is added to the draft's faults."""
 
     def __init__(self, form: Record, draft: Draft, limits: Limits) -> None:

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 
-from scenarios.budgeting.schema import BudgetResult, NetworkYear
-from scenarios.core.charts import Chart, Mark, Series
 from scenarios.core.faults import InputError, parse
+from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Notice
-from service.api.context import Context
+from scenarios.test_budget.schema import BudgetResult, NetworkYear
+from service.context import Context
 from service.networks.budget import NetworkBudget, budget_for, budgeted, fewest_tests, todays_tests
 from service.networks.plan_reading import PLANS_KEPT
-from service.web.charts import drawn
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.plan_lists import segment_column
 from service.web.network.visit import Visit
+from service.web.plots import drawn
 from service.web.wording import counted
 
 _KEPT: dict[tuple[str, float, str], BudgetResult] = {}
@@ -139,15 +139,15 @@ def _verdict(change: int | None) -> str | None:
     return None if change is None else "gains" if change > 0 else "loses" if change < 0 else "same"
 
 
-def _curve(result: BudgetResult, years: Mapping[str, NetworkYear]) -> Chart:
+def _curve(result: BudgetResult, years: Mapping[str, NetworkYear]) -> Plot:
     miles, breaks = [year.test_miles for year in result.curve], [year.total_breaks for year in result.curve]
     points = [Series(label, [year.test_miles], [year.total_breaks], "points") for label, year in years.items()]
     series = [Series("Best for the miles", miles, breaks), *points]
     budget = [Mark("Budget", x=result.inputs.budget_test_miles)]
-    return Chart("Breaks against test miles", "Test miles a year", "Expected breaks a year", series, budget)
+    return Plot("Breaks against test miles", "Test miles a year", "Expected breaks a year", series, budget)
 
 
-def _movements(shares: Listing) -> Chart:
+def _movements(shares: Listing) -> Plot:
     counts = Counter(row.change for row in shares.rows if row.change is not None)
     changes = range(min(counts, default=0), max(counts, default=0) + 1)
     series = [
@@ -158,4 +158,4 @@ def _movements(shares: Listing) -> Chart:
             "bars",
         )
     ]
-    return Chart("Segments by their change in tests", "Change in tests a year", "Segments", series)
+    return Plot("Segments by their change in tests", "Change in tests a year", "Segments", series)

@@ -4,7 +4,7 @@ from fastapi import FastAPI, HTTPException, Request, Response
 
 from service.access.grants import Granted, grant_of
 from service.access.rules import needs
-from service.api.context import Context
+from service.context import Context
 from service.demo.loading import load_demo
 from service.web.network.visit import NETWORK_COOKIE, networks_of
 from service.web.rendering import render, see_other

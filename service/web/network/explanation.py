@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from models.inspection.chart import ORRINGER_1990
-from models.network.policy import PlanPolicy
-from models.network.rules import SearchRule
+from models.planning.policy import PlanPolicy
+from models.rules.fra213.book import SearchRule
 from scenarios.plan.segment_schema import SegmentPlan, WindowCounts
 from service.web.wording import counted, mileposts
 

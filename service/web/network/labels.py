@@ -1,6 +1,6 @@
 """The tables and columns of the records, as people are shown them."""
 
-from service.files.reading.tables import Table
+from service.records.reading.tables import Table
 from service.web.wording import words
 
 RECORD_NAMES = {

@@ -10,8 +10,8 @@ from urllib.parse import urlencode
 
 from fastapi import Response
 
-from service.api.attachments import attached_sheets
-from service.files.spreadsheets import Sheet
+from service.exports.spreadsheets import Sheet
+from service.http.attachments import attached_sheets
 from service.web import wording
 
 PAGE_SIZES = (25, 100, 500)

@@ -10,12 +10,12 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
-from service.files.reading.choices import IGNORE, Choices, ColumnChoice
-from service.files.reading.headers import matches
-from service.files.reading.report import COLUMNS_OPTION, ImportFault, SheetReport
-from service.files.reading.tables import TABLES, Column
-from service.networks.importing import overlaid
-from service.networks.reviewing import Sample
+from service.records.reading.choices import IGNORE, Choices, ColumnChoice
+from service.records.reading.headers import matches
+from service.records.reading.report import COLUMNS_OPTION, ImportFault, SheetReport
+from service.records.reading.tables import TABLES, Column
+from service.records.reviewing import Sample
+from service.records.storing import overlaid
 from service.web.network.labels import label_of
 from service.web.wording import words
 

@@ -2,16 +2,16 @@
 
 from fastapi import FastAPI
 
-from service.api.context import Context
+from service.context import Context
 from service.web.network import labels
 from service.web.network.budget import add_budget_page
 from service.web.network.entrance import add_entrance_pages
-from service.web.network.importing import add_import_pages
 from service.web.network.listing import PAGE_SIZES, tone_of
 from service.web.network.plan_lists import state_of
 from service.web.network.record import add_record_pages
 from service.web.network.segment import add_segment_pages
 from service.web.network.today import add_today_pages
+from service.web.network.upload import add_import_pages
 from service.web.rendering import TEMPLATES
 from service.web.wording import milepost
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from scenarios.plan.segment_schema import OpenDefect
-from scenarios.plan.standing import Changes
+from scenarios.plan.snapshot import Changes
 from service.networks.plan_reading import SegmentRow, plan_the_night_before, read_changes
 from service.web.network.listing import Column, Listing, Subset, gravity_of
 from service.web.network.visit import Visit

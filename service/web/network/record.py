@@ -11,12 +11,12 @@ from fastapi import Depends, FastAPI, Path, Request, Response
 from scenarios.core.faults import InputError, parse
 from scenarios.plan.network_settings import TableName
 from service.access.rules import needs
-from service.api.context import Context
-from service.files.reading.tables import TABLES
+from service.context import Context
 from service.networks.errors import NotStoredError
-from service.networks.rows import offers_from, push
-from service.networks.voiding import VoidRecord, void_record
-from service.networks.writing import write_records
+from service.records.reading.tables import TABLES
+from service.records.rows import offers_from, push
+from service.records.voiding import VoidRecord, void_record
+from service.records.writing import write_records
 from service.web.network.labels import RECORD_NAMES
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
 from service.web.network.segment_state import SegmentState

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from models.network.records import DEFECT_TYPES
+from models.records import DEFECT_TYPES
 from scenarios.core.faults import InputError, pointer_to, quoted
-from service.files.reading.tables import TABLES
+from service.records.reading.tables import TABLES
 from service.web.network.labels import label_of
 from service.web.wording import words
 from store.record_fields import Fields

@@ -10,21 +10,21 @@ from fastapi import Depends, FastAPI, Request, Response
 from scenarios.core.faults import InputError
 from scenarios.plan.segment_schema import SegmentPlan
 from service.access.rules import needs
-from service.api.context import Context
+from service.context import Context
 from service.networks.errors import ConflictError
-from service.networks.ledger import Offer, natural_keys
-from service.networks.locality import Stored
-from service.networks.rows import PushAnswer, offers_from, push
-from service.networks.writing import Write, write_records
-from service.web.charts import drawn
-from service.web.network import explanation, segment_charts
+from service.networks.segment_preview import Stored
+from service.records.ledger import Offer, natural_keys
+from service.records.rows import PushAnswer, offers_from, push
+from service.records.writing import Write, write_records
+from service.web.network import explanation, segment_plots
 from service.web.network.labels import RECORD_NAMES, label_of, phrase_for
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
 from service.web.network.segment_state import SegmentState
-from service.web.network.track_chart import USUAL_YEARS, place_of, track_chart
+from service.web.network.track_diagram import USUAL_YEARS, place_of, track_diagram
 from service.web.network.visit import Visit, caller_of
 from service.web.network.what_ifs import what_ifs
+from service.web.plots import drawn
 from service.web.rendering import see_other
 from service.web.wording import MILEPOST, mileposts
 from store.record_fields import Fields
@@ -156,10 +156,10 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
     selection = Selection(_record_list(state, voided=query.get("show") == "void"), query)
     if export := selection.export(f"{visit.name}-segment-records"):
         return export
-    charts = {
-        "scheduling": segment_charts.scheduling_chart(entry),
-        "history": segment_charts.history_chart(entry, state.history, visit.today),
-        "cost": segment_charts.cost_chart(state.planned, plan),
+    plots = {
+        "scheduling": segment_plots.scheduling_chart(entry),
+        "history": segment_plots.history_plot(entry, state.history, visit.today),
+        "cost": segment_plots.cost_plot(state.planned, plan),
     }
     table, _, number = query.get("saved", "").partition("-")
     saved = (each for each in state.records(voided=False) if (each.table, str(each.id)) == (table, number))
@@ -168,8 +168,10 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
         "place": place_of(entry, entry),
         "headline": explanation.headline(entry, visit.today),
         "reasons": explanation.reasons(entry, state.rule, state.policy),
-        "figures": {name: chart and drawn(chart) for name, chart in charts.items()},
-        "track": track_chart("Tests and defects along the segment", [entry], state.locality, visit.today, USUAL_YEARS),
+        "figures": {name: plot and drawn(plot) for name, plot in plots.items()},
+        "track": track_diagram(
+            "Tests and defects along the segment", [entry], state.locality, visit.today, USUAL_YEARS
+        ),
         "what_ifs": what_ifs(entry, plan, state.rule.cap_mgt if state.rule else None),
         "forms": _forms(state) | ({refused.table: refused} if refused else {}),
         "selection": selection,

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from models.network.compliance import Compliance
-from models.network.days import LAST_DAY, date_of, day_of
-from models.network.rules import SearchRule
+from models.days import LAST_DAY, date_of, day_of
+from models.planning.compliance import Compliance
+from models.rules.fra213.book import SearchRule
 from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
-from service.networks.locality import OF_ITS_OWN, Locality, Stored, read_at, read_locality
+from service.networks.segment_preview import OF_ITS_OWN, SegmentPreview, Stored, read_at, read_for_preview
 from service.web.network.visit import Visit
 from service.web.network.what_ifs import remedy_link
 
@@ -33,8 +33,8 @@ class SegmentState:
         self.url = visit.segment_url(self.planned.segment_id)
         row, proposed = reading.rows[reading.position_of(segment_id)], reading.warns("segments_proposed")
         with visit.context.database.read() as connection:
-            self._place, self._stored = read_locality(connection, visit.network.number, [row], proposed=proposed)
-        self.locality = Locality(self._stored, visit.today, self.policy)
+            self._place, self._stored = read_for_preview(connection, visit.network.number, [row], proposed=proposed)
+        self.locality = SegmentPreview(self._stored, visit.today, self.policy)
         history = self.locality.history(segment_id)
         if history is None:
             raise NotStoredError(f"The segment {quoted(segment_id)} is no longer in force. Plan again to leave it out.")
@@ -60,13 +60,13 @@ class SegmentState:
     def records(self, *, voided: bool) -> list[Stored]:
         """Whatever their dates, so that one mistyped as in the future can be found and corrected."""
         if not voided:
-            return list(Locality(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
+            return list(SegmentPreview(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
         with self.visit.context.database.read() as connection:
             void = read_at(connection, self.visit.network.number, self._place, list(self._stored), voided=True)
         # They are placed on the segments in force, and an action by a defect that may well stand.
         mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
         wanted = {(each.table, each.id) for found in void.values() for each in found}
-        placed = Locality(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
+        placed = SegmentPreview(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
         return [each for each in placed if (each.table, each.id) in wanted]
 
     def _remedy(self, record: Stored, defect: OpenDefect) -> Remedy:

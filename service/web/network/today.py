@@ -8,12 +8,12 @@ from service.access.grants import Granted
 from service.access.job_access import submit_plan
 from service.access.rules import needs
 from service.access.sessions import local_path
-from service.api.context import Context
-from service.networks.locality import Locality, read_locality
+from service.context import Context
+from service.networks.segment_preview import SegmentPreview, read_for_preview
 from service.networks.status import PlanSummary
 from service.web.network.listing import Selection
 from service.web.network.plan_lists import LISTS
-from service.web.network.track_chart import USUAL_YEARS, YEARS, strips_of, track_chart
+from service.web.network.track_diagram import USUAL_YEARS, YEARS, strips_of, track_diagram
 from service.web.network.visit import Visit
 from service.web.rendering import see_other
 from store import plans
@@ -31,7 +31,7 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
         lists = {key: make(visit) for key, make in LISTS.items()}
         selection = Selection(lists["segments"], request.query_params)
         return selection.export(f"{name}-segments-{visit.plan.as_of}") or visit.render(
-            "today.html", {"lists": lists, "selection": selection, **_chart_of(visit, selection)}
+            "today.html", {"lists": lists, "selection": selection, **_plot_of(visit, selection)}
         )
 
     @app.get("/networks/{name}/lists/{which}")
@@ -62,7 +62,7 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
         return see_other(f"{address}{'&' if '?' in address else '?'}job={job.id}")
 
 
-def _chart_of(visit: Visit, selection: Selection) -> dict[str, object]:
+def _plot_of(visit: Visit, selection: Selection) -> dict[str, object]:
     """Of the track that the address names by one of its segments, or else of the most urgent."""
     reading, query = visit.reading, visit.request.query_params
     if not reading.rows:
@@ -72,14 +72,14 @@ def _chart_of(visit: Visit, selection: Selection) -> dict[str, object]:
     strip = next(strip for strip in strips if any(row is wanted for row in strip.segments))
     years = next((years for years in YEARS if str(years) == query.get("years")), USUAL_YEARS)
     with visit.context.database.read() as connection:
-        _, stored = read_locality(
+        _, stored = read_for_preview(
             connection,
             visit.network.number,
             strip.segments,
             proposed=reading.warns("segments_proposed"),
             tables=("tests", "defects", "relays"),
         )
-    locality = Locality(stored, visit.today, visit.settings.policy())
+    locality = SegmentPreview(stored, visit.today, visit.settings.policy())
     entries = [reading.entry(row.segment_id) for row in strip.segments]
-    figure = track_chart(strip.label, entries, locality, visit.today, years)
+    figure = track_diagram(strip.label, entries, locality, visit.today, years)
     return {"figure": figure, "strips": strips, "strip": strip, "years": years, "all_years": YEARS}

@@ -14,21 +14,21 @@ from scenarios.core.faults import quoted
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import Grant, grant_of
 from service.access.job_access import find_job
-from service.api.context import Context
+from service.context import Context
 from service.networks.errors import NotStoredError
 from service.networks.plan_reading import PlanReading, read_plan
 from service.networks.status import NetworkStatus, plan_named, status_of
-from service.networks.writing import Caller, WriteAnswer
+from service.records.writing import Caller, WriteAnswer
 from service.web.rendering import render
 from store import jobs, networks, plans, writes
-from workers.planning import settings_of
+from workers.network_jobs.plan import settings_of
 
 NETWORK_COOKIE = "railcadence_network"  # the last one opened, where "/" leads
 
 _YEAR_SECONDS = 365 * 86_400
 
 
-def networks_of(context: Context, grant: Grant) -> list[networks.Network]:
+def networks_of(context: Context, grant: Grant) -> list[networks.StoredNetwork]:
     with context.database.read() as connection:
         return [network for network in networks.every(connection) if grant.reaches(network.name)]
 

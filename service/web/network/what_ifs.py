@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from models.network.budget import formed_per_mile
+from models.planning.budget import formed_per_mile
 from scenarios.inputs.formation import Formation
 from scenarios.inputs.prices import Prices
 from scenarios.plan.schema import Plan

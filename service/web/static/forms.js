@@ -61,13 +61,13 @@
   }
 
   function showResult(page, answer) {
-    window.dropCharts(byId("result"));
+    window.dropPlots(byId("result"));
     byId("result").replaceWith(page.getElementById("result"));
     const address = answer.redirected ? answer.url : form().getAttribute("action");
     if (answer.redirected && address !== location.href) history.pushState(null, "", address);
     else if (!byId("faults")) history.replaceState(null, "", address); // too long for a link: leave no old one showing
     shown = location.search;
-    window.drawCharts();
+    window.drawPlots();
     if (byId("faults")) return byId("faults").focus();
     const headline = byId("result").querySelector(".headline");
     const { top } = headline.getBoundingClientRect();

@@ -14,10 +14,10 @@
       if (hadFocus) byId(id).querySelector("[tabindex]")?.focus({ preventScroll: true });
     }
     const [plot, fresh] = [byId("tightening"), part.getElementById("tightening")].map((at) => at.querySelector(".plot"));
-    if (plot && fresh) return window.redrawChart(plot, fresh);
+    if (plot && fresh) return window.redrawPlot(plot, fresh);
     if (!fresh) return;
     byId("tightening").replaceWith(fresh.closest("#tightening"));
-    window.drawCharts();
+    window.drawPlots();
   }
 
   // A browser has only six connections to a host, so a hidden tab gives its own back.

@@ -1,0 +1,53 @@
+"""Days as whole numbers from 1 January 1970, which is how the plan counts."""
+
+import calendar
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.numerics import Ints
+
+Dates = NDArray[np.datetime64]  # in days
+EARLIEST, LATEST = np.datetime64("1800-01-01"), np.datetime64("2999-12-31")
+
+_EPOCH = date(1970, 1, 1).toordinal()
+FIRST_DAY, LAST_DAY = int(EARLIEST.astype(np.int64)), int(LATEST.astype(np.int64))
+
+
+def day_of(when: date) -> int:
+    return when.toordinal() - _EPOCH
+
+
+def date_of(day: int) -> date:
+    return date.fromordinal(day + _EPOCH)
+
+
+def days_of(dates: Dates, *, missing: int = LAST_DAY) -> Ints:
+    return np.where(np.isnat(dates), missing, dates.astype(np.int64))
+
+
+def month_ends(months: Ints) -> Ints:
+    """The last day of each month, with January 1970 as month 0."""
+    return (months + 1).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
+
+
+def months_later(day: int, months: int) -> int:
+    """The same day of the month, or the month's last if it has no such day."""
+    start = date_of(day)
+    year, month = divmod(12 * start.year + start.month - 1 + months, 12)
+    return day_of(date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1])))
+
+
+def fewest_days_in(months: int) -> int:
+    """The shortest that so many months in a row can be."""
+    starts = np.arange(48)
+    return int((month_ends(starts + months) - month_ends(starts)).min())
+
+
+def year_end(year: int) -> int:
+    return day_of(date(year, 12, 31))
+
+
+def last_whole_year(day: int) -> int:
+    return date_of(day + 1).year - 1

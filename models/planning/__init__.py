@@ -1,0 +1,1 @@
+"""Decisions for a network: due dates, compliance, open defects, test frequencies and budgets."""

@@ -1,0 +1,114 @@
+"""A network's year at every number of evenly spaced tests: its defects, breaks and cost. Liu et al. 2014, eqs. 1, 12.
+
+Each table has a row for each segment and a column for 1, 2, ... tests a year.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.inspection import cost
+from models.inspection.detection import chance_after, landmarks_mgt
+from models.inspection.formation import Formation, defects_per_mile_mgt
+from models.inspection.misses import LinearMisses, MissModel, PhysicalMisses, missed_fraction, missed_fraction_seconds
+from models.numerics import Floats, Ints
+from models.planning.knapsack import Hull, with_rounding
+
+_COARSE_KNOTS, _FINE_KNOTS = 1024, 8192
+_CURVE_POINTS = 21
+
+
+class EqualFrequency(NamedTuple):
+    """`share` of every segment is tested as in `more`, and the rest as in `fewer`."""
+
+    tests_per_year: float
+    fewer: Ints
+    more: Ints
+    share: float
+
+
+def formed_per_mile(formation: Formation, rail_age_mgt: Floats, annual_mgt: Floats, most_tests: int) -> Floats:
+    """Defects formed in the year, with the rate taken at each interval's middle. Eq. 1."""
+    formed = np.empty((len(annual_mgt), most_tests))
+    for tests in range(1, most_tests + 1):
+        middles = rail_age_mgt[:, None] + np.outer(annual_mgt, (np.arange(tests) + 0.5) / tests)
+        formed[:, tests - 1] = defects_per_mile_mgt(formation, middles).mean(axis=1) * annual_mgt
+    return formed
+
+
+def missed_share(model: MissModel, annual_mgt: Floats, most_tests: int) -> Floats:
+    """Share of the defects that break. A large network reads the physical model off one table."""
+    intervals = _intervals(annual_mgt, most_tests)
+    if isinstance(model, LinearMisses) or (knots := _knots(model, intervals)) is None:
+        return missed_fraction(model, intervals)
+    # The chance that every test misses is nearly exponential in the tests per MGT.
+    log_missed = np.log(np.maximum(missed_fraction(model, knots), 1e-300))
+    return np.exp(np.interp(-1 / intervals, -1 / knots, log_missed))
+
+
+def tables_seconds(model: MissModel, annual_mgt: Floats, most_tests: int) -> float:
+    """Estimated time of `formed_per_mile` and `missed_share`."""
+    seconds = most_tests * (20e-6 + len(annual_mgt) * (0.3e-6 + 20e-9 * most_tests))
+    if isinstance(model, LinearMisses):
+        return seconds
+    # A sample of the traffic stands for the whole, since this must itself be quick.
+    traffic = np.unique(annual_mgt)
+    sample = traffic[np.linspace(0, len(traffic) - 1, min(len(traffic), 1000)).round().astype(int)]
+    intervals = _intervals(sample, most_tests)
+    if (evaluated := _knots(model, intervals)) is None:
+        evaluated = np.resize(intervals, min(len(traffic) * most_tests, _COARSE_KNOTS + _FINE_KNOTS))
+    return seconds + missed_fraction_seconds(model, evaluated, calls=1 + len(evaluated) // 64)
+
+
+def price_of_one(annual_mgt: Floats, prices: cost.Prices) -> Floats:
+    """Four rows, by segment: dollars for a test mile, a detected defect, a break's repair, and its derailments."""
+    traffic, back = np.unique(annual_mgt, return_inverse=True)
+    bills = (
+        cost.annual_cost(cost.unit_costs(mgt, prices), track_miles=1, tests=1, detected_per_mile=1, breaks_per_mile=1)
+        for mgt in traffic.tolist()
+    )
+    rows = [(one.inspection_usd, one.defect_repair_usd, one.break_repair_usd, one.derailment_usd) for one in bills]
+    return np.reshape(rows, (-1, 4))[back].T
+
+
+def cost_usd(unit_usd: Floats, track_miles: Floats, formed: Floats, breaks: Floats, consequence: Floats) -> Floats:
+    """Eq. 12, with `unit_usd` from `price_of_one`. `consequence` scales the cost of each segment's derailments."""
+    test_mile, defect, repair, derailments = unit_usd[:, :, None]
+    test_miles = np.outer(track_miles, np.arange(1, breaks.shape[1] + 1))
+    per_break = repair + derailments * consequence[:, None]
+    return np.asarray(test_mile * test_miles + defect * (formed - breaks) + per_break * breaks)
+
+
+def equal_frequency(track_miles: Floats, fewest_tests: Ints, most_tests: int, test_miles: float) -> EqualFrequency:
+    """One frequency for all that spends these miles, with a segment's own minimum where that is higher."""
+    levels = np.maximum(np.arange(1, most_tests + 1)[:, None], fewest_tests)
+    spent = levels @ track_miles
+    level = max(0, int(np.searchsorted(spent, with_rounding(test_miles), side="right")) - 1)
+    above = min(level + 1, most_tests - 1)
+    reached = above == level or test_miles <= with_rounding(spent[level])
+    share = 0.0 if reached else float((test_miles - spent[level]) / (spent[above] - spent[level]))
+    return EqualFrequency(level + 1 + share, levels[level], levels[above], share)
+
+
+def best_by_budget(hull: Hull, track_miles: Floats, most_miles: float) -> list[Ints]:
+    """Allocations from the fewest tests up to `most_miles`, each the very best for the miles that it uses."""
+    spare = min(with_rounding(most_miles) - float(track_miles @ hull.fewest_tests), with_rounding(hull.miles.sum()))
+    steps = {hull.steps_within(miles) for miles in np.linspace(0, spare, _CURVE_POINTS).tolist()}
+    return [hull.tests_after(count) for count in sorted(steps)]
+
+
+def _intervals(annual_mgt: Floats, most_tests: int) -> Floats:
+    return annual_mgt[:, None] / np.arange(1, most_tests + 1)
+
+
+def _knots(model: PhysicalMisses, intervals_mgt: Floats) -> Floats | None:
+    """Where to tabulate the model; None if the intervals themselves are fewer."""
+    if len(np.unique(intervals_mgt)) <= _COARSE_KNOTS + _FINE_KNOTS:
+        return None
+    shortest, longest, life = intervals_mgt.min(), intervals_mgt.max(), model.growth.life_mgt
+    # The curve has a corner wherever one more test fits between a defect's becoming detectable and its break.
+    landmarks = landmarks_mgt(model.growth, model.detection)
+    seen = int(np.argmax(chance_after(model.growth, model.detection, landmarks) > 0))
+    corners = np.outer(life - landmarks[max(seen - 1, 0) : seen + 1], 1 / np.arange(1, 65))
+    fine = np.clip(np.append(np.geomspace(life / 16, 2 * life, _FINE_KNOTS), corners), shortest, longest)
+    return np.union1d(np.geomspace(shortest, longest, _COARSE_KNOTS), fine)

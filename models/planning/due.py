@@ -1,0 +1,171 @@
+"""When a segment's next test is due, and why."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from models.inspection.chart import ORRINGER_1990, ChartReading, read_chart
+from models.inspection.forecast import ideal_interval_mgt
+from models.inspection.formation import Formation, peak_age_mgt
+from models.numerics import TOLERANCE, Floats
+from models.planning.compliance import Compliance
+from models.planning.policy import PlanPolicy
+from models.rules.fra213.book import SearchRule, earliest
+from models.track import coverage
+from models.track.coverage import Gap, window_tests
+from models.track.history import History
+from models.track.rail_age import ages_mgt
+
+Status = Literal["overdue", "due_soon", "ok", "never_tested", "no_tonnage"]
+RuleStatus = Literal["breach", "compliant", "not_applicable", "unknown"]
+Limit = Literal["chart", "rule", "recent_breaks"]
+
+
+class Window(NamedTuple):
+    after: int
+    last_day: int
+    tests: int
+    mgt: float | None
+    miles: float
+    detected: int
+    service: int
+
+
+class DatedGap(NamedTuple):
+    gap: Gap
+    lawful_until: int | None
+    overdue: bool
+
+
+@dataclass(frozen=True)
+class Due:
+    rule: SearchRule | None
+    window: Window | None
+    reading: ChartReading | None
+    chart_interval_mgt: float | None
+    next_interval_mgt: float | None
+    rule_day: int | None
+    day: int | None
+    limited_by: Limit | None
+    recent_breaks: int
+    gaps: list[DatedGap]
+    status: Status
+    rule_status: RuleStatus
+
+
+def when_due(history: History, compliance: Compliance, as_of: int, policy: PlanPolicy) -> Due:
+    now, rule = history.now, compliance.rule_on(as_of)
+    last = history.tests[-1] if history.tests else None
+    window = _window(history)
+    reading = _reading(window)
+    chart_mgt = reading.next_mgt if reading else _interval_for_age(history, as_of, policy) if now.traffic else None
+    next_mgt = chart_mgt if chart_mgt is None else max(chart_mgt, policy.least_interval_mgt)
+    capped = False
+    if next_mgt is not None and rule and rule.cap_mgt is not None and rule.cap_mgt < next_mgt:
+        next_mgt, capped = rule.cap_mgt, True
+
+    gaps = [
+        _dated(gap, history, compliance, rule, as_of)
+        for gap in coverage.gaps(now.run_days, now.limits, last, policy.least_gap_miles)
+    ]
+    days: dict[Limit, int | None] = {}
+    breaks = [defect.day for defect in now.defects if last and defect.service and defect.day > last.end]
+    if last:
+        if now.traffic and next_mgt is not None:
+            days["rule" if capped else "chart"] = now.traffic.odometer.last_day_within(last.start, next_mgt)
+        rule_day = compliance.last_lawful_day(rule, now, last.start) if rule else None
+        days["rule"] = earliest(rule_day, days.get("rule"))
+        too_many = max(policy.recent_breaks, int(policy.recent_breaks_per_mile * now.miles + TOLERANCE) + 1)
+        days["recent_breaks"] = breaks[too_many - 1] if len(breaks) >= too_many else None
+    else:
+        rule_day = None
+    dated = [(day, limit) for limit, day in days.items() if day is not None]
+    day, limited_by = min(dated, key=lambda pair: pair[0], default=(None, None))
+
+    broken = any(gap.overdue for gap in gaps) or bool(
+        last and rule and compliance.surely_past(rule, now, last.start, as_of)
+    )
+    return Due(
+        rule=rule,
+        window=window,
+        reading=reading,
+        chart_interval_mgt=chart_mgt,
+        next_interval_mgt=next_mgt,
+        rule_day=rule_day,
+        day=day,
+        limited_by=limited_by,
+        recent_breaks=len(breaks),
+        gaps=gaps,
+        status=_status(history, day, as_of, policy),
+        rule_status=_rule_status(history, rule, broken),
+    )
+
+
+def _window(history: History) -> Window | None:
+    if len(history.tests) < 2:
+        return None
+    opening, *tests = window_tests(history.tests)
+    after, last, traffic = opening.end, tests[-1].end, history.now.traffic
+    defects = history.defects_between(after, last)
+    service = sum(defect.service for defect in defects)
+    miles = sum(history.period_on(test.complete).miles for test in tests) / len(tests)
+    mgt = traffic.odometer.between(after, last) if traffic else None
+    return Window(after, last, len(tests), mgt, miles, len(defects) - service, service)
+
+
+def _reading(window: Window | None) -> ChartReading | None:
+    if window is None or window.mgt is None:
+        return None
+    mile_tests = window.miles * window.tests
+    return read_chart(
+        previous_mgt=window.mgt / window.tests,
+        service_per_mile=window.service / mile_tests,
+        total_per_mile=(window.service + window.detected) / mile_tests,
+    )
+
+
+def _interval_for_age(history: History, as_of: int, policy: PlanPolicy) -> float:
+    """With no interval to learn from: the ideal one for the rail that needs the shortest."""
+    traffic = history.now.traffic
+    ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
+    if not ages:
+        return ORRINGER_1990.cap_mgt
+    return float(np.interp([age for _, age in ages], *_ideal_intervals(policy.formation)).min())
+
+
+@cache
+def _ideal_intervals(formation: Formation) -> tuple[Floats, Floats]:
+    """Tabulated once for all segments. It ends at the peak of formation, so that older rail never gets longer."""
+    ages = np.linspace(0, peak_age_mgt(formation) or formation.scale_mgt, 4000)
+    return ages, ideal_interval_mgt(formation, ages)
+
+
+def _dated(gap: Gap, history: History, compliance: Compliance, rule: SearchRule | None, as_of: int) -> DatedGap:
+    if gap.last_covered is None or rule is None:
+        return DatedGap(gap, None, overdue=gap.last_covered is None)
+    span = gap.from_mp, gap.to_mp
+    lawful = compliance.last_lawful_day(rule, history.now, gap.last_covered, span)
+    return DatedGap(gap, lawful, compliance.surely_past(rule, history.now, gap.last_covered, as_of, span))
+
+
+def _status(history: History, day: int | None, as_of: int, policy: PlanPolicy) -> Status:
+    if not history.tests:
+        return "never_tested"
+    if day is not None and as_of > day:
+        return "overdue"
+    if history.now.traffic is None:
+        return "no_tonnage"
+    return "due_soon" if day is not None and day - as_of <= policy.due_soon_days else "ok"
+
+
+def _rule_status(history: History, rule: SearchRule | None, broken: bool) -> RuleStatus:
+    if rule is None:
+        return "unknown"
+    if not rule.applies:
+        return "not_applicable"
+    if broken:
+        return "breach"
+    lacks_tonnage = history.now.traffic is None and rule.max_interval_mgt is not None
+    return "unknown" if lacks_tonnage or not history.tests else "compliant"

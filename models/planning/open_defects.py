@@ -1,0 +1,168 @@
+"""Which defects are still in the track, and where each stands after the actions recorded for it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.days import days_of
+from models.records import DEFECT_TYPES, YES, TrackClass
+from models.rules.fra213 import remedial
+from models.rules.fra213.book import Rules, earliest
+from models.rules.fra213.remedial import Measures, Option, Situation
+from models.track.history import PlacedNetwork
+from models.track.placement import locate
+
+_CLOSING = ("repaired", "replaced")
+_SAME_MILEPOST = 0.005
+
+
+@dataclass
+class Followed:
+    """What the actions have made of one defect."""
+
+    inspected_day: int
+    closed_day: int | None = None
+    barred_day: int | None = None
+    slow_order_mph: float | None = None
+    size_pct: float | None = None
+    length_in: float | None = None
+
+
+@dataclass(frozen=True)
+class Remedy:
+    options: tuple[Option, ...] = ()
+    in_effect: Option = ()
+    supervised: bool = False
+    speed_mph: float | None = None
+    passenger_speed_mph: float | None = None
+    deadline: int | None = None
+    deadline_for: str | None = None
+    problem: str | None = None
+
+
+class DefectLog:
+    def __init__(self, network: PlacedNetwork) -> None:
+        self._network, defects = network, network.records.defects
+        self._repaired_days = days_of(defects.repaired_date)
+        self._followed: dict[int, Followed] = {}
+        self.unmatched_actions: list[int] = []
+        closings = np.isin(network.records.actions.action, _CLOSING)
+        self.records_repairs = bool((self._repaired_days <= network.as_of).any() or closings.any())
+        if len(network.records.actions):
+            self._follow_actions()
+
+    def unrepaired(self) -> set[int]:
+        """Rows of the defects table. Records that never give a repair cannot say which are open."""
+        rows = np.flatnonzero(self._repaired_days > self._network.as_of).tolist() if self.records_repairs else []
+        return {row for row in rows if row not in self._followed or self._followed[row].closed_day is None}
+
+    def followed(self, row: int) -> Followed:
+        if row not in self._followed:
+            defects = self._network.records.defects
+            self._followed[row] = Followed(
+                inspected_day=int(self._network.defect_days[row]),
+                size_pct=number_or_none(defects.size_pct[row]),
+                length_in=number_or_none(defects.length_in[row]),
+            )
+        return self._followed[row]
+
+    def remedy(self, row: int, track_class: TrackClass | None, *, passenger: bool, service: bool) -> Remedy:
+        network, state = self._network, self.followed(row)
+        defects, rules = network.records.defects, network.policy.rules
+        if defects.type[row] not in DEFECT_TYPES:
+            return Remedy(problem="Its type is not one that the remedial table names.")
+        if track_class not in rules.class_speeds_mph:
+            return Remedy(problem="The track's class is unknown, or is one that the remedial table does not cover.")
+        # A service defect with no size is taken to be a broken rail.
+        size_pct = 100.0 if service and state.size_pct is None else state.size_pct
+        measures = Measures(
+            size_pct, state.length_in, number_or_none(defects.depth_in[row]), defects.breakout[row] == YES
+        )
+        try:
+            options = remedial.options_for(rules, defects.type[row], measures)
+        except remedial.UnmeasuredError as error:
+            return Remedy(problem=f"The remedial table needs its {error.field}.")
+        if not options:
+            return Remedy()
+        found, barred = int(network.defect_days[row]), state.barred_day is not None
+        situation = Situation(track_class, False, found, not service, state.inspected_day, barred)
+        return _remedy(rules, options, situation, network.as_of, passenger=passenger)
+
+    def _follow_actions(self) -> None:
+        network, actions = self._network, self._network.records.actions
+        days, defect_days = days_of(actions.date), days_of(actions.defect_date, missing=-(10**9))
+        where, at = locate(network.layout, actions, actions.milepost, actions.milepost, days), network.defect_places
+        candidates: dict[object, list[int]] = {}
+        for row, name in enumerate(network.records.defects.defect_id.tolist()):
+            candidates.setdefault(name.casefold(), []).append(row)
+        if (actions.defect_id == "").any():
+            for row, track in enumerate(at.track.tolist()):
+                candidates.setdefault(track, []).append(row)
+
+        def fits(action: int, row: int) -> bool:
+            placed = bool(actions.line[action] or actions.segment_id[action])
+            closed = self._followed[row].closed_day if row in self._followed else None
+            return bool(
+                network.defect_days[row] <= days[action] <= self._repaired_days[row]
+                and (closed is None or (closed == days[action] and actions.action[action] not in _CLOSING))
+                and (not placed or where.track[action] == at.track[row])
+                and (where.named[action] < 0 or at.named[row] in (-1, where.named[action]))
+                and not abs(actions.milepost[action] - at.from_mp[row]) > _SAME_MILEPOST
+                and defect_days[action] in (-(10**9), network.defect_days[row])
+            )
+
+        for action in np.lexsort((np.isin(actions.action, _CLOSING), days)).tolist():
+            if actions.defect_id[action]:
+                rows = candidates.get(actions.defect_id[action].casefold(), [])
+            else:
+                on_track = np.array(candidates.get(int(where.track[action]), []), dtype=np.int64)
+                rows = on_track[np.abs(at.from_mp[on_track] - actions.milepost[action]) <= _SAME_MILEPOST].tolist()
+            fitting = [row for row in rows if fits(action, row)]
+            # Ids are reused. An action that could close the wrong defect closes none.
+            if len({(at.track[row], np.nan_to_num(at.from_mp[row]), network.defect_days[row]) for row in fitting}) == 1:
+                self._apply(action, int(days[action]), self.followed(fitting[0]))
+            elif fitting or actions.action[action] not in _CLOSING or not rows:
+                self.unmatched_actions.append(action)
+
+    def _apply(self, action: int, day: int, state: Followed) -> None:
+        actions = self._network.records.actions
+        kind = actions.action[action]
+        if kind in _CLOSING:
+            state.closed_day = day
+        elif kind == "barred":
+            state.barred_day = earliest(state.barred_day, day)
+        elif kind == "reinspected":
+            state.inspected_day = day
+        if not math.isnan(actions.speed_mph[action]):
+            state.slow_order_mph = float(actions.speed_mph[action])
+        # A crack does not shrink, so a smaller reading relaxes nothing.
+        for measure in ("size_pct", "length_in"):
+            readings = (getattr(state, measure), number_or_none(getattr(actions, measure)[action]))
+            setattr(state, measure, max((reading for reading in readings if reading is not None), default=None))
+
+
+def number_or_none(number: float) -> float | None:
+    return None if math.isnan(number) else float(number)
+
+
+def _remedy(rules: Rules, options: tuple[Option, ...], situation: Situation, as_of: int, *, passenger: bool) -> Remedy:
+    option = remedial.option_in_effect(rules, options, barred=situation.barred)
+    deadlines = {
+        "joint_bars": None if situation.barred else remedial.bars_due(rules, option, situation),
+        "inspection": remedial.inspection_due(rules, option, situation),
+    }
+    deadline, deadline_for = min(
+        ((day, name) for name, day in deadlines.items() if day is not None), default=(None, None)
+    )
+    return Remedy(
+        options=options,
+        in_effect=option,
+        supervised=any(rules.notes[letter].supervised for letter in option),
+        speed_mph=remedial.speed_mph(rules, option, situation, as_of),
+        passenger_speed_mph=remedial.speed_mph(rules, option, replace(situation, passenger=True), as_of)
+        if passenger
+        else None,
+        deadline=deadline,
+        deadline_for=deadline_for,
+    )

@@ -1,0 +1,1 @@
+from models.records.columns import *  # noqa: F403

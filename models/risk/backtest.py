@@ -1,0 +1,58 @@
+"""Forecasting each past year from the records before it, beside "the same as last year"."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from models.days import day_of, last_whole_year, year_end
+from models.numerics import Ints
+from models.risk.evidence import EvidenceGatherer
+from models.risk.outlook import Counts, Outlook
+
+_MOST_YEARS = 10
+_LATEST_START_DAYS = 90  # records that begin by then count as covering their first year
+
+
+class Score(NamedTuple):
+    actual: int
+    forecast: float
+    error: float  # mean absolute, by segment
+    same_as_last_year_error: float
+    coverage: float
+
+
+class YearScore(NamedTuple):
+    year: int
+    segments: int
+    defects: Score
+    breaks: Score
+
+
+def testable_years(first_day: int, as_of: int) -> list[int]:
+    """Whole years that have a year of records before them."""
+    last = last_whole_year(as_of)
+    years = range(last - _MOST_YEARS + 1, last + 1)
+    return [year for year in years if first_day <= day_of(date(year - 1, 1, 1)) + _LATEST_START_DAYS]
+
+
+def score_year(year: int, forecast: Outlook, gathered: EvidenceGatherer) -> YearScore | None:
+    """None if no segment then had the two tests that a forecast needs."""
+    scored = ~np.isnan(forecast.defects.mean)
+    if not scored.any():
+        return None
+
+    def score(counts: Counts, actual: Ints, before: Ints) -> Score:
+        counts, actual = Counts(counts.mean[scored], counts.shape[scored]), actual[scored]
+        low, high = counts.interval()
+        return Score(
+            actual=int(actual.sum()),
+            forecast=float(counts.mean.sum()),
+            error=float(np.abs(counts.mean - actual).mean()),
+            same_as_last_year_error=float(np.abs(before[scored] - actual).mean()),
+            coverage=float(((low <= actual) & (actual <= high)).mean()),
+        )
+
+    before, actual = (gathered.counts_between(year_end(each - 1), year_end(each)) for each in (year - 1, year))
+    defects, breaks = score(forecast.defects, actual[0], before[0]), score(forecast.breaks, actual[1], before[1])
+    return YearScore(year, int(scored.sum()), defects, breaks)

@@ -1,0 +1,145 @@
+"""Fitting the network's own constants: the growth life, the level of its defect rates, and how far segments differ."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from models.inspection.formation import Formation
+from models.numerics import Floats
+from models.risk.discovery_lag import LightTable
+from models.risk.drift import drift
+from models.risk.evidence import Evidence
+
+_LIFE_PRIOR_SPREAD = 0.5  # of its logarithm
+_LIFE_REACH = math.log(10)  # the fit stays within this factor of the prior
+_LEAST_BREAK_SHARE = 1e-3  # some breaks have other causes, and one of those must not rule out every long life
+_USUAL_STRENGTH, _STRENGTH_PRIOR_SPREAD = 4.0, 1.5  # ours: segments' rates differ by half, give or take a lot
+
+
+@dataclass(frozen=True)
+class Calibration:
+    life_mgt: float
+    life_spread: float  # standard error of its logarithm
+    breaks: int
+    found: int
+    curve_scale: float  # the network's defects over the formation curve's
+    defects_per_mile_mgt: float  # for rail of unknown age; NaN with no evidence
+    # By segment, its rate in the coming year over the network's:
+    strength: Floats  # of the gamma prior
+    mean: Floats
+    variance: Floats  # as a share of the squared mean
+
+    def weigh(self, rates: Floats) -> Floats:
+        """The two rows of `Evidence.rates` as defects per MGT; NaN where there is nothing to go on."""
+        unaged = np.where(rates[1] > 0, self.defects_per_mile_mgt * rates[1], 0)
+        return np.asarray(self.curve_scale * rates[0] + unaged)
+
+
+def calibrate(evidence: Evidence, formation: Formation, light: LightTable, prior_life_mgt: float) -> Calibration:
+    life_mgt, life_spread = prior_life_mgt, _LIFE_PRIOR_SPREAD
+    for _ in range(2):  # when the defects formed depends a little on the life itself
+        life_mgt, life_spread = _fit_life(
+            evidence, light, *_formation_rates(evidence, formation, light, life_mgt), prior_life_mgt
+        )
+    broken_rates, found_rates = _formation_rates(evidence, formation, light, life_mgt)
+    spacing = evidence.interval_mgt, evidence.before_mgt, life_mgt
+    broken_mgt, found_mgt = light.broken_mgt(*spacing), light.found_mgt(*spacing)
+
+    def by_segment(values: Floats) -> Floats:
+        return np.bincount(evidence.segment, values, len(evidence.segments.miles)).astype(float)
+
+    exposure = broken_rates * broken_mgt + found_rates * found_mgt
+    by_curve, unaged = by_segment(exposure[0]), by_segment(exposure[1])
+    seen, aged = by_segment(evidence.breaks + evidence.found), unaged == 0
+    # One defect's worth of belief in the curve as it stands, so that a young network still has a scale.
+    curve_scale = (seen[aged].sum() + 1) / (by_curve[aged].sum() + 1)
+    mile_mgt = (evidence.segments.miles * by_segment(broken_mgt + found_mgt)).sum()
+    flat_rate = (seen.sum() + 0.5) / mile_mgt if mile_mgt > 0 else math.nan
+    expected = curve_scale * by_curve + np.nan_to_num(flat_rate) * unaged
+    has_unaged = np.bincount(evidence.rail_segment, np.isnan(evidence.rail_new_at_mgt), len(seen)) > 0
+    strength = np.where(
+        has_unaged, *(_fit_strength(seen[group], expected[group]) for group in (has_unaged, ~has_unaged))
+    )
+    now = evidence.segments
+    moved = drift(
+        evidence.segment,
+        at_mgt=evidence.end_mgt - evidence.interval_mgt / 2,
+        seen=evidence.breaks + evidence.found,
+        expected=curve_scale * exposure[0] + np.nan_to_num(flat_rate) * exposure[1],
+        to_mgt=now.last_test_mgt + np.nan_to_num(now.annual_mgt) / 2,
+        groups=has_unaged.astype(np.int64),
+    )
+    return Calibration(
+        life_mgt=life_mgt,
+        life_spread=life_spread,
+        breaks=int(evidence.breaks.sum()),
+        found=int(evidence.found.sum()),
+        curve_scale=float(curve_scale),
+        defects_per_mile_mgt=float(flat_rate),
+        strength=strength,
+        mean=(strength + seen) / (strength + expected) * moved.factor,
+        variance=1 / (strength + seen) + moved.variance,
+    )
+
+
+def _formation_rates(
+    evidence: Evidence, formation: Formation, light: LightTable, life_mgt: float
+) -> tuple[Floats, Floats]:
+    """For each interval, the rates back when its breaks formed and when its detected defects did."""
+    end, length = evidence.end_mgt, evidence.interval_mgt
+    grown = light.found_after_mgt(length, evidence.before_mgt, life_mgt)
+    return (
+        evidence.rates(formation, evidence.segment, end - length / 2 - life_mgt, end - length, end),
+        evidence.rates(formation, evidence.segment, end - grown, end - length, end),
+    )
+
+
+def _fit_life(
+    evidence: Evidence, light: LightTable, broken_rates: Floats, found_rates: Floats, prior_mgt: float
+) -> tuple[float, float]:
+    """Each interval's defects split binomially into broken and found, whatever the segment's rate."""
+    used = evidence.breaks + evidence.found > 0
+    breaks, found = evidence.breaks[used], evidence.found[used]
+    spacing = evidence.interval_mgt[used], evidence.before_mgt[used]
+    aged = (found_rates[0, used] > 0) & (found_rates[1, used] == 0)
+    trend = np.divide(broken_rates[0, used], found_rates[0, used], out=np.ones(len(breaks)), where=aged)
+
+    def misfit(stretch: float) -> float:
+        life = prior_mgt * math.exp(stretch)
+        broken = trend * light.broken_mgt(*spacing, life)
+        share = broken / np.maximum(broken + light.found_mgt(*spacing, life), 1e-300)
+        share = np.clip(share, _LEAST_BREAK_SHARE, 1 - _LEAST_BREAK_SHARE)
+        return (stretch / _LIFE_PRIOR_SPREAD) ** 2 / 2 - float(
+            (breaks * np.log(share) + found * np.log1p(-share)).sum()
+        )
+
+    best, step = _least(misfit, -_LIFE_REACH, _LIFE_REACH), 0.05
+    curvature = (misfit(best - step) - 2 * misfit(best) + misfit(best + step)) / step**2
+    return prior_mgt * math.exp(best), max(curvature, _LIFE_PRIOR_SPREAD**-2) ** -0.5
+
+
+def _fit_strength(seen: Floats, expected: Floats) -> float:
+    """The gamma prior's shape, by the negative binomial likelihood of the segments' counts."""
+    seen, expected = seen[expected > 0], expected[expected > 0]
+
+    def misfit(stretch: float) -> float:
+        shape = _USUAL_STRENGTH * math.exp(stretch)
+        likelihood = (
+            gammaln(seen + shape) - gammaln(shape) + shape * math.log(shape) - (seen + shape) * np.log(shape + expected)
+        )
+        return (stretch / _STRENGTH_PRIOR_SPREAD) ** 2 / 2 - float(likelihood.sum())
+
+    return _USUAL_STRENGTH * math.exp(_least(misfit, -4, 5))
+
+
+def _least(misfit: Callable[[float], float], low: float, high: float) -> float:
+    """A coarse scan first, because the misfit is flat where the tests are so close that nothing breaks."""
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    grid = np.linspace(low, high, 9)
+    best = int(np.argmin([misfit(point) for point in grid]))
+    around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    return float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-4}).x)

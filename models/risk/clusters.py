@@ -1,0 +1,158 @@
+"""The stretches of track that hold more defects than chance would put there.
+
+A scan. Each defect opens a window of each width. Had the segment's other defects fallen uniformly, the number in that
+window would be binomial, so its tail times the segment's count of windows bounds the chance of such an excess
+anywhere on the segment. The Benjamini-Hochberg step then counts clusters, not windows: one real cluster fills many
+windows, and counting those would let false clusters in behind it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.numerics import TOLERANCE, Floats, Ints
+
+WINDOW_MILES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # a segment uses those up to half its length
+FEWEST_DEFECTS = 3  # a pair is often one cause in both rails
+TICKS_PER_MILE = 1_000_000  # positions are whole ticks, so that a defect on a window's edge is always inside it
+
+
+@dataclass(frozen=True)
+class Cluster:
+    segment: int  # index into the segments given
+    from_mp: float  # its first defect
+    to_mp: float  # its last
+    defects: int
+    expected_defects: float  # at the segment's mean rate, over the narrowest window at least
+    p_value: float  # bounds the chance of so strong an excess anywhere on the segment
+
+
+class _Defects(NamedTuple):
+    """In order along the segments, which are laid end to end too far apart for a window to span two."""
+
+    segment: Ints
+    mileposts: Floats
+    ticks: Ints
+    on_segment: Ints  # each defect's segment has this many,
+    segment_miles: Floats  # is this long,
+    rounding_ticks: Ints  # and has its mileposts written to this step
+
+
+class _Windows(NamedTuple):
+    first: Ints  # index of its first defect
+    stop: Ints  # one past its last
+    width_ticks: Ints
+    p_value: Floats
+    surprise: Floats  # log-likelihood ratio, to rank those whose p-value underflows
+
+    def at(self, rows: Ints) -> "_Windows":
+        return _Windows(
+            self.first[rows], self.stop[rows], self.width_ticks[rows], self.p_value[rows], self.surprise[rows]
+        )
+
+
+def find_clusters(
+    segment_of_defect: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats, *, false_discovery_rate: float = 0.05
+) -> list[Cluster]:
+    """Clusters by segment and milepost. Each segment is judged against its own rate, and all share one error rate.
+
+    `from_mp` and `to_mp` are by segment. A defect is left out if its segment is negative, or its milepost is NaN or
+    beyond that segment's limits.
+    """
+    defects = _in_order(segment_of_defect, mileposts, from_mp, to_mp)
+    if not len(defects.segment):
+        return []
+    windows = _strongest_apart(_scan(defects, false_discovery_rate), len(defects.segment))
+    segments = len(np.unique(defects.segment))
+
+    # Step down to the highest threshold at which chance would give only the allowed share of the clusters.
+    threshold = false_discovery_rate
+    while True:
+        windows = windows.at(np.flatnonzero(windows.p_value <= threshold))
+        if not len(windows.first):
+            return []
+        opens = _cluster_openings(defects, windows)
+        allowed = false_discovery_rate * len(opens) / segments
+        if windows.p_value.max() <= allowed:
+            return _clusters(defects, windows, opens)
+        threshold = allowed
+
+
+def as_ticks(miles: Floats) -> Ints:
+    return np.rint(miles * TICKS_PER_MILE).astype(np.int64)
+
+
+def _in_order(segment: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats) -> _Defects:
+    """Only the defects of segments that can be scanned."""
+    miles = to_mp - from_mp
+    rows = np.flatnonzero(segment >= 0)
+    rows = rows[(mileposts[rows] >= from_mp[segment[rows]]) & (mileposts[rows] <= to_mp[segment[rows]])]
+    counts = np.bincount(segment[rows], minlength=len(miles))
+    scanned = (counts >= FEWEST_DEFECTS) & np.isfinite(miles) & (miles >= 2 * WINDOW_MILES[0] - TOLERANCE)
+    rows = rows[scanned[segment[rows]]]
+    rows = rows[np.lexsort((mileposts[rows], segment[rows]))]
+    segment, mileposts = segment[rows], mileposts[rows]
+
+    written = as_ticks(mileposts)
+    rounding = np.full(len(miles), TICKS_PER_MILE)
+    np.gcd.at(rounding, segment, written)
+    steps = np.diff(written, prepend=0)
+    steps[np.diff(segment, prepend=-1) != 0] = round(2 * WINDOW_MILES[-1] * TICKS_PER_MILE)
+    return _Defects(segment, mileposts, np.cumsum(steps), counts[segment], miles[segment], rounding[segment])
+
+
+def _scan(defects: _Defects, most_p_value: float) -> _Windows:
+    """Every window whose excess would be significant if its segment were the only one."""
+    from scipy.special import bdtrc, rel_entr  # slow to import
+
+    tried = defects.on_segment * np.searchsorted(WINDOW_MILES, defects.segment_miles / 2 + TOLERANCE, side="right")
+    found = []
+    for width_miles in WINDOW_MILES:
+        width = round(width_miles * TICKS_PER_MILE)
+        first = np.flatnonzero(defects.segment_miles / 2 + TOLERANCE >= width_miles)
+        stop = np.searchsorted(defects.ticks, defects.ticks[first] + width, side="right")
+        # Rounded mileposts pile up: a window takes in the whole step of each one that it touches.
+        step = defects.rounding_ticks[first]
+        share = np.minimum((width // step + 1) * step / TICKS_PER_MILE / defects.segment_miles[first], 1.0)
+        inside, others = stop - first - 1, defects.on_segment[first] - 1
+        excess = (inside >= FEWEST_DEFECTS - 1) & (inside > others * share)
+        first, stop, share, inside, others = (column[excess] for column in (first, stop, share, inside, others))
+        p_value = tried[first] * bdtrc(inside - 1, others, share)
+        surprise = rel_entr(inside, others * share) + rel_entr(others - inside, others * (1 - share))
+        windows = _Windows(first, stop, np.full(len(first), width), p_value, np.asarray(surprise))
+        found.append(windows.at(np.flatnonzero(p_value <= most_p_value)))
+    return _Windows(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _strongest_apart(windows: _Windows, defects: int) -> _Windows:
+    """The strongest window, then the strongest that shares no defect with it, and so on; in order along the track."""
+    ranked = np.lexsort((-windows.surprise, windows.p_value))
+    taken, kept = bytearray(defects), []
+    for row, first, stop in zip(ranked.data, windows.first[ranked].data, windows.stop[ranked].data, strict=True):
+        if taken.find(1, first, stop) < 0:
+            taken[first:stop] = b"\1" * (stop - first)
+            kept.append(row)
+    rows = np.array(kept, dtype=np.int64)
+    return windows.at(rows[np.argsort(windows.first[rows])])
+
+
+def _cluster_openings(defects: _Defects, windows: _Windows) -> Ints:
+    """The windows that start a cluster. One that follows closely on another carries on the same stretch."""
+    gaps = defects.ticks[windows.first[1:]] - defects.ticks[windows.stop[:-1] - 1]
+    near = np.minimum(windows.width_ticks[1:], windows.width_ticks[:-1]) // 2
+    return np.flatnonzero(np.append(True, gaps > np.maximum(near, defects.rounding_ticks[windows.first[1:]])))
+
+
+def _clusters(defects: _Defects, windows: _Windows, opens: Ints) -> list[Cluster]:
+    first, last = windows.first[opens], np.maximum.reduceat(windows.stop, opens) - 1
+    miles = (defects.ticks[last] - defects.ticks[first] + defects.rounding_ticks[first]) / TICKS_PER_MILE
+    columns = (
+        defects.segment[first],
+        defects.mileposts[first],
+        defects.mileposts[last],
+        last - first + 1,
+        defects.on_segment[first] * np.minimum(np.maximum(miles, WINDOW_MILES[0]) / defects.segment_miles[first], 1.0),
+        np.minimum.reduceat(windows.p_value, opens),
+    )
+    return [Cluster(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

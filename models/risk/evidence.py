@@ -1,0 +1,153 @@
+"""What the forecast learns from, as arrays across the segments: their test intervals, defects and rail."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from models.inspection.formation import Formation, defects_per_mile_mgt, peak_age_mgt
+from models.numerics import DAYS_PER_YEAR, Floats, Ints
+from models.track.coverage import window_tests
+from models.track.history import History
+from models.track.placement import ranges_expanded
+
+EVIDENCE_YEARS = 3  # older intervals would carry more of any error in the trend with age
+_YOUNGEST_MGT = 50.0  # newer rail is given this age's rate: the curve's zero would outvote any defect found there
+_UNKNOWN_SPREAD = 0.15  # of the intervals, where there are too few to tell
+
+
+class SegmentState(NamedTuple):
+    """One segment on one day. Tonnages are readings of its odometer."""
+
+    miles: float
+    now_mgt: float
+    annual_mgt: float  # NaN where no forecast can be made
+    last_test_mgt: float
+    interval_mgt: float  # the present one
+    interval_spread: float  # as a share of it
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The network as it was known on one day."""
+
+    segments: "StandingColumns"
+    # By test interval:
+    segment: Ints
+    end_mgt: Floats
+    interval_mgt: Floats
+    before_mgt: Floats
+    breaks: Floats
+    found: Floats
+    # By share of rail, in order of segment:
+    rail_segment: Ints
+    rail_share: Floats
+    rail_new_at_mgt: Floats
+    rail_laid_at_mgt: Floats
+
+    def rates(self, formation: Formation, segment: Ints, at_mgt: Floats, start_mgt: Floats, end_mgt: Floats) -> Floats:
+        """Formation at `at_mgt` on the rail now in the track, as far as it lay there from `start_mgt` to `end_mgt`.
+
+        Two rows: defects per MGT on the rail of known age, by the curve; and the miles of rail of unknown age.
+        """
+        first, stop = np.searchsorted(self.rail_segment, [segment, segment + 1])
+        which, rail = ranges_expanded(first, stop)
+        lay_there = (end_mgt[which] - self.rail_laid_at_mgt[rail]) / np.maximum(end_mgt - start_mgt, 1e-9)[which]
+        miles = self.segments.miles[segment[which]] * self.rail_share[rail] * np.clip(lay_there, 0, 1)
+        age = at_mgt[which] - self.rail_new_at_mgt[rail]
+        known = ~np.isnan(age)
+        # Past its peak the curve falls only because it allows each rail one defect, so it is held level there.
+        oldest = peak_age_mgt(formation) if formation.shape > 1 else math.inf
+        rate = defects_per_mile_mgt(formation, np.maximum(np.minimum(np.nan_to_num(age), oldest), _YOUNGEST_MGT))
+        return np.array([np.bincount(which, part, len(segment)) for part in (miles * rate * known, miles * ~known)])
+
+
+class StandingColumns(NamedTuple):
+    miles: Floats
+    now_mgt: Floats
+    annual_mgt: Floats
+    last_test_mgt: Floats
+    interval_mgt: Floats
+    interval_spread: Floats
+
+
+class EvidenceGatherer:
+    """Takes the segments one at a time, and keeps what a forecast from each of some days needs."""
+
+    def __init__(self, days: list[int]) -> None:
+        self._standings: dict[int, list[SegmentState]] = {day: [] for day in days}
+        self._rails: dict[int, list[tuple[float, ...]]] = {day: [] for day in days}
+        self._intervals: list[Floats] = []  # segment, end day, end MGT, length, length before
+        self._defects: list[Ints] = []  # segment, interval or -1, day, service, relaid
+        self._interval_count = self._segment_count = 0
+
+    def add(self, history: History, planned_interval_mgt: float | None) -> None:
+        """`planned_interval_mgt` stands in on the last day for a segment with no interval of its own."""
+        now, segment = history.now, self._segment_count
+        ends = np.array([test.end for test in history.tests] if now.traffic else [], dtype=np.int64)
+        at_tests = np.interp(ends, now.traffic.odometer.days, now.traffic.odometer.mgt) if now.traffic else np.empty(0)
+        lengths = np.diff(at_tests)
+        before = np.concatenate([lengths[:1], lengths[:-1]])
+        self._intervals.append(
+            np.column_stack([np.full(len(lengths), segment), ends[1:], at_tests[1:], lengths, before])
+        )
+        defects = np.array([(segment, 0, d.day, d.service, d.relaid) for d in now.defects], np.int64).reshape(-1, 5)
+        closing = np.searchsorted(ends, defects[:, 2])
+        defects[:, 1] = np.where((closing > 0) & (closing < len(ends)), self._interval_count + closing - 1, -1)
+        self._defects.append(defects)
+        last_day = max(self._standings)
+        for day, standings in self._standings.items():
+            standings.append(
+                _standing(history, at_tests.tolist(), day, planned_interval_mgt if day == last_day else None)
+            )
+            self._rails[day] += [(segment, *rail) for rail in history.rails_on(day)]
+        self._interval_count, self._segment_count = self._interval_count + len(lengths), segment + 1
+
+    def on(self, day: int) -> Evidence:
+        intervals, defects = self._joined()
+        recent = (intervals[:, 1] <= day) & (intervals[:, 1] > day - EVIDENCE_YEARS * DAYS_PER_YEAR)
+        counted = defects[(defects[:, 1] >= 0) & (defects[:, 4] > day)]
+        breaks = np.bincount(counted[:, 1], counted[:, 3], len(intervals))
+        found = np.bincount(counted[:, 1], minlength=len(intervals)) - breaks
+        segment, _, end_mgt, interval_mgt, before_mgt = intervals[recent].T
+        rail_segment, *rails = np.reshape(self._rails[day], (-1, 4)).T
+        standings = StandingColumns(*np.reshape(self._standings[day], (-1, len(SegmentState._fields))).T)
+        counts = breaks[recent].astype(float), found[recent].astype(float)
+        return Evidence(
+            standings, segment.astype(int), end_mgt, interval_mgt, before_mgt, *counts, rail_segment.astype(int), *rails
+        )
+
+    def counts_between(self, after: int, last: int) -> tuple[Ints, Ints]:
+        """Each segment's defects of every kind, and its service defects."""
+        _, defects = self._joined()
+        within = defects[(defects[:, 2] > after) & (defects[:, 2] <= last)]
+        service = within[within[:, 3] == 1]
+        return np.bincount(within[:, 0], minlength=self._segment_count), np.bincount(
+            service[:, 0], minlength=self._segment_count
+        )
+
+    def _joined(self) -> tuple[Floats, Ints]:
+        self._intervals = [np.vstack([np.empty((0, 5)), *self._intervals])]
+        self._defects = [np.vstack([np.empty((0, 5), np.int64), *self._defects])]
+        return self._intervals[0], self._defects[0]
+
+
+def _standing(history: History, at_tests: list[float], day: int, planned_mgt: float | None) -> SegmentState:
+    now, traffic = history.now, history.now.traffic
+    tests = [test for test in history.tests if test.end <= day]
+    annual_mgt = traffic.annual_mgt_on(day) if traffic else None
+    if traffic is None or annual_mgt is None or (len(tests) < 2 and planned_mgt is None):
+        return SegmentState(now.miles, 0.0, math.nan, 0.0, 1.0, 0.0)
+    now_mgt, at_tests = traffic.odometer.at(day), at_tests[: len(tests)]
+    interval, spread = planned_mgt or 0.0, _UNKNOWN_SPREAD
+    if len(tests) > 1:
+        count = len(window_tests(tests)) - 1
+        interval = (at_tests[-1] - at_tests[-1 - count]) / count
+    if len(tests) > 3 and at_tests[-1] > at_tests[0]:
+        lengths = [after - before for before, after in pairwise(at_tests[-9:])]
+        mean = sum(lengths) / len(lengths) or 1.0
+        spread = math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)) / mean
+    interval = max(interval, annual_mgt / DAYS_PER_YEAR, 1e-6)
+    return SegmentState(now.miles, now_mgt, annual_mgt, at_tests[-1] if tests else now_mgt - interval, interval, spread)

@@ -1,0 +1,108 @@
+"""The next twelve months on every segment: the defects that will be found or will break, as gamma-Poisson counts."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc, gammaincinv, ndtri
+
+from models.inspection.formation import Formation
+from models.numerics import Floats
+from models.risk.calibration import Calibration, calibrate
+from models.risk.discovery_lag import LightTable
+from models.risk.evidence import Evidence
+
+LEVEL = 0.9
+_TIMINGS = ndtri((np.arange(11) + 0.5) / 11)  # equally likely errors in when the coming tests fall
+# Ours: next year's traffic is known to 5%, and breaks answer to it twice, in number and through longer intervals.
+_TRAFFIC_SPREAD = 0.05
+
+
+class Counts(NamedTuple):
+    """A negative binomial count for each segment. NaN where there is no forecast."""
+
+    mean: Floats
+    shape: Floats
+
+    def chance_at_most(self, count: Floats) -> Floats:
+        chance = betainc(self.shape, np.maximum(count, 0) + 1, self.shape / (self.shape + self.mean))
+        return np.asarray(np.where(count < 0, 0.0, chance))
+
+    def interval(self) -> tuple[Floats, Floats]:
+        """Whole counts around the mean whose chance is nearest to LEVEL.
+
+        The usual quantiles hold far more than that when counts are small.
+        """
+        tail = (1 - LEVEL) / 2
+        lowest, highest = self._quantile(tail), self._quantile(1 - tail)
+        lows = np.minimum(lowest + np.array([0, 1, 0, 1])[:, None], np.floor(self.mean))
+        highs = np.maximum(highest - np.array([0, 0, 1, 1])[:, None], np.ceil(self.mean))
+        misses = np.abs(self.chance_at_most(highs) - self.chance_at_most(lows - 1) - LEVEL)
+        best = np.nan_to_num(misses).argmin(axis=0), np.arange(len(self.mean))
+        return lows[best], highs[best]
+
+    def _quantile(self, chance: float) -> Floats:
+        scale = 1 + self.mean / self.shape  # of the gamma with the same mean and variance, for a first guess
+        count = np.floor(gammaincinv(np.maximum(self.mean / scale, 1e-9), chance) * scale)
+        while (short := self.chance_at_most(count) < chance).any():
+            count += short
+        while (over := self.chance_at_most(count - 1) >= chance).any():
+            count -= over
+        return np.asarray(count)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    calibration: Calibration
+    defects: Counts  # found or broken
+    breaks: Counts
+    tests: Floats  # that the forecast expects in those months
+    interval_mgt: Floats
+    formed_per_mile: Floats  # in those months
+
+
+def outlook(evidence: Evidence, formation: Formation, light: LightTable, prior_life_mgt: float) -> Outlook:
+    """Defects come to light in lumps, at tests, so it counts the tests that the present interval puts in the year."""
+    fit, now = calibrate(evidence, formation, light, prior_life_mgt), evidence.segments
+    life, year_mgt, everywhere = fit.life_mgt, np.nan_to_num(now.annual_mgt), np.arange(len(now.miles))
+    elapsed = now.now_mgt - now.last_test_mgt
+    usable = np.where(np.isnan(now.annual_mgt), np.nan, fit.mean)
+
+    def defects_per_mgt(after_mgt: Floats) -> Floats:
+        rates = evidence.rates(formation, everywhere, now.now_mgt + after_mgt, now.now_mgt, now.now_mgt + 1)
+        return usable * fit.weigh(rates)
+
+    def coming(interval: Floats) -> tuple[Floats, Floats, Floats]:
+        first = np.maximum(interval - elapsed, 0)  # an overdue test is made at once
+        tests = np.where(first <= year_mgt, np.floor((year_mgt - first) / interval) + 1, 0)
+        later, last = np.maximum(tests - 1, 0), first + np.maximum(tests - 1, 0) * interval
+
+        def broken(length: Floats) -> Floats:
+            return light.broken_mgt(length, interval, life)
+
+        broken_mgt = broken(elapsed + np.minimum(first, year_mgt)) - broken(elapsed)
+        broken_mgt += later * broken(interval) + (tests > 0) * broken(np.maximum(year_mgt - last, 0))
+        found_mgt = (tests > 0) * light.found_mgt(elapsed + first, interval, life)
+        found_mgt += later * light.found_mgt(interval, interval, life)
+        found_rate = defects_per_mgt((first + last) / 2 - light.found_after_mgt(interval, interval, life))
+        return tests, found_rate * found_mgt, defects_per_mgt(year_mgt / 2 - life) * np.maximum(broken_mgt, 0)
+
+    # The intervals' errors add up over the year's tests, and the present interval is itself a mean of as many.
+    slip = np.minimum(now.interval_spread, 1) * np.sqrt(2 / np.maximum(year_mgt / now.interval_mgt, 1))
+    tests, found, breaks = np.stack([coming(now.interval_mgt * np.exp(error * slip)) for error in _TIMINGS], axis=1)
+    start, middle, end = (defects_per_mgt(share * year_mgt) for share in (0, 0.5, 1))
+    return Outlook(
+        calibration=fit,
+        defects=_counts(found + breaks, fit.variance + _TRAFFIC_SPREAD**2),
+        breaks=_counts(breaks, fit.variance + (2 * _TRAFFIC_SPREAD) ** 2 + 1 / (fit.breaks + 1)),
+        tests=tests[len(_TIMINGS) // 2],
+        interval_mgt=now.interval_mgt,
+        formed_per_mile=(start + 4 * middle + end) / 6 * year_mgt / now.miles,  # Simpson's rule
+    )
+
+
+def _counts(by_timing: Floats, rate_variance: Floats) -> Counts:
+    """Variances are as shares of the squared mean."""
+    mean = by_timing.mean(axis=0)
+    timing_variance = by_timing.var(axis=0) / np.maximum(mean**2, 1e-300)
+    return Counts(mean, 1 / ((1 + rate_variance) * (1 + timing_variance) - 1))

@@ -1,0 +1,60 @@
+"""Clusters of defects that come back year after year, which points to the track and not to chance or one bad day."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from models.numerics import DAYS_PER_YEAR, Floats
+from models.risk.clusters import Cluster, find_clusters
+from models.track.history import History
+from models.track.spans import Span
+
+YEARS = 5
+_LEAST_YEARS = 2
+
+
+class PersistentCluster(NamedTuple):
+    cluster: Cluster
+    years: int  # of the last five, in which it held two defects or more, and more than its share
+
+
+class ClusterGatherer:
+    """A relay's edges cut a segment into parts that are judged apart, or its old rail would be one long cluster."""
+
+    def __init__(self, as_of: int) -> None:
+        self._as_of = as_of
+        self._segments = 0
+        self._parts: list[tuple[int, Span]] = []  # each with its segment's number
+        self._defects: list[Floats] = []  # of each part: milepost, and whole years ago
+
+    def add(self, history: History) -> None:
+        now = history.now
+        in_track = [(found.milepost, self._as_of - found.day) for found in now.defects if found.relaid > self._as_of]
+        mileposts, days_ago = np.reshape(in_track, (-1, 2)).T
+        years_ago = days_ago // DAYS_PER_YEAR
+        defects = np.array([mileposts, years_ago])[:, (years_ago < YEARS) & ~np.isnan(mileposts)]
+        edges = sorted({*now.limits, *(edge for relay in now.relays for edge in (relay.from_mp, relay.to_mp))})
+        part_of = np.searchsorted(edges[1:-1], defects[0], side="right")
+        for part, span in enumerate(pairwise(edges)):
+            self._parts.append((self._segments, span))
+            self._defects.append(defects[:, part_of == part])
+        self._segments += 1
+
+    def clusters(self) -> list[PersistentCluster]:
+        if not self._parts:
+            return []
+        parts = np.repeat(np.arange(len(self._parts)), [defects.shape[1] for defects in self._defects])
+        found = find_clusters(parts, np.hstack(self._defects)[0], *np.transpose([span for _, span in self._parts]))
+        return [
+            PersistentCluster(replace(cluster, segment=self._parts[cluster.segment][0]), years)
+            for cluster in found
+            if (years := self._years_in_excess(cluster)) >= _LEAST_YEARS
+        ]
+
+    def _years_in_excess(self, cluster: Cluster) -> int:
+        mileposts, years_ago = self._defects[cluster.segment]
+        inside = (cluster.from_mp <= mileposts) & (mileposts <= cluster.to_mp)
+        held, of_all = (np.bincount(years.astype(int), minlength=YEARS) for years in (years_ago[inside], years_ago))
+        return int(((held >= 2) & (held > of_all * cluster.expected_defects / len(mileposts))).sum())

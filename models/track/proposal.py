@@ -1,0 +1,69 @@
+"""Segments for a network that has no table of them: 20 to 50 miles each, cut where the tonnage changes."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from models.inspection.chart import SEGMENT_MILES
+from models.numerics import Floats
+from models.records import Records, Segments, folded
+from models.track.spans import Span, joined
+
+_BREAK_MILES = 1.0  # a longer stretch with no record of any kind ends a segment
+_LEAST_CHANGE = 0.2  # of the heavier side's tonnage
+
+
+def propose_segments(records: Records) -> Segments:
+    """Records that name a segment and give mileposts make that segment; the others are cut up by line and track."""
+    spans: dict[tuple[str, str, str], list[Span]] = {}
+    spelling: dict[tuple[str, str, str], tuple[str, str, str]] = {}
+    loads: dict[tuple[str, str, str], list[tuple[float, float, float]]] = {}
+    for table in (records.tonnage, records.tests):
+        names = zip(table.segment_id, table.line, table.track, strict=True)
+        keys = zip(folded(table.segment_id), folded(table.line), folded(table.track), strict=True)
+        for row, (spelt, key) in enumerate(zip(names, keys, strict=True)):
+            span = float(table.from_mp[row]), float(table.to_mp[row])
+            if span[1] > span[0]:
+                key = (key[0], "", "") if key[0] else key
+                spans.setdefault(key, []).append(span)
+                spelling[key] = min(spelling.get(key, spelt), spelt)
+                if table is records.tonnage:
+                    months = 1 if records.tonnage.month[row] else 12
+                    loads.setdefault(key, []).append((*span, float(records.tonnage.mgt[row]) / months))
+
+    proposed: list[tuple[str, str, str, float, float]] = []
+    for key in sorted(spans):
+        name, line, track = spelling[key]
+        stretches = joined(spans[key], across=math.inf if name else _BREAK_MILES)
+        if not name:
+            tonnage = np.reshape(loads.get(key, []), (-1, 3))
+            stretches = [part for stretch in stretches for part in pairwise(_cuts(stretch, tonnage))]
+        for start, end in stretches:
+            proposed.append((name or f"{line}{'/' * bool(track)}{track} {start:g}-{end:g}", line, track, start, end))
+    columns = ("segment_id", "line", "track", "from_mp", "to_mp")
+    return Segments.of(**{column: [row[index] for row in proposed] for index, column in enumerate(columns)})
+
+
+def _cuts(stretch: Span, tonnage: Floats) -> list[float]:
+    """The largest changes first, while every part stays long enough; then long parts evenly."""
+    shortest, longest = SEGMENT_MILES
+
+    def monthly_mgt(milepost: float) -> float:
+        over = tonnage[(tonnage[:, 0] <= milepost) & (milepost < tonnage[:, 1]), 2]
+        return float(np.sort(over).mean()) if len(over) else math.nan
+
+    edges = np.unique(tonnage[:, :2]).tolist()
+    levels = [(start, monthly_mgt((start + end) / 2)) for start, end in pairwise(edges) if end - start > 0.01]
+    levels = [(start, level) for start, level in levels if not math.isnan(level)]
+    changes = [(abs(after - before) / (max(after, before) or 1), at) for (_, before), (at, after) in pairwise(levels)]
+    cuts = list(stretch)
+    for change, at in sorted(changes, reverse=True):
+        if change >= _LEAST_CHANGE and stretch[0] < at < stretch[1] and all(abs(at - cut) >= shortest for cut in cuts):
+            cuts.append(at)
+    inner = (
+        round(cut, 3)
+        for start, end in pairwise(sorted(cuts))
+        for cut in np.linspace(start, end, math.ceil((end - start) / longest) + 1)[1:-1].tolist()
+    )
+    return sorted([*cuts, *inner])

@@ -1,0 +1,33 @@
+"""Plots as plain data. A scenario says what to show, and a front end decides how to draw it."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+Values = Sequence[float | None]
+
+
+class Series(NamedTuple):
+    name: str
+    x: Sequence[float] | Sequence[str]
+    y: Values
+    style: Literal["line", "points", "bars", "stacked"] = "line"
+    low: Values | None = None  # with `high`, an interval around each y
+    high: Values | None = None
+
+
+class Mark(NamedTuple):
+    """A labelled point; with one coordinate alone, a rule across the plot."""
+
+    label: str
+    x: float | None = None
+    y: float | None = None
+
+
+class Plot(NamedTuple):
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    marks: Sequence[Mark] = ()
+    log_x: bool = False
+    log_y: bool = False

@@ -1,0 +1,109 @@
+"""The request and the result of `test-budget`."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from models.inspection.misses import MissModel
+from models.numerics import DAYS_PER_YEAR, Floats, Ints
+from models.planning.knapsack import with_rounding
+from scenarios.core.faults import InputError, quoted
+from scenarios.core.schemas import Inputs, Outputs, Result
+from scenarios.inputs.budget_segments import BudgetSegment
+from scenarios.inputs.formation import Formation2014, FormationOr2014
+from scenarios.inputs.growth import GrowthTable
+from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model
+from scenarios.inputs.prices import Prices
+from scenarios.inputs.quantities import TestsPerYear
+
+
+class _Network(Inputs):
+    segments: list[BudgetSegment] = Field(min_length=1, max_length=50_000, description="The network's track")
+    budget_test_miles: float = Field(ge=0, le=1e10, description="Miles that the test cars can cover in a year")
+    objective: Literal["breaks", "cost"] = Field(
+        "breaks", description="What to make least: expected `breaks`, weighted by consequence, or the year's `cost`"
+    )
+    max_tests_per_year: TestsPerYear = Field(24, description="Most tests that any segment may be given")
+    formation: FormationOr2014 = Formation2014()
+    miss_model: MissModelInput = LinearMissModel()
+
+
+class BudgetInputs(Prices, _Network):  # pydantic lists the last base's fields first
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        self.misses()
+        self.prices(self.column("annual_mgt").max())
+        fewest, names = self.fewest_tests(), set()
+        for index, segment in enumerate(self.segments):
+            if segment.segment_id in names:
+                raise InputError(
+                    f"/segments/{index}/segment_id", f"{quoted(segment.segment_id)} is given twice. Rename one."
+                )
+            names.add(segment.segment_id)
+        if fewest.max() > self.max_tests_per_year:
+            name = quoted(self.segments[fewest.argmax()].segment_id)
+            raise InputError("/max_tests_per_year", f"Must be at least {fewest.max()}, the minimum of segment {name}.")
+        least = float(self.column("track_miles") @ fewest)
+        if least > with_rounding(self.budget_test_miles):
+            # Rounded up, so that the figure shown is itself enough.
+            shown = math.ceil(round(least * 1e6, 3)) / 1e6
+            raise InputError(
+                "/budget_test_miles",
+                f"Must be at least {shown:.15g}, the test miles that the segments' minimum tests take, "
+                f"not {self.budget_test_miles:.15g}.",
+            )
+        return self
+
+    def column(self, field: str) -> Floats:
+        """NaN where a segment leaves it out."""
+        return np.array([getattr(segment, field) for segment in self.segments], dtype=float)
+
+    def fewest_tests(self) -> Ints:
+        return np.array([segment.fewest_tests() for segment in self.segments])
+
+    def most_tests(self) -> int:
+        """That any table needs, today's practice included."""
+        return max(self.max_tests_per_year, *(segment.tests_per_year or 0 for segment in self.segments))
+
+    def misses(self) -> tuple[MissModel, Floats]:
+        """The model, and the length of each segment's year on the model's clock."""
+        model = miss_model(self.miss_model, annual_mgt=DAYS_PER_YEAR)
+        growth = getattr(self.miss_model, "growth", None)
+        if isinstance(growth, GrowthTable) and growth.days and growth.life_mgt is None:
+            # Growth by the day ignores traffic, so one model at 1 MGT a day serves every segment.
+            return model, np.full(len(self.segments), float(DAYS_PER_YEAR))
+        return model, self.column("annual_mgt")
+
+
+class SegmentTests(Outputs):
+    segment_id: str
+    tests_per_year: int
+    min_tests_per_year: int = Field(description="The fewest that it may have")
+    breaks: float = Field(description="Expected broken rails in the year")
+
+
+class NetworkYear(Outputs):
+    test_miles: float
+    total_breaks: float = Field(description="Expected broken rails in the year")
+    weighted_breaks: float = Field(description="The same, each times its segment's `consequence_weight`")
+    total_usd: float = Field(description="Testing, repairs and derailments")
+
+
+class AllocatedYear(NetworkYear):
+    allocation: list[SegmentTests] = Field(description="In the order of `segments`")
+
+
+class EqualYear(NetworkYear):
+    tests_per_year: float = Field(description="For all, or a segment's minimum; 3.25 is 4 in one year out of four")
+
+
+class BudgetResult(AllocatedYear, Result):
+    optimality_gap: float = Field(
+        description="Proven most that any allocation could take off the objective, as a share"
+    )
+    equal_frequency: EqualYear = Field(description="The same test miles, spread evenly")
+    today: AllocatedYear | None = Field(description="Today's practice; null unless every segment gives its tests")
+    curve: list[NetworkYear] = Field(description="The best at other budgets, from the minimum up to twice this one")
+    inputs: BudgetInputs

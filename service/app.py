@@ -1,0 +1,75 @@
+"""The FastAPI application, put together from the registry."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from service.access.guard import guard_routes
+from service.access.origins import allow_other_sites
+from service.api.calculations import add_calculation_routes
+from service.api.catalogue import add_catalogue_routes
+from service.api.document import serve_document
+from service.api.feeds import add_feed_routes
+from service.api.imports import add_import_routes
+from service.api.jobs import add_job_routes
+from service.api.monitoring import add_monitoring
+from service.api.networks import add_network_routes
+from service.api.plans import add_plan_routes
+from service.api.records import add_record_routes
+from service.api.routing import QuickRoute
+from service.api.simulations import add_simulation_routes
+from service.context import Context
+from service.http.problems import answer_errors_as_problems
+from service.web.app import add_pages
+
+_DESCRIPTION = """When to test rail for internal cracks, what that costs, and how long a found defect may wait.
+
+Every example here runs as it stands. MGT is million gross short tons of traffic; %HA is a defect's size in percent
+of the rail head's area. Read a result's `warnings` before relying on it."""
+
+_TAGS = {
+    "calculations": "Answered at once",
+    "batches": "Many cases of one calculation, as JSON or CSV",
+    "simulations": "Queued as jobs",
+    "jobs": "Submit a simulation's example, and these examples will act on its job",
+    "networks": "A railroad's stored records and settings. Run the PUT first: the other examples use its network",
+    "records": "As JSON rows, for maintenance systems",
+    "imports": "From files",
+    "plans": "Stored plans, and what to do about them",
+    "feeds": "Addresses of a network's calendar, for programs that cannot send a key",
+    "health": "For monitors",
+}
+
+
+def create_app(context: Context) -> FastAPI:
+    app = FastAPIOffline(
+        title="railcadence",
+        version=version("railcadence"),
+        description=_DESCRIPTION,
+        openapi_tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        # Nothing here may call on another host: not ReDoc's logo, Swagger's validator or an exporter.
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    app.router.route_class = QuickRoute
+    answer_errors_as_problems(app)
+    add_calculation_routes(app, context.settings)  # first: the other middleware must stand outside its own
+    add_catalogue_routes(app)
+    add_simulation_routes(app, context)
+    add_job_routes(app, context)
+    add_network_routes(app, context)
+    add_record_routes(app, context)
+    add_import_routes(app, context)
+    add_plan_routes(app, context)
+    add_feed_routes(app, context)
+    allow_other_sites(app, context.settings)
+    add_monitoring(app, context)
+
+    serve_document(app)
+    add_pages(app, context)
+    guard_routes(app, context)
+    return app

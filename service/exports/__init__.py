@@ -1,0 +1,1 @@
+"""Everything that writes files: plans, calendars, batches and records."""

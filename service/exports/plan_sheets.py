@@ -1,0 +1,87 @@
+"""A plan as flat tables, for spreadsheets."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+from pydantic import BaseModel
+
+from scenarios.plan import segment_schema as schema
+from scenarios.plan.schema import ForecastScore, Plan, Quarter
+from service.exports.spreadsheets import Sheet
+
+_ESTIMATES = [f"{name}.{end}" for name in ("forecast_defects", "forecast_breaks") for end in ("mean", "low", "high")]
+_SEGMENT_COLUMNS = [
+    *("segment_id", "status", "rule_status", "due_date", "limited_by", "rule_due_date", "next_interval_mgt"),
+    *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
+    *("tests", "last_test_start", "last_test_date", "mgt_since_last_test", "annual_mgt", "rail_age_mgt"),
+    *("chart_interval_mgt", "meets_chart", "window.tests", "window.tonnage_mgt"),
+    *("window.detected_defects", "window.service_defects"),
+    *("service_failure_rate", "service_failure_target", "meets_target", "report_by"),
+    *("year_so_far.service_failures", "chance_of_missing_target", "penalty.interval_mgt"),
+    *_ESTIMATES,
+    *("current_tests_per_year", "optimal_tests_per_year", "frequency", "current_cost_usd", "optimal_cost_usd"),
+]
+_COUNTED = ("gaps", "open_defects", "clusters")
+_PROGRAMMES = ("legal_minimum", "due_dates", "optimum")
+
+
+def segments_sheet(plan: Plan) -> Sheet:
+    rows = [
+        [
+            *_cells(entry, _SEGMENT_COLUMNS),
+            *(len(getattr(entry, name)) for name in _COUNTED),
+            " ".join(warning.code for warning in entry.warnings),
+        ]
+        for entry in plan.segments
+    ]
+    return Sheet("Segments", [*_SEGMENT_COLUMNS, *_COUNTED, "warnings"], rows)
+
+
+def annual_report_sheet(plan: Plan) -> Sheet:
+    place, figures = ("segment_id", "line", "track"), list(schema.AnnualReportLine.model_fields)
+    rows = [_cells(entry, place) + _cells(entry.annual_report, figures) for entry in plan.segments]
+    return Sheet("Annual report", [*place, *figures], rows)
+
+
+def all_sheets(plan: Plan) -> list[Sheet]:
+    def listed(name: str, model: type[BaseModel], items: Iterable[BaseModel]) -> Sheet:
+        return Sheet(name, list(model.model_fields), [_cells(item, list(model.model_fields)) for item in items])
+
+    def by_segment(name: str, model: type[BaseModel], field: str) -> Sheet:
+        columns = list(model.model_fields)
+        rows = [[entry.segment_id, *_cells(item, columns)] for entry in plan.segments for item in getattr(entry, field)]
+        return Sheet(name, ["segment_id", *columns], rows)
+
+    quarter = list(Quarter.model_fields)
+    totals = [[name, *_cells(each, quarter)] for name in _PROGRAMMES for each in getattr(plan.totals, name).quarters]
+    scores = [
+        "year",
+        "segments",
+        *(f"{of}.{name}" for of in ("defects", "breaks") for name in ForecastScore.model_fields),
+    ]
+    warnings = [["", found.code, found.message] for found in plan.warnings]
+    warnings += [[entry.segment_id, found.code, found.message] for entry in plan.segments for found in entry.warnings]
+    about = ["as_of", "rules_edition", "model_version", "calibration.life_mgt", "calibration.curve_scale"]
+    return [
+        segments_sheet(plan),
+        listed("Gaps", schema.UntestedGap, plan.gaps),
+        listed("Open defects", schema.OpenDefect, plan.open_defects),
+        by_segment("Clusters", schema.DefectCluster, "clusters"),
+        by_segment("Audit", schema.PastBreach, "audit"),
+        Sheet("Next year", ["schedule", *quarter], totals),
+        Sheet("Back-test", scores, [_cells(year, scores) for year in plan.backtest]),
+        annual_report_sheet(plan),
+        Sheet("Warnings", ["segment_id", "code", "message"], warnings),
+        Sheet("About", ["figure", "value"], list(zip(about, _cells(plan, about), strict=True))),
+    ]
+
+
+def _cells(item: BaseModel, paths: Sequence[str]) -> list[object]:
+    values = (reduce(lambda found, name: found and getattr(found, name), path.split("."), item) for path in paths)
+    return [_in_words(value) if isinstance(value, list) else value for value in values]
+
+
+def _in_words(notes: list[Any]) -> str:
+    """Remedial notes: a list holds together, and a list of lists gives alternatives."""
+    return ", or ".join(map(_in_words, notes)) if notes and isinstance(notes[0], list) else " and ".join(notes)

@@ -1,1 +1,0 @@
-"""Reading what users send, and writing what they take away."""

@@ -1,0 +1,142 @@
+"""The user's `columns`: which header is which column, and the answers to whatever a file leaves open."""
+
+import codecs
+import difflib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+from scenarios.core.faults import quoted
+from service.records.reading.report import COLUMNS_OPTION, UnreadableError
+from service.records.reading.tables import TABLES, squashed
+
+IGNORE = "ignore"
+
+_DECIMAL_MARKS = (".", ",")
+_SETTINGS = ("column", "unit", "decimal", "date_order", "values")
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    column: str | None = None  # one of ours, or IGNORE
+    unit: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    values: Mapping[str, str] = field(default_factory=dict)  # by their spelling, case-folded
+
+
+class Choices:
+    def __init__(self, columns: Mapping[str, Any] | None = None, date_order: str | None = None) -> None:
+        self.date_order = date_order and _one_of(date_order, ("dmy", "mdy"), "date_order")
+        self.decimal: str | None = None
+        self.headers: dict[str, str] = {}  # as the user spelt them, by their squashed form
+        self._columns: dict[tuple[str | None, str], ColumnChoice] = {}
+        self._files: dict[str, dict[str, str]] = {}
+        for key, value in _object({} if columns is None else columns, "The mapping").items():
+            is_group = isinstance(value, Mapping) and not (value and value.keys() <= set(_SETTINGS))
+            if is_group and key.casefold() in TABLES:
+                for header, choice in _object(value, key).items():
+                    self._add(key.casefold(), header, choice)
+            elif key == "files":
+                self._files = {name.casefold(): _file(name, entry) for name, entry in _object(value, key).items()}
+            elif key == "decimal":
+                self.decimal = _one_of(value, _DECIMAL_MARKS, key)
+            elif is_group and not value.keys() & set(_SETTINGS):
+                _one_of(key, TABLES, "A table's name")
+            else:
+                self._add(None, key, value)
+
+    def for_header(self, table: str, header: str) -> ColumnChoice:
+        key = squashed(header)
+        choice = self._columns.get((table, key)) or self._columns.get((None, key))
+        # A choice made for all tables does not touch one that has no such column.
+        return choice if choice and choice.column in (None, IGNORE, *TABLES[table].columns) else ColumnChoice()
+
+    def table_of(self, file: str, sheet: str | None) -> str | None:
+        return self._of_file(file, sheet, "table")
+
+    def encoding_of(self, file: str) -> str | None:
+        return self._of_file(file, None, "encoding")
+
+    def _of_file(self, file: str, sheet: str | None, setting: str) -> str | None:
+        files = [file, PurePath(file).name]
+        names = [*(f"{name}:{sheet}" for name in files), sheet, *files] if sheet else files
+        entries = (self._files.get(name.casefold(), {}) for name in names)
+        return next((entry[setting] for entry in entries if setting in entry), None)
+
+    def _add(self, table: str | None, header: str, given: Any) -> None:
+        if (table, squashed(header)) in self._columns:
+            raise UnreadableError(f"The header {quoted(header)} is given twice. Give it once.")
+        self._columns[table, squashed(header)] = _column(table, header, given)
+        self.headers[squashed(header)] = header
+
+
+def setting(header: str, choice: str) -> str:
+    """How to settle a doubt about a column, to end a message with."""
+    return f'{COLUMNS_OPTION}: {{"{header}": {choice}}}'
+
+
+def _column(table: str | None, header: str, given: Any) -> ColumnChoice:
+    entry = given if isinstance(given, Mapping) else {"column": IGNORE if given is None else given}
+    of = f"of {quoted(header)}"
+    for key in entry:
+        _one_of(key, _SETTINGS, f"A setting {of}")
+    ours = [pair for name, each in TABLES.items() if table in (None, name) for pair in each.columns.items()]
+    names = [*dict(ours), IGNORE]
+    if (
+        header in names
+        and isinstance(given, str)
+        and given not in names
+        and not difflib.get_close_matches(given, names)
+    ):
+        raise UnreadableError(f"The file's header comes first, then our column: {{{quoted(given)}: {quoted(header)}}}.")
+    known_units = {
+        unit: None
+        for name, column in ours
+        if column.quantity and entry.get("column", name) == name
+        for unit in column.quantity.units
+    }
+    allowed: dict[str, Collection[str]] = {
+        "column": names,
+        "unit": known_units,
+        "decimal": _DECIMAL_MARKS,
+        "date_order": ("dmy", "mdy"),
+    }
+    settings = {key: _one_of(entry[key], allowed[key], f"The {key} {of}") for key in allowed if key in entry}
+    values = {
+        theirs.strip().casefold(): "" if value is None else str(value)
+        for theirs, value in _object(entry.get("values", {}), f"The values {of}").items()
+    }
+    return ColumnChoice(**settings, values=values)
+
+
+def _file(name: str, given: Any) -> dict[str, str]:
+    entry = dict(given) if isinstance(given, Mapping) else {"table": IGNORE if given is None else given}
+    for key in entry:
+        _one_of(key, ("table", "encoding"), f"A setting of {quoted(name)}")
+    if "table" in entry:
+        entry["table"] = _one_of(entry["table"], [*TABLES, IGNORE], f"The table of {quoted(name)}")
+    if "encoding" in entry:
+        try:
+            "a".encode(entry["encoding"])
+            entry["encoding"] = codecs.lookup(entry["encoding"]).name
+        except (LookupError, TypeError, ValueError):
+            raise UnreadableError(f"{quoted(entry['encoding'])} is not an encoding. Name one like cp1252.") from None
+    return entry
+
+
+def _object(value: Any, subject: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise UnreadableError(f'{subject} must be an object, like {{"THEIRS": "ours"}}, not {quoted(value)}.')
+    return value
+
+
+def _one_of(value: Any, allowed: Collection[str], subject: str) -> str:
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word in allowed:
+        return word
+    nearest = difflib.get_close_matches(word[:60], allowed, n=1)
+    listed = f"Choose from: {', '.join(map(quoted, allowed))}." if allowed else "Leave it out."
+    hint = f'Did you mean "{nearest[0]}"?' if nearest else listed
+    raise UnreadableError(f"{subject} cannot be {quoted(value)}. {hint}")

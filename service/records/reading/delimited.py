@@ -1,0 +1,59 @@
+"""CSV and TSV: finding the separator, and streaming rows numbered by their first line."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+from service.records.reading.choices import Choices
+from service.records.reading.headers import known_headers
+from service.records.reading.report import SheetReport, UnreadableError
+from service.records.reading.sheets import MOST_TITLE_ROWS, Row, Sheet
+
+_SEPARATORS = ",;\t|"
+_OPEN_QUOTE = "A quotation mark opens here and does not close, so it swallows the rows below. Close or remove it."
+
+
+def delimited_sheet(name: str, raw: bytes, encoding: str, choices: Choices) -> Sheet:
+    stream = io.TextIOWrapper(io.BytesIO(raw), encoding=encoding, newline="")
+    top = list(islice(stream, MOST_TITLE_ROWS))
+    top[0] = top[0].lstrip("\ufeff")
+    if declared := re.match(r'"?sep=([^\w"\r\n])', top[0], re.IGNORECASE):
+        separator, top[0] = declared[1], "\n"
+    else:
+        separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator, choices))
+    report = SheetReport(file=name, format="csv", encoding=encoding, separator=separator)
+    return Sheet(report, _rows(chain(top, stream), separator))
+
+
+def _fit(lines: list[str], separator: str, choices: Choices) -> tuple[int, int]:
+    """The right separator is the one that reveals a header: counting them would be misled by decimal commas."""
+    known = 0
+    with suppress(csv.Error):
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            known = max(known, known_headers(row, choices) if len(row) > 1 else 0)
+    return known, sum(separator in line for line in lines)
+
+
+def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallows_rows(cells, separator):
+                raise UnreadableError(_OPEN_QUOTE, row=line)
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise UnreadableError(_OPEN_QUOTE, row=line) from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """A remark may span lines, but does not hold a row's worth of separators with no space after them."""
+    return any(
+        ("\n" in cell or "\r" in cell) and cell.count(separator) - cell.count(f"{separator} ") >= len(cells) - 1 >= 0
+        for cell in cells
+        if separator in cell
+    )

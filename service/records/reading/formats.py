@@ -1,0 +1,91 @@
+"""Telling a file's format from its bytes, whatever its name, and decoding those that are text."""
+
+import codecs
+import re
+
+from service.records.reading.choices import Choices
+from service.records.reading.delimited import delimited_sheet
+from service.records.reading.json_rows import json_sheets
+from service.records.reading.report import COLUMNS_OPTION, UnreadableError
+from service.records.reading.sheets import Sheet
+from service.records.reading.workbooks import ZIP_SIGNATURE, workbook_sheets
+
+_SAVE_AS = "Save the table as CSV, xlsx or JSON."
+_NOT_TEXT = f"The file is not text: it holds zero bytes or control codes. {_SAVE_AS}"
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed with gzip",
+    b"SQLite format": "a database",
+}
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SAMPLE = 2**16
+
+
+def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
+    if raw.startswith(ZIP_SIGNATURE):
+        return workbook_sheets(name, raw)
+    for signature, kind in _FOREIGN.items():
+        if raw.startswith(signature):
+            raise UnreadableError(f"The file is {kind}. {_SAVE_AS}")
+    certain = choices.encoding_of(name) or _unicode_encoding(raw)
+    if not certain and b"\0" in raw:
+        raise UnreadableError(_NOT_TEXT)
+    encoding = certain or _legacy_encoding(raw)
+    setting = f'{COLUMNS_OPTION}: {{"files": {{"{name}": {{"encoding": "cp1250"}}}}}}'
+    try:
+        text = raw.decode(encoding).lstrip("\ufeff")
+    except UnicodeError:
+        raise UnreadableError(
+            f"The file is not valid {encoding} text. Save it as UTF-8, or name its encoding in {setting}."
+        ) from None
+    start = text[:_SAMPLE].lstrip()
+    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > 10 + len(start) / 50:
+        raise UnreadableError(_NOT_TEXT)
+    if not text or text.isspace():
+        raise UnreadableError("The file is empty. Export it again, or leave it out.")
+    if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
+        raise UnreadableError(f"The file is HTML or XML. {_SAVE_AS}")
+    # A header may open with a bracket too: [Line],[Track].
+    if re.match(r'\{|\[\s*[\[\]{"\d]', start):
+        sheets = json_sheets(name, text, encoding)
+    else:
+        sheets = [delimited_sheet(name, raw, encoding, choices)]
+    if not certain:
+        for sheet in sheets:
+            sheet.report.notes.append(f"Not UTF-8: read as {encoding}. Name another encoding in {setting}.")
+    return sheets
+
+
+def _unicode_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by the zero in every other byte of plain letters.
+    start = raw[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > min(even, odd) * 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _legacy_encoding(raw: bytes) -> str:
+    # A few accents are too little for a detector, and nearly always come from Western Windows.
+    if word := re.search(rb"[\x80-\xff]{4}", raw):
+        from charset_normalizer import from_bytes
+
+        lines = raw[raw.rfind(b"\n", 0, word.start()) + 1 :][:_SAMPLE].splitlines()
+        if best := from_bytes(b"\n".join(lines[:-1] or lines)).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", raw) else "cp1252"

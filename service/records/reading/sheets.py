@@ -1,0 +1,45 @@
+"""A sheet: numbered rows of cells, which is all that the reader needs from any format."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from service.records.reading.report import SheetReport
+
+# Only workbooks and JSON give floats and dates, and those need no guess at how they are spelt.
+Cell = str | float | date
+Row = tuple[int, Sequence[Cell]]
+
+EXCEL_EPOCH = date(1899, 12, 30)
+MOST_TITLE_ROWS = 100
+NESTED = "{...}"  # stands for a JSON list or object where a value belongs
+
+_MOST_SHOWN = 80
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    report: SheetReport
+    rows: Iterator[Row]
+    epoch: date = EXCEL_EPOCH  # day 0 of dates given as numbers
+    hidden: bool = False
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff\u200b\x1a")
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
+    return cell.isoformat()
+
+
+def shown(cell: Cell) -> str:
+    """Short enough for a report, and fit to encode."""
+    text = cell_text(cell)
+    return encodable(text[:_MOST_SHOWN]) + "..." * (len(text) > _MOST_SHOWN)
+
+
+def encodable(text: str) -> str:
+    return _SURROGATE.sub("\ufffd", text)

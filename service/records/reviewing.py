@@ -1,0 +1,98 @@
+"""What an import would do, with enough of each file beside it for a person to correct the mapping."""
+
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from models.records import Records
+from scenarios.core.faults import InputError
+from service.records.reading.choices import Choices
+from service.records.reading.files import read_files
+from service.records.reading.formats import open_sheets
+from service.records.reading.headers import known_headers
+from service.records.reading.report import ImportRefusedError, ImportReport, SheetReport, UnreadableError
+from service.records.reading.sheets import MOST_TITLE_ROWS, Sheet, shown
+from service.records.storing import Upload, offer_records
+from service.records.writing import Caller, Write, WriteAnswer, write_records
+from store.database import Database
+from store.record_fields import Fields, as_fields
+
+_PREVIEW_ROWS = 5
+_SAMPLE_ROWS = 200
+_MOST_HEADERS = 100
+
+
+class Sample(NamedTuple):
+    report: SheetReport
+    values: dict[str, list[str]]  # by header: the distinct ones among its first rows
+
+
+class Review(NamedTuple):
+    report: ImportReport
+    samples: list[Sample]
+    preview: dict[str, list[Fields]]  # by table: its first records, as they would be stored
+    outcome: WriteAnswer | None  # None if it would be refused
+    conflict: str | None = None  # with what is stored
+
+
+def review_upload(database: Database, name: str | None, upload: Upload) -> Review:
+    """Stores nothing, and reads past faulty rows. The name is None for a network yet to be made. For a child."""
+    try:
+        records, report = read_files(
+            upload.files,
+            date_order=upload.date_order,
+            columns=upload.columns,
+            skip_invalid=True,
+            max_bytes=upload.max_bytes,
+        )
+    except ImportRefusedError as refused:
+        return Review(refused.report, _samples(upload, refused.report), {}, None)
+    tables = {table: rows for table, rows in vars(records).items() if len(rows)}
+    preview = {table: as_fields(rows.take(slice(_PREVIEW_ROWS))) for table, rows in tables.items()}
+    review = Review(report, _samples(upload, report), preview, None)
+    if name is None:
+        return review._replace(outcome=WriteAnswer(tables={each: {"added": len(tables[each])} for each in tables}))
+    try:
+        return review._replace(outcome=_dry_run(database, name, records, upload.revive))
+    except InputError as error:
+        return review._replace(conflict=str(error))
+
+
+def _dry_run(database: Database, name: str, records: Records, revive: bool) -> WriteAnswer:
+    def work(write: Write) -> WriteAnswer:
+        offer_records(write, records, revive=revive)
+        return WriteAnswer()
+
+    return WriteAnswer.model_validate_json(write_records(database, name, Caller(), work, kind="import", dry_run=True))
+
+
+def _samples(upload: Upload, report: ImportReport) -> list[Sample]:
+    """Only of the files that the reader opened, since it has held those to the limit on size."""
+    choices, samples = Choices(upload.columns), []
+    for file, content in upload.files:
+        reports = {each.sheet: each for each in report.sheets if each.file == file}
+        for sheet in open_sheets(file, content, choices) if reports else ():
+            found = reports[sheet.report.sheet]
+            samples.append(Sample(found, _values_by_header(sheet, found.header_row, choices)))
+    return samples
+
+
+def _values_by_header(sheet: Sheet, header_row: int | None, choices: Choices) -> dict[str, list[str]]:
+    rows: list[tuple[int, list[str]]] = []
+    with suppress(UnreadableError):  # the report has it
+        for number, cells in islice(sheet.rows, MOST_TITLE_ROWS + _SAMPLE_ROWS):
+            rows.append((number, [shown(cell) for cell in cells[:_MOST_HEADERS]]))
+    if not rows:
+        return {}
+
+    def likeness(at: int) -> tuple[bool, int, int]:
+        number, texts = rows[at]
+        return number == (header_row or 0), known_headers(texts, choices), sum(map(bool, texts))
+
+    top = max(range(min(len(rows), MOST_TITLE_ROWS)), key=likeness)
+    below = [texts for _, texts in rows[top + 1 :]]
+    return {
+        header: list(dict.fromkeys(texts[at] for texts in below if at < len(texts) and texts[at]))
+        for at, header in enumerate(rows[top][1])
+        if header
+    }

@@ -1,0 +1,76 @@
+"""Storing a railroad's exports."""
+
+import json
+from collections import Counter
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field
+
+from models.records import Records
+from service.networks.errors import network_named
+from service.records.ledger import Offer, natural_keys
+from service.records.reading.files import read_files
+from service.records.reading.report import ImportRefusedError, ImportReport
+from service.records.reading.tables import squashed
+from service.records.writing import BATCH_ROWS, Caller, Write, WriteAnswer, write_records
+from store import networks
+from store.database import Connection, Database
+from store.record_fields import as_fields
+
+
+class Upload(NamedTuple):
+    files: list[tuple[str, bytes]]
+    columns: dict[str, Any]
+    date_order: Literal["dmy", "mdy"] | None
+    skip_invalid: bool
+    revive: bool
+    dry_run: bool
+    max_bytes: int
+
+
+class ImportAnswer(WriteAnswer):
+    report: ImportReport = Field(description="What was made of each file")
+
+
+def import_upload(database: Database, name: str, upload: Upload, caller: Caller) -> str | ImportReport:
+    """The answer as JSON, or the report of a refusal. For a child process."""
+    with database.read() as connection:
+        network = network_named(connection, name)
+    columns = overlaid(json.loads(network.column_mapping), upload.columns)
+    try:
+        records, report = read_files(
+            upload.files,
+            date_order=upload.date_order,
+            columns=columns,
+            skip_invalid=upload.skip_invalid,
+            max_bytes=upload.max_bytes,
+        )
+    except ImportRefusedError as refused:
+        return refused.report
+    upload.files.clear()  # the bytes may be hundreds of megabytes
+
+    def work(write: Write) -> ImportAnswer:
+        offer_records(write, records, revive=upload.revive)
+        return ImportAnswer(report=report)
+
+    def remember_mapping(connection: Connection) -> None:
+        if upload.columns:
+            networks.change(connection, network.number, column_mapping=json.dumps(columns))
+
+    return write_records(
+        database, name, caller, work, kind="import", dry_run=upload.dry_run, on_publish=remember_mapping
+    )
+
+
+def offer_records(write: Write, records: Records, *, revive: bool = False) -> None:
+    for name, table in vars(records).items():
+        seen: Counter[str] = Counter()
+        for start in range(0, len(table), BATCH_ROWS):
+            rows = as_fields(table.take(slice(start, start + BATCH_ROWS)))
+            write.offer(name, list(map(Offer, rows, natural_keys(name, rows, seen))), revive=revive)
+
+
+def overlaid(remembered: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """A new entry replaces the remembered one for the same header, however that was spelt."""
+    replaced = {squashed(header) for header in given}
+    return {header: choice for header, choice in remembered.items() if squashed(header) not in replaced} | given

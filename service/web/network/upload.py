@@ -1,0 +1,193 @@
+"""Importing files in two steps: check, then confirm. The files stay in the browser and are sent for each."""
+
+import json
+import re
+import time
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from anyio import to_thread
+from fastapi import FastAPI, Form, HTTPException, Request, Response
+from starlette.datastructures import FormData, UploadFile
+
+from scenarios.core.faults import InputError, parse, quoted
+from scenarios.core.limits import MEGABYTE
+from scenarios.plan.network_settings import NetworkSettings
+from service.access.grants import grant_of
+from service.access.job_access import submit_plan
+from service.access.rules import needs
+from service.context import Context
+from service.exports.spreadsheets import Sheet
+from service.http.attachments import attached_sheets
+from service.http.uploads import contents_of
+from service.json_request import read_json
+from service.records.reading.choices import Choices
+from service.records.reading.report import ImportRefusedError
+from service.records.reading.sheets import encodable
+from service.records.reading.tables import TABLES
+from service.records.reviewing import Review, review_upload
+from service.records.storing import Upload, import_upload
+from service.records.subprocesses import run_import
+from service.records.voiding import VoidImport, void_import
+from service.records.writing import write_records
+from service.web.network.mapping import DATE_ORDERS, for_a_page, sheet_choices, with_choices
+from service.web.network.visit import Visit, caller_of
+from service.web.rendering import render, see_other
+from store import networks, writes
+from store.keys import NETWORK_NAME
+from workers.submission import TooManyJobsError
+
+_WRITES_SHOWN = 15
+_MOST_FIELDS = 20_000  # a few lists for each column of each sheet
+_WORKBOOK = "all"
+
+
+def add_import_pages(app: FastAPI, context: Context) -> None:
+    @app.get("/networks/{name}/import")
+    def import_page(name: str, request: Request) -> Response:
+        return _page(request, Visit(context, request, name), FormData())
+
+    @app.get("/new-network")
+    def new_network_page(request: Request) -> Response:
+        return _page(request, None, FormData())
+
+    @app.post("/networks/{name}/import")
+    @needs("write", upload=True)
+    async def import_into(name: str, request: Request) -> Response:
+        return await _posted(context, request, await to_thread.run_sync(Visit, context, request, name))
+
+    @app.post("/new-network")
+    @needs("write", upload=True)
+    async def import_as_new(request: Request) -> Response:
+        return await _posted(context, request, None)
+
+    @app.post("/networks/{name}/import/undo")
+    @needs("write")
+    def undo_import(
+        name: str,
+        request: Request,
+        number: Annotated[int, Form(ge=1, lt=2**31)],
+        reason: Annotated[str, Form()] = "",
+        person: Annotated[str, Form()] = "",
+    ) -> Response:
+        reason, work = parse(VoidImport, {"reason": reason}).reason, partial(void_import, number=number)
+        write_records(context.database, name, caller_of(request, person), work, kind="void", reason=reason)
+        return see_other(f"/networks/{name}/import#history")
+
+    @app.get("/templates/{table}.{format}")
+    def blank_template(table: str, format: Literal["csv", "xlsx"]) -> Response:
+        if table not in TABLES and (table, format) != (_WORKBOOK, "xlsx"):
+            raise HTTPException(404)
+        sheets = [Sheet(name, list(each.columns), []) for name, each in TABLES.items() if table in (name, _WORKBOOK)]
+        return attached_sheets(sheets, "railcadence-records" if table == _WORKBOOK else table, format)
+
+
+async def _posted(context: Context, request: Request, visit: Visit | None) -> Response:
+    async with request.form(max_fields=_MOST_FIELDS) as posted:
+        form = FormData([(name, value) for name, value in posted.multi_items() if isinstance(value, str)])
+        given = [file for file in posted.getlist("files") if isinstance(file, UploadFile) and file.filename]
+        try:
+            async with contents_of(context, given) as files:
+                return await _taken(context, request, visit, form, _upload(context, _told_apart(files), form, visit))
+        except ImportRefusedError as error:
+            fault = error.report.faults[0].cause
+        except InputError as error:
+            fault = error.faults[0].message
+    return await to_thread.run_sync(_page, request, visit, form, fault)
+
+
+async def _taken(context: Context, request: Request, visit: Visit | None, form: FormData, upload: Upload) -> Response:
+    """Stores the files if they are confirmed and sound, and otherwise shows how they were read."""
+    name, settings = (visit.name, None) if visit else await to_thread.run_sync(_new_network, context, request, form)
+    if form.get("step") == "confirm":
+        if settings:
+            await to_thread.run_sync(_make_network, context, name, settings)
+        caller = caller_of(request, str(form.get("person", "")))
+        answer = await run_import(context, partial(import_upload, context.database, name, upload, caller))
+        if isinstance(answer, str):
+            return await to_thread.run_sync(_planned, context, request, name, answer)
+    review = await run_import(context, partial(review_upload, context.database, name if visit else None, upload))
+    return await to_thread.run_sync(_page, request, visit, form, None, review, upload.columns)
+
+
+def _told_apart(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    """The mapping knows a file by its name."""
+    named: dict[str, bytes] = {}
+    for given, content in files:
+        name = encodable(given)
+        named[f"{name} ({len(named) + 1})" if name in named else name] = content
+    return list(named.items())
+
+
+def _upload(context: Context, files: list[tuple[str, bytes]], form: FormData, visit: Visit | None) -> Upload:
+    if not files:
+        raise InputError("/files", "Choose at least one file.")
+    so_far = form.get("columns") or (visit.network.column_mapping if visit else "{}")
+    try:
+        Choices(columns := read_json(str(so_far).encode(), most_levels=context.settings.max_json_levels))
+        Choices(columns := with_choices(columns, ((name, str(value)) for name, value in form.multi_items())))
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+        raise InputError("/columns", f"The mapping cannot be used. Choose the files again. ({error})") from None
+    order = form.get("date_order")
+    return Upload(
+        files,
+        columns,
+        "dmy" if order == "dmy" else "mdy" if order == "mdy" else None,
+        skip_invalid="skip_invalid" in form,
+        revive="revive" in form,
+        dry_run=False,
+        max_bytes=int(context.settings.max_upload_mb * MEGABYTE),
+    )
+
+
+def _new_network(context: Context, request: Request, form: FormData) -> tuple[str, NetworkSettings]:
+    name = str(form.get("name", "")).strip()
+    if not re.fullmatch(NETWORK_NAME, name):
+        raise InputError("/name", "Name the network with up to 64 letters, digits, dashes or points, and no spaces.")
+    grant_of(request).require_network(name)
+    with context.database.read() as connection:
+        # One with no records may be left from an import that was refused.
+        if (taken := networks.by_name(connection, name)) and taken.revision:
+            raise InputError("/name", f"There is already a network {quoted(name)}. Import on its page, or rename this.")
+    return name, parse(NetworkSettings, {"time_zone": str(form.get("time_zone", "")).strip() or "UTC"})
+
+
+def _make_network(context: Context, name: str, settings: NetworkSettings) -> None:
+    with context.database.write() as connection:
+        if networks.by_name(connection, name) is None:
+            networks.add(connection, name, settings=settings.model_dump_json(), created_at=time.time())
+
+
+def _planned(context: Context, request: Request, name: str, answer: str) -> Response:
+    address = f"/networks/{name}?imported={json.loads(answer)['import_id']}"
+    try:
+        return see_other(f"{address}&job={submit_plan(context, grant_of(request), name).id}")
+    except TooManyJobsError:  # the records are stored, and the page will offer to plan
+        return see_other(address)
+
+
+def _page(
+    request: Request,
+    visit: Visit | None,
+    form: FormData,
+    fault: str | None = None,
+    review: Review | None = None,
+    columns: dict[str, Any] | None = None,
+) -> Response:
+    values: dict[str, Any] = {
+        "form": form,
+        "fault": fault,
+        "review": review,
+        "tables": TABLES,
+        "date_orders": DATE_ORDERS,
+    }
+    if review:
+        choices = Choices(columns)
+        sheets = [sheet_choices(sample, choices, review.report.faults) for sample in review.samples]
+        values |= {"sheets": sheets, "columns": json.dumps(columns), "for_a_page": for_a_page}
+    if visit is None:
+        return render(request, "network/import.html", values)
+    with visit.context.database.read() as connection:
+        recent = writes.page(connection, visit.network.number, before=None, limit=_WRITES_SHOWN)
+    history = [(write, visit.outcome_of(write.number)) for write in recent]
+    return visit.render("import.html", values | {"history": history})

@@ -1,0 +1,22 @@
+"""A service with one made-up file of each kind added to it, and nothing else changed. The files are in `added`."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.live_server import LiveServer
+
+
+@pytest.fixture(scope="session")
+def extended_env():
+    """The environment in which a command, and each subprocess that it starts, has the added files."""
+    folders = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
+
+
+@pytest.fixture(scope="session")
+def extended(tmp_path_factory, extended_env):
+    with LiveServer(tmp_path_factory.mktemp("extended"), env=extended_env) as running:
+        yield running
+    assert "Traceback" not in running.log()

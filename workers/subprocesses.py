@@ -1,0 +1,77 @@
+"""Running a function in a process of its own, so that it can be killed and never holds the server's GIL."""
+
+import errno
+import gc
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar, cast
+
+Answer = TypeVar("Answer")
+
+_WATCH_SECONDS = 0.05
+_CANNOT_ANSWER = 74  # EX_IOERR
+
+
+class SubprocessDiedError(RuntimeError):
+    pass
+
+
+def in_subprocess(function: Callable[[], Answer], checkpoint: Callable[[], None] = lambda: None) -> Answer:
+    """Gives what `function` gives and raises what it raises; it must pickle. A raising `checkpoint` kills it."""
+    # -P keeps the working folder's modules out. A session of its own keeps Ctrl-C for the parent to handle.
+    command = [sys.executable, "-P", "-m", __name__]
+    with tempfile.TemporaryFile() as answer:
+        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=answer, start_new_session=True)
+        with suppress(BrokenPipeError), cast(IO[bytes], child.stdin) as lifeline:
+            try:
+                pickle.dump(function, lifeline)
+                lifeline.flush()
+                while True:
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_WATCH_SECONDS)
+                        break
+                    checkpoint()
+            finally:
+                child.kill()
+                child.wait()
+        if child.returncode == _CANNOT_ANSWER:
+            raise OSError(errno.ENOSPC, "There is no room for a temporary file", tempfile.gettempdir())
+        if child.returncode != 0:
+            raise SubprocessDiedError(
+                f"its process ended with status {child.returncode}; it may have run out of memory"
+            )
+        answer.seek(0)
+        succeeded, outcome = pickle.load(answer)
+    if not succeeded:
+        raise outcome
+    return outcome  # type: ignore[no-any-return]
+
+
+def _die_with_the_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)  # returns when the parent's end closes, however the parent went
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    gc.set_threshold(100_000)  # a million small objects with no cycles would be searched again and again
+    work = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_die_with_the_parent, daemon=True).start()
+    ending: tuple[bool, Any]
+    try:
+        ending = True, work()
+    except Exception as error:
+        error.add_note(f"In the child process:\n{traceback.format_exc()}")
+        ending = False, error
+    try:
+        pickle.dump(ending, sys.stdout.buffer)
+        sys.stdout.flush()
+    except OSError:
+        os._exit(_CANNOT_ANSWER)
+    os._exit(0)  # freeing a large plan object by object would only keep the parent waiting

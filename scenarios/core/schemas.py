@@ -1,9 +1,14 @@
 """The conventions that all inputs and results follow."""
 
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, WrapValidator
+
+from scenarios.core.messages import Message
+
+# Pydantic would copy a `Message` into a plain string, and so lose its marks.
+MessageText = Annotated[str, WrapValidator(lambda text, check: text if isinstance(text, Message) else check(text))]
 
 
 class Inputs(BaseModel):
@@ -28,7 +33,7 @@ class Notice(Outputs):
     """Something that a reader should know before relying on the result."""
 
     code: str = Field(description="Stable name of the warning")
-    message: str
+    message: MessageText
     pointer: str = Field(description="JSON Pointer to the input concerned; empty for the whole request")
 
 

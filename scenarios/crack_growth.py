@@ -4,7 +4,8 @@ import math
 
 from pydantic import Field
 
-from models.fracture.cracks import Ending, grow
+from models.fracture.cracks import Ending
+from models.fracture.life import grow
 from models.fracture.spectrum import CYCLES
 from models.fracture.units import INCH, MM
 from scenarios.core.declarations import Calculation, Presentation, Table

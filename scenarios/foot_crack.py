@@ -4,7 +4,8 @@ import math
 
 from pydantic import Field
 
-from models.fracture.cracks import Ending, grow
+from models.fracture.cracks import Ending
+from models.fracture.life import grow
 from models.fracture.units import MILLION_TONNES, MM
 from models.numerics import DAYS_PER_YEAR
 from scenarios.core.declarations import Calculation, Presentation, Table

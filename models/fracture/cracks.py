@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from models.fracture.steel import Law
+from models.inspection.sizing import FLAW_ASPECT
 from models.numerics import Floats
 
 FACTOR, SEN, CT = range(3)
@@ -17,7 +18,6 @@ ENDINGS: tuple[Ending, ...] = ("fracture", "size_limit", "already_critical", "no
 FRACTURE, SIZE_LIMIT, ALREADY_CRITICAL, NO_GROWTH, ARRESTED = range(5)
 
 PENNY_FACTOR = 2 / math.pi
-FLAW_ASPECT = 0.7
 SPECIMEN_WIDTH_IN = 3.0
 SPECIMEN_LIMIT = 0.95  # of the width
 
@@ -133,47 +133,3 @@ def share_of_head_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
     """One tip is a circle's radius. Two are assumed to make up an ellipse's major axis."""
     aspect = FLAW_ASPECT if sizes_m.shape[1] == 2 else 1.0
     return np.asarray(np.minimum(100 * aspect * math.pi * sizes_m.mean(axis=1) ** 2 / head_area_m2, 100.0))
-
-
-def grow(crack: OneTip | TwoTips, accuracy: Accuracy = EXACT) -> Grown:
-    from models.fracture import one_tip, two_tips
-
-    if isinstance(crack, OneTip):
-        mgt, sizes, ending = one_tip.curve(crack, accuracy.points)
-    else:
-        mgt, sizes, ending = two_tips.curve(crack, accuracy.step_error, accuracy.spacing)
-    return Grown(mgt, sizes, ENDINGS[ending])
-
-
-def one_tip_seconds(levels: int, table_rows: int, accuracy: Accuracy) -> float:
-    """Each level may split the integral, and each piece visits every level."""
-    return 3e-7 * (accuracy.points + table_rows + 4 * levels) * (levels + 1) / 2
-
-
-def two_tips_seconds(levels: int, accuracy: Accuracy) -> float:
-    return float(5e-7 * (levels + 10) * accuracy.step_error ** (-1 / 3))
-
-
-def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:
-    """For a crack that does not start: the least size from which one of its shape would. None if none would."""
-
-    def ending_from(scale: float) -> Ending:
-        if isinstance(crack, OneTip):
-            return grow(crack._replace(initial_m=start * scale, limit_m=start * scale * (1 + 1e-6)), FOR_TRIALS).ending
-        sizes = crack.initial_m[0] * scale, crack.initial_m[1] * scale
-        return grow(crack._replace(initial_m=sizes, sum_limit_m=sum(sizes) * (1 + 1e-6)), FOR_TRIALS).ending
-
-    if isinstance(crack, OneTip):
-        start, room = crack.initial_m, crack.limit_m / crack.initial_m
-    else:
-        start = crack.initial_m[0]
-        room = min(crack.first_limit_m / start, crack.sum_limit_m / sum(crack.initial_m)) * (1 - 1e-6)
-    low = 1.0
-    for high in np.geomspace(1.0, room, 30)[1:].tolist():
-        if ending_from(high) != "no_growth":
-            while high - low > 1e-5 * high:
-                middle = (low + high) / 2
-                low, high = (middle, high) if ending_from(middle) == "no_growth" else (low, middle)
-            return None if ending_from(high) == "already_critical" else start * high
-        low = high
-    return None

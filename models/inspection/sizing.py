@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from models.fracture.cracks import FLAW_ASPECT
 from models.inspection.growth import GrowthCurve, mgt_to_exceed, size_after
 from models.numerics import Floats
+
+FLAW_ASPECT = 0.7  # the minor axis of the ellipse divided by its major axis (Fig. 9)
 
 _NO_SPREAD_PCT = 1e-300  # dividing by less would overflow
 

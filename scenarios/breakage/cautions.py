@@ -1,6 +1,7 @@
 """What a reader should know about a `breakage` result."""
 
-from models.fracture.cracks import ENDINGS, FOR_TRIALS, grow
+from models.fracture.cracks import ENDINGS, FOR_TRIALS
+from models.fracture.life import grow
 from scenarios.breakage.figures import BreakageFigures
 from scenarios.breakage.request import SEARCH_FACTOR, BreakageInputs
 from scenarios.core.schemas import Notice

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from models.fracture import track, trials
-from models.fracture.cracks import ENDINGS, FOR_TRIALS, grow
+from models.fracture.cracks import ENDINGS, FOR_TRIALS
+from models.fracture.life import grow
 from models.fracture.trials import Crack
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.sampling.distributions import TAIL, chosen

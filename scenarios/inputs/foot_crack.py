@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.fracture import cracks, spectrum, steel
+from models.fracture import cracks, life, spectrum, steel
 from models.fracture import track as tracks
 from models.fracture.cracks import Grown, TwoTips
 from models.fracture.units import MM
@@ -96,7 +96,7 @@ class FootCrackInputs(TrainsOnTrack, _Crack):
 
     def seconds(self, accuracy: cracks.Accuracy = cracks.EXACT) -> float:
         levels = self.levels_at_most() * len(seasons(self.rail_temp_c))
-        return 5e-5 + self.seconds_to_count() + cracks.two_tips_seconds(levels, accuracy)
+        return 5e-5 + self.seconds_to_count() + life.two_tips_seconds(levels, accuracy)
 
     def warnings(self, grown: Grown) -> list[Notice]:
         assumed = [

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from models.fracture.cracks import grow
+from models.fracture.life import grow
 from models.inspection.growth import Caveat, GrowthCurve
 from scenarios.core.allowance import spend
 from scenarios.core.faults import InputError

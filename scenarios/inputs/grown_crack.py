@@ -4,8 +4,8 @@ from typing import Protocol
 
 import numpy as np
 
-from models.fracture import cracks
 from models.fracture.cracks import Grown, OneTip, TwoTips
+from models.fracture.life import smallest_growing_m
 from models.fracture.units import INCH, MM
 from models.inspection.growth import GrowthCurve, SizeUnit
 from models.numerics import Floats
@@ -82,7 +82,7 @@ def ending_warnings(model: CrackModel, grown: Grown, initial_field: str) -> list
 
 
 def grows_from_mm(model: CrackModel, grown: Grown) -> float | None:
-    smallest = cracks.smallest_growing_m(model.crack()) if grown.ending == "no_growth" else None
+    smallest = smallest_growing_m(model.crack()) if grown.ending == "no_growth" else None
     return smallest and smallest / MM
 
 

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.fracture import cracks, spectrum, steel
+from models.fracture import cracks, life, spectrum, steel
 from models.fracture.cracks import Grown, OneTip, TwoTips
 from models.fracture.units import INCH, MM
 from models.inspection.growth import SizeUnit
-from models.inspection.sizing import SizingError
+from models.inspection.sizing import FLAW_ASPECT, SizingError
 from models.numerics import Floats
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import Inputs, Notice, optional
@@ -111,7 +111,7 @@ class CrackGrowthInputs(Inputs):
         geometry, limit = in_full(self.geometry), metric(self, "final_size", LENGTH, math.inf)
         if self.size_unit == "pct":  # no crack is more than the whole head
             radius = math.sqrt(self.head_area_in2 / math.pi) * INCH
-            return min(limit, 2 * radius / math.sqrt(cracks.FLAW_ASPECT) if isinstance(geometry, RailFlaw) else radius)
+            return min(limit, 2 * radius / math.sqrt(FLAW_ASPECT) if isinstance(geometry, RailFlaw) else radius)
         return limit if isinstance(geometry, RailFlaw) else min(limit, geometry.largest_m())
 
     def traffic_levels(self) -> Floats:
@@ -148,8 +148,8 @@ class CrackGrowthInputs(Inputs):
         counting, levels = spectrum_cost(self.spectrum)
         geometry, levels = in_full(self.geometry), levels * len(self.thermal_stresses())
         if isinstance(geometry, RailFlaw):
-            return 1e-4 + counting + cracks.two_tips_seconds(levels, accuracy)
-        return 5e-5 + counting + cracks.one_tip_seconds(levels, len(geometry.shape().sizes_m), accuracy)
+            return 1e-4 + counting + life.two_tips_seconds(levels, accuracy)
+        return 5e-5 + counting + life.one_tip_seconds(levels, len(geometry.shape().sizes_m), accuracy)
 
     def warnings(self, grown: Grown) -> list[Notice]:
         geometry = in_full(self.geometry)

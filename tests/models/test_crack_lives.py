@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from models.fracture import cracks, one_tip, steel
-from models.fracture.cracks import FOR_TRIALS, OneTip, TwoTips, grow
+from models.fracture.cracks import FOR_TRIALS, OneTip, TwoTips
+from models.fracture.life import grow, smallest_growing_m
 from models.fracture.steel import Law
 from tests.oracles import fracture as plain
 
@@ -136,7 +137,7 @@ def test_two_tips_agree_with_an_adaptive_solver_on_random_spectra(seed, above):
     assert grown.sizes_m[-1] == pytest.approx(expected.y[:, -1], rel=1e-4)
     assert grow(crack, FOR_TRIALS).life_mgt == pytest.approx(expected.t[-1], rel=5e-3)
     too_small = crack._replace(initial_m=(high / 2, aspect * high / 2))
-    assert cracks.smallest_growing_m(too_small) == pytest.approx(high, rel=1e-4)
+    assert smallest_growing_m(too_small) == pytest.approx(high, rel=1e-4)
 
 
 def test_a_crack_whose_k_falls_stops_where_it_meets_the_threshold():

@@ -27,7 +27,7 @@ INPUTS = DelayedActionInputs(replicates=80_000, seed=1)
 SHARDS = len(first_round(SCENARIO, INPUTS))
 
 
-class Work(NamedTuple):
+class DatabaseWork(NamedTuple):
     cpu_seconds: float
     writes: float  # transactions that wait for the disk
     log_bytes: float
@@ -60,7 +60,7 @@ def measure() -> Iterator[Ratio]:
     yield Ratio("Workers that one job can keep busy", [BLOCK_SECONDS / each for each in locked], 50, True, detail)
 
 
-def _work_per_shard(server: PostgresServer, database: Database, runner: ShardRunner) -> Work:
+def _work_per_shard(server: PostgresServer, database: Database, runner: ShardRunner) -> DatabaseWork:
     """From submission to result."""
     before = _work_so_far(server)
     for _ in range(JOBS):
@@ -72,10 +72,10 @@ def _work_per_shard(server: PostgresServer, database: Database, runner: ShardRun
     with server.connect() as connection:
         if connection.execute("SELECT 1 FROM jobs WHERE status != 'succeeded'").fetchone():
             raise RuntimeError("a job did not succeed")
-    return Work(*((end - start) / (JOBS * SHARDS) for start, end in zip(before, after, strict=True)))
+    return DatabaseWork(*((end - start) / (JOBS * SHARDS) for start, end in zip(before, after, strict=True)))
 
 
-def _work_so_far(server: PostgresServer) -> Work:
+def _work_so_far(server: PostgresServer) -> DatabaseWork:
     with server.connect() as connection:
         query = "SELECT pg_snapshot_xmax(pg_current_snapshot())::text::float, (pg_current_wal_lsn() - '0/0')::float"
         writes, log_bytes = connection.execute(query).fetchone()
@@ -83,4 +83,4 @@ def _work_so_far(server: PostgresServer) -> Work:
     for pid in (server.process.pid, *server.children()):
         with suppress(OSError):  # it has just ended, and its time goes to its parent's
             ticks += sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]))
-    return Work(ticks / os.sysconf("SC_CLK_TCK"), writes, log_bytes)
+    return DatabaseWork(ticks / os.sysconf("SC_CLK_TCK"), writes, log_bytes)

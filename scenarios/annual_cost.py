@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from models.inspection import cost
 from models.inspection.misses import LinearMisses
-from models.inspection.schedule import Schedule, Track, constant_schedule
+from models.inspection.schedule import MileOfTrack, Schedule, constant_schedule
 from models.numerics import TOLERANCE
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
@@ -90,7 +90,7 @@ def calculate(inputs: AnnualCostInputs) -> AnnualCostResult:
     )
 
 
-def _year(inputs: AnnualCostInputs, track: Track, tests: int) -> tuple[Schedule, bool]:
+def _year(inputs: AnnualCostInputs, track: MileOfTrack, tests: int) -> tuple[Schedule, bool]:
     """The schedule to price, and whether it is feasible."""
     if inputs.allows(tests):
         year = inputs.spaced(track, tests)
@@ -113,7 +113,7 @@ def _priced(track_miles: float, unit: cost.UnitCosts, year: Schedule, feasible: 
     )
 
 
-def _limit_warnings(inputs: AnnualCostInputs, track: Track, best: int) -> list[Notice]:
+def _limit_warnings(inputs: AnnualCostInputs, track: MileOfTrack, best: int) -> list[Notice]:
     linear = track.misses if isinstance(track.misses, LinearMisses) else None
     if linear and inputs.annual_mgt / best <= linear.offset_mgt + TOLERANCE:
         pointer = "/miss_model"

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from models.inspection import chart
-from models.inspection.double_track import Counts, count_alternating
+from models.inspection.double_track import DefectCounts, count_alternating
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.numbers import WHOLE
@@ -59,7 +59,7 @@ class NextIntervalResult(Result):
 
 
 def calculate(inputs: NextIntervalInputs) -> NextIntervalResult:
-    counts = Counts(inputs.track_miles, inputs.detected_defects, inputs.service_defects)
+    counts = DefectCounts(inputs.track_miles, inputs.detected_defects, inputs.service_defects)
     double = inputs.double_track
     if isinstance(double, AlternatingTrack):
         counts = count_alternating(counts, (stretch.tracks() for stretch in double.stretches), double.counting)

@@ -85,7 +85,7 @@ def calculate(inputs: StressSpectrumInputs) -> StressSpectrumResult:
     return result
 
 
-def _alone(on: track.Track, train: track.Train) -> TrainCycles:
+def _alone(on: track.SupportedRail, train: track.TrainAxles) -> TrainCycles:
     high, low, counts = track.train_cycles(on, train).T
     tonnes = train.axle_loads_tonnes.sum()
     return TrainCycles(max_mpa=high.max(initial=0), min_mpa=low.min(initial=0), cycles=counts.sum(), tonnes=tonnes)

@@ -43,7 +43,7 @@ class Fit(NamedTuple):
     points: int
 
 
-class Scatter(NamedTuple):
+class LawScatter(NamedTuple):
     """ln C and the exponent as a bivariate normal about `median`. None where there are too few specimens."""
 
     median: Law
@@ -106,16 +106,16 @@ def fit(law: Law, specimens: Sequence[Specimen], *, exponent: bool, threshold: b
     return each(law_at(best.x))
 
 
-def scatter_of(fits: Sequence[Fit]) -> Scatter:
+def scatter_of(fits: Sequence[Fit]) -> LawScatter:
     logs, exponents = np.log([one.law.coefficient for one in fits]), np.array([one.law.exponent for one in fits])
     median = fits[0].law._replace(
         coefficient=math.exp(logs.mean()), exponent=float(np.mean(exponents).clip(*EXPONENTS))
     )
     if len(fits) < 2:
-        return Scatter(median, None, None, None)
+        return LawScatter(median, None, None, None)
     log_sd, exponent_sd = float(logs.std(ddof=1)), float(exponents.std(ddof=1)) * (np.ptp(exponents) > 0)
     correlation = float(np.corrcoef(logs, exponents)[0, 1]) if log_sd and exponent_sd else 0.0
-    return Scatter(median, log_sd, float(exponent_sd), correlation)
+    return LawScatter(median, log_sd, float(exponent_sd), correlation)
 
 
 def _best_exponent(law: Law, specimen: Specimen) -> Fit:

@@ -13,7 +13,7 @@ _LEAST_MPA = 1e-9  # a smaller amplitude is no cycle
 
 
 @dataclass(frozen=True)
-class SnLine:
+class SnCurve:
     """log10 of the cycles to a crack, straight against the amplitude (Fig. 3), or against its logarithm."""
 
     intercept: float
@@ -32,15 +32,15 @@ class Damage(NamedTuple):
     per_mgt: Floats
 
 
-def fitted_line(amplitudes_mpa: Floats, cycles: Floats, *, log_amplitude: bool, endurance_mpa: float) -> SnLine:
+def fitted_line(amplitudes_mpa: Floats, cycles: Floats, *, log_amplitude: bool, endurance_mpa: float) -> SnCurve:
     """By least squares, with the life as the dependent variable. Needs two different amplitudes."""
     stress, life = np.log10(amplitudes_mpa) if log_amplitude else amplitudes_mpa, np.log10(cycles)
     apart = stress - stress.mean()
     slope = float(apart @ (life - life.mean()) / (apart @ apart))
-    return SnLine(float(life.mean() - slope * stress.mean()), slope, log_amplitude, endurance_mpa)
+    return SnCurve(float(life.mean() - slope * stress.mean()), slope, log_amplitude, endurance_mpa)
 
 
-def cycles_to_crack(line: SnLine, amplitudes_mpa: Floats) -> Floats:
+def cycles_to_crack(line: SnCurve, amplitudes_mpa: Floats) -> Floats:
     """At zero mean stress; one cycle at least."""
     stress = np.log10(np.maximum(amplitudes_mpa, _LEAST_MPA)) if line.log_amplitude else amplitudes_mpa
     decades = line.intercept + line.slope * stress
@@ -48,7 +48,7 @@ def cycles_to_crack(line: SnLine, amplitudes_mpa: Floats) -> Floats:
     return np.where(harmless, np.inf, 10 ** np.clip(decades, 0, _MOST_DECADES))
 
 
-def miner_damage(spectrum: Spectrum, line: SnLine, *, ultimate_mpa: float, compression_benefit: float) -> Damage:
+def miner_damage(spectrum: Spectrum, line: SnCurve, *, ultimate_mpa: float, compression_benefit: float) -> Damage:
     """Eq. 2 and the modified Goodman diagram of Fig. 5. Every mean stress must be below the ultimate strength.
 
     A compressive mean helps until it reaches `compression_benefit` times that strength, and no further.

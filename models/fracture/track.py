@@ -28,13 +28,13 @@ VEHICLES = {
 }
 
 
-class Train(NamedTuple):
+class TrainAxles(NamedTuple):
     axles_m: Floats  # rising
     axle_loads_tonnes: Floats
     per_day: float
 
 
-class Track(NamedTuple):
+class SupportedRail(NamedTuple):
     rigidity_mn_m2: float  # E I
     foot_modulus_m3: float
     support_mn_m2: float  # or, where the support stiffens with the load, that for each tonne of it
@@ -42,7 +42,7 @@ class Track(NamedTuple):
     load_factor: float
 
 
-def coupled(vehicles: Sequence[tuple[Vehicle, int]], per_day: float) -> Train:
+def coupled(vehicles: Sequence[tuple[Vehicle, int]], per_day: float) -> TrainAxles:
     """So many of each vehicle, in order."""
     axles: list[float] = []
     loads: list[float] = []
@@ -53,14 +53,14 @@ def coupled(vehicles: Sequence[tuple[Vehicle, int]], per_day: float) -> Train:
         front += count * vehicle.length_m
     positions = np.array(axles)
     order = positions.argsort(kind="stable")
-    return Train(positions[order], np.array(loads)[order], per_day)
+    return TrainAxles(positions[order], np.array(loads)[order], per_day)
 
 
-def mgt_per_day(trains: Sequence[Train]) -> float:
+def mgt_per_day(trains: Sequence[TrainAxles]) -> float:
     return float(sum(train.per_day * train.axle_loads_tonnes.sum() for train in trains)) / 1e6 * MILLION_TONNES
 
 
-def train_cycles(track: Track, train: Train) -> Floats:
+def train_cycles(track: SupportedRail, train: TrainAxles) -> Floats:
     """Rows of (max, min, count) for the foot's stress as the train crosses empty track, equal ones merged."""
     from models.fracture.beam import counted, stress_history
 
@@ -71,7 +71,7 @@ def train_cycles(track: Track, train: Train) -> Floats:
     return counted(stress_history(train.axles_m, peaks_mpa, wavenumbers), SMALLEST_RANGE_MPA)
 
 
-def foot_spectrum(track: Track, trains: Sequence[Train]) -> Spectrum:
+def foot_spectrum(track: SupportedRail, trains: Sequence[TrainAxles]) -> Spectrum:
     daily_mgt = mgt_per_day(trains)
     cycles = np.concatenate([train_cycles(track, train) * (1.0, 1.0, train.per_day / daily_mgt) for train in trains])
     # Even trains too light to grow a crack leave the steady stresses, which may break it.

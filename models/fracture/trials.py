@@ -7,7 +7,7 @@ import numpy as np
 
 from models.fracture.cracks import ENDINGS
 from models.inspection.detection import DetectionCurve
-from models.inspection.formation import Formation
+from models.inspection.formation import FormationCurve
 from models.inspection.misses import ActionTimes
 from models.numerics import Floats, Ints, Mask
 from models.sampling import histograms
@@ -15,11 +15,11 @@ from models.sampling import histograms
 INPUT_BANDS = 200  # a choice has one for each option, and a number one for each tenth of its distribution
 
 # Sums by name. Two tallies add, but for EXTREMES, of which the larger stands.
-Tally = dict[str, Floats]
+TrialSums = dict[str, Floats]
 EXTREMES = "extremes"
 
 
-class Crack(NamedTuple):
+class TrialCrack(NamedTuple):
     clock: Floats  # in the unit of the intervals, rising from 0
     sizes: Floats
     ending: int  # its place in ENDINGS
@@ -28,7 +28,7 @@ class Crack(NamedTuple):
 
 
 class Ageing(NamedTuple):
-    formation: Formation
+    formation: FormationCurve
     ages_mgt: Floats
     large_size: float
 
@@ -41,7 +41,9 @@ class Regime(NamedTuple):
     ageing: Ageing | None
 
 
-def tally(cracks: Sequence[Crack], of_trial: Ints, bands: Ints, phases: Floats, luck: Floats, regime: Regime) -> Tally:
+def tally(
+    cracks: Sequence[TrialCrack], of_trial: Ints, bands: Ints, phases: Floats, luck: Floats, regime: Regime
+) -> TrialSums:
     """`of_trial` is each trial's crack, and `bands` has a row for each scattered input: the band that it fell in."""
     from models.fracture.first_finds import first_finds
 
@@ -72,15 +74,15 @@ def tally(cracks: Sequence[Crack], of_trial: Ints, bands: Ints, phases: Floats, 
     return sums
 
 
-def added(first: Tally, second: Tally) -> Tally:
+def added(first: TrialSums, second: TrialSums) -> TrialSums:
     return {name: (np.maximum if name == EXTREMES else np.add)(first[name], second[name]) for name in first}
 
 
-def started_by(formation: Formation, ages_mgt: Floats) -> Floats:
+def started_by(formation: FormationCurve, ages_mgt: Floats) -> Floats:
     return np.asarray(-np.expm1(-((np.maximum(ages_mgt, 0.0) / formation.scale_mgt) ** formation.shape)))
 
 
-def _by_band(bands: Ints, lives: Floats, broke: Mask) -> Tally:
+def _by_band(bands: Ints, lives: Floats, broke: Mask) -> TrialSums:
     """For each band of each input: its trials, their breaks, those with a life, and the sum of ln(life)."""
     has_life = (lives > 0) & np.isfinite(lives)
     logs = np.log(np.where(has_life, lives, 1.0))
@@ -91,10 +93,10 @@ def _by_band(bands: Ints, lives: Floats, broke: Mask) -> Tally:
     }
 
 
-def _by_age(ageing: Ageing, cracks: Sequence[Crack], of_trial: Ints, broke: Mask) -> Tally:
+def _by_age(ageing: Ageing, cracks: Sequence[TrialCrack], of_trial: Ints, broke: Mask) -> TrialSums:
     """A crack that needs t to get somewhere is there by age N if it started by N - t: no start is drawn."""
 
-    def mgt_to_large(crack: Crack) -> float:
+    def mgt_to_large(crack: TrialCrack) -> float:
         if crack.sizes[-1] <= ageing.large_size:
             return crack.life * crack.mgt_per_unit
         return float(np.interp(ageing.large_size, crack.sizes, crack.clock)) * crack.mgt_per_unit

@@ -6,15 +6,15 @@ from typing import Literal, NamedTuple
 Counting = Literal["single_track_only", "both_tracks", "worse_track"]
 
 
-class Counts(NamedTuple):
+class DefectCounts(NamedTuple):
     miles: float
     detected: int
     service: int
 
 
 def count_alternating(
-    single_track: Counts, double_track: Iterable[tuple[Counts, Counts]], counting: Counting
-) -> Counts:
+    single_track: DefectCounts, double_track: Iterable[tuple[DefectCounts, DefectCounts]], counting: Counting
+) -> DefectCounts:
     """What to enter on the chart, by the report's procedures 1, 2 and 3. A double stretch's miles count once."""
     if counting == "single_track_only":
         return single_track
@@ -26,4 +26,4 @@ def count_alternating(
         miles += worse.miles
         detected += sum(track.detected for track in counted)
         service += sum(track.service for track in counted)
-    return Counts(miles, detected, service)
+    return DefectCounts(miles, detected, service)

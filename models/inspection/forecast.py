@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.inspection.chart import ORRINGER_1990
-from models.inspection.formation import Formation, defects_per_mile_between, defects_per_mile_mgt
+from models.inspection.formation import FormationCurve, defects_per_mile_between, defects_per_mile_mgt
 from models.inspection.misses import LinearMisses, MissModel, missed_fraction, missed_fraction_seconds
 from models.numerics import TOLERANCE, Floats
 
@@ -15,14 +15,14 @@ _LINE_1990 = LinearMisses()
 
 
 @dataclass(frozen=True)
-class Population:
+class RailCohort:
     """Rails that start to age when the track has carried `start_age_mgt`."""
 
-    formation: Formation
+    formation: FormationCurve
     start_age_mgt: float = 0.0
 
 
-Mix = Sequence[Population]
+Mix = Sequence[RailCohort]
 
 
 def formed_per_mile(mix: Mix, ages_mgt: Floats) -> Floats:
@@ -72,7 +72,7 @@ def percentile_lives_mgt(mix: Mix, percentiles: Floats) -> Floats | None:
 
 
 def ideal_interval_mgt(
-    formation: Formation | Mix,
+    formation: FormationCurve | Mix,
     ages_mgt: Floats,
     *,
     misses: MissModel = _LINE_1990,
@@ -83,7 +83,9 @@ def ideal_interval_mgt(
 
     An unknown (NaN) age gives the cap. Past the age of peak formation the interval lengthens again.
     """
-    rate = formed_per_mile_mgt([Population(formation)] if isinstance(formation, Formation) else formation, ages_mgt)
+    rate = formed_per_mile_mgt(
+        [RailCohort(formation)] if isinstance(formation, FormationCurve) else formation, ages_mgt
+    )
 
     def over_target(intervals: Floats) -> Floats:
         return rate * intervals * missed_fraction(misses, intervals) - target_per_mile

@@ -8,7 +8,7 @@ from models.numerics import Floats
 
 
 @dataclass(frozen=True)
-class Formation:
+class FormationCurve:
     """The share of rails with a defect by age N is 1 - exp(-(N / scale) ** shape). Orringer 1990, eq. 1.
 
     A rail forms one defect at most, so the rate falls again as the age nears the scale.
@@ -19,25 +19,25 @@ class Formation:
     rails_per_mile: float
 
 
-MIXED_FREIGHT = Formation(3.0, 2000.0, 273.0)  # Orringer 1990, section 2.1.1
-HEAVY_HAUL = Formation(3.0, 1000.0, 273.0)
-LIU_2014 = Formation(3.1, 2150.0, 273.0)  # Liu et al. 2014, eq. 1
-RFD_1999 = Formation(3.0, 1500.0, 270.0)  # Orringer et al. 1999, eq. 2
+MIXED_FREIGHT = FormationCurve(3.0, 2000.0, 273.0)  # Orringer 1990, section 2.1.1
+HEAVY_HAUL = FormationCurve(3.0, 1000.0, 273.0)
+LIU_2014 = FormationCurve(3.1, 2150.0, 273.0)  # Liu et al. 2014, eq. 1
+RFD_1999 = FormationCurve(3.0, 1500.0, 270.0)  # Orringer et al. 1999, eq. 2
 
 
-def defects_per_mile_mgt(formation: Formation, age_mgt: Floats) -> Floats:
+def defects_per_mile_mgt(formation: FormationCurve, age_mgt: Floats) -> Floats:
     """Rate of formation at each age above zero. Orringer 1990, eqs. 7 and 15."""
     hazard = (age_mgt / formation.scale_mgt) ** formation.shape
     return formation.rails_per_mile * formation.shape * hazard * np.exp(-hazard) / age_mgt
 
 
-def defects_per_mile_between(formation: Formation, ages_mgt: Floats) -> Floats:
+def defects_per_mile_between(formation: FormationCurve, ages_mgt: Floats) -> Floats:
     """Defects formed between each age and the next."""
     hazard = (ages_mgt / formation.scale_mgt) ** formation.shape
     # Differencing the hazard keeps its digits both on new rail and on worn-out rail.
     return formation.rails_per_mile * np.exp(-hazard[:-1]) * -np.expm1(-np.diff(hazard))
 
 
-def peak_age_mgt(formation: Formation) -> float:
+def peak_age_mgt(formation: FormationCurve) -> float:
     """Age at which defects form fastest; zero for a shape of 1 or less."""
     return float(formation.scale_mgt * max(0.0, 1 - 1 / formation.shape) ** (1 / formation.shape))

@@ -11,7 +11,7 @@ from models.numerics import Floats
 SizeUnit = Literal["pct", "mm"]
 
 
-class Caveat(NamedTuple):
+class CurveWarning(NamedTuple):
     """What anyone who uses a curve should be told of it."""
 
     code: str
@@ -26,7 +26,7 @@ class GrowthCurve:
     sizes: tuple[float, ...]
     mgt: tuple[float, ...]
     size_unit: SizeUnit = "pct"
-    caveats: tuple[Caveat, ...] = field(default=(), compare=False)
+    caveats: tuple[CurveWarning, ...] = field(default=(), compare=False)
 
     @property
     def life_mgt(self) -> float:

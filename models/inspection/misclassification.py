@@ -19,7 +19,7 @@ _DEVIATIONS = np.arange(-9, 10)
 
 
 @dataclass(frozen=True)
-class DetectedSizes:
+class SizeDistribution:
     """The share of detected defects larger than A is exp(-(A / scale) ** shape). Eq. 15."""
 
     shape: float
@@ -31,13 +31,13 @@ def shape_through(first: tuple[float, float], second: tuple[float, float]) -> fl
     return math.log(math.log(second[1]) / math.log(first[1])) / math.log(second[0] / first[0])
 
 
-def sizes_through(first: tuple[float, float], second: tuple[float, float]) -> DetectedSizes:
+def sizes_through(first: tuple[float, float], second: tuple[float, float]) -> SizeDistribution:
     """Eqs. 16 and 17."""
     shape = shape_through(first, second)
-    return DetectedSizes(shape, second[0] / (-math.log(second[1])) ** (1 / shape))
+    return SizeDistribution(shape, second[0] / (-math.log(second[1])) ** (1 / shape))
 
 
-def share_larger_than(sizes: DetectedSizes, size_pct: float) -> float:
+def share_larger_than(sizes: SizeDistribution, size_pct: float) -> float:
     return math.exp(-((size_pct / sizes.scale_pct) ** sizes.shape))
 
 
@@ -48,7 +48,7 @@ def chance_misclassified(true_pct: Floats, *, limit_pct: float, largest_pct: flo
 
 
 def misclassified_fraction(
-    sizes: DetectedSizes, *, from_pct: float, limit_pct: float, largest_pct: float, error: SizingError
+    sizes: SizeDistribution, *, from_pct: float, limit_pct: float, largest_pct: float, error: SizingError
 ) -> float:
     """Eq. 23, by Gauss-Legendre quadrature on panels that crowd wherever either curve is steep."""
     errors_in = error.mean_in + error.sd_in * _DEVIATIONS

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.inspection.formation import Formation, defects_per_mile_between, defects_per_mile_mgt
+from models.inspection.formation import FormationCurve, defects_per_mile_between, defects_per_mile_mgt
 from models.inspection.misses import LinearMisses, MissModel, missed_fraction
 from models.inspection.spacing import least_cost_intervals
 from models.numerics import TOLERANCE, Floats
@@ -16,12 +16,12 @@ _SHORTEST_SHARE = 0.1  # of the constant interval; the search tries nothing shor
 
 
 @dataclass(frozen=True)
-class Track:
+class MileOfTrack:
     """One mile of track through one year, which starts with a test."""
 
     annual_mgt: float
     rail_age_mgt: float
-    formation: Formation
+    formation: FormationCurve
     misses: MissModel
 
 
@@ -49,18 +49,18 @@ def feasible_tests(annual_mgt: float, bounds: Bounds) -> tuple[int, float]:
     return fewest, math.floor(annual_mgt / bounds.min_interval_mgt + TOLERANCE)
 
 
-def expected_defects(track: Track, intervals_mgt: Floats) -> Schedule:
+def expected_defects(track: MileOfTrack, intervals_mgt: Floats) -> Schedule:
     """Breaks and detected defects per mile over these intervals. Eq. 1."""
     formed = _formed(track, np.cumsum(intervals_mgt) - intervals_mgt, intervals_mgt)
     breaks = formed * missed_fraction(track.misses, intervals_mgt)
     return Schedule(intervals_mgt, breaks, float(breaks.sum()), float((formed - breaks).sum()))
 
 
-def constant_schedule(track: Track, tests: int) -> Schedule:
+def constant_schedule(track: MileOfTrack, tests: int) -> Schedule:
     return expected_defects(track, np.full(tests, track.annual_mgt / tests))
 
 
-def optimal_schedule(track: Track, tests: int, bounds: Bounds) -> Schedule:
+def optimal_schedule(track: MileOfTrack, tests: int, bounds: Bounds) -> Schedule:
     """The spacing of a feasible number of tests that gives the fewest breaks. Eqs. 2 to 5."""
     constant = constant_schedule(track, tests)
     shortest, longest = search_range(track.annual_mgt, tests, bounds)
@@ -86,14 +86,14 @@ def search_range(annual_mgt: float, tests: int, bounds: Bounds) -> tuple[float, 
     )
 
 
-def midpoint_error(track: Track, schedule: Schedule) -> float:
+def midpoint_error(track: MileOfTrack, schedule: Schedule) -> float:
     """Relative error in the year's defects from taking the rate at each interval's middle, as eq. 1 does."""
     ages = track.rail_age_mgt + np.array([0, track.annual_mgt])
     exact = float(defects_per_mile_between(track.formation, ages)[0])
     return (schedule.breaks_per_mile + schedule.detected_per_mile - exact) / max(exact, TOLERANCE)
 
 
-def _formed(track: Track, starts_mgt: Floats, lengths_mgt: Floats) -> Floats:
+def _formed(track: MileOfTrack, starts_mgt: Floats, lengths_mgt: Floats) -> Floats:
     middles = track.rail_age_mgt + starts_mgt + lengths_mgt / 2
     return defects_per_mile_mgt(track.formation, middles) * lengths_mgt
 

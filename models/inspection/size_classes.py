@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.inspection.detection import DetectionCurve, chance_after, detection_chance
-from models.inspection.formation import Formation, defects_per_mile_mgt
+from models.inspection.formation import FormationCurve, defects_per_mile_mgt
 from models.inspection.growth import GrowthCurve
 from models.numerics import Floats
 
@@ -22,7 +22,7 @@ def range_chances(growth: GrowthCurve, detection: DetectionCurve, ranges: int = 
 
 
 def two_test_efficiency(
-    growth: GrowthCurve, detection: DetectionCurve, formation: Formation, rail_age_mgt: float, m: int = 5
+    growth: GrowthCurve, detection: DetectionCurve, formation: FormationCurve, rail_age_mgt: float, m: int = 5
 ) -> float:
     """Net efficiency of two tests a life, on rail older than one life. Orringer 1990, eq. 11.
 

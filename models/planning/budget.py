@@ -9,7 +9,7 @@ import numpy as np
 
 from models.inspection import cost
 from models.inspection.detection import chance_after, landmarks_mgt
-from models.inspection.formation import Formation, defects_per_mile_mgt
+from models.inspection.formation import FormationCurve, defects_per_mile_mgt
 from models.inspection.misses import LinearMisses, MissModel, PhysicalMisses, missed_fraction, missed_fraction_seconds
 from models.numerics import Floats, Ints
 from models.planning.knapsack import Hull, with_rounding
@@ -27,7 +27,7 @@ class EqualFrequency(NamedTuple):
     share: float
 
 
-def formed_per_mile(formation: Formation, rail_age_mgt: Floats, annual_mgt: Floats, most_tests: int) -> Floats:
+def formed_per_mile(formation: FormationCurve, rail_age_mgt: Floats, annual_mgt: Floats, most_tests: int) -> Floats:
     """Defects formed in the year, with the rate taken at each interval's middle. Eq. 1."""
     formed = np.empty((len(annual_mgt), most_tests))
     for tests in range(1, most_tests + 1):

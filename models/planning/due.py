@@ -8,7 +8,7 @@ import numpy as np
 
 from models.inspection.chart import ORRINGER_1990, ChartReading, read_chart
 from models.inspection.forecast import ideal_interval_mgt
-from models.inspection.formation import Formation, peak_age_mgt
+from models.inspection.formation import FormationCurve, peak_age_mgt
 from models.numerics import TOLERANCE, Floats
 from models.planning.compliance import Compliance
 from models.planning.policy import PlanPolicy
@@ -136,7 +136,7 @@ def _interval_for_age(history: History, as_of: int, policy: PlanPolicy) -> float
 
 
 @cache
-def _ideal_intervals(formation: Formation) -> tuple[Floats, Floats]:
+def _ideal_intervals(formation: FormationCurve) -> tuple[Floats, Floats]:
     """Tabulated once for all segments. It ends at the peak of formation, so that older rail never gets longer."""
     ages = np.linspace(0, peak_age_mgt(formation) or formation.scale_mgt, 4000)
     return ages, ideal_interval_mgt(formation, ages)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from models.inspection.cost import Prices
-from models.inspection.formation import Formation
+from models.inspection.formation import FormationCurve
 from models.inspection.misses import PhysicalMisses
 from models.track.history import HistoryPolicy
 
 
 @dataclass(frozen=True)
 class PlanPolicy(HistoryPolicy):
-    formation: Formation
+    formation: FormationCurve
     misses: PhysicalMisses  # its life is the prior of the calibration
     prices: Prices
     max_tests_per_year: int

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from models.inspection.formation import Formation
+from models.inspection.formation import FormationCurve
 from models.numerics import Floats
 from models.risk.discovery_lag import LightTable
 from models.risk.drift import drift
@@ -38,7 +38,7 @@ class Calibration:
         return np.asarray(self.curve_scale * rates[0] + unaged)
 
 
-def calibrate(evidence: Evidence, formation: Formation, light: LightTable, prior_life_mgt: float) -> Calibration:
+def calibrate(evidence: Evidence, formation: FormationCurve, light: LightTable, prior_life_mgt: float) -> Calibration:
     life_mgt, life_spread = prior_life_mgt, _LIFE_PRIOR_SPREAD
     for _ in range(2):  # when the defects formed depends a little on the life itself
         life_mgt, life_spread = _fit_life(
@@ -86,7 +86,7 @@ def calibrate(evidence: Evidence, formation: Formation, light: LightTable, prior
 
 
 def _formation_rates(
-    evidence: Evidence, formation: Formation, light: LightTable, life_mgt: float
+    evidence: Evidence, formation: FormationCurve, light: LightTable, life_mgt: float
 ) -> tuple[Floats, Floats]:
     """For each interval, the rates back when its breaks formed and when its detected defects did."""
     end, length = evidence.end_mgt, evidence.interval_mgt

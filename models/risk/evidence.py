@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.inspection.formation import Formation, defects_per_mile_mgt, peak_age_mgt
+from models.inspection.formation import FormationCurve, defects_per_mile_mgt, peak_age_mgt
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.track.coverage import window_tests
 from models.track.history import History
@@ -47,7 +47,9 @@ class Evidence:
     rail_new_at_mgt: Floats
     rail_laid_at_mgt: Floats
 
-    def rates(self, formation: Formation, segment: Ints, at_mgt: Floats, start_mgt: Floats, end_mgt: Floats) -> Floats:
+    def rates(
+        self, formation: FormationCurve, segment: Ints, at_mgt: Floats, start_mgt: Floats, end_mgt: Floats
+    ) -> Floats:
         """Formation at `at_mgt` on the rail now in the track, as far as it lay there from `start_mgt` to `end_mgt`.
 
         Two rows: defects per MGT on the rail of known age, by the curve; and the miles of rail of unknown age.

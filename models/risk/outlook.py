@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, gammaincinv, ndtri
 
-from models.inspection.formation import Formation
+from models.inspection.formation import FormationCurve
 from models.numerics import Floats
 from models.risk.calibration import Calibration, calibrate
 from models.risk.discovery_lag import LightTable
@@ -61,7 +61,7 @@ class Outlook:
     formed_per_mile: Floats  # in those months
 
 
-def outlook(evidence: Evidence, formation: Formation, light: LightTable, prior_life_mgt: float) -> Outlook:
+def outlook(evidence: Evidence, formation: FormationCurve, light: LightTable, prior_life_mgt: float) -> Outlook:
     """Defects come to light in lumps, at tests, so it counts the tests that the present interval puts in the year."""
     fit, now = calibrate(evidence, formation, light, prior_life_mgt), evidence.segments
     life, year_mgt, everywhere = fit.life_mgt, np.nan_to_num(now.annual_mgt), np.arange(len(now.miles))

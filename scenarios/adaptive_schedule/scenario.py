@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from models.inspection.adaptive import figures, simulate
-from models.inspection.adaptive.lives import GROUP, Line, Lives, constant_life, expected_life
+from models.inspection.adaptive.lives import GROUP, AgeingLine, Lives, constant_life, expected_life
 from models.sampling.moments import merged, moments_of
 from models.sampling.ratios import LEVEL
 from scenarios.adaptive_schedule.outcomes import (
@@ -146,7 +146,7 @@ def estimates(inputs: AdaptiveScheduleInputs, state: Json) -> Outcomes:
     return judged(outcomes, inputs.precision)
 
 
-def _tests(line: Line, life: Lives) -> list[ExpectedTest]:
+def _tests(line: AgeingLine, life: Lives) -> list[ExpectedTest]:
     ages, service = life.ages_mgt[0], life.service[0]
     columns = (ages[1:], np.diff(ages), service, np.diff(life.formed[0]) - service)
     return [

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from models.fracture import trials
 from models.fracture.cracks import ENDINGS, Ending
-from models.fracture.trials import Tally
+from models.fracture.trials import TrialSums
 from models.numerics import Floats
 from models.sampling import histograms
 from models.sampling.proportions import bounded_mean_interval, proportion_interval
@@ -61,7 +61,7 @@ class BreakageFigures(Longest, Replicated):
     by_age: ByAge | None = Field(description="Null without `formation`")
 
 
-def figures_of(inputs: BreakageInputs, sums: Tally) -> BreakageFigures:
+def figures_of(inputs: BreakageInputs, sums: TrialSums) -> BreakageFigures:
     count, regime = int(sums["endings"].sum()), inputs.regime()
     breaks, (least, most) = sums["breaks"], sums[trials.EXTREMES] * (-1, 1)
     waits = gaps = None
@@ -102,7 +102,7 @@ def _longest_wait(left: Floats, may_break: float) -> float | None:
     return histograms.value_at(left, may_break) if 0 <= may_break < left.sum() else None
 
 
-def _influences(names: list[str], sums: Tally) -> list[Influence]:
+def _influences(names: list[str], sums: TrialSums) -> list[Influence]:
     influences = []
     for name, bands in zip(names, sums["bands"], strict=True):
         fractions = bands[1, bands[0] > 0] / bands[0, bands[0] > 0]
@@ -118,7 +118,7 @@ def _influences(names: list[str], sums: Tally) -> list[Influence]:
     return sorted(influences, key=lambda each: -(each.life_variance_share or 0.0))
 
 
-def _by_age(ageing: trials.Ageing, sums: Tally, count: int) -> ByAge:
+def _by_age(ageing: trials.Ageing, sums: TrialSums, count: int) -> ByAge:
     started = trials.started_by(ageing.formation, ageing.ages_mgt).tolist()
 
     def along(totals: Floats, squares: Floats, scale: float = 1.0) -> list[Estimate]:

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from models.fracture import track, trials
 from models.fracture.cracks import ENDINGS, FOR_TRIALS
 from models.fracture.life import grow
-from models.fracture.trials import Crack
+from models.fracture.trials import TrialCrack
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.sampling.distributions import TAIL, chosen
 from scenarios.breakage.request import BreakageInputs
@@ -47,12 +47,12 @@ def distinct_cracks(inputs: BreakageInputs) -> int | None:
 
 
 @lru_cache(maxsize=4)
-def _kept_cracks(request: str) -> dict[Draw, Crack]:
+def _kept_cracks(request: str) -> dict[Draw, TrialCrack]:
     """Shared by a job's blocks in one process. A crack depends on its draw alone, so sharing changes no result."""
     return {}
 
 
-class Population:
+class CrackSampler:
     """It changes a copy of the crack's inputs for each trial, so each block needs its own."""
 
     def __init__(self, inputs: BreakageInputs, checkpoint: Callable[[], None]) -> None:
@@ -71,7 +71,7 @@ class Population:
         spectra = [self._crack.model_copy(update={"spectrum": each.spectrum}) for each in inputs.spectra or ()]
         self._levels = [crack.traffic_levels() for crack in spectra or [self._crack]]
 
-    def tally(self, start: int, stop: int) -> trials.Tally:
+    def tally(self, start: int, stop: int) -> trials.TrialSums:
         numbers = crack_numbers = np.arange(start, stop)
         if self._inputs.library_size:
             crack_numbers = (self._uniforms(numbers, "library") * self._inputs.library_size).astype(np.int64)
@@ -106,14 +106,14 @@ class Population:
         draws = np.array(columns).reshape(len(columns), len(numbers)).T.tolist()
         return list(map(tuple, draws)), np.array(bands).reshape(len(bands), len(numbers)).astype(np.int64)
 
-    def _kept_or_grown(self, draw: Draw) -> Crack:
+    def _kept_or_grown(self, draw: Draw) -> TrialCrack:
         if self._kept is None:
             return self._grown(draw)
         if draw not in self._kept:
             self._kept[draw] = self._grown(draw)
         return self._kept[draw]
 
-    def _grown(self, draw: Draw) -> Crack:
+    def _grown(self, draw: Draw) -> TrialCrack:
         self._checkpoint()
         inputs, model, wholes = self._inputs, self._crack, draw[len(self._setters) :]
         for put, value in zip(self._setters, draw, strict=False):
@@ -137,4 +137,4 @@ class Population:
         if inputs.unit == "days":
             mgt_per_unit = inputs.annual_mgt / DAYS_PER_YEAR if inputs.annual_mgt else track.mgt_per_day(trains)
         clock, life = grown.mgt / mgt_per_unit, grown.life_mgt / mgt_per_unit
-        return Crack(clock, model.sizes(grown), ENDINGS.index(grown.ending), life, mgt_per_unit)
+        return TrialCrack(clock, model.sizes(grown), ENDINGS.index(grown.ending), life, mgt_per_unit)

@@ -6,7 +6,7 @@ from models.fracture import trials
 from models.sampling.ratios import LEVEL
 from scenarios.breakage.cautions import cautions
 from scenarios.breakage.figures import PERCENTILES, BreakageFigures, ByAge, Spread, figures_of
-from scenarios.breakage.population import GROUP, Population, distinct_cracks
+from scenarios.breakage.population import GROUP, CrackSampler, distinct_cracks
 from scenarios.breakage.request import BreakageInputs
 from scenarios.core.declarations import Block, Checkpoint, Json, Presentation, Simulation, Table
 from scenarios.core.limits import Work
@@ -32,7 +32,7 @@ def next_round(inputs: BreakageInputs, state: Json) -> list[Block] | BreakageRes
 
 
 def run_block(inputs: BreakageInputs, task: Json, checkpoint: Checkpoint) -> Json:
-    population, (start, stop) = Population(inputs, checkpoint), task
+    population, (start, stop) = CrackSampler(inputs, checkpoint), task
     sums = population.tally(start, min(start + GROUP, stop))
     for first in range(start + GROUP, stop, GROUP):
         checkpoint()
@@ -48,12 +48,12 @@ def estimates(inputs: BreakageInputs, state: Json) -> BreakageFigures:
     return judged(figures_of(inputs, _from_json(state)), inputs.precision)
 
 
-def _to_json(sums: trials.Tally) -> Json:
+def _to_json(sums: trials.TrialSums) -> Json:
     """Without the zeros, which most of a histogram is."""
     return {name: [each.shape, np.flatnonzero(each).tolist(), each[each != 0].tolist()] for name, each in sums.items()}
 
 
-def _from_json(summary: Json) -> trials.Tally:
+def _from_json(summary: Json) -> trials.TrialSums:
     sums = {name: np.zeros(shape) for name, (shape, _, _) in summary.items()}
     for name, (_, places, values) in summary.items():
         sums[name].flat[places] = values

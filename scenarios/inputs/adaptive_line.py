@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from models.inspection.adaptive.lives import Guide, Line, Winter
+from models.inspection.adaptive.lives import AgeingLine, Guide, Winter
 from models.inspection.chart import Procedure
 from models.numerics import TOLERANCE
 from scenarios.core.faults import InputError
@@ -85,10 +85,10 @@ class AdaptiveLine(ChartSettings, _Testing, RailMix, _Traffic):  # pydantic list
                 raise InputError(f"/{field}", message)
         return self
 
-    def line(self) -> Line:
+    def line(self) -> AgeingLine:
         misses = miss_model(self.miss_model, annual_mgt=self.annual_mgt)
         winter = None if self.winter is None else self.winter.as_model(self.annual_mgt)
-        return Line(self.mix(), misses, winter, self.annual_mgt, self.years, self.first_test_mgt)
+        return AgeingLine(self.mix(), misses, winter, self.annual_mgt, self.years, self.first_test_mgt)
 
     def guide(self) -> Guide:
         first = min(self.first_interval_mgt, self.max_interval_mgt or self.first_interval_mgt)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from models.inspection.double_track import Counting, Counts
+from models.inspection.double_track import Counting, DefectCounts
 from scenarios.core.alternatives import chosen_by, of_kind, tagged
 from scenarios.core.schemas import Inputs
 from scenarios.inputs.quantities import DefectCount, TrackMiles
@@ -19,9 +19,9 @@ class DoubleStretch(Inputs):
     detected_defects: OnEachTrack = Field(description="Found by tests, on the one track and on the other")
     service_defects: OnEachTrack = Field(description="Found otherwise, with the tracks in the same order")
 
-    def tracks(self) -> tuple[Counts, Counts]:
+    def tracks(self) -> tuple[DefectCounts, DefectCounts]:
         first, second = zip(self.detected_defects, self.service_defects, strict=True)
-        return Counts(self.route_miles, *first), Counts(self.route_miles, *second)
+        return DefectCounts(self.route_miles, *first), DefectCounts(self.route_miles, *second)
 
 
 class AlternatingTrack(Inputs):

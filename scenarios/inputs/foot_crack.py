@@ -67,7 +67,7 @@ class FootCrackInputs(TrainsOnTrack, _Crack):
     def traffic_levels(self) -> Floats:
         return self.levels_under(self.trains())
 
-    def levels_under(self, trains: list[tracks.Train]) -> Floats:
+    def levels_under(self, trains: list[tracks.TrainAxles]) -> Floats:
         return spectrum.stress_levels(tracks.foot_spectrum(self.track(), trains))
 
     def crack(self, traffic_levels: Floats | None = None) -> TwoTips:

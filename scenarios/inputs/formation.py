@@ -26,8 +26,8 @@ class Formation(Inputs):
     scale_mgt: ScaleMgt
     rails_per_mile: RailsPerMile
 
-    def as_model(self) -> formation.Formation:
-        return formation.Formation(self.shape, self.scale_mgt, self.rails_per_mile)
+    def as_model(self) -> formation.FormationCurve:
+        return formation.FormationCurve(self.shape, self.scale_mgt, self.rails_per_mile)
 
 
 class Formation1990(Formation):

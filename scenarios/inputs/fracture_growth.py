@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from models.fracture.life import grow
-from models.inspection.growth import Caveat, GrowthCurve
+from models.inspection.growth import CurveWarning, GrowthCurve
 from scenarios.core.allowance import spend
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import optional
@@ -75,9 +75,9 @@ def _curve_or_reason(form: type[FractureGrowth], as_json: str) -> GrowthCurve | 
     warnings = model.warnings(grown)
     if (curve := as_growth(model, grown)) is None:
         return f"This crack gives no growth curve. {warnings[0].message}"
-    caveats = [Caveat(warning.code, warning.message, warning.pointer) for warning in warnings]
+    caveats = [CurveWarning(warning.code, warning.message, warning.pointer) for warning in warnings]
     if grown.ending == "size_limit":
         size = f"{curve.sizes[-1]:.3g} {'%HA' if curve.size_unit == 'pct' else 'mm'}"
         message = f"The crack's curve ends at its size limit, {size}, not by fracture. That counts as a break here."
-        caveats[0] = Caveat("size_limit", message)
+        caveats[0] = CurveWarning("size_limit", message)
     return replace(curve, caveats=tuple(caveats))

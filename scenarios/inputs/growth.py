@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.inspection.growth import FAST_1990, RFD_1999, Caveat, GrowthCurve, between, stretched
+from models.inspection.growth import FAST_1990, RFD_1999, CurveWarning, GrowthCurve, between, stretched
 from models.numerics import DAYS_PER_YEAR
 from scenarios.core.alternatives import chosen_by, one_of, tagged
 from scenarios.core.faults import InputError
@@ -41,7 +41,9 @@ def _printed_life(what: str, first_pct: float, last_pct: float, life_mgt: float)
         f"The 1990 report gives only a life for {what}: {life_mgt:g} MGT from {first_pct:g} to {last_pct:g} %HA. "
         "The shape between those sizes is assumed to be that of its Table 7, and the last size counts as a break."
     )
-    return replace(between(FAST_1990, first_pct, last_pct, life_mgt), caveats=(Caveat("assumed_constants", message),))
+    return replace(
+        between(FAST_1990, first_pct, last_pct, life_mgt), caveats=(CurveWarning("assumed_constants", message),)
+    )
 
 
 _PRESETS = {

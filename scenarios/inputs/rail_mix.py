@@ -34,7 +34,7 @@ class RailMix(Inputs):
         return [RailPopulation(formation=self.formation)] if self.formation else self.populations or []
 
     def mix(self) -> forecast.Mix:
-        return [forecast.Population(rails.formation.as_model(), rails.start_age_mgt) for rails in self.members()]
+        return [forecast.RailCohort(rails.formation.as_model(), rails.start_age_mgt) for rails in self.members()]
 
     def old_rail_warnings(self, final_age_mgt: float, pointer: str) -> list[Notice]:
         """`pointer` is the input that takes a single formation to that age."""

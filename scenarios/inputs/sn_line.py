@@ -47,7 +47,7 @@ class SnLine(Inputs):
     def tested_mpa(self) -> Floats:
         return metric_list(self, "amplitudes", STRESS)
 
-    def as_model(self) -> initiation.SnLine:
+    def as_model(self) -> initiation.SnCurve:
         return initiation.fitted_line(
             self.tested_mpa(),
             np.array(self.cycles, dtype=float),

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from models.inspection import misses, schedule
-from models.inspection.schedule import Bounds, Schedule, Track
+from models.inspection.schedule import Bounds, MileOfTrack, Schedule
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.formation import Formation2014, FormationOr2014, formation_warnings
@@ -40,9 +40,9 @@ class TrackYear(Inputs):
         self.track()  # refuses curves whose units do not fit
         return self
 
-    def track(self) -> Track:
+    def track(self) -> MileOfTrack:
         model = miss_model(self.miss_model, annual_mgt=self.annual_mgt)
-        return Track(self.annual_mgt, self.rail_age_mgt, self.formation.as_model(), model)
+        return MileOfTrack(self.annual_mgt, self.rail_age_mgt, self.formation.as_model(), model)
 
     def bounds(self) -> Bounds:
         return Bounds(self.min_interval_mgt, self.max_interval_mgt)
@@ -62,7 +62,7 @@ class TrackYear(Inputs):
         )
         return f"{year} allows {tests} {'test' if most == 1 else 'tests'} a year."
 
-    def spaced(self, track: Track, tests: int) -> Schedule:
+    def spaced(self, track: MileOfTrack, tests: int) -> Schedule:
         """The year at the spacing asked for, for a number of tests that the bounds allow."""
         if self.spacing == "constant":
             return schedule.constant_schedule(track, tests)
@@ -83,7 +83,7 @@ class TrackYear(Inputs):
             seconds += sum(1e-3 + 0.5e-3 * tests for tests in searched)
         return seconds
 
-    def warnings(self, track: Track, year: Schedule) -> list[Notice]:
+    def warnings(self, track: MileOfTrack, year: Schedule) -> list[Notice]:
         warnings = miss_model_warnings(track.misses, year.intervals_mgt.tolist())
         warnings += formation_warnings(self.formation, self.rail_age_mgt + self.annual_mgt)
         error = schedule.midpoint_error(track, year)

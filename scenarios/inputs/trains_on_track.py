@@ -122,9 +122,9 @@ class TrainsOnTrack(Inputs):
     def rail(self) -> Section:
         return _60E1 if isinstance(self.section, str) else self.section
 
-    def track(self) -> tracks.Track:
+    def track(self) -> tracks.SupportedRail:
         support = tracks.SLEEPERS[self.sleepers][0] if self.sleepers else self.support_mn_m2 or SUPPORT_MN_M2
-        return tracks.Track(
+        return tracks.SupportedRail(
             rigidity_mn_m2=self.youngs_modulus_gpa * self.rail().inertia_cm4 * 1e-5,
             foot_modulus_m3=self.rail().foot_modulus_cm3 * 1e-6,
             support_mn_m2=support * self.support_factor,
@@ -132,7 +132,7 @@ class TrainsOnTrack(Inputs):
             load_factor=self.load_factor,
         )
 
-    def trains(self) -> list[tracks.Train]:
+    def trains(self) -> list[tracks.TrainAxles]:
         return [
             tracks.coupled([(each.as_model(), each.count) for each in train.vehicles], train.trains_per_day)
             for train in self.traffic

@@ -6,7 +6,7 @@ from itertools import pairwise
 from scenarios.inputs.studies_1990 import STUDIES
 from scenarios.validation.cases import ORRINGER_1990 as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _INTERVAL = ("mean interval, MGT", "mean_interval_mgt")
 _SERVICE = ("service defects a mile a test", "service_per_mile_test")
@@ -37,14 +37,14 @@ def _by_test(ask: Ask, study: str, figure: str, *, after_mgt: float = 0) -> list
 
 def _studies() -> Iterator[Case]:
     for name, figures in _RECOMPUTED.items():
-        at, title = Place(SOURCE, f"Fig. {STUDIES[name].figure}"), STUDIES[name].title
+        at, title = Citation(SOURCE, f"Fig. {STUDIES[name].figure}"), STUDIES[name].title
         for (what, figure), value in figures.items():
             tolerance = 0.001 if figure == _SERVICE[1] else None  # one in the last digit
             yield at.recomputed(f"{title}: {what}", value, _total(name, figure), tolerance=tolerance)
 
 
 def _summary() -> Iterator[Case]:
-    at = Place(SOURCE, "Fig. 36")
+    at = Citation(SOURCE, "Fig. 36")
     for name in _RECOMPUTED:
         title = STUDIES[name].title
         if name != "cold-weather":
@@ -64,7 +64,7 @@ def _longer(study: str, than: str) -> Case:
     what = f"{STUDIES[study].title} has longer intervals than {STUDIES[than].title.lower()}"
     longer, shorter = _total(study, _INTERVAL[1]), _total(than, _INTERVAL[1])
     figure = max(STUDIES[study].figure, STUDIES[than].figure)
-    return Place(SOURCE, f"Fig. {figure}").states(what, lambda ask: longer(ask) > shorter(ask))
+    return Citation(SOURCE, f"Fig. {figure}").states(what, lambda ask: longer(ask) > shorter(ask))
 
 
 def _trends() -> Iterator[Case]:
@@ -77,22 +77,22 @@ def _trends() -> Iterator[Case]:
     def settled(ask: Ask, study: str) -> list[float]:
         return _by_test(ask, study, "service_per_mile", after_mgt=600)
 
-    yield Place(SOURCE, "Fig. 28").states(
+    yield Citation(SOURCE, "Fig. 28").states(
         "Heavy haul takes as many tests as a constant 20 MGT",
         lambda ask: _total("heavy-haul", "tests")(ask) == _total("heavy-haul", "tests", "constant")(ask),
     )
-    yield Place(SOURCE, "Fig. 30").states(
+    yield Citation(SOURCE, "Fig. 30").states(
         "The intervals lengthen again as the weak rails are weeded out", lambda ask: weeded(ask)[-1] > min(weeded(ask))
     )
     yield _longer("better-rail", "high-density")
     yield _longer("high-density", "worse-rail")
     yield _longer("better-equipment", "high-density")
-    at = Place(SOURCE, "Fig. 33")
+    at = Citation(SOURCE, "Fig. 33")
     what = "Maintenance problem: intervals far over the target"
     yield at.printed(what, "2", lambda ask: sum(rate > 0.2 for rate in troubled(ask)), tolerance=0)
     what = "Maintenance problem: intervals after those with no service defects"
     yield at.printed(what, "5", lambda ask: troubled(ask)[2:].count(0), tolerance=0)
-    at = Place(SOURCE, "Fig. 21")
+    at = Citation(SOURCE, "Fig. 21")
     yield at.states(
         "With degraded detection, the master curve falls further behind at each test past 600 MGT",
         lambda ask: all(0.1 < first < second for first, second in pairwise(settled(ask, "degraded-detection"))),

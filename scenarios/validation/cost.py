@@ -7,7 +7,7 @@ from models.inspection import cost
 from scenarios.sensitivity import TABLE_1
 from scenarios.validation.cases import LIU_2014 as SOURCE
 from scenarios.validation.cases import Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _LINE = {"annual_mgt": 80, "rail_age_mgt": 300}
 _ROUTE = _LINE | {"track_miles": 200}
@@ -30,11 +30,11 @@ def _sensitivity() -> Iterator[Case]:
         ("offset of S/D", "miss_model.offset_mgt", "-0.44"),
     ):
         what = f"Elasticity of the breaks in 20 MGT to the {name}"
-        yield Place(SOURCE, "Table 1, Fig. 4").recomputed(what, elasticity, _elasticity(path))
+        yield Citation(SOURCE, "Table 1, Fig. 4").recomputed(what, elasticity, _elasticity(path))
 
 
 def _table_2() -> Iterator[Case]:
-    at = Place(SOURCE, "Table 2")
+    at = Citation(SOURCE, "Table 2")
     for printed, recomputed, breaks in (
         ("29.96 26.31", "29.96 26.31 23.73", ".12303"),
         ("22.64 20.60 19.02", "22.64 20.59 19.02 17.75", ".07967"),
@@ -58,7 +58,7 @@ def _table_4() -> Iterator[Case]:
     def ours(path: str) -> Ours:
         return output("inspection-schedule", {"annual_mgt": 90, "rail_age_mgt": 300, "tests_per_year": 4}, path)
 
-    at, last_digit = Place(SOURCE, "Table 4"), 0.00015  # its breaks hold to one in their last digit
+    at, last_digit = Citation(SOURCE, "Table 4"), 0.00015  # its breaks hold to one in their last digit
     for index, (printed, recomputed, breaks, if_constant) in enumerate(
         (
             ("25.93", "25.93", ".0325", ".0227"),
@@ -94,10 +94,10 @@ def _unit_costs() -> Iterator[Case]:
         ("eq. 6", "Train delay for a derailment at 80 MGT a year", "derailment_delay", None, "99408"),
     ):
         if printed:
-            yield Place(SOURCE, where).printed(f"{what}, $", printed, ours(name))
-        yield Place(SOURCE, where).recomputed(f"{what}, $", recomputed, ours(name))
+            yield Citation(SOURCE, where).printed(f"{what}, $", printed, ours(name))
+        yield Citation(SOURCE, where).recomputed(f"{what}, $", recomputed, ours(name))
     what = "Train delay for a defect at 160 MGT a year, $"
-    yield Place(SOURCE, "eq. 10").recomputed(what, "97000", ours("defect_delay", 160), tolerance=500)
+    yield Citation(SOURCE, "eq. 10").recomputed(what, "97000", ours("defect_delay", 160), tolerance=500)
 
 
 def _from_the_papers_fit(tests: int, column: str) -> Ours:
@@ -117,11 +117,13 @@ def _table_3() -> Iterator[Case]:
     ):
         for tests, figure in enumerate(figures.split(), 1):
             what = f"{name} at K = {tests}, from the paper's fitted breaks, $ million"
-            yield Place(SOURCE, "Table 3").printed(what, figure, _from_the_papers_fit(tests, column), tolerance=0.001)
+            yield Citation(SOURCE, "Table 3").printed(
+                what, figure, _from_the_papers_fit(tests, column), tolerance=0.001
+            )
 
 
 def _totals() -> Iterator[Case]:
-    at = Place(SOURCE, "eqs. 1 and 12")
+    at = Citation(SOURCE, "eqs. 1 and 12")
     for index, total in enumerate(("1.997", "1.556", "1.315", "1.169", "1.071", "1.000", "0.948", "0.909")):
         ours = output("annual-cost", _ROUTE, f"options.{index}.total_usd", times=1e-6)
         yield at.recomputed(f"Total for 200 miles at K = {index + 1}, $ million", total, ours)

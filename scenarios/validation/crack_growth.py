@@ -9,7 +9,7 @@ from models.fracture.steel import STEELS
 from models.fracture.traffic_1981 import SPECTRA
 from models.fracture.units import INCH
 from scenarios.validation.cases import BROEK_1981, Ask, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 ASTM_E1049 = "ASTM E1049"
 
@@ -78,7 +78,7 @@ def _counted(history: list[int], stress_range: int) -> Ours:
     return cycles
 
 
-_TABLE, _RUN = Place(BROEK_1981, "Table 14"), Place(BROEK_1981, "Sample run")
+_TABLE, _RUN = Citation(BROEK_1981, "Table 14"), Citation(BROEK_1981, "Sample run")
 
 CASES = [
     *(
@@ -99,7 +99,7 @@ CASES = [
         )
         for (steel, spectrum), life in _CONVERGED.items()
     ),
-    Place(BROEK_1981, "Table 5").recomputed(
+    Citation(BROEK_1981, "Table 5").recomputed(
         "Life under the wheel-load exceedances, MGT", "11.743", _life(geometry="sen", spectrum={"kind": "exceedances"})
     ),
     _RUN.recomputed("Converged life of the transverse fissure, MGT", "151.161", _life()),
@@ -107,18 +107,18 @@ CASES = [
     _RUN.recomputed("Its second tip at the end, in", "0.45897", output("crack-growth", {}, "final_sizes_in.1")),
     _RUN.recomputed("Its life with the table of K held level, MGT", "60", _life(geometry=_HELD)),
     _RUN.recomputed("Its life with 5 ksi of thermal stress, MGT", "34.178", _life(thermal_stress_ksi=5)),
-    Place(BROEK_1981, "Eq. 3.4").recomputed(
+    Citation(BROEK_1981, "Eq. 3.4").recomputed(
         "Cycles for a penny crack to grow from 0.1 to 0.5 in by Paris's law",
         "3084251",
         output("crack-growth", _PENNY, "life_cycles"),
     ),
     *(
-        Place(ASTM_E1049, "Rainflow example").printed(
+        Citation(ASTM_E1049, "Rainflow example").printed(
             f"Cycles of range {size}", count, _counted(_STANDARDS_HISTORY, size), tolerance=0
         )
         for size, count in ((3, "0.5"), (4, "1.5"), (6, "0.5"), (8, "1"), (9, "0.5"))
     ),
-    Place(ASTM_E1049, "Rainflow rules").closed_form("Cycles of range 10 in 0, 10, 0", 1, _counted([0, 10, 0], 10)),
+    Citation(ASTM_E1049, "Rainflow rules").closed_form("Cycles of range 10 in 0, 10, 0", 1, _counted([0, 10, 0], 10)),
 ]
 
 CAVEATS = [

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.validation.cases import ORRINGER_1999 as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _RUN = {"replicates": 2000, "seed": 1}
 _HEAVY = {"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}}
@@ -22,7 +22,7 @@ def _total(policy: str, figure: str, **request: Any) -> Ours:
 
 
 def _table_2() -> Iterator[Case]:
-    at = Place(SOURCE, "Table 2")
+    at = Citation(SOURCE, "Table 2")
     for line, request, printed, recomputed in (
         ("60 MGT", {}, ("50", "28", "2"), ("49.3", "25.5", "2.4")),
         ("160 MGT", _HEAVY, ("63", "45", "7"), ("60.3", "41.2", "6.3")),
@@ -45,13 +45,13 @@ def _miles_at_half_a_defect(policy: str) -> Ours:
 
 
 def _car_miles() -> Iterator[Case]:
-    at = Place(SOURCE, "section 5.4")
+    at = Citation(SOURCE, "section 5.4")
     for policy, printed, recomputed in (("immediate", "21.92", "22.1"), ("delayed", "28.35", "28.7")):
         what, ours = f"Car miles a day at 0.5 detected a mile, {policy} repair", _miles_at_half_a_defect(policy)
         yield at.printed(what, printed, ours, tolerance=0.4)
         yield at.recomputed(what, recomputed, ours, tolerance=_DAY_BY_DAY)
     even = output("delayed-action", _RUN, "benefit.break_even_detected_per_mile_year")
-    yield Place(SOURCE, "Fig. 14").recomputed("Detected a mile at which the balance breaks even", "0.43", even)
+    yield Citation(SOURCE, "Fig. 14").recomputed("Detected a mile at which the balance breaks even", "0.43", even)
 
 
 def _figures() -> Iterator[Case]:
@@ -61,7 +61,7 @@ def _figures() -> Iterator[Case]:
         ("Fig. 4", "immediate", ", 3 tests", {"tests_per_year": 3}, "1.7", None),
         ("Fig. 5", "immediate", ", 12 chase repairs", {"chase_repairs_per_day": 12}, "6.8", "22.6"),
     ):
-        at, how = Place(SOURCE, where), f"{policy} repair{change}"
+        at, how = Citation(SOURCE, where), f"{policy} repair{change}"
         ours = _total(policy, "service_pct", **request)
         yield at.recomputed(f"Service defects, % of detected, {how}", service, ours, tolerance=_DAY_BY_DAY)
         if miles:

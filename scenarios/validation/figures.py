@@ -10,7 +10,7 @@ from scenarios.validation.cases import Ask, Case
 Ours = Callable[[Ask], float]
 
 
-class Place(NamedTuple):
+class Citation(NamedTuple):
     """A table, figure or equation of a source.
 
     A figure is given as text. Without a `tolerance`, ours must round to it: "0.50" allows 0.005 either way.

@@ -8,10 +8,10 @@ from statistics import NormalDist
 from typing import Any
 
 from scenarios.validation.cases import INNOTRACK, Ask, Case, Caveat
-from scenarios.validation.figures import Place, output
+from scenarios.validation.figures import Citation, output
 
 _METHOD, _GROWTH, _BEAM, _INDEX = (
-    Place(INNOTRACK, where) for where in ("Section 3", "Annexe A", "Annexe B", "Annexe D")
+    Citation(INNOTRACK, where) for where in ("Section 3", "Annexe A", "Annexe B", "Annexe D")
 )
 _STRESS, _LIFE, _PERCENT = 0.001, 0.005, 0.002  # tolerances: the first two are shares of the value
 

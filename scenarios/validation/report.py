@@ -47,7 +47,7 @@ class Checked(Outputs):
         return self.where, self.what, self.basis, f"{self.published:,.10g}", ours, tolerance, verdict
 
 
-class Note(Outputs):
+class SourceCaveat(Outputs):
     source: str
     kind: str
     text: str
@@ -57,7 +57,7 @@ class Report(Outputs):
     missed: int
     field_evidence: str = FIELD
     cases: list[Checked]
-    caveats: list[Note]
+    caveats: list[SourceCaveat]
 
     def headline(self) -> str:
         total = len(self.cases)
@@ -102,5 +102,5 @@ def report_on(cases: Sequence[Case], caveats: Sequence[Caveat], ask: Ask) -> Rep
         )
         for each in check(sorted(cases, key=lambda case: case.source), ask)
     ]
-    notes = [Note(**caveat._asdict()) for caveat in sorted(caveats, key=lambda caveat: caveat.source)]
+    notes = [SourceCaveat(**caveat._asdict()) for caveat in sorted(caveats, key=lambda caveat: caveat.source)]
     return Report(missed=sum(not case.met for case in checked), cases=checked, caveats=notes)

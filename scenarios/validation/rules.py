@@ -9,10 +9,10 @@ from typing import Any
 from scenarios.inputs.rules import FEDERAL_RULES
 from scenarios.validation.cases import FEDERAL_RULES as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _FOUND = {"track_class": 5, "found_on": "2025-03-10"}
-_TABLE = Place(SOURCE, "213.113(c)")
+_TABLE = Citation(SOURCE, "213.113(c)")
 _NO_ENTRY = ""
 
 _TRANSVERSE = ("transverse_fissure", "detail_fracture", "engine_burn_fracture", "defective_weld")
@@ -30,7 +30,7 @@ _BANDS: list[tuple[Sequence[str], str, dict[float, str]]] = [
 ]
 
 
-def _exactly(at: Place, what: str, figure: float, ours: Ours) -> Case:
+def _exactly(at: Citation, what: str, figure: float, ours: Ours) -> Case:
     return at.printed(what, f"{figure:g}", ours, tolerance=0)
 
 
@@ -39,7 +39,7 @@ def _all_give(requests: Sequence[dict[str, Any]], **outputs: object) -> Callable
 
 
 def _searches() -> Iterator[Case]:
-    at, traffics = Place(SOURCE, "213.237"), {(): 0.1, ("passenger",): 0.09, ("hazmat",): 0.09}
+    at, traffics = Citation(SOURCE, "213.237"), {(): 0.1, ("passenger",): 0.09, ("hazmat",): 0.09}
     strict = []
     for track_class in (3, 4, 5):
         for traffic, target in (traffics | {("passenger", "hazmat"): 0.08}).items():
@@ -70,7 +70,7 @@ def _searches() -> Iterator[Case]:
         "Classes 1 and 2 and excepted track have no limit", _all_give(slow, **none, min_tests_per_year=None)
     )
     fast = [busiest | {"track_class": track_class} for track_class in range(6, 10)]
-    yield Place(SOURCE, "213.339").states(
+    yield Citation(SOURCE, "213.339").states(
         "Classes 6 to 9 are tested twice a year, not less than 120 days apart, with no other limit",
         _all_give(fast, **none, min_tests_per_year=2, min_interval_days=120),
     )
@@ -78,7 +78,7 @@ def _searches() -> Iterator[Case]:
 
 def _failures() -> Iterator[Case]:
     """The plan applies these, so they are read from the rule book."""
-    at, rule = Place(SOURCE, "213.237"), FEDERAL_RULES.failures
+    at, rule = Citation(SOURCE, "213.237"), FEDERAL_RULES.failures
     yield _exactly(at, "Service failures in a period that never miss the target", 1, lambda ask: rule.always_allowed)
     yield _exactly(at, "Days to report a missed target", 45, lambda ask: rule.report_within_days)
     yield _exactly(at, "Missed periods that shorten the interval", 2, lambda ask: rule.penalty_after_periods)
@@ -190,7 +190,7 @@ def _class_speeds() -> Iterator[Case]:
             # Once it is barred, a break has no limit but the class's.
             barred = {"defect_type": "ordinary_break", "track_class": track_class, "passenger": trains == "passenger"}
             ours = _stage(barred, "barred", option=1)
-            yield _exactly(Place(SOURCE, "213.9"), f"Class {track_class}: {trains} speed, mph", mph, ours)
+            yield _exactly(Citation(SOURCE, "213.9"), f"Class {track_class}: {trains} speed, mph", mph, ours)
 
 
 CASES = [*_searches(), *_failures(), *_bands(), *_rows_without_bands(), *_speeds_and_days(), *_class_speeds()]

@@ -11,14 +11,14 @@ from models.inspection.formation import MIXED_FREIGHT
 from models.inspection.growth import FAST_1990
 from scenarios.validation.cases import ORRINGER_1990 as SOURCE
 from scenarios.validation.cases import Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _HALF_A_DEFECT_A_MILE = {"mileposts": [0.37 + 2 * index for index in range(50)], "from_mp": 0, "to_mp": 100}
 
 
 def _formation() -> Iterator[Case]:
     first_percentile = output("defect-forecast", {"tonnage_mgt": 1, "percentiles": [1]}, "percentile_lives.0.life_mgt")
-    at, what = Place(SOURCE, "eq. 1"), "First percentile life of mixed freight, MGT"
+    at, what = Citation(SOURCE, "eq. 1"), "First percentile life of mixed freight, MGT"
     yield at.printed(what, "432", first_percentile)
     yield at.recomputed(what, "431.6", first_percentile)
 
@@ -38,7 +38,7 @@ def _initiation() -> Iterator[Case]:
         spectrum = {"max_ksi": highs, "min_ksi": lows, "cycles_per_mgt": cycles}
         request = steel | {"spectrum": spectrum, "compression_benefit_fraction": benefit}
         ours = output("fatigue-initiation", request, "life_mgt")
-        yield Place(SOURCE, "eq. 2, Fig. 5").closed_form(f"Life of a synthetic steel, MGT: {what}", life_mgt, ours)
+        yield Citation(SOURCE, "eq. 2, Fig. 5").closed_form(f"Life of a synthetic steel, MGT: {what}", life_mgt, ours)
 
 
 def _share_of_bins_with_defects(bin_miles: float) -> Ours:
@@ -47,7 +47,7 @@ def _share_of_bins_with_defects(bin_miles: float) -> Ours:
 
 
 def _clusters() -> Iterator[Case]:
-    at = Place(SOURCE, "eq. 3")
+    at = Citation(SOURCE, "eq. 3")
     for row, (defects, miles) in enumerate({"0": "61", "1": "30", "2": "8", "3 or more": "1"}.items()):
         ours = output("defect-clusters", _HALF_A_DEFECT_A_MILE, f"frequencies.{row}.expected_bins")
         yield at.printed(f"Miles in 100 with {defects} defects, at 0.5 a mile", miles, ours)
@@ -58,7 +58,7 @@ def _clusters() -> Iterator[Case]:
         output("defect-clusters", _HALF_A_DEFECT_A_MILE, f"binomial_sample.chance_{name}")
         for name in ("within_tenth", "half_to_double")
     )
-    at = Place(SOURCE, "eq. 4, Fig. 6")
+    at = Citation(SOURCE, "eq. 4, Fig. 6")
     yield at.printed("Chance that a 20-mile sample is within 10% of the rate", "0.50", near)
     what = "Chance that it is further out, but over half the rate and up to twice it"
     yield at.printed(what, "0.48", lambda ask: far(ask) - near(ask) - math.comb(20, 5) / 2**20)
@@ -79,15 +79,15 @@ def _net_efficiency(age_mgt: float) -> Ours:
 def _detection() -> Iterator[Case]:
     for smallest, largest, mean in ((10, 20, "0.50"), (20, 40, "0.82"), (40, 80, "0.97")):
         what = f"Mean chance of detection from {smallest} to {largest} %HA"
-        yield Place(SOURCE, "Table 6").printed(what, mean, _class_mean(smallest, largest))
+        yield Citation(SOURCE, "Table 6").printed(what, mean, _class_mean(smallest, largest))
     printed = (".34", ".42", ".49", ".55", ".60", ".67", ".75", ".83", ".91", ".97")
     recomputed = (".343", ".422", ".492", ".551", ".604", ".666", ".748", ".830", ".905", ".969")
     for index, (theirs, finer) in enumerate(zip(printed, recomputed, strict=True)):
-        at, what = Place(SOURCE, "Table 7"), f"Chance of detection in size range {index + 1}"
+        at, what = Citation(SOURCE, "Table 7"), f"Chance of detection in size range {index + 1}"
         yield at.printed(what, theirs, _range_chance(index))
         yield at.recomputed(what, finer, _range_chance(index))
     for age, theirs, finer in ((105, "0.88", "0.886"), (505, "0.90", "0.897")):
-        at, what = Place(SOURCE, "eq. 11"), f"Net efficiency at a rail age of {age} MGT"
+        at, what = Citation(SOURCE, "eq. 11"), f"Net efficiency at a rail age of {age} MGT"
         yield at.printed(what, theirs, _net_efficiency(age), tolerance=0.01)  # one in the last digit
         yield at.recomputed(what, finer, _net_efficiency(age))
 
@@ -104,7 +104,7 @@ def _misses() -> Iterator[Case]:
         for index, (interval, ratio) in enumerate(zip(intervals, ratios, strict=True)):
             what = f"Service per detected defect every {interval} MGT, physical model, {life} MGT life"
             ours = output("detection-efficiency", request, f"service_per_detected.{index}")
-            yield Place(SOURCE, "Table 7, eqs. 12 and 13").recomputed(what, ratio, ours)
+            yield Citation(SOURCE, "Table 7, eqs. 12 and 13").recomputed(what, ratio, ours)
 
 
 def _mean_service_rate(formation: str, tonnage_mgt: int, *, at_mgt: int) -> Ours:
@@ -117,8 +117,8 @@ def _mean_service_rate(formation: str, tonnage_mgt: int, *, at_mgt: int) -> Ours
 
 def _ideal_schedule() -> Iterator[Case]:
     ideal = output("defect-forecast", {"rail_age_mgt": 400, "tonnage_mgt": 1}, "ideal_interval_mgt")
-    yield Place(SOURCE, "eq. 16, Fig. 17").recomputed("Ideal interval for mixed freight at 400 MGT", "29.1", ideal)
-    at, every_20 = Place(SOURCE, "Fig. 19"), "Service defects a mile a test, every 20 MGT"
+    yield Citation(SOURCE, "eq. 16, Fig. 17").recomputed("Ideal interval for mixed freight at 400 MGT", "29.1", ideal)
+    at, every_20 = Citation(SOURCE, "Fig. 19"), "Service defects a mile a test, every 20 MGT"
     by_ends = _mean_service_rate("mixed-freight", 1080, at_mgt=20)
     yield at.printed(f"{every_20}: mixed freight, by the intervals' ends", "0.093", by_ends)
     for formation, tonnage, middles, ends in (
@@ -139,7 +139,7 @@ def _chart() -> Iterator[Case]:
         26: ((60, 50, 2, 20, 19), "40.000", "20.833", "30", {"service": ".16", "detected": ".17", "total": ".33"}),
     }
     for figure, (counts, master, adjusted, interval, rates) in examples.items():
-        at = Place(SOURCE, f"Fig. {figure}")
+        at = Citation(SOURCE, f"Fig. {figure}")
         request: dict[str, Any] = dict(zip(fields, counts, strict=True))
         for kind, rate in rates.items():
             ours = output("next-interval", request, f"{kind}_per_mile")

@@ -8,7 +8,7 @@ from models.inspection.detection import ULTRASONIC_1990, ULTRASONIC_1999, Detect
 from scenarios.inputs.sizing_error import TABLE_3_PAIRS
 from scenarios.validation.cases import ORRINGER_1999 as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
-from scenarios.validation.figures import Ours, Place, output
+from scenarios.validation.figures import Citation, Ours, output
 
 _EXAMPLE = {"detected_per_mile_year": 0.5, "car_miles_ratio": 1.29}
 
@@ -28,26 +28,26 @@ def _detection() -> Iterator[Case]:
     ):
         for size, chance in chances.items():
             what = f"Chance that the {name} equipment finds {size} %HA"
-            yield Place(SOURCE, "Table 1").printed(what, chance, _chance(curve, size))
+            yield Citation(SOURCE, "Table 1").printed(what, chance, _chance(curve, size))
 
 
 def _misclassification() -> Iterator[Case]:
-    yield Place(SOURCE, "eq. 18").printed("Weibull shape of the detected sizes", "1.316", _risk("size_shape"))
-    yield Place(SOURCE, "eq. 18").printed("Their Weibull scale, %HA", "22.17", _risk("size_scale_pct"))
-    at = Place(SOURCE, "section 5.4")
+    yield Citation(SOURCE, "eq. 18").printed("Weibull shape of the detected sizes", "1.316", _risk("size_shape"))
+    yield Citation(SOURCE, "eq. 18").printed("Their Weibull scale, %HA", "22.17", _risk("size_scale_pct"))
+    at = Citation(SOURCE, "section 5.4")
     yield at.printed("Half width of a 20 %HA defect, in", "0.634", _risk("limit_semi_major_in"))
     yield at.printed("Share of detected defects over 50 %HA", "0.05", _risk("near_failure_fraction"))
-    at, what = Place(SOURCE, "eq. 22, Fig. 11"), "Chance that 30 %HA measures as 20 or less"
+    at, what = Citation(SOURCE, "eq. 22, Fig. 11"), "Chance that 30 %HA measures as 20 or less"
     yield at.printed(what, "0.08", _risk("by_size.2.chance"))
     yield at.recomputed(what, "0.082", _risk("by_size.2.chance"))
     for size, printed, recomputed in ((20, "0.052", "0.0523"), (27, "0.009", "0.00926")):
-        at, what = Place(SOURCE, "eq. 23"), f"Misclassified fraction from {size} %HA"
+        at, what = Citation(SOURCE, "eq. 23"), f"Misclassified fraction from {size} %HA"
         yield at.printed(what, printed, _risk("misclassified_fraction", from_size_pct=size))
         yield at.recomputed(what, recomputed, _risk("misclassified_fraction", from_size_pct=size))
 
 
 def _table_3() -> Iterator[Case]:
-    at = Place(SOURCE, "Table 3, eq. 12")
+    at = Citation(SOURCE, "Table 3, eq. 12")
     swapped = [{"measured_pct": pair["true_pct"], "true_pct": pair["measured_pct"]} for pair in TABLE_3_PAIRS]
     for how, pairs, mean, spread in (("", TABLE_3_PAIRS, "0.057", "0.152"), (", swapped", swapped, "-0.015", "0.108")):
         yield at.recomputed(
@@ -69,7 +69,7 @@ def _is_a_risk(ask: Ask) -> float:
 
 
 def _balance() -> Iterator[Case]:
-    at, name = Place(SOURCE, "section 5.4"), "delayed-action-benefit"
+    at, name = Citation(SOURCE, "section 5.4"), "delayed-action-benefit"
     miles = {"detected_per_mile_year": 0.5, "car_miles_per_day": {"immediate": 21.92, "delayed": 28.35}}
     yield at.printed("Ratio of car miles a day", "1.29", output(name, miles, "car_miles_ratio"))
     yield at.printed("Failures prevented", "7.25", output(name, _EXAMPLE, "prevented_per_1000_miles"))

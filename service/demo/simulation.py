@@ -10,7 +10,7 @@ import numpy as np
 
 from models.days import month_ends
 from models.inspection.detection import ULTRASONIC_1990, DetectionCurve, chance_after
-from models.inspection.formation import MIXED_FREIGHT, Formation, defects_per_mile_between
+from models.inspection.formation import MIXED_FREIGHT, FormationCurve, defects_per_mile_between
 from models.inspection.growth import FAST_1990, GrowthCurve, size_after, stretched
 from models.numerics import Floats, Ints
 from models.track.spans import Span
@@ -20,7 +20,7 @@ WARM_UP_MONTHS = 24  # simulated before the records begin, so that the rail star
 
 @dataclass(frozen=True)
 class Truth:
-    formation: Formation = MIXED_FREIGHT
+    formation: FormationCurve = MIXED_FREIGHT
     growth: GrowthCurve = field(default_factory=lambda: stretched(FAST_1990, 40))
     detection: DetectionCurve = ULTRASONIC_1990
 
@@ -99,7 +99,7 @@ def follow_defects(rng: np.random.Generator, track: Track, truth: Truth) -> Foun
     return Found(day[came_to_light], mileposts[came_to_light], service[came_to_light], size[came_to_light])
 
 
-def _births(rng: np.random.Generator, track: Track, formation: Formation) -> tuple[Floats, Floats, Floats]:
+def _births(rng: np.random.Generator, track: Track, formation: FormationCurve) -> tuple[Floats, Floats, Floats]:
     """The odometer at each birth, its milepost, and the odometer when a relay took its rail out."""
     days, odometer = track.odometer()
 

@@ -8,7 +8,7 @@ from models.inspection.detection import ULTRASONIC_1990
 from models.inspection.formation import LIU_2014
 from models.inspection.growth import FAST_1990, stretched
 from models.inspection.misses import LinearMisses, PhysicalMisses, missed_fraction
-from models.inspection.schedule import Bounds, Track, optimal_schedule
+from models.inspection.schedule import Bounds, MileOfTrack, optimal_schedule
 
 
 def equation_1(intervals, age, missed):
@@ -20,7 +20,7 @@ def equation_1(intervals, age, missed):
 @given(st.integers(2, 12), st.floats(10.2, 29.8), st.floats(0, 3000))
 def test_linear_optimum_meets_its_bounds_and_is_no_worse_than_slsqp(tests, mean_interval, age):
     total = tests * mean_interval
-    year = optimal_schedule(Track(total, age, LIU_2014, LinearMisses()), tests, Bounds(10, 30))
+    year = optimal_schedule(MileOfTrack(total, age, LIU_2014, LinearMisses()), tests, Bounds(10, 30))
     assert year.intervals_mgt.sum() == pytest.approx(total, rel=1e-9)
     assert 10 <= year.intervals_mgt.min() <= year.intervals_mgt.max() <= 30
 
@@ -42,7 +42,7 @@ def test_linear_optimum_meets_its_bounds_and_is_no_worse_than_slsqp(tests, mean_
 @pytest.mark.parametrize(("total", "age"), [(45, 20), (60, 300), (80, 300), (100, 900), (70, 2500)])
 def test_physical_optimum_is_no_worse_than_brute_force(total, age):
     model = PhysicalMisses(stretched(FAST_1990, 40), ULTRASONIC_1990)
-    year = optimal_schedule(Track(total, age, LIU_2014, model), 3, Bounds(5, 45))
+    year = optimal_schedule(MileOfTrack(total, age, LIU_2014, model), 3, Bounds(5, 45))
     first, second = (axis.ravel() for axis in np.meshgrid(np.arange(5, 45.1, 0.125), np.arange(5, 45.1, 0.125)))
     schedules = np.column_stack([first, second, total - first - second])
     schedules = schedules[(schedules[:, 2] >= 5) & (schedules[:, 2] <= 45)]
@@ -52,5 +52,5 @@ def test_physical_optimum_is_no_worse_than_brute_force(total, age):
 
 
 def test_an_interval_on_its_bound_is_exactly_the_bound():
-    year = optimal_schedule(Track(88, 100, LIU_2014, LinearMisses()), 3, Bounds(10, 30))
+    year = optimal_schedule(MileOfTrack(88, 100, LIU_2014, LinearMisses()), 3, Bounds(10, 30))
     assert year.intervals_mgt[:2].tolist() == [30, 30]

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from models.inspection.detection import ULTRASONIC_1990
-from models.inspection.formation import Formation
+from models.inspection.formation import FormationCurve
 from models.inspection.growth import FAST_1990, stretched
 from models.inspection.misses import PhysicalMisses, missed_fraction
 from models.risk.discovery_lag import light_table
@@ -23,8 +23,8 @@ from tests.plan.building import day, defect, entry, plan, plan_of, run
 LAST_DAY = date(2025, 12, 31)
 TRUTHS = {
     "the defaults": Truth(),
-    "worse rail, faster growth": Truth(Formation(2.5, 1800, 273), stretched(FAST_1990, 28)),
-    "better rail, slower growth": Truth(Formation(3.4, 2000, 273), stretched(FAST_1990, 55)),
+    "worse rail, faster growth": Truth(FormationCurve(2.5, 1800, 273), stretched(FAST_1990, 28)),
+    "better rail, slower growth": Truth(FormationCurve(3.4, 2000, 273), stretched(FAST_1990, 55)),
     "unknown ages": Truth(),
 }
 FIRST, *OTHERS = TRUTHS

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from models.inspection.adaptive.lives import Line, Lives
+from models.inspection.adaptive.lives import AgeingLine, Lives
 from models.inspection.forecast import formed_by_age
 from models.numerics import TOLERANCE, Floats, Ints
 from models.sampling.moments import Moments
@@ -33,17 +33,17 @@ SCHEDULES: Mapping[str, Mapping[int, float]] = {"adaptive": {0: 1}, "constant": 
 _BINS = 160  # of the histogram of intervals: 0.25 MGT each at the report's cap
 
 
-def tested_years(line: Line) -> range:
+def tested_years(line: AgeingLine) -> range:
     """From the year of the first test on, counted from 1."""
     return range(min(int(line.first_test_mgt / line.annual_mgt + TOLERANCE) + 1, line.years), line.years + 1)
 
 
-def completed(line: Line, lives: Lives) -> Floats:
+def completed(line: AgeingLine, lives: Lives) -> Floats:
     """1 for each interval that closes within the line's years, else 0."""
     return (lives.ages_mgt[:, 1:] <= line.end_mgt + TOLERANCE).astype(float)
 
 
-def samples(line: Line, lives: Lives) -> Floats:
+def samples(line: AgeingLine, lives: Lives) -> Floats:
     """By life, figure, and numerator or denominator. The figures are OVER_THE_LIFE, then IN_A_YEAR for each year."""
     intervals, service, counted = np.diff(lives.ages_mgt), lives.service, completed(line, lives)
     count, span = counted.sum(axis=1), (intervals * counted).sum(axis=1)
@@ -64,7 +64,7 @@ def samples(line: Line, lives: Lives) -> Floats:
     return np.array(ratios).transpose(2, 0, 1)
 
 
-def _by_year(line: Line, lives: Lives) -> Floats:
+def _by_year(line: AgeingLine, lives: Lives) -> Floats:
     """By life, year and figure. A defect belongs to the year in which it forms."""
     edges = np.array([line.first_test_mgt, *(line.annual_mgt * year for year in tested_years(line))])
     # A test on the turn of a year opens the new one. The last year has none after it, and keeps its closing test.

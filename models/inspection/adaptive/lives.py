@@ -30,7 +30,7 @@ class Winter:
 
 
 @dataclass(frozen=True)
-class Line:
+class AgeingLine:
     """The truth, of which the chart knows nothing. The rail is new on the first day of the first year."""
 
     mix: Mix
@@ -73,19 +73,21 @@ def severe_winter_missed(intervals_mgt: Floats) -> Floats:
     return np.asarray(ratio / (1 + ratio))
 
 
-def constant_life(line: Line, interval_mgt: float) -> Lives:
+def constant_life(line: AgeingLine, interval_mgt: float) -> Lives:
     steps = np.arange((line.end_mgt - line.first_test_mgt) // interval_mgt + 3)
     ages = line.first_test_mgt + interval_mgt * steps[None]
     closing = ages[:, 1:]
     return Lives(ages, formed_by_age(line.mix, ages), _missed(line, np.full(closing.shape, interval_mgt), closing))
 
 
-def expected_life(line: Line, guide: Guide) -> Lives:
+def expected_life(line: AgeingLine, guide: Guide) -> Lives:
     """The report's simulation, in which the chart is fed expected counts."""
     return _lives(line, guide.first_interval_mgt, 1, scheduler(guide), lambda per_mile: per_mile)
 
 
-def sampled_lives(line: Line, guide: Guide, choose: Scheduler, *, track_miles: float, seed: int, group: int) -> Lives:
+def sampled_lives(
+    line: AgeingLine, guide: Guide, choose: Scheduler, *, track_miles: float, seed: int, group: int
+) -> Lives:
     """One group of lives in which the chart is fed Poisson counts."""
     rng = np.random.default_rng([group, seed])
 
@@ -115,7 +117,9 @@ def scheduler(guide: Guide) -> Scheduler:
     )
 
 
-def _lives(line: Line, first_mgt: float, count: int, choose: Scheduler, counted: Callable[[Floats], Floats]) -> Lives:
+def _lives(
+    line: AgeingLine, first_mgt: float, count: int, choose: Scheduler, counted: Callable[[Floats], Floats]
+) -> Lives:
     ages, intervals = [np.full(count, line.first_test_mgt)], np.full(count, first_mgt)
     formed, missed = [formed_by_age(line.mix, ages[0])], []
     while ages[-1].min() <= line.end_mgt + TOLERANCE:
@@ -128,7 +132,7 @@ def _lives(line: Line, first_mgt: float, count: int, choose: Scheduler, counted:
     return Lives(*(np.stack(columns, axis=1) for columns in (ages, formed, missed)))
 
 
-def _missed(line: Line, intervals_mgt: Floats, closing_ages_mgt: Floats) -> Floats:
+def _missed(line: AgeingLine, intervals_mgt: Floats, closing_ages_mgt: Floats) -> Floats:
     usual, winter = missed_fraction(line.misses, intervals_mgt), line.winter
     if winter is None:
         return usual

@@ -7,8 +7,8 @@ import numpy as np
 from models.inspection.adaptive import figures
 from models.inspection.adaptive.lives import (
     GROUP,
+    AgeingLine,
     Guide,
-    Line,
     Lives,
     constant_life,
     expected_life,
@@ -22,7 +22,7 @@ _DISTINCT_INTERVALS = 40  # among a group's, where they are rounded
 
 
 def paired_samples(
-    line: Line,
+    line: AgeingLine,
     guide: Guide,
     *,
     constant_mgt: float,
@@ -53,7 +53,7 @@ def paired_samples(
         yield np.concatenate([adaptive, np.broadcast_to(constant, adaptive.shape)], axis=2)
 
 
-def lives_seconds(line: Line, guide: Guide, *, constant_mgt: float, lives: int) -> float:
+def lives_seconds(line: AgeingLine, guide: Guide, *, constant_mgt: float, lives: int) -> float:
     """Estimated time for so many side by side, were every interval near the shortest that the chart favours."""
     chart = guide.chart
     favoured = min(chart.offset_mgt - chart.rounding_mgt, chart.cap_mgt, guide.max_interval_mgt or np.inf)

@@ -22,7 +22,7 @@ POSITION_STREAM, BIRTH_STREAM, DETECTION_STREAM, SIZING_STREAM, SPEED_STREAM = r
 Bits = NDArray[np.uint64]  # defect i is bit i % 64 of word i // 64
 
 
-class Defects(NamedTuple):
+class SimulatedDefects(NamedTuple):
     mile: Floats  # ascending, and infinite past the last defect
     birth_day: NDArray[np.uint16]
     findable: Bits  # a column per epoch: the defects that a test in that epoch might find
@@ -33,12 +33,12 @@ class Defects(NamedTuple):
 
 
 @kernel
-def room_for_defects(line: LineTables) -> Defects:
+def room_for_defects(line: LineTables) -> SimulatedDefects:
     # A Poisson count passes this with a chance below 1e-30.
     most = int(line.expected_defects + 12 * math.sqrt(line.expected_defects)) + 64
     words = most // 64 + 2
     sized, scattered = 64 * words * line.options.sized_with_error, 64 * words * (line.options.growth_log_sd > 0)
-    return Defects(
+    return SimulatedDefects(
         np.empty(64 * words),
         np.zeros(64 * words, np.uint16),
         np.empty((words, EPOCHS + 1), np.uint64),
@@ -49,7 +49,7 @@ def room_for_defects(line: LineTables) -> Defects:
 
 
 @kernel
-def form_defects(line: LineTables, seed: int, replicate: int, defects: Defects) -> int:
+def form_defects(line: LineTables, seed: int, replicate: int, defects: SimulatedDefects) -> int:
     """Fills `defects`, and gives their number."""
     mile, birth_day, findable, error_in, speed, _ = defects
     options = line.options
@@ -114,7 +114,7 @@ def _cluster(even_ends: Floats, ends: Floats, mile: Floats, count: int) -> None:
 
 
 @kernel
-def _scatter(line: LineTables, key: np.uint64, count: int, defects: Defects) -> None:
+def _scatter(line: LineTables, key: np.uint64, count: int, defects: SimulatedDefects) -> None:
     """Gives each defect a speed of its own, and so its own days of becoming findable and of breaking."""
     clock, days = line.clock_mgt, len(line.clock_mgt) - 1
     for defect in range(count):

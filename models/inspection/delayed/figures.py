@@ -16,7 +16,7 @@ from models.sampling.ratios import UNSEEN_EVENTS, Interval, quotient_interval, r
 _MILE_YEARS, _DAYS, _ONE = range(len(Tally), len(Tally) + 3)
 
 
-class Figure(NamedTuple):
+class RatioFigure(NamedTuple):
     numerator: int
     denominator: int
     scale: float = 1.0
@@ -24,22 +24,22 @@ class Figure(NamedTuple):
 
 
 FIGURES = {
-    "detected_per_mile_year": Figure(Tally.DETECTED, _MILE_YEARS),
-    "service_per_mile_year": Figure(Tally.SERVICE, _MILE_YEARS),
-    "service_pct": Figure(Tally.SERVICE, Tally.DETECTED, scale=100),
-    "car_miles_per_day": Figure(Tally.CAR_MILES, Tally.CAR_DAYS),
-    "car_days": Figure(Tally.CAR_DAYS, _ONE),
-    "over_15_pct": Figure(Tally.OVER_15, Tally.DETECTED, scale=100, most=100),
-    "over_25_pct": Figure(Tally.OVER_25, Tally.DETECTED, scale=100, most=100),
-    "mean_backlog_defects": Figure(Tally.BACKLOG_DAYS, _DAYS),
-    "peak_backlog_defects": Figure(Tally.PEAK_BACKLOG, _ONE),
-    "late_passes": Figure(Tally.LATE_PASSES, _ONE),
+    "detected_per_mile_year": RatioFigure(Tally.DETECTED, _MILE_YEARS),
+    "service_per_mile_year": RatioFigure(Tally.SERVICE, _MILE_YEARS),
+    "service_pct": RatioFigure(Tally.SERVICE, Tally.DETECTED, scale=100),
+    "car_miles_per_day": RatioFigure(Tally.CAR_MILES, Tally.CAR_DAYS),
+    "car_days": RatioFigure(Tally.CAR_DAYS, _ONE),
+    "over_15_pct": RatioFigure(Tally.OVER_15, Tally.DETECTED, scale=100, most=100),
+    "over_25_pct": RatioFigure(Tally.OVER_25, Tally.DETECTED, scale=100, most=100),
+    "mean_backlog_defects": RatioFigure(Tally.BACKLOG_DAYS, _DAYS),
+    "peak_backlog_defects": RatioFigure(Tally.PEAK_BACKLOG, _ONE),
+    "late_passes": RatioFigure(Tally.LATE_PASSES, _ONE),
 }
 
 # Summarised, after the others, only where waiting has risks.
 RISK_FIGURES = {
-    "misclassified_pct": Figure(Tally.MISCLASSIFIED, Tally.DETECTED, scale=100, most=100),
-    "backlog_breaks_per_mile_year": Figure(Tally.BACKLOG_BREAKS, _MILE_YEARS),
+    "misclassified_pct": RatioFigure(Tally.MISCLASSIFIED, Tally.DETECTED, scale=100, most=100),
+    "backlog_breaks_per_mile_year": RatioFigure(Tally.BACKLOG_BREAKS, _MILE_YEARS),
 }
 
 Figures = dict[str, Interval | None]
@@ -66,7 +66,7 @@ def possible_breaks(line: Line, policy: Policy) -> set[Tally]:
     return {Tally.SERVICE, Tally.BACKLOG_BREAKS} if line.backlog_can_break and policy.delays else {Tally.SERVICE}
 
 
-def policy_interval(group: Moments, policy: int, figure: Figure, possible: Collection[int]) -> Interval | None:
+def policy_interval(group: Moments, policy: int, figure: RatioFigure, possible: Collection[int]) -> Interval | None:
     """Cut to the figure's range. `possible` is from `possible_breaks`."""
     interval = ratio_interval(group, {policy: figure.scale})
     if interval is None:
@@ -99,6 +99,6 @@ def service_defects_seen(summary: Moments, period: int, policy: int) -> int:
     return round(summary.replicates * float(summary.means[period, list(FIGURES).index("service_pct"), 2 * policy]))
 
 
-def _groups(summary: Moments, period: int) -> list[tuple[str, Figure, Moments]]:
+def _groups(summary: Moments, period: int) -> list[tuple[str, RatioFigure, Moments]]:
     rows = zip((FIGURES | RISK_FIGURES).items(), summary.means[period], summary.products[period], strict=False)
     return [(name, figure, Moments(summary.replicates, means, products)) for (name, figure), means, products in rows]

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from models.inspection.detection import DetectionCurve
-from models.inspection.formation import Formation, defects_per_mile_between
+from models.inspection.formation import FormationCurve, defects_per_mile_between
 from models.inspection.growth import GrowthCurve
 from models.inspection.sizing import SizingError
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
@@ -35,7 +35,7 @@ class Line:
     years: int
     annual_mgt: float
     rail_age_mgt: float
-    formation: Formation
+    formation: FormationCurve
     growth: GrowthCurve
     detection: DetectionCurve
     seasonal: bool

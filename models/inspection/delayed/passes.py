@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from models.inspection.delayed.defects import DETECTION_STREAM, Bits, Defects, form_defects, room_for_defects
+from models.inspection.delayed.defects import DETECTION_STREAM, Bits, SimulatedDefects, form_defects, room_for_defects
 from models.inspection.delayed.line import Tally
 from models.inspection.delayed.tables import Curves, LineTables, PolicyTables
 from models.inspection.delayed.work import CHANCE_BINS
@@ -48,7 +48,7 @@ def _run_passes(
     line: LineTables,
     policies: PolicyTables,
     policy: int,
-    defects: Defects,
+    defects: SimulatedDefects,
     key: np.uint64,
     found: Bits,
     doomed: Ints,
@@ -165,7 +165,7 @@ def _exact_chance(curves: Curves, grown: float) -> float:
 
 
 @kernel
-def _count_breaks(line: LineTables, defects: Defects, count: int, found: Bits, tally: Floats) -> None:
+def _count_breaks(line: LineTables, defects: SimulatedDefects, count: int, found: Bits, tally: Floats) -> None:
     """Every defect that no pass found broke on the day that its birth and speed fixed."""
     breaks = np.zeros(line.years + 1, np.int64)
     for word in range((count + 63) // 64):

@@ -1,4 +1,8 @@
-"""What a year of testing, repairs and derailments costs. Liu et al. 2014, eqs. 6 to 12, in 2011 dollars."""
+"""The annual cost of rail testing, repairs, train delay and derailments.
+
+Source: Liu et al. 2014, eqs. 6 to 12. The default prices are the paper's, in 2011 US dollars, and its train delay
+formulas are for a single-track line. `unit_costs` prices one of each event, and `annual_cost` adds up a year of them.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +10,18 @@ from dataclasses import dataclass
 from models.numerics import DAYS_PER_YEAR
 
 POUNDS_PER_TON = 2000
-DELAY_FITS_HOLD_TO_MGT = 100.0  # our limit: at 160 MGT a year the fit prices one repair at $97,000
+# This limit is ours, not the paper's. The fitted delay grows exponentially with traffic, and at 160 MGT a year it
+# prices one repair at $97,000.
+DELAY_FITS_HOLD_TO_MGT = 100.0
 
 
 @dataclass(frozen=True)
 class DelayFit:
-    """Train-hours lost to one repair: base_hours x exp(per_daily_train x trains a day). Eqs. 10 and 11."""
+    """The train-hours of delay caused by one repair: base_hours x exp(per_daily_train x trains per day).
+
+    Liu et al. 2014, eq. 10 (a detected defect) and eq. 11 (a broken rail). See `DELAY_FITS_HOLD_TO_MGT` for the traffic
+    above which the fit is not credible.
+    """
 
     base_hours: float
     per_daily_train: float
@@ -23,6 +33,12 @@ BREAK_DELAY = DelayFit(3.559, 0.0805)
 
 @dataclass(frozen=True)
 class Prices:
+    """The prices and rates that enter the cost model, in the units that their names give.
+
+    The defaults are those given with eqs. 6 to 12 of Liu et al. 2014. Tons are short tons. `extra_derailment_usd` is
+    our addition, for routes with hazardous materials or passengers.
+    """
+
     test_speed_mph: float = 15.0
     test_hour_usd: float = 300.0
     rail_lb_per_yard: float = 141.0
@@ -35,7 +51,7 @@ class Prices:
     tax_fraction: float = 0.53
     train_hour_usd: float = 232.0
     train_mgt: float = 0.006312
-    defect_delay: DelayFit | float = DEFECT_DELAY  # a number is the cost in dollars
+    defect_delay: DelayFit | float = DEFECT_DELAY  # a plain number is the cost of the delay in dollars
     break_delay: DelayFit | float = BREAK_DELAY
     derailments_per_break: float = 0.0084
     derailment_damage_usd: float = 616_263.0
@@ -50,18 +66,22 @@ LIU_2014 = Prices()
 
 @dataclass(frozen=True)
 class UnitCosts:
+    """The cost in dollars of testing one mile once, and of one detected defect, broken rail or derailment."""
+
     test_mile_usd: float
     defect_repair_usd: float
     defect_delay_usd: float
     break_repair_usd: float
     break_delay_usd: float
     derailment_delay_usd: float
-    derailment_usd: float  # of one derailment, its delay included
-    derailment_per_break_usd: float
+    derailment_usd: float  # the whole cost of one derailment, including its train delay
+    derailment_per_break_usd: float  # that cost times the chance that a broken rail derails a train
 
 
 @dataclass(frozen=True)
 class AnnualCost:
+    """The four terms of Liu et al. 2014, eq. 12, in dollars a year. The repair terms include train delay."""
+
     inspection_usd: float
     defect_repair_usd: float
     break_repair_usd: float
@@ -69,14 +89,24 @@ class AnnualCost:
 
     @property
     def total_usd(self) -> float:
+        """The sum of the four terms, in dollars a year."""
         return self.inspection_usd + self.defect_repair_usd + self.break_repair_usd + self.derailment_usd
 
 
 def trains_per_day(annual_mgt: float, train_mgt: float) -> float:
+    """The number of trains a day on a line that carries `annual_mgt` a year in trains of `train_mgt` each.
+
+    Liu et al. 2014, the definition of x under eq. 10.
+    """
     return annual_mgt / train_mgt / DAYS_PER_YEAR
 
 
 def unit_costs(annual_mgt: float, prices: Prices = LIU_2014) -> UnitCosts:
+    """The cost in dollars of each kind of event, on a line that carries `annual_mgt` (above zero) a year.
+
+    Liu et al. 2014: testing is eq. 7, repairs are eqs. 8 and 9, their train delay is eqs. 10 and 11, and a derailment
+    is eq. 6 with the last term of eq. 12. The repair delays are credible up to `DELAY_FITS_HOLD_TO_MGT`.
+    """
     derailment_delay = _derailment_delay_usd(annual_mgt, prices)
     derailment = (
         prices.damage_multiplier * prices.derailment_damage_usd + derailment_delay + prices.extra_derailment_usd
@@ -96,7 +126,13 @@ def unit_costs(annual_mgt: float, prices: Prices = LIU_2014) -> UnitCosts:
 def annual_cost(
     unit: UnitCosts, *, track_miles: float, tests: int, detected_per_mile: float, breaks_per_mile: float
 ) -> AnnualCost:
-    """Eq. 12, with the detected defects given directly: the paper's S / (S/D) is 0 / 0 at 10 MGT."""
+    """The cost in dollars of a year in which `track_miles` of track are tested `tests` times.
+
+    `detected_per_mile` and `breaks_per_mile` are the year's detected defects and broken rails per track mile.
+
+    Liu et al. 2014, eq. 12. The paper derives the detected defects from the breaks, as S / (S/D). That is 0 / 0 at an
+    interval of 10 MGT, so the caller gives them directly.
+    """
     breaks = track_miles * breaks_per_mile
     return AnnualCost(
         inspection_usd=tests * track_miles * unit.test_mile_usd,
@@ -107,7 +143,7 @@ def annual_cost(
 
 
 def _repair_usd(work_usd: float, prices: Prices) -> float:
-    """Eqs. 8 and 9."""
+    """The after-tax cost of one repair: the plug rail less its scrap value, plus the work. Eqs. 8 and 9."""
     tons = prices.rail_lb_per_yard * prices.plug_yards / POUNDS_PER_TON
     net_ton_usd = prices.new_rail_ton_usd - prices.scrap_recovered_fraction * prices.scrap_rail_ton_usd
     return (tons * net_ton_usd + work_usd) * (1 - prices.tax_fraction)
@@ -121,7 +157,11 @@ def _repair_delay_usd(delay: DelayFit | float, annual_mgt: float, prices: Prices
 
 
 def _derailment_delay_usd(annual_mgt: float, prices: Prices) -> float:
-    """Eq. 6. The paper rounds the count of trains, so that its last can wait a negative time; none does here."""
+    """The cost of the trains held up while a derailment closes the line. Eq. 6.
+
+    The paper rounds the number of following trains to the nearest integer, which can give the last train a negative
+    wait. We round down instead.
+    """
     outage, headway = prices.derailment_outage_hours, prices.headway_at_one_mgt_hours / annual_mgt
     following = math.floor(outage / headway)
     return prices.train_hour_usd * (following + 1) * (outage - headway * following / 2)

@@ -11,6 +11,7 @@ from models.risk.clusters import FEWEST_DEFECTS, WINDOW_MILES, find_clusters
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
@@ -46,7 +47,13 @@ class DefectClustersInputs(Inputs):
         miles = self.to_mp - self.from_mp
         if miles < _LEAST_MILES - TOLERANCE:
             raise InputError(
-                "/to_mp", f'Must be at least {_LEAST_MILES:g} above "from_mp" ({self.from_mp:g}), not {self.to_mp:g}.'
+                "/to_mp",
+                Message(
+                    "Must be at least {:g} above {field:from_mp} ({:g}), not {:g}.",
+                    _LEAST_MILES,
+                    self.from_mp,
+                    self.to_mp,
+                ),
             )
         if miles / self.bin_miles > _MOST_BINS:
             raise InputError("/bin_miles", f"This cuts the track into over {_MOST_BINS:,} bins. Give longer ones.")
@@ -54,7 +61,12 @@ class DefectClustersInputs(Inputs):
             if not self.from_mp <= milepost <= self.to_mp:
                 raise InputError(
                     f"/mileposts/{index}",
-                    f'Must lie from "from_mp" to "to_mp" ({self.from_mp:g} to {self.to_mp:g}), not at {milepost:.10g}.',
+                    Message(
+                        "Must lie from {field:from_mp} to {field:to_mp} ({:g} to {:g}), not at {:.10g}.",
+                        self.from_mp,
+                        self.to_mp,
+                        milepost,
+                    ),
                 )
         return self
 
@@ -141,16 +153,19 @@ def _warnings(inputs: DefectClustersInputs, rate: float, dispersion: scatter.Dis
         message = f"A cluster takes {FEWEST_DEFECTS} defects or more, and a sample's spread takes one. Add more years."
         warnings.append(Notice(code="too_few_defects", message=message, pointer="/mileposts"))
     elif (step := scatter.rounding_miles(np.array(inputs.mileposts))) > WINDOW_MILES[0]:
-        message = (
-            f"Every milepost is a multiple of {step:g}, so they are taken as rounded to that. Shorter clusters may "
-            'be missed, and the counts look too uneven unless "bin_miles" is a multiple of it too.'
+        message = Message(
+            "Every milepost is a multiple of {:g}, so they are taken as rounded to that. Shorter clusters may be "
+            "missed, and the counts look too uneven unless {field:bin_miles} is a multiple of it too.",
+            step,
         )
         warnings.append(Notice(code="mileposts_rounded", message=message, pointer="/mileposts"))
     if dispersion is None:
         message = "The dispersion test takes at least two whole bins, with two defects among them."
         warnings.append(Notice(code="no_dispersion_test", message=message, pointer="/bin_miles"))
     if rate >= 1:
-        message = f'Eq. 4 allows a mile one defect at most, and this track has {rate:.3g}. Use "poisson_sample".'
+        message = Message(
+            "Eq. 4 allows a mile one defect at most, and this track has {:.3g}. Use {field:poisson_sample}.", rate
+        )
         warnings.append(Notice(code="rate_beyond_binomial_sample", message=message, pointer="/mileposts"))
     return warnings
 

@@ -14,8 +14,10 @@ from models.rules.fra213 import remedial
 from models.rules.fra213.book import Rules
 from models.rules.fra213.remedial import Measures, Option, Situation
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
@@ -37,9 +39,13 @@ class RemedialActionInputs(Inputs):
     )
     track_class: TrackClassInput
     found_on: Day = Field(description="Day that it was found, as YYYY-MM-DD")
-    found_by: Literal["test", "service"] = Field("test", description="`test` is a search under 213.237")
+    found_by: Literal["test", "service"] = Field(
+        "test", description=Description("{choice:test} means an internal rail test under 213.237")
+    )
     passenger: bool = Field(False, description="Give the speeds for passenger trains")
-    annual_mgt: AnnualMgt | None = optional("Traffic a year; with `size_pct`, gives the chances of a break")
+    annual_mgt: AnnualMgt | None = optional(
+        Description("Traffic a year; with {field:size_pct}, it gives the chances of a break")
+    )
     growth: Growth = GUIDE_GROWTH
     error_mean_in: ErrorMeanIn = sizing.SizingError.mean_in
     error_sd_in: ErrorSdIn = sizing.SizingError.sd_in
@@ -153,7 +159,7 @@ def _warnings(inputs: RemedialActionInputs, has_entry: bool) -> list[Notice]:
         message = "The table is written for classes 1 to 5. It is applied here at excepted track's speed."
         warnings.append(Notice(code="excepted_track", message=message, pointer="/track_class"))
     if inputs.annual_mgt is not None and inputs.size_pct is None:
-        message = 'The growth model needs "size_pct", so there is no chance of a break to give.'
+        message = Message("The growth model needs {field:size_pct}, so there is no chance of a break to give.")
         warnings.append(Notice(code="no_growth_estimate", message=message, pointer="/size_pct"))
     elif inputs.annual_mgt is not None:
         message = (

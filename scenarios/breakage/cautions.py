@@ -4,6 +4,7 @@ from models.fracture.cracks import ENDINGS, FOR_TRIALS
 from models.fracture.life import grow
 from scenarios.breakage.figures import BreakageFigures
 from scenarios.breakage.request import SEARCH_FACTOR, BreakageInputs
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Notice
 from scenarios.inputs.detection import detection_warnings
 from scenarios.inputs.foot_crack import FootCrack
@@ -48,7 +49,10 @@ def _of_the_scatter(inputs: BreakageInputs) -> list[Notice]:
             message = f"{100 * distribution.impossible:.2g}% of this distribution is impossible, and was left out."
             warnings.append(Notice(code="distribution_truncated", message=message, pointer=f"/scatter/{number}"))
     if sum(each.input.startswith(("law.", "material.")) for each in scatter) > 1:
-        message = 'A law\'s constants go together: drawn apart, they overstate the scatter. Use "laws" or "fitted_law".'
+        message = Message(
+            "The constants of a growth law are correlated, so drawing them separately overstates the scatter. Use "
+            "{field:laws} or {field:fitted_law}."
+        )
         warnings.append(Notice(code="law_drawn_apart", message=message, pointer="/scatter"))
     if inputs.library_size:
         message = f"The intervals are for this library of {inputs.library_size:,} cracks. Another would differ further."

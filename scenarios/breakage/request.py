@@ -11,7 +11,9 @@ from models.fracture.units import MM
 from models.inspection.detection import DetectionCurve, weibull
 from models.inspection.growth import GrowthCurve
 from scenarios.core.alternatives import chosen_by, one_of, tagged
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError, parse
+from scenarios.core.messages import Message, field_name
 from scenarios.core.numbers import WHOLE
 from scenarios.core.precision import PrecisionInputs
 from scenarios.core.schemas import Inputs, optional
@@ -55,21 +57,26 @@ class _Population(Inputs):
         Annotated[FootCrack, tagged(FootCrack)] | Annotated[SpectrumCrack, tagged(SpectrumCrack)],
         chosen_by(
             lambda value: fracture_form(value, SpectrumCrack, FootCrack) if isinstance(value, dict) else None,
-            'Must be an object with "kind": "foot-crack" or "crack-growth"',
+            Message("Must be an object whose {field:kind} is {choice:foot-crack} or {choice:crack-growth}"),
         ),
-    ] = Field(description="The inputs of `foot-crack` or of `crack-growth`")
+    ] = Field(description=Description("The inputs of {scenario:foot-crack} or of {scenario:crack-growth}"))
     scatter: Annotated[list[Scatter], Field(max_length=20)] | None = optional(
-        "A distribution for any number in `crack`. Left out, the source's own scatter; `[]` for none"
+        Description(
+            "A distribution for any number in {field:crack}. If left out, the source's own scatter is used. Give an "
+            "empty list for no scatter"
+        )
     )
     laws: Annotated[list[WeightedLaw], Field(min_length=1, max_length=trials.INPUT_BANDS)] | None = optional(
         "Growth laws to draw from, in place of the crack's own"
     )
-    fitted_law: FittedLaw | None = optional("In place of `laws`: the scatter that `growth-fit` gives")
+    fitted_law: FittedLaw | None = optional(
+        Description("In place of {field:laws}: the scatter that {scenario:growth-fit} gives")
+    )
     spectra: Annotated[list[WeightedSpectrum], Field(min_length=1, max_length=50)] | None = optional(
-        "For `crack-growth`: spectra to draw from, in place of the crack's own"
+        Description("For {scenario:crack-growth}: spectra to draw from, in place of the crack's own")
     )
     detection: Detection | None = optional(
-        "Left out, `ultrasonic-1990` for sizes in %HA, and an assumed curve for a foot crack"
+        Description("If left out, {choice:ultrasonic-1990} for sizes in %HA, and an assumed curve for a foot crack")
     )
 
 
@@ -79,8 +86,12 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
         "Grow only this many cracks, and give each trial one of them. Left out, each trial grows its own"
     )
     formation: FormationOr1990 | None = optional("How cracks start. With it, figures against the rail's age are added")
-    last_age_mgt: Annotated[float, Field(ge=1, le=100_000)] | None = optional("With `formation`; 1000 if left out")
-    large_size_pct: SizePct | None = optional("With `formation`: the size whose chance is given; 20 if left out")
+    last_age_mgt: Annotated[float, Field(ge=1, le=100_000)] | None = optional(
+        Description("With {field:formation}; 1000 if left out")
+    )
+    large_size_pct: SizePct | None = optional(
+        Description("With {field:formation}: the size whose chance is given; 20 if left out")
+    )
     large_size_mm: SizeMm | None = optional("For a curve in mm; twice the initial size if left out")
 
     @model_validator(mode="after")
@@ -94,7 +105,10 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
         self.check_size_unit(self.crack.size_unit_used())
         self._settle_ageing()
         if self.unit == "days" and self.annual_mgt is None and isinstance(self.crack, SpectrumCrack):
-            raise InputError("/annual_mgt", 'Required: this crack grows by tonnage, and "unit" is "days".')
+            raise InputError(
+                "/annual_mgt",
+                Message("Required, because this crack grows by tonnage and {field:unit} is {choice:days}."),
+            )
         if self.crack_seconds() > _MOST_CRACK_SECONDS:
             raise InputError("/crack", "Too large to run as a trial. Give fewer levels, trains or seasons.")
         return self
@@ -102,7 +116,12 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
     def _check_spectra(self) -> None:
         if isinstance(self.crack, FootCrack):
             if self.spectra:
-                raise InputError("/spectra", 'A foot crack has trains, not a spectrum. Give their figures a "scatter".')
+                raise InputError(
+                    "/spectra",
+                    Message(
+                        "A foot crack has trains, not a spectrum. To vary the trains' figures, use {field:scatter}."
+                    ),
+                )
             return
         history = self.crack.spectrum
         if (
@@ -110,7 +129,8 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
             and len(history.stresses_ksi or history.stresses_mpa or ()) > _MOST_HISTORY
         ):
             raise InputError(
-                "/crack/spectrum", 'Count a history this long with "stress-spectrum", and give its levels.'
+                "/crack/spectrum",
+                Message("This history is too long. Count it with {scenario:stress-spectrum}, and give its levels."),
             )
 
     def _take_the_sources_scatter(self) -> None:
@@ -157,9 +177,11 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
         unit = self.crack.size_unit_used()
         for name in ("last_age_mgt", "large_size_pct", "large_size_mm"):
             if getattr(self, name) is not None and self.formation is None:
-                raise InputError("/formation", f'Required with "{name}".')
+                raise InputError("/formation", Message("Required with {}.", field_name(name)))
         if one_of(self, "large_size_pct", "large_size_mm", required=False) not in (None, f"large_size_{unit}"):
-            raise InputError("", f'Give "large_size_{unit}", in the unit of the crack\'s sizes.')
+            raise InputError(
+                "", Message("Give {}, in the unit of the crack's sizes.", field_name(f"large_size_{unit}"))
+            )
         if self.formation is not None:
             self.last_age_mgt = self.last_age_mgt or 1000.0
             if getattr(self, f"large_size_{unit}") is None:

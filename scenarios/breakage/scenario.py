@@ -10,6 +10,7 @@ from scenarios.breakage.population import GROUP, CrackSampler, distinct_cracks
 from scenarios.breakage.request import BreakageInputs
 from scenarios.core.declarations import Block, Checkpoint, Json, Presentation, Simulation, Table
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, field_name
 from scenarios.core.plots import Plot, Series
 from scenarios.core.precision import blocks_to_run, judged, precision_warnings
 from scenarios.core.schemas import Result
@@ -71,7 +72,7 @@ def work(inputs: BreakageInputs) -> Work:
         seconds=inputs.replicates * _trial_seconds(inputs) + (distinct_cracks(inputs) or 0) * inputs.crack_seconds(),
         memory_bytes=30e6,
         pointer="/replicates",
-        advice='Lower "replicates", or give a "library_size".',
+        advice=Message("Lower {field:replicates}, or give a {field:library_size}."),
     )
 
 
@@ -85,7 +86,7 @@ def present(result: BreakageResult) -> Presentation:
     if result.influences:
         rows = [
             (
-                each.input,
+                field_name(each.input, bare=True),
                 "none" if each.life_variance_share is None else f"{100 * each.life_variance_share:.1f}",
                 f"{100 * each.least_break_fraction:.3g} to {100 * each.most_break_fraction:.3g}",
             )

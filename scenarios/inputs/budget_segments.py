@@ -5,7 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from scenarios.core.alternatives import one_of
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, TestsPerYear, TrackMiles
 from scenarios.inputs.rules import FEDERAL_RULES, TrackClassInput
@@ -18,18 +20,22 @@ class BudgetSegment(Inputs):
     track_miles: TrackMiles
     annual_mgt: AnnualMgt
     rail_age_mgt: RailAgeMgt | None = optional(
-        "Tonnage that the rail has carried, from which `formation` gives defects"
+        Description("Tonnage that the rail has carried, from which {field:formation} gives defects")
     )
     defects_per_mile_year: Annotated[float, Field(ge=0, le=10_000)] | None = optional(
-        "Detected and service defects together, in place of `rail_age_mgt`"
+        Description("Detected and service defects together, in place of {field:rail_age_mgt}")
     )
     consequence_weight: float = Field(
         1.0, ge=0, le=1e6, description="How much a break here counts; in dollars, it scales the derailments' cost"
     )
     min_tests_per_year: TestsPerYear | None = optional("Fewest tests allowed; else the rule's for its class, else 1")
     track_class: TrackClassInput | None = optional("Class of track, for the federal rule's fewest tests")
-    passenger: bool | None = optional("Whether it has regular passenger trains; goes with `track_class`")
-    hazmat: bool | None = optional("Whether it is a hazardous-materials route; goes with `track_class`")
+    passenger: bool | None = optional(
+        Description("Whether it has regular passenger trains; goes with {field:track_class}")
+    )
+    hazmat: bool | None = optional(
+        Description("Whether it is a hazardous-materials route; goes with {field:track_class}")
+    )
     tests_per_year: TestsPerYear | None = optional("Today's tests a year, to compare with")
 
     @model_validator(mode="after")
@@ -38,7 +44,10 @@ class BudgetSegment(Inputs):
         if self.track_class is None and (self.passenger or self.hazmat):
             raise InputError(
                 "/track_class",
-                '"passenger" and "hazmat" act only through the rule for a class of track. Give "track_class" too.',
+                Message(
+                    "{field:passenger} and {field:hazmat} act only through the rule for a class of track. Give "
+                    "{field:track_class} too."
+                ),
             )
         return self
 

@@ -10,7 +10,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from models.records import TrackClass
 from models.rules.fra213.book import Rules
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError, parse, pointer_to, quoted
+from scenarios.core.messages import Message
 
 _LARGEST = {"never_over_years": 100, "max_interval_months": 1200, "penalty_after_periods": 20}
 _MAY_BE_ZERO = ("start", "least_depth_in", "always_allowed", "over_in", "bars_within_days")
@@ -66,7 +68,9 @@ def _checked(document: dict[str, Any]) -> dict[str, Any]:
 
 
 OwnRules = Annotated[dict[str, Any], AfterValidator(_checked)]
-OWN_RULES = "Your own rule book, in the form of `federal_rules.json`; the federal rules if left out"
+OWN_RULES = Description(
+    "Your own rule book, {api:in the form of `federal_rules.json`}{page:as a file}; the federal rules if left out"
+)
 
 
 def _as_class(value: object) -> object:
@@ -74,7 +78,7 @@ def _as_class(value: object) -> object:
         return int(value)  # type: ignore[call-overload]
     if value == "excepted":
         return value
-    raise ValueError(f'Must be a whole number from 1 to 9, or "excepted", not {quoted(value)}.')
+    raise ValueError(Message("Must be a whole number from 1 to 9, or {choice:excepted}, not {}.", quoted(value)))
 
 
 TrackClassInput = Annotated[

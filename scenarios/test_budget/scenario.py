@@ -11,6 +11,7 @@ from models.planning import budget, knapsack
 from models.planning.knapsack import of_tests, total_harm, with_rounding
 from scenarios.core.declarations import Calculation
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.inputs.budget_segments import BudgetSegment
 from scenarios.inputs.track_year import SOURCE
 from scenarios.test_budget.cautions import limit_warnings, model_warnings
@@ -102,7 +103,7 @@ def work(inputs: BudgetInputs) -> Work:
         memory_bytes=segments * (2000 + 110 * most) + knapsack.most_search_bytes(segments, inputs.max_tests_per_year),
         result_bytes=6000 + sum(400 + 3 * len(segment.segment_id) for segment in inputs.segments),
         pointer="/segments",
-        advice='Give fewer segments, or lower "max_tests_per_year".',
+        advice=Message("Give fewer segments, or lower {field:max_tests_per_year}."),
     )
 
 

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from models.inspection.misses import MissModel
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.planning.knapsack import with_rounding
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.schemas import Inputs, Outputs, Result
 from scenarios.inputs.budget_segments import BudgetSegment
@@ -23,7 +24,10 @@ class _Network(Inputs):
     segments: list[BudgetSegment] = Field(min_length=1, max_length=50_000, description="The network's track")
     budget_test_miles: float = Field(ge=0, le=1e10, description="Miles that the test cars can cover in a year")
     objective: Literal["breaks", "cost"] = Field(
-        "breaks", description="What to make least: expected `breaks`, weighted by consequence, or the year's `cost`"
+        "breaks",
+        description=Description(
+            "What to minimise: expected {choice:breaks}, weighted by consequence, or the year's {choice:cost}"
+        ),
     )
     max_tests_per_year: TestsPerYear = Field(24, description="Most tests that any segment may be given")
     formation: FormationOr2014 = Formation2014()

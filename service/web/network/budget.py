@@ -14,6 +14,7 @@ from scenarios.test_budget.schema import BudgetResult, NetworkYear
 from service.context import Context
 from service.networks.budget import NetworkBudget, budget_for, budgeted, fewest_tests, todays_tests
 from service.networks.plan_reading import PLANS_KEPT
+from service.web.forms.page_text import page_text
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.plan_lists import segment_column
 from service.web.network.visit import Visit
@@ -21,6 +22,11 @@ from service.web.plots import drawn
 from service.web.wording import counted
 
 _KEPT: dict[tuple[str, float, str], BudgetResult] = {}
+# By warning code: where a stored network gets the input that the calculator's warning names.
+_NETWORK_ADVICE = {
+    "tests_at_maximum": " The maximum is one of the network's settings.",
+    "today_unknown": " It takes two recorded tests to tell how often a segment is tested.",
+}
 
 
 class Share(NamedTuple):
@@ -92,11 +98,7 @@ def _headline(result: BudgetResult, shares: Listing) -> str:
 
 
 def _for_a_page(warning: Notice) -> Notice:
-    """Without the names of the API's fields."""
-    message = warning.message.replace('"max_tests_per_year"', "the most that the network's settings allow").replace(
-        '"tests_per_year" is not given, so "today" is null', "there are under two tests, so today's total is unknown"
-    )
-    return warning.model_copy(update={"message": message})
+    return warning.model_copy(update={"message": page_text(warning.message) + _NETWORK_ADVICE.get(warning.code, "")})
 
 
 def _share_list(visit: Visit, result: BudgetResult) -> Listing:

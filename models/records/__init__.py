@@ -1,1 +1,21 @@
-from models.records.columns import *  # noqa: F403
+"""A network's records, held as NumPy arrays. Files and the database both produce them, and the plan reads nothing else.
+
+Each table is declared in one file in `tables`, and `declaration.py` says what such a file holds.
+"""
+
+from models.records.arrays import NO, UNKNOWN, YES, Flags, Rows, Texts, folded
+from models.records.places import Columns, Stretches
+from models.records.registry import TABLES, Records, TableName
+from models.records.tables.actions import Actions
+from models.records.tables.defects import DEFECT_TYPES, Defects, DefectType
+from models.records.tables.relays import Relays
+from models.records.tables.segments import Segments, in_force
+from models.records.tables.tests import Runs
+from models.records.tables.tonnage import Tonnage, tonnage_days
+from models.records.track_classes import TrackClass
+
+__all__ = [
+    "DEFECT_TYPES", "NO", "TABLES", "UNKNOWN", "YES", "Actions", "Columns", "DefectType", "Defects", "Flags", "Records",
+    "Relays", "Rows", "Runs", "Segments", "Stretches", "TableName", "Texts", "Tonnage", "TrackClass", "folded",
+    "in_force", "tonnage_days",
+]  # fmt: skip

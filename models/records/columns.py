@@ -1,182 +1,115 @@
-"""A network's records as columns. Files and the database both produce these, and the plan reads nothing else.
+"""The declaration of one column of a record table, and the columns that several tables share."""
 
-A missing value is "" in text, NaN in a number, NaT in a date and UNKNOWN in a flag. Distances are in miles, with
-`from_mp` <= `to_mp`. A place is a `segment_id`, or a `line` with its `track`; identifiers keep their spelling, and
-are matched without regard to letter case. Rows are free of duplicates, in any order.
-"""
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
 
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, Self, get_args
-
-import numpy as np
-from numpy.typing import NDArray
-
-from models.days import EARLIEST, LATEST, Dates
+from models.days import Dates
 from models.numerics import Floats, Ints
+from models.records import units
+from models.records.arrays import Flags, Texts
+from models.records.spellings import DEFECT, GROSS_TONNAGE, YES_OR_NO, date_headers, squashed
+from models.records.units import Quantity
 
-Texts = NDArray[np.object_]
-Flags = NDArray[np.int8]
-NO, YES, UNKNOWN = 0, 1, -1
+# A "code" must be one of the column's values. An "open_code" that is none of them is kept, in capitals.
+ColumnKind = Literal["identifier", "code", "open_code", "number", "date", "year", "month", "flag"]
 
-TrackClass = Literal["excepted", "1", "2", "3", "4", "5", "6", "7", "8", "9"]
-DefectType = Literal[
-    "compound_fissure",
-    "transverse_fissure",
-    "detail_fracture",
-    "engine_burn_fracture",
-    "defective_weld",
-    "horizontal_split_head",
-    "vertical_split_head",
-    "split_web",
-    "piped_rail",
-    "head_web_separation",
-    "defective_weld_longitudinal",
-    "bolt_hole_crack",
-    "broken_base",
-    "ordinary_break",
-    "damaged_rail",
-    "flattened_rail",
-    "crushed_head",
-]
-DEFECT_TYPES: tuple[str, ...] = get_args(DefectType)
-
-_MISSING: dict[Any, Any] = {
-    Texts: np.array("", dtype=object),
-    Floats: np.array(np.nan),
-    Dates: np.array("NaT", dtype="datetime64[D]"),
-    Flags: np.array(UNKNOWN, dtype=np.int8),
-    Ints: np.array(0),
+ARRAY_TYPES: dict[ColumnKind, Any] = {
+    "identifier": Texts,
+    "code": Texts,
+    "open_code": Texts,
+    "number": Floats,
+    "date": Dates,
+    "year": Ints,
+    "month": Ints,
+    "flag": Flags,
 }
 
 
-@dataclass(frozen=True)
-class Columns:
-    """A table, whose columns are all as long."""
+@dataclass(frozen=True, eq=False)
+class RecordColumn:
+    """One column. It annotates a field of the table's class: `car: Annotated[Texts, RecordColumn(...)]`.
 
-    segment_id: Texts
-    line: Texts
-    track: Texts
+    `headers` is a regular expression for the headers that mean this column, as `squashed` leaves them. The header of a
+    number may add its unit before or after, and a pattern that ends in "|" also accepts the unit alone.
+    """
 
-    @classmethod
-    def of(cls, **given: Any) -> Self:
-        """From some of its columns, with the others missing throughout. A single value fills its column."""
-        if unknown := given.keys() - {column.name for column in fields(cls)}:
-            raise TypeError(f"{cls.__name__} has no column {', '.join(sorted(unknown))}")
-        columns = {
-            column.name: np.asarray(given.get(column.name, _MISSING[column.type]), dtype=_MISSING[column.type].dtype)
-            for column in fields(cls)
-        }
-        rows = max((len(column) for column in columns.values() if column.ndim), default=int(bool(given)))
-        return cls(**{name: np.broadcast_to(column, rows) for name, column in columns.items()})
+    kind: ColumnKind
+    label: str  # on the pages
+    description: str  # in the reference and in the OpenAPI document
+    headers: str
+    vague_headers: str = field(default="", kw_only=True)  # used only if no other header fits the column
+    required: bool = field(default=False, kw_only=True)  # in every file and in every row
+    if_missing: str = field(default="Fill it in.", kw_only=True)  # what to tell the user if a required value is missing
+    quantity: Quantity | None = field(default=None, kw_only=True)  # of a number: its unit, and those converted to it
+    most: float = field(default=0, kw_only=True)  # the largest value of a number; the smallest is 0
+    # The values of a code or flag, as `spelt` gives them, or a function that returns them when they are first needed.
+    spellings: Mapping[str, str] | Callable[[], Mapping[str, str]] | None = field(default=None, kw_only=True)
+    phrase: str = field(default="", kw_only=True)  # in a one-line summary: "{} mph". By default "Label: value"
+    phrase_if_no: str = field(default="", kw_only=True)  # the same, for a flag that is no
+    open_ended: bool = field(default=False, kw_only=True)  # a date in the year 9999 is read as "no end"
+    any_word: bool = field(default=False, kw_only=True)  # "NA" and "none" are names here, and do not mean "empty"
+    as_written: bool = field(default=False, kw_only=True)  # the identifier "1.0" is not shortened to "1"
 
-    def __len__(self) -> int:
-        return len(self.segment_id)
+    @cached_property
+    def codes(self) -> Mapping[str, str]:
+        """Each accepted spelling, with the value that it means. It is empty unless this is a code or a flag."""
+        if self.spellings is None:
+            return YES_OR_NO if self.kind == "flag" else {}
+        return self.spellings() if callable(self.spellings) else self.spellings
 
-    def take(self, rows: NDArray[Any] | slice) -> Self:
-        """The rows that a mask or a list of positions picks."""
-        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+    @property
+    def values(self) -> list[str]:
+        """The values of a code or a flag, in the order in which they were declared."""
+        return list(dict.fromkeys(self.codes.values()))
 
-
-@dataclass(frozen=True)
-class Stretches(Columns):
-    """With no mileposts, the whole of the segment named."""
-
-    from_mp: Floats
-    to_mp: Floats
-
-
-@dataclass(frozen=True)
-class Segments(Stretches):
-    """A segment has a row for each period in which its limits and class held."""
-
-    track_miles: Floats  # needed only without mileposts
-    annual_mgt: Floats
-    rail_age_mgt: Floats
-    rail_age_date: Dates
-    track_class: Texts  # a TrackClass
-    passenger: Flags
-    hazmat: Flags
-    effective_from: Dates
-    effective_to: Dates  # the last day
+    def open_code(self, text: str) -> str:
+        """Our value for this spelling, or else the railroad's own code in capitals."""
+        return self.codes.get(squashed(text), text.upper())
 
 
-@dataclass(frozen=True)
-class Tonnage(Stretches):
-    year: Ints
-    month: Ints  # 0 for the whole year
-    mgt: Floats
+def date_column(description: str, events: str) -> RecordColumn:
+    """The required column `date`. `events` is a pattern for the words that its header may add, such as "test|run"."""
+    headers = f"date|dt|{date_headers(events)}"
+    return RecordColumn("date", "Date", description, headers, vague_headers="datetime|timestamp|day", required=True)
 
 
-@dataclass(frozen=True)
-class Runs(Stretches):
-    """The `tests` table: each row is a stretch that a test car covered on a day."""
-
-    date: Dates
-    valid: Flags  # UNKNOWN counts as valid
-    method: Texts  # stop_and_verify or continuous
-    car: Texts
-    operator: Texts
+def rail_age_column(description: str) -> RecordColumn:
+    """The column `rail_age_mgt`."""
+    headers = f"(rail)?age|(cumulative|accumulated|cum|lifetime)({GROSS_TONNAGE})?"
+    return RecordColumn("number", "Rail age, MGT", description, headers, quantity=units.RAIL_AGE, most=10_000)
 
 
-@dataclass(frozen=True)
-class Defects(Columns):
-    milepost: Floats
-    date: Dates
-    found_by: Texts  # test or service
-    defect_id: Texts
-    type: Texts  # a DefectType, or the railroad's own code in capitals
-    size_pct: Floats
-    length_in: Floats
-    depth_in: Floats
-    breakout: Flags
-    rail: Texts  # left or right
-    repaired_date: Dates
+def rail_column(description: str, spellings: Mapping[str, str]) -> RecordColumn:
+    """The column `rail`, which says which of the two rails is meant."""
+    return RecordColumn(
+        "code", "Rail", description, "rail|railside", vague_headers="side", spellings=spellings, phrase="{} rail"
+    )
 
 
-@dataclass(frozen=True)
-class Actions(Columns):
-    """An action names its defect by `defect_id`, or by place and milepost. Whatever else it gives narrows that."""
-
-    milepost: Floats
-    defect_id: Texts
-    defect_date: Dates
-    date: Dates
-    action: Texts  # slow_order, barred, reinspected, repaired or replaced
-    speed_mph: Floats
-    size_pct: Floats
-    length_in: Floats
+def defect_id_column(description: str, vague_headers: str) -> RecordColumn:
+    """The column `defect_id`. A header such as "Defect Code" is not accepted, because it means the defect's type."""
+    headers = f"{DEFECT}(id|no|nbr|num|number)"
+    return RecordColumn("identifier", "Defect number", description, headers, vague_headers=vague_headers, phrase="{}")
 
 
-@dataclass(frozen=True)
-class Relays(Stretches):
-    date: Dates
-    rail: Texts  # left, right or both; both if missing
-    rail_age_mgt: Floats  # of the rail put in; 0 if missing
-
-
-@dataclass(frozen=True)
-class Records:
-    segments: Segments = field(default_factory=Segments.of)
-    tonnage: Tonnage = field(default_factory=Tonnage.of)
-    tests: Runs = field(default_factory=Runs.of)
-    defects: Defects = field(default_factory=Defects.of)
-    actions: Actions = field(default_factory=Actions.of)
-    relays: Relays = field(default_factory=Relays.of)
-
-
-def folded(texts: Texts) -> Texts:
-    """Identifiers as they are matched."""
-    distinct = {text: text.casefold() for text in set(texts.tolist())}
-    return np.array([distinct[text] for text in texts.tolist()], dtype=object)
-
-
-def in_force(segments: Segments) -> tuple[Dates, Dates]:
-    """Each row's first and last day. A segment's next row ends the one before it, if that has not ended."""
-    first = np.where(np.isnat(segments.effective_from), EARLIEST, segments.effective_from)
-    last = np.where(np.isnat(segments.effective_to), LATEST, segments.effective_to)
-    _, segment = np.unique(folded(segments.segment_id), return_inverse=True)
-    order = np.lexsort((first, segment))
-    earlier, later = order[:-1], order[1:]
-    follows = (segment[earlier] == segment[later]) & (first[earlier] < first[later])
-    last[earlier[follows]] = np.minimum(last[earlier[follows]], first[later[follows]] - 1)
-    return first, last
+DEFECT_SIZE = RecordColumn(
+    "number",
+    "Size, % of head area",
+    "The size of a transverse defect, as a percentage of the rail head's area",
+    f"{DEFECT}?size|(pct|percent)(ha|headarea)",
+    quantity=units.HEAD_AREA,
+    most=100,
+    phrase="{}%HA",
+)
+DEFECT_LENGTH = RecordColumn(
+    "number",
+    "Length, in",
+    "The length of the defect",
+    f"({DEFECT}|crack)?(length|len|lgth)",
+    vague_headers=f"{DEFECT}?size",
+    quantity=units.INCHES,
+    most=1200,
+    phrase="{} in long",
+)

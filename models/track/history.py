@@ -10,7 +10,7 @@ import numpy as np
 
 from models.days import FIRST_DAY, LAST_DAY, days_of, month_ends
 from models.numerics import Ints
-from models.records import DEFECT_TYPES, NO, YES, Records, Stretches, Tonnage
+from models.records import DEFECT_TYPES, NO, YES, Records, Stretches, tonnage_days
 from models.rules.fra213.book import Rules, SearchRule
 from models.track import coverage
 from models.track.coverage import Run, RunDay, Test
@@ -89,7 +89,7 @@ class PlacedNetwork:
 
     def __init__(self, records: Records, as_of: int, policy: HistoryPolicy) -> None:
         self.as_of, self.policy = as_of, policy
-        self.records = records = records_up_to(records, as_of)
+        self.records = records = records.up_to(as_of)
         self.layout = layout = lay_out(records, as_of)
         self.defect_days, self._run_days = days_of(records.defects.date), days_of(records.tests.date)
         self._relay_days = days_of(records.relays.date)
@@ -206,22 +206,6 @@ class PlacedNetwork:
                 Defect(day, index, milepost, service, service and counted, LAST_DAY if relaid is None else relaid)
             )
         return sorted(defects)
-
-
-def tonnage_days(tonnage: Tonnage) -> Ints:
-    """The day from which each row counts: the last of its month or year."""
-    return month_ends(12 * (tonnage.year - 1970) + np.where(tonnage.month == 0, 11, tonnage.month - 1))
-
-
-def records_up_to(records: Records, day: int) -> Records:
-    return Records(
-        segments=records.segments,
-        tonnage=records.tonnage.take(tonnage_days(records.tonnage) <= day),
-        tests=records.tests.take(days_of(records.tests.date) <= day),
-        defects=records.defects.take(days_of(records.defects.date) <= day),
-        actions=records.actions.take(days_of(records.actions.date) <= day),
-        relays=records.relays.take(days_of(records.relays.date) <= day),
-    )
 
 
 def _period_on(periods: list[Period], day: int) -> Period:

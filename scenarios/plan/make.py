@@ -18,7 +18,7 @@ from models.risk.discovery_lag import light_table
 from models.risk.evidence import EvidenceGatherer
 from models.risk.outlook import LEVEL, Outlook, outlook
 from models.risk.recurring_clusters import ClusterGatherer
-from models.track.history import PlacedNetwork, records_up_to
+from models.track.history import PlacedNetwork
 from models.track.proposal import propose_segments
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.growth import growth_warnings
@@ -37,7 +37,7 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
     settings, today = settings or PlanSettings(), day_of(as_of)
     policy, proposed = settings.policy(), not len(records.segments)
     if proposed:
-        records = replace(records, segments=propose_segments(records_up_to(records, today)))
+        records = replace(records, segments=propose_segments(records.up_to(today)))
     network = PlacedNetwork(records, today, policy)
     past_years = backtest.testable_years(network.first_day, today)
     evidence = EvidenceGatherer([*(year_end(year - 1) for year in past_years), today])

@@ -2,17 +2,16 @@
 
 import time
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field
 
+from models.records import TableName
 from scenarios.core.faults import choices_hint, quoted
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs
 from scenarios.plan.settings import PlanSettings
-
-TableName = Literal["segments", "tonnage", "tests", "defects", "actions", "relays"]
 
 
 def _known_zone(name: str) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from models.days import date_of, days_of
 from models.numerics import Ints
 from models.planning.open_defects import DefectLog, number_or_none
-from models.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage
-from models.track.history import PlacedNetwork, tonnage_days
+from models.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage, tonnage_days
+from models.track.history import PlacedNetwork
 from scenarios.core.schemas import Notice
 from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
 from scenarios.plan.segment_schema import SegmentPlan

@@ -8,9 +8,9 @@ from fastapi.responses import JSONResponse
 from pydantic import Field, create_model
 from starlette.convertors import StringConvertor, register_url_convertor
 
+from models.records import TableName
 from scenarios.core.faults import parse
 from scenarios.inputs.quantities import Day
-from scenarios.plan.network_settings import TableName
 from service.access.rules import needs
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Writer, asking, example
 from service.api.requests import JSON, documented_body, json_body, only_query

@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from models.records import Actions, Records
-from models.track.history import records_up_to
 from service.demo.network import SyntheticSegment, as_records, random_segments
 from service.demo.simulation import SimulatedRun, Truth, scheduled_runs
 from service.exports.record_files import write_records
@@ -49,7 +48,7 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
     track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.25)
     track = named[RELAY]
     track.start_age_mgt, track.relay = 450, (span.last - 800, (track.limits[0], round(track.limits[0] + 15, 1)))
-    return _with_open_defects(records_up_to(as_records(rng, segments, span, Truth()), span.last), span.last)
+    return _with_open_defects(as_records(rng, segments, span, Truth()).up_to(span.last), span.last)
 
 
 def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: int) -> None:

@@ -15,8 +15,8 @@ from models.days import day_of
 from models.planning.compliance import Compliance
 from models.planning.due import when_due
 from models.planning.policy import PlanPolicy
-from models.records import Records, Tonnage
-from models.track.history import History, PlacedNetwork, tonnage_days
+from models.records import Records, Tonnage, tonnage_days
+from models.track.history import History, PlacedNetwork
 from scenarios.plan.defect_list import OpenDefects
 from scenarios.plan.segment_entry import segment_entry
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan

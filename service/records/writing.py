@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, Field
 
 from models.records import Segments
-from models.records.clashes import clashes
+from models.records.tables.segments import clashes
 from scenarios.core.faults import InputError, quoted
 from service.networks.errors import ConflictError, network_named
 from service.records.ledger import Decision, Ledger, Offer

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from models.records import Segments, in_force
-from models.records.clashes import clashes
+from models.records.tables.segments import clashes
 from service.records.reading.files import read_files
 from service.records.reading.report import ImportRefusedError
 

@@ -7,8 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from models.records import Records
-from models.track.history import tonnage_days
+from models.records import TABLES, Records
 from scenarios.core.faults import parse
 from scenarios.plan.make import MODEL_VERSION, make_plan
 from scenarios.plan.network_settings import NetworkSettings
@@ -111,7 +110,10 @@ class PlanToSave:
 
 def _data_through(source: Records, as_of: date) -> dict[str, str | None]:
     """The last date that the plan used from each dated table."""
-    dates = {name: table.date for name, table in vars(source).items() if hasattr(table, "date")}
-    dates["tonnage"] = tonnage_days(source.tonnage).astype("datetime64[D]")
+    dates = {
+        name: table.dated.counts_from(source.rows_of(table)).astype("datetime64[D]")
+        for name, table in TABLES.items()
+        if table.dated
+    }
     used = {name: days[days <= np.datetime64(as_of)] for name, days in sorted(dates.items())}
     return {name: str(days.max()) if len(days) else None for name, days in used.items()}

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from models.records.units import DISTANCE
 from service.records.reading.choices import IGNORE, Choices, ColumnChoice, setting
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import Cell
 from service.records.reading.tables import TABLES, Column, squashed
-from service.records.reading.units import DISTANCE
 
 VAGUE, PLAIN, CHOSEN = 1, 2, 3
 MOST_COLUMNS = 1000

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from models.numerics import Mask
 from models.records import NO, UNKNOWN, YES, Columns, Segments
-from models.records.clashes import clashes
+from models.records.tables.segments import clashes
 from service.records.reading.batches import Batch
 from service.records.reading.report import where
 from service.records.reading.tables import TABLES

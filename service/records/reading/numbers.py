@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from models.numerics import Floats
+from models.records.units import DISTANCE, HEAD_AREA, INCHES, TONNAGE, Quantity
 from service.records.reading.choices import setting
 from service.records.reading.report import COLUMNS_OPTION
 from service.records.reading.sheets import Cell
 from service.records.reading.tables import squashed
-from service.records.reading.units import DISTANCE, HEAD_AREA, INCHES, TONNAGE, Quantity
 from service.records.reading.values import CellError, ColumnCells
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d*)?", re.ASCII)

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal
 
-from models.records import Actions, Columns, Defects, Relays, Runs, Segments, Tonnage
-from service.records.reading import codes, units
-from service.records.reading.units import Quantity
+from models.records import Actions, Columns, Defects, Relays, Runs, Segments, Tonnage, units
+from models.records.units import Quantity
+from service.records.reading import codes
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Annotated
 
 from fastapi import Depends, FastAPI, Path, Request, Response
 
+from models.records import TableName
 from scenarios.core.faults import InputError, parse
-from scenarios.plan.network_settings import TableName
 from service.access.rules import needs
 from service.context import Context
 from service.networks.errors import NotStoredError

@@ -1,0 +1,73 @@
+"""The rows of one table, held as one NumPy array for each column.
+
+A missing value is "" in text, NaN in a number, NaT in a date, 0 in a year or month, and UNKNOWN in a yes-or-no flag.
+A table has no duplicate rows, and its rows may be in any order.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Annotated, Any, Self, get_args, get_origin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.days import Dates
+from models.numerics import Floats, Ints, Mask
+
+Texts = NDArray[np.object_]
+Flags = NDArray[np.int8]
+NO, YES, UNKNOWN = 0, 1, -1
+
+Fields = dict[str, Any]  # one record as a JSON object, which leaves out the columns that have no value
+
+_MISSING: dict[Any, NDArray[Any]] = {
+    Texts: np.array("", dtype=object),
+    Floats: np.array(np.nan),
+    Dates: np.array("NaT", dtype="datetime64[D]"),
+    Flags: np.array(UNKNOWN, dtype=np.int8),
+    Ints: np.array(0),
+}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The base of every table's class. Each field of a subclass is a column, and all columns have the same length."""
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Build a table from some of its columns, with the others missing. A single value fills its whole column."""
+        missing = missing_values(cls)
+        if unknown := given.keys() - missing.keys():
+            raise TypeError(f"{cls.__name__} has no column {', '.join(sorted(unknown))}")
+        columns = {name: np.asarray(given.get(name, blank), dtype=blank.dtype) for name, blank in missing.items()}
+        rows = max((len(column) for column in columns.values() if column.ndim), default=int(bool(given)))
+        return cls(**{name: np.broadcast_to(column, rows) for name, column in columns.items()})
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self, rows: NDArray[Any] | slice) -> Self:
+        """The rows that a mask, a slice or an array of positions selects."""
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+
+@cache
+def missing_values(table: type[Rows]) -> dict[str, NDArray[Any]]:
+    """For each column of a table, the value that means "missing", as a scalar array of the column's dtype."""
+    return {
+        column.name: _MISSING[get_args(column.type)[0] if get_origin(column.type) is Annotated else column.type]
+        for column in fields(table)
+    }
+
+
+def is_missing(column: NDArray[Any]) -> Mask:
+    """Which rows of a column have no value."""
+    if column.dtype.kind in "fM":
+        return np.asarray(np.isnan(column))
+    return np.asarray(column == ("" if column.dtype == object else UNKNOWN if column.dtype == np.int8 else 0))
+
+
+def folded(texts: Texts) -> Texts:
+    """Identifiers in the form in which they are compared, which ignores letter case."""
+    distinct = {text: text.casefold() for text in set(texts.tolist())}
+    return np.array([distinct[text] for text in texts.tolist()], dtype=object)

@@ -1,0 +1,81 @@
+"""A record's identity: which rows are the same record, both among the files of one import and in the database.
+
+Keys are stored. If the key of an existing record changed, the next import would store that record a second time. So
+never change a key's columns. To add a column to a key, add a `KeyVariant` for the rows that give the new column.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.numerics import Mask
+from models.records.arrays import Fields, is_missing
+
+_SEPARATOR = "\x1f"  # ASCII's unit separator
+
+
+class KeyVariant(NamedTuple):
+    """The key's columns for the rows that have a value in every one of `when_given`."""
+
+    when_given: tuple[str, ...]
+    columns: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RecordKey:
+    """Two rows are the same record if they agree in the key's columns, ignoring letter case."""
+
+    columns: tuple[str, ...]
+    variants: tuple[KeyVariant, ...] = ()  # the first that fits a row is used in place of `columns`
+    defaults: Mapping[str, str] = field(default_factory=dict)  # what a missing text counts as
+    numbered: bool = False  # equal rows that fit no variant are separate records, numbered in order
+    advice: str = "Keep the correct row."  # for two rows of one file that have the same key and different values
+
+    @property
+    def all_columns(self) -> list[str]:
+        """Every column that is part of some row's key."""
+        return list(dict.fromkeys([*self.columns, *(name for each in self.variants for name in each.columns)]))
+
+    def variant_for(self, fields: Fields) -> KeyVariant | None:
+        """The variant that applies to one record, or None if `columns` does."""
+        for variant in self.variants:
+            if all(map(fields.__contains__, variant.when_given)):
+                return variant
+        return None
+
+    def stored(self, rows: Iterable[Fields], seen: Counter[str] | None = None) -> list[str]:
+        """Each record's key as the database holds it. Pass one `seen` for all the batches of a numbered table."""
+        seen, keys = Counter() if seen is None else seen, []
+        for fields in rows:
+            variant = self.variant_for(fields) if self.variants else None
+            if self.defaults:
+                fields = {**self.defaults, **fields}
+            names = variant.columns if variant else self.columns
+            key = _SEPARATOR.join([str(fields.get(name, "")) for name in names]).casefold()
+            if self.numbered and not variant:
+                seen[key] += 1
+                key += str(seen[key])
+            keys.append(key)
+        return keys
+
+    def rows_using(self, columns: Mapping[str, NDArray[Any]]) -> tuple[dict[str, Mask], Mask]:
+        """`variant_for` on whole arrays: for each column the rows whose key has it, and the rows with no variant."""
+        remaining = np.ones(len(columns[self.columns[0]]), dtype=bool)
+        using = {name: np.zeros_like(remaining) for name in self.all_columns}
+        for variant in self.variants:
+            fits = remaining & ~np.any([is_missing(columns[name]) for name in variant.when_given], axis=0)
+            remaining &= ~fits
+            for name in variant.columns:
+                using[name] |= fits
+        for name in self.columns:
+            using[name] |= remaining
+        return using, remaining
+
+
+def external_key(external_id: str) -> str:
+    """The stored key of a record that the caller identifies by an id of its own."""
+    return f"external{_SEPARATOR}{external_id}"

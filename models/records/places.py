@@ -1,0 +1,101 @@
+"""Where a record is: on a stretch of track, or at one milepost.
+
+A place is a `segment_id`, or a `line` with its `track` and mileposts. Mileposts are in miles, with `from_mp` no higher
+than `to_mp`. Identifiers keep their spelling, and are compared without regard to letter case.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from models.numerics import Floats
+from models.records import units
+from models.records.arrays import Rows, Texts
+from models.records.columns import RecordColumn
+from models.records.spellings import DEFECT, ID
+
+TRACK_COLUMNS = ("segment_id", "line", "track")
+STRETCH_COLUMNS = (*TRACK_COLUMNS, "from_mp", "to_mp")
+POINT_COLUMNS = (*TRACK_COLUMNS, "milepost")
+
+_MP = "(mp|mileposts?|milepoint|mile|post|chainage)"
+_FROM = "(from|start|starting|begin|beginning|beg|bgn|low)"
+_TO = "(to|end|ending|finish|high)"
+
+SEGMENT_ID = RecordColumn(
+    "identifier",
+    "Segment",
+    "The segment that the record is on. It may be left out if the line and mileposts are given",
+    f"(test|track)?(segment|seg){ID}?",
+    vague_headers="segmentname|section(id)?",
+    any_word=True,
+    as_written=True,
+)
+_LINE = RecordColumn(
+    "identifier",
+    "Line",
+    "The line or subdivision along which the mileposts are counted",
+    f"(line|lineseg|linesegment|subdivision|subdiv|sub){ID}?",
+    vague_headers=f"(line|subdivision|subdiv|sub)name|route({ID}|name)?",
+    any_word=True,
+)
+_TRACK = RecordColumn(
+    "identifier",
+    "Track",
+    "Which track of the line, if it has more than one",
+    f"(track|trk)(sdtk)?{ID}?",
+    vague_headers="(track|trk)name|main",
+    any_word=True,
+)
+
+
+def _milepost(label: str, description: str, headers: str, vague_headers: str) -> RecordColumn:
+    return RecordColumn(
+        "number", label, description, headers, vague_headers=vague_headers, quantity=units.DISTANCE, most=500_000
+    )
+
+
+@dataclass(frozen=True)
+class Columns(Rows):
+    """Rows that name a segment, or a line and track."""
+
+    segment_id: Annotated[Texts, SEGMENT_ID]
+    line: Annotated[Texts, _LINE]
+    track: Annotated[Texts, _TRACK]
+
+
+@dataclass(frozen=True)
+class Stretches(Columns):
+    """Rows that each cover a stretch of track. A row with no mileposts covers the whole segment that it names."""
+
+    from_mp: Annotated[
+        Floats, _milepost("From MP", "The milepost at the lower end", f"{_FROM}{_MP}|{_MP}{_FROM}|bmp", _FROM)
+    ]
+    to_mp: Annotated[Floats, _milepost("To MP", "The milepost at the higher end", f"{_TO}{_MP}|{_MP}{_TO}|emp", _TO)]
+
+
+@dataclass(frozen=True)
+class AtMileposts(Columns):
+    """Rows that are each at one milepost. A row with no milepost is somewhere on the segment that it names."""
+
+    milepost: Annotated[
+        Floats, _milepost("Milepost", "The position along the line", f"{DEFECT}?{_MP}", "location|position|")
+    ]
+
+
+@dataclass(frozen=True)
+class PlaceKind:
+    """How the rows of a table give their place."""
+
+    base: type[Columns]  # the class from which the table's class must inherit
+    ends: tuple[str, str]  # the columns of the lower and the higher milepost
+    needs: str  # the headers that give a place, written as in `RecordTable.needs`
+    required: bool = True  # every row must give a place
+    may_have_no_length: bool = True  # a stretch that ends where it starts is kept, with a note
+
+    @property
+    def is_stretch(self) -> bool:
+        return self.base is Stretches
+
+
+STRETCH = PlaceKind(Stretches, ("from_mp", "to_mp"), "segment_id|line+from_mp+to_mp")
+POINT = PlaceKind(AtMileposts, ("milepost", "milepost"), "segment_id|line+milepost")

@@ -1,0 +1,38 @@
+"""How headers and codes are compared, and the parts of header patterns that several tables share.
+
+Headers and codes are compared after `squashed` has removed their case, spaces and punctuation, so every pattern and
+every spelling in a table's declaration is written in that form.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+ID = "(id|no|nbr|num|number|code|cd)"
+DEFECT = "(defect|def|dfct|flaw)"
+GROSS_TONNAGE = "(gross)?(mgt|tonnage|traffic)"
+ANNUAL = "(annual|yearly)"
+TESTED = "test|tested|inspection|inspected|insp|run"
+FOUND = f"{DEFECT}|found|detected|detection|discovered|discovery|failure|{TESTED}"
+
+
+@lru_cache(maxsize=4096)
+def squashed(text: str) -> str:
+    """The text in lower case, without accents, spaces or punctuation. "%" becomes "pct" and "#" becomes "no"."""
+    plain = unicodedata.normalize("NFKD", text[:200]).casefold().replace("%", "pct").replace("#", "no")
+    return re.sub(r"[\W_]", "", plain)
+
+
+def date_headers(events: str) -> str:
+    """A pattern for the date of any of these events, such as "Test Date" or "Date of test" for "test|run"."""
+    return f"({events})(date|dt|on|datetime)|date(of)?({events})"
+
+
+def spelt(synonyms: Mapping[str, str]) -> dict[str, str]:
+    """Turn {our value: its synonyms, separated by spaces} into {each accepted spelling: our value}."""
+    return {word: ours for ours, words in synonyms.items() for word in (squashed(ours), *words.split())}
+
+
+YES_OR_NO = spelt({"yes": "y 1 true t oui ja si wahr vrai", "no": "n 0 false f non nein falsch faux"})
+LEFT_OR_RIGHT = spelt({"left": "l lh leftrail", "right": "r rh rightrail"})

@@ -1,0 +1,96 @@
+"""The `actions` table: the remedial actions that were taken on defects."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+
+from models.days import Dates
+from models.numerics import Floats
+from models.records import units
+from models.records.arrays import Texts
+from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, date_column, defect_id_column
+from models.records.dating import ByDay
+from models.records.declaration import EntryForm, RecordTable, RowsToCheck
+from models.records.keys import RecordKey
+from models.records.places import POINT, POINT_COLUMNS, AtMileposts
+from models.records.spellings import DEFECT, FOUND, date_headers, spelt
+
+_DEFECT_DATE = RecordColumn(
+    "date", "Defect found on", "The day when the defect was found, to tell it from others", date_headers(FOUND)
+)
+_ACTION = RecordColumn(
+    "code",
+    "Action",
+    "What was done",
+    "(remedial)?action(taken|type|code)?|remedy",
+    required=True,
+    spellings=spelt(
+        {
+            "slow_order": "slow slowed slowordered speedrestriction tsr",
+            "barred": "bar bars jointbars jointbarred barsapplied",
+            "reinspected": "reinspect reinspection",
+            "repaired": "repair",
+            "replaced": "replace replacement railreplaced",
+        }
+    ),
+    phrase="{}",
+)
+_SPEED = RecordColumn(
+    "number",
+    "Speed, mph",
+    "The speed limit of a slow order",
+    "(sloworder|max)?speed(limit)?",
+    vague_headers="limit|",
+    quantity=units.SPEED,
+    most=250,
+    phrase="{} mph",
+)
+
+
+@dataclass(frozen=True)
+class Actions(AtMileposts):
+    defect_id: Annotated[Texts, defect_id_column("The number of the defect that was acted on", vague_headers=DEFECT)]
+    defect_date: Annotated[Dates, _DEFECT_DATE]
+    date: Annotated[Dates, date_column("The day of the action", "action|taken|remedial")]
+    action: Annotated[Texts, _ACTION]
+    speed_mph: Annotated[Floats, _SPEED]
+    size_pct: Annotated[Floats, DEFECT_SIZE]
+    length_in: Annotated[Floats, DEFECT_LENGTH]
+
+
+def _check_names_a_defect(rows: RowsToCheck) -> None:
+    columns = rows.columns
+    placed = ((columns["segment_id"] != "") | (columns["line"] != "")) & ~np.isnan(columns["milepost"])
+    unnamed = (columns["defect_id"] == "") & ~placed
+    rows.refuse(unnamed, "No defect is named. Give its defect_id, or its place and milepost.", "defect_id")
+
+
+def _check_values(rows: RowsToCheck) -> None:
+    early = rows.columns["date"] < rows.columns["defect_date"]
+    rows.refuse(early, "The action is dated before the defect was found. Correct one of the dates.", "date")
+
+
+TABLE = RecordTable(
+    name="actions",
+    record_name="action",
+    description="Each row is one remedial action. It names its defect by `defect_id`, or by place and milepost. "
+    "If it gives more than that, the defect must match all of it.",
+    rows=Actions,
+    place=replace(POINT, required=False),
+    dated=ByDay(),
+    key=RecordKey((*POINT_COLUMNS, "defect_id", "defect_date", "date", "action")),
+    file_names="action|remedia|repair",
+    example={"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
+    needs_one_of=("defect_id|segment_id+milepost|line+milepost",),
+    check_key=_check_names_a_defect,
+    check_values=_check_values,
+    names_a_defect=True,
+    listed_first=(*POINT_COLUMNS, "defect_id", "size_pct", "length_in"),
+    form=EntryForm(
+        "A repair or other action",
+        "Save the action",
+        ("action", "date", "speed_mph", "size_pct", "length_in"),
+        defaults={"action": "repaired"},
+    ),
+)

@@ -1,0 +1,150 @@
+"""The `defects` table: the rail defects that were found, by a test or in service."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, get_args
+
+from models.days import Dates
+from models.numerics import Floats
+from models.records import units
+from models.records.arrays import Flags, Texts
+from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, date_column, defect_id_column, rail_column
+from models.records.dating import ByDay
+from models.records.declaration import EntryForm, RecordTable, RowsToCheck
+from models.records.keys import KeyVariant, RecordKey
+from models.records.places import POINT, POINT_COLUMNS, TRACK_COLUMNS, AtMileposts
+from models.records.spellings import DEFECT, FOUND, LEFT_OR_RIGHT, date_headers, spelt
+
+DefectType = Literal[
+    "compound_fissure",
+    "transverse_fissure",
+    "detail_fracture",
+    "engine_burn_fracture",
+    "defective_weld",
+    "horizontal_split_head",
+    "vertical_split_head",
+    "split_web",
+    "piped_rail",
+    "head_web_separation",
+    "defective_weld_longitudinal",
+    "bolt_hole_crack",
+    "broken_base",
+    "ordinary_break",
+    "damaged_rail",
+    "flattened_rail",
+    "crushed_head",
+]
+DEFECT_TYPES: tuple[str, ...] = get_args(DefectType)
+
+_TYPE_CODES = {
+    "compound_fissure": "cf tdc",
+    "transverse_fissure": "tf tdt",
+    "detail_fracture": "df tdd",
+    "engine_burn_fracture": "ebf",
+    "defective_weld": "dw dfw dwf dpw dwp defectivefieldweld defectiveplantweld",
+    "horizontal_split_head": "hsh",
+    "vertical_split_head": "vsh",
+    "split_web": "sw",
+    "piped_rail": "piped",
+    "head_web_separation": "hws headandwebseparation",
+    "bolt_hole_crack": "bhc bhb boltholebreak",
+    "broken_base": "bb",
+}
+_TYPE = RecordColumn(
+    "open_code",
+    "Type",
+    "The type of defect. A code that is not known is kept, in capitals",
+    f"{DEFECT}(type|typ|kind)(code|cd)?|{DEFECT}(code|cd)|type",
+    vague_headers=f"{DEFECT}|kind|code",
+    spellings=spelt(dict.fromkeys(DEFECT_TYPES, "") | _TYPE_CODES),
+    phrase="{}",
+)
+_FOUND_BY = RecordColumn(
+    "code",
+    "Found by",
+    "test for a detected defect, which an internal rail test found. service for a defect found in any other way",
+    "(found|detected|discovered)by|how(found|detected)|detectionmethod",
+    vague_headers="source",
+    spellings=spelt(
+        {
+            "test": "t tested detected detector detectorcar testcar railtest ut ultrasonic",
+            "service": "s sf inservice servicefailure servicedefect servicebreak break broken brokenrail visual",
+        }
+    ),
+    phrase="Found in {lower}",
+)
+_DEPTH = RecordColumn(
+    "number",
+    "Depth, in",
+    "The depth of the defect",
+    f"({DEFECT}|crack)?depth",
+    quantity=units.INCHES,
+    most=12,
+    phrase="{} in deep",
+)
+_BREAKOUT = RecordColumn("flag", "Breakout", "Whether a piece has broken out of the rail head", "(head)?breakout")
+_REPAIRED = RecordColumn(
+    "date",
+    "Repaired on",
+    "The day when the defect was repaired or removed",
+    date_headers("repaired|repair|fixed|removed"),
+    vague_headers="repaired",
+    phrase="Repaired {}",
+)
+
+
+@dataclass(frozen=True)
+class Defects(AtMileposts):
+    date: Annotated[Dates, date_column("The day when the defect was found", FOUND)]
+    found_by: Annotated[Texts, _FOUND_BY]
+    defect_id: Annotated[Texts, defect_id_column("The railroad's own number for the defect", vague_headers="id")]
+    type: Annotated[Texts, _TYPE]
+    size_pct: Annotated[Floats, DEFECT_SIZE]
+    length_in: Annotated[Floats, DEFECT_LENGTH]
+    depth_in: Annotated[Floats, _DEPTH]
+    breakout: Annotated[Flags, _BREAKOUT]
+    rail: Annotated[Texts, rail_column("Which rail the defect is in", LEFT_OR_RIGHT)]
+    repaired_date: Annotated[Dates, _REPAIRED]
+
+
+def _check_values(rows: RowsToCheck) -> None:
+    early = rows.columns["repaired_date"] < rows.columns["date"]
+    rows.refuse(early, "The repair is dated before the defect was found. Correct one of the dates.", "repaired_date")
+
+
+TABLE = RecordTable(
+    name="defects",
+    record_name="defect",
+    description="Each row is one rail defect.",
+    rows=Defects,
+    place=POINT,
+    dated=ByDay(),
+    # A defect that has a number keeps its identity when its milepost or type is corrected. Defects that have none may
+    # be alike in every column, so they are counted.
+    key=RecordKey(
+        (*TRACK_COLUMNS, "date", "milepost", "type", "defect_id"),
+        variants=(
+            KeyVariant(("defect_id", "line"), ("line", "track", "date", "defect_id")),
+            KeyVariant(("defect_id",), (*TRACK_COLUMNS, "date", "defect_id")),
+        ),
+        numbered=True,
+    ),
+    file_names="defect|flaw|break|failure",
+    example={
+        "segment_id": "A",
+        "milepost": 12.4,
+        "date": "2025-06-02",
+        "defect_id": "D-1",
+        "type": "DF",
+        "size_pct": 20,
+    },
+    telltale_columns=("milepost", "defect_id", "found_by", "size_pct"),
+    check_values=_check_values,
+    listed_first=(*POINT_COLUMNS, "defect_id", "size_pct", "length_in"),
+    form=EntryForm(
+        "A defect",
+        "Save the defect",
+        ("date", "milepost", "type", "found_by", "size_pct", "length_in", "depth_in", "breakout", "rail", "defect_id"),
+        required=("type", "found_by"),
+        defaults={"found_by": "test"},
+    ),
+)

@@ -1,0 +1,80 @@
+"""The `tests` table: the runs of the rail test cars."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from models.days import Dates
+from models.records.arrays import Flags, Texts
+from models.records.columns import RecordColumn, date_column
+from models.records.dating import ByDay
+from models.records.declaration import EntryForm, HeaderDoubt, RecordTable
+from models.records.keys import RecordKey
+from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
+from models.records.spellings import ID, TESTED, YES_OR_NO, spelt
+
+_VALID = RecordColumn(
+    "flag",
+    "Valid search",
+    "Whether the run was a valid search for internal defects. If it is not given, the run counts as valid",
+    "(is|test|run)?valid(test|search|run|flag|yn)?|validity",
+    vague_headers="(test|run)?status",
+    # "Pass" and "fail" are not accepted, because they may describe the rail and not the search.
+    spellings=YES_OR_NO | spelt({"yes": "valid ok complete completed", "no": "invalid notvalid void notest nottested"}),
+    phrase="Valid search",
+    phrase_if_no="No valid search",
+)
+_METHOD = RecordColumn(
+    "code",
+    "Method",
+    "Whether the car stopped to verify each indication, or tested continuously",
+    "(test|inspection)?(method|mode)",
+    spellings=spelt({"stop_and_verify": "stopverify sv startstop stopstart", "continuous": "cont ct nonstop"}),
+    phrase="{}",
+)
+_CAR = RecordColumn(
+    "identifier", "Car", "The test car's name or number", f"(test|geo|detector)?(car|vehicle|truck)({ID}|name|nme)?"
+)
+_OPERATOR = RecordColumn(
+    "identifier",
+    "Operator",
+    "The person who operated the test car",
+    f"(chief)?operator({ID}|name)?",
+    vague_headers="inspector|technician",
+)
+
+
+@dataclass(frozen=True)
+class Runs(Stretches):
+    date: Annotated[Dates, date_column("The day of the run", TESTED)]
+    valid: Annotated[Flags, _VALID]
+    method: Annotated[Texts, _METHOD]
+    car: Annotated[Texts, _CAR]
+    operator: Annotated[Texts, _OPERATOR]
+
+
+TABLE = RecordTable(
+    name="tests",
+    record_name="test",
+    description="Each row is a run: a stretch that a test car covered on one day.",
+    rows=Runs,
+    place=STRETCH,
+    dated=ByDay(),
+    key=RecordKey((*STRETCH_COLUMNS, "date")),
+    file_names="(?<!la)test|inspection|(?<![a-z])runs?(?![a-z])",
+    example={"line": "1", "track": "1", "from_mp": 0, "to_mp": 30, "date": "2025-06-02", "method": "stop_and_verify"},
+    header_doubts=(
+        HeaderDoubt(
+            "(is)?(invalid|void|voided|notvalid|notest|nontest|untested)(test|run|flag)?",
+            "This column seems to mark runs that are not valid. Say what its values mean",
+            '{"column": "valid", "values": {"Y": "no", "N": "yes"}}',
+        ),
+    ),
+    cautious_flag="valid",
+    form=EntryForm(
+        "A test",
+        "Save the test",
+        ("date", "from_mp", "to_mp", "valid", "method", "car", "operator"),
+        required=("valid",),
+        defaults={"valid": "yes"},
+    ),
+)

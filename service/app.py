@@ -14,10 +14,11 @@ from service.api.feeds import add_feed_routes
 from service.api.imports import add_import_routes
 from service.api.jobs import add_job_routes
 from service.api.monitoring import add_monitoring
+from service.api.network_jobs import add_network_job_routes
 from service.api.networks import add_network_routes
 from service.api.plans import add_plan_routes
 from service.api.records import add_record_routes
-from service.api.routing import QuickRoute
+from service.api.routing import QuickRoute, refuse_duplicate_routes
 from service.api.simulations import add_simulation_routes
 from service.context import Context
 from service.http.problems import answer_errors_as_problems
@@ -36,7 +37,7 @@ _TAGS = {
     "networks": "A railroad's stored records and settings. Run the PUT first: the other examples use its network",
     "records": "As JSON rows, for maintenance systems",
     "imports": "From files",
-    "plans": "Stored plans, and what to do about them",
+    "plans": "Plans and other jobs that run on a stored network, and the work that a plan lists",
     "feeds": "Addresses of a network's calendar, for programs that cannot send a key",
     "health": "For monitors",
 }
@@ -64,6 +65,7 @@ def create_app(context: Context) -> FastAPI:
     add_network_routes(app, context)
     add_record_routes(app, context)
     add_import_routes(app, context)
+    add_network_job_routes(app, context)
     add_plan_routes(app, context)
     add_feed_routes(app, context)
     allow_other_sites(app, context.settings)
@@ -71,5 +73,6 @@ def create_app(context: Context) -> FastAPI:
 
     serve_document(app)
     add_pages(app, context)
+    refuse_duplicate_routes(app)
     guard_routes(app, context)
     return app

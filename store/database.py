@@ -11,7 +11,7 @@ from sqlalchemy.sql.compiler import SQLCompiler
 
 from store import sqlite
 
-__all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError", "on_postgresql"]
+__all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError", "on_postgresql", "savepoint"]
 
 _WAIT_SECONDS = 10
 _TURN = int.from_bytes(b"railcade")  # names our advisory lock
@@ -94,10 +94,23 @@ def on_postgresql(connection: Connection) -> bool:
 
 
 @contextmanager
+def savepoint(connection: Connection) -> Iterator[None]:
+    """If the block raises, undo only its own writes, and leave the enclosing transaction usable."""
+    with _reporting_outages(), connection.begin_nested():
+        yield
+
+
+@contextmanager
 def _transaction(engine: Engine) -> Iterator[Connection]:
+    with _reporting_outages(), engine.begin() as connection:
+        yield connection
+
+
+@contextmanager
+def _reporting_outages() -> Iterator[None]:
+    """Raise DatabaseUnavailableError for a failure of the database. An error in our own SQL passes unchanged."""
     try:
-        with engine.begin() as connection:
-            yield connection
+        yield
     except exc.TimeoutError as error:
         raise DatabaseUnavailableError("the database is busy") from error
     except exc.DBAPIError as error:

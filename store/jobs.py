@@ -8,14 +8,14 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, or_, select, true, update
 
 from store.database import NOW
-from store.tables import jobs, networks, shards
+from store.tables import jobs, shards
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
 
 
 @dataclass(frozen=True)
-class Job:
+class StoredJob:
     number: int
     id: str
     name: str
@@ -57,7 +57,7 @@ class Viewer(NamedTuple):
     networks: frozenset[str] | None  # None for all
 
 
-_SELECT = select(*(jobs.c[field.name] for field in fields(Job)))
+_SELECT = select(*(jobs.c[field.name] for field in fields(StoredJob)))
 
 
 def add(
@@ -71,7 +71,7 @@ def add(
     idempotency_key: str | None,
     network: str | None = None,
     key_name: str | None = None,
-) -> Job:
+) -> StoredJob:
     row = insert(jobs).values(
         id=str(uuid.uuid4()),
         name=name,
@@ -88,22 +88,22 @@ def add(
         served_at=0,
         created_at=NOW,
     )
-    return Job(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
+    return StoredJob(*connection.execute(row.returning(*_SELECT.selected_columns)).one())
 
 
-def by_id(connection: Connection, job_id: str, viewer: Viewer | None = None) -> Job | None:
+def by_id(connection: Connection, job_id: str, viewer: Viewer | None = None) -> StoredJob | None:
     return _newest(connection, (jobs.c.id == job_id) & or_(*chain(*_seen_by(viewer))))
 
 
-def by_number(connection: Connection, number: int) -> Job | None:
+def by_number(connection: Connection, number: int) -> StoredJob | None:
     return _newest(connection, jobs.c.number == number)
 
 
-def by_idempotency_key(connection: Connection, key: str) -> Job | None:
+def by_idempotency_key(connection: Connection, key: str) -> StoredJob | None:
     return _newest(connection, jobs.c.idempotency_key == key)
 
 
-def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> Job | None:
+def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> StoredJob | None:
     return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*chain(*_seen_by(viewer))))
 
 
@@ -115,7 +115,7 @@ def page(
     before: int | None,
     limit: int,
     viewer: Viewer | None = None,
-) -> list[Job]:
+) -> list[StoredJob]:
     """Newest first. `before` is a job's number."""
     query = _SELECT.order_by(jobs.c.number.desc()).limit(limit)
     if before is not None:
@@ -126,7 +126,7 @@ def page(
     by_key, by_network = _seen_by(viewer)
     queries = [query.where(seen, *(column == value for column, value in wanted)) for seen in by_key]
     queries += [query.where(seen, *(column.concat("") == value for column, value in wanted)) for seen in by_network]
-    found = {row.number: Job(*row) for each in queries for row in connection.execute(each)}
+    found = {row.number: StoredJob(*row) for each in queries for row in connection.execute(each)}
     return [found[number] for number in sorted(found, reverse=True)[:limit]]
 
 
@@ -183,9 +183,6 @@ def end(
     connection: Connection, number: int, status: Status, *, result: str | None = None, error: str | None = None
 ) -> None:
     """A job ends once: one that has ended is left as it is."""
-    if status in ("succeeded", "failed"):  # a network's status tells of its last run even once the job is deleted
-        planned = select(jobs.c.network).where(jobs.c.number == number, jobs.c.status.in_(UNFINISHED))
-        connection.execute(update(networks).where(networks.c.name.in_(planned)).values(last_run_error=error))
     _replace_shards(connection, number, status=status, result=result, error=error, state=None, finished_at=NOW)
 
 
@@ -209,6 +206,6 @@ def _seen_by(viewer: Viewer | None) -> tuple[list[ColumnElement[bool]], list[Col
     return [own], [jobs.c.network == name for name in viewer.networks]
 
 
-def _newest(connection: Connection, condition: ColumnElement[bool]) -> Job | None:
+def _newest(connection: Connection, condition: ColumnElement[bool]) -> StoredJob | None:
     row = connection.execute(_SELECT.where(condition).order_by(jobs.c.number.desc()).limit(1)).first()
-    return None if row is None else Job(*row)
+    return None if row is None else StoredJob(*row)

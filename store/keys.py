@@ -26,14 +26,14 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Feed:
+class StoredFeed:
     id: str
     key_name: str | None
     label: str | None
     created_at: float
 
 
-_FEED = [feeds.c[field.name] for field in fields(Feed)]
+_FEED = [feeds.c[field.name] for field in fields(StoredFeed)]
 _LIVE_KEYS = select(keys.c.name).where(keys.c.revoked_at.is_(None))
 _LIVE_FEED = feeds.c.key_name.is_(None) | feeds.c.key_name.in_(_LIVE_KEYS)
 
@@ -73,17 +73,19 @@ def remove_session(connection: Connection, digest: str) -> None:
     connection.execute(delete(sessions).where(sessions.c.digest == digest))
 
 
-def add_feed(connection: Connection, network: int, *, digest: str, key_name: str | None, label: str | None) -> Feed:
+def add_feed(
+    connection: Connection, network: int, *, digest: str, key_name: str | None, label: str | None
+) -> StoredFeed:
     row = insert(feeds).values(
         id=str(uuid.uuid4()), network=network, digest=digest, key_name=key_name, label=label, created_at=NOW
     )
-    return Feed(*connection.execute(row.returning(*_FEED)).one())
+    return StoredFeed(*connection.execute(row.returning(*_FEED)).one())
 
 
-def feeds_of(connection: Connection, network: int) -> list[Feed]:
+def feeds_of(connection: Connection, network: int) -> list[StoredFeed]:
     """Those in force, oldest first."""
     query = select(*_FEED).where(feeds.c.network == network, _LIVE_FEED).order_by(feeds.c.created_at, feeds.c.id)
-    return [Feed(*row) for row in connection.execute(query)]
+    return [StoredFeed(*row) for row in connection.execute(query)]
 
 
 def network_of_feed(connection: Connection, digest: str) -> str | None:

@@ -11,7 +11,7 @@ from store.tables import plans, work_items
 
 
 @dataclass(frozen=True)
-class StoredPlan:
+class PlanHeader:
     number: int
     id: str
     network: int
@@ -23,7 +23,7 @@ class StoredPlan:
     about: str
 
 
-_SELECT = select(*(plans.c[field.name] for field in fields(StoredPlan)))
+_SELECT = select(*(plans.c[field.name] for field in fields(PlanHeader)))
 
 
 def add(connection: Connection, work: Iterable[tuple[str, str, date | None, str]], **plan: object) -> None:
@@ -37,16 +37,16 @@ def add(connection: Connection, work: Iterable[tuple[str, str, date | None, str]
         connection.execute(insert(work_items), rows)
 
 
-def by_id(connection: Connection, plan_id: str) -> StoredPlan | None:
+def by_id(connection: Connection, plan_id: str) -> PlanHeader | None:
     return next(iter(_newest_first(connection, plans.c.id == plan_id, limit=1)), None)
 
 
-def latest(connection: Connection, network: int, today: date) -> StoredPlan | None:
+def latest(connection: Connection, network: int, today: date) -> PlanHeader | None:
     """The greatest `as_of` that is not after today, and the newest of those."""
     return next(iter(_newest_first(connection, plans.c.network == network, plans.c.as_of <= today, limit=1)), None)
 
 
-def page(connection: Connection, network: int, *, before: StoredPlan | None, limit: int) -> list[StoredPlan]:
+def page(connection: Connection, network: int, *, before: PlanHeader | None, limit: int) -> list[PlanHeader]:
     """By `as_of`, and then by when they were made; the last first."""
     earlier = [tuple_(plans.c.as_of, plans.c.number) < (before.as_of, before.number)] if before else []
     return _newest_first(connection, plans.c.network == network, *earlier, limit=limit)
@@ -85,6 +85,6 @@ def work(
     ]
 
 
-def _newest_first(connection: Connection, *conditions: ColumnElement[bool], limit: int) -> list[StoredPlan]:
+def _newest_first(connection: Connection, *conditions: ColumnElement[bool], limit: int) -> list[PlanHeader]:
     query = _SELECT.where(*conditions).order_by(plans.c.as_of.desc(), plans.c.number.desc()).limit(limit)
-    return [StoredPlan(*row) for row in connection.execute(query)]
+    return [PlanHeader(*row) for row in connection.execute(query)]

@@ -12,7 +12,6 @@ from store import shards
 from store.database import Database, DatabaseUnavailableError
 from workers.celery_app import create_celery
 from workers.consuming import CeleryWorker
-from workers.network_jobs.plan import WHOLE_JOBS
 from workers.runner import Prepare, ShardRunner
 from workers.scheduler import Scheduler
 from workers.sweeper import Sweeper
@@ -41,9 +40,7 @@ class EmbeddedWorkers:
         self._database, self._count, self._shared = database, count, redis_url is not None
         self._stopping = threading.Event()
         alone = not self._shared and isinstance(database.target, Path)
-        self._runner = ShardRunner(
-            database, simulations, lease_seconds, self.wake, self._stopping, prepare, alone, WHOLE_JOBS
-        )
+        self._runner = ShardRunner(database, simulations, lease_seconds, self.wake, self._stopping, prepare, alone)
         self._sweeper = Sweeper(database, lease_seconds)
         celery = create_celery(self._runner.drain, redis_url)
         self._waker = Waker(database, celery, self._most_idle, self._stopping)

@@ -8,7 +8,9 @@ from scenarios.core.faults import InputError, parse
 from scenarios.plan.network_settings import NightlySettings
 from store import networks
 from store.database import Database
-from workers.network_jobs.plan import queue_plan, settings_of
+from workers.network_jobs import plan
+from workers.network_runs import queue_network_job
+from workers.stored_settings import settings_of
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +42,7 @@ def _start_if_due(database: Database, network: networks.StoredNetwork, now: floa
     with database.write() as connection:
         current = networks.by_name(connection, network.name)
         if current and networks.claim_night(connection, current.number, due):
-            queue_plan(connection, current, due)
+            queue_network_job(connection, plan.JOB, current, plan.PlanRequest.model_construct(as_of=due))
 
 
 def _note_failure(database: Database, network: networks.StoredNetwork, reason: str) -> None:

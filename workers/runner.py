@@ -8,29 +8,30 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
 from scenarios.core.faults import InputError, parse
 from store import jobs, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
+from workers.declarations import CannotComputeError
+from workers.failures import fail_job
 from workers.leases import AbandonedError, LeaseKeeper
+from workers.network_runs import run_network_job
+from workers.registry import NETWORK_JOBS
 from workers.submission import as_rows, first_round
 from workers.subprocesses import in_subprocess
 
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.5
+_UNKNOWN_JOB = (
+    'This release has no simulation or network job named "{name}". Install the release that queued the job, '
+    "and submit it again."
+)
 
 Prepare = Callable[[Simulation[Any, Any], Checkpoint], None]  # called before each block, to have its kernels ready
-
-
-class WholeJob(NamedTuple):
-    """A kind of job that is one shard, run in a child process. No versions can mix in it."""
-
-    model_version: str
-    run: Callable[[Database, Lease, str, str], bool]  # given the job's id and inputs; says whether it ended the job
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,11 @@ class ShardRunner:
     stopping: threading.Event = field(default_factory=threading.Event)
     prepare: Prepare = lambda simulation, checkpoint: None
     alone: bool = True  # whether no other process, of any release, runs this database's jobs
-    whole_jobs: Mapping[str, WholeJob] = field(default_factory=dict)
     running: set[Lease] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        if shared := NETWORK_JOBS.keys() & self.simulations.keys():
+            raise TypeError(f'A simulation and a network job are both named "{min(shared)}". Rename one.')
 
     def drain(self) -> None:
         """Runs shards until none is waiting. Waking a worker for nothing is harmless."""
@@ -69,6 +73,8 @@ class ShardRunner:
                 shards.hand_back(connection, lease)
         except DatabaseUnavailableError:
             raise
+        except CannotComputeError as error:
+            self._fail(lease, job, str(error))
         except InputError as error:
             self._fail(lease, job, f"This release no longer accepts the job's inputs. {error}")
         except Exception as error:
@@ -81,16 +87,15 @@ class ShardRunner:
         return True
 
     def _versions(self) -> dict[str, str]:
-        kinds: dict[str, WholeJob | Simulation[Any, Any]] = {**self.whole_jobs, **self.simulations}
-        return {name: kind.model_version for name, kind in kinds.items()}
+        return {name: kinds[name].model_version for kinds in (NETWORK_JOBS, self.simulations) for name in kinds}
 
-    def _run(self, lease: Lease, job: jobs.Job, working: jobs.Working, checkpoint: Checkpoint) -> None:
-        if whole := self.whole_jobs.get(job.name):
-            self._run_in_child(partial(whole.run, self.database, lease, job.id, working.inputs), job, checkpoint)
+    def _run(self, lease: Lease, job: jobs.StoredJob, working: jobs.Working, checkpoint: Checkpoint) -> None:
+        if job.name in NETWORK_JOBS:
+            self._run_network_job(lease, job, working.inputs, checkpoint)
             return
         simulation = self.simulations.get(job.name)
         if simulation is None:
-            self._fail(lease, job, f'This release has no simulation named "{job.name}".')
+            self._fail(lease, job, _UNKNOWN_JOB.format(name=job.name))
             return
         inputs = parse(simulation.inputs, json.loads(working.inputs))
         if job.model_version != simulation.model_version:
@@ -107,9 +112,9 @@ class ShardRunner:
                 time.sleep(_RETRY_SECONDS)
                 checkpoint()
 
-    def _run_in_child(self, run: Callable[[], bool], job: jobs.Job, checkpoint: Checkpoint) -> None:
+    def _run_network_job(self, lease: Lease, job: jobs.StoredJob, inputs_json: str, checkpoint: Checkpoint) -> None:
         try:
-            if in_subprocess(run, checkpoint):
+            if in_subprocess(partial(run_network_job, self.database, lease, job, inputs_json), checkpoint):
                 log_end(job.id, "succeeded")
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT):
@@ -129,7 +134,7 @@ class ShardRunner:
     def _fold(
         self,
         lease: Lease,
-        job: jobs.Job,
+        job: jobs.StoredJob,
         simulation: Simulation[Any, Any],
         inputs: SimulationInputs,
         state: Json,
@@ -178,11 +183,11 @@ class ShardRunner:
                 shards.add(connection, lease.job_number, as_rows(blocks))
         self.on_new_shards()
 
-    def _fail(self, lease: Lease, job: jobs.Job, reason: str) -> None:
+    def _fail(self, lease: Lease, job: jobs.StoredJob, reason: str) -> None:
         with self.database.write_concurrently() as connection:
             if not shards.hold(connection, lease):
                 return
-            jobs.end(connection, lease.job_number, "failed", error=reason)
+            fail_job(connection, job, reason)
         log_end(job.id, "failed")
 
 

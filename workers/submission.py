@@ -32,7 +32,9 @@ def request_digest(simulation: Simulation[Any, Any], inputs: SimulationInputs) -
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
 
 
-def admit(connection: Connection, submitter: Submitter, idempotency_key: str | None, digest: str) -> jobs.Job | None:
+def admit(
+    connection: Connection, submitter: Submitter, idempotency_key: str | None, digest: str
+) -> jobs.StoredJob | None:
     """The job that this request already made, if it is a retry; else None, if there is room for another."""
     earlier = None if idempotency_key is None else jobs.by_idempotency_key(connection, idempotency_key)
     if earlier and earlier.request_digest != digest:
@@ -63,7 +65,7 @@ def submit(
     inputs: SimulationInputs,
     idempotency_key: str | None = None,
     submitter: Submitter = SCHEDULER,
-) -> jobs.Job:
+) -> jobs.StoredJob:
     """Commits the job. It will run even if no worker is ever told of it, because the sweeper finds it."""
     digest = request_digest(simulation, inputs)
     inputs = seeded(inputs)

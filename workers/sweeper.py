@@ -6,6 +6,7 @@ import time
 
 from store import jobs, shards, writes
 from store.database import Database, DatabaseUnavailableError
+from workers.failures import fail_job
 from workers.runner import log_end
 
 log = logging.getLogger(__name__)
@@ -52,5 +53,5 @@ class Sweeper:
                         f"The worker died or stalled {shard.lost_leases} times while running shard {shard.position}. "
                         "Check the service's log and the machine's memory, then submit the job again."
                     )
-                    jobs.end(connection, shard.job_number, "failed", error=reason)
+                    fail_job(connection, job, reason)
                     log_end(job.id, "failed")

@@ -22,7 +22,7 @@ class JobWatcher:
         self._next_position = 0
         self._estimates: BaseModel | None = None
 
-    def look(self) -> tuple[jobs.Job | None, BaseModel | None]:
+    def look(self) -> tuple[jobs.StoredJob | None, BaseModel | None]:
         """The job, unless it was deleted, and the estimates of one that is under way."""
         with self._database.read() as connection:
             job = jobs.by_id(connection, self._job_id)

@@ -10,7 +10,17 @@ from typing import Any, Literal, cast
 
 from railcadence_client.connection import Connection, json_of, path_of
 from railcadence_client.jobs import wait_until_succeeded
-from railcadence_client.shapes import ImportAnswer, Json, PushAnswer, Status, Table, WorkItem, WorkKind, WriteAnswer
+from railcadence_client.shapes import (
+    ImportAnswer,
+    Job,
+    Json,
+    PushAnswer,
+    Status,
+    Table,
+    WorkItem,
+    WorkKind,
+    WriteAnswer,
+)
 
 File = str | os.PathLike[str] | tuple[str, bytes]  # a path, or a name and its content
 
@@ -80,11 +90,28 @@ class Network:
         path = self._path(table, record_id, "void")
         return cast(WriteAnswer, self._connection.post(path, {"reason": reason}, person=person))
 
+    def submit(self, route: str, inputs: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None) -> Job:
+        """Queue a network job, and return at once. `route` is the last part of the job's path, such as "plans"."""
+        return cast(Job, self._connection.post(self._path(route), inputs or {}, idempotency_key))
+
+    def run(
+        self,
+        route: str,
+        inputs: Mapping[str, Any] | None = None,
+        *,
+        idempotency_key: str | None = None,
+        timeout: float | None = None,
+    ) -> Json:
+        """Queue a network job as `submit` does, wait for it, and return its result."""
+        job_id = self.submit(route, inputs, idempotency_key=idempotency_key)["id"]
+        wait_until_succeeded(self._connection, job_id, timeout)
+        return cast(Json, self._connection.get(path_of("jobs", job_id, "result")))
+
     def make_plan(
         self, as_of: date | str | None = None, *, idempotency_key: str | None = None, timeout: float | None = None
     ) -> str:
         """Plans the records as they now stand, by default for today. Waits, and gives the stored plan's id."""
-        job_id: str = self._connection.post(self._path("plans"), {"as_of": as_of}, idempotency_key)["id"]
+        job_id = self.submit("plans", {"as_of": as_of}, idempotency_key=idempotency_key)["id"]
         wait_until_succeeded(self._connection, job_id, timeout)
         return job_id
 

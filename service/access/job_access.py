@@ -1,7 +1,6 @@
 """Jobs, for one caller: the API and the pages submit and find them here, and nowhere else."""
 
 import logging
-from datetime import date
 from typing import Any
 
 from scenarios.core.declarations import Simulation, SimulationInputs
@@ -10,13 +9,16 @@ from service.access.grants import Grant
 from service.context import Context
 from service.networks.errors import NotStoredError, network_named
 from store import jobs
-from workers.network_jobs.plan import queue_plan, settings_of
+from workers.declarations import NetworkJob, RequestT
+from workers.network_jobs import plan
+from workers.network_runs import queue_network_job
+from workers.stored_settings import settings_of
 from workers.submission import Submitter, submit
 
 _log = logging.getLogger(__name__)
 
 
-def find_job(context: Context, grant: Grant, job_id: str) -> jobs.Job:
+def find_job(context: Context, grant: Grant, job_id: str) -> jobs.StoredJob:
     """Another's job is answered as one that does not exist."""
     with context.database.read() as connection:
         job = jobs.by_id(connection, job_id, grant.viewer)
@@ -33,7 +35,7 @@ def list_jobs(
     name: str | None = None,
     before: int | None = None,
     limit: int = 50,
-) -> list[jobs.Job]:
+) -> list[jobs.StoredJob]:
     with context.database.read() as connection:
         return jobs.page(connection, status=status, name=name, before=before, limit=limit, viewer=grant.viewer)
 
@@ -44,22 +46,41 @@ def submit_simulation(
     simulation: Simulation[Any, Any],
     inputs: SimulationInputs,
     idempotency_key: str | None = None,
-) -> jobs.Job:
+) -> jobs.StoredJob:
     job = submit(context.database, simulation, inputs, grant.own(idempotency_key), _submitter(context, grant))
     return _announced(context, job)
 
 
-def submit_plan(
-    context: Context, grant: Grant, network_name: str, as_of: date | None = None, idempotency_key: str | None = None
-) -> jobs.Job:
+def submit_network_job(
+    context: Context,
+    grant: Grant,
+    declared: NetworkJob[RequestT, Any],
+    network_name: str,
+    request: RequestT,
+    idempotency_key: str | None = None,
+) -> jobs.StoredJob:
     grant.require_network(network_name)
     with context.database.read() as connection:
         stored = network_named(connection, network_name)
     settings_of(stored)  # this may run a fracture model, whose curve is then kept, so do it before other writers wait
     with context.database.write() as connection:
         network = network_named(connection, network_name)
-        job = queue_plan(connection, network, as_of, grant.own(idempotency_key), _submitter(context, grant))
+        job = queue_network_job(
+            connection, declared, network, request, grant.own(idempotency_key), _submitter(context, grant)
+        )
     return _announced(context, job)
+
+
+def submit_plan(context: Context, grant: Grant, network_name: str) -> jobs.StoredJob:
+    """Queue a plan for today."""
+    return submit_network_job(context, grant, plan.JOB, network_name, plan.PlanRequest())
+
+
+def cancel_job(context: Context, grant: Grant, job: jobs.StoredJob) -> None:
+    """Cancel a job that `find_job` returned. A job that has already ended is left as it is."""
+    grant.require("run")
+    with context.database.write() as connection:
+        jobs.end(connection, job.number, "cancelled")
 
 
 def _submitter(context: Context, grant: Grant) -> Submitter:
@@ -67,7 +88,7 @@ def _submitter(context: Context, grant: Grant) -> Submitter:
     return Submitter(grant.key_name, context.settings.max_waiting_jobs)
 
 
-def _announced(context: Context, job: jobs.Job) -> jobs.Job:
+def _announced(context: Context, job: jobs.StoredJob) -> jobs.StoredJob:
     _log.info("Accepted a job", extra={"job_id": job.id, "job_name": job.name, "network": job.network})
     context.wake_workers()
     return job

@@ -12,8 +12,8 @@ from store import jobs
 
 class Job(BaseModel):
     id: str
-    name: str = Field(description="The simulation, or `plan`")
-    network: str | None = Field(description="Of a plan")
+    name: str = Field(description="The name of the simulation, or of the network job, such as `plan`")
+    network: str | None = Field(description="The network that a network job runs on; null for a simulation")
     key_name: str | None = Field(description="The key that submitted it; null for a nightly plan, or with no keys")
     status: jobs.Status
     progress: float = Field(ge=0, le=1, description="Share of the work that is done and stored")
@@ -27,7 +27,7 @@ class Job(BaseModel):
     )
 
     @classmethod
-    def of(cls, job: jobs.Job, **more: Any) -> Self:
+    def of(cls, job: jobs.StoredJob, **more: Any) -> Self:
         return cls.model_validate({**vars(job), "progress": round(job.progress, 6), **more})
 
 
@@ -50,5 +50,5 @@ ACCEPTED: dict[int | str, dict[str, Any]] = {
 }
 
 
-def accepted(job: jobs.Job) -> Response:
+def accepted(job: jobs.StoredJob) -> Response:
     return Response(Job.of(job).model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")

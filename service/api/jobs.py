@@ -12,7 +12,6 @@ from fastapi import Depends, FastAPI, HTTPException, Path, Query, Request, Respo
 from fastapi.sse import EventSourceResponse
 
 from scenarios.core.faults import quoted
-from scenarios.plan.schema import Plan
 from scenarios.registry import SIMULATIONS
 from service.access import job_access
 from service.access.grants import Granted
@@ -22,7 +21,9 @@ from service.api.requests import JSON, only_query
 from service.context import Context
 from service.http.paging import Cursor, Limit, paged
 from service.http.problems import documented
-from store import jobs, plans
+from store import jobs
+from workers.network_runs import stored_result
+from workers.registry import NETWORK_JOBS
 from workers.submission import request_digest
 from workers.watching import JobWatcher
 
@@ -49,7 +50,7 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         for simulation in SIMULATIONS.values()
     ]
 
-    def find(grant: Granted, id: JobId) -> jobs.Job:
+    def find(grant: Granted, id: JobId) -> jobs.StoredJob:
         if id != EXAMPLE_ID:
             return job_access.find_job(context, grant, id)
         with database.read() as connection:
@@ -59,8 +60,8 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         return job
 
     async def waited_for(
-        request: Request, grant: Granted, job: Annotated[jobs.Job, Depends(find)], wait: Wait = 0
-    ) -> jobs.Job:
+        request: Request, grant: Granted, job: Annotated[jobs.StoredJob, Depends(find)], wait: Wait = 0
+    ) -> jobs.StoredJob:
         deadline, pause = time.monotonic() + wait, _FIRST_POLL_SECONDS
         while not job.ended and time.monotonic() < deadline:
             if context.stopping.is_set() or await request.is_disconnected():
@@ -81,7 +82,7 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
     def list_jobs(
         grant: Granted,
         status: jobs.Status | None = None,
-        name: Annotated[str | None, Query(max_length=100, description="A simulation's name, or `plan`")] = None,
+        name: Annotated[str | None, Query(max_length=100, description="Only jobs with this `name`")] = None,
         limit: Limit = 50,
         cursor: Cursor = None,
     ) -> JobPage:
@@ -91,20 +92,22 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         return JobPage(jobs=[Job.of(job) for job in found], next_cursor=more)
 
     @app.get("/v1/jobs/{id}", tags=["jobs"], responses=errors, dependencies=[Depends(only_query("wait"))])
-    async def get_job(job: Annotated[jobs.Job, Depends(waited_for)]) -> Job:
+    async def get_job(job: Annotated[jobs.StoredJob, Depends(waited_for)]) -> Job:
         return Job.of(job)
 
     @app.get(
         "/v1/jobs/{id}/result",
         tags=["jobs"],
-        response_model=reduce(operator.or_, (simulation.result for simulation in SIMULATIONS.values()), Plan),
+        response_model=reduce(
+            operator.or_, (kinds[name].result for kinds in (NETWORK_JOBS, SIMULATIONS) for name in kinds)
+        ),
         responses=errors | documented(409),
         dependencies=[Depends(only_query("wait"))],
     )
-    def get_result(grant: Granted, job: Annotated[jobs.Job, Depends(waited_for)]) -> Response:
+    def get_result(grant: Granted, job: Annotated[jobs.StoredJob, Depends(waited_for)]) -> Response:
         """The result as it was stored, byte for byte."""
         with database.read() as connection:
-            result = jobs.result(connection, job.number) or plans.text(connection, job.id, "result")
+            result = stored_result(connection, job)
         if result is not None:
             return Response(result, media_type=JSON)
         job = find(grant, job.id)
@@ -115,7 +118,7 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         raise HTTPException(409, f"The job has no result yet: it is {job.progress:.0%} done. Add ?wait=30 to wait.")
 
     @app.get("/v1/jobs/{id}/events", tags=["jobs"], response_class=EventSourceResponse, responses=errors)
-    async def watch_job(found: Annotated[jobs.Job, Depends(find)]) -> AsyncIterator[JobEvent]:
+    async def watch_job(found: Annotated[jobs.StoredJob, Depends(find)]) -> AsyncIterator[JobEvent]:
         """Server-sent events: the job and its estimates so far, whenever they change, until it ends."""
         watcher, last = JobWatcher(database, SIMULATIONS, found.id), None
         while not context.stopping.is_set():
@@ -132,15 +135,14 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
 
     @app.post("/v1/jobs/{id}/cancel", tags=["jobs"], responses=errors)
     @needs("run")
-    def cancel_job(grant: Granted, job: Annotated[jobs.Job, Depends(find)]) -> Job:
+    def cancel_job(grant: Granted, job: Annotated[jobs.StoredJob, Depends(find)]) -> Job:
         """Frees its workers within two seconds. A job that has already ended is left, and shown, as it is."""
-        with database.write() as connection:
-            jobs.end(connection, job.number, "cancelled")
+        job_access.cancel_job(context, grant, job)
         return Job.of(find(grant, job.id))
 
     @app.delete("/v1/jobs/{id}", tags=["jobs"], status_code=204, responses=errors)
     @needs("run")
-    def delete_job(job: Annotated[jobs.Job, Depends(find)]) -> None:
+    def delete_job(job: Annotated[jobs.StoredJob, Depends(find)]) -> None:
         """Removes the job with its result and its idempotency key, stopping it first if need be."""
         with database.write() as connection:
             jobs.remove(connection, job.number)

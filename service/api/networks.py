@@ -20,7 +20,7 @@ from service.records.writing import Caller
 from service.timestamps import Timestamp
 from store import networks
 from store.keys import NETWORK_NAME
-from workers.network_jobs.plan import settings_of
+from workers.stored_settings import settings_of
 
 NETWORK = "/v1/networks/{name}"
 READ_ERRORS = documented(404, 422, 503)

@@ -8,22 +8,17 @@ from fastapi import Depends, FastAPI, Path, Query, Response
 from pydantic import BaseModel, Field
 
 from scenarios.core.faults import parse
-from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day
 from scenarios.plan.schema import Plan
 from scenarios.plan.work import WorkItem, WorkKind
 from scenarios.test_budget.schema import BudgetResult
-from service.access.grants import Granted
-from service.access.job_access import submit_plan
 from service.access.rules import needs
-from service.api.job_views import ACCEPTED, Job, accepted
 from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, example
-from service.api.requests import JSON, IdempotencyKey, documented_body, json_body, only_query
+from service.api.requests import JSON, documented_body, json_body, only_query
 from service.context import Context
 from service.exports.plan_formats import MEDIA_TYPES, Format, export_stored
 from service.http.attachments import attached
 from service.http.paging import Limit, NextCursor, paged
-from service.http.problems import documented
 from service.networks.budget import NetworkBudget, budget_for
 from service.networks.errors import network_named
 from service.networks.status import (
@@ -52,10 +47,6 @@ PlanId = Annotated[
 ]
 
 
-class PlanRequest(Inputs):
-    as_of: Day | None = optional("The plan's date; by default, today in the network's time zone")
-
-
 class StoredPlan(Plan):
     id: str
     created_at: str
@@ -80,20 +71,6 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
     def get(path: str, *query: str, **more: Any) -> Callable[[Route], Route]:
         more.setdefault("responses", READ_ERRORS)
         return app.get(NETWORK + path, tags=["plans"], dependencies=[Depends(only_query(*query))], **more)
-
-    @app.post(
-        f"{NETWORK}/plans",
-        tags=["plans"],
-        status_code=202,
-        response_model=Job,
-        responses=ACCEPTED | WRITE_ERRORS | documented(429),
-        openapi_extra=documented_body(PlanRequest.model_json_schema(), {}),
-        dependencies=[Depends(only_query())],
-    )
-    @needs("run")
-    def make_a_plan(name: Name, grant: Granted, given: Annotated[Any, body], key: IdempotencyKey = None) -> Response:
-        """Queues a job on the records as they now stand. The stored plan takes the job's id."""
-        return accepted(submit_plan(context, grant, name, parse(PlanRequest, given).as_of, key))
 
     @get("/plans", "limit", "cursor")
     def list_plans(

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from anyio import to_thread
 from fastapi import Header, HTTPException, Request
+from pydantic import BaseModel
 
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
 from scenarios.core.limits import Limits
@@ -55,6 +56,23 @@ def documented_body(schema: dict[str, Any], example: object) -> dict[str, Any]:
 def reference_to(model: type) -> dict[str, Any]:
     """An input model is among the components because its result holds it, as `inputs`."""
     return {"$ref": f"#/components/schemas/{model.__name__}"}
+
+
+def inline_schema(model: type[BaseModel]) -> dict[str, Any]:
+    """The schema of a model that is not among the OpenAPI components, with its nested models written out in place."""
+    schema = model.model_json_schema()
+    definitions = schema.pop("$defs", {})
+
+    def expanded(part: Any) -> Any:
+        if isinstance(part, list):
+            return [expanded(each) for each in part]
+        if not isinstance(part, dict):
+            return part
+        # A discriminator points into $defs too. It is only a hint, so it can be dropped.
+        own = {key: expanded(value) for key, value in part.items() if key not in ("$ref", "discriminator")}
+        return expanded(definitions[part["$ref"].rpartition("/")[2]]) | own if "$ref" in part else own
+
+    return dict(expanded(schema))
 
 
 def only_query(*known: str) -> Callable[[Request], Awaitable[None]]:

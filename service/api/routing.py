@@ -1,5 +1,6 @@
 """Routing that costs less for each request than FastAPI's own."""
 
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from functools import cached_property, partial
 from typing import Any
@@ -20,6 +21,17 @@ class QuickRoute(APIRoute):
     def matches(self, scope: Scope) -> tuple[Match, Scope]:
         """Routes are tried in turn, and most can be ruled out without their pattern."""
         return super().matches(scope) if scope["path"].endswith(self._ending) else (Match.NONE, {})
+
+
+def refuse_duplicate_routes(app: FastAPI) -> None:
+    """Raise if two routes have the same method and path, since the second would silently never be reached.
+
+    Record tables and network jobs each name their own routes, so two of them could choose the same one.
+    """
+    routes = (route for route in app.routes if isinstance(route, APIRoute))
+    counts = Counter(f"{method} {route.path}" for route in routes for method in route.methods or ())
+    if repeated := [address for address, count in counts.items() if count > 1]:
+        raise TypeError(f"More than one route is declared for {', '.join(repeated)}. Give each its own path.")
 
 
 def call_directly(app: FastAPI, endpoints: list[Endpoint]) -> None:

@@ -1,14 +1,18 @@
 """`railcadence validate` and `railcadence reference`."""
 
+from typing import Any
+
 from rich.console import Console
 
-from scenarios.core.declarations import Table
+from scenarios.core.declarations import Scenario, Table
 from scenarios.registry import SCENARIOS, no_such_scenario
 from scenarios.validation.report import BASES, FIELD, Report
 from service.cli.display import plain_console, show_table
 from service.cli.setup import stop
 from service.manual.reference import reference_page
 from service.manual.validation import recompute, validation_page
+from workers.declarations import AnyNetworkJob
+from workers.registry import NETWORK_JOBS
 
 
 def validate(*, as_json: bool, as_markdown: bool) -> int:
@@ -43,7 +47,8 @@ def _show(report: Report) -> None:
 
 
 def print_reference(names: list[str]) -> None:
+    known: dict[str, Scenario[Any, Any] | AnyNetworkJob] = {**SCENARIOS, **NETWORK_JOBS}
     for name in names:
-        if name not in SCENARIOS:
+        if name not in known:
             stop(no_such_scenario(name))
-    print(reference_page([SCENARIOS[name] for name in dict.fromkeys(names) or SCENARIOS]))
+    print(reference_page([known[name] for name in dict.fromkeys(names) or known]))

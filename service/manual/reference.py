@@ -8,19 +8,21 @@ from pydantic.json_schema import models_json_schema
 
 from scenarios.core.declarations import Scenario, Table
 from service.manual.markdown import anchor, table
+from workers.declarations import AnyNetworkJob, NetworkJob
 
 Schema = dict[str, Any]
+Described = Scenario[Any, Any] | AnyNetworkJob
 
 _LONGEST_DEFAULT = 70
 _IN_EVERY_RESULT = ("inputs", "warnings", "model_version")
 _OPENING = """# Reference
 
-Every calculation and simulation, from the registry, as `make docs` writes it. `railcadence reference NAME` prints one.
-Each result also has `inputs`, `warnings` and `model_version`: see the [API's conventions](api.md). The routes for jobs
-and networks are at `/docs` of a running service."""
+Every calculation, simulation and network job, as `make docs` writes it. `railcadence reference NAME` prints one.
+The tables leave out a result's `inputs`, `warnings` and `model_version`: see the [API's conventions](api.md). The other
+routes for jobs and networks are at `/docs` of a running service."""
 
 
-def reference_page(scenarios: Sequence[Scenario[Any, Any]]) -> str:
+def reference_page(scenarios: Sequence[Described]) -> str:
     ordered = sorted(scenarios, key=lambda scenario: (scenario.kind, scenario.name))
     index = [(f"[`{each.name}`]({anchor(each.name)})", each.kind, each.summary) for each in ordered]
     inputs, results = _Objects(ordered, "validation"), _Objects(ordered, "serialization")
@@ -38,10 +40,11 @@ def reference_page(scenarios: Sequence[Scenario[Any, Any]]) -> str:
     )
 
 
-def _section(scenario: Scenario[Any, Any], inputs: "_Objects", results: "_Objects") -> Iterator[str]:
+def _section(scenario: Described, inputs: "_Objects", results: "_Objects") -> Iterator[str]:
     yield f"## {scenario.name}"
     yield f"{scenario.summary}. Source: {scenario.source}. Model version {scenario.model_version}."
-    yield f"`POST /v1/{scenario.kind}s/{scenario.name}`, for example with `{json.dumps(scenario.example)}`"
+    path = scenario.path if isinstance(scenario, NetworkJob) else f"/v1/{scenario.kind}s/{scenario.name}"
+    yield f"`POST {path}`, for example with `{json.dumps(scenario.example)}`"
     yield inputs.fields(inputs.of(scenario))
     yield results.fields(results.of(scenario), leaving_out=_IN_EVERY_RESULT)
 
@@ -49,16 +52,16 @@ def _section(scenario: Scenario[Any, Any], inputs: "_Objects", results: "_Object
 class _Objects:
     """The schemas of the requests, or of the results. It keeps those that its tables have linked to."""
 
-    def __init__(self, scenarios: Sequence[Scenario[Any, Any]], mode: Literal["validation", "serialization"]) -> None:
+    def __init__(self, scenarios: Sequence[Described], mode: Literal["validation", "serialization"]) -> None:
         self._mode, self._requests = mode, mode == "validation"
         self._roots, whole = models_json_schema([(self._model(each), mode) for each in scenarios])
         self._defined: dict[str, Schema] = whole["$defs"]
         self._linked: set[str] = set()
 
-    def _model(self, scenario: Scenario[Any, Any]) -> Any:
+    def _model(self, scenario: Described) -> Any:
         return scenario.inputs if self._requests else scenario.result
 
-    def of(self, scenario: Scenario[Any, Any]) -> Schema:
+    def of(self, scenario: Described) -> Schema:
         return self._defined[_name(self._roots[self._model(scenario), self._mode])]
 
     def fields(self, model: Schema, leaving_out: Sequence[str] = ()) -> str:

@@ -86,18 +86,18 @@ class PlanReading:
 
 
 @lru_cache(PLANS_KEPT)
-def read_plan(database: Database, plan: plans.StoredPlan) -> PlanReading:
+def read_plan(database: Database, plan: plans.PlanHeader) -> PlanReading:
     with database.read() as connection:
         return PlanReading(plans.text(connection, plan.id, "result") or "")
 
 
-def plan_the_night_before(connection: Connection, plan: plans.StoredPlan) -> plans.StoredPlan | None:
+def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
     """The last of an earlier day, however often this day was planned; failing that, the one before."""
     earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
     return earlier_day or next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
 
 
 @lru_cache(PLANS_KEPT)
-def read_changes(database: Database, before: plans.StoredPlan, after: plans.StoredPlan) -> Changes:
+def read_changes(database: Database, before: plans.PlanHeader, after: plans.PlanHeader) -> Changes:
     with database.read() as connection:
         return changes_between(stored_snapshot(connection, before), stored_snapshot(connection, after))

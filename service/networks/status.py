@@ -13,7 +13,7 @@ from service.networks.errors import NotStoredError
 from service.timestamps import Timestamp
 from store import networks, plans
 from store.database import Connection
-from workers.network_jobs.plan import settings_of
+from workers.stored_settings import settings_of
 
 LATEST = "latest"
 _DAY_SECONDS = 86_400
@@ -31,7 +31,7 @@ class PlanSummary(BaseModel):
     in_breach: int = Field(description="Segments")
 
     @classmethod
-    def of(cls, plan: plans.StoredPlan) -> Self:
+    def of(cls, plan: plans.PlanHeader) -> Self:
         return cls.model_validate(vars(plan) | json.loads(plan.about))
 
 
@@ -56,7 +56,7 @@ class PlanChanges(Changes):
     since: str | None = Field(description="The plan compared with; null if there is none, and then all is new")
 
 
-def plan_named(connection: Connection, network: networks.StoredNetwork, plan_id: str) -> plans.StoredPlan:
+def plan_named(connection: Connection, network: networks.StoredNetwork, plan_id: str) -> plans.PlanHeader:
     today = settings_of(network).today()
     plan = plans.latest(connection, network.number, today) if plan_id == LATEST else plans.by_id(connection, plan_id)
     if plan is None or plan.network != network.number:
@@ -100,7 +100,7 @@ def status_of(connection: Connection, network: networks.StoredNetwork) -> Networ
     )
 
 
-def stored_snapshot(connection: Connection, plan: plans.StoredPlan) -> PlanSnapshot:
+def stored_snapshot(connection: Connection, plan: plans.PlanHeader) -> PlanSnapshot:
     return PlanSnapshot.model_validate_json(plans.text(connection, plan.id, "standing") or "")
 
 

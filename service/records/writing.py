@@ -18,7 +18,7 @@ from store import networks, records, writes
 from store.database import Connection, Database, DatabaseUnavailableError
 from store.record_fields import Fields, as_columns
 from store.records import Revision
-from workers.network_jobs.plan import settings_of
+from workers.stored_settings import settings_of
 from workers.submission import KeyReusedError
 
 BATCH_ROWS = 5000  # in one transaction

@@ -16,13 +16,15 @@ from service.context import Context
 from service.settings import Settings
 from tests.access.keyed import SIMULATION, bearer, session_of
 from tests.live_server import eventually
+from workers.registry import NETWORK_JOBS
 
+JOB_ROUTES = "|".join(declared.route for declared in NETWORK_JOBS.values())
 SCOPES = ["read", "run", "write", "admin"]
 PUBLIC = r"/(healthz|readyz|docs|docs/oauth2-redirect|openapi\.json|sign-in|sign-out|static[/-].*)"
 # A GET needs `read`. Any other method needs `write`, unless it is here.
 CHANGES_NO_RECORDS = {
     "read": r"/v1/calculations/.*|/v1/networks/\{name\}/test-budget|/calculators/\{name\}|/results/(compare|download)",
-    "run": r"/v1/simulations/.*|(/v1)?/jobs/.*|(/v1)?/networks/\{name\}/(plans|feeds.*)",
+    "run": rf"/v1/simulations/.*|(/v1)?/jobs/.*|(/v1)?/networks/\{{name\}}/({JOB_ROUTES}|feeds.*)",
 }
 # Queries that pages read without declaring them.
 UNDECLARED = ["plan", "job", "of", "beside", "network"]

@@ -16,7 +16,6 @@ from store.database import Database
 from tests.service.stored import Network
 from tests.store.released.make import EXPORTS, send_keyed_requests
 from tests.store.released.opening import ANSWERS, RESULTS_TO_COME, released_database
-from workers.network_jobs.plan import WHOLE_JOBS
 from workers.runner import ShardRunner
 from workers.sweeper import Sweeper
 
@@ -59,7 +58,7 @@ def test_all_that_the_release_stored_is_there_and_its_unfinished_jobs_finish(ope
     assert [table.keys() & {"added", "corrected"} for table in again] == [set()] * len(EXPORTS)
 
     Sweeper(opened, 30).free_all()
-    ShardRunner(opened, SIMULATIONS, 30, whole_jobs=WHOLE_JOBS).drain()
+    ShardRunner(opened, SIMULATIONS, 30).drain()
     for address, text in RESULTS_TO_COME.items():
         job = client.get(address).json()
         assert job["status"] == "succeeded"

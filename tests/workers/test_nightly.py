@@ -12,7 +12,8 @@ import pytest
 from scenarios.plan.network_settings import NetworkSettings
 from store import jobs, networks, plans
 from store.database import Database
-from workers.network_jobs.plan import WHOLE_JOBS, queue_plan
+from workers.network_jobs.plan import JOB, PlanRequest
+from workers.network_runs import queue_network_job
 from workers.nightly import start_nightly_plans
 from workers.runner import ShardRunner
 from workers.subprocesses import SubprocessDiedError, in_subprocess
@@ -78,9 +79,9 @@ def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
 
     def run(spoil):
         with database.write() as connection:
-            job = queue_plan(connection, network, date(2025, 1, 1))
+            job = queue_network_job(connection, JOB, network, PlanRequest(as_of=date(2025, 1, 1)))
             connection.exec_driver_sql(f"UPDATE jobs SET inputs = replace(inputs, '2025-01-01', '{spoil}')")
-        ShardRunner(database, {}, 30, whole_jobs=WHOLE_JOBS).drain()
+        ShardRunner(database, {}, 30).drain()
         with database.read() as connection:
             return networks.by_name(connection, "line").last_run_error, plans.by_id(connection, job.id)
 

@@ -1,1 +1,1 @@
-"""Jobs that run on a stored network, one module each."""
+"""Jobs that run on a stored network. Each module defines `JOB`, a `workers.declarations.NetworkJob`."""

@@ -1,6 +1,9 @@
-"""A network's plan as a job: one shard that loads the records, plans and saves."""
+"""The job that makes a network's test plan.
 
-import hashlib
+A plan is stored in tables of its own, under its job's id, and outlives the job. The network also remembers why its
+last plan job failed, and counts as stale until another succeeds.
+"""
+
 import json
 import time
 from datetime import date
@@ -8,78 +11,17 @@ from datetime import date
 import numpy as np
 
 from models.records import TABLES, Records
-from scenarios.core.faults import parse
 from scenarios.plan.make import MODEL_VERSION, make_plan
-from scenarios.plan.network_settings import NetworkSettings
 from scenarios.plan.schema import Plan
-from scenarios.plan.settings import PlanSettings
 from scenarios.plan.snapshot import snapshot_of
 from scenarios.plan.work import work_list
-from store import jobs, networks, plans, records, shards
-from store.database import Connection, Database
-from workers.runner import WholeJob
-from workers.submission import SCHEDULER, Submitter, admit
-
-PLAN = "plan"
+from store import networks, plans
+from store.database import Connection
+from workers.declarations import JobInputs, NetworkJob, NetworkJobRequest, SaveResult
 
 
-def settings_of(network: networks.StoredNetwork) -> NetworkSettings:
-    return parse(NetworkSettings, json.loads(network.settings))
-
-
-def queue_plan(
-    connection: Connection,
-    network: networks.StoredNetwork,
-    as_of: date | None,
-    idempotency_key: str | None = None,
-    submitter: Submitter = SCHEDULER,
-) -> jobs.Job:
-    """The job keeps the settings and the records' revision, so that whatever is written later does not reach it."""
-    digest = hashlib.sha256(f"{PLAN} {network.number} {as_of}".encode()).hexdigest()
-    if earlier := admit(connection, submitter, idempotency_key, digest):
-        return earlier
-    settings = settings_of(network)
-    inputs = {
-        "network": network.number,
-        "revision": network.revision,
-        "as_of": str(as_of or settings.today()),
-        "settings": settings.of_the_plan().model_dump(mode="json"),
-        "nightly": submitter is SCHEDULER,
-    }
-    job = jobs.add(
-        connection,
-        name=PLAN,
-        network=network.name,
-        model_version=MODEL_VERSION,
-        inputs=json.dumps(inputs),
-        estimated_seconds=1,
-        request_digest=digest,
-        idempotency_key=idempotency_key,
-        key_name=submitter.key_name,
-    )
-    shards.add(connection, job.number, [("null", 1)])
-    return job
-
-
-def run_plan(database: Database, lease: shards.Lease, job_id: str, inputs_json: str) -> bool:
-    """For a child process. The plan takes its job's id. False if the lease was lost, and nothing stored."""
-    inputs = json.loads(inputs_json)
-    with database.read() as connection:
-        loaded = records.load(connection, inputs["network"], inputs["revision"])
-    plan = make_plan(loaded, date.fromisoformat(inputs["as_of"]), parse(PlanSettings, inputs["settings"]))
-    save = PlanToSave(plan, loaded)
-    with database.write() as connection:
-        if not shards.hold(connection, lease):
-            return False
-        save.under(connection, job_id, inputs["network"], inputs["revision"])
-        if inputs.get("nightly"):
-            networks.change(connection, inputs["network"], nightly_planned_at=time.time())
-        jobs.note_version(connection, lease.job_number, MODEL_VERSION)
-        jobs.end(connection, lease.job_number, "succeeded")
-    return True
-
-
-WHOLE_JOBS = {PLAN: WholeJob(MODEL_VERSION, run_plan)}
+class PlanRequest(NetworkJobRequest):
+    pass
 
 
 class PlanToSave:
@@ -117,3 +59,45 @@ def _data_through(source: Records, as_of: date) -> dict[str, str | None]:
     }
     used = {name: days[days <= np.datetime64(as_of)] for name, days in sorted(dates.items())}
     return {name: str(days.max()) if len(days) else None for name, days in used.items()}
+
+
+def _compute(inputs: JobInputs[PlanRequest]) -> Plan:
+    return make_plan(inputs.records, inputs.as_of, inputs.settings)
+
+
+def _store_plan(inputs: JobInputs[PlanRequest], plan: Plan) -> SaveResult:
+    serialised = PlanToSave(plan, inputs.records)
+
+    def save(connection: Connection) -> None:
+        serialised.under(connection, inputs.job_id, inputs.network_number, inputs.records_revision)
+        networks.change(connection, inputs.network_number, last_run_error=None)
+        if inputs.nightly:
+            networks.change(connection, inputs.network_number, nightly_planned_at=time.time())
+
+    return save
+
+
+def _store_error(connection: Connection, network_number: int, error: str) -> None:
+    networks.change(connection, network_number, last_run_error=error)
+
+
+def _read_plan(connection: Connection, job_id: str) -> str | None:
+    return plans.text(connection, job_id, "result")
+
+
+JOB = NetworkJob(
+    name="plan",
+    title="Plan",
+    summary="Make the network's test plan, and store it under the job's id",
+    source="49 CFR 213.113, 213.237 and 213.339, or the network's own rules",
+    model_version=MODEL_VERSION,
+    route="plans",
+    operation_id="make_a_plan",
+    inputs=PlanRequest,
+    result=Plan,
+    compute=_compute,
+    result_page="/networks/{network}/report?plan={job_id}",
+    on_success=_store_plan,
+    on_failure=_store_error,
+    read_result=_read_plan,
+)

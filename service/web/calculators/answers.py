@@ -32,7 +32,7 @@ class Answer:
     request: dict[str, Any]  # as it was given, with the seed of a simulation
     document: dict[str, Any]  # the result, as the API gives it
     presentation: Presentation
-    job: jobs.Job | None = None
+    job: jobs.StoredJob | None = None
 
     @cached_property
     def case(self) -> str:
@@ -56,7 +56,7 @@ def calculated(calculation: Calculation[Any, Any], request: Any, limits: Limits)
     return Answer(calculation, request, result.model_dump(mode="json"), calculation.present(result))
 
 
-def of_job(context: Context, job: jobs.Job) -> Answer | None:
+def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
     """None unless it is a simulation that has its result."""
     simulation = SIMULATIONS.get(job.name)
     with context.database.read() as connection:

@@ -15,7 +15,7 @@ from service.web.calculators.posted import Address
 from service.web.forms.labels import title
 from service.web.rendering import render
 from store import jobs
-from workers.network_jobs.plan import PLAN
+from workers.registry import NETWORK_JOBS
 
 _PAGE = 25
 
@@ -32,12 +32,14 @@ def add_job_list(app: FastAPI, context: Context) -> None:
         fetch = partial(list_jobs, context, grant, status=status or None, name=name or None, before=before)
         found, older = paged(fetch, _PAGE, lambda job: job.number)
         filters = [(key, text) for key, text in (("status", status), ("name", name)) if text]
+        simulations = {key: title(key) for key in sorted(SIMULATIONS)}
         values = {
             "rows": job_rows(context, found),
             "status": status,
             "statuses": {key: words for key, (words, _) in STATUSES.items()},
             "name": name,
-            "names": {key: title(key) for key in (*sorted(SIMULATIONS), PLAN)},
+            "simulations": simulations,
+            "names": simulations | {key: declared.title for key, declared in NETWORK_JOBS.items()},
             "newest": before is not None and Address("/jobs", filters),
             "older": older and Address("/jobs", [*filters, ("before", older)]),
         }

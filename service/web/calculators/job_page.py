@@ -10,16 +10,17 @@ from fastapi.sse import EventSourceResponse
 
 from scenarios.registry import SIMULATIONS, no_such_scenario
 from service.access.grants import Granted
-from service.access.job_access import find_job, submit_plan, submit_simulation
+from service.access.job_access import cancel_job, find_job, submit_network_job, submit_simulation
 from service.access.rules import needs
 from service.context import Context
 from service.web.calculators.answers import of_job, without_defaults
 from service.web.calculators.job_rows import JobRow, job_rows
+from service.web.calculators.network_results import network_result_view
 from service.web.calculators.showing import AnswerView, comparison_address, form_address, inputs_table
 from service.web.calculators.so_far import SoFar
 from service.web.case_links import packed
 from service.web.rendering import TEMPLATES, render, see_other
-from store import jobs
+from workers.network_runs import request_without_date
 from workers.watching import JobWatcher
 
 _LOOK_SECONDS = 0.3
@@ -36,12 +37,14 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
             return see_other(str(comparison_address(beside, row.job.id)))
         answer = of_job(context, row.job) if row.has_result else None
         asked = answer.request if answer else simulation and without_defaults(simulation, row.inputs)
+        declared, succeeded = row.network_job, row.job.status == "succeeded"
         values = {
             "row": row,
             "so_far": SoFar(row.inputs),
             "simulation": simulation,
             "result": answer and AnswerView(answer, request),
-            "inputs": inputs_table(row.inputs),
+            "network_result": network_result_view(context, declared, row.job) if declared and succeeded else None,
+            "inputs": inputs_table(row.inputs.get("request", {}) if declared else row.inputs),
             "form": asked and form_address(row.job.name, packed(asked)),
             "beside": beside,
         }
@@ -72,9 +75,8 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
 
     @app.post("/jobs/{id}/cancel")
     @needs("run")
-    def cancel(row: Annotated[JobRow, Depends(find)]) -> Response:
-        with context.database.write() as connection:
-            jobs.end(connection, row.job.number, "cancelled")
+    def cancel(grant: Granted, row: Annotated[JobRow, Depends(find)]) -> Response:
+        cancel_job(context, grant, row.job)
         return see_other(f"/jobs/{row.job.id}")
 
     @app.post("/jobs/{id}/again")
@@ -82,9 +84,10 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
     def run_again(
         grant: Granted, row: Annotated[JobRow, Depends(find)], new_seed: Annotated[bool, Form()] = False
     ) -> Response:
-        """A plan is made as of today, from today's records."""
-        if row.job.network:
-            return see_other(f"/jobs/{submit_plan(context, grant, row.job.network).id}")
+        """Submit the same request again. A network job runs as of today, on today's records."""
+        if (declared := row.network_job) and row.job.network:
+            asked = request_without_date(declared, row.inputs)
+            return see_other(f"/jobs/{submit_network_job(context, grant, declared, row.job.network, asked).id}")
         if (simulation := SIMULATIONS.get(row.job.name)) is None:
             raise HTTPException(404, no_such_scenario(row.job.name))
         inputs, _ = simulation.admit(row.inputs | ({"seed": None} if new_seed else {}), context.settings)

@@ -10,6 +10,8 @@ from service.context import Context
 from service.web.forms.labels import label, title
 from service.web.forms.stating import stated
 from store import jobs
+from workers.declarations import AnyNetworkJob
+from workers.registry import NETWORK_JOBS
 
 STATUSES = {
     "queued": ("Queued", "plain"),
@@ -21,12 +23,18 @@ STATUSES = {
 
 
 class JobRow(NamedTuple):
-    job: jobs.Job
+    job: jobs.StoredJob
     inputs: dict[str, Any]
 
     @property
+    def network_job(self) -> AnyNetworkJob | None:
+        """The job's declaration, if it is a network job that this release knows."""
+        return NETWORK_JOBS.get(self.job.name)
+
+    @property
     def title(self) -> str:
-        return f"Plan of {self.job.network}" if self.job.network else title(self.job.name)
+        kind = self.network_job.title if self.network_job else title(self.job.name)
+        return f"{kind} of {self.job.network}" if self.job.network else kind
 
     @property
     def status(self) -> tuple[str, str]:
@@ -36,8 +44,10 @@ class JobRow(NamedTuple):
     @property
     def gist(self) -> str:
         """The plain inputs that the simulation's example gives, which tell most runs apart."""
-        if self.job.name not in SIMULATIONS:
+        if self.network_job:
             return f"As of {self.inputs.get('as_of')}" + ", nightly" * bool(self.inputs.get("nightly"))
+        if self.job.name not in SIMULATIONS:
+            return ""
         given = ((name, self.inputs.get(name)) for name in dict.fromkeys([*SIMULATIONS[self.job.name].example, "seed"]))
         plain = ((name, value) for name, value in given if isinstance(value, int | float | str))
         return " · ".join(f"{label(name)} {stated(value, (name,))}" for name, value in plain)
@@ -62,7 +72,7 @@ class JobRow(NamedTuple):
         return self.job.status == "succeeded" and self.job.name in SIMULATIONS
 
 
-def job_rows(context: Context, found: Sequence[jobs.Job]) -> list[JobRow]:
+def job_rows(context: Context, found: Sequence[jobs.StoredJob]) -> list[JobRow]:
     with context.database.read() as connection:
         inputs = jobs.inputs_of(connection, [job.number for job in found])
     return [JobRow(job, json.loads(inputs.get(job.number, "{}"))) for job in found]

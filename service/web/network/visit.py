@@ -21,7 +21,8 @@ from service.networks.status import NetworkStatus, plan_named, status_of
 from service.records.writing import Caller, WriteAnswer
 from service.web.rendering import render
 from store import jobs, networks, plans, writes
-from workers.network_jobs.plan import settings_of
+from workers.network_jobs.plan import JOB as PLAN_JOB
+from workers.stored_settings import settings_of
 
 NETWORK_COOKIE = "railcadence_network"  # the last one opened, where "/" leads
 
@@ -59,7 +60,7 @@ class Visit:
         return settings_of(self.network)
 
     @cached_property
-    def plan(self) -> plans.StoredPlan:
+    def plan(self) -> plans.PlanHeader:
         """The latest, unless the address names another."""
         plan_id = self.request.query_params.get("plan") or (self.status.plan and self.status.plan.id)
         if not plan_id:
@@ -79,11 +80,12 @@ class Visit:
         return f"{self.url}/records/{table}/{number}?{urlencode({'segment': segment_id, **more})}"
 
     @cached_property
-    def job(self) -> jobs.Job | None:
+    def job(self) -> jobs.StoredJob | None:
         """The plan job that the address names, which the page then waits for."""
         with suppress(NotStoredError):  # it has expired, or is another's
             if job_id := self.request.query_params.get("job"):
-                return find_job(self.context, grant_of(self.request), job_id)
+                job = find_job(self.context, grant_of(self.request), job_id)
+                return job if job.name == PLAN_JOB.name else None
         return None
 
     def address_without(self, *names: str) -> str:

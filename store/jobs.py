@@ -149,6 +149,16 @@ def result(connection: Connection, number: int) -> str | None:
     return text
 
 
+def warning_parts(connection: Connection, number: int) -> str | None:
+    text: str | None = connection.scalar(select(jobs.c.warning_parts).where(jobs.c.number == number))
+    return text
+
+
+def note_warning_parts(connection: Connection, number: int, parts: str) -> None:
+    """Store the parts of a result's warnings. Call it in the transaction that stores the result."""
+    connection.execute(update(jobs).where(jobs.c.number == number).values(warning_parts=parts))
+
+
 def begin_round(
     connection: Connection, number: int, *, state: str, done_seconds: float, estimated_seconds: float | None = None
 ) -> None:

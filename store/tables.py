@@ -55,6 +55,7 @@ jobs = Table(
     Column("inputs", Text, nullable=False),
     Column("state", Text),
     Column("result", Text),
+    Column("warning_parts", Text),  # of a simulation's result; see scenarios/core/stored_warnings.py
     Column("network", String(64)),  # of a plan
     Column("key_name", String(100)),  # its owner; null if it is nightly, or came while the service was open
     Index(None, "status", "served_at"),

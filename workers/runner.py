@@ -12,6 +12,7 @@ from typing import Any
 
 from scenarios.core.declarations import Checkpoint, Json, Simulation, SimulationInputs
 from scenarios.core.faults import InputError, parse
+from scenarios.core.stored_warnings import warning_parts
 from store import jobs, shards
 from store.database import Database, DatabaseUnavailableError
 from store.shards import Lease
@@ -163,6 +164,7 @@ class ShardRunner:
                 shards.add(connection, lease.job_number, as_rows(following))
             else:
                 jobs.end(connection, lease.job_number, "succeeded", result=following.model_dump_json())
+                jobs.note_warning_parts(connection, lease.job_number, warning_parts(following.warnings))
         if isinstance(following, list):
             self.on_new_shards()
         else:

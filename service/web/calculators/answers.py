@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from scenarios.core.declarations import Calculation, Presentation, Scenario, Table
 from scenarios.core.faults import InputError, parse
 from scenarios.core.limits import Limits
+from scenarios.core.stored_warnings import with_marks
 from scenarios.registry import CALCULATIONS, SIMULATIONS, no_such_scenario
 from service.access.grants import Grant
 from service.access.job_access import find_job
@@ -60,10 +61,10 @@ def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
     """None unless it is a simulation that has its result."""
     simulation = SIMULATIONS.get(job.name)
     with context.database.read() as connection:
-        text = jobs.result(connection, job.number)
+        text, parts = jobs.result(connection, job.number), jobs.warning_parts(connection, job.number)
     if simulation is None or text is None:
         return None
-    document = json.loads(text)
+    document = with_marks(json.loads(text), parts)
     try:
         presentation = simulation.present(simulation.result.model_validate(document))
     except ValidationError:

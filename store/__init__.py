@@ -1,1 +1,1 @@
-"""Tables and every query, one file per subject. Callers own the transaction."""
+"""The database's tables and every SQL query, in one file for each subject. The caller opens the transaction."""

@@ -1,4 +1,4 @@
-"""Backups. Whichever database one is of, it is a SQLite file, and can be restored to either."""
+"""Backing up and restoring. A backup is always a SQLite file, and can be restored to SQLite or to PostgreSQL."""
 
 import sqlite3
 import tempfile
@@ -12,15 +12,15 @@ _COUNTED = ("networks", "record_revisions", "plans", "jobs", "keys")
 
 
 class BadBackupError(Exception):
-    """The message says what is wrong with the file."""
+    """The file is not a usable backup. The message says why."""
 
 
 class NotEmptyError(Exception):
-    """The message names the tables that have rows."""
+    """The database to restore into already has data. The message names the tables that have rows."""
 
 
 def back_up(database: Database, file: Path) -> dict[str, int]:
-    """One moment's state, into a new or empty file, while the service runs on. Gives what `contents` does."""
+    """Write a consistent snapshot to a new or empty file, and return its row counts. The service may keep running."""
     try:
         if isinstance(database.target, Path):
             with closing(_read_only(database.target)) as source:
@@ -28,14 +28,14 @@ def back_up(database: Database, file: Path) -> dict[str, int]:
         else:
             _copy_from_postgresql(database, file)
         with closing(sqlite3.connect(file)) as copy:
-            copy.execute("PRAGMA journal_mode = DELETE")  # so that it is whole in one file
+            copy.execute("PRAGMA journal_mode = DELETE")  # so that no data is left in a separate WAL file
         return contents(file)
     except (sqlite3.Error, BadBackupError) as error:
         raise DatabaseUnavailableError(str(error)) from error
 
 
 def contents(file: Path) -> dict[str, int]:
-    """The rows in its main tables. Raises unless it is a sound database of ours."""
+    """Count the rows in a backup's main tables. Raises BadBackupError unless it is an intact railcadence database."""
     try:
         with closing(_read_only(file)) as connection:
             tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
@@ -47,12 +47,12 @@ def contents(file: Path) -> dict[str, int]:
             present = [name for name in _COUNTED if name in tables]
             return {name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in present}
     except sqlite3.Error as error:
-        known = {"SQLITE_NOTADB": "it is not a railcadence backup", "SQLITE_CORRUPT": "it is damaged or cut short"}
+        known = {"SQLITE_NOTADB": "it is not a railcadence backup", "SQLITE_CORRUPT": "it is damaged or incomplete"}
         raise BadBackupError(known.get(error.sqlite_errorname, str(error))) from error
 
 
 def upgraded_copy(file: Path, folder: Path) -> Database:
-    """Of a backup, or of an embedded database, in a scratch folder. The file itself is only read."""
+    """Copy a backup or a SQLite database into `folder`, and migrate the copy. The original is only read."""
     contents(file)
     copy = Database(folder / "upgraded.db")
     try:
@@ -60,12 +60,15 @@ def upgraded_copy(file: Path, folder: Path) -> Database:
             source.execute("VACUUM INTO ?", [str(copy.target)])
         schema.upgrade(copy)
     except (sqlite3.Error, DatabaseUnavailableError) as error:
-        raise BadBackupError(f"no copy of it can be made in {tempfile.gettempdir()}: {error}") from error
+        raise BadBackupError(f"it cannot be copied to {tempfile.gettempdir()}: {error}") from error
     return copy
 
 
 def restore(backup: Database, database: Database) -> dict[str, int]:
-    """All or nothing, into an empty database. Both are at this release's revision. Counts as `contents` does."""
+    """Copy a backup into an empty database in one transaction, and return the row counts of the main tables.
+
+    Both databases must be at this release's schema revision.
+    """
     with backup.read() as source:
         tables = copying.tables_in(source)
         with database.write(patient=True) as target:
@@ -73,13 +76,13 @@ def restore(backup: Database, database: Database) -> dict[str, int]:
                 raise NotEmptyError(", ".join(sorted(in_use)))
             copied = copying.copy_rows(source, target, tables)
             _free_leases(target)
-            if on_postgresql(target):  # or its first queries are planned for empty tables
+            if on_postgresql(target):  # otherwise the query planner would assume that the tables are empty
                 target.exec_driver_sql(f"ANALYZE {', '.join(table.name for table in tables)}")
     return {name: copied[name] for name in _COUNTED}
 
 
 def _free_leases(connection: Connection) -> None:
-    """Their holders work for another database."""
+    """Free every lease, because the processes that held them are connected to the original database."""
     shards.free_leases(connection, expired_only=False, count_as_lost=False)
     writes.give_up(connection)
 

@@ -1,4 +1,4 @@
-"""Copying every row from one database to another at the same revision, between SQLite and PostgreSQL."""
+"""Copying every row between two databases at the same schema revision. Each may be SQLite or PostgreSQL."""
 
 from sqlalchemy import Connection, MetaData, Table, insert, select, text
 
@@ -7,24 +7,25 @@ from store.database import on_postgresql
 
 _ROWS_AT_ONCE = 2000
 _LARGE_ROWS_AT_ONCE = 4
-_WITH_LARGE_ROWS = ("jobs", "shards", "plans", "writes")  # one of a plan's can hold many megabytes
+_WITH_LARGE_ROWS = ("jobs", "shards", "plans", "writes")  # a single plan's row can hold many megabytes
 
 _SEQUENCE = "pg_get_serial_sequence(quote_ident(:table), :column)"
 
 
 def tables_in(sqlite: Connection) -> list[Table]:
-    """As the database has them, whatever its revision; each after those that it refers to."""
+    """The tables that a SQLite database actually has, each listed after the tables that it refers to."""
     found = MetaData()
     found.reflect(sqlite, only=lambda name, _: name != "alembic_version")
     return found.sorted_tables
 
 
 def holding_rows(connection: Connection, tables: list[Table]) -> list[str]:
+    """The names of the tables that are not empty."""
     return [table.name for table in tables if connection.execute(select(1).select_from(table).limit(1)).first()]
 
 
 def copy_rows(source: Connection, target: Connection, tables: list[Table]) -> dict[str, int]:
-    """Into empty tables, a few rows at a time. Gives each table's count."""
+    """Copy the rows into empty tables, in small batches, and return the number copied to each table."""
     counts = dict.fromkeys((table.name for table in tables), 0)
     for table in tables:
         at_once = _LARGE_ROWS_AT_ONCE if table.name in _WITH_LARGE_ROWS else _ROWS_AT_ONCE
@@ -32,7 +33,7 @@ def copy_rows(source: Connection, target: Connection, tables: list[Table]) -> di
         for rows in source.execute(query).partitions():
             if on_postgresql(target):
                 insert_rows(target, table.name, table.c.keys(), [tuple(row) for row in rows])
-            else:  # through SQLAlchemy, which writes SQLite's dates
+            else:  # through SQLAlchemy, which converts dates to the text that SQLite stores
                 target.execute(insert(table), [row._asdict() for row in rows])
             counts[table.name] += len(rows)
         if last := _last_number(source, table):
@@ -41,7 +42,7 @@ def copy_rows(source: Connection, target: Connection, tables: list[Table]) -> di
 
 
 def _last_number(connection: Connection, table: Table) -> int | None:
-    """The highest that the table has given out, even to a row since deleted: numbers are never used again."""
+    """The highest primary key that the table has assigned, even to a row since deleted. Keys are never reused."""
     query = "SELECT seq FROM sqlite_sequence WHERE name = :table"
     if on_postgresql(connection):
         query = f"SELECT pg_sequence_last_value({_SEQUENCE})"
@@ -50,6 +51,7 @@ def _last_number(connection: Connection, table: Table) -> int | None:
 
 
 def _number_after(connection: Connection, table: Table, last: int) -> None:
+    """Make the table assign its next primary key after `last`."""
     values = {**_key_of(table), "last": last}
     if on_postgresql(connection):
         connection.execute(text(f"SELECT setval({_SEQUENCE}, :last)"), values)

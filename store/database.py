@@ -1,4 +1,4 @@
-"""Connections and transactions, alike on SQLite and PostgreSQL."""
+"""Connections and transactions that behave the same on SQLite and PostgreSQL."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -14,8 +14,8 @@ from store import sqlite
 __all__ = ["NOW", "Connection", "Database", "DatabaseUnavailableError", "on_postgresql", "savepoint"]
 
 _WAIT_SECONDS = 10
-_TURN = int.from_bytes(b"railcade")  # names our advisory lock
-# PostgreSQL's codes for no privilege, no such table and no such schema: the operator's to mend.
+_WRITE_LOCK = int.from_bytes(b"railcade")  # the id of our PostgreSQL advisory lock
+# PostgreSQL's codes for a missing privilege, table and schema. These are setup problems, not bugs in our SQL.
 _NOT_SET_UP = ("42501", "42P01", "3F000")
 
 
@@ -36,11 +36,11 @@ NOW = _Now()
 
 
 class DatabaseUnavailableError(Exception):
-    """The database cannot be reached, read or written just now. The transaction was stored whole, or not at all."""
+    """The database cannot be reached, read or written at the moment. The transaction committed fully or not at all."""
 
 
 class Database:
-    """A SQLite file, or PostgreSQL by its URL. Reads have a pool of their own, and never wait for a write."""
+    """A SQLite file or a PostgreSQL URL. Reads use a separate connection pool, and never wait for a write."""
 
     def __init__(self, target: Path | str) -> None:
         self.target = target
@@ -52,11 +52,11 @@ class Database:
             self._writers, self._readers = postgresql.engines(target, _WAIT_SECONDS)
 
     def __reduce__(self) -> tuple[type["Database"], tuple[Path | str]]:
-        """A child process opens connections of its own."""
+        """Pickle only the address, so that a subprocess opens its own connections."""
         return Database, (self.target,)
 
     def __str__(self) -> str:
-        """With no password."""
+        """The file's path, or the URL without its password."""
         if isinstance(self.target, Path):
             return str(self.target)
         url = self._writers.url
@@ -64,24 +64,28 @@ class Database:
 
     @contextmanager
     def write(self, *, patient: bool = False) -> Iterator[Connection]:
-        """One at a time, so it may read and then write. Keep it short: every other `write` waits.
+        """Open a write transaction. These run one at a time, so it is safe to read and then write within one.
 
-        A `patient` one, such as a migration, is under none of PostgreSQL's time limits.
+        Keep it short, because every other `write` waits for it. `patient` lifts PostgreSQL's time limits, for long work
+        such as a migration.
         """
         with _transaction(self._writers) as connection:
             if on_postgresql(connection):
                 if patient:
                     connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
                     connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_TURN})")
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
             yield connection
 
     def write_concurrently(self) -> AbstractContextManager[Connection]:
-        """On PostgreSQL this runs beside any other write, so it must lock the rows that it relies on."""
+        """Open a write transaction that, on PostgreSQL, runs alongside others.
+
+        It must lock the rows that it relies on.
+        """
         return _transaction(self._writers)
 
     def read(self) -> AbstractContextManager[Connection]:
-        """One consistent view."""
+        """Open a read transaction, which sees one consistent snapshot."""
         return _transaction(self._readers)
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""What a monitor wants to know of the queue and of the nightly plans."""
+"""Figures about the job queue and the nightly plans, for `/metrics`."""
 
 from typing import NamedTuple
 
@@ -26,6 +26,9 @@ def queue(connection: Connection) -> Queue:
 
 
 def nightly_plan_ages(connection: Connection) -> dict[str, float]:
-    """Seconds, by network. One that has had no nightly plan counts from when it was made, so that it too grows old."""
+    """Seconds since each network's last nightly plan.
+
+    For a network that has never had one, the age counts from the network's creation, so that an alert still fires.
+    """
     age = NOW - func.coalesce(networks.c.nightly_planned_at, networks.c.created_at)
     return {name: seconds for name, seconds in connection.execute(select(networks.c.name, age))}  # noqa: C416

@@ -1,4 +1,4 @@
-"""Jobs: what was asked, how far it has come, and how it ended."""
+"""The jobs table: each job's request, its progress and its outcome."""
 
 import uuid
 from dataclasses import dataclass, fields
@@ -39,19 +39,23 @@ class StoredJob:
 
     @property
     def progress(self) -> float:
-        """The share of the estimated work that is stored; 1 only once there is a result."""
+        """The finished share of the estimated work. It reaches 1 only when the job has succeeded."""
         return 1.0 if self.status == "succeeded" else min(self.done_seconds / self.estimated_seconds, 0.999)
 
 
-class Working(NamedTuple):
-    """What a job's blocks are run and folded from, as JSON."""
+class InputsAndState(NamedTuple):
+    """A job's inputs, and the state folded from its finished rounds, both as JSON."""
 
     inputs: str
     state: str | None
 
 
 class Viewer(NamedTuple):
-    """A key sees its own jobs and its networks'. One that is held to no network also sees those that have no owner."""
+    """An access key that is looking at jobs.
+
+    It sees the jobs that it submitted and the jobs of the networks that it may use. A key that may use every network
+    also sees jobs that were submitted without a key.
+    """
 
     key_name: str
     networks: frozenset[str] | None  # None for all
@@ -104,6 +108,7 @@ def by_idempotency_key(connection: Connection, key: str) -> StoredJob | None:
 
 
 def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> StoredJob | None:
+    """The newest job whose request has one of these digests."""
     return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*chain(*_seen_by(viewer))))
 
 
@@ -116,13 +121,13 @@ def page(
     limit: int,
     viewer: Viewer | None = None,
 ) -> list[StoredJob]:
-    """Newest first. `before` is a job's number."""
+    """List jobs, newest first. With `before`, only jobs with a lower number are listed."""
     query = _SELECT.order_by(jobs.c.number.desc()).limit(limit)
     if before is not None:
         query = query.where(jobs.c.number < before)
     wanted = [(column, value) for column, value in ((jobs.c.status, status), (jobs.c.name, name)) if value is not None]
-    # One query for each way of seeing a job, since each has an index, and their OR has none. Networks' jobs are few,
-    # so those are found by network: joining "" to a column keeps SQLite from going by that column instead.
+    # Each visibility condition gets its own query, because each can use an index and their OR cannot. Network jobs are
+    # few, so the index on the network is best for them. Appending "" to a column stops SQLite using that one's index.
     by_key, by_network = _seen_by(viewer)
     queries = [query.where(seen, *(column == value for column, value in wanted)) for seen in by_key]
     queries += [query.where(seen, *(column.concat("") == value for column, value in wanted)) for seen in by_network]
@@ -135,8 +140,8 @@ def count_unfinished(connection: Connection, key_name: str | None) -> int:
     return connection.execute(query).scalar_one()
 
 
-def working(connection: Connection, number: int) -> Working:
-    return Working(*connection.execute(select(jobs.c.inputs, jobs.c.state).where(jobs.c.number == number)).one())
+def inputs_and_state(connection: Connection, number: int) -> InputsAndState:
+    return InputsAndState(*connection.execute(select(jobs.c.inputs, jobs.c.state).where(jobs.c.number == number)).one())
 
 
 def inputs_of(connection: Connection, numbers: list[int]) -> dict[int, str]:
@@ -162,7 +167,7 @@ def note_warning_parts(connection: Connection, number: int, parts: str) -> None:
 def begin_round(
     connection: Connection, number: int, *, state: str, done_seconds: float, estimated_seconds: float | None = None
 ) -> None:
-    """Drops the finished round's shards; the caller adds the next round's."""
+    """Store the new state and delete the finished round's shards. The caller then adds the next round's shards."""
     done, estimate = jobs.c.done_seconds + done_seconds, estimated_seconds or jobs.c.estimated_seconds
     _replace_shards(connection, number, state=state, done_seconds=done, estimated_seconds=estimate)
 
@@ -170,7 +175,7 @@ def begin_round(
 def start_again(
     connection: Connection, number: int, *, model_version: str, inputs: str, estimated_seconds: float
 ) -> None:
-    """Drops all that another version of the model has done; the caller adds the first round's shards."""
+    """Discard the work done by another version of the model. The caller then adds the first round's shards."""
     _replace_shards(
         connection,
         number,
@@ -184,7 +189,7 @@ def start_again(
 
 
 def note_version(connection: Connection, number: int, model_version: str) -> None:
-    """For a job of one shard, which a later release may have run in full."""
+    """Record which model version ran a network job, if it is not the version under which the job was queued."""
     upgraded = update(jobs).where(jobs.c.number == number, jobs.c.model_version != model_version)
     connection.execute(upgraded.values(restarted_from_version=jobs.c.model_version, model_version=model_version))
 
@@ -192,7 +197,10 @@ def note_version(connection: Connection, number: int, model_version: str) -> Non
 def end(
     connection: Connection, number: int, status: Status, *, result: str | None = None, error: str | None = None
 ) -> None:
-    """A job ends once: one that has ended is left as it is."""
+    """Give an unfinished job its final status. A job that has already ended is left unchanged.
+
+    To fail a job, call `workers.failures.fail_job`, which also does what the job declares for a failure.
+    """
     _replace_shards(connection, number, status=status, result=result, error=error, state=None, finished_at=NOW)
 
 
@@ -207,7 +215,7 @@ def _replace_shards(connection: Connection, number: int, **values: Any) -> None:
 
 
 def _seen_by(viewer: Viewer | None) -> tuple[list[ColumnElement[bool]], list[ColumnElement[bool]]]:
-    """A job is seen if any of these holds: the conditions on its key, and those on its network."""
+    """Conditions on a job's key, and conditions on its network. The viewer sees a job if any one of them holds."""
     if viewer is None:
         return [true()], []
     own = jobs.c.key_name == viewer.key_name

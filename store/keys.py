@@ -1,4 +1,4 @@
-"""Keys, and the browser sessions and calendar feeds that are made with them. Secrets come here only as digests."""
+"""Access keys, and the browser sessions and calendar feeds made with them. Only hashes of secrets are stored."""
 
 import json
 import uuid
@@ -39,12 +39,13 @@ _LIVE_FEED = feeds.c.key_name.is_(None) | feeds.c.key_name.in_(_LIVE_KEYS)
 
 
 def add(connection: Connection, name: str, *, digest: str, scope: Scope, held_to: Collection[str]) -> None:
+    """Store a key. `held_to` lists the networks that it is restricted to; if empty, it may use all of them."""
     names = json.dumps(sorted(set(held_to))) if held_to else None
     connection.execute(insert(keys).values(name=name, digest=digest, scope=scope, networks=names, created_at=NOW))
 
 
 def every(connection: Connection) -> list[Key]:
-    """The revoked too, oldest first."""
+    """All keys, including revoked ones, oldest first."""
     rows = connection.execute(select(keys).order_by(keys.c.created_at, keys.c.name)).mappings()
     return [Key(**{**row, "networks": row["networks"] and frozenset(json.loads(row["networks"]))}) for row in rows]
 
@@ -54,7 +55,7 @@ def revoke(connection: Connection, name: str) -> None:
 
 
 def add_session(connection: Connection, digest: str, *, key_digest: str, seconds: float) -> bool:
-    """False if there is no such key in force. Also clears the sessions that have ended."""
+    """Store a session, and delete expired ones. Returns False if the key is unknown or revoked."""
     name = connection.scalar(_LIVE_KEYS.where(keys.c.digest == key_digest))
     if name is None:
         return False
@@ -83,13 +84,13 @@ def add_feed(
 
 
 def feeds_of(connection: Connection, network: int) -> list[StoredFeed]:
-    """Those in force, oldest first."""
+    """A network's feeds, oldest first, leaving out those whose key has been revoked."""
     query = select(*_FEED).where(feeds.c.network == network, _LIVE_FEED).order_by(feeds.c.created_at, feeds.c.id)
     return [StoredFeed(*row) for row in connection.execute(query)]
 
 
 def network_of_feed(connection: Connection, digest: str) -> str | None:
-    """Its name, while the feed is in force."""
+    """The name of a feed's network, or None if the feed is unknown or its key has been revoked."""
     found: str | None = connection.scalar(
         select(networks.c.name).join(feeds).where(feeds.c.digest == digest, _LIVE_FEED)
     )

@@ -12,6 +12,8 @@ from store.tables import plans, work_items
 
 @dataclass(frozen=True)
 class PlanHeader:
+    """A stored plan's small columns. Use `text` to read the plan itself."""
+
     number: int
     id: str
     network: int
@@ -27,7 +29,7 @@ _SELECT = select(*(plans.c[field.name] for field in fields(PlanHeader)))
 
 
 def add(connection: Connection, work: Iterable[tuple[str, str, date | None, str]], **plan: object) -> None:
-    """Each work item is its kind, line, due date and JSON."""
+    """Store a plan. Each work item is a tuple of its kind, line, due date and JSON."""
     number = connection.execute(insert(plans).values(**plan).returning(plans.c.number)).scalar_one()
     rows = [
         {"plan": number, "position": position, "kind": kind, "line": line.casefold(), "due_date": due, "item": item}
@@ -42,17 +44,18 @@ def by_id(connection: Connection, plan_id: str) -> PlanHeader | None:
 
 
 def latest(connection: Connection, network: int, today: date) -> PlanHeader | None:
-    """The greatest `as_of` that is not after today, and the newest of those."""
+    """The plan with the latest `as_of` that is not after today. Of several for that date, the one made last."""
     return next(iter(_newest_first(connection, plans.c.network == network, plans.c.as_of <= today, limit=1)), None)
 
 
 def page(connection: Connection, network: int, *, before: PlanHeader | None, limit: int) -> list[PlanHeader]:
-    """By `as_of`, and then by when they were made; the last first."""
+    """List a network's plans, latest `as_of` first. Plans for the same date are listed newest first."""
     earlier = [tuple_(plans.c.as_of, plans.c.number) < (before.as_of, before.number)] if before else []
     return _newest_first(connection, plans.c.network == network, *earlier, limit=limit)
 
 
 def text(connection: Connection, plan_id: str, part: Literal["result", "standing"]) -> str | None:
+    """A plan's JSON: "result" is the whole plan, and "standing" is the summary that is compared with the next plan."""
     found: str | None = connection.scalar(select(plans.c[part]).where(plans.c.id == plan_id))
     return found
 
@@ -68,7 +71,7 @@ def work(
     after: int,
     limit: int,
 ) -> list[tuple[int, str]]:
-    """Each item's position and JSON, soonest first."""
+    """The position and JSON of each matching work item, soonest first."""
     query = select(work_items.c.position, work_items.c.item).where(
         work_items.c.plan == plan, work_items.c.position > after
     )

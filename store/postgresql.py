@@ -1,4 +1,7 @@
-"""Connecting to PostgreSQL, and having it store and order whatever SQLite does, so that data can move between them."""
+"""Connecting to PostgreSQL.
+
+Connections are set up to store and sort text exactly as SQLite does, so that data can move between the two.
+"""
 
 import re
 import selectors
@@ -10,11 +13,11 @@ from psycopg.adapt import Dumper, Loader
 from sqlalchemy import Engine, String, Text, create_engine, event, exc, make_url
 from sqlalchemy.ext.compiler import compiles
 
-_ANSWER_SECONDS = 2  # also the least that libpq takes as a connect_timeout
-_FROZEN_SECONDS = 5  # after which a silent client's transaction is ended, and its locks freed
+_ANSWER_SECONDS = 2  # also the shortest connect_timeout that libpq accepts
+_FROZEN_SECONDS = 5  # the server ends a transaction that is idle for this long, which frees its locks
 _CONNECTIONS = 10  # in each of a process's two pools, opened as they are needed
 
-# A URL's own parameters override these. The last four notice a host that has vanished in mid-query.
+# A URL's own parameters override these. The last four detect a host that disappears during a query.
 _DEFAULTS = {
     "application_name": "railcadence",
     "connect_timeout": _ANSWER_SECONDS,
@@ -28,12 +31,12 @@ _DEFAULTS = {
 @compiles(String, "postgresql")
 @compiles(Text, "postgresql")
 def _text_of_any_length(kind: String, compiler: object, **options: Any) -> str:
-    """A column is ordered by its bytes, whatever the database's locale."""
+    """Make text columns unlimited in length, and sorted by their bytes whatever the database's locale."""
     return 'TEXT COLLATE "C"' if "type_expression" in options else "TEXT"
 
 
 class _NulEscaper(Dumper):
-    """PostgreSQL's text cannot hold NUL. Bytes 0 and 1 are sent as 1 1 and 1 2, which keeps their order."""
+    """Escapes NUL, which PostgreSQL's text cannot hold. Bytes 0 and 1 become 1 1 and 1 2, which sort the same way."""
 
     def dump(self, text: str) -> bytes:
         return text.encode().replace(b"\1", b"\1\2").replace(b"\0", b"\1\1")
@@ -46,7 +49,7 @@ class _NulRestorer(Loader):
 
 
 def engines(url: str, wait_seconds: float) -> tuple[Engine, Engine]:
-    """For writing, where each statement sees what is committed, and for reading, from one snapshot."""
+    """An engine for writing (READ COMMITTED) and one for reading (one snapshot for each transaction)."""
     limits = f"SET lock_timeout = '{wait_seconds}s'; SET idle_in_transaction_session_timeout = '{_FROZEN_SECONDS}s'"
     return (
         _engine(url, wait_seconds, "READ COMMITTED", limits),
@@ -59,7 +62,7 @@ def _engine(url: str, wait_seconds: float, isolation: str, session_settings: str
     defaults = {name: value for name, value in _DEFAULTS.items() if name not in parsed.query}
     engine = create_engine(
         parsed,
-        # A plan prepared while a table was small would be kept all through an import.
+        # No prepared statements: a query plan chosen while a table was small would be reused throughout an import.
         connect_args={**defaults, "client_encoding": "utf8", "prepare_threshold": None},
         isolation_level=isolation,
         use_native_hstore=False,
@@ -80,11 +83,14 @@ def _engine(url: str, wait_seconds: float, isolation: str, session_settings: str
 
     @event.listens_for(engine, "checkout")
     def ping(connection: psycopg.Connection[Any], *_: object) -> None:
-        """As `pool_pre_ping`, but that would wait for ever on a frozen server."""
+        """Check a pooled connection before use.
+
+        SQLAlchemy's `pool_pre_ping` would wait for ever on a server that hangs.
+        """
         try:
             answered = _answers_in_time(connection.pgconn)
         except psycopg.Error as error:
-            raise exc.InvalidatePoolError from error  # the server has restarted: the pool connects anew
+            raise exc.InvalidatePoolError from error  # the server has restarted: the pool must reconnect
         if not answered:
             raise psycopg.OperationalError(f"no answer in {_ANSWER_SECONDS} seconds")
 

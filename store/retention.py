@@ -1,4 +1,7 @@
-"""Removing jobs that ended long ago. Plans are in tables of their own, and stay."""
+"""Removing jobs that ended long ago.
+
+A result that is stored with its job is removed with it. What a network job stores elsewhere, such as a plan, is kept.
+"""
 
 from sqlalchemy import Connection, Select, delete, select
 
@@ -13,12 +16,15 @@ def any_old_jobs(connection: Connection, keep_seconds: float) -> bool:
 
 
 def remove_some_old_jobs(connection: Connection, keep_seconds: float) -> int:
-    """How many went."""
+    """Remove one batch of old jobs, and return how many were removed."""
     return connection.execute(
         delete(jobs).where(jobs.c.number.in_(_old(keep_seconds).limit(_REMOVED_AT_ONCE)))
     ).rowcount
 
 
 def _old(keep_seconds: float) -> Select[int]:
-    """An unfinished job has no `finished_at`, so it is never among them."""
+    """Select the jobs that ended over `keep_seconds` ago.
+
+    An unfinished job has no `finished_at`, so it never matches.
+    """
     return select(jobs.c.number).where(jobs.c.finished_at < NOW - keep_seconds).order_by(jobs.c.finished_at)

@@ -1,4 +1,4 @@
-"""Bringing a database up to the schema that this code expects."""
+"""Migrating a database to the schema that this release expects."""
 
 from functools import cache
 from pathlib import Path
@@ -13,24 +13,24 @@ from store.database import Connection, Database
 
 
 class NewerDatabaseError(Exception):
-    pass
+    """A later release has migrated the database, so this release must not use it."""
 
 
 def upgrade(database: Database, to: str | None = None) -> tuple[str | None, str | None]:
-    """Applies the missing migrations, all or none. Gives the revision before and the revision after."""
+    """Apply the missing migrations in one transaction. Returns the schema revisions before and after."""
     to = to or newest_revision()
     with database.read() as connection:
         if revision_of(connection) == to:
             return to, to
     with database.write(patient=True) as connection:
-        before, config = revision_of(connection), _config()  # another process may have come first
+        before, config = revision_of(connection), _config()  # another process may have just migrated it
         config.attributes["connection"] = connection
         command.upgrade(config, to)
     return before, to
 
 
 def revision_of(connection: Connection) -> str | None:
-    """None for an empty database. Raises for one that this release does not know."""
+    """The schema revision, or None for an empty database. Raises NewerDatabaseError for an unknown revision."""
     revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in _revisions():
         raise NewerDatabaseError(

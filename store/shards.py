@@ -1,9 +1,9 @@
-"""Shards: a round's blocks, each leased to one worker at a time.
+"""The shards table. A shard is one block of a job's work, and is leased to one worker at a time.
 
-Every claim raises the shard's fence. A worker's writes count only while the fence is still the one it was given,
-so a worker that was taken for dead can do no harm when it wakes.
+Each claim increments the shard's `fence`, which is a fencing token: a worker's writes succeed only while the fence
+still has the value that the worker was given. So a worker that was presumed dead can do no harm if it resumes.
 
-A job's row is the lock for its shards. Whatever touches more than one row takes that lock first.
+A job's row serves as the lock for its shards. Any operation on more than one row takes that lock first.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -35,23 +35,26 @@ class FreedShard(NamedTuple):
 
 
 def add(connection: Connection, job_number: int, blocks: Iterable[tuple[str, float]]) -> None:
-    """Each block is its task, as JSON, and its estimated seconds."""
+    """Add a round's shards. Each block is a tuple of its task as JSON and its estimated seconds."""
     fresh = {"job_number": job_number, "status": WAITING, "fence": 0, "lost_leases": 0}
     rows = [{**fresh, "position": at, "task": task, "seconds": seconds} for at, (task, seconds) in enumerate(blocks)]
     connection.execute(insert(shards), rows)
 
 
 def claim(connection: Connection, lease_seconds: float, versions: Mapping[str, str] | None = None) -> Lease | None:
-    """The next shard of the job served least recently, so that a short job never waits behind a long one.
+    """Lease the next waiting shard, or return None if there is none.
 
-    `versions` are the worker's models, by name. With them, it leaves the jobs that need a later release.
+    It picks the job that was served least recently, so that a short job never waits behind a long one. `versions` maps
+    each job name that the worker knows to its model version. If it is given, jobs that need a later release are
+    skipped.
     """
     has_work = exists().where(_IS_WAITING, shards.c.job_number == jobs.c.number)
     ready = select(jobs.c.number).where(jobs.c.status.in_(UNFINISHED), has_work)
     if versions is not None:
         ready = ready.where(or_(*(_no_later_than(name, version) for name, version in versions.items())))
     ready = ready.order_by(jobs.c.served_at, jobs.c.number).limit(1)
-    # Wait for a job that another worker has locked only if there is no other. Its last shard may be gone by then.
+    # Prefer a job that no other worker has locked, and wait for a locked one only if there is none. That job's last
+    # shard may have been claimed by the time the lock is free, hence the loop.
     while number := connection.scalar(_locking(ready, skip_locked=True)) or connection.scalar(_locking(ready)):
         if lease := _claim_next_of(connection, number, lease_seconds):
             return lease
@@ -59,11 +62,12 @@ def claim(connection: Connection, lease_seconds: float, versions: Mapping[str, s
 
 
 def is_held(connection: Connection, lease: Lease) -> bool:
+    """Whether the lease is still valid."""
     return bool(connection.scalar(select(exists().where(_held(lease)))))
 
 
 def hold(connection: Connection, lease: Lease) -> bool:
-    """As `is_held`, but no other worker can change the job or its shards until the transaction ends."""
+    """Check the lease as `is_held` does, and lock the job and its shards until the transaction ends."""
     connection.execute(_locking(select(jobs.c.number).where(jobs.c.number == lease.job_number)))
     return is_held(connection, lease)
 
@@ -73,11 +77,15 @@ def renew(connection: Connection, lease: Lease, lease_seconds: float) -> bool:
 
 
 def hand_back(connection: Connection, lease: Lease) -> None:
+    """Return a shard to the queue, without counting its lease as lost."""
     _update_held(connection, lease, status=WAITING, lease_ends_at=None)
 
 
 def is_last_of_round(connection: Connection, lease: Lease) -> bool:
-    """After `hold`, or two workers could each see the other's shard as unfinished, and neither would fold."""
+    """Whether every other shard of the round is done.
+
+    Call `hold` first. Otherwise two workers could each see the other's shard as unfinished, and neither would fold.
+    """
     others = exists().where(
         shards.c.status.in_((WAITING, LEASED)), shards.c.job_number == lease.job_number, shards.c.id != lease.shard_id
     )
@@ -91,7 +99,10 @@ def complete(connection: Connection, lease: Lease, summary: str) -> None:
 
 
 def summaries(connection: Connection, job_number: int, *, start: int = 0) -> Iterator[tuple[int, str | None]]:
-    """Each shard's position and summary, in block order and a few at a time. An unfinished one has None."""
+    """Yield each shard's position and summary in block order, fetching a few at a time.
+
+    An unfinished shard's summary is None.
+    """
     query = select(shards.c.position, shards.c.summary).order_by(shards.c.position)
     query = query.where(shards.c.job_number == job_number, shards.c.position >= start)
     with connection.execute(query.execution_options(yield_per=16)) as rows:
@@ -99,7 +110,7 @@ def summaries(connection: Connection, job_number: int, *, start: int = 0) -> Ite
 
 
 def free_leases(connection: Connection, *, expired_only: bool, count_as_lost: bool) -> list[FreedShard]:
-    """Leaves the shards of a job that is locked just now to the next call."""
+    """Return leased shards to the queue. Shards of a job that is locked at the moment are left for the next call."""
     which = _expired() if expired_only else shards.c.status == LEASED
     their_jobs = select(jobs.c.number).where(jobs.c.number.in_(select(shards.c.job_number).where(which)))
     locked = connection.scalars(_locking(their_jobs, skip_locked=True)).all()
@@ -119,12 +130,15 @@ def count(connection: Connection, status: str, *, up_to: int) -> int:
 
 
 def _locking(query: Select[int], *, skip_locked: bool = False) -> Select[int]:
-    """SQLite has no row locks, and with its one writer needs none."""
+    """Make the query lock the jobs that it selects. SQLite has no row locks, and needs none with its single writer."""
     return query.with_for_update(of=jobs, key_share=True, skip_locked=skip_locked)
 
 
 def _no_later_than(name: str, version: str) -> ColumnElement[bool]:
-    """A version is a whole number, kept as text."""
+    """Match jobs of this name up to this version.
+
+    Versions are whole numbers stored as text, so length is compared first.
+    """
     in_order = tuple_(func.length(jobs.c.model_version), jobs.c.model_version)
     return and_(jobs.c.name == name, in_order <= (len(version), version))
 

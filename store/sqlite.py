@@ -8,7 +8,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 
 def engines(path: Path, wait_seconds: float) -> tuple[Engine, Engine]:
-    """For writing, through one connection, and for reading."""
+    """An engine for writing, which has a single connection, and an engine for reading."""
     # Under a plain BEGIN, a transaction that reads and then writes fails if another wrote meanwhile.
     writer = _engine(path, wait_seconds, begin="BEGIN IMMEDIATE", pool_size=1, max_overflow=0)
     return writer, _engine(path, wait_seconds, begin="BEGIN", pool_size=8, max_overflow=-1)
@@ -24,7 +24,7 @@ def _engine(path: Path, wait_seconds: float, *, begin: str, **pool: Any) -> Engi
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.isolation_level = None  # or the driver would begin transactions in its own way
+        connection.isolation_level = None  # stops the driver from issuing its own BEGIN
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")  # an accepted job must outlive a power cut
         connection.execute("PRAGMA foreign_keys = ON")

@@ -1,6 +1,6 @@
-"""The schema as the code expects it. A change here needs a new file in `migrations/versions`.
+"""The database schema that this release expects. A change here needs a new file in `migrations/versions`.
 
-Times are seconds since 1970 by the database's clock. JSON is kept as text, so that it comes back byte for byte.
+Times are seconds since 1970, by the database's clock. JSON is stored as text, so that it is read back byte for byte.
 """
 
 from sqlalchemy import (
@@ -29,7 +29,7 @@ metadata = MetaData(
     }
 )
 
-Serial = BigInteger().with_variant(Integer, "sqlite")  # SQLite numbers only an INTEGER key by itself
+Serial = BigInteger().with_variant(Integer, "sqlite")  # SQLite auto-increments only INTEGER keys
 
 _OF_A_NETWORK = text("network IS NOT NULL")
 
@@ -56,8 +56,8 @@ jobs = Table(
     Column("state", Text),
     Column("result", Text),
     Column("warning_parts", Text),  # of a simulation's result; see scenarios/core/stored_warnings.py
-    Column("network", String(64)),  # of a plan
-    Column("key_name", String(100)),  # its owner; null if it is nightly, or came while the service was open
+    Column("network", String(64)),  # the network's name, for a network job
+    Column("key_name", String(100)),  # the key that submitted it; null if nightly, or if no key was needed
     Index(None, "status", "served_at"),
     Index(None, "status", "number"),
     Index(None, "name", "number"),
@@ -71,7 +71,7 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
-# Only the present round of an unfinished job has shards.
+# Only the current round of an unfinished job has shards.
 shards = Table(
     "shards",
     metadata,
@@ -79,7 +79,7 @@ shards = Table(
     Column("job_number", Serial, ForeignKey("jobs.number", ondelete="CASCADE"), nullable=False),
     Column("position", Integer, nullable=False),
     Column("status", String(16), nullable=False),
-    Column("fence", Integer, nullable=False),  # raised by every claim
+    Column("fence", Integer, nullable=False),  # a fencing token, incremented by every claim
     Column("lease_ends_at", Double),
     Column("lost_leases", Integer, nullable=False),
     Column("seconds", Double, nullable=False),
@@ -96,14 +96,14 @@ networks = Table(
     Column("number", Serial, primary_key=True),
     Column("name", String(64), nullable=False, unique=True),
     Column("is_demo", Boolean, nullable=False),  # until a user writes to it
-    Column("revision", Integer, nullable=False),  # of its records: raised by each write that changes any
+    Column("revision", Integer, nullable=False),  # incremented by each write that changes its records
     Column("created_at", Double, nullable=False),
     Column("last_nightly_date", Date),
     Column("nightly_planned_at", Double),  # when a nightly plan was last stored
-    Column("last_run_error", Text),
+    Column("last_run_error", Text),  # why the last plan failed; null once a plan succeeds
     Column("settings", Text, nullable=False),
     Column("column_mapping", Text, nullable=False),
-    Column("rows_changed_at", Text, nullable=False),  # by table
+    Column("rows_changed_at", Text, nullable=False),  # JSON: when each record table last got new rows
     sqlite_autoincrement=True,
 )
 
@@ -112,7 +112,7 @@ def _of_a_network() -> Column[int]:
     return Column("network", Serial, ForeignKey("networks.number", ondelete="CASCADE"), nullable=False)
 
 
-# One import, push or void. Its revisions are invisible until it is given the network's next `revision`.
+# One import, push or void. Its rows are invisible until it is published, by being given the network's next `revision`.
 writes = Table(
     "writes",
     metadata,
@@ -136,14 +136,17 @@ writes = Table(
 
 
 def _by_place(name: str) -> Index:
-    """Most rows give a line or a segment, not both, so each index leaves out those that give none."""
+    """A partial index on `line` or `segment_id`.
+
+    Most rows have only one of the two, so rows without a value are left out.
+    """
     given = text(f"{name} != ''")
     return Index(
         f"ix_record_revisions_{name}", "network", "table_name", name, sqlite_where=given, postgresql_where=given
     )
 
 
-# Published rows are never changed or removed: a correction or a void is a further row.
+# Published rows are never changed or removed: a correction or a void adds a new row.
 record_revisions = Table(
     "record_revisions",
     metadata,
@@ -156,16 +159,18 @@ record_revisions = Table(
     Column("voided", Boolean, nullable=False),
     Column("record_key", Text, nullable=False),
     Column("external_id", String(200)),
-    # For filters; names are case-folded.
+    # Copied from `fields`, for filtering. Names are case-folded.
     Column("segment_id", Text, nullable=False),
     Column("line", Text, nullable=False),
     Column("track", Text, nullable=False),
     Column("day", String(10)),
-    Column("age_stated_on", String(10)),  # stands in for a segment's missing rail_age_date
+    Column("age_stated_on", String(10)),  # used when a segment has no rail_age_date
     Column("fields", Text, nullable=False),
     UniqueConstraint("network", "table_name", "record", "revision"),
     Index(None, "network", "table_name", "record_key").ddl_if(dialect="sqlite"),
-    Index(None, "record_key", postgresql_using="hash").ddl_if(dialect="postgresql"),  # too long for its B-trees
+    Index(None, "record_key", postgresql_using="hash").ddl_if(
+        dialect="postgresql"
+    ),  # keys can be too long for a B-tree
     _by_place("line"),
     _by_place("segment_id"),
 )
@@ -199,7 +204,7 @@ work_items = Table(
     Column("item", Text, nullable=False),
 )
 
-# A key is never removed, nor its name used again, so that an author or an owner always means one key.
+# A key is never removed and its name is never reused, so a name in a record's history always identifies one key.
 # Here and in the next two tables, a secret is kept only as its SHA-256 digest.
 keys = Table(
     "keys",
@@ -207,7 +212,7 @@ keys = Table(
     Column("name", String(100), primary_key=True),
     Column("digest", String(64), nullable=False, unique=True),
     Column("scope", String(16), nullable=False),
-    Column("networks", Text),  # the names that it is held to; null for all
+    Column("networks", Text),  # JSON: the networks that the key is restricted to; null for all
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
 )
@@ -226,7 +231,7 @@ feeds = Table(
     Column("id", String(36), primary_key=True),
     Column("digest", String(64), nullable=False, unique=True),
     _of_a_network(),
-    Column("key_name", String(100), ForeignKey("keys.name")),  # null if it was made while the service was open
+    Column("key_name", String(100), ForeignKey("keys.name")),  # null if it was made while no key was needed
     Column("label", String(200)),
     Column("created_at", Double, nullable=False),
 )

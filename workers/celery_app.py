@@ -1,4 +1,4 @@
-"""The Celery app. It has one task, whose message names no shard."""
+"""The Celery app. Its one task takes no arguments, and only wakes a worker to look for shards."""
 
 import ssl
 import uuid
@@ -12,14 +12,14 @@ _IN_MEMORY = "memory://localhost/"  # nothing connects to the host, but kombu wa
 
 
 def create_celery(on_wake: Callable[[], None], redis_url: str | None = None) -> Celery:
-    """With no Redis, messages stay within the process."""
+    """Create the app. Without `redis_url`, messages go through memory and reach only this process."""
     app = Celery("railcadence", fixups=[], set_as_current=False)
     app.conf.update(
         # Not broker_url, which another program's CELERY_BROKER_URL would override.
         broker_read_url=redis_url or _IN_MEMORY,
         broker_write_url=redis_url or _IN_MEMORY,
         task_ignore_result=True,
-        # Acknowledge early. Redelivery is the sweeper's work, and it goes by SQL.
+        # Acknowledge early: the sweeper finds lost work in the database, so the broker need not redeliver.
         task_acks_late=False,
         task_publish_retry=False,
         worker_enable_remote_control=False,
@@ -32,12 +32,12 @@ def create_celery(on_wake: Callable[[], None], redis_url: str | None = None) -> 
             worker_disable_prefetch=True,
             worker_prefetch_multiplier=1,
             broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5},
-            # kombu would check no certificate.
+            # Without this, kombu would not verify the server's certificate.
             broker_use_ssl=redis_url.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
         )
     else:
         app.conf.update(
-            # All of a process's memory:// connections share their queues.
+            # All memory:// connections in a process share their queues, so each app needs its own queue name.
             task_default_queue=f"railcadence-{uuid.uuid4()}",
             # With any prefetch limit, the blocking loop takes seconds to notice a free slot.
             worker_prefetch_multiplier=0,

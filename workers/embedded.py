@@ -1,4 +1,7 @@
-"""A process's share of running jobs, on threads: all of it in `serve` alone, and one part each when scaled out."""
+"""The threads with which one process runs jobs: the Celery worker, the waker and the scheduler.
+
+A standalone `serve` runs all three. In a scaled-out service, each process runs only the ones for its role.
+"""
 
 import logging
 import threading
@@ -11,15 +14,16 @@ from scenarios.core.declarations import Simulation
 from store import shards
 from store.database import Database, DatabaseUnavailableError
 from workers.celery_app import create_celery
-from workers.consuming import CeleryWorker
+from workers.celery_worker import CeleryWorker
 from workers.runner import Prepare, ShardRunner
 from workers.scheduler import Scheduler
 from workers.sweeper import Sweeper
-from workers.waking import Waker
+from workers.waker import Waker
 
 log = logging.getLogger(__name__)
 
-MOST_UNREAD_MESSAGES = 64  # in Redis, whose workers nobody counts: so many more can be woken each second
+# With Redis the number of idle workers is unknown, so up to this many are woken at each one-second sweep.
+MOST_UNREAD_MESSAGES = 64
 _HAND_BACK_SECONDS = 15
 
 
@@ -36,7 +40,7 @@ class EmbeddedWorkers:
         keep_jobs_days: float | None = None,
         prepare: Prepare = lambda simulation, checkpoint: None,
     ) -> None:
-        """`count` shards run at once. With no Redis, only this process's workers can be woken."""
+        """`count` is how many shards may run at once. Without Redis, only this process's workers can be woken."""
         self._database, self._count, self._shared = database, count, redis_url is not None
         self._stopping = threading.Event()
         alone = not self._shared and isinstance(database.target, Path)
@@ -59,10 +63,10 @@ class EmbeddedWorkers:
             self._worker.start()
         for thread in self._threads:
             thread.start()
-        self.wake()  # messages may have died with the last process
+        self.wake()  # the previous process's messages may have been lost with it
 
     def stop_claiming(self) -> None:
-        """Running blocks hand their shards back at their next checkpoint."""
+        """Take no more shards. Each running shard is returned to the queue at its next checkpoint."""
         self._stopping.set()
 
     def stop(self) -> None:
@@ -77,7 +81,7 @@ class EmbeddedWorkers:
             thread.join(max(deadline - time.monotonic(), 0))
 
     def wake(self) -> None:
-        """Has a message sent for each idle worker that has a shard to take."""
+        """Ask for a wake-up message to be sent to each idle worker for which a shard is waiting."""
         self._waker.wake()
 
     def is_alive(self) -> bool:
@@ -103,4 +107,4 @@ class EmbeddedWorkers:
         try:
             self._sweeper.free_all()
         except DatabaseUnavailableError as error:
-            log.warning("Cannot free the last process's leases, so they must run out: %s", error)
+            log.warning("Cannot free the previous process's leases, so they will be left to expire: %s", error)

@@ -1,4 +1,4 @@
-"""Holding a shard's lease while its block runs, and noticing when it is gone."""
+"""Renewing a shard's lease while the shard runs, and noticing if the lease is lost."""
 
 import threading
 import time
@@ -8,15 +8,15 @@ from typing import Self
 from store import shards
 from store.database import Database, DatabaseUnavailableError
 
-_WATCH_SECONDS = 0.25  # a cancelled job frees its workers within this and one step of a block
+_WATCH_SECONDS = 0.25  # a cancelled job frees its workers within this time, plus the time to the next checkpoint
 
 
 class AbandonedError(Exception):
-    """The shard is no longer this worker's to finish, or the worker is stopping."""
+    """Raised at a checkpoint when this worker has lost the shard's lease, or is shutting down."""
 
 
 class LeaseKeeper:
-    """Renews from a thread of its own, since a kernel cannot stop to do it."""
+    """Renews a lease from a separate thread, because a running kernel cannot pause to do it."""
 
     def __init__(self, database: Database, lease: shards.Lease, lease_seconds: float, stopping: threading.Event):
         self._database, self._lease, self._lease_seconds = database, lease, lease_seconds
@@ -48,7 +48,7 @@ class LeaseKeeper:
                         held = shards.renew(connection, self._lease, self._lease_seconds)
                     renewed = time.monotonic()
             except DatabaseUnavailableError:
-                continue  # work on; the fence will tell whether the work still counts
+                continue  # keep working: the lease is checked again before the result is stored
             if not held:
                 self._lost.set()
                 return

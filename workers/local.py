@@ -1,4 +1,7 @@
-"""Running a simulation to its end in this process, with no database: the same blocks, folded in the same order."""
+"""Running a simulation in this process, without a database.
+
+It runs the same blocks as a job would and folds them in the same order, so the result is identical.
+"""
 
 import threading
 from collections import deque
@@ -28,7 +31,7 @@ def run_here(
             raise _StoppedError
 
     def in_order(pool: ThreadPoolExecutor, blocks: Iterable[Block]) -> Iterator[tuple[Block, Future[Json]]]:
-        """Keeps only a few blocks ahead of the fold, so that summaries do not pile up."""
+        """Yield each block with its future. Only a few blocks run ahead of the fold, to bound the memory in use."""
         ahead: deque[tuple[Block, Future[Json]]] = deque()
         for block in blocks:
             ahead.append((block, pool.submit(simulation.run_block, inputs, block.task, checkpoint)))
@@ -49,14 +52,14 @@ def run_here(
 
 
 def answer_here(scenario: Scenario[Any, Out], inputs: Any) -> Out:
-    """Of either kind of scenario, on one thread."""
+    """Run a calculation or a simulation on one thread, and return its result."""
     if isinstance(scenario, Calculation):
         return cast(Out, scenario.calculate(inputs))
     return run_here(cast(Simulation[Any, Out], scenario), inputs, workers=1)
 
 
 def warm_up(simulation: Simulation[SimulationIn, Any], inputs: SimulationIn) -> None:
-    """Compiles the kernels that these inputs need, or loads them, by running the first block."""
+    """Run the simulation's first block, in order to compile or load the kernels that these inputs need."""
     inputs = seeded(inputs)
     if isinstance(blocks := simulation.next_round(inputs, None), list):
         simulation.run_block(inputs, blocks[0].task, lambda: None)

@@ -1,4 +1,4 @@
-"""Starting each network's plan once on every local date."""
+"""Queueing each network's nightly plan, once for each date in the network's time zone."""
 
 import json
 import logging
@@ -16,19 +16,25 @@ log = logging.getLogger(__name__)
 
 
 def night_due(settings: NightlySettings, timestamp: float) -> date:
-    """The last local date whose hour has come. Going by dates, an hour that is skipped or repeated is no matter."""
+    """The latest local date on which the nightly hour has been reached.
+
+    Comparing dates means that a plan is still made exactly once when daylight saving skips or repeats that hour.
+    """
     local = settings.local_time(timestamp)
     return local.date() - timedelta(days=local.hour < settings.nightly_hour)
 
 
 def start_nightly_plans(database: Database, now: float) -> None:
-    """Any number of schedulers may call this at once. After downtime it makes the latest missed plan, not each."""
+    """Queue a plan for each network whose nightly hour has come.
+
+    Several schedulers may safely call this at once. After downtime, only the most recent missed plan is made.
+    """
     with database.read() as connection:
         known = networks.every(connection)
     for network in known:
         try:
             _start_if_due(database, network, now)
-        except InputError as error:  # one network must not cost the others their plans
+        except InputError as error:  # the other networks must still get their plans
             _note_failure(database, network, f"This release no longer accepts the network's settings. {error}")
 
 
@@ -38,7 +44,7 @@ def _start_if_due(database: Database, network: networks.StoredNetwork, now: floa
     due = night_due(settings, now)
     if due <= (network.last_nightly_date or night_due(settings, network.created_at)):
         return
-    settings_of(network)  # may compile and run a fracture model, which is then kept: too slow for a transaction
+    settings_of(network)  # the first call can be slow, so make it outside the write transaction
     with database.write() as connection:
         current = networks.by_name(connection, network.name)
         if current and networks.claim_night(connection, current.number, due):

@@ -1,4 +1,8 @@
-"""What a worker does when woken: claim a shard, run it, store it, and fold the round if it was the last."""
+"""What a worker does when it is woken: claim a shard, run it, and store what it produced.
+
+A simulation runs in rounds of shards. The worker that finishes a round's last shard folds the round's summaries
+together, and then stores either the result or the next round. A network job is one shard, run in a subprocess.
+"""
 
 import errno
 import json
@@ -32,7 +36,7 @@ _UNKNOWN_JOB = (
     "and submit it again."
 )
 
-Prepare = Callable[[Simulation[Any, Any], Checkpoint], None]  # called before each block, to have its kernels ready
+Prepare = Callable[[Simulation[Any, Any], Checkpoint], None]  # called before each block, to wait for its kernels
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,9 @@ class ShardRunner:
     on_new_shards: Callable[[], None] = lambda: None
     stopping: threading.Event = field(default_factory=threading.Event)
     prepare: Prepare = lambda simulation, checkpoint: None
-    alone: bool = True  # whether no other process, of any release, runs this database's jobs
+    # True if no other process runs this database's jobs. Otherwise a job whose name or version this release does not
+    # know is left in the queue, because a worker of a later release may be able to run it.
+    alone: bool = True
     running: set[Lease] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -51,7 +57,7 @@ class ShardRunner:
             raise TypeError(f'A simulation and a network job are both named "{min(shared)}". Rename one.')
 
     def drain(self) -> None:
-        """Runs shards until none is waiting. Waking a worker for nothing is harmless."""
+        """Run shards until none is waiting. Calling this when there is no work is harmless."""
         try:
             while not self.stopping.is_set() and self.run_one():
                 pass
@@ -59,16 +65,16 @@ class ShardRunner:
             log.warning("A worker cannot use the database, and will be woken again: %s", error)
 
     def run_one(self) -> bool:
-        """False if no shard was waiting."""
+        """Claim one shard and run it. Returns False if no shard was waiting."""
         with self.database.write_concurrently() as connection:
             lease = shards.claim(connection, self.lease_seconds, None if self.alone else self._versions())
             if lease is None or (job := jobs.by_number(connection, lease.job_number)) is None:
                 return False
-            working = jobs.working(connection, job.number)
+            stored = jobs.inputs_and_state(connection, job.number)
         self.running.add(lease)
         try:
             with LeaseKeeper(self.database, lease, self.lease_seconds, self.stopping) as keeper:
-                self._run(lease, job, working, keeper.checkpoint)
+                self._run(lease, job, stored, keeper.checkpoint)
         except AbandonedError:
             with self.database.write_concurrently() as connection:
                 shards.hand_back(connection, lease)
@@ -81,7 +87,7 @@ class ShardRunner:
         except Exception as error:
             # The same block would raise again, so there is nothing to retry.
             log.exception("Job %s failed in shard %d", job.id, lease.position, extra={"job_id": job.id})
-            reason = f"railcadence failed in shard {lease.position}: {error!r}. The service's log has more."
+            reason = f"railcadence failed in shard {lease.position}: {error!r}. See the service's log for details."
             self._fail(lease, job, reason)
         finally:
             self.running.discard(lease)
@@ -90,24 +96,24 @@ class ShardRunner:
     def _versions(self) -> dict[str, str]:
         return {name: kinds[name].model_version for kinds in (NETWORK_JOBS, self.simulations) for name in kinds}
 
-    def _run(self, lease: Lease, job: jobs.StoredJob, working: jobs.Working, checkpoint: Checkpoint) -> None:
+    def _run(self, lease: Lease, job: jobs.StoredJob, stored: jobs.InputsAndState, checkpoint: Checkpoint) -> None:
         if job.name in NETWORK_JOBS:
-            self._run_network_job(lease, job, working.inputs, checkpoint)
+            self._run_network_job(lease, job, stored.inputs, checkpoint)
             return
         simulation = self.simulations.get(job.name)
         if simulation is None:
             self._fail(lease, job, _UNKNOWN_JOB.format(name=job.name))
             return
-        inputs = parse(simulation.inputs, json.loads(working.inputs))
+        inputs = parse(simulation.inputs, json.loads(stored.inputs))
         if job.model_version != simulation.model_version:
             self._start_again(lease, simulation, inputs)
             return
         self.prepare(simulation, checkpoint)
         summary = json.dumps(simulation.run_block(inputs, json.loads(lease.task), checkpoint), allow_nan=False)
-        while True:  # an outage must not cost a finished block
+        while True:  # retry through a database outage, so that the finished block is not lost
             try:
                 if not self._store_unless_last(lease, summary):
-                    self._fold(lease, job, simulation, inputs, json.loads(working.state or "null"), summary, checkpoint)
+                    self._fold(lease, job, simulation, inputs, json.loads(stored.state or "null"), summary, checkpoint)
                 return
             except DatabaseUnavailableError:
                 time.sleep(_RETRY_SECONDS)
@@ -120,12 +126,15 @@ class ShardRunner:
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT):
                 raise
-            log.warning("Job %s must wait for room on the disk: %s", job.id, error, extra={"job_id": job.id})
+            log.warning("Job %s is waiting for free disk space: %s", job.id, error, extra={"job_id": job.id})
             self.stopping.wait(_RETRY_SECONDS)
             raise AbandonedError from error
 
     def _store_unless_last(self, lease: Lease, summary: str) -> bool:
-        """The last shard stays leased while it folds, so that a crash then leaves it to be run again."""
+        """Store a shard's summary and return True, unless it is the last shard of its round.
+
+        The last shard stays leased until the round has been folded, so that it is run again if the worker crashes.
+        """
         with self.database.write_concurrently() as connection:
             if shards.hold(connection, lease) and shards.is_last_of_round(connection, lease):
                 return False
@@ -142,6 +151,7 @@ class ShardRunner:
         own_summary: str,
         checkpoint: Checkpoint,
     ) -> None:
+        """Fold a finished round's summaries in block order, and store the result or the next round's shards."""
         with self.database.read() as connection:
             if not shards.is_held(connection, lease):
                 return
@@ -158,7 +168,7 @@ class ShardRunner:
                     lease.job_number,
                     state=json.dumps(state),
                     done_seconds=lease.seconds,
-                    # It only ever falls, so that progress never goes back.
+                    # The estimate may only fall, so that the job's progress never moves backwards.
                     estimated_seconds=min(job.estimated_seconds, following[0].job_seconds),
                 )
                 shards.add(connection, lease.job_number, as_rows(following))
@@ -171,7 +181,7 @@ class ShardRunner:
             log_end(job.id, "succeeded")
 
     def _start_again(self, lease: Lease, simulation: Simulation[Any, Any], inputs: SimulationInputs) -> None:
-        """Blocks of two versions of a model are never mixed."""
+        """Restart a job that another version of the model began, so that no result mixes two versions."""
         blocks = first_round(simulation, inputs)
         with self.database.write_concurrently() as connection:
             if shards.hold(connection, lease):

@@ -1,4 +1,7 @@
-"""The scheduler's one loop. Each of its steps is a conditional write, so any number may run at once."""
+"""The scheduler's loop. Each second it frees expired leases, queues nightly plans, wakes workers and removes old jobs.
+
+Every step writes only if its condition still holds, so several schedulers may safely run at once.
+"""
 
 import logging
 import threading
@@ -35,7 +38,7 @@ class Scheduler:
                 with suppress(DatabaseUnavailableError):  # the sweeper logs an outage
                     step()
             except Exception:
-                log.exception("A step of the scheduler failed; its next turn will try again")
+                log.exception("A step of the scheduler failed. It will be tried again in a second")
 
     def _start_nightly_plans(self) -> None:
         start_nightly_plans(self.database, time.time())

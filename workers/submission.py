@@ -1,4 +1,4 @@
-"""Turning a valid request into a stored job with its first round of shards."""
+"""Storing a valid simulation request as a job, and the checks that every new job must pass."""
 
 import hashlib
 import json
@@ -11,23 +11,28 @@ from store.database import Connection, Database
 
 
 class KeyReusedError(Exception):
-    """The idempotency key was used with another request. The message names what that made."""
+    """The idempotency key was already used for a different request. The message names what that request created."""
 
 
 class TooManyJobsError(Exception):
-    pass
+    """The caller already has as many unfinished jobs as the settings allow."""
 
 
 class Submitter(NamedTuple):
+    """The name of the access key that submits a job, and how many unfinished jobs it may have (None for no limit)."""
+
     key_name: str | None = None
     most_waiting: int | None = None
 
 
-SCHEDULER = Submitter()  # no limit may keep a nightly plan from being made
+SCHEDULER = Submitter()  # it has no limit, so that a nightly plan is never refused
 
 
 def request_digest(simulation: Simulation[Any, Any], inputs: SimulationInputs) -> str:
-    """Equal for requests that mean the same. Defaults are left out, so a new field changes no old digest."""
+    """A hash that is the same for equivalent requests, used to recognise a retry.
+
+    Fields at their defaults are left out, so that adding a field does not change the digests of older requests.
+    """
     request = [simulation.name, inputs.model_dump(mode="json", exclude_defaults=True)]
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
 
@@ -35,7 +40,10 @@ def request_digest(simulation: Simulation[Any, Any], inputs: SimulationInputs) -
 def admit(
     connection: Connection, submitter: Submitter, idempotency_key: str | None, digest: str
 ) -> jobs.StoredJob | None:
-    """The job that this request already made, if it is a retry; else None, if there is room for another."""
+    """Return the existing job if this request is a retry, or None if a new job may be added.
+
+    Raises KeyReusedError or TooManyJobsError otherwise.
+    """
     earlier = None if idempotency_key is None else jobs.by_idempotency_key(connection, idempotency_key)
     if earlier and earlier.request_digest != digest:
         raise KeyReusedError(f"job {earlier.id}")
@@ -56,6 +64,7 @@ def first_round(simulation: Simulation[Any, Any], inputs: SimulationInputs) -> l
 
 
 def as_rows(blocks: list[Block]) -> Iterator[tuple[str, float]]:
+    """Each block's task as JSON, with its estimated seconds, as `shards.add` takes them."""
     return ((json.dumps(block.task), block.seconds) for block in blocks)
 
 
@@ -66,7 +75,7 @@ def submit(
     idempotency_key: str | None = None,
     submitter: Submitter = SCHEDULER,
 ) -> jobs.StoredJob:
-    """Commits the job. It will run even if no worker is ever told of it, because the sweeper finds it."""
+    """Commit a simulation's job. It runs even if no wake-up message is sent, because the scheduler finds it."""
     digest = request_digest(simulation, inputs)
     inputs = seeded(inputs)
     blocks = first_round(simulation, inputs)

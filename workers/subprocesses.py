@@ -1,4 +1,4 @@
-"""Running a function in a process of its own, so that it can be killed and never holds the server's GIL."""
+"""Running a function in a subprocess, so that it can be killed and does not hold the server's GIL."""
 
 import errno
 import gc
@@ -16,16 +16,20 @@ from typing import IO, Any, TypeVar, cast
 Answer = TypeVar("Answer")
 
 _WATCH_SECONDS = 0.05
-_CANNOT_ANSWER = 74  # EX_IOERR
+_CANNOT_WRITE_RESULT = 74  # EX_IOERR
 
 
 class SubprocessDiedError(RuntimeError):
-    pass
+    """The subprocess exited without returning a result or an exception."""
 
 
 def in_subprocess(function: Callable[[], Answer], checkpoint: Callable[[], None] = lambda: None) -> Answer:
-    """Gives what `function` gives and raises what it raises; it must pickle. A raising `checkpoint` kills it."""
-    # -P keeps the working folder's modules out. A session of its own keeps Ctrl-C for the parent to handle.
+    """Call `function` in a new process, and return its result or raise its exception.
+
+    The function and its result must be picklable. `checkpoint` is called repeatedly while waiting; if it raises, the
+    subprocess is killed.
+    """
+    # -P keeps the working folder off the import path. A new session means that Ctrl-C reaches only the parent.
     command = [sys.executable, "-P", "-m", __name__]
     with tempfile.TemporaryFile() as answer:
         child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=answer, start_new_session=True)
@@ -41,7 +45,7 @@ def in_subprocess(function: Callable[[], Answer], checkpoint: Callable[[], None]
             finally:
                 child.kill()
                 child.wait()
-        if child.returncode == _CANNOT_ANSWER:
+        if child.returncode == _CANNOT_WRITE_RESULT:
             raise OSError(errno.ENOSPC, "There is no room for a temporary file", tempfile.gettempdir())
         if child.returncode != 0:
             raise SubprocessDiedError(
@@ -55,23 +59,23 @@ def in_subprocess(function: Callable[[], Answer], checkpoint: Callable[[], None]
 
 
 def _die_with_the_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the parent's end closes, however the parent went
+    os.read(sys.stdin.fileno(), 1)  # returns when the pipe closes, which happens however the parent exits
     os._exit(1)
 
 
 if __name__ == "__main__":
-    gc.set_threshold(100_000)  # a million small objects with no cycles would be searched again and again
+    gc.set_threshold(100_000)  # otherwise the collector repeatedly scans a million objects that have no cycles
     work = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_die_with_the_parent, daemon=True).start()
     ending: tuple[bool, Any]
     try:
         ending = True, work()
     except Exception as error:
-        error.add_note(f"In the child process:\n{traceback.format_exc()}")
+        error.add_note(f"In the subprocess:\n{traceback.format_exc()}")
         ending = False, error
     try:
         pickle.dump(ending, sys.stdout.buffer)
         sys.stdout.flush()
     except OSError:
-        os._exit(_CANNOT_ANSWER)
+        os._exit(_CANNOT_WRITE_RESULT)
     os._exit(0)  # freeing a large plan object by object would only keep the parent waiting

@@ -1,4 +1,4 @@
-"""Freeing the shards of workers that died, and failing a job whose shard keeps killing them."""
+"""Freeing the shards of workers that have died, and failing a job whose shard repeatedly kills its worker."""
 
 import logging
 import math
@@ -20,7 +20,7 @@ class Sweeper:
         self._last_outage = -math.inf
 
     def sweep(self) -> None:
-        """Frees expired leases. During an outage it only takes note."""
+        """Free expired leases. If the database is unavailable, only record the time of the outage."""
         try:
             with self._database.read() as connection:
                 expired = shards.any_expired(connection)
@@ -32,7 +32,11 @@ class Sweeper:
             self._last_outage = time.monotonic()
 
     def free_all(self) -> None:
-        """For the start of a process that is alone with its database: the last one took every leaseholder with it."""
+        """Free every lease, expired or not.
+
+        Call this only when starting a process that has the database to itself, since all earlier leaseholders are then
+        dead.
+        """
         self._free(expired_only=False)
         with self._database.write() as connection:
             writes.give_up(connection)
@@ -42,7 +46,7 @@ class Sweeper:
 
     def _free(self, *, expired_only: bool) -> None:
         with self._database.write_concurrently() as connection:
-            # A lease that could not be renewed through an outage says nothing against its shard.
+            # A lease that expired because the database was down is not the shard's fault, so it is not counted.
             freed = shards.free_leases(connection, expired_only=expired_only, count_as_lost=not self._recent_outage())
             for shard in freed:
                 if (job := jobs.by_number(connection, shard.job_number)) is None or job.ended:

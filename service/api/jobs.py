@@ -25,7 +25,7 @@ from store import jobs
 from workers.network_runs import stored_result
 from workers.registry import NETWORK_JOBS
 from workers.submission import request_digest
-from workers.watching import JobWatcher
+from workers.watcher import JobWatcher
 
 # Lets the API browser's examples run as they stand. Deleting it can only remove a run of an example.
 EXAMPLE_ID = "example"

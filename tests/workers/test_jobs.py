@@ -19,7 +19,7 @@ from workers.local import run_here
 from workers.runner import ShardRunner
 from workers.submission import submit
 from workers.sweeper import MOST_LOST_LEASES, Sweeper
-from workers.watching import JobWatcher
+from workers.watcher import JobWatcher
 
 
 def queue(database, *rounds):

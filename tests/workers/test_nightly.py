@@ -28,7 +28,7 @@ def add_network(database, created, name="line", **settings):
 def dates_queued(database):
     with database.read() as connection:
         found = jobs.page(connection, status=None, name="plan", before=None, limit=100)
-        return [json.loads(jobs.working(connection, job.number).inputs)["as_of"] for job in reversed(found)]
+        return [json.loads(jobs.inputs_and_state(connection, job.number).inputs)["as_of"] for job in reversed(found)]
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class PlanRequest(NetworkJobRequest):
 
 
 class PlanToSave:
-    """Serialises first, so that the transaction which saves it is short."""
+    """A plan serialised for storing. Doing this beforehand keeps the transaction that saves it short."""
 
     def __init__(self, plan: Plan, source: Records) -> None:
         work = work_list(plan)

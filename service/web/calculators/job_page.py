@@ -21,7 +21,7 @@ from service.web.calculators.so_far import SoFar
 from service.web.case_links import packed
 from service.web.rendering import TEMPLATES, render, see_other
 from workers.network_runs import request_without_date
-from workers.watching import JobWatcher
+from workers.watcher import JobWatcher
 
 _LOOK_SECONDS = 0.3
 

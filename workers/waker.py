@@ -1,4 +1,4 @@
-"""Sending wake-ups, from a thread of its own so that no request ever waits for the broker."""
+"""Sending wake-up messages to workers. A separate thread does it, so that no request waits for the broker."""
 
 import logging
 import threading
@@ -13,20 +13,20 @@ from workers.celery_app import WAKE_TASK
 
 log = logging.getLogger(__name__)
 
-# By default a frozen Redis holds a publisher for over 25 seconds.
-_IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 0.4, "socket_timeout": 0.4}
+# With the default options, publishing to a Redis that hangs blocks for over 25 seconds.
+_SHORT_TIMEOUTS = {"max_retries": 0, "socket_connect_timeout": 0.4, "socket_timeout": 0.4}
 
 
 class Waker:
     def __init__(self, database: Database, app: Celery, most_idle: Callable[[], int], stopping: threading.Event):
-        """`most_idle` bounds how many workers could take a shard just now."""
+        """`most_idle` returns an upper bound on the number of workers that could take a shard now."""
         self._database, self._app, self._most_idle, self._stopping = database, app, most_idle, stopping
         self._asked = threading.Event()
         self._broker_failed = False
         self.thread = threading.Thread(target=self._serve, name="waker", daemon=True)
 
     def wake(self) -> None:
-        """Returns at once. The next sweep makes up for a miss."""
+        """Ask for messages to be sent, and return at once. If they are lost, the scheduler asks again in a second."""
         self._asked.set()
 
     def broker_answers(self) -> bool:
@@ -49,7 +49,10 @@ class Waker:
                 self._top_up(wanted)
 
     def _top_up(self, wanted: int) -> None:
-        """Only an idle worker takes a message, so those still unread stand for the next workers to be free."""
+        """Send messages until `wanted` are unread.
+
+        Only idle workers take messages, so each unread one will wake a worker.
+        """
         try:
             with self._connect() as broker:
                 for _ in range(wanted - self._unread(broker)):
@@ -62,7 +65,7 @@ class Waker:
             self._broker_failed = False
 
     def _connect(self) -> Any:
-        return self._app.connection_for_write(transport_options=_IMPATIENT)
+        return self._app.connection_for_write(transport_options=_SHORT_TIMEOUTS)
 
     def _unread(self, broker: Any) -> int:
         return int(broker.default_channel.queue_declare(self._app.conf.task_default_queue).message_count)

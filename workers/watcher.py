@@ -1,4 +1,4 @@
-"""Following a job from outside: its status, and its estimates from the shards stored so far."""
+"""Following a job's progress: its status, and the estimates from the shards that have finished so far."""
 
 import json
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from store.database import Database
 
 
 class JobWatcher:
-    """Folds each summary once, however often it is asked."""
+    """Follows one job. It keeps its partial state, so each shard's summary is folded only once."""
 
     def __init__(self, database: Database, simulations: Mapping[str, Simulation[Any, Any]], job_id: str) -> None:
         self._database, self._simulations, self._job_id = database, simulations, job_id
@@ -23,7 +23,7 @@ class JobWatcher:
         self._estimates: BaseModel | None = None
 
     def look(self) -> tuple[jobs.StoredJob | None, BaseModel | None]:
-        """The job, unless it was deleted, and the estimates of one that is under way."""
+        """Return the job (None if it was deleted) and, for a running simulation, its estimates so far."""
         with self._database.read() as connection:
             job = jobs.by_id(connection, self._job_id)
             simulation = job and self._simulations.get(job.name)
@@ -31,9 +31,9 @@ class JobWatcher:
                 return job, None
             changed = job.round != self._round
             if changed:
-                working = jobs.working(connection, job.number)
-                self._inputs = simulation.inputs.model_validate(json.loads(working.inputs))
-                self._round, self._state, self._next_position = (job.round, json.loads(working.state or "null"), 0)
+                stored = jobs.inputs_and_state(connection, job.number)
+                self._inputs = simulation.inputs.model_validate(json.loads(stored.inputs))
+                self._round, self._state, self._next_position = (job.round, json.loads(stored.state or "null"), 0)
             for position, summary in shards.summaries(connection, job.number, start=self._next_position):
                 if summary is None:
                     break

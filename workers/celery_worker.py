@@ -1,4 +1,7 @@
-"""A Celery worker on a thread of this process, with a pool of threads. Kernels release the GIL, so they share cores."""
+"""A Celery worker that runs on a thread of this process.
+
+Its pool is made of threads. The Numba kernels release the GIL, so the threads can use several cores.
+"""
 
 import logging
 import threading
@@ -22,12 +25,12 @@ class CeleryWorker:
         self.thread = threading.Thread(target=lambda: self._controller.start(), name="celery", daemon=True)
 
     def start(self) -> None:
-        """Does not wait for the broker."""
-        self._app.set_default()  # or the pool's threads receive tasks and never run them
+        """Start the worker's thread, without waiting for the broker to answer."""
+        self._app.set_default()  # otherwise the pool's threads receive tasks and never run them
         self._controller = self._app.WorkController(
             pool="threads",
             concurrency=self._count,
-            consumer_cls=_steady_consumer(self._stopping),
+            consumer_cls=_reconnecting_consumer(self._stopping),
             without_heartbeat=True,
             without_mingle=True,
             without_gossip=True,
@@ -37,22 +40,25 @@ class CeleryWorker:
         self.thread.start()
 
     def stop(self) -> None:
-        """Once `stopping` is set. A frozen broker cannot hold it up."""
+        """Stop the worker. Set `stopping` first. This returns within a few seconds even if the broker hangs."""
         if self._controller.use_eventloop:
             self.thread.join(_STOP_SECONDS)
         else:
             self._controller.stop()
 
     def _tick(self) -> None:
-        """Turns Redis's event loop, which would otherwise take a second to notice a free slot."""
+        """Wake Celery's Redis event loop, which would otherwise take a second to notice a free thread."""
         if self._stopping.is_set():
             raise WorkerShutdown(0)
 
 
-def _steady_consumer(stopping: threading.Event) -> type[Consumer]:
-    class SteadyConsumer(Consumer):
+def _reconnecting_consumer(stopping: threading.Event) -> type[Consumer]:
+    class ReconnectingConsumer(Consumer):
         def ensure_connected(self, conn: Any) -> Any:
-            """Tries each second for ever, where Celery would slow to every 30 and give up after 100."""
+            """Retry every second without limit.
+
+            Celery's default slows to every 30 seconds and gives up after 100 tries.
+            """
             warned = False
             while not stopping.is_set():
                 try:
@@ -64,4 +70,4 @@ def _steady_consumer(stopping: threading.Event) -> type[Consumer]:
                 stopping.wait(_RECONNECT_SECONDS)
             raise WorkerShutdown(0)
 
-    return SteadyConsumer
+    return ReconnectingConsumer

@@ -1,8 +1,11 @@
-"""Stress in the foot of a beam on an elastic foundation, under a whole train. INNOTRACK D4.2.2, annexe B.
+"""Bending stress in the rail foot as a whole train passes, with the rail as a beam on an elastic foundation.
 
-A wheel gives its peak x exp(-u) (cos u - sin u) at u = wavenumber x distance, which is the real part of
-(1 + i) exp((i - 1) u). So between two axles, all the wheels of one wavenumber on one side act as one complex
-number, and a train takes time in proportion to its length.
+Source: INNOTRACK D4.2.2, annexe B. A wheel causes its peak stress times exp(-u) (cos u - sin u), where u is the
+wavenumber times the distance from the wheel.
+
+The fast summation is ours. That expression is the real part of (1 + i) exp((i - 1) u). So between two axles, all the
+wheels on one side that share a wavenumber can be summed as one complex number, and the time taken grows only in
+proportion to the length of the train.
 """
 
 import cmath
@@ -15,14 +18,19 @@ from models.numerics import Floats
 from models.sampling.compiled import kernel
 
 _DECAY, _PHASE = complex(-1, 1), complex(1, 1)
-_REACH = 12.0  # in u: a wheel's stress has fallen to 1e-5 of its peak
-_STEP = 0.2  # in u: a cubic between such steps is within 2e-5 of the peak
+_REACH = 12.0  # at this u, a wheel's stress has fallen to 1e-5 of its peak
+_STEP = 0.2  # in u; cubic interpolation between such steps errs by under 2e-5 of the peak
 _SAME_MPA = 1e-4
 
 
 @kernel
 def stress_history(axles_m: Floats, peaks_mpa: Floats, wavenumbers: Floats) -> Floats:
-    """The stress under each axle and at each turning point, from empty track to empty track."""
+    """The stress in MPa at one point of the foot as a train passes, starting and ending with empty track.
+
+    For each axle, give its position along the train in metres (ascending), the peak stress that its wheel alone causes,
+    and the wavenumber (k / 4EI)^(1/4) in 1/m. The result has the stress under each axle and at each turning point
+    between axles. INNOTRACK D4.2.2, annexe B. The foundation is linear, so the wheels' stresses add.
+    """
     axles = len(axles_m)
     rates, group = np.empty(axles, np.complex128), np.empty(axles, np.int64)
     groups, slowest, fastest = 0, np.inf, 0.0
@@ -33,10 +41,10 @@ def stress_history(axles_m: Floats, peaks_mpa: Floats, wavenumbers: Floats) -> F
         groups = max(groups, group[axle] + 1)
         slowest, fastest = min(slowest, wavenumbers[axle]), max(fastest, wavenumbers[axle])
 
-    # Span k ends at axle k. `ahead` is what that axle and those after it give at the span's start.
+    # Span k ends at axle k. `ahead` is the contribution of that axle and all later ones at the start of the span.
     spans, ahead = np.full(axles + 1, _REACH / slowest), np.zeros((axles + 1, groups), np.complex128)
     for span in range(axles - 1, -1, -1):
-        if span > 0:  # wheels further apart than two reaches do not feel each other
+        if span > 0:  # wheels more than twice the reach apart do not interact
             spans[span] = min(axles_m[span] - axles_m[span - 1], 2 * _REACH / slowest)
         for each in range(groups):
             wheel = _PHASE * peaks_mpa[span] * (each == group[span])
@@ -70,8 +78,12 @@ def stress_history(axles_m: Floats, peaks_mpa: Floats, wavenumbers: Floats) -> F
 
 
 @kernel
-def counted(history: Floats, smallest_range: float) -> Floats:
-    """Rows of (max, min, count) for a history that repeats: counted from its top peak round to that peak."""
+def repeating_cycles(history: Floats, smallest_range: float) -> Floats:
+    """The rainflow cycles of a stress history that repeats, as rows of (max MPa, min MPa, count).
+
+    The history is rotated to start and end at its highest peak, so that every cycle closes. Equal cycles are merged,
+    and those with a range under `smallest_range` MPa are dropped.
+    """
     top, turned = history.argmax(), np.empty(len(history) + 1)
     for point in range(len(turned)):
         turned[point] = history[(top + point) % len(history)]

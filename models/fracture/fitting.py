@@ -1,7 +1,8 @@
-"""Fitting a growth law to measurements, specimen by specimen.
+"""Fits the constants of a crack growth law to laboratory measurements, by least squares. The method is our own.
 
-The coefficient enters linearly, so it is solved for, and only the exponent is searched. A threshold or a Kc that
-is fitted is one for all the specimens: their scatter is then in the coefficient and the exponent alone.
+Each specimen gets its own coefficient and exponent. The coefficient enters linearly, so it is solved for directly and
+only the exponent is searched. A fitted threshold or Kc is shared by all the specimens, so that they differ only in the
+coefficient and the exponent. A fitted law is valid only over the range of K that was measured.
 """
 
 import math
@@ -15,11 +16,11 @@ from models.fracture.steel import BROEK_RICE, Law
 from models.numerics import Floats
 
 EXPONENTS = (0.2, 12.0)
-EXPONENT_CALLS, SHARED_CALLS = 16, 90  # about how often each search tries a value
+EXPONENT_CALLS, SHARED_CALLS = 16, 90  # roughly how many evaluations each search makes, to estimate its time
 
 
 class Sizes(NamedTuple):
-    """Crack sizes against cycles, under one cycle of stress."""
+    """One specimen's crack sizes in metres against the number of cycles, under a constant-amplitude stress cycle."""
 
     cycles: Floats
     sizes_m: Floats
@@ -29,6 +30,8 @@ class Sizes(NamedTuple):
 
 
 class Rates(NamedTuple):
+    """One specimen's growth rates in metres a cycle, against the cycle's maximum and minimum K in MPa sqrt(m)."""
+
     k_max: Floats
     k_min: Floats
     metres_per_cycle: Floats
@@ -38,13 +41,18 @@ Specimen = Sizes | Rates
 
 
 class Fit(NamedTuple):
+    """The law fitted to one specimen, with its sum of squared residuals and the number of points."""
+
     law: Law
-    squares: float  # of the residuals: the logarithm of a rate, or a size's relative error
+    squares: float  # a residual is the error in the logarithm of a rate, or the relative error in a size
     points: int
 
 
 class LawScatter(NamedTuple):
-    """ln C and the exponent as a bivariate normal about `median`. None where there are too few specimens."""
+    """The variation of a law between specimens: ln(coefficient) and the exponent are bivariate normal about `median`.
+
+    The standard deviations and the correlation are None if there is only one specimen.
+    """
 
     median: Law
     ln_coefficient_sd: float | None
@@ -53,7 +61,7 @@ class LawScatter(NamedTuple):
 
 
 def intensities(specimen: Specimen) -> tuple[Floats, Floats]:
-    """Kmax and Kmin at each point."""
+    """The maximum and minimum K in MPa sqrt(m) at each of a specimen's measurements."""
     if isinstance(specimen, Rates):
         return specimen.k_max, specimen.k_min
     from models.fracture.intensity import each_per_unit_stress
@@ -63,7 +71,7 @@ def intensities(specimen: Specimen) -> tuple[Floats, Floats]:
 
 
 def highest_threshold(law: Law, specimens: Sequence[Specimen]) -> float:
-    """Any higher, and a point that was seen to grow could not."""
+    """The highest threshold in MPa sqrt(m) that the data allow: above it, a crack that was seen to grow could not."""
     k_max, k_min = (np.concatenate(each) for each in zip(*map(intensities, specimens), strict=True))
     if law.form == BROEK_RICE:
         return float(k_max.min())
@@ -73,11 +81,15 @@ def highest_threshold(law: Law, specimens: Sequence[Specimen]) -> float:
 
 
 def highest_intensity(specimens: Sequence[Specimen]) -> float:
+    """The highest K in MPa sqrt(m) that any specimen withstood, which is a lower bound on Kc."""
     return max(float(intensities(specimen)[0].max()) for specimen in specimens)
 
 
 def fit(law: Law, specimens: Sequence[Specimen], *, exponent: bool, threshold: bool, kc: bool) -> list[Fit]:
-    """The flags say what is fitted; the rest is `law`'s."""
+    """Fit a law of the same form as `law` to each specimen.
+
+    The coefficient is always fitted. The flags say which other constants are, and the rest keep their values in `law`.
+    """
     from scipy.optimize import minimize
 
     def each(shared: Law) -> list[Fit]:
@@ -107,6 +119,7 @@ def fit(law: Law, specimens: Sequence[Specimen], *, exponent: bool, threshold: b
 
 
 def scatter_of(fits: Sequence[Fit]) -> LawScatter:
+    """The median law of the specimens, and the sample standard deviations and correlation of their constants."""
     logs, exponents = np.log([one.law.coefficient for one in fits]), np.array([one.law.exponent for one in fits])
     median = fits[0].law._replace(
         coefficient=math.exp(logs.mean()), exponent=float(np.mean(exponents).clip(*EXPONENTS))
@@ -138,8 +151,8 @@ def _best_coefficient(law: Law, specimen: Specimen) -> Fit:
         logs = np.log(specimen.metres_per_cycle / unit_rates)
         return Fit(law._replace(coefficient=math.exp(logs.mean())), float(logs.var() * len(logs)), len(logs))
 
-    # Sizes are what is measured with error. To first order, a size's relative error is
-    # (cycles that it takes with C = 1, less C x the cycles counted, less a constant) x rate / size.
+    # The measurement error is in the sizes, not in the cycle counts. To first order, a size's relative error is (the
+    # cycles needed to reach it with C = 1, minus C x the cycles counted, minus a constant) x rate / size.
     order = specimen.sizes_m.argsort()
     sizes, cycles = specimen.sizes_m[order], specimen.cycles[order]
     levels = np.array([[specimen.max_mpa, specimen.min_mpa, 0.0, 1.0]])

@@ -6,6 +6,11 @@ from models.fracture.cracks import ENDINGS, EXACT, FOR_TRIALS, Accuracy, Ending,
 
 
 def grow(crack: OneTip | TwoTips, accuracy: Accuracy = EXACT) -> Grown:
+    """Grow a crack under its traffic, and return its size in metres against tonnage in MGT, and what ended its life.
+
+    The growth law is summed over the cycles of one MGT and integrated, as in Broek and Rice 1981, section 8.3, and
+    INNOTRACK D4.2.2, section 3.1. The order of the cycles has no effect: retardation after an overload is not modelled.
+    """
     from models.fracture import one_tip, two_tips  # these load Numba, which most commands never need
 
     if isinstance(crack, OneTip):
@@ -16,16 +21,25 @@ def grow(crack: OneTip | TwoTips, accuracy: Accuracy = EXACT) -> Grown:
 
 
 def one_tip_seconds(levels: int, table_rows: int, accuracy: Accuracy) -> float:
-    """Each level may split the integral, and each piece visits every level."""
+    """The estimated processor time in seconds to grow a crack with one tip. The constant comes from our own timings.
+
+    It is quadratic in the number of stress levels, because each level can split the integral and each piece sums over
+    every level.
+    """
     return 3e-7 * (accuracy.points + table_rows + 4 * levels) * (levels + 1) / 2
 
 
 def two_tips_seconds(levels: int, accuracy: Accuracy) -> float:
+    """The estimated processor time in seconds to grow a crack with two tips, from our own timings."""
     return float(5e-7 * (levels + 10) * accuracy.step_error ** (-1 / 3))
 
 
 def smallest_growing_m(crack: OneTip | TwoTips) -> float | None:
-    """For a crack that does not start: the least size from which one of its shape would. None if none would."""
+    """For a crack too small to grow, the smallest size in metres at which a crack of the same proportions would.
+
+    With two tips it is the size of the first. It is found by bisection, and is None if no size below the limit would
+    grow without being critical already.
+    """
 
     def ending_from(scale: float) -> Ending:
         if isinstance(crack, OneTip):

@@ -1,14 +1,16 @@
-"""The life of a crack with one tip: the integral over its size of 1 / (growth in an MGT).
+"""The life of a crack with one tip, as the integral over its size of 1 / (growth in one MGT).
 
-The integrand is singular at the threshold size, and bends wherever a level starts to count. So the integral is
-split at each bend, and taken in u = ln(size - threshold size) by Gauss-Legendre panels, halved until smooth.
+The integral is that of INNOTRACK D4.2.2, section 3.1, and the numerical method is ours. The integrand is singular at
+the threshold size, below which the crack does not grow, and has a kink (a "bend") wherever another stress level starts
+to contribute. So the integral is split at each bend and taken in u = ln(size - threshold size). It uses Gauss-Legendre
+panels, which are halved until the integrand is smooth on each.
 """
 
 import math
 
 import numpy as np
 
-from models.fracture.compiled import inner
+from models.fracture.compiled import inner_kernel
 from models.fracture.cracks import ALREADY_CRITICAL, ARRESTED, FACTOR, FRACTURE, NO_GROWTH, SIZE_LIMIT, OneTip, Shape
 from models.fracture.intensity import per_unit_stress
 from models.fracture.rates import KNEE, Response, peak_intensity, power, threshold_range, tip_growth
@@ -17,19 +19,21 @@ from models.fracture.steel import BROEK_RICE, Law
 from models.numerics import Floats
 from models.sampling.compiled import kernel
 
-_NODES, _WEIGHTS = (half[4:].copy() for half in np.polynomial.legendre.leggauss(8))  # the rest mirror these
+_NODES, _WEIGHTS = (half[4:].copy() for half in np.polynomial.legendre.leggauss(8))  # the others are symmetric
 # A panel's terms in the Legendre polynomials of degree 6 and 7 tell how smooth the integrand is on it.
 _SIXTH, _SEVENTH = ((2 * n + 1) * _WEIGHTS * np.polynomial.Legendre.basis(n)(_NODES) for n in (6, 7))
 _SMOOTH = 1e-4
-_NARROWEST = 1e-9  # of a piece
-_AT_THRESHOLD = 1e-11  # this near, rounding decides whether the crack grows
+_NARROWEST = 1e-9  # the narrowest panel, as a fraction of the piece being integrated
+_AT_THRESHOLD = 1e-11  # within this relative distance of the threshold, rounding decides whether the crack grows
 
 
 @kernel
 def lives(crack: OneTip, starts_m: Floats, stops_m: Floats, speeds: Floats) -> Floats:
-    """MGT from each start to its stop or to the crack's end, with the law's coefficient multiplied by each speed.
+    """The lives in MGT of many cracks that differ only in their starting size, stopping size and speed.
 
-    Infinite where the crack does not start or stops on the way, and zero where it is critical already.
+    Each grows from its entry of `starts_m` until it reaches its entry of `stops_m` (both in metres), fractures, or
+    reaches the crack's size limit. Its entry of `speeds` multiplies the law's coefficient. A life is infinite if the
+    crack does not grow or stops growing, and zero if it is critical at the start.
     """
     levels, bends, onset, critical = _prepared(crack)
     result = np.empty(len(starts_m))
@@ -45,12 +49,16 @@ def lives(crack: OneTip, starts_m: Floats, stops_m: Floats, speeds: Floats) -> F
 
 @kernel
 def curve(crack: OneTip, points: int) -> tuple[Floats, Floats, int]:
-    """Tonnage and size at sizes in geometric steps, and what ended the life."""
+    """A crack's growth curve: tonnages in MGT, a column of sizes in metres, and the index of its ending in ENDINGS.
+
+    The curve has up to `points` points, whose sizes are in geometric progression.
+    """
     levels, bends, onset, critical = _prepared(crack)
     start = crack.initial_m
     end, ending = _end(crack.shape, start, crack.limit_m, onset, critical)
     steps = points - 1
-    kept = 1 if end <= start else steps if ending == ARRESTED else points  # it never quite gets to where it stops
+    # An arrested crack approaches its final size but never reaches it, so that point is left out.
+    kept = 1 if end <= start else steps if ending == ARRESTED else points
     mgt, sizes = np.zeros(kept), np.full((kept, 1), start)
     for point in range(1, kept):
         size = sizes[point, 0] = end if point == steps else start * (end / start) ** (point / steps)
@@ -60,10 +68,11 @@ def curve(crack: OneTip, points: int) -> tuple[Floats, Floats, int]:
 
 @kernel
 def _prepared(crack: OneTip) -> tuple[Floats, Floats, float, float]:
-    """The fewest levels that grow the crack alike; then, as K for 1 MPa, the bends, the onset and fracture.
+    """Reduce the spectrum to the fewest levels that give the same growth, and find where the integrand changes.
 
-    A level's stress ratio does not change with the size. So Paris's law needs one level, and Broek and Rice's
-    one for each maximum.
+    It returns those levels, then the values of K per MPa at the bends, at the onset of growth and at fracture. A
+    level's stress ratio does not change with the size, so Paris's law needs only one level, and Broek and Rice's law
+    needs one for each maximum stress.
     """
     law, given = crack.law, crack.levels
     levels, bends, count, onset = np.zeros((len(given), 4)), np.zeros(2 * len(given)), 0, np.inf
@@ -90,15 +99,16 @@ def _prepared(crack: OneTip) -> tuple[Floats, Floats, float, float]:
     return levels[:count], bends[: 2 * count], onset, min(crack.toughness, law.kc) / peak if peak > 0 else np.inf
 
 
-@inner
+@inner_kernel
 def _end(shape: Shape, start: float, limit: float, onset: float, critical: float) -> tuple[float, int]:
+    """The size at which growth from `start` ends, and the index of that ending."""
     if start >= shape.width_m or per_unit_stress(shape, start) >= critical:
         return start, ALREADY_CRITICAL
     stalled = onset * (1 + _AT_THRESHOLD)
     if per_unit_stress(shape, start) <= stalled:
         return start, NO_GROWTH
     while start < limit:
-        stop = _next_turn(shape, start, limit)
+        stop = _next_table_size(shape, start, limit)
         intensity = per_unit_stress(shape, stop)
         if intensity >= critical:
             return _size_at(shape, critical, start, stop), FRACTURE
@@ -108,17 +118,17 @@ def _end(shape: Shape, start: float, limit: float, onset: float, critical: float
     return start, SIZE_LIMIT
 
 
-@inner
-def _next_turn(shape: Shape, size: float, limit: float) -> float:
+@inner_kernel
+def _next_table_size(shape: Shape, size: float, limit: float) -> float:
     for row in range(len(shape.sizes_m)):
         if shape.sizes_m[row] > size:
             return float(min(shape.sizes_m[row], limit))
     return limit
 
 
-@inner
+@inner_kernel
 def _size_at(shape: Shape, intensity: float, low: float, high: float) -> float:
-    """Between two sizes where K runs one way."""
+    """The size at which K per MPa equals `intensity`, between two sizes over which K is monotonic."""
     if shape.form == FACTOR and len(shape.factors) == 1:
         return float(min(max((intensity / shape.factors[0]) ** 2 / math.pi, low), high))
     rising = per_unit_stress(shape, high) > per_unit_stress(shape, low)
@@ -128,11 +138,12 @@ def _size_at(shape: Shape, intensity: float, low: float, high: float) -> float:
     return high
 
 
-@inner
+@inner_kernel
 def _life(law: Law, levels: Floats, shape: Shape, bends: Floats, onset: float, start: float, end: float) -> float:
+    """The MGT to grow from `start` to `end`, summed over the pieces between bends and table sizes."""
     mgt = 0.0
     while start < end:
-        stop, at_start = _next_turn(shape, start, end), per_unit_stress(shape, start)
+        stop, at_start = _next_table_size(shape, start, end), per_unit_stress(shape, start)
         if onset > 0:
             at_stop = nearest = per_unit_stress(shape, stop)
             for bend in bends:
@@ -140,16 +151,17 @@ def _life(law: Law, levels: Floats, shape: Shape, bends: Floats, onset: float, s
                     nearest = bend
             if nearest != at_stop:
                 stop = max(_size_at(shape, nearest, start, stop), start * (1 + 1e-14))
-        # The threshold size, were Y constant. Where it is not, the panels make up the difference.
+        # This is the threshold size if the geometry factor is constant. Otherwise it is only approximate, and the
+        # panels are halved further to compensate.
         origin = start * (onset / at_start) ** 2
         mgt += _piece(law, levels, shape, origin, start - origin, math.log1p((stop - start) / (start - origin)))
         start = stop
     return mgt
 
 
-@inner
+@inner_kernel
 def _piece(law: Law, levels: Floats, shape: Shape, origin: float, offset: float, length: float) -> float:
-    """Over sizes origin + offset x exp(u), for u from 0 to `length`."""
+    """Integrate over the sizes origin + offset x exp(u), for u from 0 to `length`."""
     mgt, done, width = 0.0, 0.0, length
     while done < length:
         half = min(width, length - done) / 2
@@ -157,8 +169,8 @@ def _piece(law: Law, levels: Floats, shape: Shape, origin: float, offset: float,
         whole = sixth = seventh = 0.0
         for node in range(len(_NODES)):
             spread = math.exp(half * _NODES[node])
-            right = _slowness(law, levels, shape, origin, middle * spread)
-            left = _slowness(law, levels, shape, origin, middle / spread)
+            right = _integrand(law, levels, shape, origin, middle * spread)
+            left = _integrand(law, levels, shape, origin, middle / spread)
             whole += _WEIGHTS[node] * (right + left)
             sixth += _SIXTH[node] * (right + left)
             seventh += _SEVENTH[node] * (right - left)
@@ -170,7 +182,7 @@ def _piece(law: Law, levels: Floats, shape: Shape, origin: float, offset: float,
     return mgt
 
 
-@inner
-def _slowness(law: Law, levels: Floats, shape: Shape, origin: float, beyond: float) -> float:
+@inner_kernel
+def _integrand(law: Law, levels: Floats, shape: Shape, origin: float, beyond: float) -> float:
     intensity = per_unit_stress(shape, origin + beyond)
     return beyond / tip_growth(law, levels, Response(0.0, 0.0, intensity, intensity))

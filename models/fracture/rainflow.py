@@ -1,22 +1,25 @@
-"""Rainflow counting, by ASTM E1049 section 5.4.4. Compiled, because `breakage` counts a train for every trial."""
+"""Rainflow counting of stress cycles. It is compiled because `breakage` can count a whole train in every trial."""
 
 import numpy as np
 
-from models.fracture.compiled import inner
+from models.fracture.compiled import inner_kernel
 from models.numerics import Floats
 from models.sampling.compiled import kernel
 
 
 @kernel
 def rainflow(history: Floats) -> Floats:
-    """Rows of (max, min, count), where a count is 1 or a half."""
+    """The cycles in a stress history, as rows of (max, min, count) in the history's own unit.
+
+    A count is 1 for a closed cycle and 0.5 for a half cycle. ASTM E1049, section 5.4.4.
+    """
     cycles, found = np.empty((len(history), 3)), 0
     stack, bottom, top = np.empty(len(history)), 0, 0
     for stress in history:
         if top > bottom and stress == stack[top - 1]:
             continue
         if top - bottom >= 2 and (stress > stack[top - 1]) == (stack[top - 1] > stack[top - 2]):
-            top -= 1  # the last point was no reversal
+            top -= 1  # the previous point was not a reversal
         stack[top] = stress
         top += 1
         while top - bottom >= 3 and abs(stress - stack[top - 2]) >= abs(stack[top - 2] - stack[top - 3]):
@@ -34,6 +37,6 @@ def rainflow(history: Floats) -> Floats:
     return cycles[:found]
 
 
-@inner
+@inner_kernel
 def _record(cycles: Floats, row: int, one: float, other: float, count: float) -> None:
     cycles[row, 0], cycles[row, 1], cycles[row, 2] = max(one, other), min(one, other), count

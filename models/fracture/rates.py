@@ -1,21 +1,29 @@
-"""The growth laws, for one cycle and for a whole spectrum. Every crack model grows by these."""
+"""The fatigue crack growth laws, for one stress cycle and for a whole spectrum. Every crack model uses these.
+
+K is in MPa sqrt(m) and growth is in metres. `steel` holds the laws' constants. Only `cycle_growths` and `thresholds`
+can be called from Python.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from models.fracture.compiled import inner
+from models.fracture.compiled import inner_kernel
 from models.fracture.spectrum import CYCLES, HIGH, LOW, STEADY
 from models.fracture.steel import BROEK_RICE, Law
 from models.numerics import Floats
 from models.sampling.compiled import kernel
 
-KNEE = 1.5  # in thresholds: from here up, the threshold law is Paris's
+KNEE = 1.5  # from this multiple of the threshold upward, the threshold law is the same as Paris's law
 _COMPRESSIVE_GAMMA = -0.14
 
 
 class Response(NamedTuple):
-    """K at one tip: `fixed`, plus each of the others times that column of a level."""
+    """How K at one tip depends on a level of the spectrum.
+
+    At the top of the cycle, K = fixed + steady x level[STEADY] + high x level[HIGH]. At the bottom, `low` and
+    level[LOW] take the place of the last term.
+    """
 
     fixed: float
     steady: float
@@ -23,9 +31,9 @@ class Response(NamedTuple):
     low: float
 
 
-@inner
+@inner_kernel
 def power(base: float, exponent: float) -> float:
-    """The usual whole exponents cost a tenth as much multiplied out."""
+    """`base ** exponent`. The usual exponents, 3 and 4, are multiplied out, which is ten times as fast."""
     if exponent == 3.0:
         return base * base * base
     if exponent == 4.0:
@@ -33,16 +41,24 @@ def power(base: float, exponent: float) -> float:
     return float(base**exponent)
 
 
-@inner
+@inner_kernel
 def threshold_range(law: Law, ratio: float) -> float:
-    """INNOTRACK D4.2.2, A.2.6, at a stress ratio R."""
+    """The range of K in MPa sqrt(m) below which a crack does not grow, at the stress ratio R = `ratio`.
+
+    INNOTRACK D4.2.2, eq. A.3 for R >= 0 and eq. A.4 for R < 0. The tests behind eq. A.3 went up to R = 0.73.
+    """
     return float(law.threshold * (1 - ratio) ** (law.gamma if ratio >= 0 else _COMPRESSIVE_GAMMA))
 
 
-@inner
+@inner_kernel
 def cycle_growth(law: Law, k_max: float, k_min: float) -> float:
-    """Metres in one cycle. Broek and Rice 1981 as their program has it, or INNOTRACK D4.2.2, eqs. A.1 and A.2."""
-    k_range = k_max - max(k_min, 0.0)  # a closed crack feels nothing
+    """The growth in metres during one cycle between `k_min` and `k_max`, in MPa sqrt(m).
+
+    The form BROEK_RICE is eq. 3.5 of Broek and Rice 1981, but with Kmax raised to m - 1, as in their program (appendix
+    B). Only that version reproduces their lives. It holds for Kmax below Kc. The form THRESHOLD is eqs. A.1 and A.2 of
+    INNOTRACK D4.2.2.
+    """
+    k_range = k_max - max(k_min, 0.0)  # compression closes the crack, so that part of the cycle does not count
     if k_range <= 0:
         return 0.0
     if law.form == BROEK_RICE:
@@ -51,7 +67,7 @@ def cycle_growth(law: Law, k_max: float, k_min: float) -> float:
         above = (k_max - law.threshold) * (k_max + law.threshold)
         short_of_fracture = max(law.kc - k_max, 1e-12 * law.kc)
         return law.coefficient * (k_range / k_max) ** 2 * above * power(k_max, law.exponent - 1) / short_of_fracture
-    if k_range < KNEE * law.threshold:  # no ratio raises the threshold
+    if k_range < KNEE * law.threshold:  # the threshold is highest at R = 0, so a larger range is always past the knee
         threshold = threshold_range(law, k_min / k_max)
         if k_range <= threshold:
             return 0.0
@@ -61,9 +77,9 @@ def cycle_growth(law: Law, k_max: float, k_min: float) -> float:
     return law.coefficient * power(k_range, law.exponent)
 
 
-@inner
+@inner_kernel
 def tip_growth(law: Law, levels: Floats, tip: Response) -> float:
-    """Metres in one MGT."""
+    """The growth of one tip in metres per MGT at its present size: `cycle_growth` summed over the spectrum."""
     growth = 0.0
     for level in range(len(levels)):
         still = tip.fixed + tip.steady * levels[level, STEADY]
@@ -72,9 +88,9 @@ def tip_growth(law: Law, levels: Floats, tip: Response) -> float:
     return growth
 
 
-@inner
+@inner_kernel
 def peak_intensity(levels: Floats, tip: Response, impact: float) -> float:
-    """The highest K, with what the wheels add multiplied by `impact`."""
+    """The highest K in MPa sqrt(m) at one tip over all the levels, with the wheels' part multiplied by `impact`."""
     peak = -np.inf
     for level in range(len(levels)):
         wheels = max(tip.high * levels[level, HIGH], tip.low * levels[level, LOW])
@@ -84,6 +100,7 @@ def peak_intensity(levels: Floats, tip: Response, impact: float) -> float:
 
 @kernel
 def cycle_growths(law: Law, k_max: Floats, k_min: Floats) -> Floats:
+    """`cycle_growth` for arrays: the growth in metres in each cycle, from its maximum and minimum K in MPa sqrt(m)."""
     growths = np.empty(len(k_max))
     for cycle in range(len(growths)):
         growths[cycle] = cycle_growth(law, k_max[cycle], k_min[cycle])
@@ -92,6 +109,7 @@ def cycle_growths(law: Law, k_max: Floats, k_min: Floats) -> Floats:
 
 @kernel
 def thresholds(law: Law, ratios: Floats) -> Floats:
+    """`threshold_range` for an array of stress ratios, in MPa sqrt(m)."""
     ranges = np.empty(len(ratios))
     for cycle in range(len(ranges)):
         ranges[cycle] = threshold_range(law, ratios[cycle])

@@ -1,4 +1,7 @@
-"""The traffic of Broek and Rice 1981, as its tables give it."""
+"""The wheel loads, stress spectra and trains of Broek and Rice 1981, section 6, as its tables give them.
+
+A spectrum's name is the report's traffic type (I+II, III or IV), then its number of levels or "unit" for a unit train.
+"""
 
 from dataclasses import replace
 
@@ -21,7 +24,7 @@ _MERGED_RANGES_KSI = (8.44, 7.92, 7.05, 5.93, 4.59, 2.96, 1.84, 0.97)
 _MERGED_CYCLES = (2, 8, 190, 1800, 8000, 20000, 20000, 17520)
 _UNIT_TRAIN_CYCLES = (170, 850, 1020, 3060, 5100, 10200, 10200, 20400)
 
-# The sample run of its program gives the wheel loads of I+II_11 apart from the stresses.
+# The sample run of the report's program lists the wheel loads of I+II_11 separately from its stresses.
 _SAMPLE_RUN_KIP = 1.724 * np.array((35, 32.8, 30.4, 28, 25, 22.9, 20.5, 17.5, 14, 10.5, 7.2))
 
 

@@ -1,12 +1,13 @@
 """The life of a crack with two tips, either of which may stand still while the other grows.
 
-The first tip's size and the tonnage are integrated over the sum of the two sizes, which always rises, by the
-adaptive Runge-Kutta pair of Bogacki and Shampine (1989).
+Each tip grows by its own K, as in Broek and Rice 1981, section 8.5, and INNOTRACK D4.2.2, annexe A. The numerical
+method is ours. The sum of the two sizes always rises, so it is the independent variable. The first tip's size and the
+tonnage are integrated over it with the adaptive Runge-Kutta pair of Bogacki and Shampine (1989).
 """
 
 import numpy as np
 
-from models.fracture.compiled import inner
+from models.fracture.compiled import inner_kernel
 from models.fracture.cracks import ALREADY_CRITICAL, ARRESTED, FRACTURE, NO_GROWTH, SIZE_LIMIT, TwoTips
 from models.fracture.intensity import at_tips
 from models.fracture.interpolation import on_cubic
@@ -14,7 +15,7 @@ from models.fracture.rates import peak_intensity, tip_growth
 from models.numerics import Floats
 from models.sampling.compiled import kernel
 
-_LONGEST_STEP, _SHORTEST_STEP = 0.15, 1e-12  # of the sum
+_LONGEST_STEP, _SHORTEST_STEP = 0.15, 1e-12  # as fractions of the sum of the sizes
 _MOST_POINTS = 1500  # enough for sizes from a micrometre to metres
 _MOST_STEPS = 200_000
 _AT_END = 1e-9
@@ -22,13 +23,17 @@ _AT_END = 1e-9
 
 @kernel
 def curve(crack: TwoTips, tolerance: float, spacing: float) -> tuple[Floats, Floats, int]:
-    """Tonnage and the two sizes along the way, and what ended the life."""
+    """A crack's growth curve: tonnages in MGT, two columns of sizes in metres, and the index of its ending in ENDINGS.
+
+    `tolerance` is the relative error allowed in each step. From one point to the next, the sum of the sizes grows by
+    the factor `spacing`.
+    """
     mgts, sizes, points = np.zeros(_MOST_POINTS), np.empty((_MOST_POINTS, 2)), 1
     first, total, mgt = crack.initial_m[0], crack.initial_m[0] + crack.initial_m[1], 0.0
     sizes[0, 0], sizes[0, 1] = crack.initial_m
     share_1, slow_1 = _slopes(crack, first, total)
-    nearness, ending = _nearness(crack, first, total)
-    if nearness >= 1 - _AT_END:
+    progress, ending = _progress_to_end(crack, first, total)
+    if progress >= 1 - _AT_END:
         return mgts[:1], sizes[:1], ALREADY_CRITICAL if ending == FRACTURE else ending
     if slow_1 == np.inf:
         return mgts[:1], sizes[:1], NO_GROWTH
@@ -44,9 +49,9 @@ def curve(crack: TwoTips, tolerance: float, spacing: float) -> tuple[Floats, Flo
         if max(slow_2, slow_3, slow_4) == np.inf:
             step /= 4
             continue
-        next_nearness, ending = _nearness(crack, next_first, total + step)
-        if next_nearness > 1 + _AT_END:
-            step *= (1 - nearness) / (next_nearness - nearness)
+        next_progress, ending = _progress_to_end(crack, next_first, total + step)
+        if next_progress > 1 + _AT_END:
+            step *= (1 - progress) / (next_progress - progress)
             continue
         gained = step * (2 * slow_1 + 3 * slow_2 + 4 * slow_3) / 9
         error = max(
@@ -61,26 +66,26 @@ def curve(crack: TwoTips, tolerance: float, spacing: float) -> tuple[Floats, Flo
                 sizes[points, 1] = next_point - sizes[points, 0]
                 points, next_point = points + 1, next_point * spacing
             first, total, mgt = next_first, total + step, mgt + gained
-            share_1, slow_1, nearness = share_4, slow_4, next_nearness
-            if nearness >= 1 - _AT_END:
+            share_1, slow_1, progress = share_4, slow_4, next_progress
+            if progress >= 1 - _AT_END:
                 mgts[points], sizes[points, 0], sizes[points, 1] = mgt, first, total - first
                 return mgts[: points + 1], sizes[: points + 1], ending
         step = min(step * min(max(0.85 * (tolerance / (error + 1e-300)) ** (1 / 3), 0.2), 4.0), _LONGEST_STEP * total)
     return mgts[:points], sizes[:points], ARRESTED
 
 
-@inner
+@inner_kernel
 def _slopes(crack: TwoTips, first: float, total: float) -> tuple[float, float]:
-    """The first tip's share of the growth, and the MGT for each metre of it: infinite where neither tip moves."""
+    """The first tip's share of the growth, and the MGT per metre of growth, which is infinite if neither tip moves."""
     one, other = at_tips(crack.front, first, total - first)
     growth = tip_growth(crack.law, crack.levels, one)
     both = growth + tip_growth(crack.law, crack.levels, other)
     return (growth / both, 1 / both) if both > 1e-200 else (0.0, np.inf)
 
 
-@inner
-def _nearness(crack: TwoTips, first: float, total: float) -> tuple[float, int]:
-    """How near the crack is to an end, which comes at 1, and which end that is."""
+@inner_kernel
+def _progress_to_end(crack: TwoTips, first: float, total: float) -> tuple[float, int]:
+    """How close the crack is to fracture or its size limit, on a scale that reaches 1 there, and which is closer."""
     one, other = at_tips(crack.front, first, total - first)
     peak = max(peak_intensity(crack.levels, one, crack.impact), peak_intensity(crack.levels, other, crack.impact))
     to_fracture = peak / min(crack.toughness, crack.law.kc)

@@ -1,4 +1,4 @@
-"""What one of each of the sources' units is in metres, MPa and MGT."""
+"""Conversion factors. Multiply by one to convert from the unit that it names to metres, MN, MPa or MGT."""
 
 import math
 

@@ -1,21 +1,22 @@
-"""The closed-form balance of delayed action: failures that more testing prevents, against those that waiting causes.
+"""The risk and benefit of delayed action, in closed form. Orringer et al. 1999, section 5.4.
 
-Orringer et al. 1999, section 5.4.
+Letting small defects wait for repair allows the test car to cover more miles, which prevents some broken rails. It also
+causes some, because a large defect can be mistaken for a small one and break while it waits.
 """
 
 from typing import NamedTuple
 
 BASELINE_MILES = 1000.0
-NEAR_FAILURE_FRACTION = 0.05  # of detected defects, those over 50 %HA
-MISCLASSIFIED_FRACTION = 0.009  # eq. 23 from 27 %HA, which breaks in little over a winter day
+NEAR_FAILURE_FRACTION = 0.05  # the fraction of detected defects that are over 50 %HA
+MISCLASSIFIED_FRACTION = 0.009  # eq. 23 for defects of 27 %HA or more, which can break in about a day in winter
 
 
 class Balance(NamedTuple):
-    """Rail failures. `prevented` and `caused` are for the days in which immediate repair tests 1000 miles."""
+    """Numbers of broken rails. `prevented` and `caused` cover the time in which immediate repair tests 1000 miles."""
 
     prevented: float
     caused: float
-    net: float  # prevented less caused, for each 1000 miles tested; below zero is a net risk
+    net: float  # prevented minus caused, per 1000 miles tested; a negative value is a net risk
 
 
 def balance(
@@ -25,7 +26,11 @@ def balance(
     misclassified_fraction: float = MISCLASSIFIED_FRACTION,
     near_failure_fraction: float = NEAR_FAILURE_FRACTION,
 ) -> Balance:
-    """`car_miles_ratio` is the car's miles a day under delayed action over those under immediate repair."""
+    """The broken rails that delayed action prevents and causes. Orringer et al. 1999, section 5.4.
+
+    `car_miles_ratio` is the test car's miles a day under delayed action, divided by those under immediate repair. The
+    two fractions are of the detected defects: those wrongly left to wait, and those close to breaking.
+    """
     detected = detected_per_mile_year * BASELINE_MILES
     prevented = detected * near_failure_fraction * (car_miles_ratio - 1)
     caused = detected * misclassified_fraction * car_miles_ratio
@@ -33,6 +38,9 @@ def balance(
 
 
 def break_even_ratio(misclassified_fraction: float, near_failure_fraction: float) -> float | None:
-    """The ratio of car miles past which there is a net benefit, at any defect rate. None if no ratio gives one."""
+    """The `car_miles_ratio` above which delayed action has a net benefit, or None if no ratio gives one.
+
+    It is the root of `balance`, and does not depend on the defect rate.
+    """
     margin = near_failure_fraction - misclassified_fraction
     return near_failure_fraction / margin if margin > 1e-12 else None

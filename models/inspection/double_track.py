@@ -1,4 +1,4 @@
-"""Counting miles and defects where single and double track alternate. Orringer 1990, section 5.1."""
+"""How to count miles and defects on a line where single and double track alternate. Orringer 1990, section 5.1."""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -7,6 +7,8 @@ Counting = Literal["single_track_only", "both_tracks", "worse_track"]
 
 
 class DefectCounts(NamedTuple):
+    """A length of track in miles, with its numbers of detected defects and service defects."""
+
     miles: float
     detected: int
     service: int
@@ -15,12 +17,16 @@ class DefectCounts(NamedTuple):
 def count_alternating(
     single_track: DefectCounts, double_track: Iterable[tuple[DefectCounts, DefectCounts]], counting: Counting
 ) -> DefectCounts:
-    """What to enter on the chart, by the report's procedures 1, 2 and 3. A double stretch's miles count once."""
+    """The miles and defects to enter on the scheduling chart for the whole line.
+
+    `double_track` has the counts on both tracks of each double-track stretch, whose miles count only once. The three
+    values of `counting` are procedures 1, 2 and 3 of Orringer 1990, section 5.1.
+    """
     if counting == "single_track_only":
         return single_track
     miles, detected, service = single_track
     for tracks in double_track:
-        # Of two tracks with as many defects, the one with more breaks gives the shorter interval.
+        # If the tracks have equal totals, take the one with more service defects, which gives the shorter interval.
         worse = max(tracks, key=lambda track: (track.detected + track.service, track.service))
         counted = tracks if counting == "both_tracks" else (worse,)
         miles += worse.miles

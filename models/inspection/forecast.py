@@ -1,4 +1,8 @@
-"""Defects to come as the rail ages, and the test interval that keeps pace with them. Orringer 1990, eqs. 1, 15, 16."""
+"""The defects that will form as rail ages, and the test interval that keeps service defects on target.
+
+Source: Orringer 1990, eqs. 1, 15 and 16. The functions take a `Mix` of cohorts of rail, each with its own formation
+curve and starting age, and add up their defects. Ages are the track's cumulative tonnage in MGT.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,13 +14,13 @@ from models.inspection.formation import FormationCurve, defects_per_mile_between
 from models.inspection.misses import LinearMisses, MissModel, missed_fraction, missed_fraction_seconds
 from models.numerics import TOLERANCE, Floats
 
-_HALVINGS = 44  # of a bracket, which leaves under 1e-13 of it
+_HALVINGS = 44  # bisection steps, which narrow a bracket to under 1e-13 of its width
 _LINE_1990 = LinearMisses()
 
 
 @dataclass(frozen=True)
 class RailCohort:
-    """Rails that start to age when the track has carried `start_age_mgt`."""
+    """A group of rails with one formation curve, which start to age when the track has carried `start_age_mgt`."""
 
     formation: FormationCurve
     start_age_mgt: float = 0.0
@@ -26,7 +30,7 @@ Mix = Sequence[RailCohort]
 
 
 def formed_per_mile(mix: Mix, ages_mgt: Floats) -> Floats:
-    """Defects formed between each age and the next. Eq. 1."""
+    """The expected defects per mile that form between consecutive ages in MGT. Orringer 1990, eq. 1."""
     formed = np.zeros(len(ages_mgt) - 1)
     for rails in mix:
         formed += defects_per_mile_between(rails.formation, np.maximum(ages_mgt - rails.start_age_mgt, 0.0))
@@ -34,7 +38,7 @@ def formed_per_mile(mix: Mix, ages_mgt: Floats) -> Floats:
 
 
 def formed_by_age(mix: Mix, ages_mgt: Floats) -> Floats:
-    """Defects formed on a mile from new rail up to each age. Eq. 1."""
+    """The expected defects per mile that form from new rail up to each age in MGT. Orringer 1990, eq. 1."""
     formed = np.zeros(np.shape(ages_mgt))
     for rails in mix:
         hazard = (np.maximum(ages_mgt - rails.start_age_mgt, 0.0) / rails.formation.scale_mgt) ** rails.formation.shape
@@ -43,17 +47,20 @@ def formed_by_age(mix: Mix, ages_mgt: Floats) -> Floats:
 
 
 def formed_per_mile_mgt(mix: Mix, ages_mgt: Floats) -> Floats:
-    """Rate of formation just after each age. Eq. 15."""
+    """The rate of formation, in defects per mile per MGT, just after each age in MGT. Orringer 1990, eq. 15."""
     rate = np.zeros(np.shape(ages_mgt))
     for rails in mix:
         own_age = ages_mgt - rails.start_age_mgt
-        # The density has no value at zero itself, and is infinite there for a shape under 1.
+        # The density is undefined at an age of exactly zero, and tends to infinity there if the shape is below 1.
         rate += (own_age >= 0) * defects_per_mile_mgt(rails.formation, np.maximum(own_age, TOLERANCE))
     return rate
 
 
 def percentile_lives_mgt(mix: Mix, percentiles: Floats) -> Floats | None:
-    """Age by which each percentage of all the rails has had a defect; None where there are no rails. Eq. 1."""
+    """The age in MGT by which each percentage (between 0 and 100) of all the rails has formed a defect.
+
+    It inverts Orringer 1990, eq. 1, for the mix. The result is None if the mix has no rails.
+    """
     counts = np.array([rails.formation.rails_per_mile for rails in mix])
     if not counts.any():
         return None
@@ -66,7 +73,8 @@ def percentile_lives_mgt(mix: Mix, percentiles: Floats) -> Floats | None:
         hazards = (np.maximum(np.exp(log_ages)[:, None] - starts, 0.0) / scales) ** shapes
         return np.asarray(-np.expm1(-hazards) @ weights - shares)
 
-    # The mix's life lies among those of its members, which can be orders of magnitude apart.
+    # The mix's percentile lies between those of its cohorts. They can differ by orders of magnitude, so the search is
+    # on the logarithm of the age.
     own = np.log(starts + scales * (-np.log1p(-shares[:, None])) ** (1 / shapes))
     return np.exp(_root(too_old, own.min(axis=1), own.max(axis=1)))
 
@@ -79,9 +87,10 @@ def ideal_interval_mgt(
     target_per_mile: float = ORRINGER_1990.target_per_mile,
     cap_mgt: float = ORRINGER_1990.cap_mgt,
 ) -> Floats:
-    """Interval that holds service defects at the target, from the rate at each age. Eq. 16 and Fig. 17.
+    """The test interval in MGT at each rail age that holds service defects at `target_per_mile` per interval.
 
-    An unknown (NaN) age gives the cap. Past the age of peak formation the interval lengthens again.
+    Orringer 1990, eq. 16 and Fig. 17. It takes the rate of formation at that age as constant over the interval. An
+    unknown (NaN) age gives `cap_mgt`. Past the age of peak formation, the interval lengthens again.
     """
     rate = formed_per_mile_mgt(
         [RailCohort(formation)] if isinstance(formation, FormationCurve) else formation, ages_mgt
@@ -98,7 +107,10 @@ def ideal_interval_mgt(
 def ideal_interval_seconds(
     mix: Mix, ages_mgt: Floats, *, misses: MissModel, target_per_mile: float, cap_mgt: float
 ) -> float:
-    """Estimated time that `ideal_interval_mgt` takes, were every step at the shortest interval that it can try."""
+    """The estimated processor time in seconds for `ideal_interval_mgt` with these arguments.
+
+    It assumes the worst case, in which every step of the search tries the shortest interval.
+    """
     shortest = _surely_within_mgt(formed_per_mile_mgt(mix, ages_mgt), target_per_mile, cap_mgt)
     return (_HALVINGS + 1) * (15e-6 + missed_fraction_seconds(misses, shortest, calls=1 + len(ages_mgt) // 64))
 
@@ -109,7 +121,7 @@ def _surely_within_mgt(rate: Floats, target_per_mile: float, cap_mgt: float) -> 
 
 
 def _root(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """Bisection on arrays. Gives the low end, which for an interval is the safe side."""
+    """Find the roots of a rising function by bisection. It returns the low end, the safe side for an interval."""
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         above = rising(middle) > 0

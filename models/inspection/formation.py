@@ -1,4 +1,7 @@
-"""Defect formation: a Weibull life for each rail, against the tonnage it has carried."""
+"""Defect formation: the tonnage at which a rail forms its first fatigue defect has a Weibull distribution.
+
+Source: Orringer 1990, section 2.1.1. The presets count 39-foot rails, of which a track mile has about 270.
+"""
 
 from dataclasses import dataclass
 
@@ -9,9 +12,10 @@ from models.numerics import Floats
 
 @dataclass(frozen=True)
 class FormationCurve:
-    """The share of rails with a defect by age N is 1 - exp(-(N / scale) ** shape). Orringer 1990, eq. 1.
+    """The fraction of rails with a defect by age N MGT is 1 - exp(-(N / scale) ** shape). Orringer 1990, eq. 1.
 
-    A rail forms one defect at most, so the rate falls again as the age nears the scale.
+    A rail forms at most one defect and is not replaced, so the rate of formation falls again as the age approaches the
+    scale.
     """
 
     shape: float
@@ -26,18 +30,21 @@ RFD_1999 = FormationCurve(3.0, 1500.0, 270.0)  # Orringer et al. 1999, eq. 2
 
 
 def defects_per_mile_mgt(formation: FormationCurve, age_mgt: Floats) -> Floats:
-    """Rate of formation at each age above zero. Orringer 1990, eqs. 7 and 15."""
+    """The rate of formation, in defects per mile per MGT, at each age in MGT. Ages must be above zero.
+
+    Orringer 1990, eqs. 7 and 15.
+    """
     hazard = (age_mgt / formation.scale_mgt) ** formation.shape
     return formation.rails_per_mile * formation.shape * hazard * np.exp(-hazard) / age_mgt
 
 
 def defects_per_mile_between(formation: FormationCurve, ages_mgt: Floats) -> Floats:
-    """Defects formed between each age and the next."""
+    """The expected defects per mile that form between consecutive ages in MGT. Orringer 1990, eq. 1."""
     hazard = (ages_mgt / formation.scale_mgt) ** formation.shape
-    # Differencing the hazard keeps its digits both on new rail and on worn-out rail.
+    # Taking differences of the cumulative hazard avoids cancellation on both very new and very old rail.
     return formation.rails_per_mile * np.exp(-hazard[:-1]) * -np.expm1(-np.diff(hazard))
 
 
 def peak_age_mgt(formation: FormationCurve) -> float:
-    """Age at which defects form fastest; zero for a shape of 1 or less."""
+    """The age in MGT at which defects form fastest, which is the Weibull mode. It is zero for a shape of 1 or less."""
     return float(formation.scale_mgt * max(0.0, 1 - 1 / formation.shape) ** (1 / formation.shape))

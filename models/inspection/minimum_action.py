@@ -1,6 +1,9 @@
-"""The share of defects that break, for a weighted library of growth curves, and its two inverses.
+"""The fraction of defects that break the rail before they are repaired, and the longest times that meet a target.
 
-INNOTRACK D4.2.2, section 3. Tonnage and days are alike here: the curves, intervals and waits share one clock.
+A minimum action is the latest repair that a rule allows after a defect is detected. The question is that of INNOTRACK
+D4.2.2, section 3. That report proposes Monte Carlo simulation; we integrate exactly, with `misses`.
+
+Growth curves, test intervals and action times must share one time unit, which can be MGT or days.
 """
 
 from collections.abc import Sequence
@@ -18,7 +21,7 @@ from models.inspection.misses import (
 )
 from models.numerics import Floats
 
-MOST_TESTS = 200  # the shortest interval searched gives a detectable defect this many tests
+MOST_TESTS = 200  # at the shortest interval that is searched, a defect meets this many tests while detectable
 
 _SCAN_STEP = 1.1
 _SCAN_AT_ONCE = 8
@@ -26,21 +29,32 @@ _ROOT_CALLS = 12
 
 
 class Library(NamedTuple):
+    """A population of defects: a miss model for each growth curve, and the relative frequency of each."""
+
     models: Sequence[PhysicalMisses]
     weights: Sequence[float]
 
     @property
     def longest_life(self) -> float:
+        """The life of the slowest growth curve, in the curves' time unit."""
         return max(model.growth.life_mgt for model in self.models)
 
 
 def break_fraction(library: Library, intervals: Floats, action: ActionTimes) -> Floats:
+    """The fraction of defects that break the rail, at each test interval and with these action times.
+
+    It is the weighted mean of `misses.missed_fraction` over the library.
+    """
     each = [missed_fraction(replace(model, action=action), intervals) for model in library.models]
     return np.asarray(np.minimum(np.average(each, axis=0, weights=library.weights), 1.0))
 
 
 def longest_action(library: Library, interval: float, target: float) -> float | None:
-    """One wait for every size. None if even immediate action misses the target."""
+    """The longest time from detection to repair, the same for every size, that keeps breaks within `target`.
+
+    `target` is a fraction of all defects, and must be below 1. The result is in the unit of `interval`, and is None if
+    even immediate repair misses the target.
+    """
     from scipy.optimize import brentq
 
     def excess(wait: float) -> float:
@@ -50,9 +64,11 @@ def longest_action(library: Library, interval: float, target: float) -> float | 
 
 
 def longest_interval(library: Library, action: ActionTimes, target: float) -> float | None:
-    """None if no interval down to the shortest searched meets the target.
+    """The longest test interval that keeps the fraction of defects that break within `target`.
 
-    It scans down from above, because where small defects wait long, testing more often can break more rails.
+    The result is in the curves' time unit, and is None if no interval that was searched meets the target. The search
+    scans down from long intervals because the fraction is not monotonic: if small defects may wait a long time, more
+    frequent tests can lead to more breaks.
     """
     from scipy.optimize import brentq
 
@@ -68,7 +84,7 @@ def longest_interval(library: Library, action: ActionTimes, target: float) -> fl
 
 
 def _scan(library: Library, target: float) -> Floats:
-    """Falling, from an interval so long that too many defects meet no test at all."""
+    """Descending intervals to try. The first is so long that more defects than the target meet no test at all."""
     longest = _SCAN_STEP * library.longest_life / (1 - target)
     window = max(model.growth.life_mgt - detectable_from_mgt(model) for model in library.models)
     shortest = max(window, 1e-9 * longest) / MOST_TESTS
@@ -76,7 +92,10 @@ def _scan(library: Library, target: float) -> Floats:
 
 
 def seconds(library: Library, intervals: Floats, actions: Sequence[ActionTimes], target: float | None) -> float:
-    """Estimated time for the grid, and with a target for its inverses too."""
+    """The estimated processor time in seconds for `break_fraction` at every interval and action time.
+
+    With a target, it includes `longest_action` and `longest_interval`.
+    """
 
     def over(these: Floats, action: ActionTimes, calls: int = 1) -> float:
         return sum(missed_fraction_seconds(replace(each, action=action), these, calls=calls) for each in library.models)

@@ -1,6 +1,7 @@
-"""The share of detected defects that are over a size limit but measure as within it.
+"""The fraction of detected defects that are larger than a size limit but are measured as within it.
 
-Orringer et al. 1999, sections 5.2 and 5.3. Sizes are in percent of the rail head's area.
+Such a defect is wrongly allowed to wait for repair. Source: Orringer et al. 1999, sections 5.2 and 5.3, whose equation
+numbers are used here. Sizes are in percent of the rail head's area (%HA).
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from models.inspection.sizing import SizingError, chance_passes_as_small, pct_per_inch
 from models.numerics import Floats
 
-LARGEST_PCT = 80.0  # that a defect reaches without breaking the rail
+LARGEST_PCT = 80.0  # the largest size that a defect reaches without breaking the rail
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _HAZARDS = np.append(np.geomspace(1e-14, 1, 30), np.arange(2, 41, 2))
@@ -20,29 +21,40 @@ _DEVIATIONS = np.arange(-9, 10)
 
 @dataclass(frozen=True)
 class SizeDistribution:
-    """The share of detected defects larger than A is exp(-(A / scale) ** shape). Eq. 15."""
+    """The Weibull distribution of the sizes of detected defects. Eq. 15.
+
+    The fraction larger than A %HA is exp(-(A / scale) ** shape).
+    """
 
     shape: float
     scale_pct: float
 
 
 def shape_through(first: tuple[float, float], second: tuple[float, float]) -> float:
-    """Of the Weibull curve through two points, each a size and the share that are larger. Eq. 16."""
+    """The shape of the Weibull distribution through two points. Eq. 16.
+
+    Each point is a size in %HA and the fraction of detected defects that are larger, strictly between 0 and 1.
+    """
     return math.log(math.log(second[1]) / math.log(first[1])) / math.log(second[0] / first[0])
 
 
 def sizes_through(first: tuple[float, float], second: tuple[float, float]) -> SizeDistribution:
-    """Eqs. 16 and 17."""
+    """The Weibull size distribution through two points, given as for `shape_through`. Eqs. 16 and 17."""
     shape = shape_through(first, second)
     return SizeDistribution(shape, second[0] / (-math.log(second[1])) ** (1 / shape))
 
 
 def share_larger_than(sizes: SizeDistribution, size_pct: float) -> float:
+    """The fraction of detected defects that are larger than `size_pct` %HA. It is the complement of eq. 15."""
     return math.exp(-((size_pct / sizes.scale_pct) ** sizes.shape))
 
 
 def chance_misclassified(true_pct: Floats, *, limit_pct: float, largest_pct: float, error: SizingError) -> Floats:
-    """Eq. 22, which leaves out errors so great that even the largest defect would pass."""
+    """The probability that a defect of each true size is measured as no larger than `limit_pct`. Eq. 22.
+
+    Like the report, it leaves out errors so large that even a defect of `largest_pct` would be measured as within the
+    limit.
+    """
     beyond = chance_passes_as_small(np.array(largest_pct), limit_pct=limit_pct, error=error)
     return np.maximum(chance_passes_as_small(true_pct, limit_pct=limit_pct, error=error) - beyond, 0.0)
 
@@ -50,7 +62,10 @@ def chance_misclassified(true_pct: Floats, *, limit_pct: float, largest_pct: flo
 def misclassified_fraction(
     sizes: SizeDistribution, *, from_pct: float, limit_pct: float, largest_pct: float, error: SizingError
 ) -> float:
-    """Eq. 23, by Gauss-Legendre quadrature on panels that crowd wherever either curve is steep."""
+    """The fraction of all detected defects that are from `from_pct` to `largest_pct` but measure within `limit_pct`.
+
+    Eq. 23. It is integrated by Gauss-Legendre quadrature, with narrower panels wherever either curve is steep.
+    """
     errors_in = error.mean_in + error.sd_in * _DEVIATIONS
     landmarks = [
         limit_pct + pct_per_inch(limit_pct, error.head_area_in2) * errors_in,

@@ -1,4 +1,8 @@
-"""Miss models: the share of defects that break the rail before any test finds them."""
+"""Miss models, which give the fraction of defects that break the rail before they are detected and repaired.
+
+`LinearMisses` is the empirical line of Orringer 1990. `PhysicalMisses` computes the fraction from a growth curve and a
+detection curve, so it can show the effect of better equipment or faster growth. Pass either to `missed_fraction`.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +20,10 @@ _NEGLIGIBLE = 1e-300
 
 @dataclass(frozen=True)
 class LinearMisses:
-    """Service defects per detected defect = slope x (interval - offset). Orringer 1990, eq. 14."""
+    """Service defects per detected defect = slope x (interval in MGT - offset). Orringer 1990, eq. 14.
+
+    The line predicts no service defects at all for intervals at or below the offset, so do not rely on it there.
+    """
 
     slope: float = 0.014
     offset_mgt: float = 10.0
@@ -24,20 +31,26 @@ class LinearMisses:
 
 @dataclass(frozen=True)
 class ActionTimes:
-    """How long a found defect waits for its repair. One below `sizes[i]` waits `mgt[i]`, and the rest the last."""
+    """The tonnage in MGT from a defect's detection to its repair, which can depend on its size at detection.
+
+    `sizes` are the ascending edges of the size bands, in the growth curve's unit. A defect below `sizes[i]`, and not
+    below an earlier edge, waits `mgt[i]`. Larger defects wait `mgt[-1]`.
+    """
 
     mgt: tuple[float, ...] = (0.0,)
     sizes: tuple[float, ...] = ()
 
     def for_sizes(self, sizes: Floats) -> Floats:
+        """The wait in MGT for a defect detected at each size."""
         return np.asarray(np.array(self.mgt)[np.searchsorted(self.sizes, sizes, side="right")], dtype=float)
 
 
 @dataclass(frozen=True)
 class PhysicalMisses:
-    """A defect starts at a random point of the test cycle, and each test finds it independently.
+    """A miss model in which a defect forms at a random point between tests, and each test may detect it independently.
 
-    The first test to find it fixes the day of its repair. It breaks the rail if its curve ends before that.
+    The first detection fixes the time of the repair, and the rail breaks if the growth curve ends before then. This is
+    our extension of Orringer 1990, section 2.2.1, to any number of tests and to delayed repair.
     """
 
     growth: GrowthCurve
@@ -49,7 +62,10 @@ MissModel = LinearMisses | PhysicalMisses
 
 
 def missed_fraction(model: MissModel, intervals_mgt: Floats) -> Floats:
-    """Share of defects that become service defects at each test interval: 1 less the net efficiency."""
+    """The fraction of defects that become service defects, at each test interval in MGT (above zero).
+
+    It is 1 minus the net detection efficiency of Orringer 1990, eq. 13, and assumes tests at a constant interval.
+    """
     if isinstance(model, LinearMisses):
         ratio = model.slope * np.maximum(intervals_mgt - model.offset_mgt, 0.0)
         return ratio / (1 + ratio)
@@ -61,20 +77,23 @@ def missed_fraction(model: MissModel, intervals_mgt: Floats) -> Floats:
 
 
 def service_per_detected(missed: float) -> float | None:
-    """Orringer 1990, eq. 13. None where no defect is ever detected."""
+    """Service defects per detected defect (S/D), from the fraction of defects that are missed.
+
+    Orringer 1990, eq. 13. The result is None if every defect is missed.
+    """
     return missed / (1 - missed) if missed < 1 else None
 
 
 @lru_cache(maxsize=64)
 def detectable_from_mgt(model: PhysicalMisses) -> float:
-    """No test before this can find the defect. Its life, if none ever can."""
+    """The MGT of growth before which no test can detect the defect. It is the whole life if no test ever can."""
     landmarks = landmarks_mgt(model.growth, model.detection)
     seen = np.flatnonzero(chance_after(model.growth, model.detection, landmarks) > 0)
     return float(landmarks[max(seen[0] - 1, 0)] if seen.size else landmarks[-1])
 
 
 def _landmarks(model: PhysicalMisses) -> Floats:
-    """Tonnages at which a test's chance, or the outcome of a find, changes course."""
+    """The tonnages at which the probability of detection, or the outcome of a detection, has a kink or a jump."""
     landmarks = landmarks_mgt(model.growth, model.detection)
     if len(model.action.mgt) == 1 and model.action.mgt[0] == 0:
         return landmarks
@@ -84,12 +103,17 @@ def _landmarks(model: PhysicalMisses) -> Floats:
 
 
 def _missed_by_every_test(model: PhysicalMisses, landmarks: Floats, intervals: Floats) -> Floats:
-    """Gauss-Legendre over the phase, split wherever any test falls on a landmark.
+    """Average the probability of a break over the phase, by Gauss-Legendre quadrature.
 
-    The phase is the tonnage from a defect's last useful test to the last chance of a repair in time. Walking back
-    from there meets the likeliest detections first, so a very short interval stops early, once the product has
-    underflowed. With action times that differ, a find can come too late at one size and in time at the next, and
-    the chance of a break from any test on is (1 - p) x that from the next, plus p if a find there is too late.
+    The phase is the tonnage from a defect's last useful test to the last moment at which a repair could still be in
+    time. Its range is split wherever any test falls on a landmark.
+
+    The loop goes backward through the tests, so it meets the likeliest detections first. With a very short interval it
+    can then stop early, once the product of the miss probabilities has underflowed.
+
+    If action times depend on size, a detection can be too late at one size and in time at a larger one. So the
+    probability of a break from any test onward is (1 - p) times that from the next test, plus p if a detection at this
+    test is too late. Here p is the probability of detection.
     """
     life, first = model.growth.life_mgt, detectable_from_mgt(model)
     last_chance, always_in_time = life - min(model.action.mgt), life - max(model.action.mgt)
@@ -115,7 +139,10 @@ def _missed_by_every_test(model: PhysicalMisses, landmarks: Floats, intervals: F
 
 
 def missed_fraction_seconds(model: MissModel, intervals_mgt: Floats, *, calls: int = 1) -> float:
-    """Estimated time that `missed_fraction` takes over these intervals, shared among so many calls."""
+    """The estimated processor time in seconds for `missed_fraction` on these intervals, spread over `calls` calls.
+
+    The constants come from our own timings.
+    """
     if isinstance(model, LinearMisses):
         return 5e-6 * calls
     life = model.growth.life_mgt

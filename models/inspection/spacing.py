@@ -1,7 +1,8 @@
-"""Cutting a span into bounded intervals at least cost, by dynamic programming on ever finer grids.
+"""Divides a span into intervals of bounded length at the least total cost. `schedule` uses it to space tests.
 
-The miss models have corners, and the physical one is not convex, so a gradient method can stall or settle
-in a local dip. This search needs neither derivatives nor convexity.
+The method is our own: dynamic programming on successively finer grids. It needs neither derivatives nor convexity. A
+gradient method could stall or stop at a local minimum, because the miss models have kinks and the physical one is not
+convex.
 """
 
 from collections.abc import Callable
@@ -12,16 +13,17 @@ from models.numerics import Floats
 
 Cost = Callable[[Floats, Floats], Floats]
 
-_FIRST_REACH = 32  # grid steps either side of each cut
+_FIRST_REACH = 32  # how many grid steps each cut can move in either direction
 _LATER_REACH = 6
 _MOST_ROUNDS = 200
 _PRECISION = 1e-8  # the last step, as a share of the longest interval
 
 
 def least_cost_intervals(cost: Cost, *, total: float, count: int, shortest: float, longest: float) -> Floats:
-    """`count` intervals that add up to `total` and minimise the sum of `cost(start, length)`.
+    """The lengths of `count` consecutive intervals that add up to `total` and minimise the sum of their costs.
 
-    Equal intervals must lie within the bounds.
+    `cost(starts, lengths)` takes arrays. Every length is between `shortest` and `longest`, in the unit of `total`. The
+    search starts from equal intervals, so `total / count` must be within those bounds.
     """
     cuts = np.linspace(0, total, count + 1)
     reach, step = _FIRST_REACH, (longest - shortest) / _FIRST_REACH
@@ -62,7 +64,7 @@ def _best_moves(cost: Cost, cuts: Floats, offsets: Floats, shortest: float, long
 
 
 def _settled_on_bounds(intervals: Floats, total: float, shortest: float, longest: float) -> Floats:
-    """A grid only approaches a bound: put 29.9999998 on 30, and share the difference among the rest."""
+    """Snap a length such as 29.9999998 to its bound of 30, and share the difference among the other intervals."""
     near = 100 * _PRECISION * longest
     intervals = np.where(intervals < shortest + near, shortest, intervals)
     intervals = np.where(intervals > longest - near, longest, intervals)

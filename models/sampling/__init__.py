@@ -1,1 +1,5 @@
-"""What Monte Carlo models share: random streams and the statistics of their estimates."""
+"""Tools that the Monte Carlo models share: reproducible random numbers, distributions and confidence intervals.
+
+Nothing here is specific to rail. It is standard statistics unless a docstring says otherwise, and results are in the
+unit of the values passed in.
+"""

@@ -1,4 +1,4 @@
-"""Walker's alias method: a draw from a table of weights in constant time, for compiled kernels."""
+"""Walker's alias method, with which a kernel draws from a table of weights in constant time."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,11 @@ _HALF = np.uint64(32)
 
 @kernel
 def alias_table(weights: Floats) -> Ints:
-    """For each slot, the chance of keeping it, out of 2^32; and in the low 16 bits, the slot to take otherwise."""
+    """Build the alias table for up to 65,536 non-negative weights. If all are zero, the slots are equally likely.
+
+    Each entry packs two numbers. Its low 16 bits are the slot's alias. The bits above them are the probability, out of
+    2^32, of keeping the slot instead of taking its alias.
+    """
     count, total = len(weights), weights.sum()
     table = np.empty(count, np.int64)
     shares = np.empty(count)
@@ -35,10 +39,10 @@ def alias_table(weights: Floats) -> Ints:
 
 @kernel
 def fill_with_draws(table: Ints, key: np.uint64, slots: NDArray[np.uint16]) -> None:
-    """Slot i is drawn from position i of the stream."""
+    """Fill `slots` with independent draws from an alias table. Element i uses position i of the stream `key`."""
     for position in range(len(slots)):
         bits = random_bits(key, position)
         row = ((bits >> _HALF) * np.uint64(len(table))) >> _HALF
         entry, own = table[row], np.int64(row)
-        # Arithmetic in place of a branch, which the processor could only guess at.
+        # Arithmetic is faster here than a branch, which the processor could not predict.
         slots[position] = own + ((entry & 0xFFFF) - own) * (np.int64(np.uint32(bits)) >= entry >> 16)

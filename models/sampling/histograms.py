@@ -1,4 +1,7 @@
-"""Histograms on a logarithmic scale: the spread of a positive figure, in memory that does not grow."""
+"""Histograms with fixed logarithmic bins, which give percentiles of any number of positive values in fixed memory.
+
+All histograms have the same bins, so two can be merged by adding them.
+"""
 
 import numpy as np
 
@@ -6,17 +9,20 @@ from models.numerics import Floats
 
 _PER_DECADE, _FIRST_DECADE, _DECADES = 100, -4, 16
 BINS = _PER_DECADE * _DECADES
-RESOLVED = 10.0 ** (_FIRST_DECADE + 1 / _PER_DECADE)  # anything less shares the first bin with zero
+RESOLVED = 10.0 ** (_FIRST_DECADE + 1 / _PER_DECADE)  # smaller values share the first bin with zero
 
 
-def counted(values: Floats) -> Floats:
-    """Bins are 2.3% wide. Values beyond 1e-4 to 1e12 go to the end bins."""
+def bin_counts(values: Floats) -> Floats:
+    """The number of values in each bin. Bins are 2.3% wide, and values outside 1e-4 to 1e12 go into the end bins."""
     place = (np.log10(np.maximum(values, 10.0**_FIRST_DECADE)) - _FIRST_DECADE) * _PER_DECADE
     return np.bincount(np.minimum(place, BINS - 1).astype(np.int64), minlength=BINS).astype(float)
 
 
 def value_at(counts: Floats, rank: float) -> float:
-    """The value that `rank` of those counted are below, taking each bin as evenly filled. Needs one counted."""
+    """The value below which `rank` of the counted values lie, interpolated within its bin.
+
+    `rank` is a count, not a fraction. The histogram must not be empty.
+    """
     filled = np.flatnonzero(counts)
     totals = counts[filled].cumsum()
     row = min(int(np.searchsorted(totals, rank)), len(filled) - 1)

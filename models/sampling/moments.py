@@ -1,4 +1,4 @@
-"""Running means and covariances of many small groups of numbers, in memory that does not grow."""
+"""Running means and covariances of simulation results, in memory that does not grow with the number of replicates."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,11 @@ from models.numerics import Floats
 
 
 class Moments(NamedTuple):
-    """For replicates shaped (..., k): `means` (..., k), and `products` (..., k, k) about those means."""
+    """A summary of replicates, each of which is an array shaped (..., k): many groups of k related numbers.
+
+    `means` is shaped (..., k). `products` is shaped (..., k, k), and holds each group's sums of products of deviations
+    from the means. Divide it by `replicates` - 1 to get the sample covariance.
+    """
 
     replicates: int
     means: Floats
@@ -16,12 +20,12 @@ class Moments(NamedTuple):
 
 
 def moments_of(samples: Floats) -> Moments:
-    """Of samples whose first axis is the replicate."""
-    # Shifting by the first replicate gives a constant exactly its own mean and no spread.
+    """The moments of an array of samples whose first axis is the replicate."""
+    # Subtracting the first replicate ensures that a constant has exactly its own value as its mean, and no variance.
     shifted = samples - samples[0]
     means = shifted.mean(axis=0)
     centred = np.ascontiguousarray(np.moveaxis(shifted - means, 0, -1))
-    # einsum and not BLAS, whose sums depend on its number of threads.
+    # Use einsum rather than BLAS, whose rounding depends on its number of threads.
     return Moments(len(samples), samples[0] + means, np.einsum("...in,...jn->...ij", centred, centred))
 
 

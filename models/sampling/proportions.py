@@ -1,4 +1,4 @@
-"""Confidence intervals for a share of trials, and for the mean of a figure between 0 and 1."""
+"""95% confidence intervals for a proportion of trials, and for the mean of a bounded, non-negative value."""
 
 import math
 
@@ -10,14 +10,21 @@ _TAIL = (1 - LEVEL) / 2
 
 
 def proportion_interval(events: float, trials: int) -> Interval:
-    """Clopper and Pearson's: it never claims too much, and its upper end is above zero even with no event."""
+    """The proportion `events` / `trials` of independent trials, with its Clopper-Pearson confidence interval.
+
+    The interval is conservative, and its upper end is above zero even if there were no events.
+    """
     low = betaincinv(events, trials - events + 1, _TAIL) if events else 0.0
     high = betaincinv(events + 1, trials - events, 1 - _TAIL) if events < trials else 1.0
     return Interval(events / trials, float(low), float(high))
 
 
 def bounded_mean_interval(total: float, squares: float, trials: int, most: float) -> Interval:
-    """Of values from 0 to `most`. Where all were 0, the interval allows for those not seen."""
+    """The mean of values between 0 and `most`, with its Student's t interval, from their sum and their sum of squares.
+
+    It needs at least two trials. If every value was 0, the upper end is `most` times the Clopper-Pearson bound on the
+    proportion of values that are not.
+    """
     if total == 0:
         return Interval(0.0, 0.0, most * proportion_interval(0, trials).high)
     mean = total / trials

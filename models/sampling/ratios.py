@@ -1,4 +1,8 @@
-"""Confidence intervals for a mean, for a ratio of sums, and for two paired ratios compared (the delta method)."""
+"""95% confidence intervals for a mean, for a ratio of sums, and for comparisons between paired ratios.
+
+The intervals for ratios use the delta method with Student's t. They are approximate, and need enough independent
+replicates for the means to be nearly normal.
+"""
 
 import math
 from collections.abc import Mapping
@@ -12,26 +16,29 @@ from models.sampling.moments import Moments
 
 LEVEL = 0.95
 
-# The Poisson mean that gives no event at all with chance (1 - LEVEL) / 2.
+# The upper confidence limit on a Poisson mean when no event has been seen.
 UNSEEN_EVENTS = -math.log((1 - LEVEL) / 2)
 
 
 class Interval(NamedTuple):
+    """An estimate, with the ends of its confidence interval at the level LEVEL."""
+
     mean: float
     low: float
     high: float
 
 
 def mean_interval(moments: Moments) -> Interval:
-    """Of a group of one number."""
+    """The mean and its confidence interval, from the moments of one number over two or more replicates."""
     return _interval(moments, float(moments.means[0]), np.ones(1))
 
 
 def ratio_interval(moments: Moments, weights: Mapping[int, float]) -> Interval | None:
-    """A weighted sum of ratios, from one group laid out as numerator, denominator, numerator, ...
+    """A weighted sum of ratios of means, with its confidence interval. None if a denominator is zero.
 
-    `weights` maps a ratio's number to its weight: {0: 1} is the first ratio, {1: 1, 0: -1} the second less
-    the first. None where a denominator is zero. Needs two replicates or more.
+    `moments` describes one group of numbers, laid out as numerator, denominator, numerator, denominator and so on, over
+    two or more replicates. `weights` maps the index of a ratio to its weight. For example, {0: 1} is the first ratio,
+    and {1: 1, 0: -1} is the second minus the first.
     """
     mean, gradient = 0.0, np.zeros(len(moments.means))
     for ratio, weight in weights.items():
@@ -44,7 +51,10 @@ def ratio_interval(moments: Moments, weights: Mapping[int, float]) -> Interval |
 
 
 def quotient_interval(moments: Moments, ratio: int, *, over: int) -> Interval | None:
-    """One ratio of such a group divided by another. None where any of their four sums is zero."""
+    """The ratio with index `ratio` divided by the one with index `over`, with its confidence interval.
+
+    `moments` is laid out as for `ratio_interval`. The result is None if any of the four means involved is zero.
+    """
     terms = [2 * ratio, 2 * ratio + 1, 2 * over, 2 * over + 1]
     means, powers = moments.means[terms], np.array([1, -1, -1, 1])
     if not means.all():

@@ -1,1 +1,1 @@
-"""The parts of the simulation `breakage`: its request, the cracks that it draws, and its figures."""
+"""The simulation `breakage`. It translates a request for `models.fracture.population` and assembles the result."""

@@ -1,4 +1,4 @@
-"""What `breakage` is asked: a crack, what scatters about it, and the inspections that it meets."""
+"""The inputs of `breakage`: a crack, the inputs that vary from crack to crack, and the tests and repairs."""
 
 from typing import Annotated, Self
 
@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from models.fracture import steel, track, trials
 from models.fracture.cracks import FOR_TRIALS
 from models.fracture.units import MM
-from models.inspection.detection import DetectionCurve, weibull
+from models.inspection.detection import DetectionCurve
 from models.inspection.growth import GrowthCurve
 from scenarios.core.alternatives import chosen_by, one_of, tagged
 from scenarios.core.descriptions import Description
@@ -29,24 +29,23 @@ from scenarios.inputs.scatter import Drawn, Lognormal, Normal, Scatter, drawn
 from scenarios.inputs.spectrum import SpectrumInput, StressHistory
 from scenarios.inputs.spectrum_crack import SpectrumCrack
 
-SEARCH_FACTOR = 16  # the longest interval is looked for this far either side of those asked about
-
-_MOST_CRACK_SECONDS = 0.3  # one crack cannot be interrupted, and a cancel must not wait long
-_MOST_HISTORY = 2000  # the crack is checked again and again, to find what each of its inputs can take
-_SEARCHED_INTERVALS = 49
+_MOST_CRACK_SECONDS = 0.3  # growing one crack cannot be interrupted, so this bounds the wait after a cancellation
+# The most points in a stress history. Finding the allowed range of each scattered input validates the crack many times,
+# so a long history would be slow.
+_MOST_HISTORY = 2000
 _AGES = 21
 _LARGE_PCT = 20.0
 
 
 class WeightedLaw(Inputs):
-    """A law, drawn whole because its constants go together."""
+    """One growth law in a list to draw from. A law is drawn as a whole, because its constants are correlated."""
 
     material: Material
     weight: Weight = 1.0
 
 
 class WeightedSpectrum(Inputs):
-    """One kind of traffic among several."""
+    """One stress spectrum in a list to draw from, which stands for one kind of traffic."""
 
     spectrum: SpectrumInput
     weight: Weight = 1.0
@@ -81,36 +80,44 @@ class _Population(Inputs):
 
 
 class BreakageInputs(PrecisionInputs, Inspections, _Population):
-    replicates: Annotated[int, Field(ge=2, le=10**10, description="Trials, each of one crack"), WHOLE] = 10_000
+    replicates: Annotated[
+        int, Field(ge=2, le=10**10, description="The number of trials, each with one crack"), WHOLE
+    ] = 10_000
     library_size: Annotated[int, Field(ge=1, le=2000), WHOLE] | None = optional(
-        "Grow only this many cracks, and give each trial one of them. Left out, each trial grows its own"
+        "Grow only this many cracks, and give each trial one of them at random. If left out, each trial grows its own"
     )
-    formation: FormationOr1990 | None = optional("How cracks start. With it, figures against the rail's age are added")
+    formation: FormationOr1990 | None = optional(
+        "How cracks form as the rail ages. If given, the result also has figures against the rail's age"
+    )
     last_age_mgt: Annotated[float, Field(ge=1, le=100_000)] | None = optional(
-        Description("With {field:formation}; 1000 if left out")
+        Description("With {field:formation}: the greatest rail age to report. The default is 1000")
     )
     large_size_pct: SizePct | None = optional(
-        Description("With {field:formation}: the size whose chance is given; 20 if left out")
+        Description("With {field:formation}: report the probability of a crack above this size. The default is 20")
     )
-    large_size_mm: SizeMm | None = optional("For a curve in mm; twice the initial size if left out")
+    large_size_mm: SizeMm | None = optional(
+        "The same size, for a crack measured in millimetres. The default is twice the initial size"
+    )
 
     @model_validator(mode="after")
     def _can_be_run(self) -> Self:
         one_of(self, "laws", "fitted_law", required=False)
         self._check_spectra()
         if self.scatter is None:
-            self._take_the_sources_scatter()
+            self._use_default_scatter()
         self._check_scatter()
-        self._settle_detection()
+        self._fill_in_detection()
         self.check_size_unit(self.crack.size_unit_used())
-        self._settle_ageing()
+        self._fill_in_ageing()
         if self.unit == "days" and self.annual_mgt is None and isinstance(self.crack, SpectrumCrack):
             raise InputError(
                 "/annual_mgt",
                 Message("Required, because this crack grows by tonnage and {field:unit} is {choice:days}."),
             )
         if self.crack_seconds() > _MOST_CRACK_SECONDS:
-            raise InputError("/crack", "Too large to run as a trial. Give fewer levels, trains or seasons.")
+            raise InputError(
+                "/crack", "This crack takes too long to grow in every trial. Give fewer levels, trains or seasons."
+            )
         return self
 
     def _check_spectra(self) -> None:
@@ -133,7 +140,7 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
                 Message("This history is too long. Count it with {scenario:stress-spectrum}, and give its levels."),
             )
 
-    def _take_the_sources_scatter(self) -> None:
+    def _use_default_scatter(self) -> None:
         crack = self.crack
         if isinstance(crack, FootCrack):
             mean = crack.toughness_mpa_sqrt_m
@@ -162,18 +169,22 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
                 raise InputError(f"/scatter/{number}/input", "This input is given twice. Give each once.")
             if replaced.get(name.partition(".")[0]):
                 raise InputError(
-                    f"/scatter/{number}/input", "This is drawn whole from your list, so it cannot scatter too."
+                    f"/scatter/{number}/input",
+                    "This input is part of a law or spectrum that is already drawn at random. Remove one of the two.",
                 )
         self.distributions()
 
-    def _settle_detection(self) -> None:
+    def _fill_in_detection(self) -> None:
         if self.detection is None:
             if self.crack.size_unit_used() == "mm" and isinstance(self.crack, SpectrumCrack):
-                raise InputError("/detection", "Required: this crack's sizes are in millimetres, and no preset's are.")
+                raise InputError(
+                    "/detection",
+                    "Give a detection curve in millimetres. This crack is sized in them, and the presets are in %HA.",
+                )
             self.detection = ASSUMED_FOOT_DETECTION if isinstance(self.crack, FootCrack) else "ultrasonic-1990"
         self.detection_curve()
 
-    def _settle_ageing(self) -> None:
+    def _fill_in_ageing(self) -> None:
         unit = self.crack.size_unit_used()
         for name in ("last_age_mgt", "large_size_pct", "large_size_mm"):
             if getattr(self, name) is not None and self.formation is None:
@@ -203,12 +214,9 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
     def regime(self) -> trials.Regime:
         intervals, curve = np.array(self.intervals()), self.detection_curve()
         if self.target_break_fraction is not None:
-            searched = np.geomspace(
-                intervals.min() / SEARCH_FACTOR, intervals.max() * SEARCH_FACTOR, _SEARCHED_INTERVALS
-            )
-            intervals = np.append(intervals, searched)
+            intervals = trials.with_searched_intervals(intervals)
         if not self.inspectable:
-            curve = weibull(threshold=0.0, scale=1.0, shape=1.0, ceiling=0.0)
+            curve = trials.NEVER_DETECTED
         ageing = None
         if self.formation is not None:
             ages = np.linspace(0, self.last_age_mgt or 0.0, _AGES)
@@ -216,7 +224,7 @@ class BreakageInputs(PrecisionInputs, Inspections, _Population):
         return trials.Regime(curve, intervals, len(self.intervals()), self.actions(), ageing)
 
     def crack_seconds(self) -> float:
-        """To grow the dearest crack."""
+        """The estimated processor time in seconds to grow one crack, under the spectrum that takes longest."""
         cracks = [self.crack.model_copy(update={"spectrum": each.spectrum}) for each in self.spectra or ()]
         return max(crack.seconds(FOR_TRIALS) for crack in cracks or [self.crack])
 

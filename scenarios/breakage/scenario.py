@@ -1,13 +1,14 @@
-"""`breakage`: the share of cracks that break the rail, when the steel, the loads and the site all scatter."""
+"""`breakage`: the fraction of cracks that break the rail, when the steel, the loads and the site vary at random."""
 
 import numpy as np
 
 from models.fracture import trials
+from models.fracture.population import GROUP
 from models.sampling.ratios import LEVEL
-from scenarios.breakage.cautions import cautions
 from scenarios.breakage.figures import PERCENTILES, BreakageFigures, ByAge, Spread, figures_of
-from scenarios.breakage.population import GROUP, CrackSampler, distinct_cracks
+from scenarios.breakage.population import crack_sampler, distinct_cracks
 from scenarios.breakage.request import BreakageInputs
+from scenarios.breakage.warnings import breakage_warnings
 from scenarios.core.declarations import Block, Checkpoint, Json, Presentation, Simulation, Table
 from scenarios.core.limits import Work
 from scenarios.core.messages import Message, field_name
@@ -28,21 +29,17 @@ def next_round(inputs: BreakageInputs, state: Json) -> list[Block] | BreakageRes
     blocks = blocks_to_run(inputs, so_far, _trial_seconds(inputs), group=GROUP)
     if blocks or so_far is None:
         return blocks
-    warnings = cautions(inputs, so_far) + precision_warnings(so_far)
+    warnings = breakage_warnings(inputs, so_far) + precision_warnings(so_far)
     return BreakageResult(**dict(so_far), inputs=inputs, warnings=warnings, model_version=MODEL_VERSION)
 
 
 def run_block(inputs: BreakageInputs, task: Json, checkpoint: Checkpoint) -> Json:
-    population, (start, stop) = CrackSampler(inputs, checkpoint), task
-    sums = population.tally(start, min(start + GROUP, stop))
-    for first in range(start + GROUP, stop, GROUP):
-        checkpoint()
-        sums = trials.added(sums, population.tally(first, min(first + GROUP, stop)))
-    return _to_json(sums)
+    start, stop = task
+    return _to_json(crack_sampler(inputs).run(start, stop, checkpoint))
 
 
 def fold(inputs: BreakageInputs, state: Json, summary: Json) -> Json:
-    return summary if state is None else _to_json(trials.added(_from_json(state), _from_json(summary)))
+    return summary if state is None else _to_json(trials.merged_sums(_from_json(state), _from_json(summary)))
 
 
 def estimates(inputs: BreakageInputs, state: Json) -> BreakageFigures:
@@ -50,7 +47,7 @@ def estimates(inputs: BreakageInputs, state: Json) -> BreakageFigures:
 
 
 def _to_json(sums: trials.TrialSums) -> Json:
-    """Without the zeros, which most of a histogram is."""
+    """The sums in sparse form, because most bins of a histogram are empty."""
     return {name: [each.shape, np.flatnonzero(each).tolist(), each[each != 0].tolist()] for name, each in sums.items()}
 
 
@@ -62,9 +59,8 @@ def _from_json(summary: Json) -> trials.TrialSums:
 
 
 def _trial_seconds(inputs: BreakageInputs) -> float:
-    regime = inputs.regime()
-    inspecting = 4e-6 + len(regime.intervals) * (1e-6 + 3e-8 * len(regime.actions))
-    return inspecting + (0.0 if distinct_cracks(inputs) else inputs.crack_seconds())
+    growing = 0.0 if distinct_cracks(inputs) else inputs.crack_seconds()
+    return trials.inspection_seconds(inputs.regime()) + growing
 
 
 def work(inputs: BreakageInputs) -> Work:
@@ -93,7 +89,9 @@ def present(result: BreakageResult) -> Presentation:
             for each in result.influences
         ]
         tables.append(
-            Table("What matters most", ("Input", "Share of life's variance, %", "Break, best to worst, %"), rows)
+            Table(
+                "What matters most", ("Input", "Share of life's variance, %", "Break fraction, best to worst, %"), rows
+            )
         )
     if result.by_age:
         plots += _age_plots(inputs, result.by_age)
@@ -105,8 +103,8 @@ def _spreads(result: BreakageResult) -> Table:
     spreads: list[tuple[str, Spread | None]] = [(f"Life, {unit}", result.life)]
     for interval, size, left in zip(result.inputs.intervals(), result.size_at_detection, result.life_left, strict=True):
         spreads += [
-            (f"Size when found, {size_unit}, every {interval:g}", size),
-            (f"Life left, {unit}, every {interval:g}", left),
+            (f"Size at detection, {size_unit}, testing every {interval:g}", size),
+            (f"Life left at detection, {unit}, testing every {interval:g}", left),
         ]
     rows = [(label, *(f"{value:,.4g}" for _, value in spread)) for label, spread in spreads if spread]
     return Table("Percentiles", ("Figure", *(f"{percent}%" for percent in PERCENTILES)), rows)
@@ -134,7 +132,7 @@ def _age_plots(inputs: BreakageInputs, by_age: ByAge) -> list[Plot]:
     ]
     return [
         Plot("Cracks in one rail, with no tests", "Rail age, MGT", "Chance", chances),
-        Plot("Breaks since the rail was new", "Rail age, MGT", "Breaks a mile", breaks),
+        Plot("Breaks since the rail was new", "Rail age, MGT", "Breaks per mile", breaks),
     ]
 
 

@@ -1,1 +1,4 @@
-"""A rail's life under the self-adaptive scheduling chart. Orringer 1990, section 4.1."""
+"""A simulation of the self-adaptive scheduling chart over the life of a line's rail. Orringer 1990, section 4.1.
+
+`lives` runs the schedule, `figures` measures each run, and `simulate` compares many runs with a constant interval.
+"""

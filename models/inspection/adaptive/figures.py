@@ -1,7 +1,8 @@
-"""What is measured on each life, and the estimates from many.
+"""The figures measured on each simulated life of the rail, and their estimates over many lives.
 
-A life's defects are the expected ones for the intervals that it ran, not the counts that it drew. An interval is
-chosen before its counts are drawn, so both have the same mean, and the expected ones have far less noise.
+A life's defects are the expected numbers for the intervals that it used, not the Poisson counts that it drew. Each
+interval is chosen before its counts are drawn, so the two have the same mean, and the expected numbers have far less
+noise. This estimator is our own.
 """
 
 from collections.abc import Mapping
@@ -27,24 +28,27 @@ OVER_THE_LIFE = (
 )
 IN_A_YEAR = ("interval_mgt", "tests", "service_per_mile", "detected_per_mile")
 
-# Weights on the two schedules' ratios, which lie side by side in a sample.
+# For `ratio_interval`: the weights on the adaptive and the constant schedule, which are side by side in a sample.
 SCHEDULES: Mapping[str, Mapping[int, float]] = {"adaptive": {0: 1}, "constant": {1: 1}, "difference": {0: 1, 1: -1}}
 
-_BINS = 160  # of the histogram of intervals: 0.25 MGT each at the report's cap
+_BINS = 160  # in the histogram of intervals; each is 0.25 MGT wide at the report's cap of 40 MGT
 
 
 def tested_years(line: AgeingLine) -> range:
-    """From the year of the first test on, counted from 1."""
+    """The years from that of the first test to the last year, numbered from 1."""
     return range(min(int(line.first_test_mgt / line.annual_mgt + TOLERANCE) + 1, line.years), line.years + 1)
 
 
 def completed(line: AgeingLine, lives: Lives) -> Floats:
-    """1 for each interval that closes within the line's years, else 0."""
+    """An array shaped (life, interval): 1 for each interval that ends within the simulated years, and 0 otherwise."""
     return (lives.ages_mgt[:, 1:] <= line.end_mgt + TOLERANCE).astype(float)
 
 
 def samples(line: AgeingLine, lives: Lives) -> Floats:
-    """By life, figure, and numerator or denominator. The figures are OVER_THE_LIFE, then IN_A_YEAR for each year."""
+    """The numerator and denominator of each figure in each life, shaped (life, figure, 2).
+
+    The figures are those of OVER_THE_LIFE, then those of IN_A_YEAR for each tested year. Their names give their units.
+    """
     intervals, service, counted = np.diff(lives.ages_mgt), lives.service, completed(line, lives)
     count, span = counted.sum(axis=1), (intervals * counted).sum(axis=1)
     one, by_year = np.ones(len(count)), _by_year(line, lives)
@@ -65,9 +69,9 @@ def samples(line: AgeingLine, lives: Lives) -> Floats:
 
 
 def _by_year(line: AgeingLine, lives: Lives) -> Floats:
-    """By life, year and figure. A defect belongs to the year in which it forms."""
+    """The figures of IN_A_YEAR, shaped (life, year, figure). A defect is counted in the year in which it forms."""
     edges = np.array([line.first_test_mgt, *(line.annual_mgt * year for year in tested_years(line))])
-    # A test on the turn of a year opens the new one. The last year has none after it, and keeps its closing test.
+    # A test exactly at the turn of a year belongs to the new year, except that the last year keeps its closing test.
     just_before = np.append(edges[:-1] - TOLERANCE, edges[-1] + TOLERANCE)
     tests = np.array([ages.searchsorted(just_before, side="right") for ages in lives.ages_mgt])
 
@@ -82,7 +86,10 @@ def _by_year(line: AgeingLine, lives: Lives) -> Floats:
 
 
 def estimates(summary: Moments, schedule: str) -> list[Interval]:
-    """Of each figure, in the order of `samples`. A single life is the expected one, and so is exact."""
+    """Each figure's mean and confidence interval for one of SCHEDULES, in the order of `samples`.
+
+    A summary of a single life is of the expected life, which has no sampling error, so its intervals have no width.
+    """
     lives = max(summary.replicates, 2)
     found = (
         ratio_interval(Moments(lives, means, products), SCHEDULES[schedule])
@@ -92,13 +99,16 @@ def estimates(summary: Moments, schedule: str) -> list[Interval]:
 
 
 def interval_histogram(of_samples: Floats, longest_mgt: float) -> Ints:
-    """By year, how many lives end it at each interval."""
+    """A histogram for each year of the test interval in force at the year's end, shaped (year, bin).
+
+    `of_samples` comes from `samples`. The bins are of equal width, from 0 to `longest_mgt`.
+    """
     intervals = of_samples[:, len(OVER_THE_LIFE) :: len(IN_A_YEAR), 0]
     bins = np.rint(intervals / longest_mgt * _BINS).astype(np.int64)
     return np.array([np.bincount(year, minlength=_BINS + 1) for year in bins.T])
 
 
 def interval_percentiles(histogram: Ints, longest_mgt: float, percentile: float) -> Floats:
-    """By year."""
+    """For each year, a percentile (0 to 100) of the test interval in MGT, read from `interval_histogram`."""
     running = histogram.cumsum(axis=1)
     return np.asarray((running < percentile / 100 * running[:, -1:]).sum(axis=1) * longest_mgt / _BINS)

@@ -1,4 +1,8 @@
-"""Testing a line through the life of its rail, with each interval chosen from what the last one found."""
+"""Simulates the tests of a line from new rail onward, with each interval chosen by the scheduling chart.
+
+Source: Orringer 1990, section 4.1. One run through the years is called a life. The report gives the chart the expected
+numbers of defects. We can also give it Poisson counts, to show how chance disturbs a short segment's schedule.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,26 +16,32 @@ from models.inspection.forecast import Mix, formed_by_age
 from models.inspection.misses import MissModel, missed_fraction
 from models.numerics import TOLERANCE, Floats
 
-GROUP = 200  # lives that run side by side on one stream of random numbers
+GROUP = 200  # the number of lives that are simulated together, from one stream of random numbers
 
 _READINGS_KEPT = 2**16
 
-# From the last intervals and their service and total defects a mile, the next intervals.
+# Takes the previous intervals in MGT and their service and total defects per mile, and returns the next intervals.
 Scheduler = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Winter:
-    """Another miss model, for an interval whose closing test falls near the turn of the year."""
+    """A different miss model for any interval that ends in the first or last part of a year.
+
+    The defaults are the severe cold weather study of Orringer 1990, section 4.1.
+    """
 
     year_start_fraction: float = 0.2
     year_end_fraction: float = 0.1
-    misses: MissModel | None = None  # None for eq. 20
+    misses: MissModel | None = None  # None means `severe_winter_missed`
 
 
 @dataclass(frozen=True)
 class AgeingLine:
-    """The truth, of which the chart knows nothing. The rail is new on the first day of the first year."""
+    """How the line really behaves, which may differ from what the scheduling chart assumes.
+
+    The rail is new on the first day of the first year, and is first tested at the age `first_test_mgt`.
+    """
 
     mix: Mix
     misses: MissModel
@@ -42,11 +52,17 @@ class AgeingLine:
 
     @property
     def end_mgt(self) -> float:
+        """The age of the rail in MGT at the end of the last year."""
         return self.annual_mgt * self.years
 
 
 @dataclass(frozen=True)
 class Guide:
+    """The rules by which intervals are chosen: the scheduling chart, the first interval, and limits in MGT.
+
+    Orringer 1990, section 3, calls this the test scheduling guide.
+    """
+
     chart: Chart
     method: Procedure
     first_interval_mgt: float
@@ -55,25 +71,33 @@ class Guide:
 
 
 class Lives(NamedTuple):
-    """A row for each life. Its last tests lie past the line's end, so that its intervals cover every year."""
+    """Simulated test histories, with a row for each life.
 
-    ages_mgt: Floats  # at each test
-    formed: Floats  # expected defects a mile, from new rail up to each test
-    missed: Floats  # the share of each interval's defects that break
+    The last tests fall after the end of the simulated years, so that the intervals cover every year completely.
+    """
+
+    ages_mgt: Floats  # the age of the rail at each test
+    formed: Floats  # the expected defects per mile, from new rail up to each test
+    missed: Floats  # the fraction of each interval's defects that become service defects
 
     @property
     def service(self) -> Floats:
-        """Expected service defects a mile in each interval."""
+        """The expected service defects per mile in each interval."""
         return np.diff(self.formed) * self.missed
 
 
 def severe_winter_missed(intervals_mgt: Floats) -> Floats:
-    """Eqs. 20a and 20b: cracks that break at 30 %HA, after 20 MGT."""
+    """The fraction of defects that become service defects in a severe winter, at each test interval in MGT.
+
+    Orringer 1990, eqs. 20a and 20b, which are given for intervals of up to 40 MGT. They represent cracks that break the
+    rail at 30 %HA, after 20 MGT of growth.
+    """
     ratio = np.maximum(0.03 * np.maximum(intervals_mgt - 4, 0), 0.48 + 0.05 * (intervals_mgt - 20))
     return np.asarray(ratio / (1 + ratio))
 
 
 def constant_life(line: AgeingLine, interval_mgt: float) -> Lives:
+    """The single life in which the line is tested every `interval_mgt` MGT, to compare with the scheduling chart."""
     steps = np.arange((line.end_mgt - line.first_test_mgt) // interval_mgt + 3)
     ages = line.first_test_mgt + interval_mgt * steps[None]
     closing = ages[:, 1:]
@@ -81,14 +105,17 @@ def constant_life(line: AgeingLine, interval_mgt: float) -> Lives:
 
 
 def expected_life(line: AgeingLine, guide: Guide) -> Lives:
-    """The report's simulation, in which the chart is fed expected counts."""
+    """The single life in which the scheduling chart is given expected defect counts. Orringer 1990, section 4.1."""
     return _lives(line, guide.first_interval_mgt, 1, scheduler(guide), lambda per_mile: per_mile)
 
 
 def sampled_lives(
     line: AgeingLine, guide: Guide, choose: Scheduler, *, track_miles: float, seed: int, group: int
 ) -> Lives:
-    """One group of lives in which the chart is fed Poisson counts."""
+    """GROUP lives in which the scheduling chart is given Poisson defect counts for a segment of `track_miles`.
+
+    `choose` comes from `scheduler`. The random numbers depend only on `seed` and the number of the `group`.
+    """
     rng = np.random.default_rng([group, seed])
 
     def counted(per_mile: Floats) -> Floats:
@@ -98,7 +125,10 @@ def sampled_lives(
 
 
 def scheduler(guide: Guide) -> Scheduler:
-    """Whole counts and rounded intervals recur, so it remembers its readings."""
+    """A function that reads the scheduling chart for many lives at once, and applies the guide's limits.
+
+    It caches its readings, because whole-number counts and rounded intervals often recur.
+    """
 
     @lru_cache(maxsize=_READINGS_KEPT)
     def read(previous_mgt: float, service: float, total: float) -> float:

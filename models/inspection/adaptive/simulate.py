@@ -1,4 +1,4 @@
-"""Many lives of the adaptive schedule beside the constant one, and the work that they take."""
+"""Runs many lives of the adaptive schedule alongside a constant interval, and estimates how long that takes."""
 
 from collections.abc import Callable, Iterator
 
@@ -18,7 +18,7 @@ from models.inspection.adaptive.lives import (
 from models.inspection.misses import missed_fraction_seconds
 from models.numerics import Floats
 
-_DISTINCT_INTERVALS = 40  # among a group's, where they are rounded
+_DISTINCT_INTERVALS = 40  # roughly how many different intervals a group has at one step, if they are rounded
 
 
 def paired_samples(
@@ -31,9 +31,11 @@ def paired_samples(
     replicates: range,
     checkpoint: Callable[[], None],
 ) -> Iterator[Floats]:
-    """`figures.samples` of each group, with the constant schedule's beside the adaptive one's.
+    """Yield `figures.samples` for each group of lives, with those of a constant interval of `constant_mgt` appended.
 
-    `replicates` starts on a multiple of GROUP. Without `track_miles` there is only the expected life.
+    Each array is shaped (life, figure, 4): the adaptive schedule's numerator and denominator, then the constant one's.
+    `replicates` must start at a multiple of GROUP. If `track_miles` is None, the only life is the expected one.
+    `checkpoint` is called at each test of a sampled group, and can raise to cancel the run.
     """
     constant = figures.samples(line, constant_life(line, constant_mgt))
     read = scheduler(guide)
@@ -48,13 +50,17 @@ def paired_samples(
         return sampled_lives(line, guide, choose, track_miles=track_miles, seed=seed, group=start // GROUP)
 
     for start in replicates[::GROUP]:
-        # A last, short group still runs whole, so that its lives do not depend on how many are asked for.
+        # A final partial group is still simulated in full, so that a life does not depend on how many were requested.
         adaptive = figures.samples(line, lives(start))[: replicates.stop - start]
         yield np.concatenate([adaptive, np.broadcast_to(constant, adaptive.shape)], axis=2)
 
 
 def lives_seconds(line: AgeingLine, guide: Guide, *, constant_mgt: float, lives: int) -> float:
-    """Estimated time for so many side by side, were every interval near the shortest that the chart favours."""
+    """The estimated processor time in seconds to simulate a group of `lives` lives.
+
+    It assumes that every interval is near the shortest that the scheduling chart normally gives. The constants come
+    from our own timings.
+    """
     chart = guide.chart
     favoured = min(chart.offset_mgt - chart.rounding_mgt, chart.cap_mgt, guide.max_interval_mgt or np.inf)
     pace = max(favoured, guide.min_interval_mgt)

@@ -1,7 +1,8 @@
-"""Kernel: all the defects that one replicate will ever have, laid along the line in order of position.
+"""Kernels that generate all the defects of one replicate, in order of their position along the line.
 
-Daily Poisson counts at uniform positions are one Poisson process in position and time. So the gaps along the
-line are exponential, each defect's day of birth is an independent draw, and nothing needs sorting.
+Orringer et al. 1999, section 3, places each day's new defects at uniformly random positions. With Poisson daily counts,
+that is a single Poisson process in position and time. So the gaps between defects along the line are exponential, the
+day on which each forms (its "birth") is an independent draw, and nothing needs to be sorted.
 """
 
 import math
@@ -23,18 +24,21 @@ Bits = NDArray[np.uint64]  # defect i is bit i % 64 of word i // 64
 
 
 class SimulatedDefects(NamedTuple):
+    """The defects of one replicate. The arrays are longer than the number of defects, and are reused."""
+
     mile: Floats  # ascending, and infinite past the last defect
     birth_day: NDArray[np.uint16]
-    findable: Bits  # a column per epoch: the defects that a test in that epoch might find
-    # Empty unless the line has the option:
-    error_in: Floats  # a defect is found once at most, so one error serves every pass and policy
+    findable: Bits  # for each epoch (see `work.EPOCHS`), a column with the defects that a test then might detect
+    # These are empty unless the line has sizing error or scatter in growth:
+    error_in: Floats  # the sizing error; a defect is detected at most once, so one value serves every pass and policy
     speed: Floats
-    break_day: NDArray[np.uint16]  # with `speed`
+    break_day: NDArray[np.uint16]  # filled only if `speed` is
 
 
 @kernel
 def room_for_defects(line: LineTables) -> SimulatedDefects:
-    # A Poisson count passes this with a chance below 1e-30.
+    """Allocate arrays that are large enough for the defects of any replicate of this line."""
+    # The probability that a Poisson count exceeds this is below 1e-30.
     most = int(line.expected_defects + 12 * math.sqrt(line.expected_defects)) + 64
     words = most // 64 + 2
     sized, scattered = 64 * words * line.options.sized_with_error, 64 * words * (line.options.growth_log_sd > 0)
@@ -50,7 +54,10 @@ def room_for_defects(line: LineTables) -> SimulatedDefects:
 
 @kernel
 def form_defects(line: LineTables, seed: int, replicate: int, defects: SimulatedDefects) -> int:
-    """Fills `defects`, and gives their number."""
+    """Fill `defects` with those of one replicate, and return how many there are.
+
+    They depend only on the line, the seed and the number of the replicate.
+    """
     mile, birth_day, findable, error_in, speed, _ = defects
     options = line.options
     count = _place(line.track_miles, line.expected_defects, stream_key(seed, replicate, POSITION_STREAM), mile)
@@ -61,7 +68,8 @@ def form_defects(line: LineTables, seed: int, replicate: int, defects: Simulated
         key = stream_key(seed, replicate, SIZING_STREAM)
         for defect in range(count):
             error_in[defect] = options.error_mean_in + options.error_sd_in * normal(key, defect)
-    # A defect's bit is flipped where it becomes findable and again once it has broken.
+    # Flip a defect's bit in the epoch in which it becomes detectable, and again in the epoch after it breaks. The
+    # running XOR below then leaves the bit set in between.
     findable[:] = 0
     if len(speed):
         _scatter(line, stream_key(seed, replicate, SPEED_STREAM), count, defects)
@@ -89,7 +97,7 @@ def _place(track_miles: float, expected: float, key: np.uint64, mile: Floats) ->
         mean_gap = track_miles / expected
         while here <= track_miles and count < len(mile) - 128:
             word = mile[count : count + 64]
-            # A loop of their own lets the processor make several draws at once, which the logarithm would prevent.
+            # The draws have their own loop so that the compiler can vectorise it, which the logarithm would prevent.
             for place in range(64):
                 word[place] = 1.0 - uniform(key, count + place)
             for place in range(64):
@@ -104,7 +112,7 @@ def _place(track_miles: float, expected: float, key: np.uint64, mile: Floats) ->
 
 @kernel
 def _cluster(even_ends: Floats, ends: Floats, mile: Floats, count: int) -> None:
-    """Squeezes evenly spread defects into their stretches, which keeps their order."""
+    """Move uniformly spread defects into their weighted stretches. The mapping is monotonic, so they stay in order."""
     stretch = 0
     for defect in range(count):
         while mile[defect] > even_ends[stretch + 1] or even_ends[stretch + 1] == 0:
@@ -115,14 +123,14 @@ def _cluster(even_ends: Floats, ends: Floats, mile: Floats, count: int) -> None:
 
 @kernel
 def _scatter(line: LineTables, key: np.uint64, count: int, defects: SimulatedDefects) -> None:
-    """Gives each defect a speed of its own, and so its own days of becoming findable and of breaking."""
+    """Give each defect a lognormal growth speed, and so its own days of becoming detectable and of breaking."""
     clock, days = line.clock_mgt, len(line.clock_mgt) - 1
     for defect in range(count):
         born, speed = np.int64(defects.birth_day[defect]), math.exp(line.options.growth_log_sd * normal(key, defect))
         word, bit = defect >> 6, np.uint64(1) << np.uint64(defect & 63)
         for breaks in (False, True):
             reading = clock[born] + (line.life_mgt if breaks else line.onset_mgt) / speed
-            tick = min(max(reading * line.ticks_per_mgt - 1, 0.0), float(days))  # one back, in case of rounding
+            tick = min(max(reading * line.ticks_per_mgt - 1, 0.0), float(days))  # one earlier, to allow for rounding
             day = max(line.day_of_tick[np.int64(tick)], born)
             while day < days and clock[day + 1] < reading:
                 day += 1

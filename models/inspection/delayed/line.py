@@ -1,4 +1,7 @@
-"""What is simulated: a line, its test plan and its repair policies, and the calendar that they follow."""
+"""The inputs of the simulation (a line and its test and repair policies), what it counts, and its calendar.
+
+Source: Orringer et al. 1999, sections 2 and 3. Days are counted from 0, and every year has 365.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -21,7 +24,10 @@ REPORTED_SIZES_PCT = (15.0, 25.0)
 
 @dataclass(frozen=True)
 class Stretch:
-    """Defects form in each mile in proportion to its weight. The line's total does not depend on the weights."""
+    """A part of the line in which defects form at a rate per mile proportional to `weight`.
+
+    The weights move defects between stretches, and do not change the total for the line.
+    """
 
     miles: float
     weight: float
@@ -29,7 +35,11 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Line:
-    """Years start on 1 January, and the first starts with no defects in the rail. Sizes are in %HA."""
+    """The track, its traffic and how its defects behave. Sizes are in %HA.
+
+    The simulation starts on 1 January, with rail of age `rail_age_mgt` that has no defects in it. The growth curve is
+    for summer. With `seasonal`, defects grow faster in the colder months (Orringer et al. 1999, section 2.2).
+    """
 
     track_miles: float
     years: int
@@ -39,24 +49,26 @@ class Line:
     growth: GrowthCurve
     detection: DetectionCurve
     seasonal: bool
-    # Beyond the report:
+    # These options are our additions to the report's model:
     sizing_error: SizingError | None = None
     backlog_can_break: bool = False
     stretches: tuple[Stretch, ...] = ()  # end to end, in the order that the car meets them
-    growth_log_sd: float = 0.0  # of each defect's speed along the growth curve, whose median is 1
+    growth_log_sd: float = 0.0  # the standard deviation of ln(a defect's growth speed); the median speed is 1
 
     @property
     def days(self) -> int:
+        """The number of days that are simulated."""
         return self.years * DAYS_PER_YEAR
 
     @property
     def waiting_has_risks(self) -> bool:
+        """Whether a defect that waits for repair can be larger than measured, or can break the rail."""
         return self.sizing_error is not None or self.backlog_can_break
 
 
 @dataclass(frozen=True)
 class Waiver:
-    """A defect up to the size limit may wait for the follow-up gang for the grace period."""
+    """Permission for a defect of up to `size_limit_pct` %HA to wait up to `grace_days` for the follow-up gang."""
 
     size_limit_pct: float
     grace_days: int
@@ -64,9 +76,13 @@ class Waiver:
 
 @dataclass(frozen=True)
 class Policy:
-    """With no grace days, every defect goes to the chase gang: immediate repair."""
+    """When and how fast the line is tested, how many repairs each gang makes in a day, and which defects may wait.
 
-    test_start_days: tuple[int, ...]  # of each year, ascending
+    The waiver `cold` applies from 15 November to 15 March, and `warm` for the rest of the year. With no grace days,
+    every defect goes to the chase gang, which is immediate repair.
+    """
+
+    test_start_days: tuple[int, ...]  # the days of each year on which a pass is due, ascending
     miles_per_day: float
     chase_repairs_per_day: int
     followup_repairs_per_day: int
@@ -84,7 +100,7 @@ NO_WAIVER = Waiver(size_limit_pct=0.0, grace_days=0)
 
 
 class Tally(IntEnum):
-    """What one replicate counts, for each policy and year."""
+    """What one replicate counts for each policy and year, as indices into the last axis of its tallies."""
 
     DETECTED = 0
     SERVICE = 1
@@ -95,38 +111,43 @@ class Tally(IntEnum):
     BACKLOG_DAYS = 6  # the backlog when the car stops, summed over the days
     PEAK_BACKLOG = 7
     LATE_PASSES = 8
-    FOLLOWUP_DAYS = 9  # on which the follow-up gang has work
-    MISCLASSIFIED = 10  # left to wait, though over the size limit
-    BACKLOG_BREAKS = 11  # counted as detected, and again as service defects
-    LEFT_IN_RAIL = 12  # neither found nor broken when the simulation ends; in its last year
+    FOLLOWUP_DAYS = 9  # the days on which the follow-up gang has work
+    MISCLASSIFIED = 10  # defects that were left to wait although they were over the size limit
+    BACKLOG_BREAKS = 11  # defects that broke while waiting; they are in both DETECTED and SERVICE
+    LEFT_IN_RAIL = 12  # defects neither detected nor broken at the end; recorded in the last year
 
 
 def evenly_spaced_days(tests_per_year: int) -> tuple[int, ...]:
-    """Pass k is due on day floor((k - 1/2) 365 / tests). The report's program waits a full interval first."""
+    """The days of the year on which passes are due: pass k, from 1, is due on day floor((k - 1/2) x 365 / tests).
+
+    Starting half an interval into the year is our choice. The report's program waits a full interval.
+    """
     return tuple((2 * k + 1) * DAYS_PER_YEAR // (2 * tests_per_year) for k in range(tests_per_year))
 
 
 def due_days(policy: Policy, years: int) -> Ints:
+    """The days on which a policy's passes are due in all the years, counted from the start of the simulation."""
     return np.add.outer(np.arange(years) * DAYS_PER_YEAR, policy.test_start_days).ravel()
 
 
 def is_cold() -> np.typing.NDArray[np.bool_]:
-    """For each day of the year, whether the cold-weather waiver holds."""
+    """For each day of the year, whether the cold-weather waiver applies."""
     day = np.arange(DAYS_PER_YEAR)
     return (day <= _LAST_COLD_DAY) | (day >= _FIRST_COLD_DAY)
 
 
 def births_per_day(line: Line) -> Floats:
-    """Expected new defects on the whole line."""
+    """The expected number of defects that form on the whole line on each day. Orringer et al. 1999, eq. 1."""
     ages = line.rail_age_mgt + np.arange(line.days + 1) * (line.annual_mgt / DAYS_PER_YEAR)
     return line.track_miles * defects_per_mile_between(line.formation, ages)
 
 
 def growth_clock_mgt(line: Line) -> Floats:
-    """Summer-equivalent tonnage carried before each day, and after the last.
+    """The cumulative tonnage in MGT before each day and after the last, weighted by the season's speed of growth.
 
-    Every defect follows this clock: one born on day b has grown by clock[d + 1] - clock[b] when day d's car
-    passes.
+    A July day counts at its actual tonnage, and a January day at 1.6 times that (Orringer et al. 1999, section 2.2,
+    with the factors of the program in its appendix A). All defects share this clock. One that formed on day b has moved
+    clock[d + 1] - clock[b] along the summer growth curve when the car reaches it on day d.
     """
     factors = np.repeat(_LIFE_FACTOR_BY_MONTH, _DAYS_IN_MONTH)
     speeds = _SUMMER_FACTOR / factors if line.seasonal else np.ones(DAYS_PER_YEAR)

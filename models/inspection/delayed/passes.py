@@ -1,8 +1,9 @@
-"""Kernel: the detector car and the gangs, under one policy. Orringer et al. 1999, section 3.
+"""Kernels that simulate the test car and the repair gangs under each policy. Orringer et al. 1999, section 3.
 
-Nothing steps through the days. A defect's size is read from the growth clock when the car reaches it, its day
-of breaking is known from its birth, and days without a car cost nothing. The follow-up gang works oldest first, so
-whether a defect will break in the backlog is known on the day that it joins.
+The report's program updates every defect every day. These kernels simulate the same model without doing so. A defect's
+size is read from the growth clock when the car reaches it, and the day on which it will break is known when it forms,
+so days without the car cost almost nothing. The follow-up gang repairs the oldest defect first, so whether a defect
+will break in the backlog is known on the day that it joins.
 """
 
 from collections.abc import Callable
@@ -28,18 +29,22 @@ _chance = kernel(chance_from_parts)
 
 @kernel
 def run_replicates(line: LineTables, policies: PolicyTables, seed: int, first: int, tallies: Floats) -> None:
-    """Adds into zeroed `tallies`, shaped (replicate, policy, year, Tally). Policies meet the same defects."""
+    """Simulate consecutive replicates, starting with number `first`, and write their counts into `tallies`.
+
+    `tallies` must be zeroed, and shaped (replicate, policy, year, Tally). Within a replicate, all the policies meet the
+    same defects (common random numbers).
+    """
     defects = room_for_defects(line)
     found = np.empty(len(defects.findable), np.uint64)
-    doomed = np.zeros(line.years * DAYS_PER_YEAR, np.int64)
+    will_break = np.zeros(line.years * DAYS_PER_YEAR, np.int64)
     for row in range(len(tallies)):
         count = form_defects(line, seed, first + row, defects)
         key = stream_key(seed, first + row, DETECTION_STREAM)
         for policy in range(len(policies.passes)):
             found[:] = 0
             if line.options.backlog_can_break:
-                doomed[:] = 0
-            _run_passes(line, policies, policy, defects, key, found, doomed, tallies[row, policy])
+                will_break[:] = 0
+            _run_passes(line, policies, policy, defects, key, found, will_break, tallies[row, policy])
             _count_breaks(line, defects, count, found, tallies[row, policy])
 
 
@@ -51,12 +56,14 @@ def _run_passes(
     defects: SimulatedDefects,
     key: np.uint64,
     found: Bits,
-    doomed: Ints,
+    will_break: Ints,
     tally: Floats,
 ) -> None:
-    """One function, because Numba counts references to every array passed in a call: dear in these loops.
+    """Simulate all the passes of one policy in one replicate.
 
-    `backlog` counts the waiting defects that will be repaired, and `doomed` those on each day that will break first.
+    This is one long function because Numba updates a reference count for every array passed in a call, which is too
+    slow in these loops. `backlog` is the number of waiting defects that will be repaired in time. `will_break` is, for
+    each day, the number waiting that will break first.
     """
     mile, birth_day, findable, error_in, speed, own_break_day = defects
     scattered, sized_with_error, can_break = len(speed) > 0, len(error_in) > 0, line.options.backlog_can_break
@@ -68,7 +75,7 @@ def _run_passes(
     for number, due in enumerate(policies.due_days[policy, : policies.passes[policy]]):
         tally[due // DAYS_PER_YEAR, Tally.LATE_PASSES.value] += day > due
         if day < due:
-            _work_off(backlog, followup_repairs, day, due, doomed, tally)
+            _work_off(backlog, followup_repairs, day, due, will_break, tally)
             day, backlog = due, max(0, backlog - (due - day) * followup_repairs)
 
         pass_key = random_bits(key, number)
@@ -77,7 +84,7 @@ def _run_passes(
             year, day_of_year = divmod(day, DAYS_PER_YEAR)
             now, epoch = clock[day + 1], np.uint64(line.epoch_of_day[day])
             limit = policies.limit_mgt[policy, day_of_year]
-            room = policies.backlog_room[policy, day_of_year] - doomed[day]
+            room = policies.backlog_room[policy, day_of_year] - will_break[day]
             stop = car + policies.miles_per_day[policy]
             if stop > line.track_miles - TOLERANCE:
                 stop = line.track_miles
@@ -104,8 +111,9 @@ def _run_passes(
                 seen = draw < bounds[chance_bin, 0]
                 if seen != (draw < bounds[chance_bin, 1]):
                     seen = draw < _exact_chance(line.curves, grown)
-                # Sums of truth values in place of branches, which the processor could only guess at.
-                seen &= (mile[defect] > car) & (grown >= TOLERANCE) & (grown < line.life_mgt)  # ahead, born, unbroken
+                # Arithmetic on booleans is faster here than branches, which the processor could not predict. A defect
+                # can be detected only if it is ahead of the car, has formed, and has not broken.
+                seen &= (mile[defect] > car) & (grown >= TOLERANCE) & (grown < line.life_mgt)
                 found[word] |= np.uint64(seen) << place
                 waits = seen & (grown <= limit) & (backlog < room)
                 if risky and seen & (backlog < room):
@@ -120,7 +128,7 @@ def _run_passes(
                     if can_break and waits and breaks_on < days and (breaks_on - day) * followup_repairs <= backlog:
                         tally[breaks_on // DAYS_PER_YEAR, Tally.BACKLOG_BREAKS.value] += 1
                         for until_then in range(day, breaks_on):
-                            doomed[until_then] += 1
+                            will_break[until_then] += 1
                         backlog, room = backlog - 1, room - 1
                 detected += seen
                 over_15 += seen & (grown > line.over_15_mgt)
@@ -137,20 +145,22 @@ def _run_passes(
             tally[year, Tally.CAR_DAYS.value] += 1
             tally[year, Tally.CAR_MILES.value] += stop - car
             tally[year, Tally.FOLLOWUP_DAYS.value] += backlog > 0
-            tally[year, Tally.BACKLOG_DAYS.value] += backlog + doomed[day]
-            tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog + doomed[day])
+            tally[year, Tally.BACKLOG_DAYS.value] += backlog + will_break[day]
+            tally[year, Tally.PEAK_BACKLOG.value] = max(
+                tally[year, Tally.PEAK_BACKLOG.value], backlog + will_break[day]
+            )
             car, day, backlog = stop, day + 1, max(0, backlog - followup_repairs)
-    _work_off(backlog, followup_repairs, day, days, doomed, tally)
+    _work_off(backlog, followup_repairs, day, days, will_break, tally)
 
 
 @kernel
-def _work_off(backlog: int, repairs_per_day: int, day: int, until: int, doomed: Ints, tally: Floats) -> None:
-    """Tallies the backlog through days with no car."""
+def _work_off(backlog: int, repairs_per_day: int, day: int, until: int, will_break: Ints, tally: Floats) -> None:
+    """Tally the backlog while the follow-up gang reduces it, over days on which the car is not testing."""
     while backlog > 0 and day < until:
         year = day // DAYS_PER_YEAR
         tally[year, Tally.FOLLOWUP_DAYS.value] += 1
-        tally[year, Tally.BACKLOG_DAYS.value] += backlog + doomed[day]
-        tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog + doomed[day])
+        tally[year, Tally.BACKLOG_DAYS.value] += backlog + will_break[day]
+        tally[year, Tally.PEAK_BACKLOG.value] = max(tally[year, Tally.PEAK_BACKLOG.value], backlog + will_break[day])
         day, backlog = day + 1, backlog - repairs_per_day
 
 
@@ -166,7 +176,7 @@ def _exact_chance(curves: Curves, grown: float) -> float:
 
 @kernel
 def _count_breaks(line: LineTables, defects: SimulatedDefects, count: int, found: Bits, tally: Floats) -> None:
-    """Every defect that no pass found broke on the day that its birth and speed fixed."""
+    """Count the defects that no pass detected, each in the year in which it breaks the rail."""
     breaks = np.zeros(line.years + 1, np.int64)
     for word in range((count + 63) // 64):
         missed = ~found[word]

@@ -1,4 +1,4 @@
-"""Running a range of replicates. Importing this loads Numba."""
+"""Runs a range of replicates of the delayed-action simulation. Importing this module loads Numba."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,11 +13,14 @@ from models.numerics import Floats
 from models.sampling.moments import Moments
 
 _STEP_SECONDS = 0.05
-_MOST_POLICY_YEARS = 4000  # in one step; bounds its memory
+_MOST_POLICY_YEARS = 4000  # policies x years x replicates in one step, which bounds its memory
 
 
 def tallies_in_steps(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Floats]:
-    """Each shaped (replicate, policy, year, Tally). The steps are short, and a caller may stop between them."""
+    """Simulate the replicates in short steps, and yield each step's tallies, shaped (replicate, policy, year, Tally).
+
+    A caller can cancel between steps. A replicate's tallies depend only on the inputs, the seed and its number.
+    """
     tables = line_tables(line)
     each_policy = policy_tables(line, policies)
     most = _MOST_POLICY_YEARS / max(len(policies), 2) / line.years
@@ -29,5 +32,8 @@ def tallies_in_steps(line: Line, policies: Sequence[Policy], *, seed: int, repli
 
 
 def simulate(line: Line, policies: Sequence[Policy], *, seed: int, replicates: range) -> Iterator[Moments]:
-    """A summary of each step, to be merged in order."""
+    """Simulate the replicates, and yield `figures.summarise` of each step.
+
+    Merge the summaries in order, so that rounding is the same on every run.
+    """
     return (summarise(line, tallies) for tallies in tallies_in_steps(line, policies, seed=seed, replicates=replicates))

@@ -1,4 +1,4 @@
-"""Everything that the kernels can look up in place of computing it, worked out once for all replicates."""
+"""Look-up tables for the kernels, computed once from a line and its policies and shared by all the replicates."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,11 +22,12 @@ from models.inspection.sizing import SizingError, pct_per_inch
 from models.numerics import TOLERANCE, Floats, Ints
 from models.sampling.alias import alias_table
 
-Epochs = NDArray[np.uint8]  # small enough for the fastest cache, and unsigned: Numba checks a signed index's sign
+# One byte keeps the table in the fastest cache. It is unsigned because Numba checks the sign of a signed index.
+Epochs = NDArray[np.uint8]
 
 
 class Curves(NamedTuple):
-    """The growth and detection curves, for the rare draw that the binned chances cannot settle."""
+    """The exact growth and detection curves, for the rare draw that falls between a bin's bounds on the probability."""
 
     growth_mgt: Floats
     growth_sizes: Floats
@@ -37,19 +38,22 @@ class Curves(NamedTuple):
 
 
 class Options(NamedTuple):
-    """What the line has beyond the report's model."""
+    """The options of `Line` that go beyond the report's model, in a form that a kernel can take."""
 
     sized_with_error: bool
     error_mean_in: float
     error_sd_in: float
     backlog_can_break: bool
     growth_log_sd: float
-    # The stretches' ends, and where they would be with the same defects spread evenly. Empty with no stretches.
+    # The ends of the stretches, and where those ends would be if the same defects were spread uniformly. Both are empty
+    # if the line has no stretches.
     ends_mile: Floats
     even_ends_mile: Floats
 
 
 class LineTables(NamedTuple):
+    """A `Line` as numbers and arrays. Tonnages are readings of the growth clock (see `growth_clock_mgt`)."""
+
     track_miles: float
     years: int
     expected_defects: float
@@ -59,26 +63,26 @@ class LineTables(NamedTuple):
     over_15_mgt: float
     over_25_mgt: float
     epoch_of_day: Ints
-    day_of_tick: Ints  # the day on which the clock reaches each whole tick
+    day_of_tick: Ints  # the day on which the clock reaches each tick; a tick is an average day's growth
     ticks_per_mgt: float
-    # By day of birth:
+    # Indexed by the day on which a defect forms:
     birth_table: Ints
-    first_epoch: Epochs  # the first in which a test could find the defect
-    gone_epoch: Epochs  # the first that starts after its break
-    break_day: Ints  # the day after the last if it outlasts the simulation
-    # By tonnage grown:
+    first_epoch: Epochs  # the first epoch in which a test could detect the defect
+    gone_epoch: Epochs  # the first epoch that starts after it breaks
+    break_day: Ints  # the day after the last if the defect outlasts the simulation
+    # Indexed by bins of the tonnage for which a defect has grown:
     bins_per_mgt: float
     chance_bounds: Floats  # the least and the greatest chance of detection in each bin
-    size_at_bin: Floats  # at its lower edge
+    size_at_bin: Floats  # the size in %HA at the lower edge of each bin
     curves: Curves
     options: Options
 
 
 class PolicyTables(NamedTuple):
-    """A row for each policy. Arrays and not a tuple of policies, which Numba would compile anew for each length."""
+    """The policies as arrays with a row for each. Numba would compile again for each length of a tuple of policies."""
 
     passes: Ints
-    due_days: Ints  # the first `passes` of a row count
+    due_days: Ints  # each row is padded with zeros after its first `passes` entries
     miles_per_day: Floats
     chase_repairs: Ints
     followup_repairs: Ints
@@ -86,10 +90,11 @@ class PolicyTables(NamedTuple):
     limit_mgt: Floats  # a defect that has grown no further may wait
     backlog_room: Ints
     limit_pct: Floats
-    pct_per_inch: Floats  # of sizing error, at that limit
+    pct_per_inch: Floats  # the %HA for each inch of sizing error, at that size limit
 
 
 def line_tables(line: Line) -> LineTables:
+    """Compute the kernels' tables for a line."""
     births, clock = births_per_day(line), growth_clock_mgt(line)
     life = line.growth.life_mgt - TOLERANCE
     bin_mgt = min(line.growth.life_mgt, np.inf if line.growth_log_sd else float(clock[-1])) / CHANCE_BINS
@@ -135,6 +140,7 @@ def line_tables(line: Line) -> LineTables:
 
 
 def policy_tables(line: Line, policies: Sequence[Policy]) -> PolicyTables:
+    """Compute the kernels' tables for one or more policies on a line."""
     due = [due_days(policy, line.years) for policy in policies]
     passes = np.array([len(days) for days in due])
     followup = np.array([policy.followup_repairs_per_day for policy in policies])
@@ -177,7 +183,10 @@ def _options(line: Line) -> Options:
 
 
 def _chance_bounds(line: Line, bin_mgt: float) -> Floats:
-    """Between landmarks the chance runs one way, so a bin's extremes lie at its edges or its landmarks."""
+    """The least and greatest probability of detection in each bin of growth.
+
+    The probability is monotonic between landmarks, so a bin's extremes are at its edges or at landmarks inside it.
+    """
     edges = chance_after(line.growth, line.detection, np.arange(CHANCE_BINS + 2, dtype=np.float64) * bin_mgt)
     least, greatest = np.minimum(edges[:-1], edges[1:]), np.maximum(edges[:-1], edges[1:])
     landmarks = landmarks_mgt(line.growth, line.detection)

@@ -1,4 +1,8 @@
-"""What one replicate costs, as a formula on the inputs. Blocks are sized by it, never by a clock."""
+"""Estimates of the processor time and the memory that one replicate needs, as formulas on the inputs.
+
+Jobs are divided into blocks by these estimates and never by measured time, so that a result does not depend on the
+speed of the machine.
+"""
 
 from collections.abc import Sequence
 
@@ -12,7 +16,8 @@ from models.numerics import DAYS_PER_YEAR
 # The simulated time is cut into this many epochs, each with a bit set of the defects then in the rail.
 EPOCHS = 64
 
-# The chance of detection is bracketed in this many bins of growth; a draw inside the bracket is settled exactly.
+# The probability of detection has a lower and an upper bound in each of this many bins of growth. It is computed
+# exactly only for a random draw that falls between the two.
 CHANCE_BINS = 1024
 
 # Fitted on the machine that docs/benchmarks.md names. Changing them changes the size of blocks, and so the
@@ -31,30 +36,34 @@ _RISK_SECONDS = 10e-9  # under each policy
 
 
 def expected_defects(line: Line) -> float:
+    """The expected number of defects that form on the whole line in all the years. Orringer et al. 1999, eq. 1."""
     ages = line.rail_age_mgt + np.array([0, line.years * line.annual_mgt])
     return line.track_miles * float(defects_per_mile_between(line.formation, ages)[0])
 
 
 def replicate_bytes(line: Line) -> float:
+    """The estimated memory in bytes for the defects of one replicate."""
     return expected_defects(line) * (
         8 + 2 + (EPOCHS + 2) / 8 + 8 * bool(line.sizing_error) + 10 * bool(line.growth_log_sd)
     )
 
 
 def replicate_seconds(line: Line, policies: Sequence[Policy]) -> float:
+    """The estimated processor time in seconds for one replicate of all the policies."""
     return forming_seconds(line) + sum(policy_seconds(line, policies))
 
 
 def forming_seconds(line: Line) -> float:
-    """The part of a replicate that its policies share."""
+    """The estimated processor time in seconds to generate one replicate's defects, which its policies share."""
     forming = _DEFECT_SECONDS + _SIZING_SECONDS * bool(line.sizing_error) + _SCATTER_SECONDS * bool(line.growth_log_sd)
     forming += _CLUSTER_SECONDS * bool(line.stretches)
     return 1e-6 + expected_defects(line) * forming
 
 
 def policy_seconds(line: Line, policies: Sequence[Policy]) -> list[float]:
+    """The estimated processor time in seconds for each policy in one replicate, once the defects exist."""
     defects = expected_defects(line)
-    # A search has thousands of policies, but few that differ in what sets the work.
+    # A search has thousands of policies, but few distinct combinations of the settings that affect the time.
     kinds = [(len(policy.test_start_days), policy.miles_per_day, policy.chase_repairs_per_day) for policy in policies]
     seconds = {kind: _passes_seconds(line, defects, *kind) for kind in set(kinds)}
     return [seconds[kind] for kind in kinds]
@@ -66,7 +75,7 @@ def _passes_seconds(line: Line, defects: float, tests_per_year: int, miles_per_d
     car_days = passes * days_to_cover + defects / chase_repairs
     if car_days > line.days:
         passes, car_days = max(1, round(passes * line.days / car_days)), line.days
-    # A defect is visited at each pass until it is found, and through the epochs in which it comes and goes.
+    # A defect is visited on each pass until it is detected, and also in the epochs in which it appears and disappears.
     mgt_between = growth_clock_mgt(line)[DAYS_PER_YEAR] * line.years / passes
     grown = (np.arange(passes) + 0.5) * mgt_between
     landmarks = landmarks_mgt(line.growth, line.detection)

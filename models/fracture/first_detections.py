@@ -1,4 +1,4 @@
-"""When each trial's crack is first found, and the uniform numbers that trials are drawn from."""
+"""Kernels for the Monte Carlo crack trials: their random numbers, and the test that first detects each crack."""
 
 import math
 
@@ -11,13 +11,15 @@ from models.sampling.streams import stream_key, uniform
 
 _chance = kernel(chance_from_parts)
 
-# A crack near its threshold can meet millions of tests between two points of its curve. Its size then hardly
-# changes from one to the next, so they are taken in this many batches, each at its middle test's chance.
+# A crack near its threshold can meet millions of tests between two points of its curve. Its size hardly changes from
+# one test to the next, so the tests are taken in this many batches. Each batch uses the probability of detection at its
+# middle test.
 _BATCHES = 16
 
 
 @kernel
 def uniforms(seed: int, numbers: Ints, stream: int) -> Floats:
+    """One uniform number in [0, 1) for each trial number. It depends only on the seed, that number and the stream."""
     draws = np.empty(len(numbers))
     for each in range(len(draws)):
         draws[each] = uniform(stream_key(seed, numbers[each], stream), 0)
@@ -25,7 +27,7 @@ def uniforms(seed: int, numbers: Ints, stream: int) -> Floats:
 
 
 @kernel
-def first_finds(
+def first_detections(
     clock: Floats,
     sizes: Floats,
     spans: Ints,
@@ -34,10 +36,15 @@ def first_finds(
     phases: Floats,
     hazards: Floats,
 ) -> tuple[Floats, Floats]:
-    """The time and the size of each trial's first find, at each interval; infinite if it is never found.
+    """The time and the crack size at the first detection, each shaped (trial, interval). Infinite if there is none.
 
-    A trial's curve is its row of `spans` in `clock` and `sizes`. Its first test comes at its phase of an interval.
-    Tests find it independently, which is to say when their sum of -ln(1 - chance) passes its exponential hazard.
+    `clock` and `sizes` hold all the growth curves end to end, and a trial's row of `spans` is the start and stop of its
+    own. Times are in the unit of `intervals`. `detection` is the parts of a `DetectionCurve`. A trial's first test
+    comes after the fraction of an interval given by its phase.
+
+    Tests detect a crack independently. Instead of a
+    draw for each test, a trial has one standard exponential draw in `hazards`. The crack is detected by the test at
+    which the running sum of -ln(1 - probability of detection) exceeds it, which gives the same distribution.
     """
     times, found = np.empty((len(phases), len(intervals))), np.empty((len(phases), len(intervals)))
     for trial in range(len(phases)):

@@ -51,3 +51,8 @@ def year_end(year: int) -> int:
 
 def last_whole_year(day: int) -> int:
     return date_of(day + 1).year - 1
+
+
+def earliest(*days: int | None) -> int | None:
+    """The first of the days that are not None, or None if they all are."""
+    return min((day for day in days if day is not None), default=None)

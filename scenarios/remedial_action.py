@@ -10,9 +10,8 @@ from models.inspection import sizing
 from models.inspection.growth import GrowthCurve
 from models.numerics import DAYS_PER_YEAR
 from models.records import DefectType
-from models.rules.fra213 import remedial
-from models.rules.fra213.book import Rules
-from models.rules.fra213.remedial import Measures, Option, Situation
+from models.rules.remedy import ClassNotCoveredError, FoundDefect, RemedyOption, UnmeasuredError
+from models.rules.rule_set import RuleSet
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
@@ -22,14 +21,22 @@ from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
-from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
+from scenarios.inputs.rules import (
+    OWN_RULES,
+    RULE_SET,
+    OwnRules,
+    RuleSetName,
+    TrackClassInput,
+    chosen_rules,
+    class_under,
+)
 from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
 
 MODEL_VERSION = "2"
 
 
 class RemedialActionInputs(Inputs):
-    defect_type: DefectType = Field(description="As the remedial table names it")
+    defect_type: DefectType = Field(description="The type of defect, as the remedial table names it")
     size_pct: SizePct | None = optional("Size of a transverse defect, in percent of the head's area")
     length_in: Inches | None = optional("Length of any other defect")
     depth_in: Inches | None = optional("Depth of flattened rail or a crushed head")
@@ -51,29 +58,37 @@ class RemedialActionInputs(Inputs):
     error_sd_in: ErrorSdIn = sizing.SizingError.sd_in
     head_area_in2: HeadAreaIn2 = sizing.SizingError.head_area_in2
     rules: OwnRules | None = optional(OWN_RULES)
+    rule_set: RuleSetName | None = optional(RULE_SET)
 
     @model_validator(mode="after")
-    def _the_table_can_be_read(self) -> Self:
-        rules = rule_book(self.rules)
-        speeds = rules.class_speeds_mph.get(as_track_class(self.track_class))
-        if speeds is None:
-            raise InputError(
-                "/track_class",
-                f"The remedial table of {rules.remedial_paragraph} does not cover class {self.track_class}. "
-                "Classes 6 to 9 have their own, in 49 CFR 213.337, which railcadence does not hold.",
-            )
-        if self.passenger and speeds[1] is None:
+    def _the_rules_can_be_applied(self) -> Self:
+        rules = chosen_rules(self)
+        if self.passenger and not rules.allows_passenger_trains(class_under(rules, self.track_class)):
             raise InputError("/passenger", "Passenger trains may not run on this class of track.")
         try:
             self.options(rules)
-        except remedial.UnmeasuredError as error:
+        except ClassNotCoveredError as error:
+            raise InputError("/track_class", str(error)) from None
+        except UnmeasuredError as error:
             raise InputError(f"/{error.field}", f"Required for a {self.defect_type.replace('_', ' ')}.") from None
         self.curve()
         return self
 
-    def options(self, rules: Rules) -> tuple[Option, ...]:
-        measures = Measures(self.size_pct, self.length_in, self.depth_in, self.breakout, self.moon_shaped)
-        return remedial.options_for(rules, self.defect_type, measures)
+    def options(self, rules: RuleSet) -> list[RemedyOption]:
+        found_day = day_of(self.found_on)
+        defect = FoundDefect(
+            type=self.defect_type,
+            track_class=class_under(rules, self.track_class),
+            found_day=found_day,
+            found_by_test=self.found_by == "test",
+            inspected_day=found_day,
+            size_pct=self.size_pct,
+            length_in=self.length_in,
+            depth_in=self.depth_in,
+            breakout=self.breakout,
+            moon_shaped=self.moon_shaped,
+        )
+        return rules.remedy_options(defect)
 
     def curve(self) -> GrowthCurve:
         return growth_curve_in_pct(self.growth, annual_mgt=self.annual_mgt)
@@ -88,11 +103,11 @@ class SpeedStage(Outputs):
     )
     speed_limit_mph: float = Field(description="Never above the class's own speed")
     until: date | None = Field(description="Last day of the stage, if a date ends it")
-    break_chance: float | None = Field(description="That the rail has broken by the end of that day, by the model")
+    break_chance: float | None = Field(description="Modelled chance that the rail has broken by the end of that day")
 
 
 class Course(Outputs):
-    """One alternative, worked out."""
+    """One lawful alternative, with its speeds and dates."""
 
     notes: list[str]
     asks: list[str] = Field(description="What each note requires")
@@ -102,17 +117,16 @@ class Course(Outputs):
 
 
 class RemedialActionResult(Result):
-    options: list[list[str]] = Field(description="The alternatives, each the note letters that hold together")
+    options: list[list[str]] = Field(description="The alternatives, each a list of the notes that apply together")
     courses: list[Course] = Field(description="The speeds and dates of each alternative, in the same order")
-    days_to_break: float | None = Field(description="Until the growth curve ends, if the size is right")
+    days_to_break: float | None = Field(description="Days until the growth curve ends in a break, if the size is right")
     paragraph: str
     rules_edition: str
     inputs: RemedialActionInputs
 
 
 def calculate(inputs: RemedialActionInputs) -> RemedialActionResult:
-    rules, found, curve = rule_book(inputs.rules), day_of(inputs.found_on), inputs.curve()
-    situation = Situation(as_track_class(inputs.track_class), inputs.passenger, found, inputs.found_by == "test", found)
+    rules, found, curve = chosen_rules(inputs), day_of(inputs.found_on), inputs.curve()
     size, daily_mgt = inputs.size_pct, (inputs.annual_mgt or 0) / DAYS_PER_YEAR
     error = inputs.error()
 
@@ -124,40 +138,39 @@ def calculate(inputs: RemedialActionInputs) -> RemedialActionResult:
             return None
         return sizing.chance_of_break(curve, measured_pct=size, within_mgt=(day - found) * daily_mgt, error=error)
 
-    def course(option: Option) -> Course:
+    def course(option: RemedyOption) -> Course:
         return Course(
-            notes=list(option),
-            asks=[rules.notes[letter].asks for letter in option],
+            notes=list(option.notes),
+            asks=[rules.note_in_words(note) for note in option.notes],
             stages=[
                 SpeedStage(stage=name, speed_limit_mph=speed, until=dated(last), break_chance=break_chance(last))
-                for name, speed, last in remedial.stages(rules, option, situation)
+                for name, speed, last in option.stages(found, passenger=inputs.passenger)
             ],
-            bars_due=dated(remedial.bars_due(rules, option, situation)),
-            inspection_due=dated(remedial.inspection_due(rules, option, situation)),
+            bars_due=dated(option.bars_due),
+            inspection_due=dated(option.inspection_due),
         )
 
     options = inputs.options(rules)
     return RemedialActionResult(
-        options=[list(option) for option in options],
+        options=[list(option.notes) for option in options],
         courses=[course(option) for option in options],
         days_to_break=sizing.mgt_left(curve, size) / daily_mgt if size is not None and daily_mgt else None,
         paragraph=rules.remedial_paragraph,
         rules_edition=rules.edition,
         inputs=inputs,
-        warnings=_warnings(inputs, bool(options)),
+        warnings=_warnings(inputs, rules, has_entry=bool(options)),
         model_version=MODEL_VERSION,
     )
 
 
-def _warnings(inputs: RemedialActionInputs, has_entry: bool) -> list[Notice]:
+def _warnings(inputs: RemedialActionInputs, rules: RuleSet, *, has_entry: bool) -> list[Notice]:
     warnings = []
     if not has_entry:
         message = "The table has no entry for a defect this small. That does not make it safe: it will grow."
         pointer = "/length_in" if inputs.size_pct is None else "/size_pct"
         warnings.append(Notice(code="below_the_table", message=message, pointer=pointer))
-    if inputs.track_class == "excepted":
-        message = "The table is written for classes 1 to 5. It is applied here at excepted track's speed."
-        warnings.append(Notice(code="excepted_track", message=message, pointer="/track_class"))
+    if caveat := rules.remedy_caveat(str(inputs.track_class)):
+        warnings.append(Notice(code=caveat[0], message=caveat[1], pointer="/track_class"))
     if inputs.annual_mgt is not None and inputs.size_pct is None:
         message = Message("The growth model needs {field:size_pct}, so there is no chance of a break to give.")
         warnings.append(Notice(code="no_growth_estimate", message=message, pointer="/size_pct"))

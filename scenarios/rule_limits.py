@@ -1,14 +1,23 @@
 """`rule-limits`: how often the rules require a stretch of track to be tested, and how many failures they allow."""
 
-from pydantic import Field
+from typing import Self
 
-from models.days import fewest_days_in
-from models.rules.fra213.book import Combination, SearchRule, earliest
+from pydantic import Field, model_validator
+
+from models.rules.search import Combination, SearchRequirement, TrackUse
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
 from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
-from scenarios.inputs.rules import OWN_RULES, OwnRules, TrackClassInput, as_track_class, rule_book
+from scenarios.inputs.rules import (
+    OWN_RULES,
+    RULE_SET,
+    OwnRules,
+    RuleSetName,
+    TrackClassInput,
+    chosen_rules,
+    class_under,
+)
 
 MODEL_VERSION = "1"
 
@@ -18,83 +27,72 @@ class RuleLimitsInputs(Inputs):
     passenger: bool = Field(False, description="Carries regularly scheduled passenger trains")
     hazmat: bool = Field(False, description="Is a hazardous-materials route")
     rules: OwnRules | None = optional(OWN_RULES)
+    rule_set: RuleSetName | None = optional(RULE_SET)
 
-    def rule(self) -> SearchRule:
-        return rule_book(self.rules).search_rule(as_track_class(self.track_class), self.passenger, self.hazmat)
+    @model_validator(mode="after")
+    def _the_rules_have_this_class(self) -> Self:
+        self.rule()
+        return self
+
+    def rule(self) -> SearchRequirement:
+        rules = chosen_rules(self)
+        return rules.search_requirement(TrackUse(class_under(rules, self.track_class), self.passenger, self.hazmat))
 
 
 class RuleLimitsResult(Result):
     requirement: str = Field(description="The limits in a sentence")
     max_interval_mgt: float | None = Field(description="Tonnage limit between tests")
-    max_interval_days: int | None = Field(description="Time limit; for one set in months, days that never exceed it")
+    max_interval_days: int | None = Field(
+        description="Time limit. For one set in months, the fewest days in that many months"
+    )
     whichever_is: Combination | None = Field(description="Which of those two limits holds; null unless both exist")
     max_interval_months: int | None = Field(description="Time limit, where the rule sets it in months")
     each_calendar_year: bool = Field(description="The time limit also needs a test in every calendar year")
-    never_over_years: int | None = Field(description="Holds whatever the tonnage")
-    min_tests_per_year: int | None = Field(description="Where the rule counts tests in place of intervals")
+    never_over_years: int | None = Field(description="A time limit that holds whatever the tonnage")
+    min_tests_per_year: int | None = Field(
+        description="Tests a year, if the rule counts tests instead of limiting intervals"
+    )
     min_interval_days: int | None = Field(description="How far apart those tests must be, at least")
-    service_failure_target: float | None = Field(description="Service failures allowed a mile a year")
-    paragraph: str = Field(description="Where the limits stand")
-    target_paragraph: str | None = Field(description="Where the target stands")
+    service_failure_target: float | None = Field(description="Service failures allowed per track mile in a year")
+    paragraph: str = Field(description="The paragraph that sets the limits")
+    target_paragraph: str | None = Field(description="The paragraph that sets the target")
     rules_edition: str
     inputs: RuleLimitsInputs
 
 
 def calculate(inputs: RuleLimitsInputs) -> RuleLimitsResult:
     rule = inputs.rule()
-    months = rule.max_interval_months
-    days = earliest(rule.max_interval_days, months and fewest_days_in(months))
-    limits = {"tonnage limit": rule.max_interval_mgt, "day limit": days, "target": rule.service_failure_target}
+    stated = rule.stated_limits()
+    limits = {
+        "tonnage limit": stated.max_interval_mgt,
+        "day limit": stated.max_interval_days,
+        "target": rule.service_failure_target,
+    }
     warnings = []
     if absent := [name for name, limit in limits.items() if limit is None]:
         message = f"The rules set no {' and no '.join(absent)} for this track."
         warnings.append(Notice(code="no_such_limit", message=message, pointer="/track_class"))
     return RuleLimitsResult(
-        requirement=_in_words(rule),
-        max_interval_mgt=rule.max_interval_mgt,
-        max_interval_days=days,
-        whichever_is=rule.whichever_is if days and rule.max_interval_mgt else None,
-        max_interval_months=months,
-        each_calendar_year=rule.each_calendar_year,
-        never_over_years=rule.never_over_years,
-        min_tests_per_year=rule.min_tests_per_year,
-        min_interval_days=rule.min_interval_days,
+        requirement=rule.in_words(),
+        **stated._asdict(),
         service_failure_target=rule.service_failure_target,
         paragraph=rule.paragraph,
         target_paragraph=rule.target_paragraph or None,
-        rules_edition=rule_book(inputs.rules).edition,
+        rules_edition=chosen_rules(inputs).edition,
         inputs=inputs,
         warnings=warnings,
         model_version=MODEL_VERSION,
     )
 
 
-def _in_words(rule: SearchRule) -> str:
-    def joined(word: str, *parts: object) -> str:
-        return word.join(str(part) for part in parts if part)
-
-    calendar = joined(
-        " and ",
-        rule.each_calendar_year and "each calendar year",
-        rule.max_interval_months and f"within {rule.max_interval_months} months",
-        rule.max_interval_days and f"within {rule.max_interval_days} days",
-    )
-    tonnage = rule.max_interval_mgt and f"within {rule.max_interval_mgt:g} MGT"
-    limits = joined(
-        "; ",
-        f"{calendar}, or {tonnage}, whichever is {rule.whichever_is}" if calendar and tonnage else calendar or tonnage,
-        rule.never_over_years and f"never over {rule.never_over_years} years apart",
-        rule.min_tests_per_year and f"{rule.min_tests_per_year} times a year",
-        rule.min_interval_days and f"not less than {rule.min_interval_days} days apart",
-    )
-    return f"Test {limits}." if limits else "No internal rail test is required."
-
-
 def present(result: RuleLimitsResult) -> Presentation:
     target = result.service_failure_target
     rows = [
-        ("Limits stand in", result.paragraph),
-        ("Service failures a mile a year", f"{target:g} ({result.target_paragraph})" if target else "no target"),
+        ("Limits set by", result.paragraph),
+        (
+            "Service failures allowed per mile per year",
+            f"{target:g} ({result.target_paragraph})" if target else "no target",
+        ),
         ("Rules", result.rules_edition),
     ]
     traffic, rule = range(10, 160, 10), result.inputs.rule()

@@ -6,8 +6,11 @@ formulas are for a single-track line. `unit_costs` prices one of each event, and
 
 import math
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from models.numerics import DAYS_PER_YEAR
+from models.numerics import DAYS_PER_YEAR, Floats
+
+Amount = TypeVar("Amount", float, Floats)
 
 POUNDS_PER_TON = 2000
 # This limit is ours, not the paper's. The fitted delay grows exponentially with traffic, and at 160 MGT a year it
@@ -79,18 +82,43 @@ class UnitCosts:
 
 
 @dataclass(frozen=True)
-class AnnualCost:
+class AnnualCost(Generic[Amount]):
     """The four terms of Liu et al. 2014, eq. 12, in dollars a year. The repair terms include train delay."""
 
-    inspection_usd: float
-    defect_repair_usd: float
-    break_repair_usd: float
-    derailment_usd: float
+    inspection_usd: Amount
+    defect_repair_usd: Amount
+    break_repair_usd: Amount
+    derailment_usd: Amount
 
     @property
-    def total_usd(self) -> float:
+    def total_usd(self) -> Amount:
         """The sum of the four terms, in dollars a year."""
         return self.inspection_usd + self.defect_repair_usd + self.break_repair_usd + self.derailment_usd
+
+
+@dataclass(frozen=True)
+class CostRates(Generic[Amount]):
+    """The coefficients of Liu et al. 2014, eq. 12, in dollars: numbers for one line, or arrays for many segments."""
+
+    test_mile_usd: Amount
+    detected_defect_usd: Amount
+    break_repair_usd: Amount
+    derailment_per_break_usd: Amount
+
+    def cost_of(
+        self, *, test_miles: Amount | float = 0.0, detected: Amount | float = 0.0, breaks: Amount | float = 0.0
+    ) -> AnnualCost[Amount]:
+        """The cost in dollars of so many miles of testing, detected defects and broken rails. This is eq. 12.
+
+        The paper derives the detected defects from the breaks, as S / (S/D). That is 0 / 0 at an interval of 10 MGT,
+        so the caller gives them directly.
+        """
+        return AnnualCost(
+            inspection_usd=self.test_mile_usd * test_miles,
+            defect_repair_usd=self.detected_defect_usd * detected,
+            break_repair_usd=self.break_repair_usd * breaks,
+            derailment_usd=self.derailment_per_break_usd * breaks,
+        )
 
 
 def trains_per_day(annual_mgt: float, train_mgt: float) -> float:
@@ -123,22 +151,25 @@ def unit_costs(annual_mgt: float, prices: Prices = LIU_2014) -> UnitCosts:
     )
 
 
+def cost_rates(unit: UnitCosts) -> CostRates[float]:
+    """The coefficients of eq. 12, in dollars, with each repair's train delay added to the repair."""
+    return CostRates(
+        test_mile_usd=unit.test_mile_usd,
+        detected_defect_usd=unit.defect_repair_usd + unit.defect_delay_usd,
+        break_repair_usd=unit.break_repair_usd + unit.break_delay_usd,
+        derailment_per_break_usd=unit.derailment_per_break_usd,
+    )
+
+
 def annual_cost(
     unit: UnitCosts, *, track_miles: float, tests: int, detected_per_mile: float, breaks_per_mile: float
-) -> AnnualCost:
-    """The cost in dollars of a year in which `track_miles` of track are tested `tests` times.
+) -> AnnualCost[float]:
+    """The cost in dollars of a year in which `track_miles` of track are tested `tests` times. Liu et al. 2014, eq. 12.
 
     `detected_per_mile` and `breaks_per_mile` are the year's detected defects and broken rails per track mile.
-
-    Liu et al. 2014, eq. 12. The paper derives the detected defects from the breaks, as S / (S/D). That is 0 / 0 at an
-    interval of 10 MGT, so the caller gives them directly.
     """
-    breaks = track_miles * breaks_per_mile
-    return AnnualCost(
-        inspection_usd=tests * track_miles * unit.test_mile_usd,
-        defect_repair_usd=track_miles * detected_per_mile * (unit.defect_repair_usd + unit.defect_delay_usd),
-        break_repair_usd=breaks * (unit.break_repair_usd + unit.break_delay_usd),
-        derailment_usd=breaks * unit.derailment_per_break_usd,
+    return cost_rates(unit).cost_of(
+        test_miles=tests * track_miles, detected=track_miles * detected_per_mile, breaks=track_miles * breaks_per_mile
     )
 
 

@@ -60,23 +60,36 @@ def tables_seconds(model: MissModel, annual_mgt: Floats, most_tests: int) -> flo
     return seconds + missed_fraction_seconds(model, evaluated, calls=1 + len(evaluated) // 64)
 
 
-def price_of_one(annual_mgt: Floats, prices: cost.Prices) -> Floats:
-    """Four rows, by segment: dollars for a test mile, a detected defect, a break's repair, and its derailments."""
-    traffic, back = np.unique(annual_mgt, return_inverse=True)
-    bills = (
-        cost.annual_cost(cost.unit_costs(mgt, prices), track_miles=1, tests=1, detected_per_mile=1, breaks_per_mile=1)
-        for mgt in traffic.tolist()
-    )
-    rows = [(one.inspection_usd, one.defect_repair_usd, one.break_repair_usd, one.derailment_usd) for one in bills]
-    return np.reshape(rows, (-1, 4))[back].T
+def rails_per_mile_for_rate(
+    formation: FormationCurve, rail_age_mgt: float, annual_mgt: float, formed_per_mile_year: float
+) -> float | None:
+    """The `rails_per_mile` with which this Weibull curve would form so many defects per mile in the coming year.
+
+    The rate of eq. 1 is proportional to the rails in a mile, so this scales the curve to a segment's own fitted rate.
+    None if the curve forms no defects at that age.
+    """
+    by_curve = float(formed_per_mile(formation, np.array([rail_age_mgt]), np.array([annual_mgt]), 4)[0, -1])
+    return formation.rails_per_mile * formed_per_mile_year / by_curve if by_curve > 0 else None
 
 
-def cost_usd(unit_usd: Floats, track_miles: Floats, formed: Floats, breaks: Floats, consequence: Floats) -> Floats:
-    """Eq. 12, with `unit_usd` from `price_of_one`. `consequence` scales the cost of each segment's derailments."""
-    test_mile, defect, repair, derailments = unit_usd[:, :, None]
+def segment_rates(annual_mgt: Floats, prices: cost.Prices, consequence: Floats | float = 1.0) -> cost.CostRates[Floats]:
+    """The coefficients of eq. 12 in dollars, as arrays in the shape of `annual_mgt`.
+
+    Only totals are wanted here, so a break's derailments, scaled by `consequence`, are added to its repair.
+    """
+    traffic, positions = np.unique(annual_mgt, return_inverse=True)
+    rates = [tuple(vars(cost.cost_rates(cost.unit_costs(mgt, prices))).values()) for mgt in traffic.tolist()]
+    test_mile, detected, repair, derailments = np.reshape(rates, (-1, 4)).T[:, positions.reshape(annual_mgt.shape)]
+    return cost.CostRates(test_mile, detected, repair + derailments * consequence, np.zeros_like(repair))
+
+
+def cost_usd(
+    prices: cost.Prices, track_miles: Floats, annual_mgt: Floats, consequence: Floats, formed: Floats, breaks: Floats
+) -> Floats:
+    """The table of each segment's yearly cost in dollars, from the tables of its defects formed and broken. Eq. 12."""
+    rates = segment_rates(annual_mgt[:, None], prices, consequence[:, None])
     test_miles = np.outer(track_miles, np.arange(1, breaks.shape[1] + 1))
-    per_break = repair + derailments * consequence[:, None]
-    return np.asarray(test_mile * test_miles + defect * (formed - breaks) + per_break * breaks)
+    return rates.cost_of(test_miles=test_miles, detected=formed - breaks, breaks=breaks).total_usd
 
 
 def equal_frequency(track_miles: Floats, fewest_tests: Ints, most_tests: int, test_miles: float) -> EqualFrequency:

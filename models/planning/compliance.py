@@ -1,37 +1,39 @@
-"""A segment against the rules: its rate of service failures, its last lawful day, and the intervals that broke it."""
+"""Judging a segment by the rules: its service failure rate, its last lawful day, and its past breaches.
+
+Days are whole numbers, as in `models.days`. The figures come from the policy's rule set.
+"""
 
 import math
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from models.days import date_of, day_of, last_whole_year, months_later
-from models.numerics import TOLERANCE
+from models.days import date_of, day_of, last_whole_year, year_end
 from models.planning.policy import PlanPolicy
-from models.rules.fra213.book import SearchRule, earliest
+from models.rules.search import LastTest, SearchRequirement
 from models.track.history import Defect, History, Period
 from models.track.spans import Span
 
 
 class FailurePeriod(NamedTuple):
-    """Twelve months, or the part of them that has passed."""
+    """The service failures of one 12-month period, or of the part of it that has passed."""
 
     first_day: int
     last_day: int
     failures: list[Defect]
     miles: float
-    target: float | None
+    target: float | None  # failures allowed per mile, or None if no target applies
     allowed: int | None
 
     @property
     def missed(self) -> bool:
+        """Whether there were more failures than the target allows."""
         return self.allowed is not None and len(self.failures) > self.allowed
 
 
 class Breach(NamedTuple):
-    """An interval between two tests that was too long, or a year with too few."""
+    """An interval between two tests that was too long, or a calendar year that had too few tests."""
 
     first_day: int
     last_day: int
@@ -41,6 +43,8 @@ class Breach(NamedTuple):
 
 
 class Compliance:
+    """One segment's history, judged by the rules up to the day `as_of`."""
+
     def __init__(self, history: History, as_of: int, policy: PlanPolicy) -> None:
         self._history, self._as_of, self._policy = history, as_of, policy
         self._failures = [
@@ -51,24 +55,23 @@ class Compliance:
         ]
 
     def failure_period(self, day: int, *, back: int) -> FailurePeriod:
-        """As it stood on `day`: the last whole period with `back` 1, and the one under way with 0."""
+        """A period as it was known on `day`. `back` is 0 for the period under way, and 1 for the last whole one."""
         tomorrow, month = date_of(day + 1), self._policy.period_start_month
         year = tomorrow.year - (tomorrow.month < month) - back
         first, last = day_of(date(year, month, 1)), day_of(date(year + 1, month, 1)) - 1
         failures = [found for found in self._failures if first <= found.day <= min(last, day) and found.relaid > day]
         period = self._history.period_on(min(last, day))
         target = period.rule.service_failure_target if period.rule else None
-        always = self._policy.rules.failures.always_allowed
-        allowed = None if target is None else max(always, math.floor(target * period.miles + TOLERANCE))
+        allowed = None if target is None else self._policy.rules.failures_allowed(target, period.miles)
         return FailurePeriod(first, last, failures, period.miles, target, allowed)
 
     def penalised_stretch(self, day: int) -> Span | None:
-        """Where most failures were, if the target had been missed in enough periods running to cut the interval."""
-        needed = self._policy.rules.failures.penalty_after_periods
-        if len(self._failures) < needed:
+        """The shortest stretch that holds most of the failures, if the penalty for missed targets applies on `day`."""
+        penalty = self._policy.rules.missed_target_penalty
+        if penalty is None or len(self._failures) < penalty.after_periods:
             return None
         failures = []
-        for back in range(1, needed + 1):
+        for back in range(1, penalty.after_periods + 1):
             period = self.failure_period(day, back=back)
             if not period.missed:
                 return None
@@ -78,57 +81,56 @@ class Compliance:
         holding_most = zip(mileposts, mileposts[most - 1 :], strict=False)
         return min(holding_most, key=lambda span: span[1] - span[0], default=self._history.period_on(day).limits)
 
-    def rule_on(self, day: int) -> SearchRule | None:
-        """The rule of the segment's class on that day, tightened if it had missed its target."""
-        rule, failures = self._history.period_on(day).rule, self._policy.rules.failures
-        if rule is None or not rule.applies or self.penalised_stretch(day) is None:
-            return rule
-        cap = min(failures.penalty_interval_mgt, rule.cap_mgt or math.inf)
-        return replace(rule, max_interval_mgt=cap, whichever_is="shorter", paragraph=failures.penalty_paragraph)
+    def rule_on(self, day: int) -> SearchRequirement | None:
+        """What the rules required of the segment on that day, with any penalty. None if its class is unknown."""
+        period = self._history.period_on(day)
+        if period.rule is None or self.penalised_stretch(day) is None or not period.rule.requires_tests:
+            return period.rule
+        return self._policy.rules.penalised_requirement(period.use)
 
-    def last_lawful_day(self, rule: SearchRule, period: Period, start: int, on: Span | None = None) -> int | None:
-        stretches = period.stretches
-        tonnage_day = partial(stretches.last_day_within, start, on=on or period.limits) if stretches else None
-        by_count = (
-            start + 2 * self._policy.twice_yearly_days // rule.min_tests_per_year if rule.min_tests_per_year else None
-        )
-        return earliest(rule.last_lawful_day(start, tonnage_day), by_count)
+    def last_lawful_day(
+        self, rule: SearchRequirement, period: Period, start: int, on: Span | None = None
+    ) -> int | None:
+        """The last day for the test after one that began on `start`, for the whole segment or for the stretch `on`."""
+        return rule.last_lawful_day(self._last_test(period, start, on))
 
-    def surely_past(self, rule: SearchRule, period: Period, start: int, day: int, on: Span | None = None) -> bool:
-        """With no tonnage, a rule that allows the longer of two limits is surely broken only past its outer one."""
-        if period.stretches is None and rule.whichever_is == "longer":
-            lawful = rule.last_lawful_day(start, lambda mgt: None)
-        else:
-            lawful = self.last_lawful_day(rule, period, start, on)
-        return lawful is not None and day > lawful
+    def certainly_late(
+        self, rule: SearchRequirement, period: Period, start: int, day: int, on: Span | None = None
+    ) -> bool:
+        """Whether a test on `day` is too late, whatever any missing tonnage would have shown."""
+        last_day = rule.last_day_before_certain_breach(self._last_test(period, start, on))
+        return last_day is not None and day > last_day
 
     def audit(self) -> list[Breach]:
-        """Each past interval by the row in force when it began, from one test's start to the next one's completion."""
+        """The past breaches, oldest first.
+
+        An interval runs from one test's start to the next one's completion, under the rule in force when it began.
+        """
         history, breaches = self._history, []
         for before, after in pairwise(history.tests):
             period, rule = history.period_on(before.start), self.rule_on(before.start)
-            if rule is None or rule.min_tests_per_year or after.complete < history.periods[0].first_day:
+            if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:
                 continue
-            if self.surely_past(rule, period, before.start, after.complete):
+            if self.certainly_late(rule, period, before.start, after.complete):
                 lawful = self.last_lawful_day(rule, period, before.start)
                 mgt = period.traffic.odometer.between(before.start, after.complete) if period.traffic else None
                 breaches.append(Breach(before.start, after.complete, lawful, mgt, rule.paragraph))
         return sorted(breaches + self._years_with_too_few_tests(), key=lambda breach: breach.first_day)
 
+    def _last_test(self, period: Period, start: int, on: Span | None) -> LastTest:
+        stretches = period.stretches
+        tonnage_day = partial(stretches.last_day_within, start, on=on or period.limits) if stretches else None
+        return LastTest(start, tonnage_day, self._policy.twice_yearly_days)
+
     def _years_with_too_few_tests(self) -> list[Breach]:
         history, breaches = self._history, []
-        if not history.tests or not any(period.rule and period.rule.min_tests_per_year for period in history.periods):
+        if not history.tests or not any(each.rule and each.rule.counts_tests_by_year for each in history.periods):
             return []
         first_year = date_of(max(history.tests[0].start, history.periods[0].first_day - 1)).year + 1
         for year in range(first_year, last_whole_year(self._as_of) + 1):
-            first = day_of(date(year, 1, 1))
-            last, rule = months_later(first, 12) - 1, history.period_on(first).rule
-            if rule is None or not rule.min_tests_per_year:
-                continue
-            counted: list[int] = []
-            for day in (test.complete for test in history.tests if first <= test.complete <= last):
-                if not counted or day - counted[-1] >= (rule.min_interval_days or 0):
-                    counted.append(day)
-            if len(counted) < rule.min_tests_per_year:
+            first, last = year_end(year - 1) + 1, year_end(year)
+            rule = history.period_on(first).rule
+            completed = [test.complete for test in history.tests if first <= test.complete <= last]
+            if rule and rule.counts_tests_by_year and not rule.has_enough_tests(completed):
                 breaches.append(Breach(first, last, None, None, rule.paragraph))
         return breaches

@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from models.days import earliest
 from models.inspection.chart import ORRINGER_1990, ChartReading, read_chart
 from models.inspection.forecast import ideal_interval_mgt
 from models.inspection.formation import FormationCurve, peak_age_mgt
 from models.numerics import TOLERANCE, Floats
 from models.planning.compliance import Compliance
 from models.planning.policy import PlanPolicy
-from models.rules.fra213.book import SearchRule, earliest
+from models.rules.search import SearchRequirement
 from models.track import coverage
 from models.track.coverage import Gap, window_tests
 from models.track.history import History
@@ -41,7 +42,7 @@ class DatedGap(NamedTuple):
 
 @dataclass(frozen=True)
 class Due:
-    rule: SearchRule | None
+    rule: SearchRequirement | None
     window: Window | None
     reading: ChartReading | None
     chart_interval_mgt: float | None
@@ -85,7 +86,7 @@ def when_due(history: History, compliance: Compliance, as_of: int, policy: PlanP
     day, limited_by = min(dated, key=lambda pair: pair[0], default=(None, None))
 
     broken = any(gap.overdue for gap in gaps) or bool(
-        last and rule and compliance.surely_past(rule, now, last.start, as_of)
+        last and rule and compliance.certainly_late(rule, now, last.start, as_of)
     )
     return Due(
         rule=rule,
@@ -142,12 +143,12 @@ def _ideal_intervals(formation: FormationCurve) -> tuple[Floats, Floats]:
     return ages, ideal_interval_mgt(formation, ages)
 
 
-def _dated(gap: Gap, history: History, compliance: Compliance, rule: SearchRule | None, as_of: int) -> DatedGap:
+def _dated(gap: Gap, history: History, compliance: Compliance, rule: SearchRequirement | None, as_of: int) -> DatedGap:
     if gap.last_covered is None or rule is None:
         return DatedGap(gap, None, overdue=gap.last_covered is None)
     span = gap.from_mp, gap.to_mp
     lawful = compliance.last_lawful_day(rule, history.now, gap.last_covered, span)
-    return DatedGap(gap, lawful, compliance.surely_past(rule, history.now, gap.last_covered, as_of, span))
+    return DatedGap(gap, lawful, compliance.certainly_late(rule, history.now, gap.last_covered, as_of, span))
 
 
 def _status(history: History, day: int | None, as_of: int, policy: PlanPolicy) -> Status:
@@ -160,12 +161,12 @@ def _status(history: History, day: int | None, as_of: int, policy: PlanPolicy) -
     return "due_soon" if day is not None and day - as_of <= policy.due_soon_days else "ok"
 
 
-def _rule_status(history: History, rule: SearchRule | None, broken: bool) -> RuleStatus:
+def _rule_status(history: History, rule: SearchRequirement | None, broken: bool) -> RuleStatus:
     if rule is None:
         return "unknown"
-    if not rule.applies:
+    if not rule.requires_tests:
         return "not_applicable"
     if broken:
         return "breach"
-    lacks_tonnage = history.now.traffic is None and rule.max_interval_mgt is not None
+    lacks_tonnage = history.now.traffic is None and rule.limits_tonnage
     return "unknown" if lacks_tonnage or not history.tests else "compliant"

@@ -1,4 +1,4 @@
-"""What each segment's year costs at any number of tests, for all segments at once. Liu et al. 2014, eq. 12."""
+"""What each segment's year costs at any number of evenly spaced tests, for all segments at once."""
 
 from dataclasses import replace
 
@@ -7,39 +7,38 @@ import numpy as np
 from models.inspection.growth import stretched
 from models.inspection.misses import missed_fraction
 from models.numerics import Floats, Ints
-from models.planning.budget import price_of_one
+from models.planning.budget import segment_rates
 from models.planning.policy import PlanPolicy
 
-_LIVES = np.geomspace(0.01, 1, 300)  # intervals at which the miss model is tabulated
+HEAVIEST_ANNUAL_MGT = 1000.0  # heavier traffic is priced as this, since the cost of train delay grows exponentially
+
+_LIVES = np.geomspace(0.01, 1, 300)  # the intervals at which the miss model is tabulated, as shares of the growth life
 
 
 class YearCosts:
-    """At constant spacing, under the physical miss model with the network's own life."""
+    """Liu et al. 2014, eq. 12, with breaks from the physical miss model at the network's fitted growth life.
+
+    The arrays have one value per segment: its miles, its MGT a year, and the defects per mile that form in the year.
+    """
 
     def __init__(self, miles: Floats, annual_mgt: Floats, formed_per_mile: Floats, life_mgt: float, policy: PlanPolicy):
+        annual_mgt = np.minimum(annual_mgt, HEAVIEST_ANNUAL_MGT)
         self._miles, self._annual_mgt, self._formed, self._life_mgt = miles, annual_mgt, formed_per_mile, life_mgt
         misses = replace(policy.misses, growth=stretched(policy.misses.growth, 1.0))
         self._log_missed = np.log(np.maximum(missed_fraction(misses, _LIVES), 1e-300))
-        self._unit_usd = price_of_one(np.maximum(np.nan_to_num(annual_mgt), 1e-6), policy.prices)
+        self._rates = segment_rates(np.maximum(np.nan_to_num(annual_mgt), 1e-6), policy.prices)
 
     def total_usd(self, tests_per_year: Floats | Ints) -> Floats:
-        """The last axis is the segment. NaN where there is no forecast."""
+        """Dollars a year for tests, repairs and derailments, or NaN with no forecast. The last axis is the segment."""
         lives = self._annual_mgt / np.maximum(tests_per_year, 1e-9) / self._life_mgt
-        # A defect meets one test at most once the interval is longer than its life.
+        # Once the interval is longer than a defect's life, the defect meets one test at most.
         missed = 1 - (1 - np.exp(np.interp(lives, _LIVES, self._log_missed))) / np.maximum(lives, 1)
-        test_mile, defect, repair, derailments = self._unit_usd
-        per_defect = defect * (1 - missed) + (repair + derailments) * missed
-        return np.asarray(self._miles * (test_mile * tests_per_year + self._formed * per_defect))
+        testing_a_mile = self._rates.cost_of(test_miles=np.asarray(tests_per_year, dtype=float)).total_usd
+        one_defect = self._rates.cost_of(detected=1 - missed, breaks=missed).total_usd
+        return np.asarray(self._miles * (testing_a_mile + self._formed * one_defect))
 
     def cheapest(self, least_tests: Ints, most_tests: int) -> Ints:
-        """Never below `least_tests`, even where that is above `most_tests`."""
+        """The tests a year that cost least. It is never below `least_tests`, even if that is above `most_tests`."""
         tests = np.maximum(np.arange(1, most_tests + 1)[:, None], least_tests)
         best = np.nan_to_num(self.total_usd(tests)).argmin(axis=0)
         return np.asarray(tests[best, np.arange(len(least_tests))])
-
-
-def tests_by_quarter(first_day: Floats, days_apart: Floats, quarter_ends: list[int], as_of: int) -> Floats:
-    """How many tests each segment has in each quarter. One that is overdue is made at once; NaN is never."""
-    first = np.maximum(first_day, as_of + 1)
-    so_far = np.floor((np.array(quarter_ends)[:, None] - first) / np.clip(days_apart, 1, 1e9)) + 1
-    return np.asarray(np.diff(np.maximum(np.nan_to_num(so_far), 0), axis=0, prepend=0))

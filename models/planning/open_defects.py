@@ -1,24 +1,23 @@
 """Which defects are still in the track, and where each stands after the actions recorded for it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from models.days import days_of
-from models.records import DEFECT_TYPES, YES, TrackClass
-from models.rules.fra213 import remedial
-from models.rules.fra213.book import Rules, earliest
-from models.rules.fra213.remedial import Measures, Option, Situation
+from models.days import days_of, earliest
+from models.records import DEFECT_TYPES, YES
+from models.rules.remedy import ClassNotCoveredError, FoundDefect, RemedyOption, UnmeasuredError, option_in_effect
 from models.track.history import PlacedNetwork
 from models.track.placement import locate
 
 _CLOSING = ("repaired", "replaced")
-_SAME_MILEPOST = 0.005
+_SAME_MILEPOST = 0.005  # miles
+_MEASUREMENTS = {"size_pct": "size in %HA", "length_in": "length", "depth_in": "depth"}
 
 
 @dataclass
-class Followed:
+class DefectProgress:
     """What the actions have made of one defect."""
 
     inspected_day: int
@@ -31,8 +30,8 @@ class Followed:
 
 @dataclass(frozen=True)
 class Remedy:
-    options: tuple[Option, ...] = ()
-    in_effect: Option = ()
+    options: tuple[tuple[str, ...], ...] = ()
+    in_effect: tuple[str, ...] = ()
     supervised: bool = False
     speed_mph: float | None = None
     passenger_speed_mph: float | None = None
@@ -45,49 +44,56 @@ class DefectLog:
     def __init__(self, network: PlacedNetwork) -> None:
         self._network, defects = network, network.records.defects
         self._repaired_days = days_of(defects.repaired_date)
-        self._followed: dict[int, Followed] = {}
+        self._followed: dict[int, DefectProgress] = {}
         self.unmatched_actions: list[int] = []
         closings = np.isin(network.records.actions.action, _CLOSING)
-        self.records_repairs = bool((self._repaired_days <= network.as_of).any() or closings.any())
+        self.repairs_recorded = bool((self._repaired_days <= network.as_of).any() or closings.any())
         if len(network.records.actions):
             self._follow_actions()
 
     def unrepaired(self) -> set[int]:
         """Rows of the defects table. Records that never give a repair cannot say which are open."""
-        rows = np.flatnonzero(self._repaired_days > self._network.as_of).tolist() if self.records_repairs else []
+        rows = np.flatnonzero(self._repaired_days > self._network.as_of).tolist() if self.repairs_recorded else []
         return {row for row in rows if row not in self._followed or self._followed[row].closed_day is None}
 
-    def followed(self, row: int) -> Followed:
+    def followed(self, row: int) -> DefectProgress:
         if row not in self._followed:
             defects = self._network.records.defects
-            self._followed[row] = Followed(
+            self._followed[row] = DefectProgress(
                 inspected_day=int(self._network.defect_days[row]),
                 size_pct=number_or_none(defects.size_pct[row]),
                 length_in=number_or_none(defects.length_in[row]),
             )
         return self._followed[row]
 
-    def remedy(self, row: int, track_class: TrackClass | None, *, passenger: bool, service: bool) -> Remedy:
+    def remedy(self, row: int, track_class: str | None, *, passenger: bool, service: bool) -> Remedy:
+        """What the rules require for this defect on the plan's day, on track of this class."""
         network, state = self._network, self.followed(row)
         defects, rules = network.records.defects, network.policy.rules
         if defects.type[row] not in DEFECT_TYPES:
-            return Remedy(problem="Its type is not one that the remedial table names.")
-        if track_class not in rules.class_speeds_mph:
-            return Remedy(problem="The track's class is unknown, or is one that the remedial table does not cover.")
-        # A service defect with no size is taken to be a broken rail.
-        size_pct = 100.0 if service and state.size_pct is None else state.size_pct
-        measures = Measures(
-            size_pct, state.length_in, number_or_none(defects.depth_in[row]), defects.breakout[row] == YES
+            return Remedy(problem="Its remedy is unknown, because the remedial table does not list its type.")
+        if track_class is None or track_class not in rules.track_classes:
+            return Remedy(problem="Its remedy is unknown, because the class of its track is unknown.")
+        defect = FoundDefect(
+            type=defects.type[row],
+            track_class=track_class,
+            found_day=int(network.defect_days[row]),
+            found_by_test=not service,
+            inspected_day=state.inspected_day,
+            barred=state.barred_day is not None,
+            # A service defect with no size is taken to be a broken rail.
+            size_pct=100.0 if service and state.size_pct is None else state.size_pct,
+            length_in=state.length_in,
+            depth_in=number_or_none(defects.depth_in[row]),
+            breakout=defects.breakout[row] == YES,
         )
         try:
-            options = remedial.options_for(rules, defects.type[row], measures)
-        except remedial.UnmeasuredError as error:
-            return Remedy(problem=f"The remedial table needs its {error.field}.")
-        if not options:
-            return Remedy()
-        found, barred = int(network.defect_days[row]), state.barred_day is not None
-        situation = Situation(track_class, False, found, not service, state.inspected_day, barred)
-        return _remedy(rules, options, situation, network.as_of, passenger=passenger)
+            options = rules.remedy_options(defect)
+        except ClassNotCoveredError as error:
+            return Remedy(problem=str(error))
+        except UnmeasuredError as error:
+            return Remedy(problem=f"Its remedy is unknown, because its {_MEASUREMENTS[error.field]} is not recorded.")
+        return _remedy(options, network.as_of, barred=defect.barred, passenger=passenger) if options else Remedy()
 
     def _follow_actions(self) -> None:
         network, actions = self._network, self._network.records.actions
@@ -125,7 +131,7 @@ class DefectLog:
             elif fitting or actions.action[action] not in _CLOSING or not rows:
                 self.unmatched_actions.append(action)
 
-    def _apply(self, action: int, day: int, state: Followed) -> None:
+    def _apply(self, action: int, day: int, state: DefectProgress) -> None:
         actions = self._network.records.actions
         kind = actions.action[action]
         if kind in _CLOSING:
@@ -146,23 +152,18 @@ def number_or_none(number: float) -> float | None:
     return None if math.isnan(number) else float(number)
 
 
-def _remedy(rules: Rules, options: tuple[Option, ...], situation: Situation, as_of: int, *, passenger: bool) -> Remedy:
-    option = remedial.option_in_effect(rules, options, barred=situation.barred)
-    deadlines = {
-        "joint_bars": None if situation.barred else remedial.bars_due(rules, option, situation),
-        "inspection": remedial.inspection_due(rules, option, situation),
-    }
+def _remedy(options: list[RemedyOption], as_of: int, *, barred: bool, passenger: bool) -> Remedy:
+    option = option_in_effect(options, barred=barred)
+    deadlines = {"joint_bars": None if barred else option.bars_due, "inspection": option.inspection_due}
     deadline, deadline_for = min(
         ((day, name) for name, day in deadlines.items() if day is not None), default=(None, None)
     )
     return Remedy(
-        options=options,
-        in_effect=option,
-        supervised=any(rules.notes[letter].supervised for letter in option),
-        speed_mph=remedial.speed_mph(rules, option, situation, as_of),
-        passenger_speed_mph=remedial.speed_mph(rules, option, replace(situation, passenger=True), as_of)
-        if passenger
-        else None,
+        options=tuple(each.notes for each in options),
+        in_effect=option.notes,
+        supervised=option.supervised,
+        speed_mph=option.speed_mph(as_of, passenger=False),
+        passenger_speed_mph=option.speed_mph(as_of, passenger=True) if passenger else None,
         deadline=deadline,
         deadline_for=deadline_for,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from models.days import day_of, last_whole_year, year_end
 from models.numerics import Ints
 from models.risk.evidence import EvidenceGatherer
-from models.risk.outlook import Counts, Outlook
+from models.risk.outlook import ForecastCounts, Outlook
 
 _MOST_YEARS = 10
 _LATEST_START_DAYS = 90  # records that begin by then count as covering their first year
@@ -42,8 +42,8 @@ def score_year(year: int, forecast: Outlook, gathered: EvidenceGatherer) -> Year
     if not scored.any():
         return None
 
-    def score(counts: Counts, actual: Ints, before: Ints) -> Score:
-        counts, actual = Counts(counts.mean[scored], counts.shape[scored]), actual[scored]
+    def score(counts: ForecastCounts, actual: Ints, before: Ints) -> Score:
+        counts, actual = ForecastCounts(counts.mean[scored], counts.shape[scored]), actual[scored]
         low, high = counts.interval()
         return Score(
             actual=int(actual.sum()),

@@ -18,7 +18,7 @@ _TIMINGS = ndtri((np.arange(11) + 0.5) / 11)  # equally likely errors in when th
 _TRAFFIC_SPREAD = 0.05
 
 
-class Counts(NamedTuple):
+class ForecastCounts(NamedTuple):
     """A negative binomial count for each segment. NaN where there is no forecast."""
 
     mean: Floats
@@ -54,8 +54,8 @@ class Counts(NamedTuple):
 @dataclass(frozen=True)
 class Outlook:
     calibration: Calibration
-    defects: Counts  # found or broken
-    breaks: Counts
+    defects: ForecastCounts  # found or broken
+    breaks: ForecastCounts
     tests: Floats  # that the forecast expects in those months
     interval_mgt: Floats
     formed_per_mile: Floats  # in those months
@@ -101,8 +101,8 @@ def outlook(evidence: Evidence, formation: FormationCurve, light: LightTable, pr
     )
 
 
-def _counts(by_timing: Floats, rate_variance: Floats) -> Counts:
+def _counts(by_timing: Floats, rate_variance: Floats) -> ForecastCounts:
     """Variances are as shares of the squared mean."""
     mean = by_timing.mean(axis=0)
     timing_variance = by_timing.var(axis=0) / np.maximum(mean**2, 1e-300)
-    return Counts(mean, 1 / ((1 + rate_variance) * (1 + timing_variance) - 1))
+    return ForecastCounts(mean, 1 / ((1 + rate_variance) * (1 + timing_variance) - 1))

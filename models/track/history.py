@@ -10,8 +10,9 @@ import numpy as np
 
 from models.days import FIRST_DAY, LAST_DAY, days_of, month_ends
 from models.numerics import Ints
-from models.records import DEFECT_TYPES, NO, YES, Records, Stretches, tonnage_days
-from models.rules.fra213.book import Rules, SearchRule
+from models.records import NO, YES, Records, Stretches, tonnage_days
+from models.rules.rule_set import RuleSet
+from models.rules.search import SearchRequirement, TrackUse
 from models.track import coverage
 from models.track.coverage import Run, RunDay, Test
 from models.track.placement import Placed, lay_out, locate, place_defects, place_stretches, ranges_expanded
@@ -24,7 +25,7 @@ from models.track.traffic import MonthlyRows, StretchTraffic, Traffic, traffic_o
 class HistoryPolicy:
     """The choices that decide how records become a segment's history."""
 
-    rules: Rules
+    rules: RuleSet
     coverage_fraction: float  # the share of a segment that runs must cover to count as a test of it
     least_gap_miles: float  # a shorter untested stretch is taken for a rounding of mileposts
 
@@ -45,7 +46,8 @@ class Period:
     row: int
     first_day: int
     limits: Span
-    rule: SearchRule | None  # None where the class is unknown
+    use: TrackUse
+    rule: SearchRequirement | None  # None if the class is unknown
     traffic: Traffic | None
     stretches: StretchTraffic | None
     run_days: list[RunDay]
@@ -106,9 +108,9 @@ class PlacedNetwork:
             "defects": place_defects(layout, self.defect_places, self.defect_days),
             "relays": placed(records.relays, self._relay_days),
         }
-        # A defect of unknown type counts as a failure, since it may be one.
-        others = set(DEFECT_TYPES) - set(policy.rules.failures.counted_types)
-        self._counted = np.array([kind not in others for kind in records.defects.type.tolist()], dtype=bool)
+        types = records.defects.type.tolist()
+        counted = set(filter(policy.rules.is_service_failure, set(types)))
+        self._counted = np.array([kind in counted for kind in types], dtype=bool)
         self.first_day = int(min(self._run_days.min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
 
     def histories(self) -> Iterator[History]:
@@ -142,12 +144,13 @@ class PlacedNetwork:
         stated_mgt = None if np.isnan(rows.annual_mgt[row]) else float(rows.annual_mgt[row])
         traffic = traffic_of(self._monthly_rows(row), limits, stated_mgt, self.policy.least_gap_miles)
         runs, relays = self._runs(row), self._relays(row)
-        carries = rows.passenger[row] == YES, rows.hazmat[row] == YES
+        use = TrackUse(rows.track_class[row], bool(rows.passenger[row] == YES), bool(rows.hazmat[row] == YES))
         return Period(
             row=row,
             first_day=int(layout.first_day[row]),
             limits=limits,
-            rule=self.policy.rules.search_rule(rows.track_class[row], *carries) if rows.track_class[row] else None,
+            use=use,
+            rule=self.policy.rules.requirement_if_known(use),
             traffic=traffic and traffic[0],
             stretches=traffic and traffic[1],
             run_days=coverage.run_days(runs),

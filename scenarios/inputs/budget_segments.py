@@ -4,13 +4,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from models.rules.search import TrackUse
 from scenarios.core.alternatives import one_of
 from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
 from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, TestsPerYear, TrackMiles
-from scenarios.inputs.rules import FEDERAL_RULES, TrackClassInput
+from scenarios.inputs.rules import FEDERAL_RULES, FederalClassInput
 
 
 class BudgetSegment(Inputs):
@@ -29,7 +30,7 @@ class BudgetSegment(Inputs):
         1.0, ge=0, le=1e6, description="How much a break here counts; in dollars, it scales the derailments' cost"
     )
     min_tests_per_year: TestsPerYear | None = optional("Fewest tests allowed; else the rule's for its class, else 1")
-    track_class: TrackClassInput | None = optional("Class of track, for the federal rule's fewest tests")
+    track_class: FederalClassInput | None = optional("Class of track, for the federal rule's fewest tests")
     passenger: bool | None = optional(
         Description("Whether it has regular passenger trains; goes with {field:track_class}")
     )
@@ -55,8 +56,8 @@ class BudgetSegment(Inputs):
         """What 49 CFR 213 asks for in a year; 0 if the class is not given."""
         if self.track_class is None:
             return 0
-        rule = FEDERAL_RULES.search_rule(str(self.track_class), bool(self.passenger), bool(self.hazmat))
-        return rule.least_tests_per_year(self.annual_mgt)
+        track = TrackUse(str(self.track_class), bool(self.passenger), bool(self.hazmat))
+        return FEDERAL_RULES.search_requirement(track).least_tests_per_year(self.annual_mgt)
 
     def fewest_tests(self) -> int:
         return self.min_tests_per_year or max(1, self.rule_tests())

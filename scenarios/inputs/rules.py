@@ -1,93 +1,103 @@
-"""The input `rules`: the federal rule book that ships as `federal_rules.json`, or a railroad's own in that form."""
+"""The inputs that choose the rules (`rule_set` and `rules`) and name a class of track (`track_class`)."""
 
-import json
-from collections.abc import Iterator
-from dataclasses import asdict
-from importlib.resources import files
-from typing import Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Protocol
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from models.records import TrackClass
-from models.rules.fra213.book import Rules
+from models.discovery import declared_in
+from models.rules.rule_set import RuleSet
 from scenarios.core.descriptions import Description
-from scenarios.core.faults import InputError, parse, pointer_to, quoted
-from scenarios.core.messages import Message
+from scenarios.core.faults import InputError, quoted
+from scenarios.core.messages import Message, choice_name, joined
+from scenarios.rule_sets import fra213
 
-_LARGEST = {"never_over_years": 100, "max_interval_months": 1200, "penalty_after_periods": 20}
-_MAY_BE_ZERO = ("start", "least_depth_in", "always_allowed", "over_in", "bars_within_days")
+FEDERAL_RULES = fra213.RULE_SET
 
-
-class _RuleBook(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-    rules: Rules
+_REQUIRED = ("name", "edition", "track_classes", "untested_stretch", "remedial_paragraph")
 
 
-def read_rules(document: object) -> Rules:
-    """Raises InputError, with pointers from the top of the document."""
-    try:
-        rules = parse(_RuleBook, {"rules": document}).rules
-    except InputError as error:
-        first, *more = (fault._replace(pointer=fault.pointer.removeprefix("/rules")) for fault in error.faults)
-        raise InputError(*first, *more) from None
-    for path, number in _numbers(asdict(rules)):
-        least, most = 0 if path[-1] in _MAY_BE_ZERO else 0.001, _LARGEST.get(str(path[-1]), 36_500)
-        if not least <= number <= most:
-            raise InputError(pointer_to(*path), f"Must be from {least} to {most:,}, not {quoted(number)}.")
-    for index, row in enumerate(rules.remedial):
-        if [band.start for band in row.bands] != sorted({band.start for band in row.bands}):
-            raise InputError(pointer_to("remedial", index, "bands"), 'Must be sorted by "start", with no repeats.')
-        choices = [*(band.options for band in row.bands), row.breakout, row.moon_shaped and row.moon_shaped.options]
-        if unknown := {note for options in choices for option in options or () for note in option} - set(rules.notes):
-            raise InputError(pointer_to("remedial", index), f'Names the note {quoted(min(unknown))}, not in "notes".')
-    for letter, note in rules.notes.items():
-        if note.overdue_class and note.overdue_class not in rules.class_speeds_mph:
-            raise InputError(pointer_to("notes", letter, "overdue_class"), 'Must be a class in "class_speeds_mph".')
-    return rules
+def _registered() -> dict[str, RuleSet]:
+    registered: dict[str, RuleSet] = {}
+    for rules in declared_in("scenarios.rule_sets", "RULE_SET"):
+        if missing := [name for name in _REQUIRED if not getattr(rules, name, None)]:
+            raise TypeError(f"The rule set {type(rules).__name__} must define {', '.join(missing)}.")
+        if registered.setdefault(rules.name, rules) is not rules:
+            raise TypeError(f"Two rule sets are named {rules.name}. Rename one.")
+    return {FEDERAL_RULES.name: FEDERAL_RULES} | registered
 
 
-def _numbers(value: Any, path: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple[str | int, ...], float]]:
-    if isinstance(value, dict | tuple):
-        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _numbers(inner, (*path, name))
-    elif type(value) in (int, float):
-        yield path, value
+RULE_SETS = _registered()
+TRACK_CLASSES = tuple(dict.fromkeys(name for rules in RULE_SETS.values() for name in rules.track_classes))
 
 
-FEDERAL_RULES = read_rules(json.loads(files(__package__).joinpath("federal_rules.json").read_text(encoding="utf-8")))
+def class_as_input(track_class: str) -> int | str:
+    """A class as requests give it. Records hold it as text, but a request gives a numbered class as a number."""
+    return int(track_class) if track_class.isdecimal() and track_class == str(int(track_class)) else track_class
 
 
-def rule_book(document: dict[str, Any] | None) -> Rules:
-    return FEDERAL_RULES if document is None else read_rules(document)
+def _listed(track_classes: tuple[str, ...]) -> list[int | str]:
+    return sorted(map(class_as_input, track_classes), key=lambda value: isinstance(value, str))
+
+
+def _must_be_among(listed: list[int | str], value: object) -> Message:
+    choices = joined(", ", (choice_name(each) if isinstance(each, str) else str(each) for each in listed))
+    return Message("Must be one of {}, not {}.", choices, quoted(value))
+
+
+def _one_of(track_classes: tuple[str, ...], value: object) -> int | str:
+    listed = _listed(track_classes)
+    if type(value) in (int, float, str) and value in listed:
+        return listed[listed.index(value)]  # type: ignore[arg-type]
+    raise ValueError(_must_be_among(listed, value))
 
 
 def _checked(document: dict[str, Any]) -> dict[str, Any]:
-    read_rules(document)
+    fra213.read_rules(document)
     return document
 
 
+if TYPE_CHECKING:  # a type checker cannot follow choices that come from the registry
+    RuleSetName = str
+    TrackClassInput = int | str
+    FederalClassInput = int | str
+else:
+    RuleSetName = Literal[*RULE_SETS]
+    TrackClassInput, FederalClassInput = (
+        Annotated[
+            Literal[*_listed(classes)],
+            Field(description="Class of track, as the rules name it (49 CFR 213.9 and 213.307 for the federal rules)"),
+            BeforeValidator(lambda value, classes=classes: _one_of(classes, value)),
+        ]
+        for classes in (TRACK_CLASSES, FEDERAL_RULES.track_classes)
+    )
+
 OwnRules = Annotated[dict[str, Any], AfterValidator(_checked)]
 OWN_RULES = Description(
-    "Your own rule book, {api:in the form of `federal_rules.json`}{page:as a file}; the federal rules if left out"
+    "Your own rule book, {api:in the format of `federal_rules.json`}{page:as a file}, to replace the federal rules"
 )
+RULE_SET = Description("Which of the installed rule sets applies. The default is {choice:fra213}, the federal rules")
 
 
-def _as_class(value: object) -> object:
-    if type(value) in (int, float) and value in range(1, 10):
-        return int(value)  # type: ignore[call-overload]
-    if value == "excepted":
-        return value
-    raise ValueError(Message("Must be a whole number from 1 to 9, or {choice:excepted}, not {}.", quoted(value)))
+class ChoosesRules(Protocol):
+    """A request or settings with both inputs."""
+
+    rules: dict[str, Any] | None
+    rule_set: str | None
 
 
-TrackClassInput = Annotated[
-    Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, "excepted"],
-    Field(description="Class of track under 49 CFR 213.9 and 213.307"),
-    BeforeValidator(_as_class),
-]
+def chosen_rules(inputs: ChoosesRules) -> RuleSet:
+    """The rule set that the inputs choose. Raises `InputError` if they contradict each other."""
+    named = RULE_SETS[inputs.rule_set or FEDERAL_RULES.name]
+    if inputs.rules is None:
+        return named
+    if named is not FEDERAL_RULES:
+        raise InputError("/rules", Message("Give {field:rules} or another {field:rule_set}, not both."))
+    return fra213.own_rule_set(inputs.rules)
 
 
-def as_track_class(given: TrackClassInput) -> TrackClass:
-    found: TrackClass = next(name for name in get_args(TrackClass) if name == str(given))
-    return found
+def class_under(rules: RuleSet, track_class: int | str) -> str:
+    """The `track_class` input as a rule set names it. Raises `InputError` if it is another rule set's class."""
+    if str(track_class) not in rules.track_classes:
+        fault = Message("The rule set {} has no such class. ", choice_name(rules.name))
+        raise InputError("/track_class", fault + _must_be_among(_listed(rules.track_classes), track_class))
+    return str(track_class)

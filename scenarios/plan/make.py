@@ -11,6 +11,7 @@ from models.days import day_of, year_end
 from models.planning.compliance import Compliance
 from models.planning.due import when_due
 from models.planning.open_defects import number_or_none
+from models.planning.year_ahead import YearAhead, failure_share
 from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
@@ -23,12 +24,12 @@ from models.track.proposal import propose_segments
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import OpenDefects, by_urgency
+from scenarios.plan.forecast_entries import add_forecasts, add_frequencies, schedules_of, totals_of
 from scenarios.plan.network_warnings import forecast_warnings, record_warnings, unplaced_records
 from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
 from scenarios.plan.segment_entry import segment_entry
 from scenarios.plan.segment_schema import DefectCluster
 from scenarios.plan.settings import PlanSettings
-from scenarios.plan.year_ahead import YearAhead, add_forecasts
 
 MODEL_VERSION = "1"
 
@@ -43,13 +44,13 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
     evidence = EvidenceGatherer([*(year_end(year - 1) for year in past_years), today])
     clusters, open_defects = ClusterGatherer(today), OpenDefects(network)
 
-    entries, rules, service_defects, failures = [], [], 0, 0
+    entries, legal_tests_per_year, service_defects, failures = [], [], 0, 0
     for history in network.histories():
         compliance = Compliance(history, today, policy)
         due = when_due(history, compliance, today, policy)
         entries.append(segment_entry(network, history, compliance, due))
         entries[-1].open_defects = open_defects.on(history)
-        rules.append(due.rule)
+        legal_tests_per_year.append(due.rule.tests_per_year(entries[-1].annual_mgt) if due.rule else 0.0)
         evidence.add(history, due.next_interval_mgt)
         clusters.add(history)
         service_defects += sum(defect.service for defect in history.now.defects)
@@ -63,9 +64,9 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
         return outlook(evidence.on(day), policy.formation, light, prior_life_mgt)
 
     ahead = outlook_on(today)
-    add_forecasts(entries, ahead, (failures + 1) / (service_defects + 1), today)
-    year_ahead = YearAhead(entries, rules, ahead, policy)
-    year_ahead.add_frequencies()
+    add_forecasts(entries, ahead, failure_share(failures, service_defects), today)
+    year_ahead = YearAhead(schedules_of(entries, legal_tests_per_year), ahead, today, policy)
+    add_frequencies(entries, year_ahead)
     scores = (backtest.score_year(year, outlook_on(year_end(year - 1)), evidence) for year in past_years)
     tested_years = [_backtest_year(score) for score in scores if score]
     calibration, unplaced = _calibration(ahead.calibration, prior_life_mgt), unplaced_records(network, open_defects.log)
@@ -76,7 +77,7 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
         rules_edition=policy.rules.edition,
         segments=entries,
         calibration=calibration,
-        totals=year_ahead.totals(today),
+        totals=totals_of(entries, year_ahead),
         gaps=sorted(
             gaps, key=lambda gap: (not gap.overdue, gap.last_covered is not None, gap.rule_due_date or date.max)
         ),

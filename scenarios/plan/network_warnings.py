@@ -69,7 +69,7 @@ def record_warnings(
             "There are no defect records. The chart and the forecast take that as clean rail, "
             "and there is no failure rate.",
         )
-    elif not log.records_repairs:
+    elif not log.repairs_recorded:
         warn(
             "no_repairs_recorded",
             "/open_defects",

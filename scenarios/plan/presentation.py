@@ -28,7 +28,7 @@ def present_plan(plan: Plan) -> Presentation:
     tables = [
         _due(entries),
         Table(
-            "Untested gaps: test again, slow to 25 mph, or replace" if not plan.settings.rules else "Untested gaps",
+            f"Untested stretches. {plan.gaps[0].remedy if plan.gaps else ''}",
             ("Segment", "From MP", "To MP", "Last covered", "Lawful until", "State"),
             [
                 (

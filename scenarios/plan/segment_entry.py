@@ -26,6 +26,7 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
     # Before the first record there is no telling a clean period from an unrecorded one.
     recorded = len(network.records.defects) > 0 and network.first_day <= period.last_day
     period_rule, stretch = history.period_on(period.last_day).rule, compliance.penalised_stretch(as_of)
+    report, penalty = rules.missed_target_report, rules.missed_target_penalty
     ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
     low_months = traffic.low_months(last.start) if traffic and last else []
     entry = schema.SegmentPlan(
@@ -63,8 +64,8 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
                 **gap._asdict() | {"last_covered": dated(gap.last_covered)},
                 rule_due_date=dated(lawful_until),
                 overdue=overdue,
-                paragraph=rules.gap_paragraph,
-                remedy=rules.gap_remedy,
+                paragraph=rules.untested_stretch.paragraph,
+                remedy=rules.untested_stretch.text,
             )
             for gap, lawful_until, overdue in due.gaps
         ],
@@ -72,16 +73,14 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
         service_failure_target=period.target,
         meets_target=not period.missed if recorded and period.target is not None else None,
         target_paragraph=(period_rule and period_rule.target_paragraph) or None,
-        report_by=date_of(period.last_day + rules.failures.report_within_days) if period.missed else None,
+        report_by=date_of(period.last_day + report.within_days) if report and period.missed else None,
         last_period=_failure_count(period),
         year_so_far=_failure_count(so_far),
-        penalty=stretch
-        and schema.Penalty(
-            interval_mgt=rules.failures.penalty_interval_mgt,
-            from_mp=stretch[0],
-            to_mp=stretch[1],
-            paragraph=rules.failures.penalty_paragraph,
-        ),
+        penalty=schema.Penalty(
+            interval_mgt=penalty.interval_mgt, from_mp=stretch[0], to_mp=stretch[1], paragraph=penalty.paragraph
+        )
+        if penalty and stretch
+        else None,
         audit=[
             schema.PastBreach(
                 from_date=date_of(first),

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from models.inspection.chart import Limit as ChartLimit
 from models.planning.due import Limit, RuleStatus, Status
+from models.planning.year_ahead import Frequency
 from scenarios.core.schemas import Estimate, Notice, Outputs
 
 
@@ -174,7 +175,7 @@ class SegmentPlan(Outputs):
     least_tests_per_year: int | None = Field(None, description="The rule's minimum")
     current_tests_per_year: float | None = Field(description="Over the window")
     current_cost_usd: float | None = None
-    frequency: Literal["too_few", "right", "too_many"] | None = None
+    frequency: Frequency | None = None
 
     clusters: list[DefectCluster] = Field([], description="Those that come back year after year")
     open_defects: list[OpenDefect] = Field([], description="Most urgent first")

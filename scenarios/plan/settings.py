@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from models.inspection.misses import PhysicalMisses
+from models.planning.frequency import HEAVIEST_ANNUAL_MGT
 from models.planning.policy import PlanPolicy
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
@@ -13,11 +14,9 @@ from scenarios.inputs.formation import Formation1990, FormationOr1990
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve
 from scenarios.inputs.prices import Prices
 from scenarios.inputs.quantities import TestsPerYear
-from scenarios.inputs.rules import OWN_RULES, OwnRules, rule_book
+from scenarios.inputs.rules import OWN_RULES, RULE_SET, OwnRules, RuleSetName, chosen_rules
 
 Days = Annotated[int, Field(ge=0, le=3650), WHOLE]
-
-HEAVIEST_ANNUAL_MGT = 1000.0
 
 
 class _Choices(Inputs):
@@ -38,6 +37,7 @@ class _Choices(Inputs):
     growth: Growth = GUIDE_GROWTH
     detection: Detection = "ultrasonic-1990"
     rules: OwnRules | None = optional(OWN_RULES)
+    rule_set: RuleSetName | None = optional(RULE_SET)
 
 
 class PlanSettings(Prices, _Choices):
@@ -48,9 +48,10 @@ class PlanSettings(Prices, _Choices):
 
     def policy(self) -> PlanPolicy:
         growth = growth_curve(self.growth, annual_mgt=None, pointer="/growth")
-        plain = self.model_dump(include=set(_Choices.model_fields) - {"formation", "growth", "detection", "rules"})
+        converted = {"formation", "growth", "detection", "rules", "rule_set"}
+        plain = self.model_dump(include=set(_Choices.model_fields) - converted)
         return PlanPolicy(
-            rules=rule_book(self.rules),
+            rules=chosen_rules(self),
             formation=self.formation.as_model(),
             misses=PhysicalMisses(growth, detection_curve(self.detection, growth, pointer="/detection")),
             prices=self.prices(HEAVIEST_ANNUAL_MGT),

@@ -9,8 +9,7 @@ from models.inspection.cost import unit_costs
 from models.inspection.delayed.bills import Tariff
 from models.inspection.delayed.line import Policy
 from models.inspection.delayed.work import forming_seconds, policy_seconds
-from models.rules.fra213.book import Rules
-from models.rules.fra213.remedial import longest_wait_days
+from models.rules.rule_set import RuleSet
 from models.sampling.race import BATCHES
 from scenarios.core.faults import InputError
 from scenarios.core.numbers import WHOLE
@@ -19,7 +18,7 @@ from scenarios.core.schemas import Estimate, Inputs, Outputs, Result, optional
 from scenarios.inputs.detector_line import ChaseRepairs, DetectorLine, PolicyName
 from scenarios.inputs.prices import Prices
 from scenarios.inputs.quantities import Usd
-from scenarios.inputs.rules import OWN_RULES, OwnRules, rule_book
+from scenarios.inputs.rules import OWN_RULES, RULE_SET, OwnRules, RuleSetName, chosen_rules
 from scenarios.policy_search.ranges import Ranges, most_tests_per_year, plainest
 
 # Round figures of our own: neither report prices a day.
@@ -50,6 +49,7 @@ class _Search(Inputs):
 
 class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the last base's fields come first
     rules: OwnRules | None = optional(OWN_RULES)
+    rule_set: RuleSetName | None = optional(RULE_SET)
     cost_tolerance_pct: Tolerance = Field(0.1, description="A difference in cost this small is not worth settling")
     service_tolerance_pct: Tolerance = Field(
         1.0, description="The same for service defects; for a very safe policy, of the target or the cheapest's rate"
@@ -109,14 +109,14 @@ class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the
         return Tariff(unit, self.car_day_usd, self.gang_day_usd, self.gang_repairs_per_day)
 
     @cached_property
-    def rule_book(self) -> Rules:
-        return rule_book(self.rules)
+    def applied_rules(self) -> RuleSet:
+        return chosen_rules(self)
 
     def grace_over_rules(self, policy: Policy) -> list["GraceOverRules"]:
         return [
-            GraceOverRules(season=season, allowed_days=days, paragraph=self.rule_book.remedial_paragraph)
+            GraceOverRules(season=season, allowed_days=days, paragraph=self.applied_rules.remedial_paragraph)
             for season, waiver in (("warm", policy.warm), ("cold", policy.cold))
-            if (days := longest_wait_days(self.rule_book, DEFECT_TYPE, waiver.size_limit_pct)) is not None
+            if (days := self.applied_rules.longest_wait_days(DEFECT_TYPE, waiver.size_limit_pct)) is not None
             and waiver.grace_days > days
         ]
 

@@ -91,7 +91,7 @@ def _tables(inputs: BudgetInputs) -> _Tables:
     formed[aged] = budget.formed_per_mile(inputs.formation.as_model(), ages[aged], mgt[aged], most)
     formed *= miles[:, None]
     breaks = formed * budget.missed_share(*inputs.misses(), most)
-    usd = budget.cost_usd(budget.price_of_one(mgt, inputs.prices(mgt.max())), miles, formed, breaks, weight)
+    usd = budget.cost_usd(inputs.prices(mgt.max()), miles, mgt, weight, formed, breaks)
     return _Tables(inputs.segments, miles, inputs.fewest_tests(), breaks, breaks * weight[:, None], usd)
 
 

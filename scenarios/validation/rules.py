@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from models.records import DEFECT_TYPES
 from scenarios.inputs.rules import FEDERAL_RULES
 from scenarios.validation.cases import FEDERAL_RULES as SOURCE
 from scenarios.validation.cases import Ask, Case, Caveat
@@ -77,15 +78,20 @@ def _searches() -> Iterator[Case]:
 
 
 def _failures() -> Iterator[Case]:
-    """The plan applies these, so they are read from the rule book."""
-    at, rule = Citation(SOURCE, "213.237"), FEDERAL_RULES.failures
-    yield _exactly(at, "Service failures in a period that never miss the target", 1, lambda ask: rule.always_allowed)
-    yield _exactly(at, "Days to report a missed target", 45, lambda ask: rule.report_within_days)
-    yield _exactly(at, "Missed periods that shorten the interval", 2, lambda ask: rule.penalty_after_periods)
-    yield _exactly(at, "The interval then, MGT", 10, lambda ask: rule.penalty_interval_mgt)
+    """Only the plan applies these, so they are asked of the rule set and not of a calculation."""
+    at, rules = Citation(SOURCE, "213.237"), FEDERAL_RULES
+    report, penalty = rules.missed_target_report, rules.missed_target_penalty
+    always_allowed = rules.failures_allowed(0.1, track_miles=1)
+    yield _exactly(at, "Service failures in a period that never miss the target", 1, lambda ask: always_allowed)
+    yield _exactly(at, "Days to report a missed target", 45, lambda ask: report.within_days if report else math.nan)
+    yield _exactly(
+        at, "Missed periods that shorten the interval", 2, lambda ask: penalty.after_periods if penalty else math.nan
+    )
+    yield _exactly(at, "The interval then, MGT", 10, lambda ask: penalty.interval_mgt if penalty else math.nan)
+    counted = {"compound_fissure", *_TRANSVERSE[:2], "vertical_split_head"}
     yield at.states(
         "Only compound and transverse fissures, detail fractures and vertical split heads count",
-        lambda ask: set(rule.counted_types) == {"compound_fissure", *_TRANSVERSE[:2], "vertical_split_head"},
+        lambda ask: set(filter(rules.is_service_failure, DEFECT_TYPES)) == counted,
     )
 
 

@@ -100,7 +100,7 @@ class SegmentPreview:
     @cached_property
     def _defects(self) -> OpenDefects:
         defects = OpenDefects(self.network)
-        defects.log.records_repairs = True  # a part of the network cannot tell; the caller asks its plan
+        defects.log.repairs_recorded = True  # a part of the network cannot tell; the caller asks its plan
         return defects
 
 

@@ -158,7 +158,7 @@ def test_most_urgent_first_with_none_dropped_for_being_unreadable_or_off_the_map
     ]
     listed = plan(END, defects=defects)["open_defects"]
     assert [each["defect_id"] for each in listed] == ["broken", "late", "unsized", "off the map", "in time"]
-    assert (listed[0]["supervised"], "size_pct" in listed[2]["problem"], listed[3]["segment_id"]) == (True, True, None)
+    assert (listed[0]["supervised"], "its size" in listed[2]["problem"], listed[3]["segment_id"]) == (True, True, None)
 
 
 def test_a_repair_that_could_mean_two_defects_closes_neither():

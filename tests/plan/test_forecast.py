@@ -12,7 +12,7 @@ from models.inspection.formation import FormationCurve
 from models.inspection.growth import FAST_1990, stretched
 from models.inspection.misses import PhysicalMisses, missed_fraction
 from models.risk.discovery_lag import light_table
-from models.risk.outlook import Counts
+from models.risk.outlook import ForecastCounts
 from models.track.history import records_up_to
 from scenarios.plan.make import make_plan
 from service.demo.network import as_records, random_segments
@@ -92,7 +92,7 @@ def test_at_even_spacing_what_comes_to_light_is_the_physical_miss_model():
 
 def test_intervals_are_within_one_of_scipys_quantiles():
     mean, shape = (axis.ravel() for axis in np.meshgrid([0.05, 1, 7, 300, 20_000], [0.3, 4, 500]))
-    low, high = Counts(mean, shape).interval()
+    low, high = ForecastCounts(mean, shape).interval()
     expected_low, expected_high = stats.nbinom(shape, shape / (shape + mean)).interval(0.9)
     assert np.abs(low - expected_low).max() <= 1
     assert np.abs(high - expected_high).max() <= 1

@@ -8,6 +8,7 @@ from importlib.resources import files
 import pytest
 from scipy import stats
 
+from models.rules.search import TrackUse
 from scenarios.core.batch import with_value
 from scenarios.inputs.rules import FEDERAL_RULES
 from tests.asking import ask, codes, refusal
@@ -55,7 +56,7 @@ def test_a_class_that_does_not_exist_is_refused(track_class):
     [("4", 5, 1), ("4", 300 * 0.1, 1), ("4", 30.01, 2), ("5", 90, 3), ("3", 90, 1), ("2", 90, 0), ("8", 90, 2)],
 )
 def test_least_tests_a_year(track_class, annual_mgt, tests):
-    assert FEDERAL_RULES.search_rule(track_class, False, False).least_tests_per_year(annual_mgt) == tests
+    assert FEDERAL_RULES.search_requirement(TrackUse(track_class)).least_tests_per_year(annual_mgt) == tests
 
 
 def test_a_size_below_the_table_says_so():

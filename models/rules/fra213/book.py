@@ -1,23 +1,21 @@
-"""A rule book for rail testing, as data: how often to search, and what to do about a defect that is found."""
+"""The format of `federal_rules.json`: the figures of 49 CFR part 213, or a railroad's own in the same shape.
+
+`rule_set.py` puts a book behind the interface that all other code uses. Days are whole numbers, as in `models.days`.
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from models.days import date_of, months_later, year_end
+from models.days import date_of, earliest, months_later, year_end
 from models.numerics import DAYS_PER_YEAR, TOLERANCE
 from models.records import DefectType, TrackClass
-
-Combination = Literal["shorter", "longer"]
-
-# The last day on which the tonnage since some start is within so many MGT; None if it always is.
-TonnageDay = Callable[[float], int | None]
+from models.rules.search import Combination, TonnageDay
 
 
 @dataclass(frozen=True)
 class SearchRule:
-    """The limits for some classes of track. A limit that is None does not exist."""
+    """The limits on the test interval for some classes of track (213.237(c), 213.339). None means no such limit."""
 
     paragraph: str
     classes: tuple[TrackClass, ...]
@@ -26,24 +24,25 @@ class SearchRule:
     max_interval_days: int | None = None
     max_interval_months: int | None = None
     each_calendar_year: bool = False
-    whichever_is: Combination = "shorter"  # of the tonnage limit and the calendar's
+    whichever_is: Combination = "shorter"  # which holds, of the tonnage limit and the time limit
     never_over_years: int | None = None
     min_tests_per_year: int | None = None
     min_interval_days: int | None = None  # between the tests that count toward that minimum
-    service_failure_target: float | None = None  # a mile a year
+    service_failure_target: float | None = None  # service failures per track mile in 12 months
     target_paragraph: str = ""
 
     @property
     def applies(self) -> bool:
+        """Whether these classes have to be tested at all."""
         return self.tests_per_year(math.inf) > 0
 
     @property
     def cap_mgt(self) -> float | None:
-        """The tonnage that no interval may pass, whatever the calendar says."""
+        """The tonnage that no interval may exceed, whatever the calendar says."""
         return self.max_interval_mgt if self.whichever_is == "shorter" else None
 
     def tests_per_year(self, annual_mgt: float) -> float:
-        """The least frequency, over many years, at steady traffic."""
+        """The least frequency that meets the limits over many years, at a steady `annual_mgt`."""
         by_calendar = max(
             DAYS_PER_YEAR / (self.max_interval_days or math.inf),
             12 / (self.max_interval_months or math.inf),
@@ -58,10 +57,11 @@ class SearchRule:
         )
 
     def least_tests_per_year(self, annual_mgt: float) -> int:
+        """`tests_per_year`, rounded up to whole tests."""
         return math.ceil(self.tests_per_year(annual_mgt) - TOLERANCE)
 
     def last_lawful_day(self, start: int, tonnage_day: TonnageDay | None) -> int | None:
-        """After a test that began on `start`. With no tonnage known, the calendar's limits hold alone."""
+        """The last day for the test after one that began on `start`. With no tonnage, only the time limits hold."""
         day = earliest(
             start + self.max_interval_days if self.max_interval_days else None,
             self.max_interval_months and months_later(start, self.max_interval_months),
@@ -78,10 +78,10 @@ class SearchRule:
 
 @dataclass(frozen=True)
 class FailureRule:
-    """What counts against the target rate of service failures, and what follows from missing it."""
+    """What counts against the target rate of service failures, and what follows from missing it (213.237(d))."""
 
     counted_types: tuple[DefectType, ...]
-    always_allowed: int  # in a period, however short the segment
+    always_allowed: int  # this many failures in a period never miss the target, however short the segment
     report_within_days: int
     report_paragraph: str
     penalty_after_periods: int
@@ -91,7 +91,10 @@ class FailureRule:
 
 @dataclass(frozen=True)
 class Band:
-    """A percent band includes its lower edge, and a length band its upper one. Each runs to the next."""
+    """A range of defect sizes in the remedial table, from `start` to the next band's start, and its alternatives.
+
+    A band in percent includes its lower edge, and a band in inches includes its upper edge.
+    """
 
     start: float
     options: tuple[tuple[str, ...], ...]
@@ -99,7 +102,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Exemption:
-    """For a moon-shaped breakout of the base from a derailment."""
+    """The milder remedy for a moon-shaped breakout of the base that a derailment caused, by length in inches."""
 
     over_in: float
     up_to_in: float
@@ -108,6 +111,8 @@ class Exemption:
 
 @dataclass(frozen=True)
 class RemedialRow:
+    """One row of the remedial table in 213.113(c)."""
+
     types: tuple[DefectType, ...]
     sized_by: Literal["size_pct", "length_in", "depth_and_length", "nothing"]
     bands: tuple[Band, ...]  # ascending; with depth and length, one band, which includes its lower edge
@@ -118,7 +123,7 @@ class RemedialRow:
 
 @dataclass(frozen=True)
 class Note:
-    """One lettered remedy. The class's own speed holds wherever it is lower."""
+    """One lettered note of the remedial table. The speed limit of the track's class holds wherever it is lower."""
 
     asks: str
     supervised: bool = False
@@ -126,7 +131,7 @@ class Note:
     bars_before_use: bool = False
     bars_within_days: int | None = None
     late_speed_mph: float | None = None
-    slowed_classes: tuple[TrackClass, ...] = ()  # the classes that the next four hold for
+    slowed_classes: tuple[TrackClass, ...] = ()  # the classes to which the next four fields apply
     until_barred_mph: float | None = None
     barred_mph: float | None = None
     after_test_days: int | None = None
@@ -137,8 +142,10 @@ class Note:
 
 @dataclass(frozen=True)
 class Rules:
+    """A whole rule book."""
+
     edition: str
-    searches: tuple[SearchRule, ...]  # the first that fits holds
+    searches: tuple[SearchRule, ...]  # the first that matches a track's class and traffic applies
     gap_paragraph: str
     gap_remedy: str
     segment_paragraph: str
@@ -150,6 +157,7 @@ class Rules:
     class_speeds_mph: dict[TrackClass, tuple[float, float | None]]
 
     def search_rule(self, track_class: str, passenger: bool, hazmat: bool) -> SearchRule:
+        """The limits for this class and traffic, or `NO_RULE` if the book lists none."""
         carries = {
             "anything": True,
             "passenger_or_hazmat": passenger or hazmat,
@@ -160,7 +168,3 @@ class Rules:
 
 
 NO_RULE = SearchRule(paragraph="", classes=())
-
-
-def earliest(*days: int | None) -> int | None:
-    return min((day for day in days if day is not None), default=None)

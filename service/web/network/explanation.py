@@ -5,7 +5,7 @@ from datetime import date
 
 from models.inspection.chart import ORRINGER_1990
 from models.planning.policy import PlanPolicy
-from models.rules.fra213.book import SearchRule
+from models.rules.search import SearchRequirement
 from scenarios.plan.segment_schema import SegmentPlan, WindowCounts
 from service.web.wording import counted, mileposts
 
@@ -32,13 +32,13 @@ def headline(entry: SegmentPlan, today: date) -> str:
     return f"Test it by {entry.due_date}, in {counted(days, 'day')}." if days else "Test it today."
 
 
-def reasons(entry: SegmentPlan, rule: SearchRule | None, policy: PlanPolicy) -> dict[str, str]:
+def reasons(entry: SegmentPlan, rule: SearchRequirement | None, policy: PlanPolicy) -> dict[str, str]:
     """Paragraphs by their titles, the one that decides first."""
     parts = {
         "What sets the date": _decision(entry, policy),
         "Since the last test": _since_the_last(entry),
         "The scheduling chart": _chart(entry, policy),
-        "The rule": _rule(entry, rule),
+        "The rule": _rule(entry, rule, policy),
     }
     return {title: text for title, sentences in parts.items() if (text := " ".join(sentences))}
 
@@ -102,38 +102,19 @@ def _reading(window: WindowCounts, chart_mgt: float) -> Iterator[str]:
     yield f"The mean of the two, rounded to a step of {ORRINGER_1990.rounding_mgt:g}{held}, is {_mgt(chart_mgt)}."
 
 
-def _rule(entry: SegmentPlan, rule: SearchRule | None) -> Iterator[str]:
+def _rule(entry: SegmentPlan, rule: SearchRequirement | None, policy: PlanPolicy) -> Iterator[str]:
     if rule is None:
-        yield "Its class is not recorded, so no rule is applied, and the due date may be unlawful."
+        yield "The segment's class is unknown, so no rule is applied, and the due date may be unlawful."
         return
-    if not rule.applies:
-        yield "The rule asks for no search on this class of track."
+    yield f"{rule.paragraph or policy.rules.edition}: {rule.in_words()}"
+    if not rule.requires_tests:
         return
-    yield f"{rule.paragraph} asks for a test {_limits(rule)}."
-    if entry.penalty:
-        yield "That is the shorter interval for having missed the service failure target in periods running."
+    if entry.penalty and (penalty := policy.rules.missed_target_penalty):
+        yield penalty.in_words()
     if entry.rule_due_date:
-        yield f"The last lawful day is {entry.rule_due_date}, going by the segment's heaviest stretch."
+        yield f"The last lawful day is {entry.rule_due_date}, based on the stretch that carries the most tonnage."
     late = [gap for gap in entry.gaps if gap.overdue]
     if entry.rule_status == "breach" and late and entry.tests:
-        yield f"It is in breach, as {mileposts(late[0].from_mp, late[0].to_mp)} is untested and overdue."
+        yield f"The segment is in breach, because {mileposts(late[0].from_mp, late[0].to_mp)} is untested and overdue."
     elif entry.rule_status == "breach":
-        yield "It is in breach."
-
-
-def _limits(rule: SearchRule) -> str:
-    limits = [
-        text
-        for applies, text in (
-            (rule.max_interval_mgt, f"every {_mgt(rule.max_interval_mgt)}"),
-            (rule.max_interval_days, f"every {rule.max_interval_days} days"),
-            (rule.max_interval_months, f"every {rule.max_interval_months} months"),
-            (rule.each_calendar_year, "in each calendar year"),
-        )
-        if applies
-    ]
-    text = " or ".join(limits) + (f", whichever is {rule.whichever_is}" if len(limits) > 1 else "")
-    if rule.min_tests_per_year:
-        apart = f", {rule.min_interval_days} days or more apart" if rule.min_interval_days else ""
-        text = f"at least {counted(rule.min_tests_per_year, 'time')} a year{apart}" + (text and f", taken as {text}")
-    return text + (f", and at least every {rule.never_over_years} years" if rule.never_over_years else "")
+        yield "The segment is in breach."

@@ -14,7 +14,6 @@ from scenarios.core.faults import InputError, parse
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan
-from scenarios.plan.settings import HEAVIEST_ANNUAL_MGT
 from service.web.network.what_ifs import window_counts
 
 _PAST_YEARS = 5
@@ -50,7 +49,7 @@ def cost_plot(entry: SegmentPlan, plan: Plan) -> Plot | None:
     """By the sums that gave the plan its cheapest frequency. The entry is the plan's own."""
     if entry.optimal_tests_per_year is None:
         return None
-    figures = (entry.track_miles, min(entry.annual_mgt or 0, HEAVIEST_ANNUAL_MGT), entry.formed_per_mile)
+    figures = (entry.track_miles, entry.annual_mgt or 0, entry.formed_per_mile)
     miles, mgt, formed = (np.array([figure]) for figure in figures)
     costs = YearCosts(miles, mgt, formed, plan.calibration.life_mgt, plan.settings.policy())
     today, best = entry.current_tests_per_year, entry.optimal_tests_per_year

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from models.days import LAST_DAY, date_of, day_of
 from models.planning.compliance import Compliance
-from models.rules.fra213.book import SearchRule
+from models.rules.search import SearchRequirement
 from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
@@ -18,7 +18,7 @@ from service.web.network.what_ifs import remedy_link
 _LATEST = date_of(LAST_DAY)
 
 
-class Remedy(NamedTuple):
+class DefectCard(NamedTuple):
     record: Stored
     defect: OpenDefect
     asks: Sequence[str]  # of the option in effect
@@ -46,12 +46,12 @@ class SegmentState:
                 self.entry.meets_target = now.meets_target
 
     @cached_property
-    def rule(self) -> SearchRule | None:
+    def rule(self) -> SearchRequirement | None:
         today = day_of(self.visit.today)
         return Compliance(self.history, today, self.policy).rule_on(today)
 
     @cached_property
-    def remedies(self) -> dict[int, Remedy]:
+    def remedies(self) -> dict[int, DefectCard]:
         """For each defect with no repair on record, by its record's id; the most urgent first."""
         found = {id(defect): (record, defect) for record, defect in self.locality.open_defects(self.history)}
         urgent = (found[id(defect)] for defect in by_urgency([defect for _, defect in found.values()]))
@@ -69,12 +69,12 @@ class SegmentState:
         placed = SegmentPreview(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
         return [each for each in placed if (each.table, each.id) in wanted]
 
-    def _remedy(self, record: Stored, defect: OpenDefect) -> Remedy:
-        notes = self.policy.rules.notes
+    def _remedy(self, record: Stored, defect: OpenDefect) -> DefectCard:
+        in_words = self.policy.rules.note_in_words
         others = [
-            (" and ".join(option), " ".join(notes[letter].asks for letter in option))
+            (" and ".join(option), " ".join(map(in_words, option)))
             for option in defect.options
             if option != defect.in_effect
         ]
         link = None if defect.problem else remedy_link(defect, record.fields, self.entry, self.visit.reading.whole)
-        return Remedy(record, defect, [notes[letter].asks for letter in defect.in_effect], others, link)
+        return DefectCard(record, defect, [in_words(note) for note in defect.in_effect], others, link)

@@ -10,7 +10,9 @@ from urllib.parse import urlencode
 
 from fastapi import Request, Response
 
+from models.rules.rule_set import RuleSet
 from scenarios.core.faults import quoted
+from scenarios.inputs.rules import chosen_rules
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import Grant, grant_of
 from service.access.job_access import find_job
@@ -58,6 +60,10 @@ class Visit:
     @cached_property
     def settings(self) -> NetworkSettings:
         return settings_of(self.network)
+
+    @cached_property
+    def rules(self) -> RuleSet:
+        return chosen_rules(self.settings)
 
     @cached_property
     def plan(self) -> plans.PlanHeader:

@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from models.planning.budget import formed_per_mile
+from models.planning.budget import rails_per_mile_for_rate
 from scenarios.inputs.formation import Formation
 from scenarios.inputs.prices import Prices
+from scenarios.inputs.rules import class_as_input
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
 from service.networks.budget import fitted_miss_model
 from service.web.case_links import calculator_link
 
-Request = dict[str, Any]
+CalculatorRequest = dict[str, Any]
 
 # For rail of unknown age, which the plan gives a rate that does not change.
 _STEADY = Formation(shape=1, scale_mgt=20_000, rails_per_mile=273)
@@ -21,14 +20,14 @@ _STEADY = Formation(shape=1, scale_mgt=20_000, rails_per_mile=273)
 
 def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, str]:
     """Links by their questions."""
-    requests: dict[str, tuple[str, Request]] = {}
+    requests: dict[str, tuple[str, CalculatorRequest]] = {}
     if entry.window and entry.window.tonnage_mgt:
         dates = {"annual_mgt": entry.annual_mgt, "last_test_date": str(entry.last_test_start)}
         asked = window_counts(entry) | dates | {"max_interval_mgt": cap_mgt}
         requests["the tests had found more, or fewer?"] = "next-interval", asked
     requests |= _on_its_rail(entry, plan, cap_mgt)
     if entry.track_class:
-        route = entry.model_dump(include={"passenger", "hazmat"}) | _class_of(entry) | _own_rules(plan)
+        route = entry.model_dump(include={"passenger", "hazmat"}) | _class_and_rules(entry, plan)
         requests["its class or its trains changed?"] = "rule-limits", route
     return {question: calculator_link(name, _given(request)) for question, (name, request) in requests.items()}
 
@@ -39,31 +38,29 @@ def remedy_link(defect: OpenDefect, fields: Mapping[str, Any], entry: SegmentPla
         **{name: fields.get(name) for name in ("depth_in", "breakout", "found_by")},
         "size_pct": defect.size_pct,
         "length_in": defect.length_in,
-        **_class_of(entry),
+        **_class_and_rules(entry, plan),
         "found_on": str(defect.found_on),
         "annual_mgt": entry.annual_mgt,
     }
-    return calculator_link("remedial-action", _given(request | _own_rules(plan)))
+    return calculator_link("remedial-action", _given(request))
 
 
-def window_counts(entry: SegmentPlan) -> Request:
+def window_counts(entry: SegmentPlan) -> CalculatorRequest:
     """What `next-interval` needs to give the segment's interval."""
     names = {"track_miles", "tests", "tonnage_mgt", "detected_defects", "service_defects"}
     return _given(entry.window.model_dump(include=names)) if entry.window else {}
 
 
-def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, tuple[str, Request]]:
+def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, tuple[str, CalculatorRequest]]:
     """The questions that need its traffic and its fitted rate of defects."""
     if not (entry.annual_mgt and entry.formed_per_mile):
         return {}
     settings, mgt, age = plan.settings, _rounded(entry.annual_mgt), _rounded(entry.rail_age_mgt or 0)
     curve = _STEADY if entry.rail_age_mgt is None else settings.formation
-    by_the_curve = float(formed_per_mile(curve.as_model(), np.array([age]), np.array([mgt]), 4)[0, -1])
-    if by_the_curve <= 0:
+    rails = rails_per_mile_for_rate(curve.as_model(), age, mgt, entry.formed_per_mile)
+    if rails is None:
         return {}
-    # Defects form in proportion to the rails in a mile, so this gives the curve the segment's own rate.
-    rails = _rounded(curve.rails_per_mile * entry.formed_per_mile / by_the_curve)
-    rail = {"rail_age_mgt": age, "formation": curve.model_dump() | {"rails_per_mile": rails}}
+    rail = {"rail_age_mgt": age, "formation": curve.model_dump() | {"rails_per_mile": _rounded(rails)}}
     misses = fitted_miss_model(settings.model_dump(mode="json"), _rounded(plan.calibration.life_mgt))
     year = rail | {"miss_model": misses, "annual_mgt": mgt, "min_interval_mgt": 0}
     year["max_interval_mgt"] = cap_mgt or _rounded(mgt + 1)
@@ -78,17 +75,12 @@ def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[
     }
 
 
-def _class_of(entry: SegmentPlan) -> Request:
-    """A plan gives it as text, and the calculations take a number or "excepted"."""
-    name = entry.track_class
-    return {"track_class": int(name) if name and name.isdecimal() else name}
+def _class_and_rules(entry: SegmentPlan, plan: Plan) -> CalculatorRequest:
+    rules = plan.settings.model_dump(mode="json", include={"rules", "rule_set"})
+    return rules | {"track_class": entry.track_class and class_as_input(entry.track_class)}
 
 
-def _own_rules(plan: Plan) -> Request:
-    return plan.settings.model_dump(mode="json", include={"rules"})
-
-
-def _given(request: Request) -> Request:
+def _given(request: CalculatorRequest) -> CalculatorRequest:
     """Without the blanks, and without the long tails of sums."""
     filled = {name: value for name, value in request.items() if value is not None}
     return {name: round(value, 6) if isinstance(value, float) else value for name, value in filled.items()}

@@ -1,0 +1,78 @@
+"""A rule book in the shape of 49 CFR part 213, behind the interface that all rule sets share."""
+
+import math
+from dataclasses import replace
+from typing import get_args
+
+from models.records import DEFECT_TYPES, TrackClass
+from models.rules.fra213 import remedial
+from models.rules.fra213.book import Rules
+from models.rules.fra213.searches import BookRequirement
+from models.rules.remedy import ClassNotCoveredError, FoundDefect, RemedyOption
+from models.rules.rule_set import MissedTargetPenalty, Provision, ReportDuty, RuleSet
+from models.rules.search import SearchRequirement, TrackUse
+
+
+class BookRuleSet(RuleSet):
+    """The federal rules, or a railroad's own book in their format."""
+
+    name = "fra213"
+    track_classes = get_args(TrackClass)
+    annual_report_paragraph = "49 CFR 213.240(g)"
+
+    def __init__(self, book: Rules) -> None:
+        self._book, failures = book, book.failures
+        self._requirements: dict[TrackUse, SearchRequirement] = {}  # a plan asks for the same few many times
+        self.edition, self.remedial_paragraph = book.edition, book.remedial_paragraph
+        self.untested_stretch = Provision(book.gap_remedy, book.gap_paragraph)
+        self.segment_change = Provision("A new or changed segment needs the FRA's approval", book.segment_paragraph)
+        self.missed_target_report = ReportDuty(failures.report_within_days, failures.report_paragraph)
+        self.missed_target_penalty = MissedTargetPenalty(
+            failures.penalty_after_periods,
+            failures.penalty_interval_mgt,
+            failures.penalty_paragraph,
+            alternative="reduce it to class 2",
+        )
+
+    def search_requirement(self, track: TrackUse) -> SearchRequirement:
+        if track not in self._requirements:
+            self._requirements[track] = BookRequirement(self._book.search_rule(*track))
+        return self._requirements[track]
+
+    def penalised_requirement(self, track: TrackUse) -> SearchRequirement:
+        rule, failures = self._book.search_rule(*track), self._book.failures
+        cap_mgt = min(failures.penalty_interval_mgt, rule.cap_mgt or math.inf)
+        return BookRequirement(
+            replace(rule, max_interval_mgt=cap_mgt, whichever_is="shorter", paragraph=failures.penalty_paragraph)
+        )
+
+    def is_service_failure(self, defect_type: str) -> bool:
+        return defect_type in self._book.failures.counted_types or defect_type not in DEFECT_TYPES
+
+    def failures_allowed(self, target_per_mile: float, track_miles: float) -> int:
+        return max(self._book.failures.always_allowed, super().failures_allowed(target_per_mile, track_miles))
+
+    def remedy_options(self, defect: FoundDefect) -> list[RemedyOption]:
+        if defect.track_class not in self._book.class_speeds_mph:
+            raise ClassNotCoveredError(
+                f"The remedial table of {self.remedial_paragraph} does not cover class {defect.track_class}. "
+                "Classes 6 to 9 have their own table, in 49 CFR 213.337, which railcadence does not hold."
+            )
+        entry = remedial.table_entry(self._book, defect)
+        return [remedial.NotedRemedy(self._book, letters, defect) for letters in entry]
+
+    def note_in_words(self, note: str) -> str:
+        return self._book.notes[note].asks
+
+    def allows_passenger_trains(self, track_class: str) -> bool:
+        covered = track_class in self._book.class_speeds_mph
+        return not covered or remedial.class_speed_mph(self._book, track_class, passenger=True) > 0
+
+    def remedy_caveat(self, track_class: str) -> tuple[str, str] | None:
+        if track_class != "excepted":
+            return None
+        message = "The table is written for classes 1 to 5. Here it is applied at the speed limit of excepted track."
+        return "excepted_track", message
+
+    def longest_wait_days(self, defect_type: str, up_to_pct: float) -> int | None:
+        return remedial.longest_wait_days(self._book, defect_type, up_to_pct)

@@ -1,0 +1,95 @@
+"""Copies the figures that are computed for all segments at once into each segment's entry and the plan's totals."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import numpy as np
+
+from models.days import date_of, day_of
+from models.numerics import Floats
+from models.planning.year_ahead import Schedules, YearAhead, YearOfTests, chance_of_missing_target
+from models.risk.outlook import LEVEL, Outlook
+from scenarios.core.schemas import Estimate, Notice
+from scenarios.plan.schema import Programme, Quarter, Totals
+from scenarios.plan.segment_schema import SegmentPlan
+
+_NO_FORECAST = (
+    "There is no forecast or cost, because the age of this rail is unknown and no segment has two tests to learn "
+    "from. Give its rail age, or import earlier tests."
+)
+
+
+def _column(values: Iterable[float | date | None]) -> Floats:
+    return np.array([day_of(value) if isinstance(value, date) else value for value in values], dtype=float)
+
+
+def schedules_of(entries: Sequence[SegmentPlan], legal_tests_per_year: Sequence[float]) -> Schedules:
+    """The entries as the arrays that `YearAhead` takes."""
+    return Schedules(
+        track_miles=_column(entry.track_miles for entry in entries),
+        annual_mgt=_column(entry.annual_mgt for entry in entries),
+        legal_tests_per_year=_column(legal_tests_per_year),
+        current_tests_per_year=_column(entry.current_tests_per_year for entry in entries),
+        next_interval_mgt=_column(entry.next_interval_mgt for entry in entries),
+        last_test_start=_column(entry.last_test_start for entry in entries),
+        due_day=_column(entry.due_date for entry in entries),
+        lawful_day=_column(entry.rule_due_date for entry in entries),
+    )
+
+
+def add_forecasts(entries: Sequence[SegmentPlan], outlook: Outlook, failure_share: float, as_of: int) -> None:
+    """`failure_share` is the share of service defects that count against the target."""
+    defects, breaks = (
+        np.array([counts.mean, *counts.interval()]).T.tolist() for counts in (outlook.defects, outlook.breaks)
+    )
+    periods = [entry.year_so_far for entry in entries]
+    days_left = _column(period.to_date for period in periods) - as_of
+    spare = _column(each.allowed_failures for each in periods) - _column(each.service_failures for each in periods)
+    missing = chance_of_missing_target(outlook.breaks, failure_share, days_left, spare).tolist()
+    for index, entry in enumerate(entries):
+        entry.chance_of_missing_target = None if math.isnan(missing[index]) else missing[index]
+        if not math.isnan(defects[index][0]):
+            entry.forecast_defects, entry.forecast_breaks = (
+                Estimate(mean=mean, low=low, high=high, level=LEVEL)
+                for mean, low, high in (defects[index], breaks[index])
+            )
+            entry.forecast_tests = int(outlook.tests[index])
+            entry.forecast_interval_mgt = float(outlook.interval_mgt[index])
+            entry.rate_over_network = float(outlook.calibration.mean[index])
+            entry.formed_per_mile = float(outlook.formed_per_mile[index])
+        elif entry.annual_mgt is not None:
+            entry.warnings.append(Notice(code="no_forecast", message=_NO_FORECAST, pointer="/forecast_defects"))
+
+
+def add_frequencies(entries: Sequence[SegmentPlan], year: YearAhead) -> None:
+    for index, entry in enumerate(entries):
+        entry.least_tests_per_year = None if entry.rule_status == "unknown" else int(year.least_tests[index])
+        if math.isnan(cheapest_usd := float(year.cheapest_usd[index])):
+            continue
+        entry.optimal_tests_per_year, entry.optimal_cost_usd = int(year.cheapest_tests[index]), cheapest_usd
+        if entry.current_tests_per_year is not None:
+            entry.current_cost_usd, entry.frequency = float(year.current_usd[index]), year.judge_frequency(index)
+
+
+def totals_of(entries: Sequence[SegmentPlan], year: YearAhead) -> Totals:
+    return Totals(
+        segments=len(entries),
+        track_miles=float(_column(entry.track_miles for entry in entries).sum()),
+        by_status=dict(sorted(Counter(entry.status for entry in entries).items())),
+        by_rule_status=dict(sorted(Counter(entry.rule_status for entry in entries).items())),
+        forecast_defects=sum(entry.forecast_defects.mean for entry in entries if entry.forecast_defects),
+        forecast_breaks=sum(entry.forecast_breaks.mean for entry in entries if entry.forecast_breaks),
+        legal_minimum=_programme(year.at_legal_minimum()),
+        due_dates=_programme(year.by_due_dates()),
+        optimum=_programme(year.at_cheapest()),
+    )
+
+
+def _programme(year: YearOfTests) -> Programme:
+    quarters = [
+        Quarter(from_date=date_of(first), to_date=date_of(last), test_miles=miles, test_usd=usd)
+        for first, last, miles, usd in year.quarters
+    ]
+    return Programme(test_miles=year.test_miles, test_usd=year.test_usd, total_usd=year.total_usd, quarters=quarters)

@@ -38,6 +38,7 @@ lint: .venv/installed-lint
 docs: .venv/installed-run
 	$(BIN)/railcadence reference > docs/reference.md
 	$(BIN)/railcadence validate --markdown > docs/validation.md
+	$(BIN)/python -m service.manual.glossary > docs/glossary.md
 
 benchmark: .venv/installed-test
 	@$(INSTALL) --constraint constraints.txt --requirement benchmarks/peers.txt

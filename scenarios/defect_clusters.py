@@ -1,4 +1,4 @@
-"""`defect-clusters`: whether a track's defects gather more than chance would have them, and where."""
+"""`defect-clusters`: whether a track's defects cluster more than chance explains, and where."""
 
 from typing import Annotated, Self
 
@@ -39,7 +39,10 @@ class DefectClustersInputs(Inputs):
         1.0, ge=0.01, le=1000, description="Length in which defects are counted. The clusters do not depend on it"
     )
     sample_miles: Annotated[int, WHOLE] = Field(
-        20, ge=1, le=1000, description="Length of a short sample, to show how far its rate can stray"
+        20,
+        ge=1,
+        le=1000,
+        description="Length of a short sample of track, to show how much its defect rate varies by chance",
     )
 
     @model_validator(mode="after")
@@ -82,8 +85,8 @@ class DefectCluster(Outputs):
 class CountFrequency(Outputs):
     from_defects: int
     to_defects: int | None = Field(description="Null in the last row, which has no upper end")
-    observed_bins: int = Field(description="Bins that hold so many defects")
-    expected_bins: float = Field(description="Bins that would by chance")
+    observed_bins: int = Field(description="Bins with this many defects")
+    expected_bins: float = Field(description="Bins expected to have this many by chance")
 
 
 class DefectClustersResult(Result):
@@ -150,7 +153,7 @@ def _frequencies(bins: scatter.Bins) -> list[CountFrequency]:
 def _warnings(inputs: DefectClustersInputs, rate: float, dispersion: scatter.Dispersion | None) -> list[Notice]:
     warnings = []
     if len(inputs.mileposts) < FEWEST_DEFECTS:
-        message = f"A cluster takes {FEWEST_DEFECTS} defects or more, and a sample's spread takes one. Add more years."
+        message = f"At least {FEWEST_DEFECTS} defects are needed to find a cluster. Add more years of records."
         warnings.append(Notice(code="too_few_defects", message=message, pointer="/mileposts"))
     elif (step := scatter.rounding_miles(np.array(inputs.mileposts))) > WINDOW_MILES[0]:
         message = Message(
@@ -160,7 +163,7 @@ def _warnings(inputs: DefectClustersInputs, rate: float, dispersion: scatter.Dis
         )
         warnings.append(Notice(code="mileposts_rounded", message=message, pointer="/mileposts"))
     if dispersion is None:
-        message = "The dispersion test takes at least two whole bins, with two defects among them."
+        message = "The dispersion test needs at least two whole bins, with two defects among them."
         warnings.append(Notice(code="no_dispersion_test", message=message, pointer="/bin_miles"))
     if rate >= 1:
         message = Message(

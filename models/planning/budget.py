@@ -1,6 +1,6 @@
-"""A network's year at every number of evenly spaced tests: its defects, breaks and cost. Liu et al. 2014, eqs. 1, 12.
+"""A network's defects, breaks and cost in a year, at every number of evenly spaced tests. Liu et al. 2014.
 
-Each table has a row for each segment and a column for 1, 2, ... tests a year.
+A table here has a row for each segment and a column for 1, 2, ... tests a year. Tonnage is in MGT.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _CURVE_POINTS = 21
 
 
 class EqualFrequency(NamedTuple):
-    """`share` of every segment is tested as in `more`, and the rest as in `fewer`."""
+    """One frequency for the whole network: `share` of every segment is tested as in `more`, the rest as in `fewer`."""
 
     tests_per_year: float
     fewer: Ints
@@ -28,7 +28,7 @@ class EqualFrequency(NamedTuple):
 
 
 def formed_per_mile(formation: FormationCurve, rail_age_mgt: Floats, annual_mgt: Floats, most_tests: int) -> Floats:
-    """Defects formed in the year, with the rate taken at each interval's middle. Eq. 1."""
+    """The table of defects formed per mile in the year, with the rate taken at the middle of each interval. Eq. 1."""
     formed = np.empty((len(annual_mgt), most_tests))
     for tests in range(1, most_tests + 1):
         middles = rail_age_mgt[:, None] + np.outer(annual_mgt, (np.arange(tests) + 0.5) / tests)
@@ -37,7 +37,7 @@ def formed_per_mile(formation: FormationCurve, rail_age_mgt: Floats, annual_mgt:
 
 
 def missed_share(model: MissModel, annual_mgt: Floats, most_tests: int) -> Floats:
-    """Share of the defects that break. A large network reads the physical model off one table."""
+    """The table of the share of defects that break before a test finds them. For a large network it is interpolated."""
     intervals = _intervals(annual_mgt, most_tests)
     if isinstance(model, LinearMisses) or (knots := _knots(model, intervals)) is None:
         return missed_fraction(model, intervals)
@@ -47,7 +47,7 @@ def missed_share(model: MissModel, annual_mgt: Floats, most_tests: int) -> Float
 
 
 def tables_seconds(model: MissModel, annual_mgt: Floats, most_tests: int) -> float:
-    """Estimated time of `formed_per_mile` and `missed_share`."""
+    """The estimated run time in seconds of `formed_per_mile` and `missed_share`."""
     seconds = most_tests * (20e-6 + len(annual_mgt) * (0.3e-6 + 20e-9 * most_tests))
     if isinstance(model, LinearMisses):
         return seconds
@@ -93,7 +93,7 @@ def cost_usd(
 
 
 def equal_frequency(track_miles: Floats, fewest_tests: Ints, most_tests: int, test_miles: float) -> EqualFrequency:
-    """One frequency for all that spends these miles, with a segment's own minimum where that is higher."""
+    """The single frequency that uses `test_miles` a year, with a segment's own minimum wherever that is higher."""
     levels = np.maximum(np.arange(1, most_tests + 1)[:, None], fewest_tests)
     spent = levels @ track_miles
     level = max(0, int(np.searchsorted(spent, with_rounding(test_miles), side="right")) - 1)
@@ -104,7 +104,7 @@ def equal_frequency(track_miles: Floats, fewest_tests: Ints, most_tests: int, te
 
 
 def best_by_budget(hull: Hull, track_miles: Floats, most_miles: float) -> list[Ints]:
-    """Allocations from the fewest tests up to `most_miles`, each the very best for the miles that it uses."""
+    """A series of allocations from the fewest tests up to `most_miles`, each the best for the miles that it uses."""
     spare = min(with_rounding(most_miles) - float(track_miles @ hull.fewest_tests), with_rounding(hull.miles.sum()))
     steps = {hull.steps_within(miles) for miles in np.linspace(0, spare, _CURVE_POINTS).tolist()}
     return [hull.tests_after(count) for count in sorted(steps)]
@@ -115,7 +115,7 @@ def _intervals(annual_mgt: Floats, most_tests: int) -> Floats:
 
 
 def _knots(model: PhysicalMisses, intervals_mgt: Floats) -> Floats | None:
-    """Where to tabulate the model; None if the intervals themselves are fewer."""
+    """The intervals in MGT at which to tabulate the model, or None if it is cheaper to evaluate them all."""
     if len(np.unique(intervals_mgt)) <= _COARSE_KNOTS + _FINE_KNOTS:
         return None
     shortest, longest, life = intervals_mgt.min(), intervals_mgt.max(), model.growth.life_mgt

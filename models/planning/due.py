@@ -1,4 +1,8 @@
-"""When a segment's next test is due, and why."""
+"""When a segment's next test is due, and why.
+
+The interval comes from the scheduling chart of Orringer 1990. The rules and a run of recent service defects can only
+bring the date forward. Days are whole numbers, and tonnage is in MGT.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -25,6 +29,8 @@ Limit = Literal["chart", "rule", "recent_breaks"]
 
 
 class Window(NamedTuple):
+    """The recent tests and defects from which the scheduling chart is read."""
+
     after: int
     last_day: int
     tests: int
@@ -35,6 +41,8 @@ class Window(NamedTuple):
 
 
 class DatedGap(NamedTuple):
+    """An untested stretch with its last lawful day."""
+
     gap: Gap
     lawful_until: int | None
     overdue: bool
@@ -42,6 +50,8 @@ class DatedGap(NamedTuple):
 
 @dataclass(frozen=True)
 class Due:
+    """The due date of a segment (`day`), its last lawful day (`rule_day`), and the figures behind them."""
+
     rule: SearchRequirement | None
     window: Window | None
     reading: ChartReading | None
@@ -57,6 +67,7 @@ class Due:
 
 
 def when_due(history: History, compliance: Compliance, as_of: int, policy: PlanPolicy) -> Due:
+    """Work out a segment's next test as of the day `as_of`."""
     now, rule = history.now, compliance.rule_on(as_of)
     last = history.tests[-1] if history.tests else None
     window = _window(history)
@@ -128,7 +139,7 @@ def _reading(window: Window | None) -> ChartReading | None:
 
 
 def _interval_for_age(history: History, as_of: int, policy: PlanPolicy) -> float:
-    """With no interval to learn from: the ideal one for the rail that needs the shortest."""
+    """The interval in MGT for a segment with under two tests: the ideal one for the rail that needs the shortest."""
     traffic = history.now.traffic
     ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
     if not ages:
@@ -138,7 +149,9 @@ def _interval_for_age(history: History, as_of: int, policy: PlanPolicy) -> float
 
 @cache
 def _ideal_intervals(formation: FormationCurve) -> tuple[Floats, Floats]:
-    """Tabulated once for all segments. It ends at the peak of formation, so that older rail never gets longer."""
+    """The ideal interval by rail age. The table ends at the peak of formation, so older rail never gets a longer
+    one.
+    """
     ages = np.linspace(0, peak_age_mgt(formation) or formation.scale_mgt, 4000)
     return ages, ideal_interval_mgt(formation, ages)
 

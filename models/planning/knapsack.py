@@ -1,4 +1,6 @@
-"""The number of tests for each segment that does the least harm within a budget of miles, with a proof of how near.
+"""The number of tests for each segment that does the least harm within a budget of test miles.
+
+Harm is whatever the caller minimises: breaks or dollars. The result comes with a proven bound on the best possible.
 
 This is a multiple-choice knapsack. Steps along each segment's convex hull, taken best first, give the Lagrangian
 bound and an allocation within one step of it. Where that step matters, a dynamic programme searches the choices that
@@ -27,6 +29,8 @@ _MOST_AT_ONCE = 400_000  # states times choices, which bounds the working arrays
 
 
 class Allocation(NamedTuple):
+    """The tests a year for each segment, with a proven lower bound on the harm."""
+
     tests: Ints
     least_possible: float  # no allocation within the budget does less harm
 
@@ -48,27 +52,29 @@ class Hull:
     saving: Floats
 
     def tests_after(self, steps: int | Ints) -> Ints:
-        """After so many of the first steps, or after the steps listed."""
+        """Each segment's tests after the first `steps` steps, or after the steps listed."""
         taken = slice(steps) if isinstance(steps, int) else steps
         tests = self.fewest_tests.copy()
         np.maximum.at(tests, self.segment[taken], self.tests[taken])
         return tests
 
     def steps_within(self, spare_miles: float) -> int:
+        """How many of the first steps fit within so many test miles."""
         return int(np.searchsorted(np.cumsum(self.miles), spare_miles, side="right"))
 
 
 def with_rounding(budget_miles: float) -> float:
-    """So that 0.1 + 0.2 miles fit a budget of 0.3."""
+    """The budget plus an allowance for rounding, so that 0.1 + 0.2 miles fit a budget of 0.3."""
     return budget_miles * (1 + _ROUNDING) + TOLERANCE
 
 
 def total_harm(harm: Floats, tests: Ints) -> float:
+    """The sum over the segments of the harm at their numbers of tests."""
     return float(of_tests(harm, tests).sum())
 
 
 def of_tests(table: Floats, tests: Ints) -> Floats:
-    """Each segment's entry for its number of tests."""
+    """Each segment's entry in a table at its number of tests."""
     return table[np.arange(len(tests)), tests - 1]
 
 
@@ -78,7 +84,7 @@ def gap(harm: float, least_possible: float) -> float:
 
 
 def convex_hull(harm: Floats, track_miles: Floats) -> Hull:
-    """Wraps all the segments at once. A step that saves nothing is left out, so no mile is spent for nothing."""
+    """The lower convex hull of every segment's harm against its test miles. A step that saves nothing is left out."""
     fewest = np.isfinite(harm).argmax(axis=1) + 1
     rows, at, before = np.arange(len(harm)), fewest, np.full(len(harm), np.inf)
     steps = []
@@ -97,7 +103,7 @@ def convex_hull(harm: Floats, track_miles: Floats) -> Hull:
 
 
 def least_harm_within(harm: Floats, track_miles: Floats, budget_miles: float, hull: Hull) -> Allocation:
-    """The budget must cover every segment's fewest tests."""
+    """The allocation with the least harm within `budget_miles`, which must cover every segment's fewest tests."""
     budget = with_rounding(budget_miles)
     spare = max(0.0, budget - float(track_miles @ hull.fewest_tests))
     steps = hull.steps_within(spare)
@@ -124,14 +130,14 @@ def least_harm_within(harm: Floats, track_miles: Floats, budget_miles: float, hu
 
 
 def most_seconds(segments: int, choices: int) -> float:
-    """Estimated time of the hull, and of the searches should they use all their effort."""
+    """The estimated run time in seconds of the hull, and of the searches if they use all their effort."""
     states = choices ** min(segments, 8)
     effort = min(_most_effort(segments), segments * (states + _EFFORT_OF_A_STAGE))
     return 1e-3 + choices * (60e-6 + segments * (0.4e-6 + 8e-9 * choices)) + 0.1e-6 * effort
 
 
 def most_search_bytes(segments: int, choices: int) -> float:
-    """Estimated memory of one stage's arrays, and of the trail of states behind it."""
+    """The estimated memory in bytes of one stage's arrays, and of the states kept from earlier stages."""
     states = min(choices ** min(segments - 1, 8), _MOST_STATES[-1])
     return 100.0 * min(states * choices, _MOST_AT_ONCE) + min(4 * states * segments, 2 * _most_effort(segments))
 
@@ -207,7 +213,9 @@ def _search(
 
 
 def _unbeaten(harm: Floats, finest: float, most_states: int) -> Ints:
-    """Of states in order of miles spent, those that do less harm than all before them, on a grid if they are many."""
+    """Among states sorted by miles spent, those with less harm than all before them. Many are first rounded to a
+    grid.
+    """
 
     def on_grid(step: float) -> Ints:
         # Powers of two nest, so a state that is merged again and again stays in one cell.

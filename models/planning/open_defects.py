@@ -1,4 +1,4 @@
-"""Which defects are still in the track, and where each stands after the actions recorded for it."""
+"""Which defects are still in the track, and what the rules require for each after the actions recorded for it."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _MEASUREMENTS = {"size_pct": "size in %HA", "length_in": "length", "depth_in": "
 
 @dataclass
 class DefectProgress:
-    """What the actions have made of one defect."""
+    """The state of one defect after the actions recorded for it."""
 
     inspected_day: int
     closed_day: int | None = None
@@ -30,6 +30,8 @@ class DefectProgress:
 
 @dataclass(frozen=True)
 class Remedy:
+    """What the rules require for a defect today. If that cannot be worked out, `problem` says why."""
+
     options: tuple[tuple[str, ...], ...] = ()
     in_effect: tuple[str, ...] = ()
     supervised: bool = False
@@ -41,6 +43,8 @@ class Remedy:
 
 
 class DefectLog:
+    """A network's defects, each matched with its actions. A defect is identified by its row in the defects table."""
+
     def __init__(self, network: PlacedNetwork) -> None:
         self._network, defects = network, network.records.defects
         self._repaired_days = days_of(defects.repaired_date)
@@ -52,11 +56,14 @@ class DefectLog:
             self._follow_actions()
 
     def unrepaired(self) -> set[int]:
-        """Rows of the defects table. Records that never give a repair cannot say which are open."""
+        """The defects with no repair. If no repair is recorded anywhere, open defects cannot be told, and this is
+        empty.
+        """
         rows = np.flatnonzero(self._repaired_days > self._network.as_of).tolist() if self.repairs_recorded else []
         return {row for row in rows if row not in self._followed or self._followed[row].closed_day is None}
 
     def followed(self, row: int) -> DefectProgress:
+        """The state of one defect after its actions."""
         if row not in self._followed:
             defects = self._network.records.defects
             self._followed[row] = DefectProgress(
@@ -125,7 +132,7 @@ class DefectLog:
                 on_track = np.array(candidates.get(int(where.track[action]), []), dtype=np.int64)
                 rows = on_track[np.abs(at.from_mp[on_track] - actions.milepost[action]) <= _SAME_MILEPOST].tolist()
             fitting = [row for row in rows if fits(action, row)]
-            # Ids are reused. An action that could close the wrong defect closes none.
+            # Railroads reuse defect numbers, so an action that fits two different defects is applied to neither.
             if len({(at.track[row], np.nan_to_num(at.from_mp[row]), network.defect_days[row]) for row in fitting}) == 1:
                 self._apply(action, int(days[action]), self.followed(fitting[0]))
             elif fitting or actions.action[action] not in _CLOSING or not rows:
@@ -149,6 +156,7 @@ class DefectLog:
 
 
 def number_or_none(number: float) -> float | None:
+    """The number, or None for NaN."""
     return None if math.isnan(number) else float(number)
 
 

@@ -10,12 +10,14 @@ from models.track.history import HistoryPolicy
 
 @dataclass(frozen=True)
 class PlanPolicy(HistoryPolicy):
+    """A network's settings in the form that the models take. `PlanSettings` describes each of them."""
+
     formation: FormationCurve
-    misses: PhysicalMisses  # its life is the prior of the calibration
+    misses: PhysicalMisses  # its growth life is the calibration's prior
     prices: Prices
     max_tests_per_year: int
     period_start_month: int
-    # Ours, not the sources':
+    # These are our own choices, and come from no published source:
     least_interval_mgt: float
     twice_yearly_days: int
     recent_breaks: int

@@ -1,4 +1,7 @@
-"""Forecasting each past year from the records before it, beside "the same as last year"."""
+"""The back-test: forecast each past year from the records before it, and compare that with what happened.
+
+The yardstick is the simplest forecast, "the same as last year". The method is our own.
+"""
 
 from datetime import date
 from typing import NamedTuple
@@ -11,18 +14,22 @@ from models.risk.evidence import EvidenceGatherer
 from models.risk.outlook import ForecastCounts, Outlook
 
 _MOST_YEARS = 10
-_LATEST_START_DAYS = 90  # records that begin by then count as covering their first year
+_LATEST_START_DAYS = 90  # records that begin within this many days of 1 January count as covering that year
 
 
 class Score(NamedTuple):
+    """How well one kind of count was forecast, over all the segments."""
+
     actual: int
     forecast: float
-    error: float  # mean absolute, by segment
+    error: float  # the mean absolute error in a segment's count
     same_as_last_year_error: float
-    coverage: float
+    coverage: float  # the share of segments whose count fell within the forecast interval
 
 
 class YearScore(NamedTuple):
+    """One year's scores for all defects and for service defects."""
+
     year: int
     segments: int
     defects: Score
@@ -30,14 +37,14 @@ class YearScore(NamedTuple):
 
 
 def testable_years(first_day: int, as_of: int) -> list[int]:
-    """Whole years that have a year of records before them."""
+    """The calendar years that can be scored: the whole ones, up to ten, that have a year of records before them."""
     last = last_whole_year(as_of)
     years = range(last - _MOST_YEARS + 1, last + 1)
     return [year for year in years if first_day <= day_of(date(year - 1, 1, 1)) + _LATEST_START_DAYS]
 
 
 def score_year(year: int, forecast: Outlook, gathered: EvidenceGatherer) -> YearScore | None:
-    """None if no segment then had the two tests that a forecast needs."""
+    """Score a forecast made at the start of `year`. None if no segment then had the two tests that a forecast needs."""
     scored = ~np.isnan(forecast.defects.mean)
     if not scored.any():
         return None

@@ -1,4 +1,8 @@
-"""Fitting the network's own constants: the growth life, the level of its defect rates, and how far segments differ."""
+"""Fitting the defect model to one network's records.
+
+Three things are fitted: the growth life of a defect, the level of the defect rates, and how much the segments differ.
+The curves are those of Orringer 1990; the Bayesian fit is our own. Tonnage is in MGT.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,44 +13,55 @@ from scipy.special import gammaln
 
 from models.inspection.formation import FormationCurve
 from models.numerics import Floats
-from models.risk.discovery_lag import LightTable
+from models.risk.discovery_lag import DiscoveryTable
 from models.risk.drift import drift
 from models.risk.evidence import Evidence
 
-_LIFE_PRIOR_SPREAD = 0.5  # of its logarithm
+_LIFE_PRIOR_SPREAD = 0.5  # standard deviation of the logarithm of the life
 _LIFE_REACH = math.log(10)  # the fit stays within this factor of the prior
 _LEAST_BREAK_SHARE = 1e-3  # some breaks have other causes, and one of those must not rule out every long life
-_USUAL_STRENGTH, _STRENGTH_PRIOR_SPREAD = 4.0, 1.5  # ours: segments' rates differ by half, give or take a lot
+# Our prior for the gamma shape: 4 means that segments' rates differ by about 50%. 1.5 is the spread of its log.
+_USUAL_STRENGTH, _STRENGTH_PRIOR_SPREAD = 4.0, 1.5
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The fitted constants of a network, and each segment's defect rate relative to the network's."""
+
     life_mgt: float
     life_spread: float  # standard error of its logarithm
     breaks: int
     found: int
-    curve_scale: float  # the network's defects over the formation curve's
+    curve_scale: float  # the network's defects divided by those that the formation curve predicts
     defects_per_mile_mgt: float  # for rail of unknown age; NaN with no evidence
-    # By segment, its rate in the coming year over the network's:
-    strength: Floats  # of the gamma prior
+    # For each segment, its rate in the coming year divided by the network's:
+    strength: Floats  # the shape of the gamma prior
     mean: Floats
     variance: Floats  # as a share of the squared mean
 
     def weigh(self, rates: Floats) -> Floats:
-        """The two rows of `Evidence.rates` as defects per MGT; NaN where there is nothing to go on."""
+        """Turn the two rows of `Evidence.rates` into defects per MGT.
+
+        NaN where there is no evidence to scale them by.
+        """
         unaged = np.where(rates[1] > 0, self.defects_per_mile_mgt * rates[1], 0)
         return np.asarray(self.curve_scale * rates[0] + unaged)
 
 
-def calibrate(evidence: Evidence, formation: FormationCurve, light: LightTable, prior_life_mgt: float) -> Calibration:
+def calibrate(
+    evidence: Evidence, formation: FormationCurve, discovery: DiscoveryTable, prior_life_mgt: float
+) -> Calibration:
+    """Fit the network's constants to its test intervals. `prior_life_mgt` is the growth life expected before any
+    evidence.
+    """
     life_mgt, life_spread = prior_life_mgt, _LIFE_PRIOR_SPREAD
     for _ in range(2):  # when the defects formed depends a little on the life itself
         life_mgt, life_spread = _fit_life(
-            evidence, light, *_formation_rates(evidence, formation, light, life_mgt), prior_life_mgt
+            evidence, discovery, *_formation_rates(evidence, formation, discovery, life_mgt), prior_life_mgt
         )
-    broken_rates, found_rates = _formation_rates(evidence, formation, light, life_mgt)
+    broken_rates, found_rates = _formation_rates(evidence, formation, discovery, life_mgt)
     spacing = evidence.interval_mgt, evidence.before_mgt, life_mgt
-    broken_mgt, found_mgt = light.broken_mgt(*spacing), light.found_mgt(*spacing)
+    broken_mgt, found_mgt = discovery.broken_mgt(*spacing), discovery.found_mgt(*spacing)
 
     def by_segment(values: Floats) -> Floats:
         return np.bincount(evidence.segment, values, len(evidence.segments.miles)).astype(float)
@@ -54,7 +69,7 @@ def calibrate(evidence: Evidence, formation: FormationCurve, light: LightTable, 
     exposure = broken_rates * broken_mgt + found_rates * found_mgt
     by_curve, unaged = by_segment(exposure[0]), by_segment(exposure[1])
     seen, aged = by_segment(evidence.breaks + evidence.found), unaged == 0
-    # One defect's worth of belief in the curve as it stands, so that a young network still has a scale.
+    # The unscaled curve gets the weight of one defect, so that a network with few records still has a scale.
     curve_scale = (seen[aged].sum() + 1) / (by_curve[aged].sum() + 1)
     mile_mgt = (evidence.segments.miles * by_segment(broken_mgt + found_mgt)).sum()
     flat_rate = (seen.sum() + 0.5) / mile_mgt if mile_mgt > 0 else math.nan
@@ -86,11 +101,13 @@ def calibrate(evidence: Evidence, formation: FormationCurve, light: LightTable, 
 
 
 def _formation_rates(
-    evidence: Evidence, formation: FormationCurve, light: LightTable, life_mgt: float
+    evidence: Evidence, formation: FormationCurve, discovery: DiscoveryTable, life_mgt: float
 ) -> tuple[Floats, Floats]:
-    """For each interval, the rates back when its breaks formed and when its detected defects did."""
+    """For each interval, the formation rates at the time when its breaks formed and when its detected defects
+    formed.
+    """
     end, length = evidence.end_mgt, evidence.interval_mgt
-    grown = light.found_after_mgt(length, evidence.before_mgt, life_mgt)
+    grown = discovery.found_after_mgt(length, evidence.before_mgt, life_mgt)
     return (
         evidence.rates(formation, evidence.segment, end - length / 2 - life_mgt, end - length, end),
         evidence.rates(formation, evidence.segment, end - grown, end - length, end),
@@ -98,9 +115,13 @@ def _formation_rates(
 
 
 def _fit_life(
-    evidence: Evidence, light: LightTable, broken_rates: Floats, found_rates: Floats, prior_mgt: float
+    evidence: Evidence, discovery: DiscoveryTable, broken_rates: Floats, found_rates: Floats, prior_mgt: float
 ) -> tuple[float, float]:
-    """Each interval's defects split binomially into broken and found, whatever the segment's rate."""
+    """The most probable growth life in MGT, and the standard error of its logarithm.
+
+    Each interval's defects split binomially into broken and detected. That split depends on the life, but not on the
+    segment's rate.
+    """
     used = evidence.breaks + evidence.found > 0
     breaks, found = evidence.breaks[used], evidence.found[used]
     spacing = evidence.interval_mgt[used], evidence.before_mgt[used]
@@ -109,8 +130,8 @@ def _fit_life(
 
     def misfit(stretch: float) -> float:
         life = prior_mgt * math.exp(stretch)
-        broken = trend * light.broken_mgt(*spacing, life)
-        share = broken / np.maximum(broken + light.found_mgt(*spacing, life), 1e-300)
+        broken = trend * discovery.broken_mgt(*spacing, life)
+        share = broken / np.maximum(broken + discovery.found_mgt(*spacing, life), 1e-300)
         share = np.clip(share, _LEAST_BREAK_SHARE, 1 - _LEAST_BREAK_SHARE)
         return (stretch / _LIFE_PRIOR_SPREAD) ** 2 / 2 - float(
             (breaks * np.log(share) + found * np.log1p(-share)).sum()
@@ -122,7 +143,7 @@ def _fit_life(
 
 
 def _fit_strength(seen: Floats, expected: Floats) -> float:
-    """The gamma prior's shape, by the negative binomial likelihood of the segments' counts."""
+    """The shape of the gamma prior on the segments' rates, from the negative binomial likelihood of their counts."""
     seen, expected = seen[expected > 0], expected[expected > 0]
 
     def misfit(stretch: float) -> float:
@@ -136,7 +157,10 @@ def _fit_strength(seen: Floats, expected: Floats) -> float:
 
 
 def _least(misfit: Callable[[float], float], low: float, high: float) -> float:
-    """A coarse scan first, because the misfit is flat where the tests are so close that nothing breaks."""
+    """Minimise a function of one variable.
+
+    A coarse scan comes first, because it is flat wherever nothing would break.
+    """
     from scipy.optimize import minimize_scalar  # slow to import
 
     grid = np.linspace(low, high, 9)

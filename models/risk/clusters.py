@@ -1,9 +1,10 @@
 """The stretches of track that hold more defects than chance would put there.
 
-A scan. Each defect opens a window of each width. Had the segment's other defects fallen uniformly, the number in that
-window would be binomial, so its tail times the segment's count of windows bounds the chance of such an excess
-anywhere on the segment. The Benjamini-Hochberg step then counts clusters, not windows: one real cluster fills many
-windows, and counting those would let false clusters in behind it.
+A scan statistic of our own design. A window of each width starts at each defect.
+If the segment's other defects had fallen uniformly, the number in a window would be binomial. That tail probability,
+multiplied by the segment's number of windows, bounds the chance of such an excess anywhere on the segment.
+The Benjamini-Hochberg procedure is then applied to clusters and not to windows, because one real cluster fills many
+windows, and counting them all would loosen the threshold enough to admit false clusters.
 """
 
 from dataclasses import dataclass
@@ -13,30 +14,32 @@ import numpy as np
 
 from models.numerics import TOLERANCE, Floats, Ints
 
-WINDOW_MILES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # a segment uses those up to half its length
+WINDOW_MILES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # a segment uses the widths up to half its length
 FEWEST_DEFECTS = 3  # a pair is often one cause in both rails
 TICKS_PER_MILE = 1_000_000  # positions are whole ticks, so that a defect on a window's edge is always inside it
 
 
 @dataclass(frozen=True)
 class Cluster:
+    """A stretch with more defects than chance explains. Positions are mileposts."""
+
     segment: int  # index into the segments given
     from_mp: float  # its first defect
     to_mp: float  # its last
     defects: int
-    expected_defects: float  # at the segment's mean rate, over the narrowest window at least
+    expected_defects: float  # at the segment's mean rate, over this stretch or the narrowest window if longer
     p_value: float  # bounds the chance of so strong an excess anywhere on the segment
 
 
 class _Defects(NamedTuple):
-    """In order along the segments, which are laid end to end too far apart for a window to span two."""
+    """The defects in track order. The segments are laid end to end, too far apart for a window to span two."""
 
     segment: Ints
     mileposts: Floats
     ticks: Ints
-    on_segment: Ints  # each defect's segment has this many,
-    segment_miles: Floats  # is this long,
-    rounding_ticks: Ints  # and has its mileposts written to this step
+    on_segment: Ints  # the number of defects on each defect's segment
+    segment_miles: Floats  # the length of that segment
+    rounding_ticks: Ints  # the precision to which its mileposts are written
 
 
 class _Windows(NamedTuple):
@@ -80,6 +83,7 @@ def find_clusters(
 
 
 def as_ticks(miles: Floats) -> Ints:
+    """Miles as whole millionths of a mile, which can be compared exactly."""
     return np.rint(miles * TICKS_PER_MILE).astype(np.int64)
 
 

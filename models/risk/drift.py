@@ -1,7 +1,8 @@
-"""How each segment's defect rate is moving, beyond what the formation curve expects of it.
+"""The trend in each segment's defect rate, beyond what the formation curve predicts. The method is our own.
 
-Real rail does not follow the curve's shape, and rail of unknown age has no curve at all. So the logarithm of a
-segment's rate gets a slope against tonnage: the network's, moved toward the segment's own as far as its counts bear.
+Real rail does not follow the curve exactly, and rail of unknown age has no curve at all. So the logarithm of a
+segment's rate gets a slope against tonnage. That slope starts as the network's, and moves toward the segment's own as
+far as the segment's counts justify.
 """
 
 from typing import NamedTuple
@@ -10,17 +11,23 @@ import numpy as np
 
 from models.numerics import Floats, Ints
 
-_NETWORK_SLOPE_SPREAD = 0.003  # the prior, per MGT: a third in 100 MGT
-_MOST_DRIFT = np.log(2)  # a trend is carried no further than this factor
+_NETWORK_SLOPE_SPREAD = 0.003  # of the prior slope, per MGT: a change of about a third in 100 MGT
+_MOST_DRIFT = np.log(2)  # a trend never changes a rate by more than this factor
 
 
 class Drift(NamedTuple):
+    """For each segment, the factor by which its trend changes its rate."""
+
     factor: Floats
     variance: Floats  # of its logarithm
 
 
 def drift(segment: Ints, at_mgt: Floats, seen: Floats, expected: Floats, to_mgt: Floats, groups: Ints) -> Drift:
-    """From each interval's counts at its tonnage, to each segment's `to_mgt`. Each group has its own network slope."""
+    """Extrapolate each segment's trend to the tonnage `to_mgt`.
+
+    The first four arrays have one value per test interval: its segment, its tonnage in MGT, and its defects seen and
+    expected. `groups` has one value per segment, and each group gets its own network slope.
+    """
 
     def total(values: Floats) -> Floats:
         return np.bincount(segment, values, len(to_mgt)).astype(float)

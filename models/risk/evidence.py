@@ -1,4 +1,7 @@
-"""What the forecast learns from, as arrays across the segments: their test intervals, defects and rail."""
+"""The evidence that the forecast learns from: the segments' test intervals, defects and rail, as arrays.
+
+Tonnages are readings of each segment's odometer in MGT (see `models.track.traffic`).
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,35 +16,35 @@ from models.track.coverage import window_tests
 from models.track.history import History
 from models.track.placement import ranges_expanded
 
-EVIDENCE_YEARS = 3  # older intervals would carry more of any error in the trend with age
-_YOUNGEST_MGT = 50.0  # newer rail is given this age's rate: the curve's zero would outvote any defect found there
-_UNKNOWN_SPREAD = 0.15  # of the intervals, where there are too few to tell
+EVIDENCE_YEARS = 3  # older intervals would magnify any error in the trend with rail age
+_YOUNGEST_MGT = 50.0  # newer rail gets the rate of this age, since the curve's near-zero rate rules out any defect
+_UNKNOWN_SPREAD = 0.15  # the relative spread of the test intervals, if there are too few to measure it
 
 
-class SegmentState(NamedTuple):
-    """One segment on one day. Tonnages are readings of its odometer."""
+class ForecastStart(NamedTuple):
+    """One segment's traffic and testing on the day from which a forecast is made."""
 
     miles: float
     now_mgt: float
     annual_mgt: float  # NaN where no forecast can be made
     last_test_mgt: float
-    interval_mgt: float  # the present one
-    interval_spread: float  # as a share of it
+    interval_mgt: float  # the current test interval
+    interval_spread: float  # the intervals' standard deviation divided by their mean
 
 
 @dataclass(frozen=True)
 class Evidence:
     """The network as it was known on one day."""
 
-    segments: "StandingColumns"
-    # By test interval:
+    segments: "ForecastStarts"
+    # One value per test interval:
     segment: Ints
     end_mgt: Floats
     interval_mgt: Floats
     before_mgt: Floats
     breaks: Floats
     found: Floats
-    # By share of rail, in order of segment:
+    # One value per portion of a segment's rail of one age, in order of segment:
     rail_segment: Ints
     rail_share: Floats
     rail_new_at_mgt: Floats
@@ -50,9 +53,11 @@ class Evidence:
     def rates(
         self, formation: FormationCurve, segment: Ints, at_mgt: Floats, start_mgt: Floats, end_mgt: Floats
     ) -> Floats:
-        """Formation at `at_mgt` on the rail now in the track, as far as it lay there from `start_mgt` to `end_mgt`.
+        """The rate at which defects form at `at_mgt`, for each of the listed segments.
 
-        Two rows: defects per MGT on the rail of known age, by the curve; and the miles of rail of unknown age.
+        Only the rail now in the track counts, in proportion to the part of `start_mgt` to `end_mgt` for which it was
+        there. The first row is defects per MGT on rail of known age, by the formation curve. The second is the miles of
+        rail of unknown age.
         """
         first, stop = np.searchsorted(self.rail_segment, [segment, segment + 1])
         which, rail = ranges_expanded(first, stop)
@@ -66,7 +71,9 @@ class Evidence:
         return np.array([np.bincount(which, part, len(segment)) for part in (miles * rate * known, miles * ~known)])
 
 
-class StandingColumns(NamedTuple):
+class ForecastStarts(NamedTuple):
+    """The fields of `ForecastStart`, each as an array over the segments."""
+
     miles: Floats
     now_mgt: Floats
     annual_mgt: Floats
@@ -76,17 +83,20 @@ class StandingColumns(NamedTuple):
 
 
 class EvidenceGatherer:
-    """Takes the segments one at a time, and keeps what a forecast from each of some days needs."""
+    """Takes the segments one at a time, and keeps what is needed to forecast from each of the given days."""
 
     def __init__(self, days: list[int]) -> None:
-        self._standings: dict[int, list[SegmentState]] = {day: [] for day in days}
+        self._starts: dict[int, list[ForecastStart]] = {day: [] for day in days}
         self._rails: dict[int, list[tuple[float, ...]]] = {day: [] for day in days}
         self._intervals: list[Floats] = []  # segment, end day, end MGT, length, length before
         self._defects: list[Ints] = []  # segment, interval or -1, day, service, relaid
         self._interval_count = self._segment_count = 0
 
     def add(self, history: History, planned_interval_mgt: float | None) -> None:
-        """`planned_interval_mgt` stands in on the last day for a segment with no interval of its own."""
+        """Add a segment.
+
+        If it has fewer than two tests, the forecast from the last day assumes `planned_interval_mgt`.
+        """
         now, segment = history.now, self._segment_count
         ends = np.array([test.end for test in history.tests] if now.traffic else [], dtype=np.int64)
         at_tests = np.interp(ends, now.traffic.odometer.days, now.traffic.odometer.mgt) if now.traffic else np.empty(0)
@@ -99,15 +109,14 @@ class EvidenceGatherer:
         closing = np.searchsorted(ends, defects[:, 2])
         defects[:, 1] = np.where((closing > 0) & (closing < len(ends)), self._interval_count + closing - 1, -1)
         self._defects.append(defects)
-        last_day = max(self._standings)
-        for day, standings in self._standings.items():
-            standings.append(
-                _standing(history, at_tests.tolist(), day, planned_interval_mgt if day == last_day else None)
-            )
+        last_day = max(self._starts)
+        for day, starts in self._starts.items():
+            starts.append(_start_of(history, at_tests.tolist(), day, planned_interval_mgt if day == last_day else None))
             self._rails[day] += [(segment, *rail) for rail in history.rails_on(day)]
         self._interval_count, self._segment_count = self._interval_count + len(lengths), segment + 1
 
     def on(self, day: int) -> Evidence:
+        """The evidence as it was known on one of the days."""
         intervals, defects = self._joined()
         recent = (intervals[:, 1] <= day) & (intervals[:, 1] > day - EVIDENCE_YEARS * DAYS_PER_YEAR)
         counted = defects[(defects[:, 1] >= 0) & (defects[:, 4] > day)]
@@ -115,14 +124,14 @@ class EvidenceGatherer:
         found = np.bincount(counted[:, 1], minlength=len(intervals)) - breaks
         segment, _, end_mgt, interval_mgt, before_mgt = intervals[recent].T
         rail_segment, *rails = np.reshape(self._rails[day], (-1, 4)).T
-        standings = StandingColumns(*np.reshape(self._standings[day], (-1, len(SegmentState._fields))).T)
+        starts = ForecastStarts(*np.reshape(self._starts[day], (-1, len(ForecastStart._fields))).T)
         counts = breaks[recent].astype(float), found[recent].astype(float)
         return Evidence(
-            standings, segment.astype(int), end_mgt, interval_mgt, before_mgt, *counts, rail_segment.astype(int), *rails
+            starts, segment.astype(int), end_mgt, interval_mgt, before_mgt, *counts, rail_segment.astype(int), *rails
         )
 
     def counts_between(self, after: int, last: int) -> tuple[Ints, Ints]:
-        """Each segment's defects of every kind, and its service defects."""
+        """Each segment's count of all defects, and of service defects, after the day `after` and up to `last`."""
         _, defects = self._joined()
         within = defects[(defects[:, 2] > after) & (defects[:, 2] <= last)]
         service = within[within[:, 3] == 1]
@@ -136,12 +145,12 @@ class EvidenceGatherer:
         return self._intervals[0], self._defects[0]
 
 
-def _standing(history: History, at_tests: list[float], day: int, planned_mgt: float | None) -> SegmentState:
+def _start_of(history: History, at_tests: list[float], day: int, planned_mgt: float | None) -> ForecastStart:
     now, traffic = history.now, history.now.traffic
     tests = [test for test in history.tests if test.end <= day]
     annual_mgt = traffic.annual_mgt_on(day) if traffic else None
     if traffic is None or annual_mgt is None or (len(tests) < 2 and planned_mgt is None):
-        return SegmentState(now.miles, 0.0, math.nan, 0.0, 1.0, 0.0)
+        return ForecastStart(now.miles, 0.0, math.nan, 0.0, 1.0, 0.0)
     now_mgt, at_tests = traffic.odometer.at(day), at_tests[: len(tests)]
     interval, spread = planned_mgt or 0.0, _UNKNOWN_SPREAD
     if len(tests) > 1:
@@ -152,4 +161,6 @@ def _standing(history: History, at_tests: list[float], day: int, planned_mgt: fl
         mean = sum(lengths) / len(lengths) or 1.0
         spread = math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)) / mean
     interval = max(interval, annual_mgt / DAYS_PER_YEAR, 1e-6)
-    return SegmentState(now.miles, now_mgt, annual_mgt, at_tests[-1] if tests else now_mgt - interval, interval, spread)
+    return ForecastStart(
+        now.miles, now_mgt, annual_mgt, at_tests[-1] if tests else now_mgt - interval, interval, spread
+    )

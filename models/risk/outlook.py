@@ -1,4 +1,8 @@
-"""The next twelve months on every segment: the defects that will be found or will break, as gamma-Poisson counts."""
+"""The forecast for the next twelve months: each segment's detected defects and breaks, as gamma-Poisson counts.
+
+It applies the formation, growth and detection curves of Orringer 1990 at the network's fitted constants. The treatment
+of uncertainty is our own.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,12 +13,12 @@ from scipy.special import betainc, gammaincinv, ndtri
 from models.inspection.formation import FormationCurve
 from models.numerics import Floats
 from models.risk.calibration import Calibration, calibrate
-from models.risk.discovery_lag import LightTable
+from models.risk.discovery_lag import DiscoveryTable
 from models.risk.evidence import Evidence
 
 LEVEL = 0.9
 _TIMINGS = ndtri((np.arange(11) + 0.5) / 11)  # equally likely errors in when the coming tests fall
-# Ours: next year's traffic is known to 5%, and breaks answer to it twice, in number and through longer intervals.
+# We assume that next year's traffic is known to 5%. It affects breaks twice: more defects form, and intervals lengthen.
 _TRAFFIC_SPREAD = 0.05
 
 
@@ -25,13 +29,14 @@ class ForecastCounts(NamedTuple):
     shape: Floats
 
     def chance_at_most(self, count: Floats) -> Floats:
+        """The probability of no more than `count`, for each segment."""
         chance = betainc(self.shape, np.maximum(count, 0) + 1, self.shape / (self.shape + self.mean))
         return np.asarray(np.where(count < 0, 0.0, chance))
 
     def interval(self) -> tuple[Floats, Floats]:
-        """Whole counts around the mean whose chance is nearest to LEVEL.
+        """The lowest and highest whole counts of the range around the mean whose probability is nearest to `LEVEL`.
 
-        The usual quantiles hold far more than that when counts are small.
+        The usual quantiles would cover far more than that when counts are small.
         """
         tail = (1 - LEVEL) / 2
         lowest, highest = self._quantile(tail), self._quantile(1 - tail)
@@ -53,17 +58,22 @@ class ForecastCounts(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
+    """The forecast, with one value per segment in each array."""
+
     calibration: Calibration
-    defects: ForecastCounts  # found or broken
+    defects: ForecastCounts  # detected or broken
     breaks: ForecastCounts
     tests: Floats  # that the forecast expects in those months
     interval_mgt: Floats
     formed_per_mile: Floats  # in those months
 
 
-def outlook(evidence: Evidence, formation: FormationCurve, light: LightTable, prior_life_mgt: float) -> Outlook:
-    """Defects come to light in lumps, at tests, so it counts the tests that the present interval puts in the year."""
-    fit, now = calibrate(evidence, formation, light, prior_life_mgt), evidence.segments
+def outlook(evidence: Evidence, formation: FormationCurve, discovery: DiscoveryTable, prior_life_mgt: float) -> Outlook:
+    """Calibrate the model to the evidence, and forecast the twelve months that follow it.
+
+    Most defects are discovered at tests, so the forecast counts the tests that the current interval puts in the year.
+    """
+    fit, now = calibrate(evidence, formation, discovery, prior_life_mgt), evidence.segments
     life, year_mgt, everywhere = fit.life_mgt, np.nan_to_num(now.annual_mgt), np.arange(len(now.miles))
     elapsed = now.now_mgt - now.last_test_mgt
     usable = np.where(np.isnan(now.annual_mgt), np.nan, fit.mean)
@@ -78,16 +88,16 @@ def outlook(evidence: Evidence, formation: FormationCurve, light: LightTable, pr
         later, last = np.maximum(tests - 1, 0), first + np.maximum(tests - 1, 0) * interval
 
         def broken(length: Floats) -> Floats:
-            return light.broken_mgt(length, interval, life)
+            return discovery.broken_mgt(length, interval, life)
 
         broken_mgt = broken(elapsed + np.minimum(first, year_mgt)) - broken(elapsed)
         broken_mgt += later * broken(interval) + (tests > 0) * broken(np.maximum(year_mgt - last, 0))
-        found_mgt = (tests > 0) * light.found_mgt(elapsed + first, interval, life)
-        found_mgt += later * light.found_mgt(interval, interval, life)
-        found_rate = defects_per_mgt((first + last) / 2 - light.found_after_mgt(interval, interval, life))
+        found_mgt = (tests > 0) * discovery.found_mgt(elapsed + first, interval, life)
+        found_mgt += later * discovery.found_mgt(interval, interval, life)
+        found_rate = defects_per_mgt((first + last) / 2 - discovery.found_after_mgt(interval, interval, life))
         return tests, found_rate * found_mgt, defects_per_mgt(year_mgt / 2 - life) * np.maximum(broken_mgt, 0)
 
-    # The intervals' errors add up over the year's tests, and the present interval is itself a mean of as many.
+    # The errors in the intervals add up over the year, and the current interval is itself the mean of as many.
     slip = np.minimum(now.interval_spread, 1) * np.sqrt(2 / np.maximum(year_mgt / now.interval_mgt, 1))
     tests, found, breaks = np.stack([coming(now.interval_mgt * np.exp(error * slip)) for error in _TIMINGS], axis=1)
     start, middle, end = (defects_per_mgt(share * year_mgt) for share in (0, 0.5, 1))
@@ -102,7 +112,7 @@ def outlook(evidence: Evidence, formation: FormationCurve, light: LightTable, pr
 
 
 def _counts(by_timing: Floats, rate_variance: Floats) -> ForecastCounts:
-    """Variances are as shares of the squared mean."""
+    """Combine the uncertainty of the test dates with that of the rate. Variances are relative to the squared mean."""
     mean = by_timing.mean(axis=0)
     timing_variance = by_timing.var(axis=0) / np.maximum(mean**2, 1e-300)
     return ForecastCounts(mean, 1 / ((1 + rate_variance) * (1 + timing_variance) - 1))

@@ -1,4 +1,4 @@
-"""Clusters of defects that come back year after year, which points to the track and not to chance or one bad day."""
+"""Clusters of defects that recur year after year, which points to a cause in the track. The method is our own."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -15,13 +15,19 @@ YEARS = 5
 _LEAST_YEARS = 2
 
 
-class PersistentCluster(NamedTuple):
+class RecurringCluster(NamedTuple):
+    """A cluster that had an excess of defects in at least two of the last five years."""
+
     cluster: Cluster
-    years: int  # of the last five, in which it held two defects or more, and more than its share
+    years: int  # how many of the last five years had two or more defects here, and more than its share
 
 
 class ClusterGatherer:
-    """A relay's edges cut a segment into parts that are judged apart, or its old rail would be one long cluster."""
+    """Takes the segments one at a time, and finds their recurring clusters.
+
+    The ends of each relay cut a segment into parts that are judged separately. Otherwise all its old rail would look
+    like one long cluster.
+    """
 
     def __init__(self, as_of: int) -> None:
         self._as_of = as_of
@@ -30,6 +36,7 @@ class ClusterGatherer:
         self._defects: list[Floats] = []  # of each part: milepost, and whole years ago
 
     def add(self, history: History) -> None:
+        """Add the next segment, with the defects of its last five years in rail that is still in the track."""
         now = history.now
         in_track = [(found.milepost, self._as_of - found.day) for found in now.defects if found.relaid > self._as_of]
         mileposts, days_ago = np.reshape(in_track, (-1, 2)).T
@@ -42,13 +49,14 @@ class ClusterGatherer:
             self._defects.append(defects[:, part_of == part])
         self._segments += 1
 
-    def clusters(self) -> list[PersistentCluster]:
+    def clusters(self) -> list[RecurringCluster]:
+        """The recurring clusters. Their `segment` counts the segments in the order added."""
         if not self._parts:
             return []
         parts = np.repeat(np.arange(len(self._parts)), [defects.shape[1] for defects in self._defects])
         found = find_clusters(parts, np.hstack(self._defects)[0], *np.transpose([span for _, span in self._parts]))
         return [
-            PersistentCluster(replace(cluster, segment=self._parts[cluster.segment][0]), years)
+            RecurringCluster(replace(cluster, segment=self._parts[cluster.segment][0]), years)
             for cluster in found
             if (years := self._years_in_excess(cluster)) >= _LEAST_YEARS
         ]

@@ -1,4 +1,4 @@
-"""How unevenly chance alone scatters defects, to set beside a track's own counts. Orringer 1990, eqs. 3 and 4."""
+"""How unevenly chance alone scatters defects, for comparison with a track's own counts. Orringer 1990, eqs. 3 and 4."""
 
 import math
 from bisect import bisect_left
@@ -24,13 +24,15 @@ class Bins:
 
 @dataclass(frozen=True)
 class Dispersion:
+    """The result of a test of whether counts are more uneven than chance explains."""
+
     index: float  # variance over mean; 1 by chance
     p_value: float  # of counts at least this uneven
 
 
 @dataclass(frozen=True)
 class SampleSpread:
-    """Where the rate counted on a short sample falls, about the true one."""
+    """The range of defect rates that a short sample of track can show by chance."""
 
     low_per_mile: float
     high_per_mile: float
@@ -40,7 +42,7 @@ class SampleSpread:
 
 
 def binned(mileposts: Floats, from_mp: float, to_mp: float, bin_miles: float) -> Bins:
-    """A defect on an edge belongs to the higher bin."""
+    """Count the defects in bins of `bin_miles`. A defect on the edge between two bins belongs to the higher one."""
     start, end, step = as_ticks(np.array([from_mp, to_mp, bin_miles])).tolist()
     inner = np.arange((start // step + 1) * step, end, step)
     defects = np.bincount(np.searchsorted(inner, as_ticks(mileposts), side="right"), minlength=len(inner) + 1)
@@ -49,7 +51,7 @@ def binned(mileposts: Floats, from_mp: float, to_mp: float, bin_miles: float) ->
 
 
 def rounding_miles(mileposts: Floats) -> float:
-    """The longest part of a mile of which every milepost is a multiple."""
+    """The precision of the mileposts: the largest fraction of a mile of which they are all multiples."""
     return math.gcd(int(np.gcd.reduce(as_ticks(mileposts))), TICKS_PER_MILE) / TICKS_PER_MILE
 
 
@@ -85,7 +87,7 @@ def dispersion(counts: Ints) -> Dispersion | None:
 
 
 def poisson_sample(defects_per_mile: float, sample_miles: int) -> SampleSpread:
-    """With eq. 3 for the sample's count."""
+    """The spread of the rate seen on a sample of so many miles, if its count is Poisson. Eq. 3."""
     from scipy.special import pdtr  # slow to import
 
     mean = defects_per_mile * sample_miles
@@ -93,7 +95,7 @@ def poisson_sample(defects_per_mile: float, sample_miles: int) -> SampleSpread:
 
 
 def binomial_sample(defects_per_mile: float, sample_miles: int) -> SampleSpread | None:
-    """Eq. 4, which allows a mile one defect at most, and so understates the spread. None from one a mile up."""
+    """The same by eq. 4, which allows one defect per mile at most and so understates it. None at 1 per mile or more."""
     from scipy.special import bdtr  # slow to import
 
     if defects_per_mile >= 1:

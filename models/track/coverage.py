@@ -1,4 +1,7 @@
-"""From the test car's runs to whole tests of a segment, and the stretches that those left out."""
+"""Turning the test car's runs into whole tests of a segment, and finding the stretches that those tests left out.
+
+Positions are mileposts, and days are whole numbers. The 30-day and 7-day allowances are our own.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -10,14 +13,16 @@ from models.days import FIRST_DAY
 from models.numerics import TOLERANCE
 from models.track.spans import Span, first_on_any_stretch, joined, miles_within, without
 
-TEST_DAYS = 30  # the runs of one test lie within so many days
-TRAILING_DAYS = 7  # and may go on for so long after it is complete
+TEST_DAYS = 30  # the runs that make up one test lie within this many days
+TRAILING_DAYS = 7  # runs this soon after a test is complete still belong to it
 
-# The report's yearly accounting, which keeps winter from throwing the schedule out of phase (section 5.3).
+# The chart is read on about a year of tests, so that the seasons do not distort it (Orringer 1990, section 5.3).
 WINDOW_DAYS = 350
 
 
 class Run(NamedTuple):
+    """One row of the tests table, cut to a segment."""
+
     day: int
     from_mp: float
     to_mp: float
@@ -26,6 +31,8 @@ class Run(NamedTuple):
 
 
 class RunDay(NamedTuple):
+    """One day's runs on a segment: the stretches validly covered, and those marked as no valid search."""
+
     day: int
     covered: list[Span]
     invalid: list[Span]
@@ -33,13 +40,17 @@ class RunDay(NamedTuple):
 
 
 class Test(NamedTuple):
+    """A whole test of a segment: the days on which it began, reached enough coverage, and ended."""
+
     start: int
     complete: int
     end: int
-    method: str  # of most of its miles
+    method: str  # the method used on most of its miles
 
 
 class Gap(NamedTuple):
+    """An untested stretch. `last_covered` is None if some of it has never been tested."""
+
     from_mp: float
     to_mp: float
     last_covered: int | None
@@ -47,7 +58,7 @@ class Gap(NamedTuple):
 
 
 def run_days(runs: Iterable[Run]) -> list[RunDay]:
-    """In date order. An invalid run overrides that day's other runs there."""
+    """Group the runs by day, in date order. Where a run is invalid, it overrides that day's valid runs."""
     by_day: dict[int, list[Run]] = {}
     for run in runs:
         if run.to_mp > run.from_mp:
@@ -61,6 +72,7 @@ def run_days(runs: Iterable[Run]) -> list[RunDay]:
 
 
 def whole_tests(days: list[RunDay], limits_on: Callable[[int], Span], coverage_fraction: float) -> list[Test]:
+    """Find the tests: groups of runs within `TEST_DAYS` that cover `coverage_fraction` of the segment's limits."""
     days = [day for day in days if day.covered]
     tests: list[Test] = []
     unused = today = 0
@@ -84,7 +96,9 @@ def whole_tests(days: list[RunDay], limits_on: Callable[[int], Span], coverage_f
 
 
 def gaps(days: list[RunDay], limits: Span, last_test: Test | None, least_miles: float) -> list[Gap]:
-    """Stretches with no valid run since the last test began, and those whose last run was invalid."""
+    """The stretches over `least_miles` with no valid run since the last test began, and any whose last run was
+    invalid.
+    """
     valid_days = [day.day for day in days if day.covered]
     since = last_test.start if last_test else valid_days[-1] - TEST_DAYS + 1 if valid_days else FIRST_DAY + 1
     recent = joined(span for day in days if day.day >= since for span in day.covered)
@@ -122,6 +136,6 @@ def _main_method(days: list[RunDay]) -> str:
 
 
 def window_tests(tests: list[Test]) -> list[Test]:
-    """The test that opens the window, and those in it."""
+    """The tests from which the scheduling chart is read: the one that opens the window, and all those after it."""
     old_enough = [index for index, test in enumerate(tests) if test.end <= tests[-1].end - WINDOW_DAYS]
     return tests[max(old_enough, default=0) :]

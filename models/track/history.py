@@ -1,4 +1,4 @@
-"""Each segment's own history up to a day, gathered from the network's records."""
+"""Each segment's history up to a day: its tests, tonnage, defects and relays, gathered from the network's records."""
 
 import math
 from bisect import bisect_right
@@ -31,17 +31,19 @@ class HistoryPolicy:
 
 
 class Defect(NamedTuple):
+    """A defect as it lies on a segment."""
+
     day: int
     record: int  # its row in the defects table
     milepost: float
     service: bool
-    failure: bool  # counts against the federal target
-    relaid: int  # LAST_DAY while its rail is in the track
+    failure: bool  # a service failure, which counts against the target
+    relaid: int  # the day on which its rail was taken out, or LAST_DAY if it is still there
 
 
 @dataclass(frozen=True)
 class Period:
-    """A row of the segments table, with the records on its mileposts at any date."""
+    """The time for which one row of the segments table was in force, with all the records on that row's mileposts."""
 
     row: int
     first_day: int
@@ -56,24 +58,31 @@ class Period:
 
     @property
     def miles(self) -> float:
+        """The length of the segment in this period."""
         return self.limits[1] - self.limits[0]
 
 
 @dataclass(frozen=True)
 class History:
+    """Everything that is known about one segment."""
+
     periods: list[Period]  # oldest first; the last is in force
     tests: list[Test]
     new_at_mgt: float  # the odometer's reading when the stated rail was new; NaN if unknown
 
     @property
     def now(self) -> Period:
+        """The period in force."""
         return self.periods[-1]
 
     def period_on(self, day: int) -> Period:
+        """The period in force on that day, or the first period for a day before the segment existed."""
         return _period_on(self.periods, day)
 
     def defects_between(self, after: int, last: int) -> list[Defect]:
-        """Those that were on the segment as it was on their own day."""
+        """The defects after the day `after` and up to `last` that lay within the segment's limits when they were
+        found.
+        """
         return [
             defect
             for period in self.periods
@@ -82,6 +91,7 @@ class History:
         ]
 
     def rails_on(self, day: int) -> list[Rail]:
+        """The rail in the track on that day, by age. It is empty if no tonnage is known."""
         now = self.now
         return rails_on(day, now.limits, self.new_at_mgt, now.relays, now.traffic.odometer) if now.traffic else []
 
@@ -114,7 +124,9 @@ class PlacedNetwork:
         self.first_day = int(min(self._run_days.min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
 
     def histories(self) -> Iterator[History]:
-        """Of the segments in force, by line, track and milepost. One at a time, since they are large."""
+        """The history of each segment in force, by line, track and milepost. They are large, so they come one at a
+        time.
+        """
         layout = self.layout
         current = np.flatnonzero(layout.current).tolist()
         names = [
@@ -124,6 +136,7 @@ class PlacedNetwork:
             yield self.history_of(layout.segment[row])
 
     def history_of(self, segment: int) -> History:
+        """The history of one segment, by its number in the layout."""
         return self._history([self._period(row) for row in self.layout.rows_of(segment)])
 
     def _history(self, periods: list[Period]) -> History:

@@ -1,4 +1,4 @@
-"""Putting records on segments, by line, track and milepost or by the segment that they name."""
+"""Placing records on segments, by line, track and milepost or by the segment that they name."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +14,7 @@ _SEARCH_SLACK = 1e-3
 
 
 class Located(NamedTuple):
-    """Where each record of a table is. A track of -1 is none that a segment is on."""
+    """Where each record of a table is. `track` is -1 if no segment lies on its track."""
 
     track: Ints
     from_mp: Floats  # NaN for a defect that only names its segment
@@ -32,17 +32,18 @@ class Placed(NamedTuple):
     on_no_segment: Ints
 
     def on(self, row: int) -> slice:
+        """The positions in these arrays of the records on one row of the segments table."""
         return slice(self.starts[row], self.starts[row + 1])
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The rows of the segments table that had come into force by a day, each segment's together and oldest first."""
+    """The rows of the segments table that had come into force by a day, grouped by segment and oldest first."""
 
     rows: Segments
     segment: Ints
     track: Ints
-    from_mp: Floats  # from 0, or from its records, for a segment that has only a length
+    from_mp: Floats  # a segment with only a length starts at the lowest milepost in its records, or at 0
     to_mp: Floats
     first_day: Ints
     last_day: Ints
@@ -51,16 +52,20 @@ class Layout:
     track_numbers: dict[tuple[str, str], int]
 
     def rows_of(self, segment: int) -> range:
+        """The rows of one segment."""
         return range(*np.searchsorted(self.segment, [segment, segment + 1]))
 
     def row_on(self, segments: Ints, days: Ints) -> Ints:
-        """The row of each segment then in force; before its first row or after its last, that one."""
+        """The row of each segment that was in force on each day. A day outside all the segment's rows gets the
+        nearest.
+        """
         span = LAST_DAY - FIRST_DAY + 1
         row = np.searchsorted(self.segment * span + self.first_day, segments * span + days, side="right") - 1
         return np.maximum(row, np.searchsorted(self.segment, segments))
 
 
 def lay_out(records: Records, as_of: int) -> Layout:
+    """Number the segments and tracks that had come into force by the day `as_of`."""
     first, last = (days.astype(np.int64) for days in in_force(records.segments))
     ids = folded(records.segments.segment_id)
     order = np.array([row for row in np.lexsort((first, ids)) if first[row] <= as_of], dtype=np.int64)
@@ -92,6 +97,7 @@ def lay_out(records: Records, as_of: int) -> Layout:
 
 
 def locate(layout: Layout, table: Columns, from_mp: Floats, to_mp: Floats, days: Ints) -> Located:
+    """Find each record's track and mileposts. For a table of points, pass the same array as `from_mp` and `to_mp`."""
     places = list(zip(table.line.tolist(), table.track.tolist(), strict=True))
     numbers = _track_numbers(layout, set(places))
     track = np.array([numbers[place] for place in places], dtype=np.int64)
@@ -108,6 +114,7 @@ def locate(layout: Layout, table: Columns, from_mp: Floats, to_mp: Floats, days:
 
 
 def place_stretches(layout: Layout, where: Located) -> Placed:
+    """Place records that cover a stretch on every segment that they overlap."""
     record, row = _touching(layout, where)
     from_mp = np.maximum(where.from_mp[record], layout.from_mp[row])
     to_mp = np.minimum(where.to_mp[record], layout.to_mp[row])
@@ -117,10 +124,10 @@ def place_stretches(layout: Layout, where: Located) -> Placed:
 
 
 def place_defects(layout: Layout, where: Located, days: Ints) -> Placed:
-    """A milepost on a shared boundary belongs to the higher segment."""
+    """Place defects on segments. A milepost on the boundary between two belongs to the higher segment."""
     record, row = _touching(layout, where)
     mileposts = where.from_mp[record]
-    # Judged now for a row in force now, and on the defect's day for an older one.
+    # A current row uses today's boundaries, and an older row uses those of the day when the defect was found.
     then = (layout.first_day[row] <= days[record]) & (days[record] <= layout.last_day[row])
     below_the_top = mileposts < layout.to_mp[row]
     higher_now = np.isin(record, record[below_the_top & layout.current[row]])
@@ -136,7 +143,7 @@ def place_defects(layout: Layout, where: Located, days: Ints) -> Placed:
 
 
 def ranges_expanded(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """Every (i, j) with starts[i] <= j < stops[i]."""
+    """Every pair (i, j) with starts[i] <= j < stops[i], as two arrays."""
     counts = np.maximum(stops - starts, 0)
     which = np.repeat(np.arange(len(starts)), counts)
     return which, np.arange(len(which)) - np.repeat(np.cumsum(counts) - counts - starts, counts)
@@ -153,7 +160,9 @@ def _lowest_mileposts(records: Records) -> dict[str, float]:
 
 
 def _track_numbers(layout: Layout, places: set[tuple[str, str]]) -> dict[tuple[str, str], int]:
-    """A track may go unnamed, by the records or by the segments, where both know only one on that line."""
+    """Each place's track number. On a line that has only one track, the records or the segments may leave it
+    unnamed.
+    """
     laid: dict[str, list[tuple[str, int]]] = {}
     for (line, track), number in layout.track_numbers.items():
         laid.setdefault(line, []).append((track, number))
@@ -173,7 +182,7 @@ def _track_numbers(layout: Layout, places: set[tuple[str, str]]) -> dict[tuple[s
 
 
 def _touching(layout: Layout, where: Located) -> tuple[Ints, Ints]:
-    """Each record with each row that it overlaps or touches."""
+    """Each pair of a record and a segment row that overlap or touch."""
     order = np.lexsort((layout.from_mp, layout.track))
     offsets = layout.track[order] * _TRACK_APART
     marked = np.flatnonzero((where.track >= 0) & ~np.isnan(where.from_mp))

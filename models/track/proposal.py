@@ -1,4 +1,7 @@
-"""Segments for a network that has no table of them: 20 to 50 miles each, cut where the tonnage changes."""
+"""Proposing segments for a network that has no segments table: 20 to 50 miles each, cut where the tonnage changes.
+
+The lengths are those for which Orringer 1990 fitted the scheduling chart. The method is our own.
+"""
 
 import math
 from itertools import pairwise
@@ -11,11 +14,11 @@ from models.records import Records, Segments, folded
 from models.track.spans import Span, joined
 
 _BREAK_MILES = 1.0  # a longer stretch with no record of any kind ends a segment
-_LEAST_CHANGE = 0.2  # of the heavier side's tonnage
+_LEAST_CHANGE = 0.2  # the least change in tonnage at which to cut, as a share of the heavier side
 
 
 def propose_segments(records: Records) -> Segments:
-    """Records that name a segment and give mileposts make that segment; the others are cut up by line and track."""
+    """Records that name a segment and give mileposts define that segment. The others are divided by line and track."""
     spans: dict[tuple[str, str, str], list[Span]] = {}
     spelling: dict[tuple[str, str, str], tuple[str, str, str]] = {}
     loads: dict[tuple[str, str, str], list[tuple[float, float, float]]] = {}
@@ -46,7 +49,9 @@ def propose_segments(records: Records) -> Segments:
 
 
 def _cuts(stretch: Span, tonnage: Floats) -> list[float]:
-    """The largest changes first, while every part stays long enough; then long parts evenly."""
+    """Cut at the largest changes in tonnage first, while every part stays long enough. Then divide long parts
+    evenly.
+    """
     shortest, longest = SEGMENT_MILES
 
     def monthly_mgt(milepost: float) -> float:

@@ -1,4 +1,4 @@
-"""The rail that lies in a segment: how much of it there is of each age, and which defects went out with a relay."""
+"""The age of a segment's rail in MGT, allowing for relays, and which defects a relay took out of the track."""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +12,8 @@ _RAILS = ("left", "right")
 
 
 class Relay(NamedTuple):
+    """A stretch of rail that was replaced on a day, with the age in MGT of the rail put in."""
+
     day: int
     from_mp: float
     to_mp: float
@@ -20,7 +22,7 @@ class Relay(NamedTuple):
 
 
 class Rail(NamedTuple):
-    """Some of a segment's rail. Tonnages are readings of the segment's odometer."""
+    """A portion of a segment's rail that is all of one age. Tonnages are readings of the segment's odometer."""
 
     share: float
     new_at_mgt: float  # NaN where its age is unknown
@@ -28,7 +30,9 @@ class Rail(NamedTuple):
 
 
 def rails_on(day: int, limits: Span, new_at_mgt: float, relays: Sequence[Relay], odometer: Odometer) -> list[Rail]:
-    """`relays` are in date order. A relay sets the age of its stretch and rail, whatever age the segment states."""
+    """The rail in the track on that day. A relay, in date order, sets the age of its stretch whatever the segment
+    states.
+    """
     relays = [relay for relay in relays if relay.day <= day]
     if not relays:
         return [Rail(1.0, new_at_mgt, -math.inf)]
@@ -47,14 +51,17 @@ def rails_on(day: int, limits: Span, new_at_mgt: float, relays: Sequence[Relay],
 
 
 def ages_mgt(rails: Sequence[Rail], at_mgt: float) -> list[tuple[float, float]] | None:
-    """Each share of the rail with its age. None if any age is unknown."""
+    """Each portion's share of the segment and its age in MGT at an odometer reading. None if any age is unknown."""
     if any(math.isnan(rail.new_at_mgt) for rail in rails):
         return None
     return [(rail.share, max(0.0, at_mgt - rail.new_at_mgt)) for rail in rails]
 
 
 def relaid_on(found: int, milepost: float, rail: str, limits: Span, relays: Sequence[Relay]) -> int | None:
-    """The day by which the rail that held a defect was surely out. With no milepost, all the segment must be."""
+    """The day by which the rail that held a defect had certainly been replaced, or None.
+
+    If the defect has no milepost, the whole segment must have been relaid. If it has no side, both rails must.
+    """
     start, end = limits if math.isnan(milepost) else (milepost, milepost)
     in_track = {rail} if rail else set(_RAILS)
     for relay in relays:

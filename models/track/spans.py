@@ -8,7 +8,7 @@ Span = tuple[float, float]
 
 
 def joined(spans: Iterable[Span], *, across: float = TOLERANCE) -> list[Span]:
-    """In order, with those that overlap or lie within `across` of each other made one."""
+    """Sort the spans, and merge those that overlap or lie within `across` miles of each other."""
     merged: list[Span] = []
     for start, end in sorted(spans):
         if merged and start <= merged[-1][1] + across:
@@ -19,6 +19,7 @@ def joined(spans: Iterable[Span], *, across: float = TOLERANCE) -> list[Span]:
 
 
 def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    """The parts of the spans that lie outside all the holes, in order."""
     left = list(spans)
     for hole_start, hole_end in holes:
         parts = (
@@ -30,14 +31,15 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 
 
 def miles_within(spans: Iterable[Span], limits: Span) -> float:
-    """Of spans that do not overlap."""
+    """The total miles of the spans that lie within the limits. The spans must not overlap."""
     return sum(max(0.0, min(end, limits[1]) - max(start, limits[0])) for start, end in spans)
 
 
 def first_on_any_stretch(lengths: Sequence[float], days: Sequence[float], least_miles: float) -> float:
-    """The first day that all of some stretch over `least_miles` has reached, from the days of adjoining pieces.
+    """The first day by which every piece of some stretch longer than `least_miles` has reached its own day.
 
-    A sliver cannot set the day alone, but slivers side by side can. Track shorter than that counts whole.
+    `lengths` (in miles) and `days` describe adjoining pieces of track. One very short piece cannot set the result, but
+    several side by side can. If all the pieces together are too short, the result is the latest of their days.
     """
     first = max(days)
     for start in range(len(days)):

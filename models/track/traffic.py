@@ -1,4 +1,8 @@
-"""Tonnage against the calendar, for a segment as a whole and for each stretch of it."""
+"""Tonnage against the calendar, for a segment as a whole and for each stretch of it.
+
+Tonnage is in million gross tons (MGT), and days are whole numbers. We spread the tonnage of a month evenly over its
+days.
+"""
 
 import math
 from array import array
@@ -28,21 +32,25 @@ class MonthlyRows(NamedTuple):
 
 @dataclass(frozen=True)
 class Odometer:
-    """Tonnage carried by the end of each day, linear between the days given."""
+    """The cumulative MGT carried by the end of each day, from an arbitrary zero. It is linear between the days
+    given.
+    """
 
     days: Sequence[float]
     mgt: Sequence[float]
 
     def at(self, day: int) -> float:
+        """The reading in MGT at the end of that day."""
         knot = min(bisect_right(self.days, day), len(self.days) - 1)
         share = (self.days[knot] - day) / (self.days[knot] - self.days[knot - 1])
         return self.mgt[knot] - share * (self.mgt[knot] - self.mgt[knot - 1])
 
     def between(self, first: int, last: int) -> float:
-        """Leaves out the first day and includes the last."""
+        """The MGT carried after the day `first`, up to and including the day `last`."""
         return self.at(last) - self.at(first)
 
     def last_day_within(self, start: int, mgt: float) -> int | None:
+        """The last day by which no more than `mgt` has been carried since `start`. None if that is never exceeded."""
         limit = self.at(start) + mgt + 100 * TOLERANCE
         knot = bisect_right(self.mgt, limit)
         if knot == len(self.mgt):
@@ -53,7 +61,7 @@ class Odometer:
 
 @dataclass(frozen=True)
 class Traffic:
-    """A segment's mean tonnage."""
+    """A segment's tonnage, averaged over its length."""
 
     months: Ints  # those recorded
     month_mgt: Floats
@@ -62,11 +70,13 @@ class Traffic:
     odometer: Odometer
 
     def annual_mgt_on(self, day: int) -> float | None:
-        """As it would have been taken on an earlier day."""
+        """The MGT a year that would have been assumed on an earlier day, or None if none was known then."""
         return _annual_mgt(self.stated_annual_mgt, self.month_mgt[month_ends(self.months) <= day])
 
     def low_months(self, since: int) -> list[tuple[int, float]]:
-        """Months ending after `since` that look like a faulty export, which would put the next test off."""
+        """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
+        test.
+        """
         if not len(self.months):
             return []
         low = self.month_mgt < LOW_MONTH_SHARE * self.month_mgt[-RECENT_MONTHS:].mean()
@@ -76,13 +86,16 @@ class Traffic:
 
 @dataclass(frozen=True)
 class StretchTraffic:
-    """Tonnage piece by piece, since the rules' limits hold on the heaviest stretch and not on the mean."""
+    """A segment's tonnage piece by piece, because the rules' limits apply to the heaviest stretch and not to the
+    mean.
+    """
 
     edges: list[float]
     odometers: list[Odometer]
     least_miles: float
 
     def last_day_within(self, start: int, mgt: float, on: Span) -> int | None:
+        """The last day by which no stretch within `on` has carried more than `mgt` since `start`, or None."""
         if len(self.odometers) == 1:
             return self.odometers[0].last_day_within(start, mgt)
         lengths, days = [], []
@@ -99,7 +112,7 @@ class StretchTraffic:
 def traffic_of(
     rows: MonthlyRows, limits: Span, stated_annual_mgt: float | None, least_miles: float
 ) -> tuple[Traffic, StretchTraffic] | None:
-    """None where no tonnage is known."""
+    """A segment's mean tonnage and its tonnage piece by piece. None if no tonnage is known."""
     months, column = np.unique(rows.month, return_inverse=True)
     lengths = rows.to_mp - rows.from_mp
     mean = np.bincount(column, lengths * rows.mgt) / np.bincount(column, lengths) if len(months) else np.empty(0)

@@ -11,18 +11,21 @@ from scenarios.plan.segment_schema import OpenDefect
 
 
 class OpenDefects:
+    """Hands each unrepaired defect to its segment, and keeps those that lie on none."""
+
     def __init__(self, network: PlacedNetwork) -> None:
         self._network, self.log = network, DefectLog(network)
         self._unclaimed = self.log.unrepaired()
 
     def on(self, history: History) -> list[OpenDefect]:
+        """The open defects of one segment, most urgent first."""
         unrepaired = [defect for defect in history.now.defects if defect.record in self._unclaimed]
         self._unclaimed.difference_update(defect.record for defect in unrepaired)
         in_track = (defect for defect in unrepaired if defect.relaid > self._network.as_of)
         return by_urgency([self.entry(defect.record, history.now.row, defect.service) for defect in in_track])
 
     def elsewhere(self) -> list[OpenDefect]:
-        """Those that no segment has claimed. A defect is no less open for being off the map."""
+        """The open defects that lie on no segment. Call it after `on` has been called for every segment."""
         found_by = self._network.records.defects.found_by
         return [self.entry(record, None, found_by[record] == "service") for record in sorted(self._unclaimed)]
 
@@ -59,7 +62,7 @@ class OpenDefects:
 
 
 def by_urgency(defects: list[OpenDefect]) -> list[OpenDefect]:
-    """Rail that must be watched, then what is overdue, then what could not be judged, then by deadline and speed."""
+    """Sort defects: rail that must be watched, then overdue, then those with no known remedy, then by deadline."""
     return sorted(
         defects,
         key=lambda defect: (

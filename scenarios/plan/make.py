@@ -1,4 +1,4 @@
-"""The plan for a date. Records after it are ignored, so any past plan can be made again."""
+"""Assembles a network's plan from the models in `track`, `planning` and `risk`."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from models.planning.year_ahead import YearAhead, failure_share
 from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
-from models.risk.discovery_lag import light_table
+from models.risk.discovery_lag import discovery_table
 from models.risk.evidence import EvidenceGatherer
 from models.risk.outlook import LEVEL, Outlook, outlook
 from models.risk.recurring_clusters import ClusterGatherer
@@ -35,6 +35,7 @@ MODEL_VERSION = "1"
 
 
 def make_plan(records: Records, as_of: date, settings: PlanSettings | None = None) -> Plan:
+    """The plan for a network on the day `as_of`. Later records are ignored, so any past plan can be reproduced."""
     settings, today = settings or PlanSettings(), day_of(as_of)
     policy, proposed = settings.policy(), not len(records.segments)
     if proposed:
@@ -58,10 +59,10 @@ def make_plan(records: Records, as_of: date, settings: PlanSettings | None = Non
     for cluster, years in clusters.clusters():
         entries[cluster.segment].clusters.append(DefectCluster.model_validate(vars(cluster) | {"years": years}))
 
-    light, prior_life_mgt = light_table(policy.misses), policy.misses.growth.life_mgt
+    discovery, prior_life_mgt = discovery_table(policy.misses), policy.misses.growth.life_mgt
 
     def outlook_on(day: int) -> Outlook:
-        return outlook(evidence.on(day), policy.formation, light, prior_life_mgt)
+        return outlook(evidence.on(day), policy.formation, discovery, prior_life_mgt)
 
     ahead = outlook_on(today)
     add_forecasts(entries, ahead, failure_share(failures, service_defects), today)

@@ -1,4 +1,4 @@
-"""A stored network's settings: those of its plan, and when that is made and counts as stale."""
+"""A stored network's settings: those of its plan, and those that say when it is planned and when a plan is stale."""
 
 import time
 from datetime import date, datetime
@@ -26,11 +26,11 @@ def _known_zone(name: str) -> str:
 
 class NightlySettings(Inputs):
     time_zone: Annotated[str, Field(max_length=64), AfterValidator(_known_zone)] = Field(
-        "UTC", description="An IANA name, such as America/Chicago. It sets the network's today"
+        "UTC", description="An IANA name, such as America/Chicago. It decides the network's date"
     )
     nightly_hour: Annotated[int, Field(ge=0, le=23), WHOLE] = Field(2, description="Local hour of the nightly plan")
     max_quiet_days: dict[TableName, Annotated[int, Field(ge=1, le=3650), WHOLE]] = Field(
-        {}, description="By table: the plan is stale if it has had no new rows for longer"
+        {}, description="For each table named, the most days without new rows before the plan counts as stale"
     )
 
     def local_time(self, timestamp: float) -> datetime:

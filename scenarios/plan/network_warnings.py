@@ -1,4 +1,4 @@
-"""What a reader should know about a plan as a whole, and the records that it could not use."""
+"""The warnings on a plan as a whole, and the records that the plan could not use."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,10 @@ from scenarios.plan.segment_schema import SegmentPlan
 _MOST_SHOWN = 100
 _PLAUSIBLE_LIFE_FACTOR = 2.5
 _POOR_COVERAGE = 0.75
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def unplaced_records(network: PlacedNetwork, log: DefectLog) -> dict[str, Unplaced]:
@@ -54,7 +58,8 @@ def record_warnings(
         warn(
             "segments_proposed",
             "/segments",
-            "There is no segments table, so these segments are a proposal. They have no class, so no rule is applied.",
+            "There is no segments table, so these segments are only a proposal. They have no track class, so no rule "
+            "is applied. Import your own segments.",
         )
     if not network.layout.current.any():
         warn(
@@ -66,32 +71,35 @@ def record_warnings(
         warn(
             "no_defect_records",
             "/segments",
-            "There are no defect records. The chart and the forecast take that as clean rail, "
-            "and there is no failure rate.",
+            "There are no defect records, so the scheduling chart and the forecast assume sound rail, and there is no "
+            "service failure rate. Import the defects.",
         )
     elif not log.repairs_recorded:
         warn(
             "no_repairs_recorded",
             "/open_defects",
-            "The records never give a repair, so they cannot say which defects are open. None is listed.",
+            "No repairs are recorded, so open defects cannot be listed. Import repair dates.",
         )
     if inferred := int((defects.found_by == "").sum()):
         warn(
             "found_by_inferred",
             "/segments",
-            f"{inferred:,} defects do not say how they were found. Each counts as detected if a run "
-            "covered its milepost that day, and otherwise as a service defect.",
+            f"For {_counted(inferred, 'defect')}, how it was found is not recorded. A defect is taken as detected "
+            "if the test car covered its milepost that day, and otherwise as a service defect.",
         )
     if unknown := sum(kind not in DEFECT_TYPES for kind in defects.type[defects.found_by != "test"].tolist()):
         warn(
             "unknown_defect_types",
             "/segments",
-            f"{unknown:,} defects have no type that the rules name. "
-            "Any that is a service defect counts as a service failure.",
+            f"The type of {_counted(unknown, 'defect')} is blank, or is not one that the rules list. "
+            "To be safe, a service defect of unknown type is counted as a service failure.",
         )
     for table, found in unplaced.items():
-        fault = "match no one open defect" if table == "actions" else "fall on no segment"
-        warn("unplaced_records", f"/unplaced/{table}", f"{found.count:,} rows of {table} {fault}, and were not used.")
+        rows = f"{_counted(found.count, 'row')} of {table}"
+        fault = "matched to exactly one open defect" if table == "actions" else "placed on any segment"
+        advice = "the defect number, place and date" if table == "actions" else "the line, track and mileposts"
+        message = f"The plan leaves out {rows} that could not be {fault}. Check {advice}."
+        warn("unplaced_records", f"/unplaced/{table}", message)
     return warnings
 
 
@@ -102,24 +110,26 @@ def forecast_warnings(
     stretch = calibration.life_mgt / calibration.prior_life_mgt
     if calibration.detected_defects and not calibration.service_defects:
         message = (
-            "No service defect lies between two tests. If breaks are missing from the records, the fitted life is "
+            "No service defect is recorded between two tests. If some are missing, the fitted growth life is "
             "too long, and the forecast of breaks and the cheapest frequencies are too low."
         )
         warnings.append(Notice(code="no_service_defects", message=message, pointer="/calibration"))
     elif not 1 / _PLAUSIBLE_LIFE_FACTOR < stretch < _PLAUSIBLE_LIFE_FACTOR:
         message = (
-            f"The fitted growth life, {calibration.life_mgt:.0f} MGT, is far from {calibration.prior_life_mgt:g}. "
+            f"The fitted growth life, {calibration.life_mgt:.0f} MGT, is far from the expected "
+            f"{calibration.prior_life_mgt:g} MGT. "
             "Check that the records hold every break, and that defects are marked as found by test or in service."
         )
         warnings.append(Notice(code="unusual_life", message=message, pointer="/calibration/life_mgt"))
     scored = sum(year.segments for year in backtest)
     covered = sum(year.segments * year.defects.coverage for year in backtest)
     if not scored and entries:
-        message = "The records hold no whole year with a year of tests before it, so the forecast is untested."
+        message = "The forecast has not been back-tested. That needs two whole calendar years of records."
         warnings.append(Notice(code="no_backtest", message=message, pointer="/backtest"))
     elif covered < _POOR_COVERAGE * scored:
         message = (
-            f"In past years the 90% intervals held only {covered / scored:.0%} of the counts. Do not rely on them here."
+            f"In past years only {covered / scored:.0%} of the actual counts fell within the forecast's 90% intervals. "
+            "Do not rely on those intervals for this network."
         )
         warnings.append(Notice(code="forecast_unreliable", message=message, pointer="/backtest"))
     return warnings

@@ -1,4 +1,4 @@
-"""A plan for people: one sentence, then what needs attention first."""
+"""A plan as text for the command line: a headline, then tables with the most urgent first."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ def present_plan(plan: Plan) -> Presentation:
         f"{', '.join(statuses) or 'Nothing to plan'}; {totals.by_rule_status.get('breach', 0):,} in breach of the rule."
     )
     if unknown := totals.by_rule_status.get("unknown"):
-        headline += f" For {unknown:,}, whether they meet it is unknown."
+        headline += f" For {unknown:,}, the records cannot show whether the rule is met."
     tables = [
         _due(entries),
         Table(
@@ -52,7 +52,7 @@ def present_plan(plan: Plan) -> Presentation:
         ),
         _missed_targets(entries),
         Table(
-            "Persistent clusters",
+            "Recurring clusters",
             ("Segment", "From MP", "To MP", "Defects", "Expected", "Years"),
             [
                 (
@@ -90,7 +90,7 @@ def present_plan(plan: Plan) -> Presentation:
 
 
 def all_warnings(plan: Plan) -> list[Notice]:
-    """The plan's own, then the segments', each kind once."""
+    """The plan's own warnings, then one for each kind of warning on its segments."""
     kinds: dict[str, list[tuple[str, str]]] = {}
     for entry in plan.segments:
         for warning in entry.warnings:
@@ -103,7 +103,7 @@ def all_warnings(plan: Plan) -> list[Notice]:
         grouped.append(Notice(code=code, message=f"{first}: {message}{also}", pointer="/segments"))
     if audited := Counter(bool(entry.audit) for entry in plan.segments)[True]:
         breaches = sum(len(entry.audit) for entry in plan.segments)
-        message = f"Past intervals that broke the rule: {breaches:,}, on {audited:,} of the segments. --out lists them."
+        message = f"Past breaches of the rule: {breaches:,}, on {audited:,} of the segments. Use --out to list them."
         grouped.append(Notice(code="past_breaches", message=message, pointer="/segments"))
     return plan.warnings + grouped
 
@@ -166,7 +166,7 @@ def _missed_targets(entries: Sequence[SegmentPlan]) -> Table:
         if entry.meets_target is False
     ]
     return Table(
-        "Missed service failure targets", ("Segment", "Failures", "A mile", "Target", "Report by", "Must test"), rows
+        "Missed service failure targets", ("Segment", "Failures", "Per mile", "Target", "Report by", "Must test"), rows
     )
 
 
@@ -184,7 +184,7 @@ def _outlook(entries: Sequence[SegmentPlan], life_mgt: float) -> Table:
         if entry.forecast_defects
     ]
     title = f"The next 12 months, with 90% intervals (fitted growth life {life_mgt:.0f} MGT)"
-    return Table(title, ("Segment", "Defects", "Breaks", "Tests a year", "Cheapest", "Today's are"), rows)
+    return Table(title, ("Segment", "Defects", "Breaks", "Tests a year", "Cheapest", "Current frequency"), rows)
 
 
 def _next_year(plan: Plan) -> Table:

@@ -11,13 +11,15 @@ from scenarios.plan.settings import PlanSettings
 
 class NetworkCalibration(Outputs):
     life_mgt: float = Field(description="Growth life that fits the network's service and detected defects")
-    life_interval_mgt: Estimate = Field(description="How closely the records fix it")
+    life_interval_mgt: Estimate = Field(description="The uncertainty of that growth life")
     prior_life_mgt: float
-    service_defects: int = Field(description="In the test intervals that were fitted")
+    service_defects: int = Field(description="Service defects in the test intervals used for the fit")
     detected_defects: int
-    curve_scale: float = Field(description="The network's defects over those of the formation curve")
-    defects_per_mile_mgt: float | None = Field(description="Its mean rate, used for rail of unknown age")
-    prior_strength: float | None = Field(description="Defects' worth of weight that the network has on a segment")
+    curve_scale: float = Field(description="The network's defects divided by those that the formation curve predicts")
+    defects_per_mile_mgt: float | None = Field(description="The network's mean rate, used for rail of unknown age")
+    prior_strength: float | None = Field(
+        description="The weight of the network's rate in a segment's rate, as a number of defects"
+    )
 
 
 class Quarter(Outputs):
@@ -31,8 +33,8 @@ class Programme(Outputs):
     """The next twelve months under one way of scheduling."""
 
     test_miles: float
-    test_usd: float = Field(description="Running the test cars")
-    total_usd: float = Field(description="A steady year at this frequency, with repairs and derailments")
+    test_usd: float = Field(description="The cost of running the test cars")
+    total_usd: float = Field(description="The cost of a steady year at this frequency, with repairs and derailments")
     quarters: list[Quarter]
 
 
@@ -51,14 +53,14 @@ class Totals(Outputs):
 class ForecastScore(Outputs):
     actual: int
     forecast: float
-    error: float = Field(description="Mean absolute error on a segment")
+    error: float = Field(description="Mean absolute error in a segment's count")
     same_as_last_year_error: float
     coverage: float = Field(description="Share of segments within their 90% interval")
 
 
 class BacktestYear(Outputs):
     year: int
-    segments: int = Field(description="Those that had two tests before the year began")
+    segments: int = Field(description="The segments scored: those that had two tests before the year began")
     defects: ForecastScore
     breaks: ForecastScore
 
@@ -74,7 +76,7 @@ class UnplacedRecord(Outputs):
 
 class Unplaced(Outputs):
     count: int
-    records: list[UnplacedRecord] = Field(description="The latest 100")
+    records: list[UnplacedRecord] = Field(description="The latest 100 of them")
 
 
 class Plan(Result):
@@ -83,8 +85,12 @@ class Plan(Result):
     segments: list[SegmentPlan]
     calibration: NetworkCalibration
     totals: Totals
-    gaps: list[UntestedGap] = Field(description="The work list of every segment's gaps, most urgent first")
-    open_defects: list[OpenDefect] = Field(description="Of every segment and of none, most urgent first")
+    gaps: list[UntestedGap] = Field(description="The untested stretches of all segments, most urgent first")
+    open_defects: list[OpenDefect] = Field(
+        description="All open defects, including those on no segment, most urgent first"
+    )
     backtest: list[BacktestYear]
-    unplaced: dict[str, Unplaced] = Field(description="By table: records on no segment, and actions on no defect")
+    unplaced: dict[str, Unplaced] = Field(
+        description="For each table, the records that lie on no segment or match no defect"
+    )
     settings: PlanSettings

@@ -1,4 +1,4 @@
-"""The part of a segment's entry that its own history settles: its dates, its gaps and its compliance."""
+"""The part of a segment's entry that depends only on its own history: its dates, gaps and compliance."""
 
 from collections import Counter
 from datetime import date
@@ -23,7 +23,7 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
     as_of, rules, rows, now = network.as_of, network.policy.rules, network.layout.rows, history.now
     traffic, window, last = now.traffic, due.window, history.tests[-1] if history.tests else None
     period, so_far = (compliance.failure_period(as_of, back=back) for back in (1, 0))
-    # Before the first record there is no telling a clean period from an unrecorded one.
+    # A period before the first record may look free of failures only because nothing was recorded.
     recorded = len(network.records.defects) > 0 and network.first_day <= period.last_day
     period_rule, stretch = history.period_on(period.last_day).rule, compliance.penalised_stretch(as_of)
     report, penalty = rules.missed_target_report, rules.missed_target_penalty

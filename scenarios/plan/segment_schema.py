@@ -1,4 +1,4 @@
-"""One segment's entry in a plan. Beside each answer stand the figures that it came from."""
+"""One segment's entry in a plan. Each answer comes with the figures that it was worked out from."""
 
 from datetime import date
 from typing import Literal
@@ -12,7 +12,7 @@ from scenarios.core.schemas import Estimate, Notice, Outputs
 
 
 class WindowCounts(Outputs):
-    """What the chart was read from. Given to `next-interval`, these give `chart_interval_mgt`."""
+    """The counts from which the scheduling chart was read. `next-interval` turns them into `chart_interval_mgt`."""
 
     after: date = Field(description="End of the test that opens the window; that day is left out")
     through: date = Field(description="End of the last test")
@@ -47,12 +47,12 @@ class LowMonth(Outputs):
 class FailureCount(Outputs):
     from_date: date
     to_date: date
-    service_failures: int = Field(description="Breaks of the types that count, in rail not since relaid")
-    allowed_failures: int | None = Field(description="The most that meet the target")
+    service_failures: int = Field(description="Service failures in rail that has not been relaid since")
+    allowed_failures: int | None = Field(description="The most service failures that still meet the target")
 
 
 class Penalty(Outputs):
-    """The target was missed in periods running: test at this interval, or drop this stretch to class 2."""
+    """The service failure target was missed in consecutive periods, so the rules require this shorter interval."""
 
     interval_mgt: float
     from_mp: float = Field(description="The shortest stretch that holds most of those failures")
@@ -61,12 +61,14 @@ class Penalty(Outputs):
 
 
 class PastBreach(Outputs):
-    """An interval that was too long; with no `rule_due_date`, a year that had too few tests."""
+    """An interval between tests that was too long or, if it has no `rule_due_date`, a year with too few tests."""
 
-    from_date: date = Field(description="Start of one test")
-    to_date: date = Field(description="Day that the next was complete")
+    from_date: date = Field(description="The day on which one test began")
+    to_date: date = Field(description="The day on which the next test was complete")
     days: int
-    tonnage_mgt: float | None = Field(description="The segment's mean; the limit holds on its heaviest stretch")
+    tonnage_mgt: float | None = Field(
+        description="The segment's mean tonnage. The limit applies to its heaviest stretch"
+    )
     rule_due_date: date | None
     paragraph: str
 
@@ -77,7 +79,7 @@ class DefectCluster(Outputs):
     defects: int = Field(description="In the last five years")
     expected_defects: float = Field(description="At the segment's mean rate")
     p_value: float
-    years: int = Field(description="Of those five, how many had an excess here")
+    years: int = Field(description="How many of those five years had an excess here")
 
 
 class OpenDefect(Outputs):
@@ -88,19 +90,21 @@ class OpenDefect(Outputs):
     defect_id: str
     type: str
     found_on: date
-    size_pct: float | None = Field(description="The largest recorded")
+    size_pct: float | None = Field(description="The largest size recorded")
     length_in: float | None
-    options: list[list[str]] = Field(description="As from `remedial-action`; empty where the table has no entry")
-    in_effect: list[str] = Field(description="The option that the recorded actions put it under")
+    options: list[list[str]] = Field(
+        description="The lawful alternatives, as from `remedial-action`. Empty if the table has no entry"
+    )
+    in_effect: list[str] = Field(description="The alternative that applies, given the recorded actions")
     barred_on: date | None
     supervised: bool = Field(description="Every movement must be watched")
     speed_limit_mph: float | None = Field(description="For freight trains, on the plan's day")
     passenger_speed_limit_mph: float | None
-    slow_order_mph: float | None = Field(description="The last speed recorded for it")
+    slow_order_mph: float | None = Field(description="The speed of its latest recorded slow order")
     deadline: date | None
     deadline_for: Literal["joint_bars", "inspection"] | None
     overdue: bool
-    problem: str | None = Field(description="Why the table could not be read for it")
+    problem: str | None = Field(description="Why its remedy could not be worked out")
     paragraph: str
 
 
@@ -133,26 +137,30 @@ class SegmentPlan(Outputs):
     hazmat: bool
 
     status: Status
-    rule_status: RuleStatus = Field(description="Stands apart from `status`: never show `ok` without it")
+    rule_status: RuleStatus = Field(
+        description="Whether the rule is met. Always show it beside `status`, which can be `ok` in a breach"
+    )
     due_date: date | None = Field(description="Last day for the next test; null if it never comes or is unknown")
     limited_by: Limit | None
-    rule_due_date: date | None = Field(description="Last lawful day, by the heaviest stretch")
+    rule_due_date: date | None = Field(description="Last lawful day, based on the stretch with most tonnage")
     rule_paragraph: str | None
-    next_interval_mgt: float | None = Field(description="The chart's, raised to the floor and cut to the rule's cap")
+    next_interval_mgt: float | None = Field(
+        description="The scheduling chart's interval, raised to `least_interval_mgt` and capped by the rule"
+    )
     chart_interval_mgt: float | None
-    meets_chart: bool | None = Field(description="The window's mean interval was within the chart's")
+    meets_chart: bool | None = Field(description="The recent mean interval was within the scheduling chart's")
     window: WindowCounts | None = Field(description="Null with fewer than two tests")
     tests: int = Field(description="Whole tests in the records")
-    last_test_date: date | None = Field(description="The last test's end")
-    last_test_start: date | None = Field(description="Due dates count from here")
-    mgt_since_last_test: float | None = Field(description="Since that start")
+    last_test_date: date | None = Field(description="The day on which the last test ended")
+    last_test_start: date | None = Field(description="The day on which it began, from which due dates count")
+    mgt_since_last_test: float | None = Field(description="Tonnage since the last test began")
     service_defects_since_last_test: int
     annual_mgt: float | None
-    rail_age_mgt: float | None = Field(description="Mean over its rail, on the plan's day")
-    low_months: list[LowMonth] = Field(description="Months since the last test under 60% of the recent mean")
+    rail_age_mgt: float | None = Field(description="Mean age of its rail on the plan's day")
+    low_months: list[LowMonth] = Field(description="Months since the last test with under 60% of the usual tonnage")
     gaps: list[UntestedGap]
 
-    service_failure_rate: float | None = Field(description="A mile, in the last whole period")
+    service_failure_rate: float | None = Field(description="Service failures per mile in the last whole period")
     service_failure_target: float | None
     meets_target: bool | None
     target_paragraph: str | None
@@ -163,21 +171,23 @@ class SegmentPlan(Outputs):
     penalty: Penalty | None
     audit: list[PastBreach]
 
-    forecast_defects: Estimate | None = Field(None, description="Found or broken in the next 12 months")
+    forecast_defects: Estimate | None = Field(None, description="Defects detected or broken in the next 12 months")
     forecast_breaks: Estimate | None = None
     forecast_tests: int | None = Field(None, description="Tests that the forecast expects in those months")
-    forecast_interval_mgt: float | None = Field(None, description="The present interval, which it assumes")
-    rate_over_network: float | None = Field(None, description="Its defect rate over the network's, for its age")
+    forecast_interval_mgt: float | None = Field(None, description="The current interval, which the forecast assumes")
+    rate_over_network: float | None = Field(
+        None, description="Its defect rate divided by the network's rate for rail of its age"
+    )
     formed_per_mile: float | None = Field(None, description="Defects expected to form in those months")
 
     optimal_tests_per_year: int | None = None
     optimal_cost_usd: float | None = None
     least_tests_per_year: int | None = Field(None, description="The rule's minimum")
-    current_tests_per_year: float | None = Field(description="Over the window")
+    current_tests_per_year: float | None = Field(description="The rate of testing in the window")
     current_cost_usd: float | None = None
     frequency: Frequency | None = None
 
-    clusters: list[DefectCluster] = Field([], description="Those that come back year after year")
+    clusters: list[DefectCluster] = Field([], description="Clusters of defects that recur year after year")
     open_defects: list[OpenDefect] = Field([], description="Most urgent first")
     annual_report: AnnualReportLine
-    warnings: list[Notice] = Field(description="Also says why any figure here is null")
+    warnings: list[Notice] = Field(description="They also say why any figure here is null")

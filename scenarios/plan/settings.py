@@ -1,4 +1,4 @@
-"""A network's settings: our own choices, the curves and prices, and the rule book."""
+"""The settings of a plan: our own thresholds, the curves, the prices and the rules."""
 
 from typing import Annotated, Self
 
@@ -20,19 +20,32 @@ Days = Annotated[int, Field(ge=0, le=3650), WHOLE]
 
 
 class _Choices(Inputs):
-    coverage_fraction: float = Field(0.95, ge=0.5, le=1, description="Share of a segment that makes a test complete")
-    least_gap_miles: float = Field(0.1, ge=0, le=10, description="An untested or heavy stretch counts if it is longer")
-    least_interval_mgt: float = Field(6.0, ge=0.001, le=40, description="Floor under the chart's interval")
-    twice_yearly_days: Days = Field(182, description="Interval taken for classes 6 to 9")
+    coverage_fraction: float = Field(
+        0.95, ge=0.5, le=1, description="Share of a segment that must be covered to count as a test of it"
+    )
+    least_gap_miles: float = Field(
+        0.1,
+        ge=0,
+        le=10,
+        description="An untested or more heavily loaded stretch is ignored unless it is longer than this",
+    )
+    least_interval_mgt: float = Field(
+        6.0, ge=0.001, le=40, description="Shortest interval that the scheduling chart may give"
+    )
+    twice_yearly_days: Days = Field(182, description="Days between tests where the rule asks only for two tests a year")
     recent_breaks: Annotated[int, Field(ge=1, le=10**6), WHOLE] = Field(
         2, description="Service defects since the last test that make a segment due at once"
     )
-    recent_breaks_per_mile: float = Field(0.1, ge=0, le=1000, description="They must also be over this rate")
-    due_soon_days: Days = Field(30, description="How near a due date is `due_soon`")
+    recent_breaks_per_mile: float = Field(
+        0.1, ge=0, le=1000, description="Those service defects must also exceed this number per mile"
+    )
+    due_soon_days: Days = Field(30, description="A test that is due within this many days is `due_soon`")
     period_start_month: Annotated[int, Field(ge=1, le=12), WHOLE] = Field(
         1, description="Month that starts the 12-month period of the service failure rate"
     )
-    max_tests_per_year: TestsPerYear = Field(24, description="The most that the cheapest frequency may be")
+    max_tests_per_year: TestsPerYear = Field(
+        24, description="Upper limit of the search for the cheapest number of tests a year"
+    )
     formation: FormationOr1990 = Formation1990()
     growth: Growth = GUIDE_GROWTH
     detection: Detection = "ultrasonic-1990"

@@ -1,4 +1,4 @@
-"""The little of a plan that is needed to tell what has changed, or to share out a budget, and those changes."""
+"""A summary of a plan, stored to compare it with the next plan and to allocate a budget, and that comparison."""
 
 from datetime import date
 
@@ -38,12 +38,12 @@ class MovedDate(Outputs):
 class Changes(Outputs):
     became_overdue: list[WorkItem] = Field(description="Tests, gaps and defects")
     no_longer_overdue: list[WorkItem] = Field(description="Still to be done, but no longer late")
-    became_breach: list[str] = Field(description="Segments")
+    became_breach: list[str] = Field(description="The segments that are newly in breach")
     breach_cleared: list[str] = Field(description="Segments that are no longer in breach, or no longer in force")
-    cleared: list[WorkItem] = Field(description="Work that has left the list: done, or made needless")
+    cleared: list[WorkItem] = Field(description="Work that has left the list: it was done, or is no longer needed")
     new_gaps: list[WorkItem]
     new_defects: list[WorkItem]
-    moved: list[MovedDate] = Field(description="Work whose due date is not what it was")
+    moved: list[MovedDate] = Field(description="Work whose due date has changed")
 
 
 def snapshot_of(plan: Plan, work: list[WorkItem]) -> PlanSnapshot:
@@ -52,13 +52,13 @@ def snapshot_of(plan: Plan, work: list[WorkItem]) -> PlanSnapshot:
 
 
 def changes_between(before: PlanSnapshot | None, after: PlanSnapshot) -> Changes:
-    """With no plan before, everything is new."""
+    """What differs between two plans. If there is no earlier plan, everything is new."""
     was = {item.work_id: item for item in before.work} if before else {}
     now = {item.work_id: item for item in after.work}
     late_before = {work_id for work_id, item in was.items() if item.overdue}
     in_breach_before, in_breach = (
-        {entry.segment_id: None for entry in standing.segments if entry.rule_status == "breach"} if standing else {}
-        for standing in (before, after)
+        {entry.segment_id: None for entry in plan.segments if entry.rule_status == "breach"} if plan else {}
+        for plan in (before, after)
     )
     return Changes(
         became_overdue=[item for item in after.work if item.overdue and item.work_id not in late_before],

@@ -17,9 +17,9 @@ WorkKind = Literal["test", "gap", "defect"]
 
 
 class WorkItem(Outputs):
-    work_id: str = Field(description="Stays the same while the date drifts, until the work is done")
+    work_id: str = Field(description="Stays the same from plan to plan, even if the date moves, until the work is done")
     kind: WorkKind
-    due_date: date | None = Field(description="The plan's own day for what cannot wait; null where no date applies")
+    due_date: date | None = Field(description="The plan's date for work that cannot wait. Null if no date applies")
     overdue: bool
     title: str
     detail: str
@@ -33,7 +33,7 @@ class WorkItem(Outputs):
 
 
 def work_list(plan: Plan) -> list[WorkItem]:
-    """Soonest first."""
+    """All the work in a plan, soonest first."""
     items = [item for entry in plan.segments for item in _on_segment(entry, plan.as_of)]
     alike: Counter[str] = Counter()
     for defect in plan.open_defects:

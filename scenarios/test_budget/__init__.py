@@ -1,1 +1,1 @@
-"""The parts of `test-budget`."""
+"""`test-budget`: allocating a network's test miles among its segments."""

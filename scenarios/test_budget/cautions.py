@@ -1,4 +1,4 @@
-"""What a reader should know about a `test-budget` result."""
+"""The warnings on a `test-budget` result."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from scenarios.test_budget.schema import BudgetInputs
 
 
 def model_warnings(inputs: BudgetInputs, tests: Ints) -> list[Notice]:
-    """Those that one route would get, for the segment that strays furthest."""
+    """The models' own warnings, each for the segment that lies furthest outside the model's range."""
     mgt = inputs.column("annual_mgt")
     final_ages = np.nan_to_num(inputs.column("rail_age_mgt") + mgt)
     warnings = miss_model_warnings(inputs.misses()[0], (mgt / tests).tolist())

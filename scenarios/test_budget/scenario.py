@@ -23,7 +23,7 @@ MODEL_VERSION = "1"
 
 @dataclass(frozen=True)
 class _Tables:
-    """By segment and number of tests."""
+    """Each table has a row for each segment and a column for each number of tests."""
 
     segments: Sequence[BudgetSegment]
     track_miles: Floats
@@ -58,7 +58,7 @@ def calculate(inputs: BudgetInputs) -> BudgetResult:
 
     given = inputs.column("tests_per_year")
     today = None if np.isnan(given).any() else given.astype(np.int64)
-    # Within the gap today's practice can still be the better, and then it should not be changed.
+    # The search may stop slightly short of the optimum, so keep today's practice if it is better.
     affordable = today is not None and today.max() <= most and miles @ today <= with_rounding(inputs.budget_test_miles)
     if today is not None and affordable and total_harm(harm, today) < total_harm(harm, tests):
         tests = today
@@ -132,7 +132,7 @@ SCENARIO = Calculation(
     presets={
         "Fewest breaks for today's miles (synthetic)": _EXAMPLE,
         "Least cost for today's miles (synthetic)": _EXAMPLE | {"objective": "cost"},
-        "Half as many miles again (synthetic)": _EXAMPLE | {"budget_test_miles": 702},
+        "50% more miles (synthetic)": _EXAMPLE | {"budget_test_miles": 702},
     },
     work=work,
     calculate=calculate,

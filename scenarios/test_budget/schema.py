@@ -68,7 +68,7 @@ class BudgetInputs(Prices, _Network):  # pydantic lists the last base's fields f
         return np.array([segment.fewest_tests() for segment in self.segments])
 
     def most_tests(self) -> int:
-        """That any table needs, today's practice included."""
+        """The most tests a year that the tables must cover, including today's practice."""
         return max(self.max_tests_per_year, *(segment.tests_per_year or 0 for segment in self.segments))
 
     def misses(self) -> tuple[MissModel, Floats]:
@@ -84,7 +84,7 @@ class BudgetInputs(Prices, _Network):  # pydantic lists the last base's fields f
 class SegmentTests(Outputs):
     segment_id: str
     tests_per_year: int
-    min_tests_per_year: int = Field(description="The fewest that it may have")
+    min_tests_per_year: int = Field(description="The fewest tests that the segment may have")
     breaks: float = Field(description="Expected broken rails in the year")
 
 
@@ -100,14 +100,18 @@ class AllocatedYear(NetworkYear):
 
 
 class EqualYear(NetworkYear):
-    tests_per_year: float = Field(description="For all, or a segment's minimum; 3.25 is 4 in one year out of four")
+    tests_per_year: float = Field(
+        description="For every segment whose minimum is no higher. 3.25 means 3, and a fourth test in one year of four"
+    )
 
 
 class BudgetResult(AllocatedYear, Result):
     optimality_gap: float = Field(
-        description="Proven most that any allocation could take off the objective, as a share"
+        description="The largest share of the objective that a better allocation could still save (a proven bound)"
     )
     equal_frequency: EqualYear = Field(description="The same test miles, spread evenly")
     today: AllocatedYear | None = Field(description="Today's practice; null unless every segment gives its tests")
-    curve: list[NetworkYear] = Field(description="The best at other budgets, from the minimum up to twice this one")
+    curve: list[NetworkYear] = Field(
+        description="The best results at other budgets, from the minimum up to twice this one"
+    )
     inputs: BudgetInputs

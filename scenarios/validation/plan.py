@@ -21,7 +21,7 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "assumed",
-        "The chart is read on a window of at least 350 days, and its interval is raised to 6 MGT "
+        "The scheduling chart is read on a window of at least 350 days, and its interval is raised to 6 MGT "
         "(`least_interval_mgt`). Classes 6 to 9 are due every 182 days (`twice_yearly_days`). Two service defects "
         "since the last test, at over 0.1 a mile, make a segment due at once (`recent_breaks`). Due soon is 30 days.",
     ),
@@ -49,7 +49,7 @@ CAVEATS = [
         "assumed",
         "The priors of those fits. The life is lognormal about 40 MGT with a spread of 0.5, and stays within a factor "
         "of 10. The strength is lognormal about 4 with a spread of 1.5. The network's trend has a spread of 0.003 an "
-        "MGT, and none is carried past a factor of 2. The curve as it stands has the weight of one defect, and at "
+        "MGT, and none is carried past a factor of 2. The unscaled curve has the weight of one defect, and at "
         "least 0.1% of defects break at any interval.",
     ),
     Caveat(
@@ -62,8 +62,9 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "assumed",
-        "A cluster persists if it had an excess in two of the last five years. Today's frequency is right if it costs "
-        "within 1% of the cheapest. A forecast is called unreliable if under 75% of its past intervals held.",
+        "A cluster recurs if it had an excess in two of the last five years. Today's frequency is right if it costs "
+        "within 1% of the cheapest. A forecast is called unreliable if under 75% of past counts fell within its "
+        "intervals.",
     ),
     Caveat(
         SOURCE,

@@ -14,12 +14,12 @@ from scenarios.test_budget.scenario import SCENARIO
 from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
 
-_LEAST = 0.001  # of miles and of MGT a year, below which there is nothing to share out
+_LEAST = 0.001  # a segment with fewer miles or MGT a year than this is left out of the budget
 
 
 class NetworkBudget(Inputs):
     budget_test_miles: float = Field(ge=0, le=1e10, description="Miles that the test cars can cover in a year")
-    objective: Literal["breaks", "cost"] = Field("breaks", description="What to make least")
+    objective: Literal["breaks", "cost"] = Field("breaks", description="What to minimise")
 
 
 class Planned(Protocol):

@@ -1,4 +1,4 @@
-"""Refusals that come from what is stored, and not from the request's own form."""
+"""Errors for a request that is well formed, but names something missing or conflicts with what is stored."""
 
 from scenarios.core.faults import InputError, quoted
 from store import networks
@@ -6,15 +6,15 @@ from store.database import Connection
 
 
 class NotStoredError(LookupError):
-    pass
+    """The request names something that does not exist."""
 
 
 class ConflictError(InputError):
-    pass
+    """The request conflicts with what is stored."""
 
 
 def network_named(connection: Connection, name: str) -> networks.StoredNetwork:
     network = networks.by_name(connection, name)
     if network is None:
-        raise NotStoredError(f"There is no network {quoted(name)}. GET /v1/networks lists them, and a PUT makes one.")
+        raise NotStoredError(f"There is no network {quoted(name)}. GET /v1/networks lists them, and a PUT creates one.")
     return network

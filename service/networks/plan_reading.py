@@ -1,4 +1,6 @@
-"""Reading a stored plan in part. That of 10,000 segments is some 25 MB, and building all of it takes seconds."""
+"""Reading only the needed parts of a stored plan. With 10,000 segments it is 25 MB, and parsing it all takes
+seconds.
+"""
 
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
@@ -17,16 +19,16 @@ from store.database import Connection, Database
 PLANS_KEPT = 3  # in memory; a stored plan never changes
 
 
-class Forecast(msgspec.Struct, gc=False):
+class ForecastMean(msgspec.Struct, gc=False):
     mean: float
 
 
-class Failures(msgspec.Struct, gc=False):
+class FailuresInPeriod(msgspec.Struct, gc=False):
     service_failures: int
     allowed_failures: int | None
 
 
-class Penalty(msgspec.Struct, gc=False):
+class PenaltyInterval(msgspec.Struct, gc=False):
     interval_mgt: float
 
 
@@ -50,12 +52,12 @@ class SegmentRow(msgspec.Struct, gc=False):
     annual_mgt: float | None
     meets_target: bool | None
     report_by: date | None
-    last_period: Failures
-    year_so_far: Failures
+    last_period: FailuresInPeriod
+    year_so_far: FailuresInPeriod
     chance_of_missing_target: float | None
-    penalty: Penalty | None
-    forecast_defects: Forecast | None
-    forecast_breaks: Forecast | None
+    penalty: PenaltyInterval | None
+    forecast_defects: ForecastMean | None
+    forecast_breaks: ForecastMean | None
     formed_per_mile: float | None
     least_tests_per_year: int | None
     current_tests_per_year: float | None
@@ -65,7 +67,7 @@ class PlanReading:
     def __init__(self, result_json: str) -> None:
         parts = msgspec.json.decode(result_json, type=dict[str, msgspec.Raw])
         self._segments = parts.pop("segments")
-        self.whole = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": []}))  # but for its segments
+        self.whole = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": []}))  # without its segments
         self.rows = msgspec.json.decode(self._segments, type=list[SegmentRow])
         self._positions = {row.segment_id.casefold(): position for position, row in enumerate(self.rows)}
 
@@ -92,7 +94,7 @@ def read_plan(database: Database, plan: plans.PlanHeader) -> PlanReading:
 
 
 def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
-    """The last of an earlier day, however often this day was planned; failing that, the one before."""
+    """The last plan for an earlier date or, if there is none, the previous plan for the same date."""
     earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
     return earlier_day or next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
 

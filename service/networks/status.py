@@ -27,8 +27,8 @@ class PlanSummary(BaseModel):
     rules_edition: str
     data_through: dict[str, date | None] = Field(description="The last date that it used from each dated table")
     segments: int
-    overdue: int = Field(description="Tests, gaps and defects; a segment never tested counts")
-    in_breach: int = Field(description="Segments")
+    overdue: int = Field(description="Overdue tests, gaps and defects, including segments never tested")
+    in_breach: int = Field(description="The number of segments in breach")
 
     @classmethod
     def of(cls, plan: plans.PlanHeader) -> Self:
@@ -46,14 +46,14 @@ class NetworkStatus(BaseModel):
     network: str
     today: date = Field(description="In the network's time zone")
     fresh: bool
-    reasons: list[Reason] = Field(description="Why it is not")
+    reasons: list[Reason] = Field(description="Why the plan is not fresh")
     records_revision: int
-    plan: PlanSummary | None = Field(description="The latest")
+    plan: PlanSummary | None = Field(description="The latest plan")
 
 
 class PlanChanges(Changes):
     plan: str
-    since: str | None = Field(description="The plan compared with; null if there is none, and then all is new")
+    since: str | None = Field(description="The plan compared with; null if there is none, and then everything is new")
 
 
 def plan_named(connection: Connection, network: networks.StoredNetwork, plan_id: str) -> plans.PlanHeader:
@@ -70,23 +70,21 @@ def status_of(connection: Connection, network: networks.StoredNetwork) -> Networ
     today = settings.local_time(now).date()
     plan, reasons = plans.latest(connection, network.number, today), []
 
-    def against(code: str, message: str) -> None:
+    def stale(code: str, message: str) -> None:
         reasons.append(Reason(code=code, message=message))
 
     if plan is None or plan.as_of < today:
-        against(
-            "no_plan_today", f"There is no plan for {today}." + (f" The latest is for {plan.as_of}." if plan else "")
-        )
+        stale("no_plan_today", f"There is no plan for {today}." + (f" The latest is for {plan.as_of}." if plan else ""))
     if plan and plan.records_revision != network.revision:
-        against("records_changed", "The records have changed since the plan was made.")
+        stale("records_changed", "The records have changed since the plan was made.")
     if plan and json.loads(plan.settings) != settings.of_the_plan().model_dump(mode="json"):
-        against("settings_changed", "The settings have changed since the plan was made.")
+        stale("settings_changed", "The settings have changed since the plan was made.")
     if network.last_run_error:
-        against("last_run_failed", f"The last run failed: {network.last_run_error}")
+        stale("last_run_failed", f"The last run failed: {network.last_run_error}")
     for table, most_days in settings.max_quiet_days.items():
         quiet_days = (now - json.loads(network.rows_changed_at).get(table, network.created_at)) / _DAY_SECONDS
         if quiet_days > most_days:
-            against(
+            stale(
                 "table_quiet",
                 f"The {table} table has had no new rows for {quiet_days:.1f} days; {most_days} are allowed.",
             )

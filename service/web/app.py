@@ -7,6 +7,7 @@ from service.context import Context
 from service.web.assets import add_asset_routes
 from service.web.calculators.routes import add_calculator_pages
 from service.web.errors import error_page
+from service.web.glossary import add_glossary_page
 from service.web.network.pages import add_network_pages
 from service.web.plots import add_plot_routes
 from service.web.signing_in import add_sign_in_pages
@@ -22,6 +23,7 @@ def add_pages(app: FastAPI, context: Context) -> None:
     add_network_pages(app, context)
     add_calculator_pages(app, context)
     add_validation_page(app)
+    add_glossary_page(app)
 
     for route in app.routes[first:]:
         if isinstance(route, APIRoute):

@@ -21,7 +21,7 @@ from service.web.network.visit import Visit
 from service.web.plots import drawn
 from service.web.wording import counted
 
-_KEPT: dict[tuple[str, float, str], BudgetResult] = {}
+_RECENT_RESULTS: dict[tuple[str, float, str], BudgetResult] = {}
 # By warning code: where a stored network gets the input that the calculator's warning names.
 _NETWORK_ADVICE = {
     "tests_at_maximum": " The maximum is one of the network's settings.",
@@ -54,7 +54,7 @@ def add_budget_page(app: FastAPI, context: Context) -> None:
         values: dict[str, Any] = {"miles": miles, "objective": objective, "least": math.ceil(least)}
         try:
             asked = parse(NetworkBudget, {"budget_test_miles": _number(miles), "objective": objective})
-            result = _shared_out(visit, asked)
+            result = _allocated(visit, asked)
         except InputError as error:
             return visit.render(
                 "budget.html", values | {"fault": error.faults[0]}, status=422 if request.url.query else 200
@@ -75,14 +75,14 @@ def _number(text: str) -> float | str:
         return text
 
 
-def _shared_out(visit: Visit, asked: NetworkBudget) -> BudgetResult:
-    """The last few are kept, since sorting or paging the list asks for the same again."""
+def _allocated(visit: Visit, asked: NetworkBudget) -> BudgetResult:
+    """The allocation for this budget. The last few are cached, since sorting or paging the list asks for it again."""
     key = visit.plan.id, asked.budget_test_miles, asked.objective
-    if (result := _KEPT.get(key)) is None:
+    if (result := _RECENT_RESULTS.get(key)) is None:
         rows, life_mgt = visit.reading.rows, visit.reading.whole.calibration.life_mgt
-        result = _KEPT[key] = budget_for(asked, rows, life_mgt, visit.plan.settings, visit.context.settings)
-        for old in list(_KEPT)[:-PLANS_KEPT]:
-            _KEPT.pop(old, None)
+        result = _RECENT_RESULTS[key] = budget_for(asked, rows, life_mgt, visit.plan.settings, visit.context.settings)
+        for old in list(_RECENT_RESULTS)[:-PLANS_KEPT]:
+            _RECENT_RESULTS.pop(old, None)
     return result
 
 
@@ -119,7 +119,7 @@ def _share_list(visit: Visit, result: BudgetResult) -> Listing:
     rows.sort(key=lambda row: (-abs(row.change or 0), -(row.change or 0), -row.breaks))
     columns = [
         segment_column(visit),
-        Column("verdict", "Tests", "code", value=lambda row: _verdict(row.change)),
+        Column("verdict", "Tests", "code", value=lambda row: _direction(row.change)),
         Column("change", "Change", "number", "+d"),
         Column("today", "Tests today", "number"),
         Column("best", "Tests with this budget", "number"),
@@ -134,10 +134,10 @@ def _share_list(visit: Visit, result: BudgetResult) -> Listing:
         "lose": Subset("Losing tests", lambda row: (row.change or 0) < 0),
     }
     note = "A year's tests and expected breaks. Today's practice is each segment's recent tests a year, rounded."
-    return Listing("shares", "Who gains and who loses", "", columns, rows, subsets, note)
+    return Listing("shares", "Segments that gain or lose tests", "", columns, rows, subsets, note)
 
 
-def _verdict(change: int | None) -> str | None:
+def _direction(change: int | None) -> str | None:
     return None if change is None else "gains" if change > 0 else "loses" if change < 0 else "same"
 
 

@@ -1,4 +1,4 @@
-"""Where "/" and the tabs lead when no network is named, and the first visit."""
+"""The welcome page, and the addresses that name no network and so redirect to one."""
 
 from fastapi import FastAPI, HTTPException, Request, Response
 
@@ -12,7 +12,7 @@ from service.web.rendering import render, see_other
 
 def add_entrance_pages(app: FastAPI, context: Context) -> None:
     def lead_to(request: Request, page: str) -> Response | None:
-        """On the network last opened, or else the first of the caller's own."""
+        """Redirect to this page of the network opened last, or else of the caller's first network."""
         found = networks_of(context, grant_of(request))
         last = request.cookies.get(NETWORK_COOKIE)
         network = min(found, key=lambda each: (each.name != last, each.is_demo), default=None)
@@ -34,5 +34,5 @@ def add_entrance_pages(app: FastAPI, context: Context) -> None:
     @needs("write")
     def open_demo(grant: Granted) -> Response:
         if grant.networks is not None:
-            raise HTTPException(403, "A key that is held to named networks cannot load the demo.")
+            raise HTTPException(403, "A key that is limited to certain networks cannot load the demo.")
         return see_other(f"/networks/{load_demo(context.database)}")

@@ -1,4 +1,4 @@
-"""Why a segment's next test is due when it is, in sentences with the numbers."""
+"""Sentences that explain, with the numbers, why a segment's next test is due when it is."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -9,16 +9,17 @@ from models.rules.search import SearchRequirement
 from scenarios.plan.segment_schema import SegmentPlan, WindowCounts
 from service.web.wording import counted, mileposts
 
-_HELD = {
-    "min_ratio": f"held to no less than {ORRINGER_1990.min_ratio:g} of the last interval",
-    "max_ratio": f"held to no more than {ORRINGER_1990.max_ratio:g} times the last interval",
-    "cap_mgt": "held to the chart's longest",
+_CHART_LIMITS = {
+    "min_ratio": f"kept to at least {ORRINGER_1990.min_ratio:g} times the last interval",
+    "max_ratio": f"kept to at most {ORRINGER_1990.max_ratio:g} times the last interval",
+    "cap_mgt": "kept to the chart's longest interval",
 }
 
 
 def headline(entry: SegmentPlan, today: date) -> str:
+    """What to do about testing this segment, in a sentence or two."""
     if not entry.tests:
-        return "It has never been tested whole. Test it now."
+        return "The whole segment has never been tested. Test it now."
     late = [gap for gap in entry.gaps if gap.overdue]
     if late and entry.status != "overdue":
         more = f" and {len(late) - 1:,} more" * (len(late) > 1)
@@ -33,7 +34,7 @@ def headline(entry: SegmentPlan, today: date) -> str:
 
 
 def reasons(entry: SegmentPlan, rule: SearchRequirement | None, policy: PlanPolicy) -> dict[str, str]:
-    """Paragraphs by their titles, the one that decides first."""
+    """The paragraphs of the explanation by their titles, starting with the one that decides the date."""
     parts = {
         "What sets the date": _decision(entry, policy),
         "Since the last test": _since_the_last(entry),
@@ -51,13 +52,16 @@ def _decision(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
     if entry.limited_by == "recent_breaks":
         breaks = counted(entry.service_defects_since_last_test, "service defect")
         yield (
-            f"It has had {breaks} since its last test, on {entry.track_miles:g} miles. With {policy.recent_breaks} or "
-            f"more, at over {policy.recent_breaks_per_mile:g} a mile, a test is due at once."
+            f"There have been {breaks} on these {entry.track_miles:g} miles since the last test. A test is due at once "
+            f"after {policy.recent_breaks} or more, if that is over {policy.recent_breaks_per_mile:g} per mile."
         )
     elif entry.limited_by == "rule":
-        yield "The rule's limit comes before the scheduling chart's." if entry.chart_interval_mgt else "The rule does."
+        yield "The rule sets the date."
+        if entry.chart_interval_mgt:
+            yield "Its limit comes before the scheduling chart's."
     elif entry.limited_by == "chart":
-        yield f"The chart does: it is the last day within {_mgt(entry.next_interval_mgt)} of the last test."
+        yield "The scheduling chart sets the date."
+        yield f"It is the last day within {_mgt(entry.next_interval_mgt)} of the last test."
 
 
 def _since_the_last(entry: SegmentPlan) -> Iterator[str]:
@@ -68,7 +72,7 @@ def _since_the_last(entry: SegmentPlan) -> Iterator[str]:
         yield "No tonnage is recorded."
     else:
         carried, yearly = _mgt(entry.mgt_since_last_test), _mgt(entry.annual_mgt)
-        yield f"The track has carried {carried} since, and runs at {yearly} a year."
+        yield f"The track has carried {carried} since then, and carries {yearly} a year."
 
 
 def _chart(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
@@ -77,28 +81,28 @@ def _chart(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
     if entry.window and entry.window.master_interval_mgt is not None:
         yield from _reading(entry.window, entry.chart_interval_mgt)
     else:
-        basis = "the longest, as its age is unknown" if entry.rail_age_mgt is None else "the ideal for its age"
-        yield f"With under two tests to learn from, the rail's interval is {basis}: {_mgt(entry.chart_interval_mgt)}."
+        basis = "the longest, as the rail's age is unknown" if entry.rail_age_mgt is None else "the ideal for its age"
+        yield f"With fewer than two tests to learn from, the interval is {basis}: {_mgt(entry.chart_interval_mgt)}."
     if entry.chart_interval_mgt < policy.least_interval_mgt:
-        yield f"That is raised to the floor of {_mgt(policy.least_interval_mgt)}."
+        yield f"That is raised to the shortest interval in the settings, {_mgt(policy.least_interval_mgt)}."
 
 
 def _reading(window: WindowCounts, chart_mgt: float) -> Iterator[str]:
     rate = (window.detected_defects + window.service_defects) / window.track_miles / window.tests
     yield (
         f"From {window.after} to {window.through}, {counted(window.tests, 'test')} over {_mgt(window.tonnage_mgt)} "
-        f"found {counted(window.detected_defects, 'defect')}, and {window.service_defects:,} came to light in service."
+        f"found {counted(window.detected_defects, 'defect')}. Another {window.service_defects:,} were found in service."
     )
-    yield f"That is {rate:.2f} a mile a test, for which the master curve gives {_mgt(window.master_interval_mgt)}."
+    yield f"That is {rate:.2f} per mile per test, for which the master curve gives {_mgt(window.master_interval_mgt)}."
     previous = (window.tonnage_mgt or 0) / window.tests
     if _mgt(previous) == _mgt(window.adjusted_interval_mgt):
         yield f"The last intervals averaged {_mgt(previous)}."
     else:
         yield (
             f"The last intervals averaged {_mgt(previous)}, which is cut to {_mgt(window.adjusted_interval_mgt)} "
-            "for service defects over the target."
+            "because service defects were above the target."
         )
-    held = f" and {_HELD[window.limited_by]}" if window.limited_by in _HELD else ""
+    held = f" and {_CHART_LIMITS[window.limited_by]}" if window.limited_by in _CHART_LIMITS else ""
     yield f"The mean of the two, rounded to a step of {ORRINGER_1990.rounding_mgt:g}{held}, is {_mgt(chart_mgt)}."
 
 

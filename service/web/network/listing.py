@@ -1,4 +1,7 @@
-"""A table that sorts, filters, pages and exports, all by its address. `templates/network/listing.html` shows it."""
+"""A table that is sorted, filtered, paged and exported according to the query string.
+
+The template is `templates/network/listing.html`.
+"""
 
 import math
 import re
@@ -15,9 +18,9 @@ from service.http.attachments import attached_sheets
 from service.web import wording
 
 PAGE_SIZES = (25, 100, 500)
-PASSING = ("job", "saved", "imported", "table")  # what an address says of the step just taken, which links leave out
+_ONE_TIME_PARAMETERS = ("job", "saved", "imported", "table")  # they report the last action, so links leave them out
 
-# Each state's tone, the gravest first. That is also how a column of them sorts.
+# The colour of each state, the most serious first. A column of states sorts in this order.
 _TONES = {
     **dict.fromkeys(
         ("breach", "now_in_breach", "watch", "overdue", "now_overdue", "never_tested", "missed", "exceeded"), "bad"
@@ -99,7 +102,7 @@ class Listing:
 
 
 class Selection:
-    """The rows that an address asks for. Whatever it names that the listing lacks is passed over."""
+    """The rows that a query string asks for. A column or subset that the listing does not have is ignored."""
 
     def __init__(self, listing: Listing, query: Mapping[str, str]) -> None:
         self.listing, self.query = listing, query
@@ -112,18 +115,22 @@ class Selection:
         self.shown = self.rows[self.first : self.first + self.size]
 
     def link(self, **changes: object) -> str:
-        """To the same list, from its first page unless another is given."""
+        """A link to the same list with these query parameters changed. It goes to the first page unless `page` is
+        given.
+        """
         return f"?{urlencode({k: v for k, v in (self.kept() | changes).items() if v})}#{self.listing.name}"
 
     def kept(self, *changing: str) -> dict[str, str]:
-        """What a form that sets these names must carry over from the address."""
-        return {name: value for name, value in self.query.items() if name not in ("page", *PASSING, *changing)}
+        """The query parameters that a form must keep as hidden fields, if it sets those in `changing`."""
+        return {
+            name: value for name, value in self.query.items() if name not in ("page", *_ONE_TIME_PARAMETERS, *changing)
+        }
 
     def direction(self, column: Column) -> str | None:
         return {column.key: "ascending", f"-{column.key}": "descending"}.get(self.query.get("sort", ""))
 
     def export(self, file_stem: str) -> Response | None:
-        """Every row selected, if the address asks for a file."""
+        """All the selected rows as a file, if the query string asks for one."""
         format = self.query.get("format")
         if format not in ("csv", "xlsx"):
             return None
@@ -145,7 +152,7 @@ class Selection:
         return rows
 
     def _sorted(self, rows: Sequence[Any]) -> Sequence[Any]:
-        """Blanks come last either way, as in a spreadsheet."""
+        """Blanks come last in either direction, as in a spreadsheet."""
         column = next(filter(self.direction, self.listing.columns), None)
         if column is None:
             return rows

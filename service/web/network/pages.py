@@ -1,4 +1,4 @@
-"""Adds every page of a network, with the names that their templates share."""
+"""Registers every page of a network, and the functions that their templates share."""
 
 from fastapi import FastAPI
 

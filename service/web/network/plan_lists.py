@@ -65,9 +65,9 @@ def state_of(defect: OpenDefect, day: date) -> str:
 
 def action_for(defect: OpenDefect) -> str:
     if defect.problem or not defect.in_effect:
-        return defect.problem or "Too small for the table"
+        return defect.problem or "None: smaller than the remedial table lists"
     asks = {"joint_bars": "Fit joint bars", "inspection": "Inspect again"}.get(
-        defect.deadline_for or "", "Hold the speed"
+        defect.deadline_for or "", "Limit the speed"
     )
     return f"{'Watch every movement' if defect.supervised else asks} (note {' and '.join(defect.in_effect)})"
 
@@ -95,7 +95,7 @@ def defect_list(visit: Visit) -> Listing:
     }
     empty = "No defect is open."
     if visit.reading.warns("no_repairs_recorded"):
-        empty = "The records never give a repair, so they cannot say which defects are open."
+        empty = "No repairs are recorded, so open defects cannot be listed. Import repair dates."
     note = "Rail that must be watched comes first, then the rest by deadline."
     return Listing("defects", "Open defects", empty, columns, visit.reading.whole.open_defects, subsets, note)
 
@@ -140,7 +140,7 @@ def target_list(visit: Visit) -> Listing:
     ]
     rows.sort(key=lambda row: (row.meets_target is not False, -(row.chance_of_missing_target or 0)))
     subsets = {"missed": Subset("Missed last period", lambda row: row.meets_target is False)}
-    note = f"Missed in the last period, exceeded in this one, or with a chance of {AT_RISK_CHANCE:.0%} or more of that."
+    note = f"Segments that missed their target last period, or are at least {AT_RISK_CHANCE:.0%} likely to this period."
     return Listing("targets", "Targets at risk", "No service failure target is at risk.", columns, rows, subsets, note)
 
 
@@ -163,7 +163,9 @@ def change_list(visit: Visit) -> Listing:
         Column("now", "Now due", "date"),
     ]
     if before is None:
-        return Listing("changes", "What changed", "This is the first plan. Changes show from the next.", columns, [])
+        return Listing(
+            "changes", "What changed", "This is the first plan. Changes will show once there is a second.", columns, []
+        )
     rows = list(_changes(read_changes(visit.context.database, before, visit.plan)))
     subsets = {"worse": Subset("For the worse", lambda row: gravity_of(row.change) < gravity_of("date_moved"))}
     note = f"Since the plan for {before.as_of}."

@@ -1,4 +1,4 @@
-"""A segment's plots: its place on the scheduling chart, its defects by year, and its costs."""
+"""A segment's plots: its position on the scheduling chart, its defects by year, and its costs."""
 
 from collections import Counter
 from datetime import date
@@ -28,7 +28,7 @@ def scheduling_chart(entry: SegmentPlan) -> Plot | None:
 
 
 def history_plot(entry: SegmentPlan, history: History, today: date) -> Plot:
-    """In spans of 12 months back from today, so that each compares with the forecast."""
+    """Defects by 12-month periods counted back from today, so that each can be compared with the forecast."""
     now = day_of(today)
     counts = Counter(((now - defect.day) // DAYS_PER_YEAR, defect.service) for defect in history.now.defects)
     first = min([now, *(day.day for day in history.now.run_days), *(defect.day for defect in history.now.defects)])
@@ -46,7 +46,7 @@ def history_plot(entry: SegmentPlan, history: History, today: date) -> Plot:
 
 
 def cost_plot(entry: SegmentPlan, plan: Plan) -> Plot | None:
-    """By the sums that gave the plan its cheapest frequency. The entry is the plan's own."""
+    """Cost against tests a year, computed as the plan computes it. `entry` must come from that plan."""
     if entry.optimal_tests_per_year is None:
         return None
     figures = (entry.track_miles, entry.annual_mgt or 0, entry.formed_per_mile)

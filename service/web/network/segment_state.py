@@ -1,4 +1,4 @@
-"""One segment as it stands: its entry in the plan, brought up to date with the records where the plan is stale."""
+"""A segment as it is now: its entry in the plan, updated from the records if the plan is stale."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -19,6 +19,8 @@ _LATEST = date_of(LAST_DAY)
 
 
 class DefectCard(NamedTuple):
+    """An open defect with all that the segment's page shows about it."""
+
     record: Stored
     defect: OpenDefect
     asks: Sequence[str]  # of the option in effect
@@ -42,7 +44,7 @@ class SegmentState:
         if not visit.status.fresh or visit.plan.as_of != visit.today:
             now = self.locality.entry(history)
             self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in OF_ITS_OWN})
-            if now.meets_target is not None:  # clean rail alone cannot show that defects are recorded at all
+            if now.meets_target is not None:  # one segment with no defects cannot tell whether any are recorded
                 self.entry.meets_target = now.meets_target
 
     @cached_property
@@ -58,12 +60,14 @@ class SegmentState:
         return {record.id: self._remedy(record, defect) for record, defect in urgent}
 
     def records(self, *, voided: bool) -> list[Stored]:
-        """Whatever their dates, so that one mistyped as in the future can be found and corrected."""
+        """The records on this segment at any date, so that one with a mistyped future date can be found and
+        corrected.
+        """
         if not voided:
             return list(SegmentPreview(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
         with self.visit.context.database.read() as connection:
             void = read_at(connection, self.visit.network.number, self._place, list(self._stored), voided=True)
-        # They are placed on the segments in force, and an action by a defect that may well stand.
+        # Placing a void record needs the segments in force, and a void action may belong to a defect that is not void.
         mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
         wanted = {(each.table, each.id) for found in void.values() for each in found}
         placed = SegmentPreview(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)

@@ -63,7 +63,7 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
 
 
 def _plot_of(visit: Visit, selection: Selection) -> dict[str, object]:
-    """Of the track that the address names by one of its segments, or else of the most urgent."""
+    """The track diagram of the track that the query string names by one of its segments, or of the most urgent."""
     reading, query = visit.reading, visit.request.query_params
     if not reading.rows:
         return {"figure": None}

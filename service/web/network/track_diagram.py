@@ -1,4 +1,4 @@
-"""The track diagram: mileposts along and time up, with runs as lines, defects as marks, gaps and clusters shaded."""
+"""The track diagram: mileposts against time, with runs as lines, defects as marks, and gaps and clusters shaded."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -61,7 +61,7 @@ class Strip(NamedTuple):
 
 
 def strips_of(rows: Sequence[SegmentRow]) -> list[Strip]:
-    """A plan's segments come by line, track and milepost. One with no line or no mileposts stands alone."""
+    """Group the segments, which are in track order, into diagrams. One with no line or mileposts gets its own."""
 
     def track_of(row: SegmentRow) -> tuple[str, ...]:
         return (
@@ -95,7 +95,7 @@ class _Drawing:
         self.counts[kind] += 1
         self._points[kind] += [(milepost, max(day, self.since).isoformat(), text) for milepost, day in corners]
         if _STYLES[kind]["mode"] != "markers":
-            self._points[kind].append((None, None, ""))  # lifts the pen
+            self._points[kind].append((None, None, ""))  # ends the line
 
     def line(self, kind: str, span: tuple[float, float], day: date) -> None:
         if day >= self.since:

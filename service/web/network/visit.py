@@ -38,7 +38,7 @@ def networks_of(context: Context, grant: Grant) -> list[networks.StoredNetwork]:
 
 @dataclass
 class Visit:
-    """The route's guard has already held the network's name to the caller's key."""
+    """One request for a network's page. The route's guard has already checked that the caller may see the network."""
 
     context: Context
     request: Request
@@ -48,7 +48,7 @@ class Visit:
         self.networks = networks_of(self.context, grant_of(self.request))
         network = next((each for each in self.networks if each.name == self.name), None)
         if network is None:
-            raise NotStoredError(f"There is no network {quoted(self.name)}. Importing records makes one.")
+            raise NotStoredError(f"There is no network {quoted(self.name)}. Import records to create it.")
         self.network, self.url = network, f"/networks/{network.name}"
         with self.context.database.read() as connection:
             self.status: NetworkStatus = status_of(connection, network)
@@ -67,7 +67,7 @@ class Visit:
 
     @cached_property
     def plan(self) -> plans.PlanHeader:
-        """The latest, unless the address names another."""
+        """The latest plan, unless the query string names another."""
         plan_id = self.request.query_params.get("plan") or (self.status.plan and self.status.plan.id)
         if not plan_id:
             raise NotStoredError(f"The network {quoted(self.name)} has no plan yet. Make one on its page.")
@@ -79,7 +79,9 @@ class Visit:
         return read_plan(self.context.database, self.plan)
 
     def segment_url(self, segment_id: str) -> str:
-        """In the query, since a name may be ".." or hold a slash."""
+        """The address of a segment's page. Its name goes in the query string, since it may be ".." or contain a
+        slash.
+        """
         return f"{self.url}/segment?{urlencode({'id': segment_id})}"
 
     def record_url(self, table: str, number: int, segment_id: str, **more: object) -> str:
@@ -87,8 +89,8 @@ class Visit:
 
     @cached_property
     def job(self) -> jobs.StoredJob | None:
-        """The plan job that the address names, which the page then waits for."""
-        with suppress(NotStoredError):  # it has expired, or is another's
+        """The plan job that the query string names, which the page then waits for."""
+        with suppress(NotStoredError):  # it has expired, or belongs to another key
             if job_id := self.request.query_params.get("job"):
                 job = find_job(self.context, grant_of(self.request), job_id)
                 return job if job.name == PLAN_JOB.name else None
@@ -106,7 +108,7 @@ class Visit:
 
     @cached_property
     def imported(self) -> dict[str, dict[str, int]]:
-        """The outcome of the import that the address names."""
+        """The outcome of the import that the query string names."""
         number = self.request.query_params.get("imported", "")
         return self.outcome_of(int(number)) if re.fullmatch("[0-9]{1,9}", number) else {}
 

@@ -19,13 +19,13 @@ _STEADY = Formation(shape=1, scale_mgt=20_000, rails_per_mile=273)
 
 
 def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, str]:
-    """Links by their questions."""
+    """Links to calculators, by the question that each answers."""
     requests: dict[str, tuple[str, CalculatorRequest]] = {}
     if entry.window and entry.window.tonnage_mgt:
         dates = {"annual_mgt": entry.annual_mgt, "last_test_date": str(entry.last_test_start)}
         asked = window_counts(entry) | dates | {"max_interval_mgt": cap_mgt}
         requests["the tests had found more, or fewer?"] = "next-interval", asked
-    requests |= _on_its_rail(entry, plan, cap_mgt)
+    requests |= _questions_on_defect_rate(entry, plan, cap_mgt)
     if entry.track_class:
         route = entry.model_dump(include={"passenger", "hazmat"}) | _class_and_rules(entry, plan)
         requests["its class or its trains changed?"] = "rule-limits", route
@@ -51,8 +51,10 @@ def window_counts(entry: SegmentPlan) -> CalculatorRequest:
     return _given(entry.window.model_dump(include=names)) if entry.window else {}
 
 
-def _on_its_rail(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str, tuple[str, CalculatorRequest]]:
-    """The questions that need its traffic and its fitted rate of defects."""
+def _questions_on_defect_rate(
+    entry: SegmentPlan, plan: Plan, cap_mgt: float | None
+) -> dict[str, tuple[str, CalculatorRequest]]:
+    """The questions that need the segment's traffic and its fitted defect rate."""
     if not (entry.annual_mgt and entry.formed_per_mile):
         return {}
     settings, mgt, age = plan.settings, _rounded(entry.annual_mgt), _rounded(entry.rail_age_mgt or 0)
@@ -81,7 +83,7 @@ def _class_and_rules(entry: SegmentPlan, plan: Plan) -> CalculatorRequest:
 
 
 def _given(request: CalculatorRequest) -> CalculatorRequest:
-    """Without the blanks, and without the long tails of sums."""
+    """The request without its blanks, and with its numbers rounded to six decimals."""
     filled = {name: value for name, value in request.items() if value is not None}
     return {name: round(value, 6) if isinstance(value, float) else value for name, value in filled.items()}
 

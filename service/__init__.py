@@ -1,1 +1,1 @@
-"""The front ends: the HTTP API, the command line, and the files that they read and write."""
+"""The front ends (the HTTP API, the web pages and the command line) and the code that they share."""

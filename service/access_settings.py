@@ -1,4 +1,4 @@
-"""The settings that say who may call the service, and what it logs."""
+"""The settings for access control and logging."""
 
 import re
 from typing import Annotated, Literal
@@ -13,11 +13,11 @@ Listed = Annotated[tuple[str, ...], NoDecode]
 
 
 class AccessSettings(BaseModel):
-    cors_origins: Listed = Field((), description="Sites whose pages may call the API, with commas between them")
-    allowed_hosts: Listed = Field((), description="Host names, besides loopback's, that an open service answers to")
+    cors_origins: Listed = Field((), description="Comma-separated origins whose pages may call the API")
+    allowed_hosts: Listed = Field((), description="Host names, besides localhost, that a keyless service accepts")
     session_hours: float = Field(12, gt=0, le=8784, description="How long a browser stays signed in")
     log_format: Literal["auto", "json", "text"] = Field("auto", description="`auto` is text on a terminal, else JSON")
-    log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged")
+    log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The lowest level to log")
 
     @field_validator("cors_origins", "allowed_hosts", mode="before")
     @classmethod
@@ -31,7 +31,7 @@ class AccessSettings(BaseModel):
     def _are_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
         if not all(map(_ORIGIN.fullmatch, origins)):
             raise ValueError("Must list origins, as in https://maps.example.com, with no path and no wildcard.")
-        # A browser leaves its scheme's usual port out.
+        # Browsers leave the default port out of the Origin header.
         return tuple(origin.removesuffix(":443" if origin.startswith("https") else ":80") for origin in origins)
 
     @field_validator("allowed_hosts")

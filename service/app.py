@@ -1,4 +1,4 @@
-"""The FastAPI application, put together from the registry."""
+"""The FastAPI application, assembled from the API's routes and the web pages."""
 
 from importlib.metadata import version
 
@@ -9,13 +9,13 @@ from service.access.guard import guard_routes
 from service.access.origins import allow_other_sites
 from service.api.calculations import add_calculation_routes
 from service.api.catalogue import add_catalogue_routes
-from service.api.document import serve_document
 from service.api.feeds import add_feed_routes
 from service.api.imports import add_import_routes
 from service.api.jobs import add_job_routes
 from service.api.monitoring import add_monitoring
 from service.api.network_jobs import add_network_job_routes
 from service.api.networks import add_network_routes
+from service.api.openapi import serve_document
 from service.api.plans import add_plan_routes
 from service.api.records import add_record_routes
 from service.api.routing import QuickRoute, refuse_duplicate_routes
@@ -26,20 +26,20 @@ from service.web.app import add_pages
 
 _DESCRIPTION = """When to test rail for internal cracks, what that costs, and how long a found defect may wait.
 
-Every example here runs as it stands. MGT is million gross short tons of traffic; %HA is a defect's size in percent
+Every example here runs without changes. MGT is million gross short tons of traffic; %HA is a defect's size in percent
 of the rail head's area. Read a result's `warnings` before relying on it."""
 
 _TAGS = {
-    "calculations": "Answered at once",
+    "calculations": "Answered immediately",
     "batches": "Many cases of one calculation, as JSON or CSV",
     "simulations": "Queued as jobs",
     "jobs": "Submit a simulation's example, and these examples will act on its job",
     "networks": "A railroad's stored records and settings. Run the PUT first: the other examples use its network",
-    "records": "As JSON rows, for maintenance systems",
-    "imports": "From files",
+    "records": "A network's records as JSON rows, for maintenance systems",
+    "imports": "Importing a network's records from files",
     "plans": "Plans and other jobs that run on a stored network, and the work that a plan lists",
     "feeds": "Addresses of a network's calendar, for programs that cannot send a key",
-    "health": "For monitors",
+    "health": "Health checks and metrics, for monitoring",
 }
 
 
@@ -51,14 +51,14 @@ def create_app(context: Context) -> FastAPI:
         openapi_tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
-        # Nothing here may call on another host: not ReDoc's logo, Swagger's validator or an exporter.
+        # These would contact other hosts: ReDoc for its logo, Swagger's validator, and the telemetry exporters.
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.router.route_class = QuickRoute
     answer_errors_as_problems(app)
-    add_calculation_routes(app, context.settings)  # first: the other middleware must stand outside its own
+    add_calculation_routes(app, context.settings)  # first, so that the other middleware wraps its shortcut
     add_catalogue_routes(app)
     add_simulation_routes(app, context)
     add_job_routes(app, context)

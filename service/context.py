@@ -1,4 +1,4 @@
-"""What the routes work with."""
+"""What every route needs: the settings, the database, and a way to wake the workers."""
 
 import threading
 from collections.abc import Callable
@@ -15,5 +15,5 @@ class Context:
     wake_workers: Callable[[], None]
     broker_answers: Callable[[], bool] = lambda: True
     on_loopback: bool = True  # whether only this machine can connect
-    # Set when the server starts to stop. One open stream or wait would otherwise hold it up.
+    # Set when shutdown begins. Event streams and ?wait requests then end, since one left open would block shutdown.
     stopping: threading.Event = field(default_factory=threading.Event)

@@ -22,9 +22,9 @@ class BrokenJsonError(InputError):
 
 
 def read_json(raw: bytes, *, most_levels: int) -> Any:
-    """Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+    """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 
-    NaN and infinities pass, so that validation can name the field that holds one.
+    NaN and infinities are accepted here, so that validation can later name the field that holds one.
     """
     try:
         text = raw.decode(json.detect_encoding(raw))
@@ -59,10 +59,14 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_object)
 
 
 def _check_brackets(text: str, most_levels: int) -> None:
-    """Before parsing, which for a text of little but brackets takes seconds and fifty times its size."""
+    """Refuse JSON that is nested too deeply or has too many containers.
+
+    This runs before parsing, because parsing a text made mostly of brackets takes seconds and fifty times its size in
+    memory.
+    """
     unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
     steps = np.frombuffer(unescaped.translate(_STEPS, _OTHER_BYTES), np.int8)
-    steps = steps[~np.logical_xor.accumulate(steps == 0)]  # without those between quotes
+    steps = steps[~np.logical_xor.accumulate(steps == 0)]  # drop the brackets inside strings
     if steps.cumsum(dtype=np.int32).max(initial=0) > most_levels:
         raise InputError("", f"The JSON is nested more than {most_levels} levels deep (RAILCADENCE_MAX_JSON_LEVELS).")
     count, most = np.count_nonzero(steps > 0), max(_MOST_CONTAINERS, len(text) // _LEAST_BYTES_EACH)

@@ -16,10 +16,10 @@ _WITHOUT_KERNELS = {"days.py", "network", "planning", "records", "risk", "rules"
 
 
 def use_kernel_cache() -> Path:
-    """Numba fails at import if it finds no folder to write to, so this always gives it one.
+    """Point Numba at a writable cache folder, and return it. Numba fails at import if it has none.
 
-    It notices a change to a kernel's own file but not to one that the kernel calls, so each state of the
-    packages that kernels can reach gets a folder of its own.
+    Numba notices a change to a kernel's own file, but not to a file that the kernel calls. So the folder's name
+    includes a hash of every source file that a kernel can call.
     """
     digest = hashlib.sha256()
     package = Path(models.__file__).parent

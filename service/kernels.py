@@ -1,4 +1,7 @@
-"""Compiling every kernel ahead. A service does it in child processes, so that it answers, and can stop, meanwhile."""
+"""Compiling the Numba kernels before they are needed.
+
+A server compiles in subprocesses, so that it can answer requests and shut down in the meantime.
+"""
 
 import hashlib
 import logging
@@ -26,19 +29,19 @@ _CALCULATIONS = "calculations"  # compiled together, since few of them have kern
 
 
 def compile_kernels(*parts: str) -> Path:
-    """Every kernel that is not yet in the cache, or only those of some simulations. Gives the cache's folder."""
+    """Compile the kernels that are not yet cached, for the named simulations or for all. Returns the cache folder."""
     folder = use_kernel_cache()
     for part in parts or (*SIMULATIONS, _CALCULATIONS):
-        if not _receipt(folder, part).exists():
+        if not _marker_file(folder, part).exists():
             for name in CALCULATIONS if part == _CALCULATIONS else [part]:
                 reach_kernels(name)
             with suppress(OSError):
-                _receipt(folder, part).touch()
+                _marker_file(folder, part).touch()
     return folder
 
 
 def reach_kernels(name: str) -> None:
-    """Starts a scenario's example and each of its presets, which between them call all of its kernels."""
+    """Start a scenario's example and each of its presets. Together they call, and so compile, all of its kernels."""
     scenario = SCENARIOS[name]
     for request in (scenario.example, *scenario.presets.values()):
         inputs = parse(scenario.inputs, request)
@@ -55,7 +58,7 @@ class KernelCompiler:
         self._lock = threading.Lock()
 
     def start(self, *, simulations: bool, calculations: bool) -> None:
-        """Compiles whatever is not in the cache, one part after another."""
+        """In the background, compile whatever is not cached, one simulation at a time."""
 
         def compile_each() -> None:
             for part in [*SIMULATIONS] * simulations + [_CALCULATIONS] * calculations:
@@ -64,7 +67,7 @@ class KernelCompiler:
         threading.Thread(target=compile_each, name="compiler", daemon=True).start()
 
     def wait_for(self, simulation: Simulation[Any, Any], checkpoint: Checkpoint) -> None:
-        """A job's simulation need not wait its turn."""
+        """Wait until a simulation's kernels are compiled. If their turn has not come yet, compile them now."""
         compilation = self._compilation(simulation.name)
         while compilation.is_alive():
             checkpoint()
@@ -78,28 +81,29 @@ class KernelCompiler:
             return self._compiling[part]
 
     def _compile(self, part: str) -> None:
-        if _receipt(self._folder, part).exists():
+        if _marker_file(self._folder, part).exists():
             return
         log.info("Compiling the kernels of %s, which is done once", part)
         try:
-            in_subprocess(partial(_compile_in_child, part))
+            in_subprocess(partial(_compile_in_subprocess, part))
         except Exception as error:
-            log.warning("Could not compile the kernels of %s ahead, so their first use will: %r", part, error)
+            log.warning("Could not compile the kernels of %s in advance, so they compile on first use: %r", part, error)
 
 
-def _compile_in_child(part: str) -> None:
+def _compile_in_subprocess(part: str) -> None:
     if part == _CALCULATIONS and hasattr(os, "nice"):
         os.nice(10)  # nothing waits for these: a request that comes sooner compiles what it needs
     compile_kernels(part)
 
 
-def _receipt(folder: Path, part: str) -> Path:
+def _marker_file(folder: Path, part: str) -> Path:
+    """The marker file that records that this part has been compiled."""
     return folder / f"{part}-{_installation()}.compiled"
 
 
 @cache
 def _installation() -> str:
-    """A digest of what else Numba keys its cache by. Asking Numba itself would mean loading every kernel."""
+    """A hash of the other things on which Numba's cache depends. Asking Numba would mean loading every kernel."""
     from llvmlite import binding  # type: ignore[import-untyped]
 
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()

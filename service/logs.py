@@ -15,12 +15,12 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 _OUR_PACKAGES = ("service", "workers", "store")
 _BUILT_IN = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message", "data"}  # data is Celery's
-# Nothing logs these on purpose. This is for a key pasted into a path, and for a library's error that quotes a URL.
+# Masks secrets that are logged by accident: a key pasted into a path, or a password in a URL that an error quotes.
 _SECRETS = re.compile(r"(?<=rc[kfs]_)[A-Za-z0-9_-]{20,}|(?<=:)(?!//)[^\s:/@\"\\]+(?=@[\w\[])")
 
 
 def configure_logging(settings: AccessSettings) -> None:
-    """To standard error. Libraries are heard only from warnings up."""
+    """Log to standard error. Other libraries log only warnings and errors."""
     as_text = settings.log_format == "text" or (settings.log_format == "auto" and sys.stderr.isatty())
     handler = logging.StreamHandler()
     handler.setFormatter(LineFormatter(as_text=as_text))
@@ -32,7 +32,7 @@ def configure_logging(settings: AccessSettings) -> None:
 
 
 class LineFormatter(logging.Formatter):
-    """Whatever a call gives as `extra`, such as `job_id`, becomes a field."""
+    """Formats a record as one line. Anything passed as `extra`, such as `job_id`, becomes a field."""
 
     def __init__(self, *, as_text: bool) -> None:
         super().__init__()

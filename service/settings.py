@@ -37,11 +37,11 @@ class Settings(Limits, AccessSettings, BaseSettings):
     workers: int = Field(
         default_factory=usable_cores, ge=0, le=1024, description="Shards that run at once; by default, the cores"
     )
-    lease_seconds: float = Field(30, ge=0.1, le=86_400, description="How long a silent worker keeps its shard")
+    lease_seconds: float = Field(30, ge=0.1, le=86_400, description="How long an unresponsive worker keeps its shard")
     keep_jobs_days: float | None = Field(
         None, gt=0, le=100_000, description="How long a job is kept once it has ended; by default, for ever"
     )
-    heartbeat_file: Path | None = Field(None, description="Touched by `worker` and `scheduler` while they are well")
+    heartbeat_file: Path | None = Field(None, description="Touched by `worker` and `scheduler` while they are healthy")
 
     @field_validator("database_url")
     @classmethod
@@ -66,7 +66,7 @@ class Settings(Limits, AccessSettings, BaseSettings):
 
     @property
     def database_path(self) -> Path:
-        """Of the SQLite file, where `database_target` is one."""
+        """The path of the SQLite file. It has no meaning if the database is PostgreSQL."""
         path = Path(self.database_url.removeprefix(_SQLITE)) if self.database_url else self.data_dir / "railcadence.db"
         return path.expanduser().absolute()
 
@@ -82,7 +82,10 @@ class Settings(Limits, AccessSettings, BaseSettings):
 
 
 def _is_url(url: str, schemes: tuple[str, ...], *, path: str) -> bool:
-    """Strict, because part of a password with a bare @, / or # would be taken for the host, and shown in errors."""
+    """Check a URL strictly.
+
+    Otherwise part of a password with an unencoded @, / or # could be read as the host, and appear in error messages.
+    """
     try:
         parts = urlsplit(url)
         unambiguous = parts.port != 0 and parts.netloc.count("@") <= 1 and not parts.fragment

@@ -1,4 +1,4 @@
-"""Times as callers get them: UTC, always to the millisecond, so that they also sort as text."""
+"""Timestamps in responses. They are in UTC and always have milliseconds, so that they sort correctly as text."""
 
 from datetime import UTC, datetime
 from typing import Annotated
@@ -10,7 +10,7 @@ def _as_text(moment: datetime) -> str:
     return datetime.fromtimestamp(round(moment.timestamp(), 3), UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
 
 
-# Also takes the store's seconds since 1970.
+# It also accepts seconds since 1970, as the database stores them.
 Timestamp = Annotated[
     datetime, PlainSerializer(_as_text, when_used="json"), WithJsonSchema({"type": "string", "format": "date-time"})
 ]

@@ -55,7 +55,9 @@ jobs = Table(
     Column("inputs", Text, nullable=False),
     Column("state", Text),
     Column("result", Text),
-    Column("warning_parts", Text),  # of a simulation's result; see scenarios/core/stored_warnings.py
+    Column(
+        "warning_parts", Text
+    ),  # of the result's warnings, for the job's page; see scenarios/core/stored_warnings.py
     Column("network", String(64)),  # the network's name, for a network job
     Column("key_name", String(100)),  # the key that submitted it; null if nightly, or if no key was needed
     Index(None, "status", "served_at"),

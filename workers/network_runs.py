@@ -11,6 +11,7 @@ from datetime import date
 from typing import Any
 
 from scenarios.core.faults import parse
+from scenarios.core.stored_warnings import warning_parts
 from scenarios.plan.settings import PlanSettings
 from store import jobs, networks, records, shards
 from store.database import Connection, Database
@@ -84,6 +85,8 @@ def run_network_job(database: Database, lease: shards.Lease, job: jobs.StoredJob
             save(connection)
         jobs.note_version(connection, job.number, declared.model_version)
         jobs.end(connection, job.number, "succeeded", result=result_json)
+        if declared.present:
+            jobs.note_warning_parts(connection, job.number, warning_parts(result.warnings))
     return True
 
 

@@ -1,4 +1,4 @@
-"""The service: its calculations, simulations and jobs, and the way to its networks."""
+"""The client: calculations, simulations, jobs, and access to stored networks."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _TIMEOUT = httpx.Timeout(600, connect=5)  # a large import takes minutes
 
 
 class Client:
-    """Close it, or use it in a `with` block. Threads may share one."""
+    """A connection to a railcadence service. Close it, or use it in a `with` block. Threads may share one client."""
 
     def __init__(
         self, url: str | None = None, key: str | None = None, *, retry_seconds: float = 120, **httpx_options: Any
@@ -32,7 +32,7 @@ class Client:
         key = (os.environ.get("RAILCADENCE_API_KEY", "") if key is None else key).strip()
         if not url.lower().startswith(("http://", "https://")):
             raise ValueError("The service's address must start with http:// or https://.")
-        if not (key.isascii() and key.isprintable()):  # httpx would refuse it too, and quote it
+        if not (key.isascii() and key.isprintable()):  # httpx would refuse it too, but its error would show the key
             raise ValueError("The key must be one line: the last that `railcadence keys create` printed.")
         http = httpx.Client(base_url=f"{url.rstrip('/')}/v1", **{"timeout": _TIMEOUT, **httpx_options})
         if key:
@@ -49,7 +49,7 @@ class Client:
         self._connection.close()
 
     def network(self, name: str) -> Network:
-        """Sends nothing. `configure` makes one that does not exist yet."""
+        """A handle on a stored network. This sends no request; call `configure` to create the network."""
         return Network(self._connection, name)
 
     def networks(self) -> list[Json]:
@@ -59,37 +59,46 @@ class Client:
         return cast(Json, self._connection.post(path_of("calculations", name), inputs))
 
     def batch(self, name: str, cases: Iterable[Mapping[str, Any]]) -> list[Json]:
-        """A result for each case, in order. A bad case does not raise: it has `{"error": ...}` in its place."""
+        """Run many cases, and return a result for each, in order.
+
+        An invalid case does not raise: its result is `{"error": ...}`.
+        """
         answer = self._connection.post(path_of("calculations", name, "batch"), {"cases": list(cases)})
         return cast(list[Json], answer["results"])
 
     def simulate(
         self, name: str, inputs: Mapping[str, Any], *, idempotency_key: str | None = None, timeout: float | None = None
     ) -> Json:
-        """`submit`, and then `result`."""
+        """Submit a simulation, wait for it, and return its result."""
         return self.result(self.submit(name, inputs, idempotency_key=idempotency_key)["id"], timeout=timeout)
 
     def estimate(self, name: str, inputs: Mapping[str, Any]) -> Json:
-        """Checks a simulation's inputs and estimates its work, without running it."""
+        """Check a simulation's inputs and estimate its work, without running it."""
         return cast(Json, self._connection.post(path_of("simulations", name), inputs, dry_run=True))
 
     def submit(self, name: str, inputs: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
-        """With an `idempotency_key` of your own, even a script that is run again gets the same job."""
+        """Queue a simulation, and return its job.
+
+        Pass your own `idempotency_key` so that a script that is run again gets the same job.
+        """
         return cast(Job, self._connection.post(path_of("simulations", name), inputs, idempotency_key))
 
     def job(self, job_id: str) -> Job:
         return cast(Job, self._connection.get(path_of("jobs", job_id)))
 
     def jobs(self, *, status: JobStatus | None = None, name: str | None = None, page_size: int = 200) -> Iterator[Job]:
-        """Newest first."""
+        """Iterate over the jobs, newest first."""
         return self._connection.pages("/jobs", "jobs", status=status, name=name, limit=page_size)
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
-        """The job, however it ended. Raises StillRunningError after `timeout` seconds."""
+        """Wait for a job to end, and return it whatever its outcome.
+
+        Raises StillRunningError after `timeout` seconds.
+        """
         return wait_until_ended(self._connection, job_id, timeout)
 
     def result(self, job_id: str, *, timeout: float | None = None) -> Json:
-        """Waits as `wait` does. Raises JobFailedError if the job failed or was cancelled."""
+        """Wait as `wait` does, and return the result. Raises JobFailedError if the job failed or was cancelled."""
         wait_until_succeeded(self._connection, job_id, timeout)
         return cast(Json, self._connection.get(path_of("jobs", job_id, "result")))
 

@@ -1,4 +1,4 @@
-"""Sending a request until it is answered."""
+"""Sending HTTP requests, with retries."""
 
 import json
 import random
@@ -14,8 +14,8 @@ import httpx
 
 from railcadence_client.errors import ServiceError, UnreachableError
 
-_PASSING_STATUSES = (429, 502, 503, 504)
-_PASSING_FAULTS = (httpx.NetworkError, httpx.TimeoutException, httpx.RemoteProtocolError, httpx.ProxyError)
+_RETRIED_STATUSES = (429, 502, 503, 504)
+_RETRIED_ERRORS = (httpx.NetworkError, httpx.TimeoutException, httpx.RemoteProtocolError, httpx.ProxyError)
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.2, 10.0
 
 
@@ -33,7 +33,7 @@ class Connection:
         return json_of(self.send("POST", path, body=body, query=query, idempotency_key=idempotency_key))
 
     def pages(self, path: str, field: str, **query: object) -> Iterator[Any]:
-        """The items of every page. The next is asked for only when it is needed."""
+        """Yield the items of every page. Each page is fetched only when it is needed."""
         while True:
             page = self.get(path, **query)
             yield from page[field]
@@ -51,7 +51,11 @@ class Connection:
         idempotency_key: str | None = None,
         **form: Any,
     ) -> httpx.Response:
-        """Every try of a POST has the same key, so one whose answer was lost is not done twice."""
+        """Send a request, retrying temporary failures.
+
+        Every attempt at a POST has the same idempotency key, so the service does not repeat one whose response was
+        lost.
+        """
         headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())} if method == "POST" else {}
         if body is not None:
             headers["Content-Type"] = "application/json"
@@ -66,19 +70,19 @@ class Connection:
                 cause = str(error) or type(error).__name__
                 failure, asked_pause = UnreachableError(f"No answer from {self._address()}: {cause}"), 0.0
                 failure.__cause__ = error
-                if not isinstance(error, _PASSING_FAULTS):
+                if not isinstance(error, _RETRIED_ERRORS):
                     raise failure from error
             else:
                 deleted_earlier = method == "DELETE" and answer.status_code == 404 and deadline is not None
                 if answer.is_success or deleted_earlier:
                     return answer
                 failure, asked_pause = _refusal(answer), _retry_after(answer)
-                if answer.status_code not in _PASSING_STATUSES:
+                if answer.status_code not in _RETRIED_STATUSES:
                     raise failure
             deadline = deadline or time.monotonic() + self._retry_seconds
             if (left := deadline - time.monotonic()) <= asked_pause:
                 raise failure
-            # By chance, so that callers who failed together do not come back together.
+            # Add jitter, so that callers that failed together do not all retry together.
             time.sleep(min(asked_pause + pause * random.uniform(0.5, 1), left))
             pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
 
@@ -123,7 +127,10 @@ def _day(moment: date) -> str:
 
 
 def _plain(value: object) -> object:
-    """What database drivers and NumPy give, as JSON can hold it. The service takes days, never times."""
+    """Convert a value from a database driver or NumPy to JSON.
+
+    A datetime becomes a date, as the service takes no times.
+    """
     if isinstance(value, date):
         return _day(value)
     if isinstance(value, Decimal):

@@ -1,18 +1,21 @@
-"""What a call can raise. Each keeps its parts in `args`, so that it survives a trip between processes."""
+"""The client's exceptions. Each keeps its data in `args`, so that it can be pickled between processes."""
 
 from railcadence_client.shapes import Fault, Job, Json
 
 
 class RailcadenceError(Exception):
-    pass
+    """The base class of all the client's exceptions."""
 
 
 class UnreachableError(RailcadenceError):
-    """No answer came, even after retries. A write may have been stored: repeating it with its key is safe."""
+    """The service did not respond, even after retries.
+
+    A write may have been stored; repeating it with the same idempotency key is safe.
+    """
 
 
 class ServiceError(RailcadenceError):
-    """The service refused. The text is its own message, and `problem` is its whole answer."""
+    """The service returned an error. `str()` gives its message, and `problem` holds the whole response."""
 
     def __init__(self, status: int, problem: Json) -> None:
         super().__init__(status, problem)
@@ -37,7 +40,7 @@ class JobFailedError(_JobError):
 
 
 class StillRunningError(_JobError):
-    """The wait is over, and the job is not. It goes on, and can be waited for again."""
+    """The timeout passed before the job ended. The job keeps running, and you can wait for it again."""
 
     def __str__(self) -> str:
         return f"Job {self.job['id']} is still {self.job['status']}, and {self.job['progress']:.0%} done."

@@ -7,8 +7,8 @@ from railcadence_client.connection import Connection, path_of
 from railcadence_client.errors import JobFailedError, StillRunningError
 from railcadence_client.shapes import Job
 
-_HOLD_SECONDS = 20  # under the time that proxies give a silent connection
-_PAUSE_SECONDS = 0.1  # a service that is stopping does not hold its answer
+_HOLD_SECONDS = 20  # shorter than the usual idle timeout of a proxy
+_PAUSE_SECONDS = 0.1  # avoids a busy loop, since a service that is shutting down responds immediately
 
 
 def wait_until_ended(connection: Connection, job_id: str, timeout: float | None) -> Job:

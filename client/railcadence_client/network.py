@@ -1,4 +1,4 @@
-"""One stored network: writing its records, planning, and reading what is to be done."""
+"""One stored network: writing its records, running its jobs, and reading its plans."""
 
 import json
 import os
@@ -26,7 +26,7 @@ File = str | os.PathLike[str] | tuple[str, bytes]  # a path, or a name and its c
 
 
 class Network:
-    """Every write is all or nothing. `person` goes into the records' history."""
+    """A stored network. Each write is stored completely or not at all. `person` is recorded as the write's author."""
 
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection, self.name = connection, name
@@ -35,7 +35,7 @@ class Network:
         return cast(Json, self._connection.get(self._path())["settings"])
 
     def configure(self, **settings: Any) -> Json:
-        """Makes the network, or replaces all of its settings: those left out go back to their defaults."""
+        """Create the network, or replace all of its settings. Settings left out return to their defaults."""
         return cast(Json, json_of(self._connection.send("PUT", self._path(), body=settings))["settings"])
 
     def upload(
@@ -49,7 +49,10 @@ class Network:
         person: str | None = None,
         idempotency_key: str | None = None,
     ) -> ImportAnswer:
-        """Any tables in any order. A refusal's `problem["report"]` lists the faults by row."""
+        """Import files that hold any tables, in any order.
+
+        If they are refused, the error's `problem["report"]` lists the errors by row.
+        """
         if not files:
             raise ValueError("Give at least one file.")
         options = {"date_order": date_order, "skip_invalid": skip_invalid, "revive": revive, "dry_run": dry_run}
@@ -77,7 +80,7 @@ class Network:
         person: str | None = None,
         idempotency_key: str | None = None,
     ) -> PushAnswer:
-        """Adds or corrects up to 5,000 rows."""
+        """Add or correct up to 5,000 rows."""
         body = {"rows": list(rows)}
         answer = self._connection.post(self._path(table), body, idempotency_key, dry_run=dry_run, person=person)
         return cast(PushAnswer, answer)
@@ -110,7 +113,7 @@ class Network:
     def make_plan(
         self, as_of: date | str | None = None, *, idempotency_key: str | None = None, timeout: float | None = None
     ) -> str:
-        """Plans the records as they now stand, by default for today. Waits, and gives the stored plan's id."""
+        """Make a plan from the current records, by default for today. Waits for it, and returns the plan's id."""
         job_id = self.submit("plans", {"as_of": as_of}, idempotency_key=idempotency_key)["id"]
         wait_until_succeeded(self._connection, job_id, timeout)
         return job_id
@@ -136,7 +139,7 @@ class Network:
         due_by: date | str | None = None,
         page_size: int = 1000,
     ) -> Iterator[WorkItem]:
-        """The latest plan's work, soonest first. It keeps to that plan, even if a newer one comes meanwhile."""
+        """Iterate over the latest plan's work, soonest first. A newer plan made meanwhile does not affect the list."""
         path = self._path("work")
         return self._connection.pages(
             path, "work", kind=kind, line=line, due_from=due_from, due_by=due_by, limit=page_size

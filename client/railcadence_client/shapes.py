@@ -1,4 +1,4 @@
-"""The types of the service's answers. Each is the JSON as it came, so dates and times are ISO 8601 text."""
+"""The types of the service's responses. Each is plain parsed JSON, so dates and times are ISO 8601 strings."""
 
 from typing import Any, Literal, TypedDict
 

@@ -1,1 +1,1 @@
-"""Who may do what: keys, scopes and the loopback rule."""
+"""Access control: keys, scopes, browser sessions, and the rule that a local service with no keys is open."""

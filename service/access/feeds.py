@@ -1,4 +1,8 @@
-"""Calendar feeds. A calendar program cannot send a header, so each feed has a token that opens one calendar only."""
+"""Calendar feeds.
+
+A calendar program cannot send an Authorization header. So each feed has a token in its address, which gives access to
+one network's calendar and nothing else.
+"""
 
 from typing import Annotated
 
@@ -25,7 +29,7 @@ class Feed(BaseModel):
 
 
 class NewFeed(Feed):
-    path: str = Field(description="Give this, after the service's address, to the calendar. It is shown only now")
+    path: str = Field(description="Append this to the service's address, and subscribe to it. It is shown only once")
 
 
 def create_feed(context: Context, grant: Grant, network_name: str, label: str | None = None) -> NewFeed:
@@ -39,7 +43,7 @@ def create_feed(context: Context, grant: Grant, network_name: str, label: str | 
 
 
 def list_feeds(context: Context, grant: Grant, network_name: str) -> list[Feed]:
-    """The caller's own; `admin` sees all."""
+    """List the feeds that the caller's key made. An `admin` key sees every feed of the network."""
     with context.database.read() as connection:
         feeds = keys.feeds_of(connection, network_named(connection, network_name).number)
     return [Feed(**vars(feed)) for feed in feeds if grant.may("admin") or feed.key_name == grant.key_name]

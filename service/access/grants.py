@@ -1,4 +1,4 @@
-"""What the caller of a request may do."""
+"""A request's permissions: its scope, and the networks that it may use."""
 
 from dataclasses import dataclass
 from typing import Annotated, Self, get_args
@@ -11,24 +11,28 @@ from store.jobs import Viewer
 from store.keys import Key, Scope
 
 SCOPES: tuple[Scope, ...] = get_args(Scope)  # each includes those before it
-GRANT = "railcadence.grant"  # its place in a request's ASGI scope
+GRANT = "railcadence.grant"  # where the Grant is kept in a request's ASGI scope
 
 
 @dataclass(frozen=True)
 class Grant:
+    """What one caller may do. The route's guard works it out from the key, the session cookie or the feed token."""
+
     scope: Scope | None = None
     key_name: str | None = None
     networks: frozenset[str] | None = None  # None for all
-    is_open: bool = False  # the service asks for no key
+    is_open: bool = False  # true while the service requires no key
 
     @classmethod
     def of(cls, key: Key) -> Self:
         return cls(key.scope, key.name, key.networks)
 
     def may(self, scope: Scope) -> bool:
+        """Whether the caller has this scope or a wider one."""
         return self.scope is not None and SCOPES.index(self.scope) >= SCOPES.index(scope)
 
     def reaches(self, network: str) -> bool:
+        """Whether the caller may use this network."""
         return self.networks is None or network in self.networks
 
     def require(self, scope: Scope) -> None:
@@ -38,22 +42,22 @@ class Grant:
             )
 
     def require_network(self, network: str) -> None:
-        """The answer is the same whether or not the network exists."""
+        """Raise a 403 unless the caller may use the network. The error does not reveal whether the network exists."""
         if not self.reaches(network):
             held_to = ", ".join(sorted(self.networks or ()))
             raise HTTPException(
-                403, f"The key {quoted(self.key_name)} is held to {held_to}, and cannot use {quoted(network)}."
+                403, f"The key {quoted(self.key_name)} is restricted to {held_to}, and cannot use {quoted(network)}."
             )
 
-    def own(self, idempotency_key: str | None) -> str | None:
-        """The form in which it is stored, so that two keys may choose the same text."""
+    def scoped_idempotency_key(self, idempotency_key: str | None) -> str | None:
+        """The idempotency key as it is stored. It includes the access key's name, so two callers never collide."""
         if idempotency_key is None or self.key_name is None:
             return idempotency_key
         return f"{self.key_name}/{digest_of(idempotency_key)}"
 
     @property
     def viewer(self) -> Viewer | None:
-        """Which jobs it sees; None for all."""
+        """The filter for the jobs that the caller may see, or None if it may see all of them."""
         return None if self.scope == "admin" else Viewer(self.key_name or "", self.networks)
 
 

@@ -1,4 +1,4 @@
-"""The checks that stand before every route: where the request comes from, whose it is, and how large."""
+"""The checks that run before every route: the request's origin, the caller's key, and the size of the body."""
 
 from collections.abc import Callable, Mapping
 from urllib.parse import quote, urlencode
@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from scenarios.core.faults import quoted
 from service.access.body_size import limited
 from service.access.grants import EVERYONE, GRANT, NOBODY, Grant
-from service.access.keyring import Keyring
+from service.access.key_cache import KeyCache
 from service.access.origins import foreign_origin, is_our_host
 from service.access.rules import READING_METHODS, Rule, is_for_programs, rule_of
 from service.access.sessions import COOKIE, SIGN_IN
@@ -21,23 +21,26 @@ from service.context import Context
 from store import keys
 from store.database import Connection, DatabaseUnavailableError
 
-ROUTE = "railcadence.route"  # its path's pattern, in a request's ASGI scope
+ROUTE = "railcadence.route"  # where the matched route's path pattern is kept in a request's ASGI scope
 
 Headers = Mapping[bytes, bytes]
 
 
 def guard_routes(app: FastAPI, context: Context) -> None:
-    """Call it last. Each route is wrapped, so the rule that is checked is that of the route which was matched."""
-    keyring = Keyring(context.database)
+    """Wrap every route in a `Guard`. Call this after all routes have been added.
+
+    Wrapping each route, rather than the whole app, ensures that the rule checked belongs to the route that matched.
+    """
+    key_cache = KeyCache(context.database)
     for route in app.routes:
         if not isinstance(route, Route | Mount) or getattr(route, "routes", None):
             raise TypeError(f"{route!r} cannot be guarded. Add its routes to the application itself.")
-        route.app = Guard(route.app, route.path, rule_of(route), context, keyring)
+        route.app = Guard(route.app, route.path, rule_of(route), context, key_cache)
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, path: str, rule: Rule, context: Context, keyring: Keyring) -> None:
-        self._app, self._path, self._rule, self._context, self._keyring = app, path, rule, context, keyring
+    def __init__(self, app: ASGIApp, path: str, rule: Rule, context: Context, key_cache: KeyCache) -> None:
+        self._app, self._path, self._rule, self._context, self._key_cache = app, path, rule, context, key_cache
         self._settings = context.settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -49,9 +52,9 @@ class Guard:
                 403, f"A page of {quoted(origin)} may not call this service. RAILCADENCE_CORS_ORIGINS can allow it."
             )
         if rule.scope is None:
-            scope[GRANT] = await self._identify_if_easy(scope, headers)
+            scope[GRANT] = await self._identify_for_public_route(scope, headers)
         else:
-            # Another site's page must bring a key of its own, and cannot borrow the session of whoever opens it.
+            # A cross-origin request must send a key. Accepting the visitor's session cookie would allow CSRF.
             grant = scope[GRANT] = await self._identify(scope, headers, by_cookie=origin is None)
             if grant is NOBODY:
                 await self._ask_for_a_key(scope, headers)(scope, receive, send)
@@ -61,8 +64,11 @@ class Guard:
                 grant.require_network(scope["path_params"][rule.network_parameter])
         await self._app(scope, limited(receive, headers, self._settings, upload=rule.upload), send)
 
-    async def _identify_if_easy(self, scope: Scope, headers: Headers) -> Grant:
-        """A public route must answer whatever the database does, and a health check must not even wait for it."""
+    async def _identify_for_public_route(self, scope: Scope, headers: Headers) -> Grant:
+        """Identify the caller of a public route, if that is possible.
+
+        A public route must answer even if the database is down, and a health check must not wait for it at all.
+        """
         if not self._rule.uses_database and not (self._context.on_loopback and self._foreign_host(headers)):
             return NOBODY
         try:
@@ -71,9 +77,10 @@ class Guard:
             return NOBODY
 
     async def _identify(self, scope: Scope, headers: Headers, *, by_cookie: bool) -> Grant:
+        """Work out the caller's grant from its key, feed token or session cookie. Returns NOBODY if none is valid."""
         even_if_stale = not self._rule.uses_database
-        if (grants := self._keyring.if_fresh()) is None:
-            grants = await self._keyring.grants(even_if_stale=even_if_stale)
+        if (grants := self._key_cache.if_fresh()) is None:
+            grants = await self._key_cache.grants(even_if_stale=even_if_stale)
         if not grants and self._context.on_loopback:
             if host := self._foreign_host(headers):
                 raise HTTPException(
@@ -94,8 +101,8 @@ class Guard:
             digest = await self._look_up(keys.key_digest_of_session, token)
         if digest is None:
             return NOBODY
-        if digest not in grants:  # it may have been made a moment ago
-            grants = await self._keyring.grants(age=0, even_if_stale=even_if_stale)
+        if digest not in grants:  # the key may be newer than the cache
+            grants = await self._key_cache.grants(age=0, even_if_stale=even_if_stale)
         return grants.get(digest) or NOBODY
 
     async def _look_up(self, query: Callable[[Connection, str], str | None], token: str) -> str | None:
@@ -110,13 +117,11 @@ class Guard:
         return None if is_our_host(host, self._settings.allowed_hosts) else host
 
     def _ask_for_a_key(self, scope: Scope, headers: Headers) -> ASGIApp:
-        """Sends a person to sign in, and refuses a program."""
+        """Redirect a page's visitor to the sign-in page, or raise a 401 for an API caller."""
         if _bearer_key(headers):
-            detail = "This key is unknown, or has been revoked. `railcadence keys list` shows which are in force."
+            detail = "This key is unknown, or has been revoked. `railcadence keys list` shows which are active."
         elif self._rule.feed:
-            detail = (
-                "This calendar needs the token of a feed that is in force. A POST to the network's /feeds makes one."
-            )
+            detail = "This calendar needs the token of an active feed. A POST to the network's /feeds makes one."
         elif is_for_programs(scope["path"]):
             detail = 'Send a key, in the header "Authorization: Bearer KEY". `railcadence keys create` makes one.'
         else:

@@ -1,4 +1,4 @@
-"""Jobs, for one caller: the API and the pages submit and find them here, and nowhere else."""
+"""Submitting, finding and cancelling jobs for a caller. The API and the pages both go through here."""
 
 import logging
 from typing import Any
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 def find_job(context: Context, grant: Grant, job_id: str) -> jobs.StoredJob:
-    """Another's job is answered as one that does not exist."""
+    """Return the job, or raise NotStoredError. A job that the caller may not see is reported as not existing."""
     with context.database.read() as connection:
         job = jobs.by_id(connection, job_id, grant.viewer)
     if job is None:
@@ -47,8 +47,10 @@ def submit_simulation(
     inputs: SimulationInputs,
     idempotency_key: str | None = None,
 ) -> jobs.StoredJob:
-    job = submit(context.database, simulation, inputs, grant.own(idempotency_key), _submitter(context, grant))
-    return _announced(context, job)
+    job = submit(
+        context.database, simulation, inputs, grant.scoped_idempotency_key(idempotency_key), _submitter(context, grant)
+    )
+    return _log_and_wake_workers(context, job)
 
 
 def submit_network_job(
@@ -59,16 +61,22 @@ def submit_network_job(
     request: RequestT,
     idempotency_key: str | None = None,
 ) -> jobs.StoredJob:
+    """Queue a network job on the network's current records, and wake the workers."""
     grant.require_network(network_name)
     with context.database.read() as connection:
         stored = network_named(connection, network_name)
-    settings_of(stored)  # this may run a fracture model, whose curve is then kept, so do it before other writers wait
+    settings_of(stored)  # the first call can be slow, so make it outside the write transaction
     with context.database.write() as connection:
         network = network_named(connection, network_name)
         job = queue_network_job(
-            connection, declared, network, request, grant.own(idempotency_key), _submitter(context, grant)
+            connection,
+            declared,
+            network,
+            request,
+            grant.scoped_idempotency_key(idempotency_key),
+            _submitter(context, grant),
         )
-    return _announced(context, job)
+    return _log_and_wake_workers(context, job)
 
 
 def submit_plan(context: Context, grant: Grant, network_name: str) -> jobs.StoredJob:
@@ -88,7 +96,7 @@ def _submitter(context: Context, grant: Grant) -> Submitter:
     return Submitter(grant.key_name, context.settings.max_waiting_jobs)
 
 
-def _announced(context: Context, job: jobs.StoredJob) -> jobs.StoredJob:
+def _log_and_wake_workers(context: Context, job: jobs.StoredJob) -> jobs.StoredJob:
     _log.info("Accepted a job", extra={"job_id": job.id, "job_name": job.name, "network": job.network})
     context.wake_workers()
     return job

@@ -1,4 +1,4 @@
-"""Requests that another site's page has made the browser send: telling them, and allowing those of listed sites."""
+"""Recognising requests that come from another site's page, and allowing those from the sites listed for CORS."""
 
 import ipaddress
 from collections.abc import Collection, Mapping
@@ -24,7 +24,11 @@ def allow_other_sites(app: FastAPI, settings: AccessSettings) -> None:
 
 @lru_cache(maxsize=64)
 def is_our_host(host: str, allowed: Collection[str]) -> bool:
-    """A site can point its own name at 127.0.0.1, and its pages are then of one origin with us. `Host` shows it."""
+    """Whether a Host header names this machine or an allowed host.
+
+    This guards against DNS rebinding, in which a site points its own name at 127.0.0.1 so that the browser treats its
+    pages as having our origin.
+    """
     host = host.lower()
     name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0].removesuffix(".")
     if name in ("", "localhost") or name.endswith(".localhost") or name in allowed:
@@ -36,9 +40,9 @@ def is_our_host(host: str, allowed: Collection[str]) -> bool:
 
 
 def foreign_origin(method: str, headers: Mapping[bytes, bytes]) -> str | None:
-    """The site that the request comes from, unless it is this one, or the request is not a page's doing."""
+    """The origin of a cross-site request. None if the request comes from our own pages, or not from a page at all."""
     origin, site = headers.get(b"origin"), headers.get(b"sec-fetch-site")
-    if site == b"same-origin":  # no page can forge this, and it holds behind a proxy that rewrites Host
+    if site == b"same-origin":  # a page cannot forge this header, and it is right even if a proxy rewrites Host
         return None
     if origin is None:
         is_foreign = site in (b"cross-site", b"same-site") and method not in READING_METHODS

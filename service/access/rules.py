@@ -1,4 +1,4 @@
-"""What each route asks of its caller. A route that says nothing is closed, not open."""
+"""The access rule of each route. A route that declares no rule still requires a key."""
 
 import re
 from collections.abc import Callable
@@ -32,10 +32,10 @@ class Rule(NamedTuple):
 def needs(
     scope: Scope | None, *, upload: bool = False, feed: bool = False, uses_database: bool = True
 ) -> Callable[[Endpoint], Endpoint]:
-    """Goes under the route's own decorator.
+    """Declare the scope that a route requires. Put this decorator below the route's own.
 
-    With `upload` the body may be as large as an import, and with `feed` a feed's token stands in for a key. A route
-    that does not use the database goes on through an outage, by the keys as they were last read.
+    `upload` allows a body as large as an import. `feed` accepts a calendar feed's token in place of a key. A route with
+    `uses_database=False` keeps working through a database outage, using the keys that were last read.
     """
 
     def declare(endpoint: Endpoint) -> Endpoint:
@@ -46,11 +46,12 @@ def needs(
 
 
 def is_for_programs(path: str) -> bool:
+    """Whether the path belongs to the API or to monitoring, and not to the web pages."""
     return path[1:].partition("/")[0] in _FOR_PROGRAMS
 
 
 def rule_of(route: Route | Mount) -> Rule:
-    """Unless it says otherwise, a GET needs `read`, and anything else `admin`."""
+    """A route's rule. If it declares none, a GET requires `read` and any other method requires `admin`."""
     if route.path in _PUBLIC_PATHS or route.path.startswith("/static/"):
         return Rule(PUBLIC, uses_database=False)
     if isinstance(route, Mount):

@@ -1,4 +1,7 @@
-"""Trading a key for a cookie, so that a browser need not keep the key. A session ends when its key is revoked."""
+"""Browser sessions. Signing in exchanges a key for a cookie, so that the browser does not have to store the key.
+
+A session ends when it expires or when its key is revoked.
+"""
 
 import re
 
@@ -16,12 +19,12 @@ _LOCAL_PATH = re.compile(r"/(?!/)[!-\[\]-~]*")
 
 
 def sign_in(context: Context, request: Request, response: Response, key: str) -> bool:
-    """Sets the cookie on `response`. False if the key is unknown or revoked."""
+    """Start a session and set its cookie on `response`. Returns False if the key is unknown or revoked."""
     token, seconds = new_token("session"), context.settings.session_hours * 3600
     with context.database.write() as connection:
         if not keys.add_session(connection, digest_of(token), key_digest=digest_of(key.strip()), seconds=seconds):
             return False
-    # Behind a proxy that ends TLS, only the page's own origin may show it.
+    # Behind a proxy that terminates TLS, the Origin header may be the only sign that the browser uses HTTPS.
     secure = request.scope["scheme"] == "https" or request.headers.get("origin", "").startswith("https:")
     response.set_cookie(COOKIE, token, max_age=round(seconds), secure=secure, httponly=True, samesite="lax")
     return True
@@ -35,5 +38,5 @@ def sign_out(context: Context, request: Request, response: Response) -> None:
 
 
 def local_path(wanted: str | None) -> str:
-    """Where to go after signing in: never to another site."""
+    """The path to redirect to: `wanted` if it is on this site, and otherwise the home page."""
     return wanted if wanted and _LOCAL_PATH.fullmatch(wanted) else "/"

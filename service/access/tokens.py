@@ -1,12 +1,12 @@
-"""The secrets that the service hands out. Each has 256 random bits, so a plain hash is enough to store it by."""
+"""Making and hashing secrets. Each has 256 random bits, so a plain SHA-256 hash is safe to store."""
 
 import hashlib
 import secrets
 from typing import Literal
 
-FRESH_SECONDS = 1.0  # how long a server goes by the keys that it last read
+FRESH_SECONDS = 1.0  # how long a server caches the keys
 
-# The prefix lets a person, a secret scanner and our log's filter tell what one is.
+# The prefix lets a person, a secret scanner and our log's filter recognise each kind of secret.
 _PREFIXES = {"key": "rck_", "session": "rcs_", "feed": "rcf_"}
 
 

@@ -15,7 +15,7 @@ from scenarios.core.limits import Limits
 from scenarios.core.schemas import Result
 from scenarios.registry import CALCULATIONS
 from service.access.rules import needs
-from service.api.lanes import Lanes
+from service.api.calculation_threads import CalculationThreads
 from service.api.requests import BODY_ERRORS, JSON, documented_body, only_query, read_body, reference_to
 from service.api.routing import Endpoint, call_directly
 from service.exports.batch_csv import batch_csv
@@ -25,7 +25,7 @@ from service.json_request import read_json
 
 CSV = "text/csv"
 
-_BATCHES_AT_ONCE = 2  # each may take all the memory that one request is allowed
+_BATCHES_AT_ONCE = 2  # each batch may use as much memory as the limit for one request
 
 
 class FailedCase(BaseModel):
@@ -33,13 +33,19 @@ class FailedCase(BaseModel):
 
 
 def add_calculation_routes(app: FastAPI, limits: Limits) -> None:
-    lanes, batch_checks, batch_runs = Lanes(), CapacityLimiter(_BATCHES_AT_ONCE), CapacityLimiter(_BATCHES_AT_ONCE)
-    call_directly(app, [_add_single_route(app, calculation, limits, lanes) for calculation in CALCULATIONS.values()])
+    threads, batch_checks, batch_runs = (
+        CalculationThreads(),
+        CapacityLimiter(_BATCHES_AT_ONCE),
+        CapacityLimiter(_BATCHES_AT_ONCE),
+    )
+    call_directly(app, [_add_single_route(app, calculation, limits, threads) for calculation in CALCULATIONS.values()])
     for calculation in CALCULATIONS.values():
         _add_batch_route(app, calculation, limits, batch_checks, batch_runs)
 
 
-def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, lanes: Lanes) -> Endpoint:
+def _add_single_route(
+    app: FastAPI, calculation: Calculation[Any, Any], limits: Limits, threads: CalculationThreads
+) -> Endpoint:
     def admit(body: bytes) -> Any:
         return calculation.admit(read_json(body, most_levels=limits.max_json_levels), limits)
 
@@ -58,8 +64,8 @@ def _add_single_route(app: FastAPI, calculation: Calculation[Any, Any], limits: 
     )
     @needs("read", uses_database=False)
     async def calculate(request: Request) -> Response:
-        inputs, work = await lanes.check(admit, await read_body(request))
-        return await lanes.run(partial(answer, inputs), work)
+        inputs, work = await threads.check(admit, await read_body(request))
+        return await threads.run(partial(answer, inputs), work)
 
     return calculate
 
@@ -85,7 +91,7 @@ def _add_batch_route(
 
     one_answer: Any = calculation.result | FailedCase
     results = create_model(
-        f"{calculation.result.__name__}s", results=(list[one_answer], Field(description="In the cases' order"))
+        f"{calculation.result.__name__}s", results=(list[one_answer], Field(description="One per case, in order"))
     )
 
     @app.post(

@@ -16,7 +16,7 @@ class CatalogueEntry(BaseModel):
     summary: str
     source: str = Field(description="The publication that the model comes from")
     model_version: str
-    example: dict[str, Any] = Field(description="A request that runs as it is")
+    example: dict[str, Any] = Field(description="A request that runs without changes")
 
 
 def add_catalogue_routes(app: FastAPI) -> None:

@@ -32,12 +32,12 @@ def add_feed_routes(app: FastAPI, context: Context) -> None:
     def make_a_feed(
         name: Name, grant: Granted, given: Annotated[Any, Depends(json_body(context.settings))]
     ) -> feeds.NewFeed:
-        """Gives an address with a token in it, which opens this network's calendar and nothing else."""
+        """Returns an address with a token in it, which gives access to this network's calendar and nothing else."""
         return feeds.create_feed(context, grant, name, parse(FeedRequest, given).label)
 
     @app.get(f"{NETWORK}/feeds", tags=["feeds"], responses=READ_ERRORS)
     def list_feeds(name: Name, grant: Granted) -> list[feeds.Feed]:
-        """Those that your key made, oldest first. An `admin` key sees all."""
+        """Lists the feeds that your key made, oldest first. An `admin` key sees all of them."""
         return feeds.list_feeds(context, grant, name)
 
     @app.delete(NETWORK + "/feeds/{id}", tags=["feeds"], status_code=204, responses=READ_ERRORS)

@@ -1,4 +1,4 @@
-"""A job as callers see it."""
+"""The JSON forms of a job in the API."""
 
 from typing import Any, Self
 
@@ -23,7 +23,7 @@ class Job(BaseModel):
     error: str | None = Field(description="Why it failed")
     model_version: str
     restarted_from_version: str | None = Field(
-        description="Set if an upgrade came mid-job: the work done under this version was thrown away"
+        description="The earlier model version, if an upgrade made the job discard its work and start again"
     )
 
     @classmethod
@@ -33,7 +33,7 @@ class Job(BaseModel):
 
 class JobEvent(Job):
     estimates: dict[str, Any] | None = Field(
-        description="The result's figures from the shards done so far; null before the first, and at the end"
+        description="Estimates from the shards finished so far; null until one finishes, and once the job has ended"
     )
 
 

@@ -27,10 +27,10 @@ from workers.registry import NETWORK_JOBS
 from workers.submission import request_digest
 from workers.watcher import JobWatcher
 
-# Lets the API browser's examples run as they stand. Deleting it can only remove a run of an example.
+# A job id that lets the API browser's examples run unchanged. It only ever refers to a run of a simulation's example.
 EXAMPLE_ID = "example"
 
-_FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.05, 0.3  # each poll takes a little from the workers
+_FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.05, 0.3  # each poll takes CPU time from the workers
 _EVENT_SECONDS = 0.2
 
 JobId = Annotated[
@@ -40,7 +40,7 @@ JobId = Annotated[
         openapi_examples={EXAMPLE_ID: {"summary": "Submit a simulation's example first", "value": EXAMPLE_ID}},
     ),
 ]
-Wait = Annotated[float, Query(ge=0, le=600, description="Hold the answer until the job ends, up to so many seconds")]
+Wait = Annotated[float, Query(ge=0, le=600, description="Wait up to this many seconds for the job to end")]
 
 
 def add_job_routes(app: FastAPI, context: Context) -> None:
@@ -105,7 +105,7 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
         dependencies=[Depends(only_query("wait"))],
     )
     def get_result(grant: Granted, job: Annotated[jobs.StoredJob, Depends(waited_for)]) -> Response:
-        """The result as it was stored, byte for byte."""
+        """Returns the result exactly as it was stored."""
         with database.read() as connection:
             result = stored_result(connection, job)
         if result is not None:
@@ -119,7 +119,7 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
 
     @app.get("/v1/jobs/{id}/events", tags=["jobs"], response_class=EventSourceResponse, responses=errors)
     async def watch_job(found: Annotated[jobs.StoredJob, Depends(find)]) -> AsyncIterator[JobEvent]:
-        """Server-sent events: the job and its estimates so far, whenever they change, until it ends."""
+        """Streams the job and its estimates so far as server-sent events, whenever they change, until the job ends."""
         watcher, last = JobWatcher(database, SIMULATIONS, found.id), None
         while not context.stopping.is_set():
             job, estimates = await to_thread.run_sync(watcher.look)
@@ -136,13 +136,13 @@ def add_job_routes(app: FastAPI, context: Context) -> None:
     @app.post("/v1/jobs/{id}/cancel", tags=["jobs"], responses=errors)
     @needs("run")
     def cancel_job(grant: Granted, job: Annotated[jobs.StoredJob, Depends(find)]) -> Job:
-        """Frees its workers within two seconds. A job that has already ended is left, and shown, as it is."""
+        """Stops the job within two seconds. A job that has already ended is returned unchanged."""
         job_access.cancel_job(context, grant, job)
         return Job.of(find(grant, job.id))
 
     @app.delete("/v1/jobs/{id}", tags=["jobs"], status_code=204, responses=errors)
     @needs("run")
     def delete_job(job: Annotated[jobs.StoredJob, Depends(find)]) -> None:
-        """Removes the job with its result and its idempotency key, stopping it first if need be."""
+        """Stops the job if it is running, and removes it with its result and its idempotency key."""
         with database.write() as connection:
             jobs.remove(connection, job.number)

@@ -1,4 +1,4 @@
-"""The routes for monitors: liveness, readiness and Prometheus's metrics."""
+"""The monitoring routes: liveness, readiness and Prometheus metrics."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,7 +10,7 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 
 from service.access.grants import Grant, Granted
 from service.access.rules import PUBLIC, needs
-from service.api.observing import Observing
+from service.api.request_logging import RequestLogging
 from service.context import Context
 from service.http.problems import documented
 from store import gauges, jobs
@@ -24,12 +24,12 @@ def add_monitoring(app: FastAPI, context: Context) -> None:
     ProcessCollector(registry=process)
     latency = Histogram(
         "railcadence_request_duration_seconds",
-        "From a request's arrival to the start of its answer",
+        "Time from a request's arrival to the start of its response",
         ["method", "route", "status"],
         buckets=_BUCKETS,
         registry=process,
     )
-    app.add_middleware(Observing, latency=latency)
+    app.add_middleware(RequestLogging, latency=latency)
 
     @app.get("/healthz", tags=["health"], summary="Whether the process answers")
     @needs(PUBLIC, uses_database=False)
@@ -44,7 +44,7 @@ def add_monitoring(app: FastAPI, context: Context) -> None:
         try:
             with context.database.read() as connection:
                 jobs.by_number(connection, 0)
-        except DatabaseUnavailableError:  # anyone may ask, and the cause may name hosts and users
+        except DatabaseUnavailableError:  # this route is public, and the cause may name hosts and users
             raise HTTPException(503, "The database does not answer.", {"Retry-After": "5"}) from None
         if not context.broker_answers():
             detail = "The broker does not answer. Calculations still run, and jobs are stored until it is back."
@@ -52,14 +52,14 @@ def add_monitoring(app: FastAPI, context: Context) -> None:
         return {"status": "ok"}
 
     @app.get("/metrics", tags=["health"], summary="Metrics, for Prometheus", response_class=PlainTextResponse)
-    @needs("read", uses_database=False)  # it must go on through an outage, to tell of it
+    @needs("read", uses_database=False)  # it must keep working during an outage, in order to report it
     def metrics(grant: Granted) -> Response:
         text = generate_latest(process) + generate_latest(_Gauges(context, grant))
         return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 class _Gauges:
-    """Read from the database at each scrape, so every server gives the same."""
+    """Metrics that are read from the database at each scrape, so that every server reports the same values."""
 
     def __init__(self, context: Context, grant: Grant) -> None:
         self._context, self._grant = context, grant
@@ -78,7 +78,7 @@ class _Gauges:
         yield _gauge("queue_depth_shards", "Shards that wait for a worker", queue.waiting_shards)
         yield _gauge("oldest_waiting_job_seconds", "Age of the oldest queued job, or 0", queue.oldest_queued_seconds)
         seen = {name: seconds for name, seconds in ages.items() if self._grant.reaches(name)}
-        yield _gauges("nightly_plan_age_seconds", "Since the last nightly plan was stored", "network", seen)
+        yield _gauges("nightly_plan_age_seconds", "Time since the last nightly plan was stored", "network", seen)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

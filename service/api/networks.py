@@ -1,4 +1,4 @@
-"""The routes that make a network and keep its settings, and what the other network routes share."""
+"""The routes that create a network and hold its settings, and the parameters that all network routes share."""
 
 import hashlib
 import json
@@ -28,7 +28,7 @@ WRITE_ERRORS = documented(*BODY_ERRORS, 404, 409, 503)
 
 
 def example(value: object) -> dict[str, Any]:
-    """For a path parameter's `openapi_examples`."""
+    """One example value, in the form that a path parameter's `openapi_examples` takes."""
     return {"example": {"value": value}}
 
 
@@ -45,18 +45,18 @@ Name = Annotated[
 def _caller(
     grant: Granted,
     person: Annotated[
-        str | None, Query(min_length=1, max_length=200, description="Who is writing, for the history")
+        str | None, Query(min_length=1, max_length=200, description="The author's name, for the records' history")
     ] = None,
     key: IdempotencyKey = None,
 ) -> Caller:
-    return Caller(person, grant.own(key), key_name=grant.key_name)
+    return Caller(person, grant.scoped_idempotency_key(key), key_name=grant.key_name)
 
 
 Writer = Annotated[Caller, Depends(_caller)]
 
 
 def asking(caller: Caller, request: Request, body: object) -> Caller:
-    """With the digest that tells a retry from another request under the same key."""
+    """Add a hash of the request, which distinguishes a retry from another request with the same idempotency key."""
     text = json.dumps([request.scope["path"], body], sort_keys=True)
     return caller._replace(request_digest=hashlib.sha256(text.encode()).hexdigest())
 
@@ -64,10 +64,10 @@ def asking(caller: Caller, request: Request, body: object) -> Caller:
 class Network(BaseModel):
     name: str
     created_at: Timestamp
-    records_revision: int = Field(description="Raised by each write that changes a record")
-    is_demo: bool = Field(description="Synthetic, and made anew by `serve --demo`; any write makes it yours")
+    records_revision: int = Field(description="Incremented by each write that changes a record")
+    is_demo: bool = Field(description="Whether it is synthetic and `serve --demo` may replace it. Any write ends this")
     settings: NetworkSettings
-    columns: dict[str, Any] = Field(description="The column mapping that its imports have given so far")
+    columns: dict[str, Any] = Field(description="The column mapping remembered from its imports")
 
     @classmethod
     def of(cls, network: networks.StoredNetwork) -> Self:
@@ -92,7 +92,10 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
     @app.put(
         NETWORK,
         tags=["networks"],
-        responses={201: {"description": "It is new", "model": Network}, **documented(*BODY_ERRORS, 404, 503)},
+        responses={
+            201: {"description": "The network was created", "model": Network},
+            **documented(*BODY_ERRORS, 404, 503),
+        },
         openapi_extra=documented_body(
             reference_to(NetworkSettings), {"time_zone": "America/Chicago", "nightly_hour": 2}
         ),
@@ -101,7 +104,7 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
     def put_network(
         name: Name, body: Annotated[Any, Depends(json_body(context.settings))], response: Response
     ) -> Network:
-        """Makes the network, or replaces its settings: those left out go back to their defaults. Records stay."""
+        """Creates the network, or replaces its settings. Settings left out return to their defaults. Records stay."""
         settings = parse(NetworkSettings, body).model_dump_json()
         with database.write() as connection:
             if network := networks.by_name(connection, name):

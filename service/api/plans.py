@@ -1,4 +1,7 @@
-"""The routes that make and give a network's plans, its status, its work list and its budget."""
+"""The routes that read a network's plans, status and work list, and that allocate a test budget.
+
+The route that makes a plan is in `network_jobs`, with those of the other network jobs.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -35,7 +38,7 @@ from store import plans
 from workers.subprocesses import in_subprocess
 
 _LARGE_PLAN_BYTES = 1_000_000  # exporting a larger one in this process would hold up other requests
-_KEPT_BESIDE = {"id", "created_at", "records_revision", "data_through"}
+_HEADER_FIELDS = {"id", "created_at", "records_revision", "data_through"}
 _AS_FILES: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {} for kind in MEDIA_TYPES.values() if kind != JSON}}
 }
@@ -51,11 +54,11 @@ class StoredPlan(Plan):
     id: str
     created_at: str
     records_revision: int
-    data_through: dict[str, str | None] = Field(description="The last date that it used from each dated table")
+    data_through: dict[str, str | None] = Field(description="For each dated table, the latest date that the plan used")
 
 
 class PlanPage(BaseModel):
-    plans: list[PlanSummary] = Field(description="By `as_of`, and then by when they were made; the last first")
+    plans: list[PlanSummary] = Field(description="Latest `as_of` first; for the same date, newest first")
     next_cursor: NextCursor
 
 
@@ -93,13 +96,13 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
             Literal["annual"] | None, Query(description="The report of 49 CFR 213.240(g), as CSV or xlsx")
         ] = None,
     ) -> Response:
-        """`latest` has the greatest `as_of` that is not after today, and is the newest of those."""
+        """`latest` is the plan with the latest `as_of` that is not after today; of several, the one made last."""
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), id)
             result = plans.text(connection, plan.id, "result") or ""
         if format == "json" and not report:
             return Response(
-                f"{PlanSummary.of(plan).model_dump_json(include=_KEPT_BESIDE)[:-1]},{result[1:]}", media_type=JSON
+                f"{PlanSummary.of(plan).model_dump_json(include=_HEADER_FIELDS)[:-1]},{result[1:]}", media_type=JSON
             )
         format = "csv" if report and format != "xlsx" else format
         export = partial(export_stored, result, format, annual_report=bool(report))
@@ -118,7 +121,9 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
     def get_changes(
         name: Name,
         id: PlanId,
-        since: Annotated[str | None, Query(max_length=64, description="By default, the plan before")] = None,
+        since: Annotated[
+            str | None, Query(max_length=64, description="A plan's id. The default is the previous plan")
+        ] = None,
     ) -> PlanChanges:
         with database.read() as connection:
             return changes_of(connection, network_named(connection, name), id, since)
@@ -141,7 +146,7 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
             str | None, Query(pattern=r"^[0-9a-f-]{36}\.[0-9]{1,9}$", description="A page's `next_cursor`")
         ] = None,
     ) -> WorkPage:
-        """From the latest plan. A cursor stays with its plan, even if a newer one comes while you page."""
+        """Lists the latest plan's work. A cursor keeps to its plan, even if a newer plan is made while you page."""
         plan_id, _, after = (cursor or f"{LATEST}.0").partition(".")
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), plan_id)
@@ -159,7 +164,7 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
     )
     @needs("read")
     def share_a_budget(name: Name, given: Annotated[Any, body]) -> Response:
-        """`test-budget` on the segments of the latest plan, with its fitted rates and growth life."""
+        """Runs `test-budget` on the segments of the latest plan, with that plan's fitted rates and growth life."""
         asked = parse(NetworkBudget, given)
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), LATEST)

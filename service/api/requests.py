@@ -1,7 +1,7 @@
 """Reading a request's body and query.
 
-Routes validate bodies through their scenario and not through FastAPI, so that one request gets the same answer
-alone, in a batch and on the command line.
+Routes validate a body through its scenario and not through FastAPI, so that a request gets the same answer whether it
+is sent alone, in a batch or from the command line.
 """
 
 from collections.abc import Awaitable, Callable
@@ -25,21 +25,21 @@ IdempotencyKey = Annotated[
         alias="Idempotency-Key",
         min_length=1,
         max_length=255,
-        description="Any text of yours. Sending it again with the same request repeats the first answer",
+        description="Any text that you choose. Repeating a request with the same key returns the first response",
     ),
 ]
 
 
 async def read_body(request: Request) -> bytes:
-    """The route's guard has limited its size."""
-    # A web page can post a form or plain text to any address without asking; it cannot post JSON.
+    """Read a JSON request's bytes. The route's guard has already limited their size."""
+    # Requiring JSON prevents CSRF: any page can post a form or plain text here, but JSON needs a CORS preflight.
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != JSON:
         raise HTTPException(415, f'Send the body as JSON, with the header "Content-Type: {JSON}".')
     return await request.body()
 
 
 def json_body(limits: Limits) -> Callable[[Request], Awaitable[Any]]:
-    """A dependency that gives the body, parsed."""
+    """A FastAPI dependency that returns the parsed body."""
 
     async def parsed(request: Request) -> Any:
         body = await read_body(request)
@@ -49,12 +49,12 @@ def json_body(limits: Limits) -> Callable[[Request], Awaitable[Any]]:
 
 
 def documented_body(schema: dict[str, Any], example: object) -> dict[str, Any]:
-    """For a route's `openapi_extra`."""
+    """The `openapi_extra` that documents a JSON request body."""
     return {"requestBody": {"required": True, "content": {JSON: {"schema": schema, "example": example}}}}
 
 
 def reference_to(model: type) -> dict[str, Any]:
-    """An input model is among the components because its result holds it, as `inputs`."""
+    """A reference to an input model. It is among the OpenAPI components because its result includes it, as `inputs`."""
     return {"$ref": f"#/components/schemas/{model.__name__}"}
 
 
@@ -76,7 +76,7 @@ def inline_schema(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def only_query(*known: str) -> Callable[[Request], Awaitable[None]]:
-    """A dependency that refuses other query parameters: a misspelt `dry_run` must not run the job."""
+    """A FastAPI dependency that refuses unknown query parameters, so that a misspelt `dry_run` does not run the job."""
 
     async def check(request: Request) -> None:
         for name in request.query_params:

@@ -1,4 +1,4 @@
-"""Routing that costs less for each request than FastAPI's own."""
+"""Routing with less overhead per request than FastAPI's own, and a check for duplicate routes."""
 
 from collections import Counter
 from collections.abc import Awaitable, Callable
@@ -19,7 +19,10 @@ class QuickRoute(APIRoute):
         return self.path.rpartition("}")[2]
 
     def matches(self, scope: Scope) -> tuple[Match, Scope]:
-        """Routes are tried in turn, and most can be ruled out without their pattern."""
+        """Compare the end of the path first.
+
+        Routes are tried in turn, and this rules most out without a regex match.
+        """
         return super().matches(scope) if scope["path"].endswith(self._ending) else (Match.NONE, {})
 
 
@@ -35,10 +38,10 @@ def refuse_duplicate_routes(app: FastAPI) -> None:
 
 
 def call_directly(app: FastAPI, endpoints: list[Endpoint]) -> None:
-    """Takes requests straight to these endpoints' routes, which must have fixed paths and no parameters.
+    """Send requests straight to these endpoints, bypassing the router. Their paths must be fixed, with no parameters.
 
-    Finding a route and solving its parameters costs as much as a quick calculation. Call this before the routes are
-    guarded and any other middleware is added, so that both still apply.
+    Finding a route and resolving its parameters takes as long as a quick calculation. Call this before the routes are
+    guarded and before any other middleware is added, so that both still apply.
     """
     routes = [route for route in app.routes if isinstance(route, APIRoute) and route.endpoint in endpoints]
     for route in routes:

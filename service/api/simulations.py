@@ -23,9 +23,9 @@ DryRunFlag = Annotated[bool, Query(description="Check the request and estimate i
 
 
 class DryRun(BaseModel):
-    estimated_seconds: float = Field(description="On one core, by a formula on the inputs")
-    estimated_memory_mb: float = Field(description="For each shard that is running")
-    shards: int = Field(description="In the first round")
+    estimated_seconds: float = Field(description="Time on one core, estimated from the inputs")
+    estimated_memory_mb: float = Field(description="Memory for each running shard")
+    shards: int = Field(description="The number of shards in the first round")
 
 
 def add_simulation_routes(app: FastAPI, context: Context) -> None:

@@ -1,4 +1,4 @@
-"""JSON that reaches a command: in a file, on standard input, or through --set."""
+"""Reading the JSON that a command is given: from a file, from standard input, or through --set."""
 
 import os
 import sys
@@ -32,7 +32,10 @@ def read_object(file: str, settings: Settings) -> dict[str, Any]:
 
 
 def assigned(request: dict[str, Any], assignment: str, settings: Settings) -> dict[str, Any]:
-    """The value is JSON, or else plain text: a preset's name or a date needs no quotes."""
+    """Apply one FIELD=VALUE.
+
+    A value that is not JSON is taken as text, so a preset's name or a date needs no quotes.
+    """
     field, equals, text = (part.strip() for part in assignment.partition("="))
     if not field or not equals or field.count(".") >= settings.max_json_levels:
         stop(f"--set takes FIELD=VALUE, not {quoted(assignment)}.")
@@ -46,5 +49,5 @@ def assigned(request: dict[str, Any], assignment: str, settings: Settings) -> di
 
 
 def stop_at_faults(error: InputError) -> NoReturn:
-    """Fields are named as --set takes them."""
+    """Print each invalid field, named with dots as --set takes it, and exit."""
     stop(*(f"{at[1:].replace('/', '.')}: {why}" if at else why for at, why in error.faults))

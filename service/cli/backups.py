@@ -17,12 +17,12 @@ _STANDARD_STREAM = "-"
 
 
 def back_up(file: str, settings: Settings) -> None:
-    """The file appears only once it is whole and checked, and only its owner can read it."""
+    """Write a backup that only its owner can read. The file appears only once it is complete and has been checked."""
     path = None if file == _STANDARD_STREAM else Path(file).expanduser()
     if path is None and sys.stdout.isatty():
         stop("A backup is not text. Give a FILE, or redirect the output to one.")
     if path and os.path.lexists(path):
-        stop(f"{path} already exists, and a backup replaces nothing. Give the name of a new file.")
+        stop(f"{path} already exists, and a backup never overwrites a file. Give the name of a new file.")
     database, _ = open_existing(settings)
     try:
         with closing(database), tempfile.TemporaryDirectory(prefix=".backup-", dir=path and path.parent) as scratch:
@@ -37,7 +37,7 @@ def back_up(file: str, settings: Settings) -> None:
 
 
 def restore(file: str, settings: Settings) -> None:
-    """The backup is checked before the database is touched."""
+    """Restore a backup into an empty database. The backup is checked before the database is touched."""
     with tempfile.TemporaryDirectory() as scratch, closing(_opened_backup(file, Path(scratch))) as backup:
         database, _ = open_upgraded(settings)
         with closing(database), stopping_if_unusable(database):
@@ -45,7 +45,7 @@ def restore(file: str, settings: Settings) -> None:
                 counts = backups.restore(backup, database)
             except backups.NotEmptyError as error:
                 stop(
-                    f"{database} already holds data ({error}), and a restore replaces nothing. "
+                    f"{database} already holds data ({error}), and a restore never overwrites data. "
                     "Give a new --data-dir, or an empty database in RAILCADENCE_DATABASE_URL.",
                     code=CANNOT_RUN,
                 )
@@ -69,7 +69,7 @@ def _opened_backup(file: str, scratch: Path) -> Database:
             path = scratch / "given.db"
             with path.open("wb") as received:
                 shutil.copyfileobj(sys.stdin.buffer, received)
-        path.open("rb").close()  # SQLite would not say why it cannot
+        path.open("rb").close()  # SQLite's own error would not say why the file cannot be opened
         return backups.upgraded_copy(path, scratch)
     except OSError as error:
         stop(f"Cannot restore from {shown}: {error.strerror}.")

@@ -1,4 +1,4 @@
-"""`railcadence check`: how a network stands, as a few lines and an exit code for unattended jobs."""
+"""`railcadence check`: a network's status as a few lines of text and an exit code, for unattended scripts."""
 
 import json
 import os
@@ -23,7 +23,10 @@ Found = tuple[NetworkStatus, PlanChanges | None]
 
 
 def check_network(name: str, url: str | None, settings: Settings) -> int:
-    """Stale comes before overdue: what a stale plan says is overdue, or is not, may no longer be so."""
+    """Print the status, and return the exit code.
+
+    A stale plan takes precedence over overdue work, because a stale plan may be wrong about what is overdue.
+    """
     status, changes = _from_service(name, url) if url else _from_database(name, settings)
     plan = status.plan
     lines = [

@@ -11,7 +11,7 @@ from store.database import Database, DatabaseUnavailableError
 
 
 def open_upgraded(settings: Settings) -> tuple[Database, str]:
-    """The database, and a sentence on what its migration did."""
+    """Open the database, creating or migrating it if necessary. Also returns a sentence that says which was done."""
     database = Database(settings.database_target)
     with stopping_if_unusable(database):
         if isinstance(database.target, Path):
@@ -22,7 +22,7 @@ def open_upgraded(settings: Settings) -> tuple[Database, str]:
 
 
 def open_existing(settings: Settings) -> tuple[Database, str]:
-    """The database as it is, and its revision."""
+    """Open the database without migrating it, and return it with its schema revision."""
     database, revision = Database(settings.database_target), None
     with stopping_if_unusable(database):
         if not isinstance(database.target, Path) or database.target.is_file():
@@ -34,7 +34,7 @@ def open_existing(settings: Settings) -> tuple[Database, str]:
 
 
 def open_current(settings: Settings) -> Database:
-    """For a command that only reads: an older release may still be serving from it, so it is not migrated."""
+    """Open the database for a read-only command. It is not migrated, because an older release may still be using it."""
     database, revision = open_existing(settings)
     if revision != schema.newest_revision():
         stop(f"{database} is from an earlier release. Run `railcadence db upgrade`.", code=CANNOT_RUN)
@@ -50,7 +50,7 @@ def stopping_if_unusable(database: Database) -> Iterator[None]:
     except (OSError, DatabaseUnavailableError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         setting = "--data-dir" if isinstance(database.target, Path) else "RAILCADENCE_DATABASE_URL"
-        stop(f"Cannot use the database {database}: {cause}. Mend that, or give another {setting}.", code=CANNOT_RUN)
+        stop(f"Cannot use the database {database}: {cause}. Fix that, or give another {setting}.", code=CANNOT_RUN)
 
 
 def upgrade_database(settings: Settings) -> None:

@@ -1,4 +1,4 @@
-"""Results and the catalogue, for a terminal."""
+"""Printing results and the list of scenarios to a terminal."""
 
 from rich import box
 from rich.console import Console
@@ -48,6 +48,6 @@ def show_table(console: Console, shown: declarations.Table) -> None:
         table.add_row(*(printable(cell, _UNLIMITED) for cell in row))
     if title:
         console.print(f"\n{title}")
-    # At its full width even in a narrow window: a number with digits cut off would be a wrong number.
+    # Print at full width even in a narrow window, because a number with digits cut off would be misread.
     table.width = console.measure(table, options=console.options.update_width(_UNLIMITED)).maximum
     console.print(table, crop=False)

@@ -16,7 +16,7 @@ from workers.registry import NETWORK_JOBS
 
 
 def validate(*, as_json: bool, as_markdown: bool) -> int:
-    """Gives the exit status."""
+    """Recompute the published values, print the report, and return the exit code."""
     if as_json and as_markdown:
         stop("Give --json or --markdown, not both.")
     with Console(stderr=True).status("Recomputing. The first time also compiles, which takes about a minute."):
@@ -29,7 +29,7 @@ def validate(*, as_json: bool, as_markdown: bool) -> int:
 
 
 def _show(report: Report) -> None:
-    """The verdict and any misses come last, where a terminal leaves them in sight."""
+    """Print the report. The verdict and any misses come last, so that they stay on the screen."""
     console = plain_console()
     console.print(BASES)
     for cases in report.case_tables():

@@ -1,4 +1,4 @@
-"""`railcadence keys`. The commands' work is imported only when one runs, so that --help is quick."""
+"""`railcadence keys`. Each command imports what it needs only when it runs, so that --help is quick."""
 
 import re
 import time
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 keys_app = typer.Typer(help="Make, list and revoke access keys.", no_args_is_help=True)
 
-KeyName = Annotated[str, typer.Argument(metavar="NAME", help="Who or what holds it. Records show it as their author.")]
+KeyName = Annotated[str, typer.Argument(metavar="NAME", help="The key's user. Records show this name as their author.")]
 
 _KEY_NAME = re.compile(r"\w([\w.@ -]{0,98}\w)?")
 
@@ -28,11 +28,11 @@ def create(
     scope: Annotated[Literal["read", "run", "write", "admin"], typer.Option(help="Each includes those before it.")],
     network: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Hold the key to this network. May be repeated.", show_default="all"),
+        typer.Option(metavar="NAME", help="Restrict the key to this network. May be repeated.", show_default="all"),
     ] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Make a key, and print it, once, as the last line. From the first key on, every caller needs one."""
+    """Make a key, and print it once, as the last line. Once any key exists, every caller needs one."""
     from scenarios.core.faults import quoted
     from service.access.tokens import digest_of, new_token
     from service.cli.setup import stop
@@ -44,7 +44,7 @@ def create(
     if misnamed := [each for each in held_to if not re.fullmatch(keys.NETWORK_NAME, each)]:
         stop(f"{quoted(misnamed[0])} cannot name a network. Give one --network for each.")
     if held_to and scope == "admin":
-        stop("An admin key sees everything, so it cannot be held to networks. Use --scope write.")
+        stop("An admin key sees everything, so it cannot be restricted to networks. Use --scope write.")
     with closing(_opened(data_dir)) as database, database.write() as connection:
         earlier = keys.every(connection)
         if name in {each.name for each in earlier}:
@@ -58,12 +58,12 @@ def create(
         print("It is the first, so from now on every caller needs a key.")
     print("Keep it safe. It is not stored, and cannot be shown again:", key, sep="\n", flush=True)
     if not earlier:
-        _wait_until_in_force()
+        _wait_for_key_caches()
 
 
 @keys_app.command("list")
 def list_keys(data_dir: DataDir = None) -> None:
-    """List the keys, the revoked too."""
+    """List the keys, including revoked ones."""
     from store import keys
 
     with closing(_opened(data_dir)) as database, database.read() as connection:
@@ -88,7 +88,7 @@ def list_keys(data_dir: DataDir = None) -> None:
 
 @keys_app.command()
 def revoke(name: KeyName, data_dir: DataDir = None) -> None:
-    """End a key for good, with its browser sessions and calendar feeds. Its jobs and records stay."""
+    """Revoke a key permanently, with its browser sessions and calendar feeds. Its jobs and records are kept."""
     from scenarios.core.faults import quoted
     from service.cli.setup import stop
     from store import keys
@@ -96,16 +96,16 @@ def revoke(name: KeyName, data_dir: DataDir = None) -> None:
     with closing(_opened(data_dir)) as database, database.write() as connection:
         known = keys.every(connection)
         if name not in {key.name for key in known}:
-            stop("No key has that name. `railcadence keys list` shows them.")  # it may be a key, given by mistake
+            stop("No key has that name. `railcadence keys list` shows them.")  # not echoed: it may be the secret itself
         keys.revoke(connection, name)
-    _wait_until_in_force()
+    _wait_for_key_caches()
     print(f"The key {quoted(name)} is revoked.")
     if all(key.revoked_at is not None or key.name == name for key in known):
-        print("No key is in force now, and the service stays closed until you make one.")
+        print("Every key is now revoked, so the service refuses all callers until you make another.")
 
 
 def access_notice(context: "Context") -> str | None:
-    """For `serve` to print, if callers need a key."""
+    """The message that `serve` prints if callers need a key, or None if they do not."""
     from store import keys
 
     with context.database.read() as connection:
@@ -113,7 +113,7 @@ def access_notice(context: "Context") -> str | None:
     if any(key.revoked_at is None for key in known):
         return 'Callers need a key: sign in with one, or send "Authorization: Bearer KEY".'
     if known or not context.on_loopback:
-        return "Callers need a key, and none is in force. Make one: railcadence keys create NAME --scope admin"
+        return "Callers need a key, and there is no valid one. Make one: railcadence keys create NAME --scope admin"
     return None
 
 
@@ -124,8 +124,8 @@ def _opened(data_dir: Path | None) -> "Database":
     return open_upgraded(load_settings(data_dir=data_dir))[0]
 
 
-def _wait_until_in_force() -> None:
-    """So that when the command ends, no server still goes by the keys as they were."""
+def _wait_for_key_caches() -> None:
+    """Wait for the servers' key caches to expire, so that the change applies everywhere when the command exits."""
     from service.access.tokens import FRESH_SECONDS
 
     time.sleep(FRESH_SECONDS)

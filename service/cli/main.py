@@ -1,4 +1,4 @@
-"""The commands and their options. Each imports its work only when it runs, so that --help is quick."""
+"""The commands and their options. Each command imports what it needs only when it runs, so that --help is quick."""
 
 import io
 import sys
@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from service.cli.collector import collect_as_usual, collect_rarely
+from service.cli.garbage_collection import collect_as_usual, collect_rarely
 from service.cli.keys import keys_app
 from service.cli.options import DataDir
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-database_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
+database_app = typer.Typer(help="Manage the database.", no_args_is_help=True)
 app.add_typer(database_app, name="db")
 app.add_typer(keys_app, name="keys")
 
@@ -26,21 +26,21 @@ app.add_typer(keys_app, name="keys")
 def before_any_command() -> None:
     from service.kernel_cache import use_kernel_cache
 
-    use_kernel_cache()  # even reading a network's settings can reach a kernel
+    use_kernel_cache()  # even reading a network's settings can run a kernel
 
 
 @app.command()
 def serve(
     host: Annotated[str, typer.Option(help="Address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65_535, help="Port to listen on; 0 takes a free one.")] = 8000,
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="Port to listen on; 0 picks a free one.")] = 8000,
     data_dir: DataDir = None,
     workers: Annotated[
         int | None,
-        typer.Option(min=0, max=1024, help="Blocks that run at once; 0 for the API alone.", show_default="the cores"),
+        typer.Option(min=0, max=1024, help="Worker threads; 0 runs no jobs.", show_default="one per core"),
     ] = None,
-    demo: Annotated[bool, typer.Option("--demo", help="Also keep a synthetic railroad, planned for today.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="Also load a synthetic railroad, planned for today.")] = False,
 ) -> None:
-    """Serve the API and the web app, with a worker and scheduler. Migrates the database first."""
+    """Serve the API and the web app, and run jobs and nightly plans. Migrates the database first."""
     from service.cli.serve import serve_until_stopped
     from service.cli.setup import load_settings
 
@@ -51,28 +51,28 @@ def serve(
 def worker(
     data_dir: DataDir = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Blocks that run at once.", show_default="the cores")
+        int | None, typer.Option(min=1, max=1024, help="Worker threads.", show_default="one per core")
     ] = None,
 ) -> None:
     """Run jobs for a scaled-out service. Needs Redis; start as many as you like."""
     from service.cli.setup import load_settings
-    from service.cli.working import run_worker
+    from service.cli.worker_processes import run_worker
 
     run_worker(load_settings(data_dir=data_dir, workers=workers))
 
 
 @app.command()
 def scheduler(data_dir: DataDir = None) -> None:
-    """Start nightly plans, free lost shards and remove old jobs, for a scaled-out service. Needs Redis."""
+    """Start nightly plans, requeue dead workers' shards and remove old jobs, for a scaled-out service. Needs Redis."""
     from service.cli.setup import load_settings
-    from service.cli.working import run_scheduler
+    from service.cli.worker_processes import run_scheduler
 
     run_scheduler(load_settings(data_dir=data_dir))
 
 
 @app.command("compile")
 def compile_ahead() -> None:
-    """Compile every kernel now, so that no job or calculation waits for it."""
+    """Compile all the numerical code now, so that no job or calculation has to wait for it later."""
     from service.kernels import compile_kernels
 
     print(f"The kernels are compiled, in {compile_kernels()}")
@@ -100,9 +100,9 @@ def run(
         typer.Option("--set", metavar="FIELD=VALUE", help="Change a field, as in formation.shape=3. May be repeated."),
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Blocks that run at once.", show_default="the cores")
+        int | None, typer.Option(min=1, max=1024, help="Worker threads.", show_default="one per core")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result alone, as the API gives it.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only the result, as the API returns it.")] = False,
 ) -> None:
     """Run a calculation or a simulation here, with no server."""
     from service.cli.run import run_scenario
@@ -115,9 +115,10 @@ def run(
 def plan(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your exports: CSV, TSV, xlsx or JSON.")],
     as_of: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="Later records are ignored.", show_default="today")
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The plan's date. Later records are ignored.", show_default="today"),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the plan alone, as JSON.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only the plan, as JSON.")] = False,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Also write the plan as .xlsx, .csv, .json or .ics. May be repeated."),
@@ -126,12 +127,12 @@ def plan(
         Path | None, typer.Option(metavar="FILE", help="Write the report of 49 CFR 213.240(g), as .xlsx or .csv.")
     ] = None,
     date_order: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="For dates like 01/02/2024, where no row settles it.")
+        Literal["dmy", "mdy"] | None, typer.Option(help="How to read 01/02/2024, if no row shows the order.")
     ] = None,
     columns: Annotated[
         Path | None, typer.Option(metavar="FILE", help='JSON that maps your headers to ours: {"MP_BEG": "from_mp"}.')
     ] = None,
-    skip_invalid: Annotated[bool, typer.Option("--skip-invalid", help="Leave out faulty rows, and go on.")] = False,
+    skip_invalid: Annotated[bool, typer.Option("--skip-invalid", help="Skip invalid rows, and use the rest.")] = False,
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan's settings, as JSON.")] = None,
     assignments: Annotated[
         list[str] | None,
@@ -154,11 +155,14 @@ def plan(
 def check(
     network: Annotated[str, typer.Argument(metavar="NETWORK", help="A stored network's name.")],
     url: Annotated[
-        str | None, typer.Option(help="A running service to ask, with any key in RAILCADENCE_API_KEY.")
+        str | None, typer.Option(help="The address of a running service. Put any key in RAILCADENCE_API_KEY.")
     ] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Say how a network stands. Exits 0 if all is clear, 3 if anything is overdue, 4 if stale, 1 if it cannot tell."""
+    """Report whether a stored network's plan is up to date, and whether any work is overdue.
+
+    Exits 0 if all is clear, 3 if work is overdue or a segment is in breach, 4 if the plan is stale, and 1 on an error.
+    """
     from service.cli.check import check_network
     from service.cli.setup import load_settings
 
@@ -170,7 +174,7 @@ def validate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print it as Markdown.")] = False,
 ) -> None:
-    """Recompute every published value that the models are held to. Exits 1 if one is missed."""
+    """Recompute every published value that the models are checked against. Exits 1 if any is out of tolerance."""
     from service.cli import evidence
 
     raise typer.Exit(evidence.validate(as_json=as_json, as_markdown=as_markdown))
@@ -180,7 +184,7 @@ def validate(
 def reference(
     names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", show_default="all of them")] = None,
 ) -> None:
-    """Print the fields of calculations and simulations, as Markdown."""
+    """Print the fields of calculations, simulations and network jobs, as Markdown."""
     from service.cli.evidence import print_reference
 
     print_reference(names or [])
@@ -191,7 +195,7 @@ def backup(
     file: Annotated[str, typer.Argument(metavar="FILE|-", help="A new file; - writes to standard output.")],
     data_dir: DataDir = None,
 ) -> None:
-    """Copy the whole database into one file. The service may go on running."""
+    """Copy the whole database into one file. The service can keep running."""
     from service.cli import backups
     from service.cli.setup import load_settings
 
@@ -203,7 +207,7 @@ def restore(
     file: Annotated[str, typer.Argument(metavar="FILE|-", help="A backup; - reads standard input.")],
     data_dir: DataDir = None,
 ) -> None:
-    """Fill an empty database from a backup, whether of SQLite or of PostgreSQL."""
+    """Restore a backup into an empty SQLite or PostgreSQL database."""
     from service.cli import backups
     from service.cli.setup import load_settings
 
@@ -212,7 +216,7 @@ def restore(
 
 @database_app.command()
 def upgrade(data_dir: DataDir = None) -> None:
-    """Create the database, or bring it up to this release."""
+    """Create the database, or migrate it to this release."""
     from service.cli.database import upgrade_database
     from service.cli.setup import load_settings
 
@@ -221,9 +225,9 @@ def upgrade(data_dir: DataDir = None) -> None:
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a console that lacks a character must not lose the result
+        sys.stdout.reconfigure(errors="replace")  # a character that the console lacks must not stop the output
     collect_rarely()
     try:
         app(prog_name="railcadence")
     finally:
-        collect_as_usual()  # which also spares a search of it all at exit
+        collect_as_usual()  # freezing also avoids a full collection at exit

@@ -1,4 +1,4 @@
-"""Options that several commands share. It imports little, so that --help is quick."""
+"""Options that several commands share. This module imports little, so that --help is quick."""
 
 from pathlib import Path
 from typing import Annotated

@@ -53,7 +53,7 @@ def plan_settings(file: Path | None, assignments: list[str], rules: Path | None,
 
 
 def writers(out: Sequence[Path], annual_report: Path | None, sources: Sequence[Path]) -> dict[Path, Writer]:
-    """Checked before the work is done."""
+    """Choose the writer for each output file. The paths are checked now, so that a mistake is found before planning."""
     wanted = [(path, _PLAN_WRITERS) for path in out] + ([(annual_report, _REPORT_WRITERS)] if annual_report else [])
     taken = {source.resolve() for source in sources}
     for path, known in wanted:
@@ -111,5 +111,5 @@ def plan_and_show(
 
 
 def _matches(file: Path) -> list[Path]:
-    """Windows' shells leave *.csv for the program to expand."""
+    """Expand a pattern such as *.csv, which Windows shells leave to the program."""
     return [file] if file.exists() else sorted(file.parent.glob(file.name)) or [file]

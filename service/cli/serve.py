@@ -12,11 +12,11 @@ import uvicorn
 
 from scenarios.registry import CALCULATIONS
 from service.app import create_app
-from service.cli.collector import collect_as_usual
 from service.cli.database import open_upgraded
+from service.cli.garbage_collection import collect_as_usual
 from service.cli.keys import access_notice
 from service.cli.setup import CANNOT_RUN, stop
-from service.cli.working import workers_for
+from service.cli.worker_processes import workers_for
 from service.context import Context
 from service.demo.loading import load_demo
 from service.logs import configure_logging
@@ -41,7 +41,7 @@ class _Server(uvicorn.Server):
 
 def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool) -> None:
     configure_logging(settings)
-    # Bind first: a second `serve` started by mistake must stop before it touches the first one's leases.
+    # Bind the port first, so that a second `serve` started by mistake exits before it frees the first one's leases.
     listener = _listen(host, port)
     database, report = open_upgraded(settings)
     print(f"Database: {report}", flush=True)
@@ -60,7 +60,7 @@ def serve_until_stopped(settings: Settings, host: str, port: int, *, demo: bool)
         create_app(context), log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
     )
     server = _Server(config, on_ready=lambda: _announce(listener, settings.workers, demo_name, notice), on_stop=on_stop)
-    # uvicorn raises the signal again once it has stopped, which would end the process before the worker.
+    # uvicorn raises the signal again once it has stopped, which would kill the process before the workers stop.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
     collect_as_usual()

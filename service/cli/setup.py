@@ -1,4 +1,4 @@
-"""What commands do before their work: read the settings, and stop plainly if something is wrong."""
+"""What every command needs: loading the settings, and exiting with a clear error message."""
 
 import sys
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ def stop(*lines: str, code: int = BAD_INPUT) -> NoReturn:
 
 
 def load_settings(**options: Any) -> Settings:
-    """Options that were given on the command line override the environment."""
+    """Load the settings from the environment. Options given on the command line override it."""
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as invalid:
@@ -27,5 +27,5 @@ def load_settings(**options: Any) -> Settings:
 
 
 def _without_value(error: Mapping[str, Any]) -> str:
-    """A URL may hold a password, so a setting's value is never shown."""
+    """Explain a setting's error without showing its value, since a URL may contain a password."""
     return explain({**error, "input": None}).replace(", not null", "")

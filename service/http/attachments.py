@@ -1,4 +1,4 @@
-"""An answer that a browser saves as a file."""
+"""Responses that a browser saves as a file."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -10,7 +10,7 @@ from service.exports.spreadsheets import Sheet, csv_bytes, xlsx_bytes
 
 
 def attached(content: bytes | str, stem: str, format: Format) -> Response:
-    """`stem` goes into a header, so it must hold no free text of a user's."""
+    """A download named `stem`.`format`. The name goes into a header unescaped, so it must hold no user's free text."""
     return Response(
         content, 200, {"Content-Disposition": f'attachment; filename="{stem}.{format}"'}, MEDIA_TYPES[format]
     )

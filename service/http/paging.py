@@ -1,4 +1,4 @@
-"""Lists that come a page at a time."""
+"""Cursor pagination for lists."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, TypeVar
@@ -8,7 +8,7 @@ from pydantic import Field
 
 Item = TypeVar("Item")
 
-Limit = Annotated[int, Query(ge=1, le=1000, description="The most to give on one page")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The largest number of items on one page")]
 Cursor = Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description="A page's `next_cursor`")]
 NextCursor = Annotated[str | None, Field(description="Pass as `cursor` for the next page; null on the last")]
 
@@ -16,6 +16,9 @@ NextCursor = Annotated[str | None, Field(description="Pass as `cursor` for the n
 def paged(
     fetch: Callable[..., Sequence[Item]], limit: int, cursor_after: Callable[[Item], object]
 ) -> tuple[Sequence[Item], str | None]:
-    """A page and the next one's cursor. `fetch` is given a `limit` of one more, which shows whether there is a next."""
+    """Return one page, and the cursor of the next page if there is one.
+
+    `fetch` is asked for one item more than `limit`, which shows whether another page follows.
+    """
     found = fetch(limit=limit + 1)
     return found[:limit], str(cursor_after(found[limit - 1])) if len(found) > limit else None

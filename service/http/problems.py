@@ -1,4 +1,4 @@
-"""Every error as an RFC 9457 problem document."""
+"""Turning every error into an RFC 9457 problem document, or into an error page for a browser."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -28,9 +28,9 @@ _RETRY_SOON = {"Retry-After": "5"}
 _MEANINGS = {
     400: "The body is not valid JSON",
     401: "The key is missing, unknown or revoked",
-    403: "The key's scope is too small, it is held to other networks, or the request comes from another site's page",
+    403: "The key lacks the scope, or is restricted to other networks, or the request comes from another site's page",
     404: "There is no such job, network, record or plan",
-    409: "It does not fit what is stored: there is no result yet, or the revision named is stale",
+    409: "The request conflicts with what is stored: the job has no result, or the given revision is out of date",
     413: "The body is too large",
     415: "The body is not sent as application/json",
     422: "A field is wrong, or the request is too large to run",
@@ -49,7 +49,7 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str = Field(description="What went wrong, and what to change")
-    errors: list[FieldError] = Field(description="The fields at fault, up to 20")
+    errors: list[FieldError] = Field(description="The invalid fields, up to 20")
 
 
 def problem(status: int, detail: str, faults: Sequence[Fault] = ()) -> Problem:
@@ -62,7 +62,10 @@ def input_problem(error: InputError) -> Problem:
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """For a route's `responses`. `Problem` reaches the components through the batch routes' answers."""
+    """The OpenAPI `responses` for these error statuses.
+
+    `Problem` is among the components because batch results use it.
+    """
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
 
@@ -109,7 +112,7 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def hung_up(request: Request, error: ClientDisconnect) -> Response:
-        return _response(request, problem(400, "The connection closed before the whole body had come."))
+        return _response(request, problem(400, "The connection closed before the whole body had arrived."))
 
     @app.exception_handler(DatabaseUnavailableError)
     async def outage(request: Request, error: DatabaseUnavailableError) -> Response:
@@ -118,9 +121,10 @@ def answer_errors_as_problems(app: FastAPI) -> None:
         return _response(request, problem(503, detail), _RETRY_SOON)
 
 
-def our_fault(request: Request) -> Response:
+def internal_error(request: Request) -> Response:
+    """The 500 response for an unexpected exception."""
     return _response(
-        request, problem(500, "This is a fault in railcadence, not in the request. Its log has the cause.")
+        request, problem(500, "This is a bug in railcadence, not a mistake in the request. See the service's log.")
     )
 
 
@@ -135,7 +139,7 @@ def _no_such_route(path: str) -> str:
 
 
 def _response(request: Request, found: Problem, headers: Mapping[str, str] | None = None) -> Response:
-    error_page = getattr(request.app.state, "error_page", None)  # the web app's, which answers only a browser
+    error_page = getattr(request.app.state, "error_page", None)  # set by the web app; only a browser gets a page
     page: Response | None = (
         None if not error_page or is_for_programs(request.scope["path"]) else error_page(request, found)
     )

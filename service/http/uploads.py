@@ -1,4 +1,7 @@
-"""An upload's files, which wait on disk until they are known to fit and it is their turn to be in memory."""
+"""Reading uploaded files into memory.
+
+The files stay on disk until their unzipped size has been checked. Only a few uploads are held in memory at once.
+"""
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
@@ -20,10 +23,13 @@ _IN_MEMORY_AT_ONCE = 2
 
 @asynccontextmanager
 async def contents_of(context: Context, files: Sequence[UploadFile]) -> AsyncIterator[list[tuple[str, bytes]]]:
-    """Each file's name and bytes. Raises ImportRefusedError, without waiting, if they unzip past the limit."""
+    """Yield each file's name and bytes.
+
+    Raises ImportRefusedError at once if they would unzip to more than the limit.
+    """
     named = [(file.filename or f"file {number}", file) for number, file in enumerate(files, 1)]
     await to_thread.run_sync(_check_size, named, int(context.settings.max_upload_mb * MEGABYTE))
-    async with _turns(context.database):
+    async with _upload_slots(context.database):
         contents = [(name, await file.read()) for name, file in named]
         try:
             yield contents
@@ -34,7 +40,7 @@ async def contents_of(context: Context, files: Sequence[UploadFile]) -> AsyncIte
 def _check_size(named: list[tuple[str, UploadFile]], max_bytes: int) -> None:
     room = max_bytes
     for name, file in named:
-        with suppress(UnreadableError):  # the import will tell of a damaged file, along with its other faults
+        with suppress(UnreadableError):  # the import reports a damaged file along with its other errors
             room -= unpacked_size(file.file)
         file.file.seek(0)
         if room < 0:
@@ -44,5 +50,5 @@ def _check_size(named: list[tuple[str, UploadFile]], max_bytes: int) -> None:
 
 
 @cache
-def _turns(database: Database) -> CapacityLimiter:
+def _upload_slots(database: Database) -> CapacityLimiter:
     return CapacityLimiter(_IN_MEMORY_AT_ONCE)

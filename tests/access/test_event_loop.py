@@ -8,7 +8,7 @@ import pytest
 
 from scenarios.core.limits import Work
 from scenarios.inputs import fracture_growth
-from service.api.lanes import Lanes
+from service.api.calculation_threads import Lanes
 from service.web.case_links import packed
 from tests.access.keyed import in_this_process
 from tests.access.too_much import with_fracture_model

@@ -33,7 +33,7 @@ def service(tmp_path_factory):
 def test_beyond_loopback_it_is_closed_until_a_key_is_made_and_again_once_that_is_revoked(tmp_path):
     with LiveServer(tmp_path, "--host", "0.0.0.0", workers=0) as running:
         url = running.url.replace("localhost", "127.0.0.1")
-        assert "none is in force" in running.log()
+        assert "there is no valid one" in running.log()
         refused = running.client.post(NEXT, json=SEGMENT)
         assert (refused.status_code, refused.headers["WWW-Authenticate"]) == (401, 'Bearer realm="railcadence"')
         assert "railcadence keys create" in refused.json()["detail"]
@@ -58,7 +58,7 @@ def test_beyond_loopback_it_is_closed_until_a_key_is_made_and_again_once_that_is
         (["create", "taken", "--scope", "read"], "already a key"),
         (["create", "a\nb", "--scope", "read"], "cannot name a key"),
         (["create", "a", "--scope", "read", "--network", "north,south"], "one --network for each"),
-        (["create", "a", "--scope", "admin", "--network", "north"], "cannot be held"),
+        (["create", "a", "--scope", "admin", "--network", "north"], "cannot be restricted"),
         (["create", "a", "--scope", "all"], "--scope"),
         (["revoke", "rck_given_by_mistake"], "No key has that name"),
     ],

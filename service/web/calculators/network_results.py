@@ -1,11 +1,13 @@
 """The result of a network job, prepared for the job's page."""
 
+import json
 from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import quote
 
 from pydantic import ValidationError
 
+from scenarios.core.stored_warnings import with_marks
 from service.context import Context
 from service.web.calculators.showing import ShownTable, shown_table
 from service.web.forms.page_text import page_text
@@ -29,16 +31,16 @@ def network_result_view(context: Context, declared: AnyNetworkJob, job: jobs.Sto
     if declared.present is None:
         return NetworkResultView(page)
     with context.database.read() as connection:
-        text = stored_result(connection, job)
+        text, parts = stored_result(connection, job) or "", jobs.warning_parts(connection, job.number)
     try:
-        result = declared.result.model_validate_json(text or "")
+        result = declared.result.model_validate_json(text)
     except ValidationError:
         return NetworkResultView(page, "Another release made this result, so it can be read only as JSON.")
     shown = declared.present(result)
     return NetworkResultView(
         page,
         page_text(shown.headline),
-        [page_text(warning.message) for warning in result.warnings],
+        [page_text(warning["message"]) for warning in with_marks(json.loads(text), parts)["warnings"]],
         [shown_table(table) for table in shown.tables],
         [drawn(plot) for plot in shown.plots],
     )

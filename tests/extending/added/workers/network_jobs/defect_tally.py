@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from scenarios.core.declarations import Presentation, Table
+from scenarios.core.messages import Message
 from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result
 from workers.declarations import CannotComputeError, NetworkJob, NetworkJobRequest
@@ -28,7 +29,7 @@ def count(inputs):
         raise CannotComputeError("No defects are recorded. Import some.")
     end = np.datetime64(inputs.as_of)
     defects = int(((found_on > end - np.timedelta64(days, "D")) & (found_on <= end)).sum())
-    warnings = [Notice(code="few_defects", message="So few defects give a rough rate.", pointer="")]
+    warnings = [Notice(code="few_defects", message=Message("A short {field:period} gives a rough rate."), pointer="")]
     # A period of 0 days divides by zero. It stands for a bug in a job.
     return DefectTally(defects=defects, defects_per_day=defects / days, warnings=warnings, model_version="1")
 

@@ -1,4 +1,4 @@
-"""Where a calculation runs: on the event loop if it takes microseconds, and otherwise in a thread."""
+"""Choosing where a calculation runs: on the event loop if it takes microseconds, and otherwise in a thread."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,24 +11,28 @@ from scenarios.core.limits import Work
 
 Answer = TypeVar("Answer")
 
-# Handing work to a thread costs more than this much of it.
+# Below these sizes, handing the work to a thread costs more than doing it.
 _INLINE_SECONDS = 200e-6
 _INLINE_BYTES = 2048
 
 _SHORT_SECONDS = 0.1
 
 
-class Lanes:
-    """Each kind of work has its own few threads, so that none can keep a quicker kind, or another route, waiting.
+class CalculationThreads:
+    """Separate small thread pools for validation, short calculations and long ones.
 
-    Calculations hold the GIL, so more threads would only slow the event loop.
+    Slow work therefore never delays quicker work or other routes. Calculations hold the GIL, so larger pools would only
+    slow the event loop.
     """
 
     def __init__(self) -> None:
         self._checks, self._short, self._long = CapacityLimiter(4), CapacityLimiter(4), CapacityLimiter(4)
 
     async def check(self, admit: Callable[[bytes], Answer], body: bytes) -> Answer:
-        """A check that would run a model stops before it does, and is made again in a thread."""
+        """Validate a request body. Small bodies are tried on the event loop first.
+
+        If validation turns out to need a model run, it stops before the run and is repeated in a thread.
+        """
         if len(body) <= _INLINE_BYTES:
             with suppress(OverAllowanceError), allowance(0):
                 return admit(body)

@@ -20,7 +20,7 @@ _SCHEME = {
 
 
 def serve_document(app: FastAPI) -> None:
-    """In place of FastAPI's own route, which makes the document on the event loop. That takes over a second."""
+    """Replace FastAPI's route for the document, which builds it on the event loop and blocks it for over a second."""
     path, thread = str(app.openapi_url), CapacityLimiter(1)
     app.router.routes[:] = [route for route in app.routes if getattr(route, "path", None) != path]
 
@@ -34,7 +34,7 @@ def serve_document(app: FastAPI) -> None:
 
 
 def _with_access(app: FastAPI) -> dict[str, Any]:
-    """From the same rules that the guards apply."""
+    """The document with each operation's scope added, taken from the same rules that the guards enforce."""
     document = app.openapi()
     document["components"]["securitySchemes"] = {"key": _SCHEME}
     for route in app.routes:
@@ -45,7 +45,7 @@ def _with_access(app: FastAPI) -> dict[str, Any]:
 
 
 def _add_scope(operation: dict[str, Any], scope: str) -> None:
-    operation["security"] = [{"key": [scope]}, {}]  # the empty choice is the open service's
+    operation["security"] = [{"key": [scope]}, {}]  # the empty alternative is for a service that has no keys
     operation["description"] = f"{operation.get('description', '')}\n\nScope: `{scope}`.".lstrip()
     responses = {str(status): each for status, each in documented(401, 403, 503).items()} | operation["responses"]
     operation["responses"] = dict(sorted(responses.items()))

@@ -1,4 +1,4 @@
-"""`railcadence worker` and `railcadence scheduler`: the parts of `serve` that run jobs, each as a process."""
+"""`railcadence worker` and `railcadence scheduler`, which run the job-handling parts of `serve` as processes."""
 
 import logging
 import signal
@@ -6,8 +6,8 @@ import time
 from contextlib import closing
 
 from scenarios.registry import SIMULATIONS
-from service.cli.collector import collect_as_usual
 from service.cli.database import open_upgraded
+from service.cli.garbage_collection import collect_as_usual
 from service.cli.setup import CANNOT_RUN, stop
 from service.kernels import KernelCompiler
 from service.logs import configure_logging
@@ -34,7 +34,7 @@ def run_scheduler(settings: Settings) -> None:
 def workers_for(
     settings: Settings, database: Database, *, count: int, schedules: bool, calculates: bool = False
 ) -> EmbeddedWorkers:
-    """Also starts to compile the kernels that this process will need."""
+    """Create this process's workers, and start compiling the kernels that it will need."""
     compiler = KernelCompiler()
     compiler.start(simulations=count > 0, calculations=calculates)
     return EmbeddedWorkers(
@@ -55,7 +55,7 @@ def _run_until_stopped(settings: Settings, role: str, *, count: int, schedules: 
     configure_logging(settings)
     database, report = open_upgraded(settings)
     workers = workers_for(settings, database, count=count, schedules=schedules)
-    signals: list[int] = []  # a handler must take no lock, so no Event
+    signals: list[int] = []  # not an Event, because a signal handler must not take a lock
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: signals.append(number))
     collect_as_usual()

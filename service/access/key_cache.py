@@ -1,4 +1,4 @@
-"""The keys, kept in memory for a moment: a query for each request would halve the rate of calculations."""
+"""A short-lived cache of the access keys. Querying them for every request would halve the rate of calculations."""
 
 import asyncio
 import logging
@@ -17,21 +17,29 @@ _log = logging.getLogger(__name__)
 Grants = dict[str, Grant | None]  # by each key's digest, with None for a revoked key
 
 
-class Keyring:
-    """For one event loop. However many requests wait, one query runs at a time, and they share its outcome."""
+class KeyCache:
+    """The cache, for use on one event loop.
+
+    Only one query runs at a time, and all waiting requests share its result.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database, self._thread = database, CapacityLimiter(1)
         self._grants: Grants | None = None
         self._read_at = self._failed_at = -math.inf
         self._reading: asyncio.Future[None] | None = None
-        self._read()  # so that there is something to go by, should the database fail before the first request
+        self._read()  # fill the cache now, in case the database goes down before the first request
 
     def if_fresh(self) -> Grants | None:
+        """The cached grants, or None if they are too old to use."""
         return self._grants if self._read_at >= time.monotonic() - FRESH_SECONDS else None
 
     async def grants(self, *, age: float = FRESH_SECONDS, even_if_stale: bool = False) -> Grants:
-        """As they stood at most `age` seconds ago; or, in an outage and `even_if_stale`, as they were last read."""
+        """Return the grants as they were at most `age` seconds ago.
+
+        If the database is down, this raises DatabaseUnavailableError. With `even_if_stale` it returns the grants that
+        were last read instead.
+        """
         asked_at = time.monotonic()
         if even_if_stale and self._grants is not None and self._failed_at > self._read_at:
             if self._failed_at < asked_at - FRESH_SECONDS:
@@ -40,7 +48,7 @@ class Keyring:
         while self._read_at < asked_at - age and self._failed_at < asked_at:
             await asyncio.shield(self._next_read())
         if self._grants is None or (self._read_at < asked_at - age and not even_if_stale):
-            # The caller may have no key, and the cause may name hosts and users.
+            # The cause is left out: it may name hosts and users, and the caller has not been identified.
             raise DatabaseUnavailableError("the keys cannot be read")
         return self._grants
 

@@ -1,4 +1,4 @@
-"""What is done around every request: it gets an id, its time is counted, and it is logged."""
+"""Middleware that gives every request an id, records how long it took, and logs it."""
 
 import logging
 import random
@@ -12,18 +12,18 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.access.grants import GRANT, NOBODY
 from service.access.guard import ROUTE
-from service.http.problems import our_fault
+from service.http.problems import internal_error
 from service.logs import request_id
 
 _log = logging.getLogger(__name__)
 
 _GIVEN_ID = re.compile(rb"[A-Za-z0-9._:-]{1,64}")
-_METHODS = {"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"}  # any other text would make a series of its own
-# These come by the thousand and change nothing, so they are logged only if they fail.
+_METHODS = {"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"}  # others share one label, to bound the metric's size
+# These requests are frequent and change nothing, so they are logged only if they fail.
 _ROUTINE = ("/v1/calculations", "/healthz", "/readyz", "/metrics", "/static")
 
 
-class Observing:
+class RequestLogging:
     def __init__(self, app: ASGIApp, latency: Histogram) -> None:
         self._app, self._series = app, lru_cache(maxsize=None)(latency.labels)
 
@@ -45,9 +45,9 @@ class Observing:
         try:
             await self._app(scope, receive, send_observed)
         except Exception:
-            _log.exception("A request met a fault in railcadence")
+            _log.exception("A request failed because of a bug in railcadence")
             if not answered:
-                await our_fault(Request(scope))(scope, receive, send_observed)
+                await internal_error(Request(scope))(scope, receive, send_observed)
         finally:
             request_id.reset(token)
 
@@ -75,7 +75,7 @@ def _job_id(scope: Scope) -> str | None:
 
 
 def _identity(scope: Scope) -> bytes:
-    """The caller's or a proxy's, if it is plain text."""
+    """The request's id: its X-Request-ID header if that is short plain text, and otherwise a random one."""
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _GIVEN_ID.fullmatch(value):
             return bytes(value)

@@ -1,0 +1,15 @@
+"""Holding back garbage collection while a command starts, where it takes a quarter of the time and frees nothing."""
+
+import gc
+
+_USUAL = gc.get_threshold()
+
+
+def collect_rarely() -> None:
+    gc.set_threshold(100_000)
+
+
+def collect_as_usual() -> None:
+    """Restore normal collection after start-up. Objects loaded so far are frozen, so they are never scanned again."""
+    gc.freeze()
+    gc.set_threshold(*_USUAL)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from service.manual.glossary import GLOSSARY, glossary_markdown
 from service.manual.markdown import anchor
 from tests.live_server import LiveServer
 
@@ -77,3 +78,10 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_the_readme_lists_every_page():
     assert [page for page in PAGES if page.startswith("docs/") and f"]({page})" not in PAGES["README.md"]] == []
+
+
+def test_the_glossary_is_the_same_in_the_manual_and_on_its_page(demo):
+    assert PAGES["docs/glossary.md"] == glossary_markdown(), "Run `make docs`"
+    assert 'href="/glossary"' in demo.client.get("/networks/demo").text
+    terms = re.findall(r"<dt[^>]*>(.*?)</dt>", demo.client.get("/glossary").text)
+    assert terms == [term for subject in GLOSSARY.values() for term in subject]

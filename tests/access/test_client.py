@@ -1,4 +1,4 @@
-"""The Python client, against the real service, and over a line that loses what it is told to."""
+"""The Python client, against the real service, and over a connection that drops chosen responses."""
 
 import ast
 import pickle
@@ -63,7 +63,7 @@ def client(keyed, line):
 
 @pytest.fixture
 def pauses(monkeypatch):
-    """The pauses between tries, which pass at once."""
+    """Records the pauses between retries, without actually sleeping."""
     taken = []
     monkeypatch.setattr(connection, "time", SimpleNamespace(sleep=taken.append, monotonic=lambda: 1 + sum(taken)))
     return taken
@@ -90,7 +90,7 @@ def test_calculations_and_simulations_give_the_scenarios_results(client):
     assert client.simulate(SIMULATION, QUICK) == ask(SIMULATION, **QUICK)
 
 
-def test_a_refusal_is_raised_at_once_in_the_services_own_words(client, line):
+def test_an_error_is_raised_without_retries_and_carries_the_services_message(client, line):
     with pytest.raises(ServiceError, match=r'Unknown field "tsts"\. Did you mean "tests"') as refused:
         client.calculate("next-interval", SEGMENT | {"tsts": 2})
     assert (refused.value.status, refused.value.errors[0]["pointer"], len(line.requests)) == (422, "/tsts", 1)
@@ -125,7 +125,7 @@ def test_a_submission_whose_answers_are_lost_makes_one_job(client, line, pauses)
         client.delete(job["id"])
 
 
-def test_a_key_of_ones_own_gives_the_same_job_and_jobs_are_listed_across_pages(client):
+def test_a_given_idempotency_key_returns_the_same_job_and_jobs_are_listed_across_pages(client):
     made = [client.submit(SIMULATION, QUICK, idempotency_key=key)["id"] for key in ("a", "b", "a", "c")]
     assert [job["id"] for job in client.jobs(name=SIMULATION, page_size=2)] == [made[3], made[1], made[0]]
 

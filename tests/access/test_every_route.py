@@ -136,7 +136,7 @@ def test_too_small_a_scope_is_refused(keyed, routes, credentials, scope):
 
 
 @pytest.mark.parametrize("scope", SCOPES[:3])
-def test_the_least_scope_is_let_in(keyed, routes, scope):
+def test_the_smallest_sufficient_scope_is_accepted(keyed, routes, scope):
     """With no body, and on a network that does not exist, so that it changes nothing."""
     headers = bearer(keyed.keys.make(scope))
     its_own = [route for route in routes if route.scope == scope and route.path != "/demo"]
@@ -189,7 +189,7 @@ def test_another_networks_exports_are_refused(keyed, theirs, query):
     assert [status(THEIRS, theirs.key), status(THEIRS, ours), status(OURS, ours)] == [200, 403, 404]
 
 
-def test_no_answer_tells_of_another_network_however_it_is_asked(keyed, routes, theirs):
+def test_no_response_reveals_another_network_whatever_the_query(keyed, routes, theirs):
     ids = (theirs.plan, theirs.simulation)
 
     def tells(route, headers, query):

@@ -138,7 +138,7 @@ def test_signing_out_ends_the_session_even_for_a_copy_of_its_cookie(service):
     assert service.get("/v1/jobs", headers=session).status_code == 401
 
 
-def test_a_session_runs_out(tmp_path):
+def test_a_session_expires(tmp_path):
     with in_this_process(tmp_path, session_hours=1e-6) as client:
         key = client.keys.make("read")
         session = session_of(client, key)
@@ -155,7 +155,7 @@ def test_a_page_comes_back_after_signing_in_but_never_to_another_site(service):
 
 
 @pytest.mark.parametrize("ended_by", ["its own revoking", "its key's"])
-def test_a_feed_ends(service, caplog, ended_by):
+def test_a_feed_stops_working_when_it_or_its_key_is_revoked(service, caplog, ended_by):
     caplog.set_level(logging.INFO, "service")
     key, feeds = service.keys.make("run"), "/v1/networks/north/feeds"
     feed = service.post(feeds, json={"label": "West"}, headers=bearer(key)).json()

@@ -1,4 +1,4 @@
-"""Each limit from both sides, on a server whose memory is capped, and its children's too."""
+"""Requests just under and just over each limit, on a server whose memory (and its subprocesses') is capped."""
 
 import io
 import json
@@ -27,7 +27,7 @@ from tests.service.stored import REPOSITORY
 resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only Linux can cap another process's memory")
 
-CAP_MB = 1536  # of all that is written to, threads' stacks included
+CAP_MB = 1536  # of writable memory, including the threads' stacks
 # The limits that are slow to reach are lowered. The others stand at their defaults.
 LOWERED = {"MAX_UPLOAD_MB": 4, "MAX_CALCULATION_SECONDS": 2, "MAX_MEMORY_MB": 120, "MAX_WAITING_JOBS": 3}
 UPLOAD = LOWERED["MAX_UPLOAD_MB"] * MEGABYTE
@@ -141,7 +141,7 @@ def test_the_bodies_that_are_costliest_to_parse_are_refused_many_at_once(capped)
     assert all("lists and objects" in refusal(answer, 422) for answer in answers)
 
 
-def test_a_million_faults_are_told_by_the_first_twenty(capped):
+def test_only_the_first_twenty_of_a_million_errors_are_reported(capped):
     body = filled_with(unknown_fields(999), before="[" + "{}," * 300)
     errors = capped.post(f"{NORTH}/tests", content=body, headers=JSON).json()["errors"]
     assert [error["pointer"] for error in errors] == [f"/rows/300/{field}" for field in range(20)]

@@ -1,4 +1,4 @@
-"""What monitors and logs are told, in health and in an outage."""
+"""Metrics, health checks and logs, in normal running and during an outage."""
 
 import json
 import logging
@@ -39,7 +39,7 @@ def tables_out_of_reach(folder):
         rename("ALTER TABLE away_{0} RENAME TO {0};")
 
 
-def test_metrics_count_requests_and_tell_of_the_queue_and_the_nightly_plans(tmp_path):
+def test_metrics_report_requests_the_queue_and_the_nightly_plans(tmp_path):
     with in_this_process(tmp_path) as client:
         idle = metrics(client)
         assert [idle["jobs{queued}"], idle["queue_depth_shards"], idle["oldest_waiting_job_seconds"]] == [0, 0, 0]
@@ -83,7 +83,7 @@ def test_through_an_outage_calculations_go_on_the_rest_is_503_and_it_recovers_by
         assert [metrics(client, key)[name] for name in ("database_up", "broker_up")] == [1, 0]
 
 
-def test_a_fault_of_ours_is_a_500_whose_id_finds_its_cause_in_the_log(tmp_path, monkeypatch, caplog):
+def test_an_internal_error_is_a_500_whose_request_id_finds_its_cause_in_the_log(tmp_path, monkeypatch, caplog):
     caplog.handler.setFormatter(LineFormatter(as_text=False))
     monkeypatch.setattr("service.api.calculations.read_json", lambda *arguments, **options: 1 / 0)
     with in_this_process(tmp_path) as client:

@@ -23,7 +23,7 @@ def service(tmp_path_factory):
         *((host, 403) for host in ("other.example", "localhost.other.example", "127.0.0.1.other.example", "10.0.0.5")),
     ],
 )
-def test_it_answers_only_to_its_own_names(service, host, status):
+def test_an_open_service_accepts_only_local_and_allowed_host_names(service, host, status):
     headers = {"Host": host}
     answers = [service.post(NEXT, json=SEGMENT, headers=headers), service.get("/v1/jobs", headers=headers)]
     assert [answer.status_code for answer in answers] == [status] * 2
@@ -57,7 +57,7 @@ def test_no_site_is_listed_by_default(service):
     assert preflight(service, MAPS) is None
 
 
-def test_the_first_key_closes_it_for_good_and_a_listed_site_then_needs_its_own(tmp_path):
+def test_after_the_first_key_is_made_even_a_listed_site_always_needs_a_key(tmp_path):
     with in_this_process(tmp_path, cors_origins=f"{MAPS}:443/, http://localhost:3000") as client:
         assert [preflight(client, MAPS), preflight(client, f"{MAPS}.other.example")] == [MAPS, None]
         assert client.post(NEXT, json=SEGMENT, headers={"Origin": MAPS}).status_code == 200

@@ -79,7 +79,7 @@ class _EmbeddedTarget(Target):
             return self.logs().count('"status": 503')
 
         before, ballast = refusals(), self._disk / "ballast"
-        eventually(lambda: not self.query("PRAGMA wal_checkpoint(TRUNCATE)")[0][0])  # or SQLite has room in hand
+        eventually(lambda: not self.query("PRAGMA wal_checkpoint(TRUNCATE)")[0][0])  # or SQLite could reuse the WAL
         with ballast.open("wb", buffering=0) as filling:
             try:
                 for _ in range(DISK_MB + 1):

@@ -37,7 +37,7 @@ def test_catalogue_lists_the_registry(api, kind, registered):
 
 
 @pytest.mark.parametrize("name", CALCULATIONS)
-def test_alone_and_in_a_batch_the_answer_is_the_scenarios(api, name):
+def test_single_and_batch_routes_return_the_scenarios_result(api, name):
     example = CALCULATIONS[name].example
     assert api.post(f"/v1/calculations/{name}", json=example).json() == ask(name, **example)
     assert api.post(f"/v1/calculations/{name}/batch", json={"cases": [example]}).json() == {
@@ -123,7 +123,7 @@ def test_body_limit_holds_from_both_sides_even_with_no_length(api):
         ("GET", "/v2", 404, "/docs"),
     ],
 )
-def test_a_wrong_turn_is_told_the_way(api, method, path, status, hint):
+def test_a_wrong_path_or_method_gets_a_hint(api, method, path, status, hint):
     assert hint in problem(api.request(method, path, data={"a": 1}), status)["detail"]
 
 

@@ -109,7 +109,7 @@ def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     assert (tmp_path / "railcadence.db").read_text() == "my notes " * 100
 
 
-def test_a_kernel_runs_with_nowhere_to_keep_it(tmp_path):
+def test_a_kernel_runs_without_a_writable_cache_folder(tmp_path):
     (tmp_path / "a file").touch()
     done = railcadence("run", "crack-growth", "--json", env={"NUMBA_CACHE_DIR": str(tmp_path / "a file" / "cache")})
     assert json.loads(done.stdout) == ask("crack-growth", **CALCULATIONS["crack-growth"].example)

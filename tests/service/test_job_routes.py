@@ -49,7 +49,7 @@ def test_events_carry_rising_progress_and_tightening_estimates(server, api):
     assert last["high"] - last["low"] < first["high"] - first["low"]
 
 
-def test_cancelling_ends_the_job_its_stream_and_its_hold_on_the_workers(server, api):
+def test_cancelling_ends_the_job_and_its_stream_and_frees_the_workers(server, api):
     address = server.submit(**ENDLESS)
     eventually(lambda: server.job(address)["status"] == "running")
     with api.stream("GET", f"{address}/events") as stream:
@@ -74,7 +74,7 @@ def test_an_unfinished_job_has_no_result_and_waiting_for_it_gives_up(idle):
     assert idle.client.get(f"{address}/result").status_code == 409
 
 
-def test_one_key_gives_one_job_however_many_send_it_at_once(idle):
+def test_concurrent_requests_with_one_idempotency_key_make_one_job(idle):
     def send(request, key="night-run-7"):
         return idle.client.post(SIMULATE, json=request, headers={"Idempotency-Key": key})
 

@@ -1,4 +1,4 @@
-"""Putting something into a database of either kind, and seeing all that is in it."""
+"""Adding a job to a SQLite or PostgreSQL database, and reading back all of the database's rows."""
 
 from contextlib import closing
 from pathlib import Path

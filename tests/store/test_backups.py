@@ -57,7 +57,7 @@ def test_every_row_and_counter_comes_back_from_a_trip_through_either_database(fu
     assert stat.S_IMODE((tmp_path / "second").stat().st_mode) == 0o600
 
 
-def test_a_backup_taken_amid_writes_is_of_one_moment(database, tmp_path):
+def test_a_backup_taken_during_writes_is_a_consistent_snapshot(database, tmp_path):
     done = threading.Event()
 
     def keep_queueing():
@@ -87,7 +87,7 @@ def test_the_commands_pipe_an_old_database_into_a_new_one_and_leave_the_old_as_i
     assert {(shard.status, shard.lost_leases) for shard in shards} == {("done", 0), ("waiting", 0)}
 
 
-def test_neither_replaces_anything(full, database, tmp_path, capsys):
+def test_neither_backup_nor_restore_overwrites_anything(full, database, tmp_path, capsys):
     queue(database)
     before, file = everything(database.target), full.read_bytes()
     code, said = refusal(restore, str(full), settings_of(database.target), capsys=capsys)
@@ -125,7 +125,7 @@ def test_a_bad_backup_is_refused_with_the_cause_before_any_database_is_made(full
     assert not (tmp_path / "new").exists()
 
 
-def test_a_backup_of_nothing_or_to_nowhere_says_so(full, tmp_path, capsys):
+def test_a_missing_database_or_backup_folder_is_reported(full, tmp_path, capsys):
     assert "no database" in refusal(back_up, str(tmp_path / "b"), Settings(data_dir=tmp_path), capsys=capsys)[1]
     assert "No such file" in refusal(back_up, str(tmp_path / "no" / "b"), settings_of(full), capsys=capsys)[1]
     assert list(tmp_path.iterdir()) == [full.parent]

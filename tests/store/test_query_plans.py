@@ -40,7 +40,7 @@ def test_a_new_networks_rows_are_not_each_compared_with_every_other(postgresql, 
 
 
 @pytest.mark.parametrize("viewer", [None, *(jobs.Viewer("desk", held) for held in (None, frozenset({"north"})))])
-def test_sqlite_lists_jobs_without_going_through_those_that_do_not_fit(tmp_path, viewer):
+def test_sqlite_lists_jobs_without_scanning_those_that_the_filters_exclude(tmp_path, viewer):
     job = {"name": "breakage", "status": "succeeded", "model_version": "1", "key_name": "desk", "inputs": "{}"}
     job |= dict.fromkeys(("round", "estimated_seconds", "done_seconds", "served_at", "created_at", "request_digest"), 1)
     with closing(Database(tmp_path / "jobs.db")) as database:

@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored is whole in this one: upgraded where it lies, or moved to PostgreSQL."""
+"""Data stored by release 0.1.0 is intact in this release, whether migrated in place or moved to PostgreSQL."""
 
 import json
 from contextlib import closing

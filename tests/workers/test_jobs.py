@@ -1,4 +1,4 @@
-"""Shards, leases, fences and the sweeper, on both databases, with a simulation whose result shows any slip."""
+"""Shards, leases, fences and the sweeper, on both databases, with a simulation whose result reveals any mistake."""
 
 import json
 import math
@@ -148,7 +148,7 @@ def test_a_dead_workers_shard_is_run_again_once_its_lease_is_swept(database):
 
 
 @pytest.mark.parametrize("letters", ["a", "ab"], ids=["last of its round", "not last"])
-def test_a_worker_taken_for_dead_can_store_nothing(database, letters):
+def test_a_worker_that_lost_its_lease_can_store_nothing(database, letters):
     def lose_the_lease_to_another(inputs, letter, checkpoint):
         Sweeper(database, 30).free_all()
         claim_and_die(database)

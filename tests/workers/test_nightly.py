@@ -38,7 +38,7 @@ def dates_queued(database):
         pytest.param(datetime(2025, 10, 31, 18, tzinfo=UTC), 1, [6, 6, 7], id="an hour that the clock repeats"),
     ],
 )
-def test_it_runs_once_a_day_across_a_change_of_the_clock(database, first_day, hour, utc_hours):
+def test_the_nightly_plan_runs_once_a_day_across_a_daylight_saving_change(database, first_day, hour, utc_hours):
     add_network(database, first_day, time_zone="America/Chicago", nightly_hour=hour)
     started = []
     for moment in (first_day + timedelta(minutes=20 * step) for step in range(3 * 72)):
@@ -63,7 +63,7 @@ def test_many_schedulers_start_one_plan_and_downtime_is_caught_up_once(database)
     assert dates_queued(database) == ["2025-06-08", "2025-06-09"]
 
 
-def test_settings_that_are_no_longer_valid_cost_only_their_own_network_its_plan(database):
+def test_one_networks_invalid_settings_do_not_stop_other_networks_nightly_plans(database):
     spoilt, _ = (add_network(database, datetime(2025, 6, 1, 12, tzinfo=UTC), name) for name in ("east", "west"))
     with database.write() as connection:
         settings = json.dumps(json.loads(spoilt.settings) | {"due_soon_days": -1})
@@ -91,7 +91,7 @@ def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
     assert (error, plan.as_of) == (None, date(2025, 1, 1))
 
 
-def test_a_child_answers_dies_or_is_killed():
+def test_a_subprocess_returns_a_result_dies_or_is_killed():
     assert in_subprocess(os.getpid) != os.getpid()
     with pytest.raises(SubprocessDiedError, match="status 9"):
         in_subprocess(partial(os._exit, 9))

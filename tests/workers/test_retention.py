@@ -16,7 +16,7 @@ DAY = 86_400
 
 
 def aged_job(database, status, days):
-    """Made a year ago, and ended, if it has, so many days ago."""
+    """A job that was created a year ago. If its status is a final one, it ended `days` days ago."""
     job = submit(database, spelling(), SpellingInputs(rounds=["a"]))
     with database.write() as connection:
         if status not in jobs.UNFINISHED:
@@ -29,7 +29,7 @@ def aged_job(database, status, days):
 
 
 @pytest.mark.parametrize(("keep_days", "left"), [(30, 2), (None, 5)])
-def test_only_jobs_that_ended_long_enough_ago_go_and_their_plans_stay(database, keep_days, left):
+def test_only_jobs_that_ended_long_enough_ago_are_removed_and_their_plans_are_kept(database, keep_days, left):
     ages = [("queued", 0), ("succeeded", 29.9), ("failed", 30.1), ("cancelled", 31), ("succeeded", 300)]
     made = [aged_job(database, *age) for age in ages]
     with database.write() as connection:

@@ -16,7 +16,7 @@ NAMES = (
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
-parser.add_argument("--yardstick", type=Path, help="another day-by-day program for `kernel` to time")
+parser.add_argument("--yardstick", type=Path, help="another day-by-day simulator to time in the `kernel` benchmark")
 options = parser.parse_args()
 if unknown := set(options.names) - set(NAMES):
     parser.error(f"no such benchmark: {', '.join(unknown)}")
@@ -26,7 +26,7 @@ print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python
 missed = 0
 for name in options.names or NAMES:
     arguments = [options.yardstick] if name == "kernel" else []
-    for ratio in importlib.import_module(f"benchmarks.{name}").measure(*arguments):
-        print(ratio, flush=True)
-        missed += not ratio.met
+    for measurement in importlib.import_module(f"benchmarks.{name}").measure(*arguments):
+        print(measurement, flush=True)
+        missed += not measurement.met
 raise SystemExit(1 if missed else 0)

@@ -1,4 +1,4 @@
-"""The least that FastAPI can do with the body of `next-interval`: check four numbers, and answer with one."""
+"""The baseline for `throughput`: a minimal FastAPI app that validates four numbers and returns one."""
 
 from fastapi import FastAPI
 from pydantic import BaseModel

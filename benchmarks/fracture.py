@@ -1,4 +1,4 @@
-"""Crack lives against damocles, the fastest peer on PyPI; and the time of one foot crack, and of 100,000."""
+"""Compares the speed of crack lives with damocles, the fastest similar package on PyPI, and times foot cracks."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.measuring import Ratio, by_turns, ratios, seconds
+from benchmarks.measuring import Measurement, interleaved, ratios, seconds
 from models.fracture import cracks, one_tip, steel
 from models.fracture.traffic_1981 import SPECTRA
 from models.fracture.units import KSI
@@ -18,7 +18,7 @@ LIVES, TRIALS = 1000, 100_000
 COEFFICIENT, EXPONENT, TOUGHNESS = 1.2e-11, 3.0, 40.0
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     yield from _against_damocles()
 
     foot = SCENARIOS["foot-crack"]
@@ -27,8 +27,14 @@ def measure() -> Iterator[Ratio]:
         return foot.calculate(foot.admit({}, Limits())[0]).model_dump_json()
 
     one_life()
-    (times,) = by_turns(21, lambda: 1000 * seconds(one_life))
-    yield Ratio("Milliseconds for `foot-crack`, from request to JSON", times, 50, False, "its defaults, once warm")
+    (times,) = interleaved(21, lambda: 1000 * seconds(one_life))
+    yield Measurement(
+        "Milliseconds for `foot-crack`, from request to JSON",
+        times,
+        50,
+        False,
+        "with its default inputs, after the kernels are loaded",
+    )
 
     breakage = SCENARIOS["breakage"]
     request = next(iter(breakage.presets.values())) | {"seed": 1}
@@ -39,15 +45,15 @@ def measure() -> Iterator[Ratio]:
         )
 
     trials(2)
-    detail = "toughness, support and temperature scatter, so each has its own stresses, cycles and curve; one core"
-    yield Ratio(f"Seconds for `breakage` to grow {TRIALS:,} foot cracks", [trials(TRIALS)], 60, False, detail)
+    detail = "on one core; toughness, support and temperature vary, so each crack has its own stresses and curve"
+    yield Measurement(f"Seconds for `breakage` to grow {TRIALS:,} foot cracks", [trials(TRIALS)], 60, False, detail)
 
 
-def _against_damocles() -> Iterator[Ratio]:
+def _against_damocles() -> Iterator[Measurement]:
     try:
         import damocles
     except ImportError as error:
-        raise SystemExit(f"{error}. Install the peers: pip install -r benchmarks/peers.txt") from None
+        raise SystemExit(f"{error}. Install it with: pip install -r benchmarks/peers.txt") from None
 
     levels = SPECTRA["I+II_12"]
     ranges, cycles = 20 * (levels.max_mpa - levels.min_mpa) / KSI, levels.cycles_per_mgt
@@ -68,8 +74,8 @@ def _against_damocles() -> Iterator[Ratio]:
         return damocles.grow_spectrum(starts, block, damocles.ThroughCrack(), law, TOUGHNESS).cycles_to_failure
 
     our_error, their_error = (float(abs(lives() / exact - 1).max()) for lives in (ours, theirs))
-    fast, slow = by_turns(15, lambda: seconds(lambda: [ours() for _ in range(100)]) / 100, lambda: seconds(theirs))
+    fast, slow = interleaved(15, lambda: seconds(lambda: [ours() for _ in range(100)]) / 100, lambda: seconds(theirs))
     detail = f"a life takes {median(fast) / LIVES * 1e6:.2f} microseconds against {median(slow) / LIVES * 1e6:.1f}"
-    yield Ratio("Lives a second over damocles's", ratios(slow, fast), 50, True, detail)
+    yield Measurement("Lives per second, relative to damocles", ratios(slow, fast), 50, True, detail)
     detail = f"the worst error from the closed form is {our_error:.1e} against {their_error:.1e}"
-    yield Ratio("Error over damocles's", [our_error / their_error], 1, False, detail)
+    yield Measurement("Error, relative to damocles", [our_error / their_error], 1, False, detail)

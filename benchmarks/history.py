@@ -1,4 +1,4 @@
-"""Submitting and listing with 100,000 stored jobs, against a service that has only the jobs of the measurement."""
+"""Times submitting and listing jobs with 100,000 jobs stored, relative to a service with almost none."""
 
 import tempfile
 import uuid
@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Ratio, by_turns, ratios, seconds
+from benchmarks.measuring import Measurement, interleaved, ratios, seconds
 from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from service.kernels import compile_kernels
 from store.bulk import insert_rows
@@ -24,7 +24,7 @@ OWNER = "planner"
 LISTS = ("", "status=queued", "status=failed", "name=plan", "name=delayed-action&status=cancelled")
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     compile_kernels()
     with tempfile.TemporaryDirectory() as scratch, PostgresServer(settings=()) as postgresql:
         folder = Path(scratch)
@@ -32,21 +32,23 @@ def measure() -> Iterator[Ratio]:
         yield from _compare("PostgreSQL", folder, [postgresql.new_database(), postgresql.new_database()])
 
 
-def _compare(kind: str, folder: Path, targets: list[Path | str]) -> Iterator[Ratio]:
+def _compare(kind: str, folder: Path, targets: list[Path | str]) -> Iterator[Measurement]:
     with ExitStack() as stack:
         servers = [_serve(stack, folder / str(number), target) for number, target in enumerate(targets)]
         _fill(targets[0])
         for name, call in (("Submitting", _submit), ("Listing", _list)):
-            rivals = [partial(_milliseconds, partial(call, server)) for server in servers]
-            by_turns(1, *rivals)
-            full, empty = by_turns(ROUNDS, *rivals)
+            variants = [partial(_milliseconds, partial(call, server)) for server in servers]
+            interleaved(1, *variants)
+            full, empty = interleaved(ROUNDS, *variants)
             detail = f"{median(full):.1f} ms against {median(empty):.1f} ms"
             detail += f", for {len(LISTS)} lists with different filters" * (call is _list)
-            yield Ratio(f"{name} with {STORED:,} jobs over with none, {kind}", ratios(full, empty), 1.2, False, detail)
+            yield Measurement(
+                f"{name} with {STORED:,} jobs, relative to none, {kind}", ratios(full, empty), 1.2, False, detail
+            )
 
 
 def _serve(stack: ExitStack, folder: Path, target: Path | str) -> LiveServer:
-    """Called with a key that sees only its own jobs, which takes more queries than an admin's."""
+    """Start a server whose client has a key that sees only its own jobs. That takes more queries than an admin key."""
     env = {"RAILCADENCE_DATABASE_URL": url_of(target)}
     key = railcadence("keys", "create", OWNER, "--scope", "run", env=env).stdout.split()[-1]
     server = stack.enter_context(LiveServer(folder, workers=0, env=env))
@@ -55,7 +57,7 @@ def _serve(stack: ExitStack, folder: Path, target: Path | str) -> LiveServer:
 
 
 def _fill(target: Path | str) -> None:
-    """With copies of a real job and its result, all of them the caller's."""
+    """Fill the database with copies of a real job and its result, all owned by the client's key."""
     result = run_here(SCENARIO, DelayedActionInputs(**REQUEST), workers=1)
     job = {"name": SCENARIO.name, "status": "succeeded", "model_version": SCENARIO.model_version, "key_name": OWNER}
     job |= {"inputs": result.inputs.model_dump_json(), "result": result.model_dump_json()}
@@ -68,7 +70,7 @@ def _fill(target: Path | str) -> None:
                 insert_rows(connection, "jobs", [*job, *distinct], rows)
         with database.write() as connection:
             if on_postgresql(connection):
-                connection.exec_driver_sql("ANALYZE jobs")  # as it would have by itself, over that many jobs
+                connection.exec_driver_sql("ANALYZE jobs")  # autovacuum would have done this by now
 
 
 def _submit(server: LiveServer) -> None:

@@ -1,4 +1,4 @@
-"""Timing rivals side by side, and reporting a ratio against its goal."""
+"""What the benchmarks share: timing, interleaved rounds, peak memory, and reporting a measurement against its goal."""
 
 import re
 import statistics
@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-class Ratio(NamedTuple):
+class Measurement(NamedTuple):
+    """A figure measured in one or more rounds. It meets its goal if the median of the rounds does."""
+
     name: str
     rounds: list[float]
     goal: float
@@ -35,9 +37,12 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def by_turns(rounds: int, *rivals: Callable[[], float]) -> list[list[float]]:
-    """Each rival's readings. Taking turns spreads the machine's moods over all of them."""
-    readings = [[rival() for rival in rivals] for _ in range(rounds)]
+def interleaved(rounds: int, *variants: Callable[[], float]) -> list[list[float]]:
+    """Run the variants in turn for several rounds, and return each one's readings.
+
+    Taking turns means that drift in the machine's speed affects them all alike.
+    """
+    readings = [[variant() for variant in variants] for _ in range(rounds)]
     return [list(of_one) for of_one in zip(*readings, strict=True)]
 
 
@@ -46,19 +51,19 @@ def ratios(tops: list[float], bottoms: list[float]) -> list[float]:
 
 
 def peak_megabytes(pid: int) -> float:
-    """The most resident memory that a running process has had. Linux only."""
+    """The peak resident memory of a running process so far. Linux only."""
     found = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())
     return int(found[1]) / 1024 if found else 0.0
 
 
 @contextmanager
 def watching_memory(pid: int) -> Iterator[list[float]]:
-    """Gives a list that fills with the peaks, in GiB, of the process and its children added together."""
+    """Yield a list that fills with readings of the summed peak memory, in GiB, of a process and its subprocesses."""
     readings, done = [0.0], threading.Event()
 
     def watch() -> None:
         while not done.wait(0.02):
-            with suppress(OSError):  # one of them has just ended
+            with suppress(OSError):  # a process has just exited
                 children = (file.read_text().split() for file in Path(f"/proc/{pid}/task").glob("*/children"))
                 readings.append(
                     sum(map(peak_megabytes, [pid, *(int(child) for each in children for child in each)])) / 1024

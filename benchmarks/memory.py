@@ -4,16 +4,16 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import Ratio, peak_megabytes
+from benchmarks.measuring import Measurement, peak_megabytes
 from tests.live_server import LiveServer
 
 SHORT, LONG = 10_000, 300_000
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     short, long = _peak_after(SHORT), _peak_after(LONG)
     detail = f"{long:.0f} MB for {LONG:,} replicates against {short:.0f} MB for {SHORT:,}, on two workers"
-    yield Ratio("Peak memory of a long job over a short one's", [long / short], 1.05, False, detail)
+    yield Measurement("Peak memory of a long job, relative to a short one", [long / short], 1.05, False, detail)
 
 
 def _peak_after(replicates: int) -> float:

@@ -1,4 +1,4 @@
-"""`railcadence plan` on a synthetic network of 10,000 segments and a million rows, against a tenth of that."""
+"""Times `railcadence plan` on a synthetic network of 10,000 segments and a million rows, and on a tenth of that."""
 
 import subprocess
 import tempfile
@@ -9,7 +9,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.measuring import Ratio, by_turns, ratios, seconds, watching_memory
+from benchmarks.measuring import Measurement, interleaved, ratios, seconds, watching_memory
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth
 from service.exports.record_files import write_records
@@ -20,7 +20,7 @@ SEGMENTS, YEARS, AGES_MGT = 10_000, 3, (100, 400)
 
 
 def write_network(segments: int, folder: Path, last_day: date = AS_OF) -> int:
-    """Gives the number of rows."""
+    """Write a synthetic network's record files to `folder`, and return the number of rows."""
     rng = np.random.default_rng(1)
     records = as_records(
         rng, *random_segments(rng, segments, last_day=last_day, years=YEARS, ages_mgt=AGES_MGT), Truth()
@@ -29,7 +29,7 @@ def write_network(segments: int, folder: Path, last_day: date = AS_OF) -> int:
     return sum(map(len, vars(records).values()))
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     gibibytes = []
 
     def plan(folder: Path) -> None:
@@ -43,14 +43,14 @@ def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as scratch:
         large, small = Path(scratch, "large"), Path(scratch, "small")
         large_rows, small_rows = write_network(SEGMENTS, large), write_network(SEGMENTS // 10, small)
-        large_times, small_times = by_turns(
+        large_times, small_times = interleaved(
             3, lambda: seconds(lambda: plan(large)), lambda: seconds(lambda: plan(small))
         )
     detail = (
         f"{large_rows:,} rows in {median(large_times):.1f} s, against {small_rows:,} in {median(small_times):.1f} s"
     )
-    yield Ratio("Time for ten times the rows", ratios(large_times, small_times), 12, False, detail)
-    yield Ratio(
+    yield Measurement("Time for ten times the rows", ratios(large_times, small_times), 12, False, detail)
+    yield Measurement(
         "Seconds to read and plan 10,000 segments", large_times, 60, False, "from the command's start to its JSON"
     )
-    yield Ratio("Peak GiB for that", gibibytes[::2], 1, False, "resident memory")
+    yield Measurement("Peak memory in GiB for that plan", gibibytes[::2], 1, False, "resident memory")

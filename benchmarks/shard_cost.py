@@ -1,6 +1,6 @@
-"""PostgreSQL's work for each shard, and from it how many workers one server could feed. Linux only.
+"""Measures PostgreSQL's work for each shard, and from that how many workers one server could support. Linux only.
 
-The workers are real but for their blocks, which sleep for a second and then give a real summary.
+The workers are real, except that each block sleeps for a second and returns a precomputed summary.
 """
 
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.measuring import Ratio, seconds
+from benchmarks.measuring import Measurement, seconds
 from scenarios.core.declarations import BLOCK_SECONDS
 from scenarios.delayed_action.scenario import SCENARIO, DelayedActionInputs
 from store import schema
@@ -33,7 +33,7 @@ class DatabaseWork(NamedTuple):
     log_bytes: float
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     summary = SCENARIO.run_block(INPUTS, [0, 200], lambda: None)
 
     def runner(database: Database, block_seconds: float) -> ShardRunner:
@@ -55,13 +55,13 @@ def measure() -> Iterator[Ratio]:
     cpu, writes, log_bytes = map(median, zip(*rounds, strict=True))
     detail = f"{1000 * cpu:.1f} ms of its CPU, {writes:.1f} commits and {log_bytes / 1000:.1f} kB of log for each shard"
     fed = [BLOCK_SECONDS / work.cpu_seconds for work in rounds]
-    yield Ratio("Workers that would fill one core of PostgreSQL", fed, 50, True, detail)
-    detail = f"claiming and storing a shard take {1000 * median(locked):.1f} ms, and hold the job's row for no longer"
-    yield Ratio("Workers that one job can keep busy", [BLOCK_SECONDS / each for each in locked], 50, True, detail)
+    yield Measurement("Workers that would fill one core of PostgreSQL", fed, 50, True, detail)
+    detail = f"claiming and storing a shard take {1000 * median(locked):.1f} ms, which bounds the lock on the job's row"
+    yield Measurement("Workers that one job can keep busy", [BLOCK_SECONDS / each for each in locked], 50, True, detail)
 
 
 def _work_per_shard(server: PostgresServer, database: Database, runner: ShardRunner) -> DatabaseWork:
-    """From submission to result."""
+    """The database's mean work per shard, counted from the submission of the jobs to their results."""
     before = _work_so_far(server)
     for _ in range(JOBS):
         submit(database, SCENARIO, INPUTS)
@@ -81,6 +81,6 @@ def _work_so_far(server: PostgresServer) -> DatabaseWork:
         writes, log_bytes = connection.execute(query).fetchone()
     ticks = 0
     for pid in (server.process.pid, *server.children()):
-        with suppress(OSError):  # it has just ended, and its time goes to its parent's
+        with suppress(OSError):  # the process has just exited, so its time is counted in its parent's
             ticks += sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]))
     return DatabaseWork(ticks / os.sysconf("SC_CLK_TCK"), writes, log_bytes)

@@ -1,4 +1,4 @@
-"""A million rows imported and planned through the service, while a caller goes on asking for quick calculations."""
+"""Times importing and planning a million rows through the service, and the effect on quick calculations meanwhile."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Ratio, seconds, watching_memory
+from benchmarks.measuring import Measurement, seconds, watching_memory
 from benchmarks.plan import AS_OF, SEGMENTS, write_network
 from scenarios.registry import CALCULATIONS
 from tests.live_server import LiveServer
 from tests.service.stored import Network
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch, LiveServer(Path(scratch, "data"), workers=2) as server:
         folder, network = Path(scratch, "exports"), Network(server.client)
         rows = write_network(SEGMENTS, folder)
@@ -26,28 +26,34 @@ def measure() -> Iterator[Ratio]:
 
         idle = median(calculation_seconds() for _ in range(200))
 
-        def while_calculating(name: str, work: Callable[[], object], goal_seconds: float) -> Iterator[Ratio]:
+        def while_calculating(name: str, work: Callable[[], object], goal_seconds: float) -> Iterator[Measurement]:
             with ThreadPoolExecutor() as pool, watching_memory(server.process.pid) as gibibytes:
                 running, answers = pool.submit(seconds, work), []
                 while not wait([running], 0.05).done:
                     answers.append(calculation_seconds())
-            yield Ratio(f"Seconds to {name}", [running.result()], goal_seconds, False, f"{rows:,} rows")
-            yield Ratio("  peak GiB meanwhile", [max(gibibytes)], 1, False, "of the service and its child together")
+            yield Measurement(f"Seconds to {name}", [running.result()], goal_seconds, False, f"{rows:,} rows")
+            yield Measurement(
+                "  peak GiB meanwhile", [max(gibibytes)], 1, False, "of the service and its subprocess together"
+            )
             detail = (
                 f"the slowest of {len(answers)} took {max(answers) * 1e3:.0f} ms; idle, one takes {idle * 1e3:.1f} ms"
             )
-            yield Ratio(
-                "  a calculation's time meanwhile, over its idle time", [median(answers) / idle], 5, False, detail
+            yield Measurement(
+                "  a calculation's time meanwhile, relative to an idle service",
+                [median(answers) / idle],
+                5,
+                False,
+                detail,
             )
 
         yield from while_calculating("import", lambda: network.upload(*folder.iterdir()), 60)
         yield from while_calculating("plan", lambda: network.plan(str(AS_OF)), 60)
         yield from while_calculating("import the same again", lambda: network.upload(*folder.iterdir()), 60)
         day = [{"segment_id": f"L{line}-01", "date": str(AS_OF)} for line in range(1, 201)]
-        yield Ratio(
-            "Seconds to push a day's 200 runs",
+        yield Measurement(
+            "Seconds to post a day's 200 test runs",
             [seconds(lambda: network.post("tests", day))],
             1,
             False,
-            "onto those rows",
+            "into the same network",
         )

@@ -1,4 +1,4 @@
-"""Requests a second of `next-interval`, against a bare async FastAPI route on the same uvicorn."""
+"""Measures requests per second to `next-interval`, relative to a minimal async FastAPI route on the same uvicorn."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Ratio, by_turns, ratios
+from benchmarks.measuring import Measurement, interleaved, ratios
 from scenarios.registry import CALCULATIONS
 from tests.live_server import LiveServer
 
@@ -25,18 +25,18 @@ REQUEST = (
 ).encode()
 
 
-def measure() -> Iterator[Ratio]:
+def measure() -> Iterator[Measurement]:
     with (
         tempfile.TemporaryDirectory() as folder,
         LiveServer(Path(folder), workers=2) as ours,
         _bare_port() as bare_port,
     ):
         our_port = int(ours.url.rpartition(":")[2])
-        rivals = (lambda: _requests_a_second(our_port), lambda: _requests_a_second(bare_port))
-        by_turns(1, *rivals)
-        served, bare = by_turns(7, *rivals)
+        variants = (lambda: _requests_a_second(our_port), lambda: _requests_a_second(bare_port))
+        interleaved(1, *variants)
+        served, bare = interleaved(7, *variants)
     detail = f"{median(served):,.0f} a second against {median(bare):,.0f}, on {CONNECTIONS} connections"
-    yield Ratio("Requests a second over bare FastAPI's", ratios(served, bare), 0.8, True, detail)
+    yield Measurement("Requests per second, relative to bare FastAPI", ratios(served, bare), 0.8, True, detail)
 
 
 @contextmanager
@@ -51,7 +51,7 @@ def _bare_port() -> Iterator[int]:
 
 
 def _requests_a_second(port: int) -> float:
-    """On raw sockets, because an HTTP client library would be slower than either server."""
+    """Load the server from raw sockets, because an HTTP client library would be slower than either server."""
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
         for _ in range(CONNECTIONS):

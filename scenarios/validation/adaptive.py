@@ -1,4 +1,4 @@
-"""Orringer 1990: the simulation studies of sections 2.3 and 4.1, with expected counts as in the report."""
+"""Validation against the simulation studies of Orringer 1990, sections 2.3 and 4.1, using expected defect counts."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,8 +9,8 @@ from scenarios.validation.cases import Ask, Case, Caveat
 from scenarios.validation.figures import Citation, Ours, output
 
 _INTERVAL = ("mean interval, MGT", "mean_interval_mgt")
-_SERVICE = ("service defects a mile a test", "service_per_mile_test")
-_PEAK = ("service defects a mile in the worst interval", "peak_service_per_mile_test")
+_SERVICE = ("service defects per mile per test", "service_per_mile_test")
+_PEAK = ("service defects per mile in the worst interval", "peak_service_per_mile_test")
 _TESTS = ("tests", "tests")
 
 _RECOMPUTED = {
@@ -55,7 +55,7 @@ def _summary() -> Iterator[Case]:
             yield at.printed(what, "0.1", _total(name, _SERVICE[1]), tolerance=0.015)
     yield at.printed("Heavy haul: close to five tests a year", "5", _total("heavy-haul", "tests_per_year"))
     yield at.states(
-        "Cold weather defeats the guide: the worst interval has over four times the target",
+        "The chart fails in cold weather: the worst interval has over four times the target of service defects",
         lambda ask: _total("cold-weather", _PEAK[1])(ask) > 0.4,
     )
 
@@ -68,13 +68,13 @@ def _longer(study: str, than: str) -> Case:
 
 
 def _trends() -> Iterator[Case]:
-    def troubled(ask: Ask) -> list[float]:
+    def after_the_problem(ask: Ask) -> list[float]:
         return _by_test(ask, "maintenance-problem", "service_per_mile", after_mgt=542)
 
-    def weeded(ask: Ask) -> list[float]:
+    def weak_fifth_intervals(ask: Ask) -> list[float]:
         return _by_test(ask, "weak-fifth", "interval_mgt")
 
-    def settled(ask: Ask, study: str) -> list[float]:
+    def late_service_rates(ask: Ask, study: str) -> list[float]:
         return _by_test(ask, study, "service_per_mile", after_mgt=600)
 
     yield Citation(SOURCE, "Fig. 28").states(
@@ -82,23 +82,26 @@ def _trends() -> Iterator[Case]:
         lambda ask: _total("heavy-haul", "tests")(ask) == _total("heavy-haul", "tests", "constant")(ask),
     )
     yield Citation(SOURCE, "Fig. 30").states(
-        "The intervals lengthen again as the weak rails are weeded out", lambda ask: weeded(ask)[-1] > min(weeded(ask))
+        "The intervals lengthen again once the weak rails have been used up",
+        lambda ask: weak_fifth_intervals(ask)[-1] > min(weak_fifth_intervals(ask)),
     )
     yield _longer("better-rail", "high-density")
     yield _longer("high-density", "worse-rail")
     yield _longer("better-equipment", "high-density")
     at = Citation(SOURCE, "Fig. 33")
-    what = "Maintenance problem: intervals far over the target"
-    yield at.printed(what, "2", lambda ask: sum(rate > 0.2 for rate in troubled(ask)), tolerance=0)
-    what = "Maintenance problem: intervals after those with no service defects"
-    yield at.printed(what, "5", lambda ask: troubled(ask)[2:].count(0), tolerance=0)
+    what = "Maintenance problem: number of intervals with over twice the target of service defects"
+    yield at.printed(what, "2", lambda ask: sum(rate > 0.2 for rate in after_the_problem(ask)), tolerance=0)
+    what = "Maintenance problem: number of later intervals with no service defects"
+    yield at.printed(what, "5", lambda ask: after_the_problem(ask)[2:].count(0), tolerance=0)
     at = Citation(SOURCE, "Fig. 21")
     yield at.states(
-        "With degraded detection, the master curve falls further behind at each test past 600 MGT",
-        lambda ask: all(0.1 < first < second for first, second in pairwise(settled(ask, "degraded-detection"))),
+        "With degraded detection, service defects rise further above the target at each test after 600 MGT",
+        lambda ask: all(
+            0.1 < first < second for first, second in pairwise(late_service_rates(ask, "degraded-detection"))
+        ),
     )
-    what = "With doubled formation, it makes up: service defects in the worst interval past 600 MGT"
-    yield at.printed(what, "0.1", lambda ask: max(settled(ask, "doubled-formation")), tolerance=0.005)
+    what = "With doubled formation, the master curve compensates: service defects in the worst interval after 600 MGT"
+    yield at.printed(what, "0.1", lambda ask: max(late_service_rates(ask, "doubled-formation")), tolerance=0.005)
 
 
 CASES = [*_studies(), *_summary(), *_trends()]
@@ -119,20 +122,20 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "not reproduced",
-        "The last tests of Fig. 28, for which the report lifts the 3/4 and 3/2 limits to show the schedule swinging. "
-        "In our heavy haul study those limits do not bind there, so lifting them changes nothing.",
+        "For the last tests of Fig. 28, the report removes the 3/4 and 3/2 limits to show the schedule oscillating. "
+        "Our heavy haul study does not reach those limits there, so removing them changes nothing.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "Fig. 21's overshoot of about 10% under doubled formation. Ours is 40% in the last interval at the cap and 28% "
-        "two tests later, and is under 10% from 420 MGT on.",
+        "With doubled formation, Fig. 21 overshoots the target by about 10%. We overshoot by 40% in the last interval "
+        "at the cap and by 28% two tests later, and by under 10% from 420 MGT onward.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "Fig. 36's two to three tests a year. From the first test on we get 1.9 for mixed freight, and 2.9 to 3.4 on "
-        "the high-density line.",
+        "Fig. 36 gives two to three tests a year. Counting from the first test, we get 1.9 for mixed freight and 2.9 "
+        "to 3.4 for the high-density line.",
     ),
     Caveat(
         SOURCE,
@@ -144,13 +147,15 @@ CAVEATS = [
         SOURCE,
         "assumed",
         "The studies start with an interval of 40 MGT, which the report does not give, and never go under 1 MGT. They "
-        "use the chart's method, where the report used the arithmetic one; both are offered. Table 8's studies run for "
-        "14 years. Those of Fig. 21 run for 1,080 MGT of mixed freight, with formation doubled from new.",
+        "use the scheduling chart's method, whereas the report used the arithmetic one. Both are available. The "
+        "studies of Table 8 run for 14 years. Those of Fig. 21 run for 1,080 MGT of mixed freight, with formation "
+        "doubled from new rail.",
     ),
     Caveat(
         SOURCE,
         "assumed",
         "In the cold weather study, an interval takes the winter's S/D if its closing test falls in the winter. With "
-        "`track_miles`, the counts are independent and Poisson: real defects cluster, which shakes a schedule more.",
+        "`track_miles`, the defect counts are independent and Poisson. Real defects cluster, which would make a "
+        "schedule vary more.",
     ),
 ]

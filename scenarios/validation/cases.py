@@ -1,4 +1,4 @@
-"""What a validation case is, and how all of them are found and checked."""
+"""The types of a validation case and a caveat, and the functions that collect and check them."""
 
 import importlib
 import json
@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import scenarios.validation
 
-# ask(name, **request) gives a scenario's result as JSON.
+# ask(name, **request) runs a scenario and returns its result as JSON.
 Ask = Callable[..., Any]
 
 ORRINGER_1990 = "Orringer 1990"
@@ -21,10 +21,14 @@ FEDERAL_RULES = "49 CFR 213"
 
 
 class Case(NamedTuple):
-    """`printed` values stand in the source. `recomputed` ones come from another implementation of its equations."""
+    """One expected value, and a function that computes our value for it.
+
+    A `printed` value appears in the source. A `recomputed` one comes from an independent implementation of the source's
+    equations. A `closed form` is exact.
+    """
 
     source: str
-    where: str  # its table, figure or equation
+    where: str  # the table, figure or equation in the source
     what: str
     expected: float
     tolerance: float  # absolute
@@ -33,18 +37,23 @@ class Case(NamedTuple):
 
 
 class Caveat(NamedTuple):
+    """A note on a source: an error in it, a result that we do not reproduce, or an assumed or fitted constant."""
+
     source: str
     kind: Literal["erratum", "not reproduced", "assumed", "fitted"]
     text: str
 
 
 class Verdict(NamedTuple):
+    """A case together with the value that we computed for it."""
+
     case: Case
     ours: float
 
     @property
     def met(self) -> bool:
-        return abs(self.ours - self.case.expected) <= self.case.tolerance * (1 + 1e-9)  # a tie may round either way
+        # The extra margin accepts a value exactly at the tolerance, which the source may have rounded either way.
+        return abs(self.ours - self.case.expected) <= self.case.tolerance * (1 + 1e-9)
 
 
 def every_case() -> list[Case]:
@@ -56,7 +65,7 @@ def every_caveat() -> list[Caveat]:
 
 
 def check(cases: Iterable[Case], ask: Ask) -> Iterator[Verdict]:
-    """Cases that read one result share one run."""
+    """Compute our value for each case. Cases that send the same request share one run of the scenario."""
     answer = cache(lambda name, request: ask(name, **json.loads(request)))
     for case in cases:
         yield Verdict(case, case.ours(lambda name, **request: answer(name, json.dumps(request, sort_keys=True))))

@@ -1,4 +1,4 @@
-"""Liu et al. 2014: the best spacing of a year's tests, what the year costs, and what moves its breaks."""
+"""Validation against Liu et al. 2014: the best spacing of a year's tests, the annual cost, and the sensitivities."""
 
 import math
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def _sensitivity() -> Iterator[Case]:
         ("Weibull scale", "formation.scale_mgt", "-6.77"),
         ("rail's age", "rail_age_mgt", "3.26"),
         ("Weibull shape", "formation.shape", "-1.62"),
-        ("rails a mile", "formation.rails_per_mile", "1.00"),
+        ("rails per mile", "formation.rails_per_mile", "1.00"),
         ("slope of S/D", "miss_model.slope", "0.86"),
         ("offset of S/D", "miss_model.offset_mgt", "-0.44"),
     ):
@@ -51,14 +51,15 @@ def _table_2() -> Iterator[Case]:
                 yield at.printed(what, theirs[index], ours, tolerance=_SOLVER_MGT)
             yield at.recomputed(what, interval, ours)
         ours = output("inspection-schedule", request, "breaks_per_mile")
-        yield at.recomputed(f"Breaks a mile with {tests} tests", breaks, ours)
+        yield at.recomputed(f"Breaks per mile with {tests} tests", breaks, ours)
 
 
 def _table_4() -> Iterator[Case]:
     def ours(path: str) -> Ours:
         return output("inspection-schedule", {"annual_mgt": 90, "rail_age_mgt": 300, "tests_per_year": 4}, path)
 
-    at, last_digit = Citation(SOURCE, "Table 4"), 0.00015  # its breaks hold to one in their last digit
+    # the table's breaks are accurate to one unit in their last digit
+    at, last_digit = Citation(SOURCE, "Table 4"), 0.00015
     for index, (printed, recomputed, breaks, if_constant) in enumerate(
         (
             ("25.93", "25.93", ".0325", ".0227"),
@@ -70,14 +71,14 @@ def _table_4() -> Iterator[Case]:
         what, interval = f"Interval {index + 1}", ours(f"intervals_mgt.{index}")
         yield at.printed(f"{what}, MGT", printed, interval, tolerance=_SOLVER_MGT)
         yield at.recomputed(f"{what}, MGT", recomputed, interval)
-        yield at.printed(f"{what}: breaks a mile", breaks, ours(f"breaks_by_interval.{index}"), tolerance=last_digit)
+        yield at.printed(f"{what}: breaks per mile", breaks, ours(f"breaks_by_interval.{index}"), tolerance=last_digit)
         constant = ours(f"constant.breaks_by_interval.{index}")
         yield at.printed(f"{what}: the same at constant spacing", if_constant, constant, tolerance=last_digit)
     for spacing, prefix, printed, recomputed in (
         ("optimal", "", ".1121", ".11206"),
         ("constant", "constant.", ".1135", ".11343"),
     ):
-        what, total = f"Breaks a mile in the year, {spacing} spacing", ours(f"{prefix}breaks_per_mile")
+        what, total = f"Breaks per mile in the year, {spacing} spacing", ours(f"{prefix}breaks_per_mile")
         yield at.printed(what, printed, total, tolerance=last_digit)
         yield at.recomputed(what, recomputed, total)
 
@@ -101,7 +102,7 @@ def _unit_costs() -> Iterator[Case]:
 
 
 def _from_the_papers_fit(tests: int, column: str) -> Ours:
-    """Our prices, on the curve of breaks that the paper fitted in place of its eq. 1."""
+    """Our cost model applied to the fitted curve of breaks that the paper used in place of its eq. 1."""
     breaks = 0.755 * math.exp(-0.567 * tests)
     counts = {"breaks_per_mile": breaks, "detected_per_mile": breaks / (0.014 * (80 / tests - 10))}
     return lambda ask: float(
@@ -148,13 +149,15 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "erratum",
-        "Eq. 6 lets its last train wait a negative time, and so gives $99,360 at 80 MGT a year. We hold that at zero.",
+        "Eq. 6 lets the last train wait a negative time, and so gives $99,360 at 80 MGT a year. We count that wait as "
+        "zero.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "Table 3's totals, its derailment column, and its best frequency of 6 tests a year. By the paper's equations "
-        "the cost falls until the interval reaches 10 MGT, at 8 tests, where the linear model stops giving breaks.",
+        "We do not reproduce Table 3's totals, its derailment column, or its best frequency of 6 tests a year. By the "
+        "paper's own equations, the cost keeps falling until 8 tests a year. The interval is then 10 MGT, at which the "
+        "linear miss model predicts no breaks.",
     ),
     Caveat(
         SOURCE,
@@ -164,8 +167,8 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "fitted",
-        "Used as printed: the Weibull curve (3.1, 2,150 MGT), 0.84% of breaks derailing a train, and the two "
-        "exponential fits of train delay. All prices are of 2011.",
+        "We use these as the paper prints them: the Weibull curve (shape 3.1, scale 2,150 MGT), the 0.84% of broken "
+        "rails that derail a train, and the two exponential fits of train delay. All prices are in 2011 dollars.",
     ),
     Caveat(
         SOURCE,

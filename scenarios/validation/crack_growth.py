@@ -1,4 +1,4 @@
-"""Crack lives of Broek and Rice 1981, and the closed forms and the standard that the same code must meet."""
+"""Validation of crack lives against Broek and Rice 1981 and a closed form, and of rainflow against ASTM E1049."""
 
 from functools import partial
 
@@ -49,7 +49,10 @@ _STANDARDS_HISTORY = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 
 
 def stepped_life_mgt(steel: str, spectrum: str) -> float:
-    """Our law, K and levels, stepped as the report's program did: it counts the step that begins past Kc."""
+    """The life in MGT from our growth law, K and stress levels, integrated in fixed steps as the report's program did.
+
+    Like that program, it counts the final step, which begins after K has passed Kc.
+    """
     from models.fracture.intensity import each_per_unit_stress
     from models.fracture.rates import cycle_growths
 
@@ -103,9 +106,9 @@ CASES = [
         "Life under the wheel-load exceedances, MGT", "11.743", _life(geometry="sen", spectrum={"kind": "exceedances"})
     ),
     _RUN.recomputed("Converged life of the transverse fissure, MGT", "151.161", _life()),
-    _RUN.recomputed("Its first tip at the end, in", "1.04103", output("crack-growth", {}, "final_sizes_in.0")),
-    _RUN.recomputed("Its second tip at the end, in", "0.45897", output("crack-growth", {}, "final_sizes_in.1")),
-    _RUN.recomputed("Its life with the table of K held level, MGT", "60", _life(geometry=_HELD)),
+    _RUN.recomputed("Final size of its first tip, in", "1.04103", output("crack-growth", {}, "final_sizes_in.0")),
+    _RUN.recomputed("Final size of its second tip, in", "0.45897", output("crack-growth", {}, "final_sizes_in.1")),
+    _RUN.recomputed("Its life with K constant beyond its table, MGT", "60", _life(geometry=_HELD)),
     _RUN.recomputed("Its life with 5 ksi of thermal stress, MGT", "34.178", _life(thermal_stress_ksi=5)),
     Citation(BROEK_1981, "Eq. 3.4").recomputed(
         "Cycles for a penny crack to grow from 0.1 to 0.5 in by Paris's law",
@@ -154,19 +157,20 @@ CAVEATS = [
     Caveat(
         BROEK_1981,
         "not reproduced",
-        "The sample run's 177.5 MGT comes from jumps of 5% that overshoot its stop. Converged, it is 151.2.",
+        "The sample run prints a life of 177.5 MGT, because its steps of 5% overshoot the final size. The converged "
+        "life is 151.2 MGT.",
     ),
     Caveat(
         BROEK_1981,
         "not reproduced",
-        "The lives of split heads, whose K is given only in figures, and Wheeler retardation, for which the "
-        "report gives no constants and which it does not use.",
+        "We do not reproduce the lives of split heads, because the report gives their K only in figures. We also leave "
+        "out Wheeler retardation, which the report describes but gives no constants for and does not use.",
     ),
     Caveat(
         BROEK_1981,
         "assumed",
-        "A rail flaw's table of K goes on along its last line, as in the report. Held level, its life is 60 MGT "
-        "and not 151.",
+        "A rail flaw's table of K is extrapolated linearly beyond its last row, as in the report. If K is held "
+        "constant instead, the life is 60 MGT rather than 151.",
     ),
     Caveat(BROEK_1981, "assumed", "A thermal stress s adds 2 s sqrt(a / pi) to K at each tip of a rail flaw."),
     Caveat(BROEK_1981, "assumed", "A rail flaw is an ellipse of aspect 0.7, in a head of 4.42 square inches."),
@@ -191,6 +195,6 @@ CAVEATS = [
         BROEK_1981,
         "fitted",
         "The growth constants are the report's own fits to six rail samples. Its test specimens lived 0.46 to "
-        "1.6 times the average prediction, and it holds its lives of rail flaws to be comparative only.",
+        "1.6 times the average prediction, and it says that its lives of rail flaws are only for comparison.",
     ),
 ]

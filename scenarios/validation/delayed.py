@@ -1,4 +1,4 @@
-"""Orringer et al. 1999: the simulation of the detector car and its gangs."""
+"""Validation of the simulation of the test car and its repair gangs against Orringer et al. 1999."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,8 +13,8 @@ _RUN = {"replicates": 2000, "seed": 1}
 _HEAVY = {"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}}
 _SIZES = {"over_15_pct": "Over 15 %HA", "over_25_pct": "Over 25 %HA", "service_pct": "Service defects"}
 
-_DAY_BY_DAY = 0.15  # those figures are given to 0.1, from runs that had a sampling error of their own
-_FIT = 4.0  # points of percentage: as close as the fitted growth curve comes to Table 2
+_DAY_BY_DAY = 0.15  # the day-by-day values are given to 0.1, and have a sampling error of their own
+_FIT = 4.0  # in percentage points; the fitted growth curve comes no closer than this to Table 2
 
 
 def _total(policy: str, figure: str, **request: Any) -> Ours:
@@ -47,11 +47,16 @@ def _miles_at_half_a_defect(policy: str) -> Ours:
 def _car_miles() -> Iterator[Case]:
     at = Citation(SOURCE, "section 5.4")
     for policy, printed, recomputed in (("immediate", "21.92", "22.1"), ("delayed", "28.35", "28.7")):
-        what, ours = f"Car miles a day at 0.5 detected a mile, {policy} repair", _miles_at_half_a_defect(policy)
+        what, ours = (
+            f"Car miles a day at 0.5 detected defects per mile, {policy} repair",
+            _miles_at_half_a_defect(policy),
+        )
         yield at.printed(what, printed, ours, tolerance=0.4)
         yield at.recomputed(what, recomputed, ours, tolerance=_DAY_BY_DAY)
     even = output("delayed-action", _RUN, "benefit.break_even_detected_per_mile_year")
-    yield Citation(SOURCE, "Fig. 14").recomputed("Detected a mile at which the balance breaks even", "0.43", even)
+    yield Citation(SOURCE, "Fig. 14").recomputed(
+        "Detected defects per mile at which the balance breaks even", "0.43", even
+    )
 
 
 def _figures() -> Iterator[Case]:
@@ -78,15 +83,27 @@ CAVEATS = [
         "The growth curve `rfd-1999` is ours, fitted to Table 2, since the report read its curve from a file that it "
         "does not print. Agreement with that table therefore proves little. The car miles were not fitted.",
     ),
-    Caveat(SOURCE, "erratum", "The program listing's detection constants differ from eq. 5, which gives Table 1."),
     Caveat(
-        SOURCE, "not reproduced", "The report reads Fig. 14 as breaking even near 0.3 detected a mile. We get 0.43."
+        SOURCE,
+        "erratum",
+        "The program listing's detection constants differ from eq. 5, "
+        "which is the one that reproduces Table 1. We use eq. 5.",
     ),
-    Caveat(SOURCE, "assumed", "The first pass comes after half an interval. The report's program waits a whole one."),
+    Caveat(
+        SOURCE,
+        "not reproduced",
+        "The report reads Fig. 14 as breaking even near 0.3 detected defects per mile. We get 0.43.",
+    ),
     Caveat(
         SOURCE,
         "assumed",
-        "Sizing error within the simulation, breaks in the backlog, clustered formation, scatter of growth and "
-        "`policy-search` are ours, with no published figure to match. So are its prices of a car day and a gang day.",
+        "The car's first pass is due after half an interval. The report's program waits a whole interval.",
+    ),
+    Caveat(
+        SOURCE,
+        "assumed",
+        "These are our additions, with no published values to compare against: sizing error within the simulation, "
+        "defects that break while in the backlog, clustered formation, scatter in growth speed, and `policy-search` "
+        "with its prices for a day of the car and of a gang.",
     ),
 ]

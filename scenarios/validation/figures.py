@@ -1,4 +1,4 @@
-"""Shorthand for writing cases: a figure as its source prints it, and the number in a result that should match."""
+"""Shorthand for writing validation cases: the value as the source prints it, and where to find ours in a result."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,9 +11,10 @@ Ours = Callable[[Ask], float]
 
 
 class Citation(NamedTuple):
-    """A table, figure or equation of a source.
+    """A table, figure or equation in a source. Its methods make cases that cite it.
 
-    A figure is given as text. Without a `tolerance`, ours must round to it: "0.50" allows 0.005 either way.
+    The expected value is given as text, so that its digits can set the default tolerance: our value must round to it.
+    For example, "0.50" allows 0.005 either way.
     """
 
     source: str
@@ -29,12 +30,12 @@ class Citation(NamedTuple):
         return Case(*self, what, value, 1e-9 * abs(value), "closed form", ours)
 
     def states(self, what: str, holds: Callable[[Ask], bool]) -> Case:
-        """For what a source says in words."""
+        """A case for a claim that the source makes in words. `holds` says whether our results agree."""
         return Case(*self, f"{what} (1 is yes)", 1, 0, "printed", lambda ask: float(holds(ask)))
 
 
 def output(scenario: str, request: Mapping[str, Any], path: str, *, times: float = 1) -> Ours:
-    """The number at a dotted path of a result. Where there is none it is NaN, which meets no case."""
+    """A function that reads the number at a dotted path in a result. A missing number is NaN, which fails any case."""
 
     def read(ask: Ask) -> float:
         number = number_at(ask(scenario, **request), path)

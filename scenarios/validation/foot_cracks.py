@@ -1,6 +1,7 @@
-"""Foot cracks and minimum actions, by the method of INNOTRACK D4.2.2.
+"""Validation of foot cracks and minimum actions, which follow the method of INNOTRACK D4.2.2.
 
-The source works no life through, so nearly all of these are from another implementation of its equations.
+The source has no worked example of a crack's life, so nearly all of the expected values come from an independent
+implementation of its equations.
 """
 
 import math
@@ -13,7 +14,8 @@ from scenarios.validation.figures import Citation, output
 _METHOD, _GROWTH, _BEAM, _INDEX = (
     Citation(INNOTRACK, where) for where in ("Section 3", "Annexe A", "Annexe B", "Annexe D")
 )
-_STRESS, _LIFE, _PERCENT = 0.001, 0.005, 0.002  # tolerances: the first two are shares of the value
+# tolerances; the first two are relative, and the last is in percentage points
+_STRESS, _LIFE, _PERCENT = 0.001, 0.005, 0.002
 
 _ONE_AXLE = {"vehicle": {"length_m": 1, "axles_m": [0.5]}, "axle_load_tonnes": 22.5}
 _AXLE = {"kind": "trains-on-track", "traffic": [{"trains_per_day": 1, "vehicles": [_ONE_AXLE]}]}
@@ -52,7 +54,7 @@ _BAND_TRIALS = 100_000
 
 
 def _library(**crack: float) -> list[dict[str, Any]]:
-    """Five laws crossed with five toughnesses."""
+    """Twenty-five foot cracks: every combination of five growth laws and five toughnesses."""
     shared = {"kind": "foot-crack", "initial_depth_mm": 2} | crack
     return [{"growth": shared | {"law": law, "toughness_mpa_sqrt_m": each}} for law in LAWS for each in TOUGHNESSES]
 
@@ -97,7 +99,11 @@ def _in_another_climate(what: str, pct: float, **crack: float) -> Case:
 
 
 def _sampled_bands(ask: Ask) -> float:
-    """At 1 / pi metres K is the stress, so a crack is critical at once where the load reaches the toughness."""
+    """The fraction of trials in which the load reaches the toughness.
+
+    For a crack of 1 / pi metres, K equals the stress. So those trials are the ones whose crack is critical at the
+    start.
+    """
     crack = {
         "kind": "crack-growth",
         "material": {"kind": "paris", "coefficient_m": 1e-11, "exponent": 3},
@@ -116,17 +122,19 @@ def _sampled_bands(ask: Ask) -> float:
 
 CASES = [
     _stress("Stress under one axle of 22.5 t, MPa", 59.338, _AXLE, "max_mpa"),
-    _stress("Stress at the hog beside it, MPa", -12.335, _AXLE, "min_mpa"),
+    _stress("Stress in the reverse bending beside that axle, MPa", -12.335, _AXLE, "min_mpa"),
     _stress("Highest stress under the freight train, MPa", 51.03, _TRAIN, "max_mpa"),
     _stress("Lowest stress under it, MPa", -20.84, _TRAIN, "min_mpa"),
-    _stress("Its cycles", 108, _TRAIN, "cycles"),
-    _BEAM.recomputed("Its sum of range^4", "1.7996e9", _fourth_powers, tolerance=1.7996e9 * 4 * _STRESS),
+    _stress("Number of stress cycles under it", 108, _TRAIN, "cycles"),
+    _BEAM.recomputed("Sum of range^4 over those cycles", "1.7996e9", _fourth_powers, tolerance=1.7996e9 * 4 * _STRESS),
     _GROWTH.recomputed("Million tonnes a day", "0.06354", output("foot-crack", {}, "million_tonnes_per_day")),
     _foot("Life in million tonnes: the defaults", 69.56, {}, "life_million_tonnes"),
     *(_foot(f"Life in days: {what}", days, request, "life_days") for what, request, days, _ in _LIVES),
     *(_foot(f"Critical depth, mm: {what}", mm, request, "critical_depth_mm") for what, request, _, mm in _LIVES),
     _GROWTH.recomputed(
-        "Least depth that grows, mm", "1.064", output("foot-crack", {"initial_depth_mm": 1}, "grows_from_mm")
+        "Smallest depth at which a crack grows, mm",
+        "1.064",
+        output("foot-crack", {"initial_depth_mm": 1}, "grows_from_mm"),
     ),
     *_grid("fast-1990", _BY_TONNAGE, _BY_TONNAGE_PCT),
     _longest("Longest action time for 10% at interval 20, MGT", "4.562", "longest_action_time.1"),
@@ -153,21 +161,27 @@ CASES = [
 
 CAVEATS = [
     Caveat(
-        INNOTRACK, "erratum", "Annexe D's general formula for the reliability index subtracts the variances. They add."
+        INNOTRACK,
+        "erratum",
+        "Annexe D's general formula for the reliability index subtracts the variances. They should be added.",
     ),
     Caveat(
         INNOTRACK,
         "erratum",
-        "Annexe D's tables of 20 bands, sampled, converge on 0.2025 broken, and not on the normal "
-        "distributions' 0.1956.",
+        "Sampling from annexe D's tables of 20 bands converges on a broken fraction of 0.2025. The normal "
+        "distributions that the tables stand for give 0.1956.",
     ),
     Caveat(
         INNOTRACK,
         "not reproduced",
-        "The source works no life through, and its plots rest on constants that it does not give. Its values "
-        "here check the arithmetic, and are no safety guidance.",
+        "The source has no worked example of a crack's life, and its plots depend on constants that it does not give. "
+        "The values here only check the arithmetic. They are not safety guidance.",
     ),
-    Caveat(INNOTRACK, "assumed", "The foot's growth law has C = 1e-12 m a cycle and a threshold of 9 MPa sqrt(m)."),
+    Caveat(
+        INNOTRACK,
+        "assumed",
+        "The foot's growth law has C = 1e-12 m a cycle, an exponent of 4 and a threshold of 9 MPa sqrt(m).",
+    ),
     Caveat(INNOTRACK, "assumed", "The rail is at 10 C, with a residual stress of 200 MPa in its foot."),
     Caveat(INNOTRACK, "assumed", "A day brings 20 trains of a locomotive and 20 wagons, and 60 trains of 8 coaches."),
     Caveat(
@@ -175,7 +189,7 @@ CAVEATS = [
     ),
     Caveat(INNOTRACK, "assumed", "K in the foot is Newman and Raju's for a semi-ellipse in a wide plate."),
     Caveat(
-        INNOTRACK, "assumed", "Toughness is 35 MPa sqrt(m), with a standard deviation of 3: annexe D's illustration."
+        INNOTRACK, "assumed", "Toughness is 35 MPa sqrt(m), with a standard deviation of 3, as in annexe D's example."
     ),
     Caveat(
         INNOTRACK,

@@ -11,12 +11,13 @@ from scenarios.core.schemas import Outputs
 from scenarios.validation.cases import Ask, Case, Caveat, check
 
 FIELD = (
-    "Matching a report is not matching the field. Nothing here has yet been checked against a railroad's ultrasonic "
-    "records. These cases show that the code does what its sources say, not that they are right for your rail."
+    "These cases show that the code does what its source reports say. They do not show that the reports are right "
+    "for your rail. Nothing here has yet been checked against a railroad's ultrasonic test records."
 )
 BASES = (
-    'A "printed" value stands in the source. A "recomputed" one comes from another implementation of its equations, '
-    'where it prints none or too few digits. A "closed form" is exact. A tolerance is absolute.'
+    'A "printed" value appears in the source. A "recomputed" value comes from an independent implementation of the '
+    'source\'s equations, and is used where the source prints no value or too few digits. A "closed form" is exact. '
+    "Tolerances are absolute."
 )
 COLUMNS = ("Table or figure", "What", "Basis", "Published", "Ours", "Tolerance", "Verdict")
 
@@ -34,12 +35,12 @@ class Checked(Outputs):
     what: str
     basis: Literal["printed", "recomputed", "closed form"]
     published: float
-    ours: float | None = Field(description="Null if the result had no such number, which is a miss")
+    ours: float | None = Field(description="Our value. Null if the result had no such number, which fails the case")
     tolerance: float
     met: bool
 
     def cells(self) -> tuple[str, ...]:
-        """Ours is shown to two digits past the tolerance."""
+        """The case as a row under COLUMNS. Our value is shown to one place beyond the tolerance's first digit."""
         places = max(0, 1 - math.floor(math.log10(self.tolerance))) if self.tolerance > 1e-7 else None
         ours = "none" if self.ours is None else f"{self.ours:,.10g}" if places is None else f"{self.ours:,.{places}f}"
         tolerance = f"{float(f'{self.tolerance:.3g}'):,.10g}"

@@ -1,4 +1,4 @@
-"""Orringer 1990: formation, clusters, detection, the ideal interval and the scheduling chart."""
+"""Validation against Orringer 1990: formation, clusters, detection, the ideal interval and the scheduling chart."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,10 @@ def _formation() -> Iterator[Case]:
 
 
 def _initiation() -> Iterator[Case]:
-    """By hand, on a line that falls a decade in 20 ksi from 10^7 cycles at 30, for a steel of 120 ksi."""
+    """Closed-form lives for a synthetic steel with an ultimate strength of 120 ksi.
+
+    Its S-N line gives 10^7 cycles at 30 ksi, and a tenth as many for each further 20 ksi.
+    """
     steel = {"sn_line": {"amplitudes_ksi": [90, 30], "cycles": [1e4, 1e7]}, "ultimate_strength_ksi": 120}
     worked: list[tuple[str, list[float], list[float], list[float], float, float]] = [
         ("1,000 cycles of ±50 ksi", [50], [-50], [1000], 0, 1e6 / 1000),
@@ -50,7 +53,7 @@ def _clusters() -> Iterator[Case]:
     at = Citation(SOURCE, "eq. 3")
     for row, (defects, miles) in enumerate({"0": "61", "1": "30", "2": "8", "3 or more": "1"}.items()):
         ours = output("defect-clusters", _HALF_A_DEFECT_A_MILE, f"frequencies.{row}.expected_bins")
-        yield at.printed(f"Miles in 100 with {defects} defects, at 0.5 a mile", miles, ours)
+        yield at.printed(f"Miles in 100 with {defects} defects, at 0.5 per mile", miles, ours)
     for bin_miles, share in ((0.5, "0.22"), (1, "0.39"), (2, "0.63")):
         what = f"Share of {bin_miles:g}-mile stretches that hold all the defects"
         yield at.printed(what, share, _share_of_bins_with_defects(bin_miles))
@@ -108,7 +111,7 @@ def _misses() -> Iterator[Case]:
 
 
 def _mean_service_rate(formation: str, tonnage_mgt: int, *, at_mgt: int) -> Ours:
-    """Over intervals of 20 MGT, with the rate of formation taken so far into each."""
+    """The mean service defects per mile in intervals of 20 MGT, using the formation rate `at_mgt` into each."""
     request = {"formation": formation, "tonnage_mgt": tonnage_mgt, "steps": tonnage_mgt // 10}
     return lambda ask: fmean(
         row["service_per_mile_test"] for row in ask("defect-forecast", **request)["by_age"][at_mgt // 10 :: 2]
@@ -118,15 +121,15 @@ def _mean_service_rate(formation: str, tonnage_mgt: int, *, at_mgt: int) -> Ours
 def _ideal_schedule() -> Iterator[Case]:
     ideal = output("defect-forecast", {"rail_age_mgt": 400, "tonnage_mgt": 1}, "ideal_interval_mgt")
     yield Citation(SOURCE, "eq. 16, Fig. 17").recomputed("Ideal interval for mixed freight at 400 MGT", "29.1", ideal)
-    at, every_20 = Citation(SOURCE, "Fig. 19"), "Service defects a mile a test, every 20 MGT"
+    at, every_20 = Citation(SOURCE, "Fig. 19"), "Service defects per mile per test, every 20 MGT"
     by_ends = _mean_service_rate("mixed-freight", 1080, at_mgt=20)
-    yield at.printed(f"{every_20}: mixed freight, by the intervals' ends", "0.093", by_ends)
+    yield at.printed(f"{every_20}: mixed freight, using the formation rate at the intervals' ends", "0.093", by_ends)
     for formation, tonnage, middles, ends in (
         ("mixed-freight", 1080, "0.0904", "0.0928"),
         ("heavy-haul", 400, "0.104", "0.112"),
     ):
         for part, at_mgt, figure in (("middles", 10, middles), ("ends", 20, ends)):
-            what = f"{every_20}: {formation.replace('-', ' ')}, by the intervals' {part}"
+            what = f"{every_20}: {formation.replace('-', ' ')}, using the formation rate at the intervals' {part}"
             yield at.recomputed(what, figure, _mean_service_rate(formation, tonnage, at_mgt=at_mgt))
 
 
@@ -143,7 +146,7 @@ def _chart() -> Iterator[Case]:
         request: dict[str, Any] = dict(zip(fields, counts, strict=True))
         for kind, rate in rates.items():
             ours = output("next-interval", request, f"{kind}_per_mile")
-            yield at.printed(f"{kind.capitalize()} defects a mile a test", rate, ours)
+            yield at.printed(f"{kind.capitalize()} defects per mile per test", rate, ours)
         yield at.recomputed("Master interval, MGT", master, output("next-interval", request, "master_interval_mgt"))
         ours = output("next-interval", request, "adjusted_interval_mgt")
         yield at.recomputed("Adjusted interval, MGT", adjusted, ours)
@@ -175,38 +178,44 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "not reproduced",
-        "Fig. 19's mean service rate for heavy haul, 0.117. No reading of eq. 16 gives it. Its 0.093 for mixed freight "
-        "follows only from taking the rate of formation at each interval's end, which overstates it by 3%.",
+        "Fig. 19 gives a mean service defect rate of 0.117 for heavy haul, which no reading of eq. 16 reproduces. Its "
+        "0.093 for mixed freight follows only from taking the rate of formation at the end of each interval, which "
+        "overstates it by 3%.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "Eq. 11's 0.88 at 105 MGT, which is one less in its last digit than ours. We normalise the weights of eq. 9.",
+        "For eq. 11 at 105 MGT the report prints 0.88, and our value rounds to 0.89. We normalise the weights of "
+        "eq. 9.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "The 70 to 200 MGT to a first crack of section 2.1.1. It needs the S-N curves of Fig. 4, which have no printed "
-        "values, and a triaxial contact model that the report only cites. `fatigue-initiation` is uniaxial, takes "
-        "your own S-N line, and is checked against hand-worked cases alone. Its examples' steels are synthetic.",
+        "Section 2.1.1 estimates 70 to 200 MGT to a first crack. That needs the S-N curves of Fig. 4, which have no "
+        "printed values, and a triaxial contact model that the report only cites. `fatigue-initiation` is uniaxial, "
+        "takes your own S-N line, and is checked only against closed-form cases. The steels in its examples are "
+        "synthetic.",
     ),
     Caveat(
         SOURCE,
         "not reproduced",
-        "The railroads' trials of section 4.2 (Tables 9 and 10). Their defect counts are not printed.",
+        "The railroad trials of section 4.2 (Tables 9 and 10) cannot be repeated, because their defect counts are not "
+        "printed.",
     ),
     Caveat(
         SOURCE,
         "fitted",
-        "The report's own fits, used as printed: the Weibull formation curves (shape 3; 2,000 MGT for mixed freight "
-        "and 1,000 for heavy haul), to a few sites; the detection curve of eq. 12, to operators' experience; and the "
-        "line S/D = 0.014 (X - 10), to the report's detection model. The line gives no breaks at 10 MGT or less.",
+        "We use three of the report's fits as printed. The Weibull formation curves (shape 3, with a scale of 2,000 "
+        "MGT for mixed freight and 1,000 for heavy haul) were fitted to a few sites. The detection curve of eq. 12 was "
+        "fitted to operators' experience. The line S/D = 0.014 (X - 10) was fitted to the report's detection model, "
+        "and predicts no breaks at intervals of 10 MGT or less.",
     ),
     Caveat(
         SOURCE,
         "assumed",
         "The physical miss model is ours. A defect starts at a uniformly random point of the test cycle, and each test "
-        "misses it independently. Its default curve is Table 7 stretched evenly from 50 MGT to the guide's 40.",
+        "misses it independently. Its default curve is Table 7 stretched evenly from 50 MGT to the 40 MGT that "
+        "the scheduling chart assumes.",
     ),
     Caveat(
         SOURCE,

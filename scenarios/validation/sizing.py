@@ -1,4 +1,4 @@
-"""Orringer et al. 1999: the detection curves, the error in sizing a defect, and the closed-form balance."""
+"""Validation against Orringer et al. 1999: detection curves, sizing error, and the benefit of delayed action."""
 
 from collections.abc import Iterator
 
@@ -51,16 +51,18 @@ def _table_3() -> Iterator[Case]:
     swapped = [{"measured_pct": pair["true_pct"], "true_pct": pair["measured_pct"]} for pair in TABLE_3_PAIRS]
     for how, pairs, mean, spread in (("", TABLE_3_PAIRS, "0.057", "0.152"), (", swapped", swapped, "-0.015", "0.108")):
         yield at.recomputed(
-            f"Mean edge error of its columns{how}, in", mean, _risk("error_mean_in", sizing_pairs=pairs)
+            f"Mean edge error from the table's columns{how}, in", mean, _risk("error_mean_in", sizing_pairs=pairs)
         )
-        what = f"Standard deviation of that{how}, in"
+        what = f"Standard deviation of the edge error{how}, in"
         yield at.recomputed(what, spread, _risk("error_sd_in", sizing_pairs=pairs))
     # These were recomputed with eq. 9's constant rounded to 3.6, which moves the last digit of the second.
     for size, fraction, tolerance in ((20, "0.120", None), (27, "0.0428", 0.0001)):
         ours = _risk("misclassified_fraction", from_size_pct=size, sizing_pairs=TABLE_3_PAIRS)
-        what = f"Misclassified fraction from {size} %HA, with the error of its columns"
+        what = f"Misclassified fraction from {size} %HA, with the sizing error from the table"
         yield at.recomputed(what, fraction, ours, tolerance=tolerance)
-    yield at.recomputed("With that, the example of section 5.4 is a net risk (1 is yes)", "1", _is_a_risk, tolerance=0)
+    yield at.recomputed(
+        "With that error, the example of section 5.4 is a net risk (1 is yes)", "1", _is_a_risk, tolerance=0
+    )
 
 
 def _is_a_risk(ask: Ask) -> float:
@@ -72,8 +74,8 @@ def _balance() -> Iterator[Case]:
     at, name = Citation(SOURCE, "section 5.4"), "delayed-action-benefit"
     miles = {"detected_per_mile_year": 0.5, "car_miles_per_day": {"immediate": 21.92, "delayed": 28.35}}
     yield at.printed("Ratio of car miles a day", "1.29", output(name, miles, "car_miles_ratio"))
-    yield at.printed("Failures prevented", "7.25", output(name, _EXAMPLE, "prevented_per_1000_miles"))
-    yield at.printed("Failures caused", "5.81", output(name, _EXAMPLE, "caused_per_1000_miles"))
+    yield at.printed("Broken rails prevented", "7.25", output(name, _EXAMPLE, "prevented_per_1000_miles"))
+    yield at.printed("Broken rails caused", "5.81", output(name, _EXAMPLE, "caused_per_1000_miles"))
     yield at.printed("Net benefit in 1,000 miles", "1.12", output(name, _EXAMPLE, "net_per_1000_miles"))
 
 
@@ -84,15 +86,16 @@ CAVEATS = [
         SOURCE,
         "erratum",
         "Table 3's eleven pairs do not give the sizing error of eq. 13, -0.013 ± 0.103 in. They give +0.057 ± 0.152, "
-        "and come close to the print only with the two columns swapped. The table's own figures turn the net benefit "
+        "and come close to eq. 13 only if the two columns are swapped. The table's own figures turn the net benefit "
         "of section 5.4 into a net risk. The printed figures are our default, with a warning.",
     ),
     Caveat(SOURCE, "erratum", "Eqs. 16 and 17 take logarithms of -0.31 and -0.55. Without the signs they give eq. 18."),
     Caveat(
         SOURCE,
         "fitted",
-        "Used as printed: the detection curve of eq. 5, tuned to one railroad's trial; the sizing error, from eleven "
-        "defects of 4 to 15 %HA; and the sizes of detected defects, a Weibull curve through two points.",
+        "We use three of the report's fits as printed. The detection curve of eq. 5 was tuned to one railroad's trial. "
+        "The sizing error comes from eleven defects of 4 to 15 %HA. The distribution of detected sizes is a Weibull "
+        "curve through two points.",
     ),
     Caveat(
         SOURCE,
@@ -104,7 +107,7 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "assumed",
-        "`remedial-action` joins this sizing error to one growth curve, to give the chance of a break before a "
-        "deadline. That use is ours, and leaves out scatter in growth.",
+        "`remedial-action` combines this sizing error with one growth curve to give the chance of a break before a "
+        "deadline. That combination is ours, and it leaves out scatter in growth.",
     ),
 ]

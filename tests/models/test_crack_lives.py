@@ -1,4 +1,4 @@
-"""The two integrators, against closed forms and against SciPy's adaptive ones on the sources' equations."""
+"""The one-tip and two-tip integrators, checked against closed forms and against SciPy's adaptive integrators."""
 
 import math
 
@@ -28,7 +28,7 @@ def as_kernel_rows(levels, steady=0.0):
 
 @pytest.mark.parametrize("exponent", [0.8, 2.0, 2.13, 3.0, 4.0, 7.5])
 @pytest.mark.parametrize("start", [1e-6, 1e-3, 0.03])
-def test_paris_lives_are_the_closed_forms(exponent, start):
+def test_paris_law_lives_match_the_closed_form(exponent, start):
     levels, factor = random_levels(np.random.default_rng(1)), 1.12
     law = Law(steel.THRESHOLD, 1e-11, exponent)
     crack = OneTip(law, as_kernel_rows(levels), cracks.constant_shape(factor), 60.0, start, 1.0)
@@ -45,7 +45,7 @@ def test_paris_lives_are_the_closed_forms(exponent, start):
 
 
 @pytest.mark.parametrize("above", [1e-4, 1e-2, 1])
-def test_the_1981_law_has_its_closed_form_when_the_exponent_is_two(above):
+def test_the_broek_rice_law_matches_its_closed_form_when_the_exponent_is_two(above):
     """With da = 2 K dK / (pi s^2), the integrand is (Kc - K) / (K^2 - Kth^2)."""
     threshold, kc = 15.0, 60.0
     start = (threshold / 100) ** 2 / math.pi * (1 + above)
@@ -140,7 +140,7 @@ def test_two_tips_agree_with_an_adaptive_solver_on_random_spectra(seed, above):
     assert smallest_growing_m(too_small) == pytest.approx(high, rel=1e-4)
 
 
-def test_a_crack_whose_k_falls_stops_where_it_meets_the_threshold():
+def test_a_crack_is_arrested_where_k_falls_to_the_threshold():
     sizes, factors = np.array([0.01, 0.05]), np.array([2.0, 0.1])
     crack = OneTip(steel.FOOT_LAW, ONE_LEVEL, cracks.tabulated_shape(sizes, factors), 200.0, 0.01, 0.05)
     grown, last = grow(crack), grow(crack).sizes_m[-1, 0]

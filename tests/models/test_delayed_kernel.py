@@ -1,4 +1,4 @@
-"""The event-driven kernel against the plain day-by-day simulation."""
+"""The delayed-action kernel, checked against the independent day-by-day simulation in `tests.oracles`."""
 
 import numpy as np
 import pytest
@@ -75,7 +75,7 @@ PLAIN_REPLICATES, FAST_REPLICATES = 400, 4000
 
 
 def numerators_and_denominators(counts, case):
-    """For one policy and period, shaped (replicate, year, count): each figure's two sums in each replicate."""
+    """Each figure's numerator and denominator by replicate, from counts shaped (replicate, year, count)."""
     sums, years, ones = counts.sum(axis=1).T, counts.shape[1], np.ones(len(counts))
     risks = {
         "misclassified_pct": (100 * sums[plain.MISCLASSIFIED], sums[plain.DETECTED]),
@@ -120,14 +120,15 @@ def test_every_reported_figure_is_within_four_standard_errors(name):
             expected = [first, second, (second[0] - first[0], second[1] - first[1])]
             for figures, (mean, residuals) in zip(reported, expected, strict=True):
                 fast_error = (figures[figure]["high"] - figures[figure]["mean"]) / 1.96
-                # The shorter run may not have seen a rare event, so its error is at least the longer's, scaled.
+                # The shorter run may have missed a rare event and so understate its error. Use at least the longer
+                # run's error, scaled for the number of replicates.
                 plain_error = max(stats.sem(residuals), fast_error * (FAST_REPLICATES / PLAIN_REPLICATES) ** 0.5)
                 allowed = 4 * np.hypot(fast_error, plain_error) + 1e-9
                 assert abs(figures[figure]["mean"] - mean) <= allowed, (period, figure)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_on_the_same_defects_with_sure_detection_every_count_is_equal(name):
+def test_every_count_is_equal_given_the_same_defects_and_certain_detection(name):
     case = CASES[name]._replace(detection=(7.0, 0.001, 40.0, 1.0))  # a step at 7 %HA
     inputs = DelayedActionInputs.model_validate(plain.as_request(case))
     line = tables.line_tables(inputs.line())
@@ -145,7 +146,7 @@ def test_on_the_same_defects_with_sure_detection_every_count_is_equal(name):
         np.testing.assert_allclose(tally, expected, rtol=1e-12)
 
 
-def test_the_hard_cases_are_as_hard_as_their_names():
+def test_each_edge_case_produces_the_situation_that_it_is_named_for():
     def most(name, count):
         return plain.simulate(CASES[name], 5, seed=2)[..., count].max()
 
@@ -166,7 +167,7 @@ def test_the_hard_cases_are_as_hard_as_their_names():
         {"kind": "table", "sizes_pct": [7, 7.01, 7.02, 50], "chances": [0.6, 1, 0.1, 0.9], "ceiling": 0.95},
     ],
 )
-def test_binned_chances_bracket_the_exact_one_which_the_kernel_falls_back_on(detection):
+def test_binned_detection_bounds_enclose_the_exact_probability_and_the_fallback_computes_it(detection):
     line = DelayedActionInputs.model_validate({"detection": detection}).line()
     looked_up = tables.line_tables(line)
     grown = np.random.default_rng(1).uniform(0, line.growth.life_mgt, 500_000)

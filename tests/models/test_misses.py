@@ -1,3 +1,5 @@
+"""The physical miss model, checked against a closed form and against a fine sum over the time of the first test."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,7 +11,7 @@ from models.inspection.misses import PhysicalMisses, missed_fraction
 
 
 @given(st.floats(0, 1), st.floats(0.3, 200))
-def test_constant_chance_has_its_closed_form(chance, interval):
+def test_a_constant_probability_of_detection_matches_the_closed_form(chance, interval):
     model = PhysicalMisses(FAST_1990, detection.table(sizes=(0, 100), chances=(chance, chance)))
     tests, part = divmod(50 / interval, 1)
     expected = (1 - chance) ** tests * (1 - part * chance)
@@ -41,7 +43,7 @@ def test_quadrature_agrees_with_a_fine_sum_over_the_phase(growth, curve):
     assert missed_fraction(PhysicalMisses(growth, curve), intervals) == pytest.approx(expected, rel=1e-4, abs=0)
 
 
-def test_many_intervals_at_once_keep_their_order():
+def test_an_array_of_intervals_gives_the_same_results_as_one_at_a_time():
     model = PhysicalMisses(FAST_1990, detection.ULTRASONIC_1990)
     intervals = np.random.default_rng(1).integers(5, 150, 300) / 2
     one_by_one = [missed_fraction(model, np.array([interval]))[0] for interval in intervals]

@@ -1,4 +1,4 @@
-"""Counting cycles. The standard's own example is among the validation cases."""
+"""Rainflow counting. The example in ASTM E1049 is checked with the validation cases."""
 
 from collections import Counter
 
@@ -37,5 +37,5 @@ def test_short_histories_and_plateaus(history, expected):
 
 
 @given(st.lists(st.integers(-6, 6), min_size=1, max_size=40))
-def test_it_counts_as_the_four_point_method_does(history):
+def test_counts_match_the_four_point_method(history):
     assert by_range(history) == four_point_rainflow(history)

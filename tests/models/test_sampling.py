@@ -1,3 +1,5 @@
+"""Random streams, alias tables, moments and confidence intervals, checked against published values and SciPy."""
+
 from functools import reduce
 
 import numpy as np
@@ -18,7 +20,7 @@ def test_stream_is_splitmix64():  # its widely published first outputs for the s
     ]
 
 
-def test_every_bit_of_a_seed_counts_and_no_two_addresses_share_a_key():
+def test_every_bit_of_the_seed_matters_and_different_addresses_have_different_keys():
     seeds = [0, *(2**bit for bit in range(63))]
     keys = [stream_key(seed, replicate, stream) for seed in seeds for replicate in range(9) for stream in range(3)]
     assert len(set(keys)) == len(keys)
@@ -38,14 +40,14 @@ def test_alias_draws_follow_the_weights():
     assert stats.chisquare(seen[weights > 0], weights[weights > 0] / weights.sum() * len(slots)).pvalue > 0.01
 
 
-def test_merged_moments_are_those_of_the_whole_even_far_from_zero():
+def test_merged_moments_match_those_of_the_whole_sample_even_with_a_large_mean():
     samples = 1e8 + np.random.default_rng(1).normal(size=(500, 3))
     whole = reduce(merged, map(moments_of, np.split(samples, [1, 90, 400])))
     assert whole.means == pytest.approx(samples.mean(axis=0), rel=1e-14)
     assert whole.products / 499 == pytest.approx(np.cov(samples.T), abs=1e-6)
 
 
-def test_with_unit_denominators_the_intervals_are_students():
+def test_ratio_intervals_reduce_to_t_intervals_when_the_denominators_are_one():
     first, second = np.random.default_rng(2).normal(5, 2, size=(2, 12))
     moments = moments_of(np.column_stack([first, np.ones(12), second, np.ones(12)]))
     assert ratio_interval(moments, {0: 1})[1:] == pytest.approx(stats.ttest_1samp(first, 0).confidence_interval())

@@ -1,3 +1,5 @@
+"""The optimal spacing of a year's tests, checked against SciPy's SLSQP optimiser and against brute force."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -47,7 +49,8 @@ def test_physical_optimum_is_no_worse_than_brute_force(total, age):
     schedules = np.column_stack([first, second, total - first - second])
     schedules = schedules[(schedules[:, 2] >= 5) & (schedules[:, 2] <= 45)]
     best = equation_1(schedules, age, lambda x: missed_fraction(model, x)).min()
-    # Below: the grid's coarseness. Above: the search reads the model off a table, which rounds its corners.
+    # The lower tolerance allows for the coarse brute-force grid. The upper one allows for the search interpolating the
+    # miss model, which smooths its kinks.
     assert best * 0.998 < year.breaks_per_mile < best * 1.0005
 
 

@@ -1,6 +1,7 @@
-"""One rail life under the scheduling chart, a test at a time, written plainly from Orringer 1990.
+"""An independent, simple simulation of one rail life under the scheduling chart, written from Orringer 1990.
 
-It shares no code with the product. With `miles` it draws each interval's defects and counts those that it drew.
+It shares no code with the product. Given `miles`, it draws random defect counts and reports those, whereas the product
+reports expected counts.
 """
 
 import math
@@ -10,7 +11,7 @@ from typing import NamedTuple
 class Interval(NamedTuple):
     closing_mgt: float
     length_mgt: float
-    service: float  # a mile
+    service: float  # defects per mile
     detected: float
 
 

@@ -1,6 +1,6 @@
-"""The delayed-action model stepped plainly, a day and a defect at a time.
+"""An independent, simple simulation of delayed action, which updates every defect on every day.
 
-It shares no code with `models`. The tests hold the fast kernel to it, and the benchmark times the two.
+It shares no code with `models`. The tests check the fast kernel against it, and the benchmark times the two.
 """
 
 from typing import NamedTuple
@@ -70,7 +70,10 @@ def _mileposts(case, count, rng):
 
 
 def both_policies(case, born, mileposts, rng, speeds=None, errors=None):
-    """`born` is the count for each day. The defects' mileposts, speeds and edge errors are in order of birth."""
+    """Simulate both policies on the given defects.
+
+    `born` is the number that form on each day. Their mileposts, speeds and sizing errors are in order of formation.
+    """
     due = np.zeros(case.years * 365, dtype=bool)
     if case.test_start_days:
         due[[365 * year + day for year in range(case.years) for day in case.test_start_days]] = True
@@ -78,7 +81,7 @@ def both_policies(case, born, mileposts, rng, speeds=None, errors=None):
         due[[int((k - 0.5) * 365 / case.tests_per_year) for k in range(1, case.years * case.tests_per_year + 1)]] = True
     speeds = np.ones(len(mileposts)) if speeds is None else speeds
     errors = np.zeros(len(mileposts)) if errors is None else errors
-    # One shape of case, so that it compiles once.
+    # Give every case the same Numba type, so that the function compiles only once.
     case = case._replace(test_start_days=(), stretches=(), sizing_error=case.sizing_error or (0.0, 0.0, 1.0))
     return [_step_through(case, delayed, due, born, mileposts, speeds, errors, rng) for delayed in (False, True)]
 
@@ -94,7 +97,8 @@ def _step_through(case, delayed, due, born, mileposts, speeds, errors, rng):
     piece, number = np.empty(len(mileposts), np.int64), np.empty(len(mileposts), np.int64)
     # Those that wait for the follow-up gang are the first `backlog` of these, oldest first.
     waiting_grown, waiting_speed = np.empty(len(mileposts)), np.empty(len(mileposts))
-    varied = (speeds != 1).any() or errors.any()  # if not, keeping count would only slow the benchmark's baseline
+    # Track each defect's number only if it is needed, so as not to slow the benchmark's baseline.
+    varied = (speeds != 1).any() or errors.any()
     live = formed = backlog = passes_owed = 0
     car, running = 0.0, False
 
@@ -184,7 +188,7 @@ def _step_through(case, delayed, due, born, mileposts, speeds, errors, rng):
 
 
 def as_request(case):
-    """The same case in the service's words."""
+    """The same case as a `delayed-action` request."""
     request = case._asdict()
     request["formation"] = {name: request.pop(name) for name in ("shape", "scale_mgt", "rails_per_mile")}
     request["growth"] = {"sizes_pct": request.pop("growth_sizes").tolist(), "mgt": request.pop("growth_mgt").tolist()}

@@ -1,4 +1,4 @@
-"""Crack lives the plain way: the sources' equations written out, and SciPy's adaptive integrators.
+"""Independent, simple crack lives: the sources' equations written out and passed to SciPy's adaptive integrators.
 
 It shares no code with `models`. Lengths are in metres and stresses in MPa. A level is (max, min, cycles).
 """
@@ -38,7 +38,7 @@ def innotrack(c, n, threshold, gamma):
 
 
 def one_tip_life(rate, levels, per_mpa, start, end, bends=()):
-    """`bends` are sizes where the integrand has a corner. Breakpoints also crowd toward the start."""
+    """The life in MGT. `bends` are sizes at which the integrand has a kink. More breakpoints go near the start."""
 
     def slowness(size):
         return 1 / sum(cycles * rate(per_mpa(size) * high, per_mpa(size) * low) for high, low, cycles in levels)
@@ -80,7 +80,7 @@ def foot_intensities(a, c, stresses, *, thermal, residual):
 
 
 def foot_growth(rate, levels, start, toughness, **steady):
-    """Depth and half-length against tonnage, stepped in tonnage until fracture: SciPy's dense solution."""
+    """SciPy's dense solution for a foot crack's depth and half-length against tonnage, up to fracture."""
     stresses, cycles = np.array(levels)[:, :2], np.array(levels)[:, 2]
 
     def growth(_, sizes):
@@ -102,7 +102,7 @@ def beam_stress(positions, axles, tonnes, support=60e6):
 
 
 def four_point_rainflow(history):
-    """Counts by range, by another algorithm than the standard's that is known to give the same."""
+    """Cycle counts by range, from the four-point algorithm. It is known to give the same counts as ASTM E1049."""
     points = [value for value, before in zip(history, [None, *history], strict=False) if value != before]
     inner = [b for a, b, c in zip(points, points[1:], points[2:], strict=False) if (b - a) * (c - b) < 0]
     stack, counts = [], {}

@@ -1,4 +1,4 @@
-"""`breakage`, against the exact form of `minimum-action` and against closed forms."""
+"""`breakage`, checked against the exact integration in `minimum-action` and against closed forms."""
 
 import math
 from statistics import NormalDist
@@ -33,7 +33,7 @@ def assert_within_four_standard_errors(result, exact):
     assert (abs(means - exact) <= 4 * np.sqrt(exact * (1 - exact) / result["replicates"])).all(), (means, exact)
 
 
-def test_foot_cracks_drawn_from_five_laws_and_five_toughnesses_break_as_the_exact_form_says():
+def test_foot_cracks_from_five_laws_and_five_toughnesses_match_minimum_action():
     scatter = [{"input": "toughness_mpa_sqrt_m", "kind": "table", "values": TOUGHNESSES}]
     laws = [{"material": law} for law in LAWS]
     result = ask("breakage", crack=FOOT, scatter=scatter, laws=laws, **BY_DAY, replicates=60_000, seed=1)
@@ -41,7 +41,7 @@ def test_foot_cracks_drawn_from_five_laws_and_five_toughnesses_break_as_the_exac
     assert "assumed_constants" in codes(result)
 
 
-def test_foot_cracks_each_grown_on_its_own_support_break_as_a_library_of_quantiles_does():
+def test_foot_cracks_on_a_random_support_match_minimum_action_on_its_quantiles():
     crack, grid = FOOT | {"sleepers": "timber"}, BY_DAY | {"interval": [182, 730], "action_time": [0, 182]}
     factors = [1.99 ** NormalDist().inv_cdf((band + 0.5) / 60) for band in range(60)]
     exact = ask("minimum-action", growth=[{"growth": crack | {"support_factor": each}} for each in factors], **grid)
@@ -50,7 +50,7 @@ def test_foot_cracks_each_grown_on_its_own_support_break_as_a_library_of_quantil
     assert_within_four_standard_errors(result, exact["break_fraction"])
 
 
-def test_rail_flaws_in_weighted_steels_and_spectra_give_the_exact_forms_figures_and_inverses():
+def test_weighted_steels_and_spectra_match_the_break_fractions_and_longest_times_of_minimum_action():
     steels, spectra = {"014": 1, "032": 3}, {"I+II_11": 2, "III_11": 1}
     rule = {"below_sizes_pct": [20], "times": [60, 1]}
     grid = {"interval": [20, 80], "action_time": [5, rule], "target_break_fraction": 0.2}
@@ -86,14 +86,17 @@ def test_rail_flaws_in_weighted_steels_and_spectra_give_the_exact_forms_figures_
         ({"kind": "normal", "mean": 1, "sd": 0.2, "low": 1}, lambda p: NormalDist(1, 0.2).inv_cdf(0.5 + p / 2)),
     ],
 )
-def test_lives_spread_as_the_fourth_power_of_a_scattered_load(distribution, quantile):
+def test_life_varies_as_the_inverse_fourth_power_of_a_scattered_load(distribution, quantile):
     life = ask("breakage", **plate(scatter=[{"input": "load_factor"} | distribution], replicates=3000))["life"]
     for percent in (25, 50, 75):
         assert life[f"p{percent}"] == pytest.approx(PLATE_LIFE / quantile(1 - percent / 100) ** 4, rel=0.07)
 
 
 def test_influences_are_the_shares_of_the_variance_of_the_log_of_life():
-    """ln(life) is -4 ln(load) - ln(cycles), so the variances are 16 and 4 times ln(1.1)^2. Tenths hold 96% of one."""
+    """ln(life) is -4 ln(load) - ln(cycles), so the two inputs contribute 16 and 4 times ln(1.1)^2 to its variance.
+
+    Grouping a normal variable into tenths retains 96% of its variance.
+    """
     scatter = [
         {"input": "spectrum.cycles_per_mgt.0", "kind": "lognormal", "median": 1000, "factor": 1.21},
         {"input": "load_factor", "kind": "lognormal", "median": 1, "factor": 1.1},
@@ -104,7 +107,7 @@ def test_influences_are_the_shares_of_the_variance_of_the_log_of_life():
 
 
 def test_a_fitted_law_is_drawn_with_its_correlation():
-    """K is near e^2.4 throughout, so with these the exponent's scatter all but cancels the coefficient's."""
+    """K stays near e^2.4, so at a correlation of -1 the scatter in the exponent nearly cancels that in ln C."""
 
     def spread(correlation):
         law = {"median": PARIS, "ln_coefficient_sd": 0.48, "exponent_sd": 0.2, "correlation": correlation}
@@ -115,7 +118,7 @@ def test_a_fitted_law_is_drawn_with_its_correlation():
     assert spread(0) == pytest.approx(0.48 * math.sqrt(2), rel=0.1)
 
 
-def test_size_and_life_left_at_detection_follow_the_first_tests_phase():
+def test_with_certain_detection_the_size_and_life_left_are_those_at_the_first_test():
     always = HALF_THE_TIME | {"chances": [1, 1]}
     result = ask("breakage", **plate(detection=always, replicates=20_000))
     assert result["life_left"][0]["p50"] == pytest.approx(PLATE_LIFE - 10, rel=0.02)
@@ -127,7 +130,7 @@ def test_size_and_life_left_at_detection_follow_the_first_tests_phase():
     assert "few_breaks" in codes(result)
 
 
-def test_with_formation_the_three_chances_run_against_the_rails_age():  # Broek and Rice 1981, section 9.2
+def test_figures_against_rail_age_match_the_formation_curve():  # Broek and Rice 1981, section 9.2
     formation = {"shape": 3, "scale_mgt": 800, "rails_per_mile": 270}
     result = ask("breakage", **plate(formation=formation, large_size_mm=4, replicates=2000))
     by_age, broken = result["by_age"], result["break_fraction"][0][0]["mean"]
@@ -147,7 +150,7 @@ def test_a_library_of_one_gives_every_trial_the_same_crack():
     assert "library_error_left_out" in codes(result)
 
 
-def test_left_out_the_scatter_is_each_sources_own():
+def test_the_default_scatter_is_that_of_each_source():
     flaw = ask("breakage", crack={"kind": "crack-growth"}, interval=20, replicates=2)["inputs"]
     assert [each["material"] for each in flaw["laws"]] == ["014", "010", "032", "038", "051", "020"]
     assert flaw["scatter"] == [{"input": "toughness_ksi_sqrt_in", "kind": "normal", "mean": 43.5, "sd": 8.85}]
@@ -165,14 +168,14 @@ def test_left_out_the_scatter_is_each_sources_own():
         ({"crack": FOOT, "inspectable": False}, 1, "not_inspectable"),
     ],
 )
-def test_cracks_that_never_or_always_break_get_a_plain_answer(request_, fraction, warning):
+def test_cracks_that_never_or_always_break_give_exact_fractions_and_a_warning(request_, fraction, warning):
     result = ask("breakage", **request_, interval=20, target_break_fraction=0.1, replicates=200, seed=1)
     assert result["break_fraction"][0][0]["mean"] == fraction
     assert (result["longest_action_time"], result["longest_interval"]) == ([None], [None])
     assert warning in codes(result)
 
 
-def test_a_longest_interval_past_the_search_is_not_called_a_miss():
+def test_a_longest_interval_beyond_the_search_is_not_reported_as_missing_the_target():
     result = ask("breakage", **plate(interval=0.01, target_break_fraction=0.1, replicates=200))
     assert result["longest_interval"] == [None]
     assert "longest_interval_beyond_search" in codes(result)

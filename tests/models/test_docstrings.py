@@ -1,4 +1,4 @@
-"""Every module in `models`, and every public class and function in it, has a docstring."""
+"""The modules in `models`, and their public classes and functions, have docstrings."""
 
 import ast
 from pathlib import Path
@@ -8,7 +8,19 @@ import pytest
 import models
 
 ROOT = Path(models.__file__).parent
-DOCUMENTED = ("fracture", "inspection", "sampling", "numerics.py")
+DOCUMENTED = (
+    "__init__.py",
+    "discovery.py",
+    "fracture",
+    "inspection",
+    "network",
+    "numerics.py",
+    "planning",
+    "risk",
+    "rules",
+    "sampling",
+    "track",
+)
 FILES = [path for path in sorted(ROOT.rglob("*.py")) if path.relative_to(ROOT).parts[0] in DOCUMENTED]
 
 

@@ -1,5 +1,5 @@
-"""One module or package per question: its schemas, an example, how it is shown, and the call into `models`.
+"""One module or package for each question that the service answers.
 
-`scenarios.registry` finds the `SCENARIO` of each module here, and of each package's `scenario.py`. It needs no other
-wiring.
+Each holds its schemas, an example, its presentation and the call into `models`. `scenarios.registry` finds the
+`SCENARIO` in each module here, and in each package's `scenario.py`, so a new scenario needs no other wiring.
 """

@@ -1,4 +1,4 @@
-"""`annual-cost`: what a year costs at each number of tests, and which number is cheapest."""
+"""`annual-cost`: the cost of a year at each number of tests, and which number is cheapest."""
 
 from typing import Annotated, Self
 
@@ -10,9 +10,10 @@ from models.inspection.schedule import MileOfTrack, Schedule, constant_schedule
 from models.numerics import TOLERANCE
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.quantities import TestsPerYear, TrackMiles
 from scenarios.inputs.track_year import SOURCE, TrackYear
 
@@ -31,11 +32,12 @@ class _Route(Inputs):
     track_miles: TrackMiles
     max_tests_per_year: TestsPerYear = Field(24, description="Every number of tests up to this one is priced")
     max_breaks_per_mile: Annotated[float, Field(ge=0, le=1000)] | None = optional(
-        "A number of tests that gives more breaks a year is infeasible. The federal targets are 0.1, 0.09 and 0.08"
+        "A number of tests that gives more breaks per mile per year than this is infeasible. The federal targets for "
+        "service failures are 0.1, 0.09 and 0.08"
     )
 
 
-class AnnualCostInputs(Prices, TrackYear, _Route):  # pydantic lists the last base's fields first
+class AnnualCostInputs(PriceInputs, TrackYear, _Route):  # pydantic lists the last base's fields first
     @model_validator(mode="after")
     def _delays_can_be_priced(self) -> Self:
         self.prices(self.annual_mgt)
@@ -44,24 +46,30 @@ class AnnualCostInputs(Prices, TrackYear, _Route):  # pydantic lists the last ba
 
 class CostOption(Outputs):
     tests_per_year: int
-    feasible: bool = Field(description="Meets the bounds and `max_breaks_per_mile`; if not, spaced evenly")
+    feasible: bool = Field(
+        description=(
+            "Whether it meets the bounds on intervals and `max_breaks_per_mile`. If not, its tests are spaced evenly"
+        )
+    )
     intervals_mgt: list[float] = Field(description="Tonnage after each test")
-    breaks_per_mile: float = Field(description="Expected broken rails a mile in the year")
-    detected_per_mile: float = Field(description="Expected defects a mile that the tests find")
-    inspection_usd: float = Field(description="Running the test car")
-    defect_repair_usd: float = Field(description="Repairing detected defects, with the delay to trains")
-    break_repair_usd: float = Field(description="Repairing broken rails, with the delay to trains")
-    derailment_usd: float = Field(description="Expected derailments, with the delay to trains")
-    total_usd: float = Field(description="The sum of the four")
+    breaks_per_mile: float = Field(description="Expected broken rails per mile in the year")
+    detected_per_mile: float = Field(description="Expected defects per mile that the tests find")
+    inspection_usd: float = Field(description="Cost of running the test car")
+    defect_repair_usd: float = Field(description="Cost of repairing detected defects, including the delay to trains")
+    break_repair_usd: float = Field(description="Cost of repairing broken rails, including the delay to trains")
+    derailment_usd: float = Field(description="Expected cost of derailments, including the delay to trains")
+    total_usd: float = Field(description="The sum of the four costs")
 
 
 class AnnualCostResult(Result):
-    optimal_tests_per_year: int | None = Field(description="The cheapest feasible number; null if none is feasible")
+    optimal_tests_per_year: int | None = Field(
+        description="The cheapest feasible number of tests; null if none is feasible"
+    )
     near_optimal_tests_per_year: int | None = Field(
         description="The fewest feasible tests that cost within 1% of the cheapest"
     )
     options: list[CostOption] = Field(description="One for each number of tests, from 1 up")
-    unit_costs: cost.UnitCosts = Field(description="What the prices come to at this traffic")
+    unit_costs: cost.UnitCosts = Field(description="The cost of each test, repair and derailment at this traffic")
     inputs: AnnualCostInputs
 
 
@@ -119,20 +127,24 @@ def _limit_warnings(inputs: AnnualCostInputs, track: MileOfTrack, best: int) -> 
         pointer = "/miss_model"
         reason = f"it is where the linear model stops giving breaks, at {linear.offset_mgt:g} MGT or less"
     elif not inputs.allows(best + 1):
-        pointer, reason = "/min_interval_mgt", 'it is the most that "min_interval_mgt" allows'
+        pointer, reason = "/min_interval_mgt", Message("it is the most that {field:min_interval_mgt} allows")
     elif best == inputs.max_tests_per_year:
-        pointer, reason = "/max_tests_per_year", 'it is the most that "max_tests_per_year" allows'
+        pointer, reason = "/max_tests_per_year", Message("it is the most that {field:max_tests_per_year} allows")
     else:
         return []
-    remedy = 'use "miss_model": {"kind": "physical"} with "min_interval_mgt": 0' if linear else "relax that limit"
-    message = f"{_tests(best)} a year may not be a true minimum of cost: {reason}. To find one, {remedy}."
+    remedy = (
+        Message("use the {choice:physical} kind of {field:miss_model}, with {field:min_interval_mgt} at 0")
+        if linear
+        else "relax that limit"
+    )
+    message = Message("{} a year may not be a true minimum of cost: {}. To find one, {}.", _tests(best), reason, remedy)
     return [Notice(code="optimum_at_model_limit", message=message, pointer=pointer)]
 
 
 def _why_none_is_feasible(inputs: AnnualCostInputs) -> Notice:
     if any(inputs.allows(tests) for tests in range(1, inputs.max_tests_per_year + 1)):
         pointer = "/max_breaks_per_mile"
-        reason = f"All that the bounds allow give over {inputs.max_breaks_per_mile:g} breaks a mile."
+        reason = f"Every number that the bounds allow gives over {inputs.max_breaks_per_mile:g} breaks per mile."
     else:
         pointer, reason = "/max_tests_per_year", inputs.what_bounds_allow()
     message = f"No number of tests up to {inputs.max_tests_per_year} is feasible, so none is optimal. {reason}"
@@ -149,7 +161,7 @@ def work(inputs: AnnualCostInputs) -> Work:
         seconds=inputs.schedule_seconds(range(1, most + 1)),
         result_bytes=2000 + 320 * most + 10 * most**2,
         pointer="/max_tests_per_year",
-        advice='Lower "max_tests_per_year", or give "spacing": "constant".',
+        advice=Message("Lower {field:max_tests_per_year}, or set {field:spacing} to {choice:constant}."),
     )
 
 

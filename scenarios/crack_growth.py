@@ -1,4 +1,4 @@
-"""`crack-growth`: how long a crack lives under a service spectrum."""
+"""`crack-growth`: the life of a crack under a spectrum of service stresses."""
 
 import math
 
@@ -18,14 +18,20 @@ MODEL_VERSION = "1"
 
 
 class CrackGrowthResult(Result):
-    life_mgt: float | None = Field(description="Null if the crack never starts, or stops; 0 if it is critical already")
+    life_mgt: float | None = Field(
+        description=(
+            "Tonnage until the life ends. Null if the crack never grows, or stops growing; 0 if it is already critical"
+        )
+    )
     life_cycles: float | None = Field(description="The same life, in cycles of all the levels")
     ended_by: Ending
-    critical_size_in: float | None = Field(description="At fracture; both tips together for a rail flaw")
+    critical_size_in: float | None = Field(description="Size at fracture; both tips together for a rail flaw")
     critical_size_mm: float | None
-    grows_from_mm: float | None = Field(description="For a crack that never starts: the least initial size that would")
-    final_sizes_in: list[float] = Field(description="Of each tip, where the life ended or the crack stopped")
-    curve: Curve | None = Field(description="Size against tonnage, which any `growth` input takes")
+    grows_from_mm: float | None = Field(
+        description="For a crack that never grows: the smallest initial size that would"
+    )
+    final_sizes_in: list[float] = Field(description="Size of each tip when the life ended or the crack stopped growing")
+    curve: Curve | None = Field(description="Size against tonnage, in the form that any `growth` input accepts")
     inputs: CrackGrowthInputs
 
 

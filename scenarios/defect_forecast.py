@@ -1,4 +1,4 @@
-"""`defect-forecast`: the defects that rail will form as it ages, and the test interval that each age calls for."""
+"""`defect-forecast`: the defects that rail will form as it ages, and the test interval that it needs at each age."""
 
 from typing import Annotated, Self
 
@@ -9,7 +9,9 @@ from models.inspection import forecast, misses
 from models.inspection.chart import ORRINGER_1990
 from models.numerics import Floats
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
@@ -22,18 +24,28 @@ MODEL_VERSION = "1"
 
 class _Span(Inputs):
     rail_age_mgt: RailAgeMgt = 0.0
-    tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Tonnage to forecast over, from that age on")
+    tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Tonnage to forecast over, starting at that age")
 
 
 class DefectForecastInputs(RailMix, _Span):  # pydantic lists the last base's fields first
-    steps: Annotated[int, WHOLE] = Field(10, ge=1, le=1000, description="Equal parts into which `by_age` cuts the span")
-    percentiles: list[Annotated[float, Field(ge=0.001, le=99.999)]] = Field(
-        [1.0, 2.0, 5.0, 10.0, 50.0], max_length=100, description="Percentages of the rails, to give the life of each"
+    steps: Annotated[int, WHOLE] = Field(
+        10,
+        ge=1,
+        le=1000,
+        description=Description("Number of equal steps into which the forecast {api:(`by_age`) }is divided"),
     )
-    interval_mgt: IntervalMgt = Field(20.0, description="A constant test interval, to set beside the ideal one")
+    percentiles: list[Annotated[float, Field(ge=0.001, le=99.999)]] = Field(
+        [1.0, 2.0, 5.0, 10.0, 50.0],
+        max_length=100,
+        description="Percentages of the rails. The result gives the age by which each has had a defect",
+    )
+    interval_mgt: IntervalMgt = Field(20.0, description="A constant test interval, to compare with the ideal one")
     miss_model: MissModelInput = LinearMissModel()
     target_per_mile: float = Field(
-        ORRINGER_1990.target_per_mile, ge=1e-6, le=1000, description="Service defects allowed between two tests"
+        ORRINGER_1990.target_per_mile,
+        ge=1e-6,
+        le=1000,
+        description="Service defects per mile to allow between two tests",
     )
     cap_mgt: IntervalMgt = Field(ORRINGER_1990.cap_mgt, description="Longest ideal interval")
 
@@ -51,9 +63,11 @@ class DefectForecastInputs(RailMix, _Span):  # pydantic lists the last base's fi
 
 class AtAge(Outputs):
     rail_age_mgt: float
-    defects_per_mile: float = Field(description="Formed since the start of the span")
+    defects_per_mile: float = Field(description="Defects formed since the start of the forecast")
     defects_per_mile_mgt: float = Field(description="Rate of formation at this age")
-    ideal_interval_mgt: float = Field(description="Holds service defects at the target, or is the cap")
+    ideal_interval_mgt: float = Field(
+        description="The interval that holds service defects at the target, or `cap_mgt` if that is shorter"
+    )
     service_per_mile_test: float = Field(description="Service defects between two tests at the constant interval")
 
 
@@ -63,11 +77,13 @@ class PercentileLife(Outputs):
 
 
 class DefectForecastResult(Result):
-    defects_per_mile: float = Field(description="Formed over the span")
+    defects_per_mile: float = Field(description="Defects formed over the whole forecast")
     defects_per_mile_by_population: list[float] = Field(description="The same, for each population in turn")
-    ideal_interval_mgt: float = Field(description="At the start of the span")
-    service_per_mile_test: float = Field(description="Mean over the span, at the constant interval")
-    by_age: list[AtAge] = Field(description="At the start of the span, and at the end of each step")
+    ideal_interval_mgt: float = Field(description="The ideal interval at the start of the forecast")
+    service_per_mile_test: float = Field(
+        description="Service defects between two tests at the constant interval, as a mean over the forecast"
+    )
+    by_age: list[AtAge] = Field(description="Figures at the start of the forecast, and at the end of each step")
     percentile_lives: list[PercentileLife]
     inputs: DefectForecastInputs
 
@@ -85,7 +101,7 @@ def calculate(inputs: DefectForecastInputs) -> DefectForecastResult:
     warnings = miss_model_warnings(model, [inputs.interval_mgt, *ideal]) + _age_warnings(inputs)
     if lives is None:
         pointer = "/formation" if inputs.formation else "/populations"
-        message = '"rails_per_mile" is 0, so no defects form and there are no lives to give.'
+        message = Message("{field:rails_per_mile} is 0, so no defects form and there are no lives to give.")
         warnings.append(Notice(code="no_rails", message=message, pointer=pointer))
     return DefectForecastResult(
         defects_per_mile=formed[-1],
@@ -134,7 +150,7 @@ def work(inputs: DefectForecastInputs) -> Work:
         seconds=seconds,
         result_bytes=2000 + 200 * len(ages) + 80 * len(inputs.percentiles) + 300 * len(mix),
         pointer="/steps",
-        advice='Give fewer "steps", or use the linear miss model.',
+        advice=Message("Give fewer {field:steps}, or use the linear miss model."),
     )
 
 

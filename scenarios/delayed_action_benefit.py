@@ -1,4 +1,4 @@
-"""`delayed-action-benefit`: the 1999 report's balance of failures prevented and caused by letting defects wait."""
+"""`delayed-action-benefit`: the 1999 report's balance of the breaks that delaying repairs prevents and causes."""
 
 from typing import Annotated, Self
 
@@ -7,7 +7,9 @@ from pydantic import Field, model_validator
 from models.inspection import benefit
 from scenarios.core.alternatives import one_of
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
 from scenarios.inputs.quantities import Fraction
@@ -19,21 +21,28 @@ MilesPerDay = Annotated[float, Field(ge=0.1, le=1000)]
 
 
 class CarMilesPerDay(Inputs):
-    """The detector car's mean progress under each policy, from your records or from `delayed-action`."""
+    """The car's mean miles a day under each policy, from your records or from the delayed action simulation."""
 
-    immediate: MilesPerDay = Field(description="When every defect is repaired at once")
-    delayed: MilesPerDay = Field(description="When small ones may wait")
+    immediate: MilesPerDay = Field(description="Miles a day when every defect is repaired at once")
+    delayed: MilesPerDay = Field(description="Miles a day when small defects may wait")
 
 
 class BenefitInputs(Inputs):
-    detected_per_mile_year: float = Field(ge=0, le=1000, description="Defects that tests find under immediate repair")
-    car_miles_ratio: Annotated[float, Field(ge=0.01, le=100)] | None = optional(
-        "The car's miles a day under delayed action, over those under immediate repair"
+    detected_per_mile_year: float = Field(
+        ge=0, le=1000, description="Defects per mile per year that tests find under immediate repair"
     )
-    car_miles_per_day: CarMilesPerDay | None = optional("The two figures themselves, in place of their ratio")
+    car_miles_ratio: Annotated[float, Field(ge=0.01, le=100)] | None = optional(
+        "The car's miles a day under delayed action, divided by those under immediate repair"
+    )
+    car_miles_per_day: CarMilesPerDay | None = optional(
+        "The car's miles a day under each policy, in place of their ratio"
+    )
     misclassified_fraction: Fraction = Field(
         benefit.MISCLASSIFIED_FRACTION,
-        description="Share of detected defects that pass as small and then break; see `misclassification-risk`",
+        description=Description(
+            "Share of detected defects that are wrongly measured as small and then break; see "
+            "{scenario:misclassification-risk}"
+        ),
     )
     near_failure_fraction: Fraction = Field(
         benefit.NEAR_FAILURE_FRACTION, description="Share of detected defects that would break if not found soon"
@@ -54,13 +63,17 @@ class BenefitInputs(Inputs):
 
 
 class BenefitResult(Result):
-    net_per_1000_miles: float = Field(description="Rail failures saved for each 1000 miles tested; below 0, added")
-    prevented_per_1000_miles: float = Field(
-        description="By the extra miles, in the days that immediate repair takes to test 1000"
+    net_per_1000_miles: float = Field(
+        description="Breaks prevented for each 1000 miles tested; negative if breaks are added"
     )
-    caused_per_1000_miles: float = Field(description="By misclassified defects, in the same days")
+    prevented_per_1000_miles: float = Field(
+        description="Breaks prevented by the extra miles, in the days that immediate repair takes to test 1000 miles"
+    )
+    caused_per_1000_miles: float = Field(description="Breaks caused by misclassified defects, in the same days")
     car_miles_ratio: float = Field(description="As given, or from `car_miles_per_day`")
-    break_even_car_miles_ratio: float | None = Field(description="Past this there is a net benefit; null if never")
+    break_even_car_miles_ratio: float | None = Field(
+        description="The ratio above which there is a net benefit; null if there never is one"
+    )
     inputs: BenefitInputs
 
 
@@ -73,11 +86,17 @@ def calculate(inputs: BenefitInputs) -> BenefitResult:
     if inputs.misclassified_fraction == benefit.MISCLASSIFIED_FRACTION:
         warnings.append(printed_error_warning("/misclassified_fraction"))
     if ratio < 1:
-        message = "The car is slower under delayed action here, which the report never meets. Check which is which."
+        message = (
+            "The car is slower under delayed action here, which never happens in the report. Check that the two are "
+            "not swapped."
+        )
         pointer = "/car_miles_per_day" if miles else "/car_miles_ratio"
         warnings.append(Notice(code="delayed_is_slower", message=message, pointer=pointer))
     if break_even is None:
-        message = 'No gain in miles gives a benefit unless this is less than "near_failure_fraction".'
+        message = Message(
+            "No gain in miles gives a benefit unless {field:misclassified_fraction} is less than "
+            "{field:near_failure_fraction}."
+        )
         warnings.append(Notice(code="never_breaks_even", message=message, pointer="/misclassified_fraction"))
     return BenefitResult(
         net_per_1000_miles=balance.net,
@@ -94,12 +113,12 @@ def calculate(inputs: BenefitInputs) -> BenefitResult:
 def present(result: BenefitResult) -> Presentation:
     net, ratio, break_even = result.net_per_1000_miles, result.car_miles_ratio, result.break_even_car_miles_ratio
     headline = (
-        f"By the report's balance, delayed action {'adds' if net < 0 else 'saves'} {abs(net):.2f} rail failures "
+        f"By the report's balance, delayed action {'adds' if net < 0 else 'saves'} {abs(net):.2f} broken rails "
         "for each 1,000 miles tested."
     )
     rows = [
-        ("Failures prevented by the extra miles", f"{result.prevented_per_1000_miles:.2f}"),
-        ("Failures caused by misclassification", f"{result.caused_per_1000_miles:.2f}"),
+        ("Breaks prevented by the extra miles", f"{result.prevented_per_1000_miles:.2f}"),
+        ("Breaks caused by misclassification", f"{result.caused_per_1000_miles:.2f}"),
         ("Net, for each 1,000 miles tested", f"{net:.2f}"),
         ("Ratio of car miles a day", f"{ratio:.3f}"),
         ("Ratio that breaks even", "none" if break_even is None else f"{break_even:.3f}"),
@@ -109,7 +128,7 @@ def present(result: BenefitResult) -> Presentation:
     plot = Plot(
         "Net benefit against the car's gain",
         "Car miles a day, delayed over immediate",
-        "Failures saved in 1,000 miles",
+        "Breaks prevented in 1,000 miles",
         [Series("Net benefit", ratios, [result.inputs.balance_at(each).net for each in ratios])],
         [Mark("This line", ratio, net), Mark("Break-even", y=0)],
     )
@@ -120,7 +139,7 @@ _REPORT = {"detected_per_mile_year": 0.5, "car_miles_ratio": 1.29}
 
 SCENARIO = Calculation(
     name="delayed-action-benefit",
-    summary="Rail failures that delayed action prevents by testing more miles, less those that sizing error causes",
+    summary="Broken rails that delayed action prevents by testing more miles, minus those that sizing error causes",
     source=f"{SOURCE}, section 5.4",
     model_version=MODEL_VERSION,
     inputs=BenefitInputs,

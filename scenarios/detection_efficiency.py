@@ -44,7 +44,7 @@ class DetectionEfficiencyInputs(Inputs):
 
 class DetectionEfficiencyResult(Result):
     service_per_detected: list[float | None] = Field(
-        description="Service defects for each detected one, by interval; null where none is ever detected"
+        description="Service defects for each detected defect, at each interval; null where no defect is ever detected"
     )
     net_efficiency: list[float] = Field(description="Share of defects found before they break, by interval")
     inputs: DetectionEfficiencyInputs
@@ -56,7 +56,7 @@ def calculate(inputs: DetectionEfficiencyInputs) -> DetectionEfficiencyResult:
     ratios = [misses.service_per_detected(share) for share in missed]
     warnings = miss_model_warnings(model, inputs.intervals())
     if None in ratios:
-        message = "The detection curve finds no size that the growth curve reaches, so there is no ratio to give."
+        message = "The detection curve finds no defect of any size on the growth curve, so there is no ratio to give."
         warnings.append(Notice(code="nothing_detected", message=message, pointer="/miss_model/detection"))
     return DetectionEfficiencyResult(
         service_per_detected=ratios,

@@ -10,6 +10,7 @@ from models.fracture import initiation
 from models.fracture.spectrum import Spectrum
 from models.fracture.units import KSI
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.limits import Work
 from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
@@ -20,17 +21,17 @@ from scenarios.inputs.spectrum import SpectrumInput, spectrum_cost, spectrum_war
 
 MODEL_VERSION = "1"
 
-_LEAST_DAMAGE = 1e-200  # an MGT; less counts as none
-_MUCH_EXTRAPOLATED = 0.1  # of the damage
+_LEAST_DAMAGE = 1e-200  # damage per MGT; anything less counts as none
+_MUCH_EXTRAPOLATED = 0.1  # a share of the damage
 _MOST_ROWS_SHOWN = 20
-_BENEFIT_TRIED = 0.15  # the most that the report tried
+_BENEFIT_TRIED = 0.15  # the largest benefit from compression that the report tried
 
 
 class FatigueInitiationInputs(Inputs):
     spectrum: SpectrumInput
     sn_line: SnLine = Field(description="The steel's S-N line. A first-percentile line gives a first-percentile life")
     ultimate_strength_ksi: StrengthKsi | None = optional("The steel's tensile strength, for the Goodman correction")
-    ultimate_strength_mpa: StrengthMpa | None = optional("In place of `ultimate_strength_ksi`")
+    ultimate_strength_mpa: StrengthMpa | None = optional(in_place_of("ultimate_strength_ksi"))
     compression_benefit_fraction: Fraction = Field(
         0.0,
         description="A compressive mean stress lengthens the life up to this share of the ultimate strength: "
@@ -47,15 +48,19 @@ class FatigueInitiationInputs(Inputs):
 class LevelDamage(Outputs):
     amplitude_mpa: float = Field(description="Half the range")
     mean_mpa: float
-    equivalent_amplitude_mpa: float = Field(description="Would do the same damage at zero mean stress")
+    equivalent_amplitude_mpa: float = Field(
+        description="The amplitude that would do the same damage at zero mean stress"
+    )
     cycles_per_mgt: float
-    cycles_to_crack: float | None = Field(description="At this level alone; null if it does no damage")
+    cycles_to_crack: float | None = Field(
+        description="Cycles until a crack forms at this level alone; null if it does no damage"
+    )
     damage_per_mgt: float
 
 
 class FatigueInitiationResult(Result):
     life_mgt: float | None = Field(
-        description="Until a crack forms; null if none ever does, or the steel is overloaded"
+        description="Tonnage until a crack forms; null if none ever does, or if the steel is overloaded"
     )
     life_years: float | None = Field(description="The same at `annual_mgt`; null without it")
     damage_per_mgt: float | None = Field(description="Share of the life that one MGT uses; null if overloaded")
@@ -121,11 +126,14 @@ def _damage_warnings(inputs: FatigueInitiationInputs, damage: initiation.Damage)
     if (share := damage.per_mgt[outside].sum() / total) > _MUCH_EXTRAPOLATED:
         message = f"{share:.0%} of the damage comes from amplitudes outside the line's points."
         if inputs.sn_line.axes == "semi-log":
-            message += " A semi-log line, carried down, has even the smallest cycle do damage."
+            message += " A semi-log line that is extended downwards gives damage for even the smallest cycle."
         warnings.append(Notice(code="sn_line_extrapolated", message=message, pointer="/sn_line"))
     deepest = -damage.means_mpa.min() / metric(inputs, "ultimate_strength", STRESS)
     if min(deepest, inputs.compression_benefit_fraction) > _BENEFIT_TRIED:
-        message = f"The report found no data on rail steel for a wide benefit, and tried only up to {_BENEFIT_TRIED}."
+        message = (
+            "The report found no data for rail steel that support so large a benefit, and tried only up to "
+            f"{_BENEFIT_TRIED}."
+        )
         warnings.append(Notice(code="benefit_beyond_report", message=message, pointer="/compression_benefit_fraction"))
     return warnings
 

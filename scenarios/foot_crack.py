@@ -1,4 +1,4 @@
-"""`foot-crack`: how long a crack in the rail's foot lives under a day's trains."""
+"""`foot-crack`: the life of a crack in the rail's foot under a given daily traffic."""
 
 import math
 
@@ -18,17 +18,23 @@ MODEL_VERSION = "1"
 
 
 class FootCrackResult(Result):
-    life_days: float | None = Field(description="Null if the crack never starts, or stops; 0 if it is critical already")
+    life_days: float | None = Field(
+        description=(
+            "Days until the life ends. Null if the crack never grows, or stops growing; 0 if it is already critical"
+        )
+    )
     life_million_tonnes: float | None
     life_mgt: float | None
     ended_by: Ending
-    critical_depth_mm: float | None = Field(description="At fracture")
-    grows_from_mm: float | None = Field(description="For a crack that never starts: the least initial size that would")
-    million_tonnes_per_day: float = Field(description="Of the traffic given")
-    annual_mgt: float = Field(description="Of the traffic given")
-    curve: Curve | None = Field(description="Depth against tonnage, which any `growth` input takes")
-    curve_by_day: Curve | None = Field(description="The same against days")
-    half_lengths_mm: list[float] | None = Field(description="At each point of the curve")
+    critical_depth_mm: float | None = Field(description="Depth at fracture")
+    grows_from_mm: float | None = Field(
+        description="For a crack that never grows: the smallest initial size that would"
+    )
+    million_tonnes_per_day: float = Field(description="Daily weight of the traffic given")
+    annual_mgt: float = Field(description="Yearly tonnage of the traffic given")
+    curve: Curve | None = Field(description="Depth against tonnage, in the form that any `growth` input accepts")
+    curve_by_day: Curve | None = Field(description="Depth against days")
+    half_lengths_mm: list[float] | None = Field(description="Half-length at each point of the curve")
     inputs: FootCrackInputs
 
 

@@ -10,8 +10,10 @@ from models.fracture import fitting, steel
 from models.fracture.steel import Law
 from scenarios.core.allowance import spend
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError, parse
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, choice_name
 from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.crack_geometry import ConstantFactor, RailFlaw, SpecimenGeometry, in_full
@@ -35,19 +37,29 @@ _FEW_SPECIMENS = 5
 
 
 class GrowthFitInputs(Inputs):
-    specimens: list[Measurements] = Field(min_length=1, max_length=200, description="Each is fitted on its own")
-    law: LawKind = Field("paris", description="Which law to fit")
-    stress_range_mpa: Annotated[float, Field(ge=0.001, le=5000)] | None = optional("Of the test; needed with sizes")
-    stress_range_ksi: Annotated[float, Field(ge=0.001, le=700)] | None = optional("In place of `stress_range_mpa`")
-    stress_ratio: float = Field(0.0, ge=-10, le=0.99, description="R: a cycle's minimum over its maximum")
-    geometry: SpecimenGeometry = Field(
-        ConstantFactor(kind="factor", factor=1.0), description="Of the specimens; needed with sizes"
+    specimens: list[Measurements] = Field(
+        min_length=1, max_length=200, description="The measured specimens. Each is fitted on its own"
     )
-    exponent: Exponent | None = optional("Holds the exponent at this value. Left out, it is fitted")
-    threshold_mpa_sqrt_m: Threshold | None = optional("Holds the threshold. Left out, one is fitted to all specimens")
-    threshold_ksi_sqrt_in: Threshold | None = optional("In place of `threshold_mpa_sqrt_m`")
-    kc_mpa_sqrt_m: Toughness | None = optional("Holds the Kc of `broek-rice`. Left out, one is fitted to all specimens")
-    kc_ksi_sqrt_in: Toughness | None = optional("In place of `kc_mpa_sqrt_m`")
+    law: LawKind = Field("paris", description="Which law to fit")
+    stress_range_mpa: Annotated[float, Field(ge=0.001, le=5000)] | None = optional(
+        "Stress range of the test; needed if the specimens give sizes"
+    )
+    stress_range_ksi: Annotated[float, Field(ge=0.001, le=700)] | None = optional(in_place_of("stress_range_mpa"))
+    stress_ratio: float = Field(0.0, ge=-10, le=0.99, description="R: a cycle's minimum stress divided by its maximum")
+    geometry: SpecimenGeometry = Field(
+        ConstantFactor(kind="factor", factor=1.0), description="Geometry of the specimens; needed if they give sizes"
+    )
+    exponent: Exponent | None = optional("Fixes the exponent at this value. If left out, it is fitted")
+    threshold_mpa_sqrt_m: Threshold | None = optional(
+        "Fixes the threshold at this value. If left out, one value is fitted to all specimens"
+    )
+    threshold_ksi_sqrt_in: Threshold | None = optional(in_place_of("threshold_mpa_sqrt_m"))
+    kc_mpa_sqrt_m: Toughness | None = optional(
+        Description(
+            "Fixes the Kc of {choice:broek-rice} at this value. If left out, one value is fitted to all specimens"
+        )
+    )
+    kc_ksi_sqrt_in: Toughness | None = optional(in_place_of("kc_mpa_sqrt_m"))
     gamma: Gamma = steel.FOOT_LAW.gamma
 
     @model_validator(mode="after")
@@ -56,11 +68,15 @@ class GrowthFitInputs(Inputs):
         for stem, laws in (("threshold", ("threshold", "broek-rice")), ("kc", ("broek-rice",))):
             settle(self, stem, INTENSITY)
             if given_unit(self, stem, INTENSITY) and self.law not in laws:
-                raise InputError(f"/{field_of(self, stem, INTENSITY)}", f'The law "{self.law}" has none. Leave it out.')
+                message = Message("The law {} has no such constant. Leave it out.", choice_name(self.law))
+                raise InputError(f"/{field_of(self, stem, INTENSITY)}", message)
         for number, specimen in enumerate(self.measured()):
             if isinstance(specimen, fitting.Sizes) and specimen.sizes_m.max() >= specimen.shape.width_m:
                 sizes = field_of(self.specimens[number], "sizes", LENGTH)
-                raise InputError(f"/specimens/{number}/{sizes}", "A size is past the specimen's width.")
+                raise InputError(
+                    f"/specimens/{number}/{sizes}",
+                    "A size is larger than the specimen's width. Check the sizes and the geometry.",
+                )
         if given_unit(self, "threshold", INTENSITY) or given_unit(self, "kc", INTENSITY):
             self._check_held_constants()
         return self
@@ -72,7 +88,7 @@ class GrowthFitInputs(Inputs):
             message = f"Must be below {most:.4g} MPa sqrt(m), since a crack was seen to grow there."
             raise InputError(f"/{field_of(self, 'threshold', INTENSITY)}", message)
         if law.kc <= (least := fitting.highest_intensity(specimens)) * (1 + 1e-6):
-            message = f"Must be above {least:.4g} MPa sqrt(m), since a specimen bore that."
+            message = f"Must be above {least:.4g} MPa sqrt(m), since a specimen withstood that without fracture."
             raise InputError(f"/{field_of(self, 'kc', INTENSITY)}", message)
 
     def measured(self) -> list[fitting.Specimen]:
@@ -108,8 +124,10 @@ class GrowthFitResult(Result):
     material: OwnLaw | None = Field(description="The median law, as `crack-growth` and `foot-crack` take it")
     fitted_law: FittedLaw | None = Field(description="With its scatter, as `breakage` takes it; null with one specimen")
     specimens: list[SpecimenFit]
-    k_max_from_mpa_sqrt_m: float = Field(description="The least Kmax measured. Outside these two the law is a guess")
-    k_max_to_mpa_sqrt_m: float = Field(description="The greatest")
+    k_max_from_mpa_sqrt_m: float = Field(
+        description="The lowest Kmax measured. Outside the measured range, the law is an extrapolation"
+    )
+    k_max_to_mpa_sqrt_m: float = Field(description="The highest Kmax measured")
     inputs: GrowthFitInputs
 
 
@@ -123,7 +141,10 @@ def calculate(inputs: GrowthFitInputs) -> GrowthFitResult:
         if scatter.ln_coefficient_sd is not None:
             fitted_law = parse(FittedLaw, scatter._asdict() | {"median": material})
     except InputError as error:
-        message = f"The fit is beyond any real law, so it is not given as one. Check the units. {error}"
+        message = Message(
+            "The fitted constants are outside the bounds of any real law, so no law is given. Check the units. {}",
+            error.as_message(),
+        )
         warnings.append(Notice(code="fit_out_of_bounds", message=message, pointer="/specimens"))
     k_max = np.concatenate([fitting.intensities(specimen)[0] for specimen in specimens])
     return GrowthFitResult(
@@ -150,14 +171,19 @@ def _warnings(inputs: GrowthFitInputs, fits: list[fitting.Fit]) -> list[Notice]:
     warnings = []
     if len(fits) < _FEW_SPECIMENS:
         said = "there is no scatter to give" if len(fits) == 1 else "the scatter is rough"
-        message = f"With fewer than {_FEW_SPECIMENS} specimens {said}. Like specimens often differ twofold in life."
+        message = (
+            f"With fewer than {_FEW_SPECIMENS} specimens {said}. The lives of similar specimens often differ by a "
+            "factor of two."
+        )
         warnings.append(Notice(code="few_specimens", message=message, pointer="/specimens"))
     for number, each in enumerate(fits):
         if inputs.exponent is None and min(abs(each.law.exponent - end) for end in fitting.EXPONENTS) < 1e-3:
             message = "This specimen's exponent is at the end of the range searched: its points do not fit this law."
             warnings.append(Notice(code="exponent_at_limit", message=message, pointer=f"/specimens/{number}"))
     if inputs.free()["threshold"] or inputs.free()["kc"]:
-        message = "A fitted threshold or Kc is only as good as the points near it. Hold them if you know them."
+        message = (
+            "A fitted threshold or Kc is reliable only if there are points near it. Give their values if you know them."
+        )
         warnings.append(Notice(code="fitted_limits", message=message, pointer="/law"))
     return warnings
 
@@ -168,7 +194,7 @@ def work(inputs: GrowthFitInputs) -> Work:
         fitting.SHARED_CALLS * (free["threshold"] + free["kc"]) // 2 or 1
     )
     seconds = calls * sum(80e-6 + 1e-6 * each.points() for each in inputs.specimens)
-    advice = "Give fewer specimens or points, or hold the threshold and Kc."
+    advice = "Give fewer specimens or points, or give the threshold and Kc."
     return Work(1e-3 + seconds, result_bytes=1e5, pointer="/specimens", advice=advice)
 
 
@@ -189,7 +215,7 @@ def present(result: GrowthFitResult) -> Presentation:
     return Presentation(
         headline,
         [Table("The law", ("Constant", "Value"), constants), *tables],
-        [Plot("The constants go together", "Exponent", "C, m a cycle", [points], log_y=True)],
+        [Plot("The constants of each specimen", "Exponent", "C, m a cycle", [points], log_y=True)],
     )
 
 

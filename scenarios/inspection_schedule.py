@@ -1,4 +1,4 @@
-"""`inspection-schedule`: where in the year a given number of tests should fall."""
+"""`inspection-schedule`: how to space a given number of tests through the year."""
 
 from typing import Self
 
@@ -8,6 +8,7 @@ from models.inspection.schedule import Schedule, constant_schedule
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Outputs, Result
 from scenarios.inputs.quantities import TestsPerYear
@@ -28,9 +29,9 @@ class InspectionScheduleInputs(TrackYear):
 
 class YearOfTests(Outputs):
     intervals_mgt: list[float] = Field(description="Tonnage after each test; the year starts with a test")
-    breaks_by_interval: list[float] = Field(description="Expected broken rails a mile in each interval")
-    breaks_per_mile: float = Field(description="Expected broken rails a mile in the year")
-    detected_per_mile: float = Field(description="Expected defects a mile that the year's tests find")
+    breaks_by_interval: list[float] = Field(description="Expected broken rails per mile in each interval")
+    breaks_per_mile: float = Field(description="Expected broken rails per mile in the year")
+    detected_per_mile: float = Field(description="Expected defects per mile that the year's tests find")
 
 
 class InspectionScheduleResult(YearOfTests, Result):
@@ -64,7 +65,7 @@ def work(inputs: InspectionScheduleInputs) -> Work:
         seconds=inputs.schedule_seconds([inputs.tests_per_year]),
         result_bytes=1000 + 80 * inputs.tests_per_year,
         pointer="/tests_per_year",
-        advice='Give fewer tests, or "spacing": "constant".',
+        advice=Message("Give fewer tests, or set {field:spacing} to {choice:constant}."),
     )
 
 

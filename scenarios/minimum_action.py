@@ -14,6 +14,7 @@ from scenarios.core.alternatives import chosen_by, tagged
 from scenarios.core.declarations import Calculation, Presentation
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, choice_name
 from scenarios.core.schemas import Inputs, Result
 from scenarios.inputs.detection import ASSUMED_FOOT_DETECTION, Detection, detection_curve, detection_warnings
 from scenarios.inputs.fracture_growth import GrowthOfFootCrack, check_quick
@@ -40,7 +41,7 @@ MODEL_VERSION = "1"
 
 
 class WeightedGrowth(Inputs):
-    """One curve of a library."""
+    """One growth curve in a weighted library of them."""
 
     growth: Growth
     weight: Weight = 1.0
@@ -51,7 +52,7 @@ class MinimumActionInputs(Inspections):
         GrowthForms | Annotated[list[WeightedGrowth], Field(min_length=1, max_length=200), tagged(list)],
         chosen_by(
             lambda value: list if isinstance(value, list) else growth_form(value),
-            f'{GROWTH_MUST_BE}; or a list of objects with "growth" and "weight"',
+            Message("{}; or a list of objects with {field:growth} and {field:weight}", GROWTH_MUST_BE),
         ),
     ] = Field("fast-1990", description="Defect size against tonnage or time: one curve, or a weighted library of them")
     detection: Detection = "ultrasonic-1990"
@@ -63,27 +64,32 @@ class MinimumActionInputs(Inspections):
         return self
 
     def curves(self) -> list[tuple[str, Growth, float]]:
-        """Each with its pointer and its weight."""
+        """Each growth curve, with its pointer in the request and its weight."""
         if isinstance(self.growth, list):
             return [(f"/growth/{number}/growth", each.growth, each.weight) for number, each in enumerate(self.growth)]
         return [("/growth", self.growth, 1.0)]
 
     def library(self) -> Library:
-        curves = [self._on_the_clock(growth, pointer) for pointer, growth, _ in self.curves()]
+        curves = [self._in_the_requests_unit(growth, pointer) for pointer, growth, _ in self.curves()]
         models = [
             PhysicalMisses(curve, detection_curve(self.detection, curve, pointer="/detection")) for curve in curves
         ]
         return Library(models, [weight for _, _, weight in self.curves()])
 
-    def _on_the_clock(self, growth: Growth, pointer: str) -> GrowthCurve:
-        """With days in place of tonnage, if that is the unit."""
+    def _in_the_requests_unit(self, growth: Growth, pointer: str) -> GrowthCurve:
+        """The growth curve in the request's unit: against days in place of tonnage, if that is the unit."""
         by_day = isinstance(growth, GrowthTable) and growth.days is not None and growth.life_mgt is None
         if by_day == (self.unit == "days"):
             return growth_curve(growth, annual_mgt=DAYS_PER_YEAR, pointer=pointer)
         own = growth.mgt_per_day() * DAYS_PER_YEAR if isinstance(growth, GrowthOfFootCrack) else None
         if (annual_mgt := self.annual_mgt or own) is None:
             clock = "days" if by_day else "tonnage"
-            raise InputError("/annual_mgt", f'Required: the growth curve is in {clock}, and "unit" is "{self.unit}".')
+            raise InputError(
+                "/annual_mgt",
+                Message(
+                    "Required, because the growth curve is in {} and {field:unit} is {}.", clock, choice_name(self.unit)
+                ),
+            )
         curve = growth_curve(growth, annual_mgt=annual_mgt, pointer=pointer)
         return curve if by_day else stretched(curve, curve.life_mgt / annual_mgt * DAYS_PER_YEAR)
 

@@ -13,6 +13,7 @@ from scenarios.core.alternatives import one_of
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
 from scenarios.inputs.sizing_error import (
@@ -26,7 +27,7 @@ from scenarios.inputs.sizing_error import (
 
 MODEL_VERSION = "1"
 
-_SHAPES = (0.1, 50.0)  # that two points may imply
+_SHAPES = (0.1, 50.0)  # the range of Weibull shapes that two points may imply
 _FEW_PAIRS = 30
 _STEP_PCT = 5  # between the rows of `by_size`
 
@@ -36,24 +37,30 @@ DefectPct = Annotated[float, Field(ge=0.1, le=100)]
 class SizingPair(Inputs):
     """One defect, sized in track and then broken open."""
 
-    measured_pct: DefectPct = Field(description="As measured, in percent of the head's area")
-    true_pct: DefectPct = Field(description="As found when broken open")
+    measured_pct: DefectPct = Field(description="Size as measured in track, in percent of the head's area")
+    true_pct: DefectPct = Field(description="Size as found when the rail was broken open")
 
 
 class DetectedSizes(Inputs):
-    """Two points of the sizes of detected defects, to which a Weibull curve is fitted."""
+    """Two points on the distribution of the sizes of detected defects. A Weibull curve is fitted through them."""
 
     first_size_pct: DefectPct = Field(15.0, description="A size, in percent of the head's area")
     over_first_pct: float = Field(55.0, ge=0.001, le=99.999, description="Percent of detected defects that are larger")
     second_size_pct: DefectPct = Field(25.0, description="A larger size")
-    over_second_pct: float = Field(31.0, ge=0.001, le=99.999, description="Percent that are larger than that")
+    over_second_pct: float = Field(
+        31.0, ge=0.001, le=99.999, description="Percent of detected defects that are larger than the second size"
+    )
 
     @model_validator(mode="after")
     def _lie_on_a_curve(self) -> Self:
         if self.second_size_pct < self.first_size_pct * (1 + 1e-9):
-            raise InputError("/second_size_pct", f'Must be more than "first_size_pct" ({self.first_size_pct:g}).')
+            raise InputError(
+                "/second_size_pct", Message("Must be more than {field:first_size_pct} ({:g}).", self.first_size_pct)
+            )
         if self.over_second_pct >= self.over_first_pct:
-            raise InputError("/over_second_pct", f'Must be less than "over_first_pct" ({self.over_first_pct:g}).')
+            raise InputError(
+                "/over_second_pct", Message("Must be less than {field:over_first_pct} ({:g}).", self.over_first_pct)
+            )
         if not _SHAPES[0] <= (shape := model.shape_through(*self.points())) <= _SHAPES[1]:
             raise InputError(
                 "/over_second_pct",
@@ -70,16 +77,21 @@ class DetectedSizes(Inputs):
 class MisclassificationInputs(Inputs):
     limit_pct: DefectPct = Field(20.0, description="A defect measured at this size or less may wait")
     from_size_pct: DefectPct | None = optional(
-        "Count only defects truly larger than this, such as those that could break while they wait; else the limit"
+        "Count only defects whose true size is over this, such as those that could break while they wait. By default, "
+        "the limit"
     )
-    error_mean_in: ErrorMeanIn | None = optional("Mean error in placing the edge; + undersizes. -0.013 by default")
-    error_sd_in: ErrorSdIn | None = optional("Its standard deviation; 0.103 by default")
+    error_mean_in: ErrorMeanIn | None = optional(
+        "Mean error in locating the defect's edge; a positive error understates the size. -0.013 by default"
+    )
+    error_sd_in: ErrorSdIn | None = optional("Standard deviation of that error; 0.103 by default")
     sizing_pairs: Annotated[list[SizingPair], Field(min_length=2, max_length=10_000)] | None = optional(
-        "Measured and true sizes, to fit the error to in place of its two figures"
+        "Pairs of measured and true sizes to fit the error to, in place of its mean and standard deviation"
     )
     head_area_in2: HeadAreaIn2 = SizingError.head_area_in2
     detected_sizes: DetectedSizes = Field(DetectedSizes(), description="The true sizes of the defects that tests find")
-    max_size_pct: DefectPct = Field(model.LARGEST_PCT, description="Largest that a defect gets without breaking")
+    max_size_pct: DefectPct = Field(
+        model.LARGEST_PCT, description="The largest size that a defect reaches without breaking the rail"
+    )
     near_failure_size_pct: DefectPct = Field(50.0, description="Size over which a defect is about to break")
 
     @model_validator(mode="after")
@@ -88,10 +100,12 @@ class MisclassificationInputs(Inputs):
             if not one_of(self, f"error_{figure}", "sizing_pairs", required=False):
                 setattr(self, f"error_{figure}", getattr(SizingError, figure))
         if self.limit_pct >= self.max_size_pct:
-            raise InputError("/limit_pct", f'Must be less than "max_size_pct" ({self.max_size_pct:g}).')
+            raise InputError("/limit_pct", Message("Must be less than {field:max_size_pct} ({:g}).", self.max_size_pct))
         if not self.limit_pct <= self.counted_from() <= self.max_size_pct:
             between = f"{self.limit_pct:g} to {self.max_size_pct:g}"
-            raise InputError("/from_size_pct", f'Must lie from "limit_pct" to "max_size_pct" ({between}).')
+            raise InputError(
+                "/from_size_pct", Message("Must lie from {field:limit_pct} to {field:max_size_pct} ({}).", between)
+            )
         return self
 
     def counted_from(self) -> float:
@@ -110,7 +124,7 @@ class MisclassificationInputs(Inputs):
 
 class AtSize(Outputs):
     size_pct: float = Field(description="A true size")
-    chance: float = Field(description="That a defect of this size is measured as within the limit")
+    chance: float = Field(description="Chance that a defect of this size is measured as within the limit")
 
 
 class MisclassificationResult(Result):
@@ -122,8 +136,8 @@ class MisclassificationResult(Result):
     error_mean_in: float = Field(description="As given, or as fitted to `sizing_pairs`")
     error_sd_in: float = Field(description="As given, or as fitted to `sizing_pairs`")
     limit_semi_major_in: float = Field(description="Half the width of a defect at the limit")
-    size_shape: float = Field(description="Of the Weibull curve through `detected_sizes`")
-    size_scale_pct: float = Field(description="Of the same curve")
+    size_shape: float = Field(description="Shape of the Weibull curve through `detected_sizes`")
+    size_scale_pct: float = Field(description="Scale of the same curve")
     inputs: MisclassificationInputs
 
 
@@ -159,8 +173,8 @@ def _warnings(inputs: MisclassificationInputs, error: SizingError, semi_major_in
         warnings.append(Notice(code="few_sizing_pairs", message=message, pointer="/sizing_pairs"))
     if max(abs(error.mean_in), error.sd_in) > semi_major_in / 3:
         message = (
-            f"The model needs errors that are small beside the defect. At the limit its half width is "
-            f"{semi_major_in:.2g} in, and the error is over a third of that."
+            "The model holds only for errors that are small compared with the defect. At the limit, a defect's half "
+            f"width is {semi_major_in:.2g} in, and the error is over a third of that."
         )
         warnings.append(Notice(code="error_large_for_limit", message=message, pointer="/limit_pct"))
     return warnings
@@ -184,13 +198,13 @@ def present(result: MisclassificationResult) -> Presentation:
     sizes = np.linspace(inputs.limit_pct, inputs.max_size_pct, 121)
     chances = Series("Chance", sizes.tolist(), [100 * chance for chance in inputs.chances(sizes)])
     marks = [Mark("Counted from", x=inputs.counted_from())]
-    plots = [Plot("Chance of passing as small", "True size, % of the head", "Percent", [chances], marks)]
+    plots = [Plot("Chance of being measured as small", "True size, % of the head", "Percent", [chances], marks)]
     if pairs := inputs.sizing_pairs:
         measured, true = [pair.measured_pct for pair in pairs], [pair.true_pct for pair in pairs]
         ends = [0, max(measured + true)]
         series = [Series("Defects", measured, true, "points"), Series("No error", ends, ends)]
         plots.append(Plot("The sizing pairs", "Measured, % of the head", "True, % of the head", series))
-    tables = [Table("", ("Figure", "Value"), figures), Table("", ("True size, %", "Passes as small"), by_size)]
+    tables = [Table("", ("Figure", "Value"), figures), Table("", ("True size, %", "Measured as small"), by_size)]
     return Presentation(headline, tables, plots)
 
 

@@ -6,9 +6,11 @@ from typing import Annotated
 from pydantic import Field
 
 from models.inspection import chart
-from models.inspection.double_track import DefectCounts, count_alternating
+from models.inspection.double_track import INTERLOCKED_SHARE, DefectCounts, count_alternating
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, choice_name, field_name
 from scenarios.core.numbers import WHOLE
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Result, optional
@@ -21,20 +23,28 @@ MODEL_VERSION = "1"
 
 class _Segment(Inputs):
     track_miles: TrackMiles
-    tonnage_mgt: float = Field(ge=0.001, le=100_000, description="Carried over the period that the counts cover")
+    tonnage_mgt: float = Field(
+        ge=0.001, le=100_000, description="Tonnage carried over the period that the defect counts cover"
+    )
     tests: Annotated[int, Field(ge=1, le=10_000, description="Tests in that period"), WHOLE] = 1
-    detected_defects: DefectCount = Field(description="Found by those tests")
-    service_defects: DefectCount = Field(description="Found in any other way, mostly as breaks")
-    annual_mgt: AnnualMgt | None = optional("Traffic a year from now on; with `last_test_date`, gives `due_date`")
-    last_test_date: Day | None = optional("Day of the last test, as YYYY-MM-DD")
+    detected_defects: DefectCount = Field(description="Defects found by those tests")
+    service_defects: DefectCount = Field(
+        description="Defects found other than by an internal rail test, mostly as broken rails"
+    )
+    annual_mgt: AnnualMgt | None = optional(
+        Description("Traffic a year from now on. With {field:last_test_date}, it gives {field:due_date}")
+    )
+    last_test_date: Day | None = optional(Description("Day of the last test{api:, as YYYY-MM-DD}"))
     max_interval_mgt: IntervalMgt | None = optional(
         "Your own or the regulator's longest interval. No legal limit is applied unless you give it here"
     )
     double_track: DoubleTrack | None = optional("How to count a line that has a second track")
     method: chart.Method = Field(
         "chart",
-        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
-        "defects are over the target",
+        description=Description(
+            "{choice:chart} always averages the master and adjusted intervals. {choice:arithmetic} does so only when "
+            "service defects are over the target"
+        ),
     )
 
 
@@ -44,16 +54,18 @@ class NextIntervalInputs(ChartSettings, _Segment):  # pydantic lists the last ba
 
 class NextIntervalResult(Result):
     next_interval_mgt: float = Field(description="Tonnage to allow between the last test and the next")
-    limited_by: chart.Limit = Field(description="The input that set the interval, or `chart` if none held it back")
+    limited_by: chart.Limit = Field(description="The input that limited the interval, or `chart` if none did")
     due_date: date | None = Field(
         description="Last day within the interval; null without `annual_mgt` and `last_test_date`"
     )
-    master_interval_mgt: float = Field(description="From the master curve, by the total defect rate")
-    adjusted_interval_mgt: float = Field(description="The previous interval, cut for service defects over target")
+    master_interval_mgt: float = Field(description="The interval that the master curve gives for the total defect rate")
+    adjusted_interval_mgt: float = Field(
+        description="The previous interval, shortened if service defects are over the target"
+    )
     previous_interval_mgt: float = Field(description="Mean tonnage between the tests counted")
-    service_per_mile: float = Field(description="Service defects a mile, for one test")
-    detected_per_mile: float = Field(description="Detected defects a mile, for one test")
-    total_per_mile: float = Field(description="Their sum")
+    service_per_mile: float = Field(description="Service defects per mile per test")
+    detected_per_mile: float = Field(description="Detected defects per mile per test")
+    total_per_mile: float = Field(description="Service and detected defects per mile per test")
     counted_miles: float = Field(description="The miles that the rates are taken over")
     inputs: NextIntervalInputs
 
@@ -63,7 +75,7 @@ def calculate(inputs: NextIntervalInputs) -> NextIntervalResult:
     double = inputs.double_track
     if isinstance(double, AlternatingTrack):
         counts = count_alternating(counts, (stretch.tracks() for stretch in double.stretches), double.counting)
-    share = 0.5 if isinstance(double, InterlockedTrack) else 1.0
+    share = INTERLOCKED_SHARE if isinstance(double, InterlockedTrack) else 1.0
     annual_mgt = None if inputs.annual_mgt is None else share * inputs.annual_mgt
     previous = share * inputs.tonnage_mgt / inputs.tests
     service, detected = (counts.service / counts.miles / inputs.tests, counts.detected / counts.miles / inputs.tests)
@@ -98,7 +110,8 @@ def _due_date(last_test: date | None, annual_mgt: float | None, mgt: float) -> t
         return None, []
     if last_test is None or annual_mgt is None:
         field = "last_test_date" if last_test is None else "annual_mgt"
-        return None, [Notice(code="no_due_date", message=f'A due date also needs "{field}".', pointer=f"/{field}")]
+        message: str = Message("A due date also needs {}.", field_name(field))
+        return None, [Notice(code="no_due_date", message=message, pointer=f"/{field}")]
     days = chart.days_within(mgt, annual_mgt)
     if days > (date.max - last_test).days:
         message = "At this traffic the interval would last for thousands of years."
@@ -115,7 +128,7 @@ def present(result: NextIntervalResult) -> Presentation:
         ("Master interval, MGT", f"{result.master_interval_mgt:.5g}"),
         ("Adjusted interval, MGT", f"{result.adjusted_interval_mgt:.5g}"),
         ("Next interval, MGT", f"{result.next_interval_mgt:.5g}"),
-        ("Limited by", result.limited_by),
+        ("Limited by", (choice_name if result.limited_by == "chart" else field_name)(result.limited_by, bare=True)),
     ]
     headline = f"Test again within {result.next_interval_mgt:.5g} MGT{due}."
     return Presentation(headline, [Table("", ("Figure", "Value"), rows)], [_scheduling_chart(result)])

@@ -1,4 +1,4 @@
-"""`reliability-index`: the share of rails whose toughness is above the K that they meet."""
+"""`reliability-index`: the share of rails whose toughness is above the stress intensity K that they experience."""
 
 from statistics import NormalDist
 from typing import Annotated
@@ -20,16 +20,16 @@ Amount = Annotated[float, Field(ge=0, le=1e9)]
 class ReliabilityIndexInputs(Inputs):
     """All four are in one unit of your choice. The defaults are the source's toughness and K, in MPa sqrt(m)."""
 
-    strength_mean: Amount = Field(35.0, description="Such as the toughness, in any unit")
-    strength_sd: Amount = Field(3.0, description="Its standard deviation")
-    load_mean: Amount = Field(30.0, description="Such as the peak K, in the same unit")
-    load_sd: Amount = Field(5.0, description="Its standard deviation")
+    strength_mean: Amount = Field(35.0, description="Mean strength, such as the toughness, in any unit")
+    strength_sd: Amount = Field(3.0, description="Standard deviation of the strength")
+    load_mean: Amount = Field(30.0, description="Mean load, such as the peak K, in the same unit")
+    load_sd: Amount = Field(5.0, description="Standard deviation of the load")
 
 
 class ReliabilityIndexResult(Result):
     index: float | None = Field(description="Standard deviations by which the mean strength is above the mean load")
-    reliability: float = Field(description="The share that survive")
-    break_fraction: float = Field(description="The share that break")
+    reliability: float = Field(description="The share of rails that survive")
+    break_fraction: float = Field(description="The share of rails that break")
     inputs: ReliabilityIndexInputs
 
 
@@ -44,7 +44,10 @@ def calculate(inputs: ReliabilityIndexInputs) -> ReliabilityIndexResult:
     else:
         broken, survive = break_fraction(index), break_fraction(-index)
     if inputs.strength_mean < 3 * inputs.strength_sd:
-        message = "A normal strength this wide is often below zero, so it overstates the breaks under a small load."
+        message = (
+            "With this much scatter, a normally distributed strength is often below zero, so breaks under a small "
+            "load are overstated."
+        )
         warnings.append(Notice(code="strength_below_zero", message=message, pointer="/strength_sd"))
     return ReliabilityIndexResult(
         index=index,
@@ -75,7 +78,7 @@ def present(result: ReliabilityIndexResult) -> Presentation:
 
 SCENARIO = Calculation(
     name="reliability-index",
-    summary="Share of rails that break when a normal load meets a normal strength",
+    summary="Share of rails that break when both the load and the strength are normally distributed",
     source="INNOTRACK deliverable D4.2.2, annexe D",
     model_version=MODEL_VERSION,
     inputs=ReliabilityIndexInputs,

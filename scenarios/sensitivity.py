@@ -1,11 +1,11 @@
-"""`sensitivity`: which inputs of another calculation move one of its outputs the most."""
-
-import math
+"""`sensitivity`: which inputs of another calculation change one of its outputs the most."""
 
 from pydantic import Field
 
+from models.elasticity import arc_elasticity
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import parse
+from scenarios.core.messages import Message, field_name
 from scenarios.core.paths import number_at
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
@@ -35,7 +35,7 @@ class Elasticity(Outputs):
 
 class SensitivityResult(Result):
     base_output: float | None = Field(description="The output for the request as given; null if it has none")
-    elasticities: list[Elasticity] = Field(description="By absolute size, the largest first")
+    elasticities: list[Elasticity] = Field(description="Sorted by absolute value, the largest first")
     inputs: SensitivityInputs
 
 
@@ -50,7 +50,9 @@ def calculate(inputs: SensitivityInputs) -> SensitivityResult:
     base_output, at_base = run(parse(studied.inputs, inputs.request))
     warnings = [each.model_copy(update={"pointer": f"/request{each.pointer}"}) for each in at_base]
     if not base_output:
-        message = f"For this request the output is {'zero' if base_output == 0 else 'null'}, so it has no elasticity."
+        message = (
+            f"For this request the output {'is zero' if base_output == 0 else 'has no value'}, so it has no elasticity."
+        )
         warnings.append(Notice(code="no_base_output", message=message, pointer="/output"))
     rows = []
     for index, tried in enumerate(inputs.tried()):
@@ -59,7 +61,11 @@ def calculate(inputs: SensitivityInputs) -> SensitivityResult:
             output, notices = run(inputs.at(tried.input, end))
             outputs.append(output)
             warnings += [
-                Notice(code=each.code, message=f'With "{tried.input}" at {end:g}: {each.message}', pointer=pointer)
+                Notice(
+                    code=each.code,
+                    message=Message("With {} at {:g}: {}", field_name(tried.input), end, each.message),
+                    pointer=pointer,
+                )
                 for each in notices
                 if each.code not in {known.code for known in warnings}
             ]
@@ -74,13 +80,13 @@ def calculate(inputs: SensitivityInputs) -> SensitivityResult:
 def _row(
     tried: InputRange, base: float, base_output: float | None, low: float | None, high: float | None
 ) -> Elasticity:
-    elasticity = math.nan
+    elasticity = None
     if base_output and low is not None and high is not None:
-        elasticity = (high - low) / (tried.maximum - tried.minimum) * base / base_output + 0.0  # never -0
+        elasticity = arc_elasticity(tried.maximum - tried.minimum, high - low, base_input=base, base_output=base_output)
     return Elasticity(
         **dict(tried),
         base=base,
-        elasticity=elasticity if math.isfinite(elasticity) else None,
+        elasticity=elasticity,
         output_at_minimum=low,
         output_at_maximum=high,
     )
@@ -89,31 +95,35 @@ def _row(
 def _row_warnings(row: Elasticity, base_output: float, pointer: str) -> list[Notice]:
     low, high, slack = row.output_at_minimum, row.output_at_maximum, 1e-6 * abs(base_output)
     if row.elasticity is None or low is None or high is None:
-        code, why = "no_elasticity", "has no elasticity: at an end of its range the output is null, or out of scale"
+        code, why = (
+            "no_elasticity",
+            "has no elasticity: at one end of its range the output has no value, or is out of scale",
+        )
     elif row.base == 0:
-        code, why = "base_input_is_zero", "is zero in the request, so its elasticity is zero whatever it does"
+        code, why = "base_input_is_zero", "is zero in the request, so its elasticity is zero whatever its effect"
     elif not row.minimum <= row.base <= row.maximum:
         code, why = "base_outside_range", f"is {row.base:g} in the request, which is outside its range"
     elif not min(low, high) - slack <= base_output <= max(low, high) + slack:
         code, why = "output_turns", "moves the output both up and down within its range, which its elasticity hides"
     else:
         return []
-    return [Notice(code=code, message=f'"{row.input}" {why}.', pointer=pointer)]
+    return [Notice(code=code, message=Message("{} {}.", field_name(row.input), why), pointer=pointer)]
 
 
 def present(result: SensitivityResult) -> Presentation:
     def shown(value: float | None, form: str = ",.6g") -> str:
         return "none" if value is None else format(value, form)
 
-    output, first = result.inputs.output, result.elasticities[0]
-    headline = f"{output} is {shown(result.base_output)}, and "
+    output, first = field_name(result.inputs.output, bare=True), result.elasticities[0]
+    headline = Message("{} is {}, and ", output, shown(result.base_output))
     if first.elasticity:
-        headline += f"is most sensitive to {first.input}, with an elasticity of {first.elasticity:.3g}."
+        most = field_name(first.input, bare=True)
+        headline += Message("is most sensitive to {}, with an elasticity of {:.3g}.", most, first.elasticity)
     else:
         headline += "has no elasticity to these inputs."
     rows = [
         (
-            row.input,
+            field_name(row.input, bare=True),
             shown(row.elasticity, ".3f"),
             *map(shown, (row.minimum, row.base, row.maximum, row.output_at_minimum, row.output_at_maximum)),
         )
@@ -121,7 +131,7 @@ def present(result: SensitivityResult) -> Presentation:
     ]
     columns = ("Input", "Elasticity", "Minimum", "Base", "Maximum", "Output at minimum", "At maximum")
     drawn = result.elasticities[:_MOST_DRAWN]
-    names = [row.input for row in drawn]
+    names = [field_name(row.input, bare=True) for row in drawn]
     bars = [Series("Elasticity", names, [row.elasticity for row in drawn], "bars")]
     ends = [
         Series("Input at its minimum", names, [row.output_at_minimum for row in drawn], "points"),

@@ -26,13 +26,13 @@ class StressSpectrumInputs(Inputs):
 
 
 class Levels(Outputs):
-    """In the form that `spectrum` takes."""
+    """Stress levels, in the form that a `spectrum` input accepts."""
 
     max_mpa: list[float]
     min_mpa: list[float]
     cycles_per_mgt: list[float]
     residual_stress_mpa: float
-    wheel_loads_kip: list[float] | None = optional("Where the levels were made from wheel loads")
+    wheel_loads_kip: list[float] | None = optional("Present if the levels were computed from wheel loads")
 
 
 class TrainCycles(Outputs):
@@ -46,7 +46,7 @@ class TrainCycles(Outputs):
 
 class StressSpectrumResult(Result):
     spectrum: Levels = Field(description="Post it as the `spectrum` of `crack-growth` or `fatigue-initiation`")
-    ranges_mpa: list[float] = Field(description="Of each level")
+    ranges_mpa: list[float] = Field(description="Stress range of each level")
     ranges_ksi: list[float]
     total_cycles_per_mgt: float
     trains: list[TrainCycles] | None = optional("For `trains-on-track`: each train alone")
@@ -76,7 +76,7 @@ def calculate(inputs: StressSpectrumInputs) -> StressSpectrumResult:
     if spectrum.widened_mpa:
         message = (
             f"There were over {MOST_LEVELS} different cycles, so each was widened to a grid of "
-            f"{spectrum.widened_mpa:.3g} MPa. That can only shorten a life."
+            f"{spectrum.widened_mpa:.3g} MPa. This can only shorten a predicted life."
         )
         result.warnings.append(Notice(code="levels_widened", message=message, pointer="/spectrum"))
     if isinstance(given, FootStresses):

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from models.fracture.steel import Law
+from models.fracture.units import INCH, KIP_MN, KSI
 from models.inspection.sizing import FLAW_ASPECT
 from models.numerics import Floats
 
@@ -24,6 +25,9 @@ FRACTURE, SIZE_LIMIT, ALREADY_CRITICAL, NO_GROWTH, ARRESTED = range(5)
 
 PENNY_FACTOR = 2 / math.pi
 SPECIMEN_WIDTH_IN = 3.0
+# A compact specimen's load / (thickness x width), divided by the spectrum's stress. Broek and Rice 1981 load theirs to
+# 2.5 kip on 3 by 0.5 in, which we take to correspond to the 6 ksi of their spectra.
+CT_STRESS_FACTOR = 2.5 * KIP_MN / (SPECIMEN_WIDTH_IN * 0.5 * INCH**2) / (6 * KSI)
 SPECIMEN_LIMIT = 0.95  # a specimen's crack is followed up to this fraction of its width
 
 # Broek and Rice 1981, the sample run of the program in appendix B: a transverse fissure on a hard roadbed, under a
@@ -183,3 +187,12 @@ def share_of_head_pct(sizes_m: Floats, head_area_m2: float) -> Floats:
     """
     aspect = FLAW_ASPECT if sizes_m.shape[1] == 2 else 1.0
     return np.asarray(np.minimum(100 * aspect * math.pi * sizes_m.mean(axis=1) ** 2 / head_area_m2, 100.0))
+
+
+def whole_head_size_m(head_area_in2: float, *, two_tips: bool) -> float:
+    """The size in metres at which a crack covers the whole rail head: the inverse of `share_of_head_pct` at 100%.
+
+    With one tip it is the radius of a circle. With two it is their sum, which is the major axis of the ellipse.
+    """
+    radius = math.sqrt(head_area_in2 / math.pi) * INCH
+    return 2 * radius / math.sqrt(FLAW_ASPECT) if two_tips else radius

@@ -4,6 +4,8 @@ Letting small defects wait for repair allows the test car to cover more miles, w
 causes some, because a large defect can be mistaken for a small one and break while it waits.
 """
 
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 BASELINE_MILES = 1000.0
@@ -44,3 +46,22 @@ def break_even_ratio(misclassified_fraction: float, near_failure_fraction: float
     """
     margin = near_failure_fraction - misclassified_fraction
     return near_failure_fraction / margin if margin > 1e-12 else None
+
+
+def break_even_rate(
+    years: Iterable[tuple[float, float, float]], *, misclassified_fraction: float, near_failure_fraction: float
+) -> float | None:
+    """The rate, in detected defects per mile per year, at which the net benefit first rises through zero, or None.
+
+    Each of `years` is a defect rate, then the car's miles a day under immediate and under delayed repair. As in
+    Orringer et al. 1999, section 5.4, the car's miles are interpolated linearly between years. The net benefit is not,
+    because it is far from linear.
+    """
+    gain = near_failure_fraction - misclassified_fraction
+    curve = sorted((rate, gain * delayed - near_failure_fraction * immediate) for rate, immediate, delayed in years)
+    crossings = (
+        rate + (next_rate - rate) * lead / (lead - next_lead)
+        for (rate, lead), (next_rate, next_lead) in pairwise(curve)
+        if lead < 0 <= next_lead
+    )
+    return next(crossings, None)

@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 Counting = Literal["single_track_only", "both_tracks", "worse_track"]
 
+INTERLOCKED_SHARE = 0.5  # each track's share of the tonnage, where only the total of two tracks is known
+
 
 class DefectCounts(NamedTuple):
     """A length of track in miles, with its numbers of detected defects and service defects."""

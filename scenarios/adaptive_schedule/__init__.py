@@ -1,1 +1,1 @@
-"""The figures of `adaptive-schedule`, and how they are shown."""
+"""The simulation `adaptive-schedule`: its declaration, its figures, and how they are shown."""

@@ -1,4 +1,4 @@
-"""The figures of `adaptive-schedule`. None counts anything before the first test."""
+"""The figures of `adaptive-schedule`. They count nothing that happens before the first test."""
 
 from pydantic import Field
 
@@ -7,27 +7,36 @@ from scenarios.core.schemas import Estimate, Outputs
 
 
 class LifeFigures(Outputs):
-    """Figures for one test are over the intervals that close within the years."""
+    """Figures for the rail's life. Those for one test are over the intervals that end within the years simulated."""
 
-    service_per_mile_test: Estimate = Field(description="Service defects a mile between two tests: the chart's aim")
-    service_sd_per_mile_test: Estimate = Field(
-        description="Standard deviation of those expected in each of a life's intervals, as in the report's Fig. 36"
+    service_per_mile_test: Estimate = Field(
+        description="Service defects per mile between two tests, which the scheduling chart aims to hold at its target"
     )
-    peak_service_per_mile_test: Estimate = Field(description="Those expected in a life's worst interval")
+    service_sd_per_mile_test: Estimate = Field(
+        description=(
+            "Standard deviation of the service defects expected in each of a life's intervals, as in the report's "
+            "Fig. 36"
+        )
+    )
+    peak_service_per_mile_test: Estimate = Field(
+        description="Service defects per mile expected in a life's worst interval"
+    )
     mean_interval_mgt: Estimate
     interval_change_mgt: Estimate = Field(description="Mean step, up or down, from one interval to the next")
-    tests: Estimate = Field(description="The first included")
-    tests_per_year: Estimate = Field(description="The traffic over the mean interval")
-    service_per_mile: Estimate = Field(description="Of the defects that form up to the end of the last year")
-    detected_per_mile: Estimate = Field(description="The rest of those defects")
+    tests: Estimate = Field(description="Number of tests, including the first")
+    tests_per_year: Estimate = Field(description="Annual traffic divided by the mean interval")
+    service_per_mile: Estimate = Field(
+        description="Service defects per mile, among the defects that form up to the end of the last year"
+    )
+    detected_per_mile: Estimate = Field(description="Detected defects per mile: the rest of those defects")
 
 
 class YearFigures(Outputs):
     year: int = Field(description="Counted from 1, when the rail is new")
     interval_mgt: Estimate = Field(description="The interval under way as the year ends")
     tests: Estimate
-    service_per_mile: Estimate = Field(description="Of the defects that form in the year")
-    detected_per_mile: Estimate = Field(description="The rest of those defects")
+    service_per_mile: Estimate = Field(description="Service defects per mile, among the defects that form in the year")
+    detected_per_mile: Estimate = Field(description="Detected defects per mile: the rest of those defects")
 
 
 class Outcome(Outputs):
@@ -36,7 +45,10 @@ class Outcome(Outputs):
 
 
 class IntervalSpread(Outputs):
-    """Percentiles, among the lives, of the interval under way as a year ends; to 1/160 of the longest allowed."""
+    """Percentiles, across the simulated lives, of the interval in progress when a year ends.
+
+    Their resolution is 1/160 of the longest interval allowed.
+    """
 
     year: int
     p5_mgt: float
@@ -45,14 +57,14 @@ class IntervalSpread(Outputs):
 
 
 class Outcomes(Replicated):
-    adaptive: Outcome = Field(description="With each interval read from the chart")
-    constant: Outcome = Field(description="At `constant_interval_mgt`, which chance does not move")
-    difference: Outcome = Field(description="Adaptive less constant")
-    interval_spread: list[IntervalSpread] = Field(description="How far chance moves the adaptive interval")
+    adaptive: Outcome = Field(description="With each interval read from the scheduling chart")
+    constant: Outcome = Field(description="At `constant_interval_mgt`, which does not vary by chance")
+    difference: Outcome = Field(description="Adaptive minus constant")
+    interval_spread: list[IntervalSpread] = Field(description="How much the adaptive interval varies by chance")
 
 
 class ExpectedTest(Outputs):
-    """A test after the first, and the interval that it closes."""
+    """A test after the first, and the interval that ends with it."""
 
     rail_age_mgt: float
     interval_mgt: float

@@ -1,4 +1,4 @@
-"""`adaptive-schedule` for people. The plots follow those of Orringer 1990, Figs. 27 to 35."""
+"""The headline, tables and plots of `adaptive-schedule`. The plots follow Orringer 1990, Figs. 27 to 35."""
 
 from models.sampling.ratios import LEVEL
 from scenarios.adaptive_schedule.outcomes import ExpectedTest, Outcomes
@@ -26,11 +26,12 @@ def present_outcomes(
 ) -> Presentation:
     ours, fixed = outcomes.adaptive.total, outcomes.constant.total
     headline = (
-        f"The chart makes {ours.tests.mean:.0f} tests, {ours.mean_interval_mgt.mean:.1f} MGT apart on average, and "
+        f"The scheduling chart makes {ours.tests.mean:.0f} tests, {ours.mean_interval_mgt.mean:.1f} MGT apart on "
+        "average, and "
         f"leaves {ours.service_per_mile.mean:.3g} service defects a mile; a constant {line.constant_interval_mgt:g} "
         f"MGT makes {fixed.tests.mean:.0f} and leaves {fixed.service_per_mile.mean:.3g}."
     )
-    tests = {"Plot, expected counts": expected, f"Constant {line.constant_interval_mgt:g} MGT": constant}
+    tests = {"Chart, expected counts": expected, f"Constant {line.constant_interval_mgt:g} MGT": constant}
     plots = [_intervals(outcomes, line, tests), _service(line, tests), _on_the_master_curve(line, expected)]
     if line.track_miles:
         plots.insert(2, _service_by_year(outcomes))
@@ -42,7 +43,7 @@ def _tables(outcomes: Outcomes, line: AdaptiveLine) -> list[Table]:
         margin = estimate.high - estimate.mean
         return f"{estimate.mean:.{digits}f}" + f" ±{margin:.{digits}f}" * (margin > 0)
 
-    schedules = {"Plot": outcomes.adaptive, "Constant": outcomes.constant, "Difference": outcomes.difference}
+    schedules = {"Chart": outcomes.adaptive, "Constant": outcomes.constant, "Difference": outcomes.difference}
     totals = [
         (label, *(shown(getattr(outcome.total, figure), digits) for outcome in schedules.values()))
         for figure, (label, digits) in _LABELS.items()
@@ -80,14 +81,14 @@ def _by_age(tests: dict[str, list[ExpectedTest]], figure: str) -> list[Series]:
 def _intervals(outcomes: Outcomes, line: AdaptiveLine, tests: dict[str, list[ExpectedTest]]) -> Plot:
     series, spread = _by_age(tests, "interval_mgt"), outcomes.interval_spread
     if line.track_miles:
-        shaken = Series(
+        with_chance = Series(
             f"On {line.track_miles:g} miles: median, and 9 lives of 10",
             [at.year * line.annual_mgt for at in spread],
             [at.median_mgt for at in spread],
             low=[at.p5_mgt for at in spread],
             high=[at.p95_mgt for at in spread],
         )
-        series.append(shaken)
+        series.append(with_chance)
     return Plot("Test interval", _AGE, "MGT", series)
 
 
@@ -99,7 +100,7 @@ def _service(line: AdaptiveLine, tests: dict[str, list[ExpectedTest]]) -> Plot:
 def _service_by_year(outcomes: Outcomes) -> Plot:
     series = [
         Series(name, [at.year for at in outcome.by_year], [at.service_per_mile.mean for at in outcome.by_year])
-        for name, outcome in (("Plot, with chance", outcomes.adaptive), ("Constant", outcomes.constant))
+        for name, outcome in (("Chart, with chance", outcomes.adaptive), ("Constant", outcomes.constant))
     ]
     return Plot("Service defects in each year", "Year", "A mile", series)
 

@@ -1,4 +1,4 @@
-"""`adaptive-schedule`: how the scheduling chart behaves over a rail's life, beside a constant interval."""
+"""`adaptive-schedule`: how the scheduling chart behaves over a rail's life, compared with a constant interval."""
 
 import math
 from functools import reduce
@@ -22,8 +22,10 @@ from scenarios.adaptive_schedule.outcomes import (
 from scenarios.adaptive_schedule.presentation import present_outcomes
 from scenarios.core import summaries
 from scenarios.core.declarations import Block, Checkpoint, Json, Simulation
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, field_name, joined
 from scenarios.core.numbers import WHOLE
 from scenarios.core.precision import PrecisionInputs, blocks_to_run, estimates_in, judged, precision_warnings
 from scenarios.core.schemas import Estimate, Notice, Result
@@ -34,7 +36,7 @@ from scenarios.inputs.studies_1990 import STUDIES
 
 MODEL_VERSION = "1"
 
-_MOST_LIFE_SECONDS = 1.0  # the expected life cannot be interrupted
+_MOST_LIFE_SECONDS = 1.0  # the run with expected counts cannot be interrupted
 _MOST_GROUP_SECONDS = 20.0
 _FEW_REPLICATES = 20
 _FAR_OVER_TARGET = 2.0
@@ -42,7 +44,12 @@ _FAR_OVER_TARGET = 2.0
 
 class AdaptiveScheduleInputs(PrecisionInputs, AdaptiveLine):
     replicates: Annotated[int, WHOLE] = Field(
-        1000, ge=2, le=10**9, description="Independent lives of the segment; without `track_miles`, one is enough"
+        1000,
+        ge=2,
+        le=10**9,
+        description=Description(
+            "Number of independent lives of the segment to simulate. Without {field:track_miles}, one is enough"
+        ),
     )
 
     @model_validator(mode="after")
@@ -50,8 +57,10 @@ class AdaptiveScheduleInputs(PrecisionInputs, AdaptiveLine):
         if self.seconds(1) > _MOST_LIFE_SECONDS or (self.track_miles and self.seconds(GROUP) > _MOST_GROUP_SECONDS):
             raise InputError(
                 "/years",
-                'Too large to run: one life has too many tests. Lower "years", raise "min_interval_mgt", or use the '
-                "linear miss model.",
+                Message(
+                    "Too large to run: one life has too many tests. Lower {field:years}, raise "
+                    "{field:min_interval_mgt}, or use the linear miss model."
+                ),
             )
         return self
 
@@ -69,7 +78,9 @@ class AdaptiveScheduleInputs(PrecisionInputs, AdaptiveLine):
 
 
 class AdaptiveScheduleResult(Outcomes, Result):
-    expected_tests: list[ExpectedTest] = Field(description="The chart's tests when it is fed expected counts")
+    expected_tests: list[ExpectedTest] = Field(
+        description="The tests that the scheduling chart calls for when it is given the expected counts"
+    )
     constant_tests: list[ExpectedTest] = Field(description="The same at the constant interval")
     inputs: AdaptiveScheduleInputs
 
@@ -158,13 +169,19 @@ def _tests(line: AgeingLine, life: Lives) -> list[ExpectedTest]:
 def _input_warnings(inputs: AdaptiveScheduleInputs) -> list[Notice]:
     warnings = range_warnings(inputs.track_miles, inputs.annual_mgt)
     if inputs.track_miles is None:
-        message = 'The counts are expected ones, as on endless track. Give "track_miles" to see what chance does.'
+        message: str = Message(
+            "The defect counts are the expected ones, as on a very long track. Give {field:track_miles} to see how "
+            "they vary by chance."
+        )
         warnings.append(Notice(code="expected_counts", message=message, pointer="/track_miles"))
     elif inputs.replicates < _FEW_REPLICATES:
-        message = f"With fewer than {_FEW_REPLICATES} replicates the intervals are rough."
+        message = f"With fewer than {_FEW_REPLICATES} replicates, the confidence intervals are rough."
         warnings.append(Notice(code="few_replicates", message=message, pointer="/replicates"))
     if changed := inputs.departures():
-        message = f"This differs from the report's study in {', '.join(changed)}."
+        message = Message(
+            "This differs from the report's study in {}.",
+            joined(", ", (field_name(name, bare=True) for name in changed)),
+        )
         warnings.append(Notice(code="preset_changed", message=message, pointer=f"/{changed[0]}"))
     return warnings + inputs.old_rail_warnings(inputs.line().end_mgt, "/years")
 
@@ -192,13 +209,13 @@ def work(inputs: AdaptiveScheduleInputs) -> Work:
         seconds=inputs.seconds(1) if inputs.track_miles is None else groups_seconds,
         memory_bytes=10e6 + 100 * GROUP * min(most_tests, 10_000),
         pointer="/replicates",
-        advice='Lower "replicates" or "years".',
+        advice=Message("Lower {field:replicates} or {field:years}."),
     )
 
 
 SCENARIO = Simulation(
     name="adaptive-schedule",
-    summary="How the scheduling chart holds service defects over a rail's life, and how far chance shakes it",
+    summary="How well the scheduling chart limits service defects over a rail's life, and how much it varies by chance",
     source="Orringer 1990, DOT/FRA/ORD-90/05, sections 2.3 and 4.1",
     model_version=MODEL_VERSION,
     inputs=AdaptiveScheduleInputs,

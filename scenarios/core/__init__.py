@@ -1,1 +1,1 @@
-"""What every scenario is made of, and what every front end does with one. No engineering here."""
+"""The building blocks of every scenario, and the operations that front ends run on one. It holds no engineering."""

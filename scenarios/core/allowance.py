@@ -1,7 +1,7 @@
-"""Time that checking a request may take.
+"""A time budget for validating a request.
 
-Checking takes microseconds, except where an input is itself a model that must be run. Such an input calls `spend`
-first, so that a caller who cannot wait, such as the event loop, is told before the work and not after.
+Validation takes microseconds, except where an input is itself a model that must be run. Such an input calls `spend`
+first, so that a caller that cannot wait, such as the event loop, is told before the work starts.
 """
 
 from collections.abc import Iterator
@@ -12,15 +12,16 @@ _seconds_left: ContextVar[float] = ContextVar("seconds_left", default=float("inf
 
 
 class OverAllowanceError(Exception):
-    """Not a ValueError, so that validators pass it up."""
+    """Validation would take longer than allowed. It is not a ValueError, so pydantic's validators let it through."""
 
     def __init__(self, seconds: float) -> None:
         super().__init__(seconds)
-        self.seconds = seconds  # of the work that was refused
+        self.seconds = seconds  # the estimated time of the work that was refused
 
 
 @contextmanager
 def allowance(seconds: float) -> Iterator[None]:
+    """Limit the validation inside this block to an estimated `seconds` of work."""
     token = _seconds_left.set(seconds)
     try:
         yield
@@ -29,6 +30,7 @@ def allowance(seconds: float) -> Iterator[None]:
 
 
 def spend(seconds: float) -> None:
+    """Charge work that is about to start to the current allowance. Raises OverAllowanceError if it does not fit."""
     _seconds_left.set(_seconds_left.get() - seconds)
     if _seconds_left.get() < 0:
         raise OverAllowanceError(seconds)

@@ -1,4 +1,4 @@
-"""Many cases of one calculation: given as a list, or as a base and a grid of values."""
+"""Batches: many cases of one calculation, given as a list, or as a base request and a grid of values."""
 
 import itertools
 import json
@@ -12,19 +12,20 @@ from scenarios.core.allowance import OverAllowanceError, allowance
 from scenarios.core.declarations import Calculation
 from scenarios.core.faults import InputError, parse, pointer_to, quoted, unknown_field
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
+from scenarios.core.messages import Message
 from scenarios.core.paths import list_index
 from scenarios.core.schemas import Inputs, fields_at, optional
 
-_CASE_SECONDS = 50e-6  # to check a small case and write its answer
+_CASE_SECONDS = 50e-6  # the time to validate a small case and write its answer
 _SECONDS_PER_BYTE = 50e-9
-_COPIES_OF_ANSWER = 4  # held while it is joined or made into CSV
+_COPIES_OF_ANSWER = 4  # how many copies are in memory while the answer is joined or converted to CSV
 
 Case = Inputs | InputError
 
 
 class Batch(Inputs):
     cases: list[Any] | None = optional("The requests, each as for the single calculation")
-    base: dict[str, Any] | None = optional("What all the cases of a grid share")
+    base: dict[str, Any] | None = optional("The fields that all the cases of a grid share")
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = optional(
         "Values to try for each field, in every combination; the last field varies fastest. "
         "Name a nested field with dots, as in `formation.shape`"
@@ -33,12 +34,12 @@ class Batch(Inputs):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if (self.cases is None) == (self.grid is None) or (self.cases is not None and self.base is not None):
-            raise InputError("", 'Give either "cases", or "base" and "grid".')
+            raise InputError("", Message("Give either {field:cases}, or {field:base} and {field:grid}."))
         return self
 
 
 def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Limits) -> list[Case]:
-    """Each case's inputs, or what is wrong with it. Raises InputError if the batch as a whole cannot run."""
+    """Validate a batch, and return each case's inputs or its error. Raises InputError if the whole batch cannot run."""
     batch = parse(Batch, request)
     grid, pointer = batch.grid or {}, "/grid" if batch.cases is None else "/cases"
     _check_grid_fields(calculation, grid)
@@ -78,7 +79,8 @@ def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Lim
             admit(number, case, 0)
         except OverAllowanceError as needed:
             with_models.append((number, case, needed.seconds))
-    # Each has its share of the limit, so that too large a batch is refused at its first case, and not at its last.
+    # Each case gets its share of the time limit, so that a batch that is too large is refused at its first case and not
+    # at its last.
     all_needed = sum(needs for _, _, needs in with_models)
     try:
         for number, case, needs in with_models:
@@ -93,7 +95,11 @@ def admit_batch(calculation: Calculation[Any, Any], request: object, limits: Lim
 
 
 def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:
-    """A copy of the request with one field set. Dots name a nested field or a list's item; a named preset gains it."""
+    """Copy a request, with one field set.
+
+    `field` may be a dotted path to a nested field or to an item of a list. If the path leads into the name of a preset,
+    the name becomes an object with that preset and the field.
+    """
     name, _, rest = field.partition(".")
     return {**request, name: _set_within(request.get(name), rest, value, name)}
 

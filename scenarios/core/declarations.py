@@ -1,4 +1,4 @@
-"""The two kinds of scenario. Front ends and workers know a scenario only through these."""
+"""The two kinds of scenario: calculations and simulations. Front ends and workers use a scenario only through these."""
 
 import math
 import secrets
@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import parse
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
 from scenarios.core.numbers import WHOLE
@@ -17,16 +18,19 @@ from scenarios.core.schemas import Inputs, Result, optional
 
 BLOCK_SECONDS = 1.0
 
-# Blocks, summaries and states are stored as JSON between steps, so they hold nothing that JSON cannot.
+# Blocks, summaries and states are stored as JSON between steps, so they may hold only JSON values.
 Json = Any
 
-# Called often by a running block; raises when the block is no longer wanted.
+# A running block calls this often. It raises an exception if the block should stop, as when its job is cancelled.
 Checkpoint = Callable[[], None]
 
 
 class SimulationInputs(Inputs):
     seed: Annotated[int, Field(ge=0, lt=2**63), WHOLE] | None = optional(
-        "The same seed gives the same result. Left out, one is drawn and reported in `inputs`"
+        Description(
+            "The same seed gives the same result. If left out, one is drawn and "
+            "{api:reported in `inputs`}{page:shown with the result}"
+        )
     )
 
     def drawn_seed(self) -> int:
@@ -47,7 +51,7 @@ class Table(NamedTuple):
 
 
 class Presentation(NamedTuple):
-    """A result for people: one sentence, then plots and tables."""
+    """A result as it is shown to a reader: a one-sentence headline, then plots and tables."""
 
     headline: str
     tables: Sequence[Table]
@@ -55,9 +59,12 @@ class Presentation(NamedTuple):
 
 
 class Block(NamedTuple):
+    """A piece of a simulation that one worker runs. `task` tells `run_block` what to do."""
+
     task: Json
-    seconds: float  # by the scenario's cost formula
-    job_seconds: float = math.inf  # the whole job's work as now foreseen, where it will stop short of its `work`
+    seconds: float  # estimated by the scenario's cost formula
+    # The latest estimate of the whole job's work, if it will need less than `work` predicted.
+    job_seconds: float = math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +80,7 @@ class Scenario(Generic[In, Out]):
     example: dict[str, Any]
     work: Callable[[In], Work]
     present: Callable[[Out], Presentation]
-    presets: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # whole requests to start a form from, by label
+    presets: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # example requests for the form, by label
 
     def admit(self, request: object, limits: Limits) -> tuple[In, Work]:
         """Raises InputError unless the request is valid and within the limits."""
@@ -85,7 +92,7 @@ class Scenario(Generic[In, Out]):
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Scenario[In, Out]):
-    """Answers at once."""
+    """A scenario that is quick enough to answer within the request."""
 
     kind = "calculation"
 
@@ -94,10 +101,11 @@ class Calculation(Scenario[In, Out]):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Scenario[SimulationIn, Out]):
-    """Runs as a job, in rounds of blocks. Its state starts as None.
+    """A scenario that runs as a job, in rounds of blocks.
 
-    `next_round` gives the blocks to run, or the result. `run_block` gives a summary of bounded size. `fold`
-    takes the summaries into the state one at a time, in block order. `estimates` shows a partial state.
+    The state starts as None. `next_round` returns the next blocks to run, or the final result. `run_block` runs one
+    block and returns a summary of bounded size. `fold` adds the summaries to the state one at a time, in block order.
+    `estimates` gives the figures so far from an unfinished state.
     """
 
     kind = "simulation"
@@ -109,18 +117,18 @@ class Simulation(Scenario[SimulationIn, Out]):
 
 
 def seeded(inputs: SimulationIn) -> SimulationIn:
-    """With a seed drawn if there is none: below 2^53, so that JavaScript can hold it."""
+    """The inputs, with a random seed if they have none. It is below 2^53, so that JavaScript can hold it exactly."""
     return inputs if inputs.seed is not None else inputs.model_copy(update={"seed": secrets.randbits(53)})
 
 
 def replicate_blocks(replicates: int, seconds_each: float, *, start: int = 0, group: int = 1) -> Iterator[Block]:
-    """Near-equal blocks of at most about a second, each task the [start, stop] of its replicates.
+    """Split the replicates from `start` up to `replicates` into nearly equal blocks of at most about a second.
 
-    They run from `start` up to `replicates`, and are cut only between whole groups.
+    Each block's task is the [start, stop] of its replicates. No block splits a group of `group` replicates.
     """
     more = replicates - start
     groups = math.ceil(more / group)
-    # Two replicates or more in each, so that the first block alone can give an interval.
+    # Each block has at least two replicates, so that the first block alone can give a confidence interval.
     count = max(1, min(groups, more // 2, math.ceil(more * seconds_each / BLOCK_SECONDS)))
     cuts = (min(start + block * groups // count * group, replicates) for block in range(count + 1))
     for first, stop in pairwise(cuts):

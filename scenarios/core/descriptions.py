@@ -36,6 +36,11 @@ def in_place_of(other: str, meaning: str = "") -> Description:
     return description
 
 
+def path_target_of(description: str | None) -> PathTarget | None:
+    """What a field's value is a dotted path to, or None if it is not a path."""
+    return description.path_target if isinstance(description, Description) else None
+
+
 def path_to(target: PathTarget, description: Description) -> Description:
     """Describe a field whose value is a dotted path to `target`."""
     marked = Description.of_parts(description.parts)

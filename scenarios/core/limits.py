@@ -1,21 +1,24 @@
-"""How much one request may ask for. Checked from a formula on the inputs, before any work is done."""
+"""Limits on the size of one request. They are checked against an estimate from the inputs, before any work is done."""
 
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 
 MEGABYTE = 2**20
 
 
 class Work(NamedTuple):
+    """The estimated cost of a request, and what to tell the user if it is over a limit."""
+
     seconds: float  # on one core of the machine that docs/benchmarks.md names
     memory_bytes: float = 0.0
     result_bytes: float = 2000.0
-    pointer: str = ""  # the input that does most to make it large
+    pointer: str = ""  # the input that contributes most to the cost
     advice: str = "Ask for less."
-    closed_form: bool = False  # it loads no kernel and no library, so even its first run is as quick as `seconds`
+    closed_form: bool = False  # true if it loads no kernel or library, so that even its first run takes only `seconds`
 
 
 class Limits(BaseModel):
@@ -30,7 +33,7 @@ class Limits(BaseModel):
 
 
 def refuse_if_too_large(work: Work, limits: Limits, seconds_limit: str) -> None:
-    """`seconds_limit` names the field of `limits` that applies."""
+    """Raise InputError if the work is over a limit. `seconds_limit` names the field of `limits` that applies."""
     if work.seconds > getattr(limits, seconds_limit):
         limit, needs = seconds_limit, f"{_about(work.seconds)} seconds of work"
     elif work.memory_bytes > limits.max_memory_mb * MEGABYTE:
@@ -39,8 +42,13 @@ def refuse_if_too_large(work: Work, limits: Limits, seconds_limit: str) -> None:
         return
     raise InputError(
         work.pointer,
-        f"Too large to run: it needs about {needs}, and the limit is {getattr(limits, limit):,g} "
-        f"(RAILCADENCE_{limit.upper()}). {work.advice}",
+        Message(
+            "Too large to run: it needs about {}, and the limit is {:,g} (RAILCADENCE_{}). {}",
+            needs,
+            getattr(limits, limit),
+            limit.upper(),
+            work.advice,
+        ),
     )
 
 

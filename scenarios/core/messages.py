@@ -83,6 +83,11 @@ def choice_name(value: str, *, bare: bool = False) -> Message:
     return Message.of_parts([Term("choice", value, "" if bare else Message.QUOTE)])
 
 
+def scenario_name(name: str, *, bare: bool = False) -> Message:
+    """A scenario's name as a message. `bare` leaves out the quotation marks."""
+    return Message.of_parts([Term("scenario", name, "" if bare else Message.QUOTE)])
+
+
 def joined(separator: str, texts: Iterable[str]) -> Message:
     """Like `separator.join(texts)`, but it keeps the marks."""
     return Message.of_parts([part for text in texts for part in (separator, *parts_of(text))][1:])

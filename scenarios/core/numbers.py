@@ -1,4 +1,4 @@
-"""Whole numbers as JSON has them: 2 and 2.0 are one number, and spreadsheets send either."""
+"""A validator that accepts 2.0 for an integer field. JSON does not tell 2 from 2.0, and spreadsheets send either."""
 
 from pydantic import BeforeValidator
 

@@ -10,11 +10,12 @@ _ANY_KEY = "*"
 
 
 def list_index(part: str) -> int | None:
+    """One part of a dotted path as an index into a list, or None if it is a name."""
     return int(part) if part.isascii() and part.isdigit() and len(part) < 10 else None
 
 
 def number_at(document: object, path: str) -> float | None:
-    """None where the path leads nowhere, or to anything but a number."""
+    """The number at a dotted path, or None if the path does not exist or does not lead to a number."""
     for part in path.split("."):
         if isinstance(document, list):
             index = list_index(part)
@@ -25,7 +26,7 @@ def number_at(document: object, path: str) -> float | None:
 
 
 def named_numbers(document: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:
-    """Each number with its path, but for those within lists."""
+    """Each number in a document with its dotted path, leaving out those inside lists."""
     for name, value in document.items():
         if isinstance(value, dict):
             yield from named_numbers(value, f"{prefix}{name}.")
@@ -35,7 +36,7 @@ def named_numbers(document: dict[str, Any], prefix: str = "") -> Iterator[tuple[
 
 @cache
 def numeric_outputs(result: type[BaseModel]) -> tuple[str, ...]:
-    """Where such a result can hold a number. A 0 stands for any place in a list, and a * for any key of a map."""
+    """The paths at which this type of result can hold a number. 0 stands for any index of a list, and * for any key."""
     schema = result.model_json_schema(mode="serialization")
 
     def within(form: dict[str, Any], path: tuple[str, ...]) -> Iterator[str]:

@@ -11,12 +11,12 @@ class Series(NamedTuple):
     x: Sequence[float] | Sequence[str]
     y: Values
     style: Literal["line", "points", "bars", "stacked"] = "line"
-    low: Values | None = None  # with `high`, an interval around each y
+    low: Values | None = None  # with `high`, the ends of an interval around each y
     high: Values | None = None
 
 
 class Mark(NamedTuple):
-    """A labelled point; with one coordinate alone, a rule across the plot."""
+    """A labelled point on a plot. With only one coordinate, it is a line across the plot."""
 
     label: str
     x: float | None = None

@@ -1,4 +1,4 @@
-"""Running replicates in rounds until one figure's interval is narrow enough, with `replicates` as the cap.
+"""Run replicates in rounds until one figure's confidence interval is narrow enough, or `replicates` have run.
 
 Each round's size comes from the folded state alone, so the stopping point depends only on the seed and the inputs.
 """
@@ -10,28 +10,43 @@ from typing import Any, Protocol, Self, TypeVar
 from pydantic import BaseModel, Field, model_validator
 
 from scenarios.core.declarations import Block, SimulationInputs, replicate_blocks
-from scenarios.core.faults import InputError, choices_hint, quoted
+from scenarios.core.descriptions import Description, PathTarget, path_to
+from scenarios.core.estimate_display import margin_of
+from scenarios.core.faults import InputError, choices_hint, given_path
+from scenarios.core.messages import Message, field_name
 from scenarios.core.schemas import Estimate, Inputs, Notice, Outputs, models_within, optional
-from scenarios.core.shown import margin_of
 
-FIRST_REPLICATES = 200  # fewer can understate the spread, and so stop too soon
+FIRST_REPLICATES = 200  # a smaller first round can understate the spread, and so stop too soon
 
-_AIM = 1.1  # a round goes this far past the projected need, so that it is usually the last
-_LEAST_GROWTH, _MOST_GROWTH = 1.2, 8  # of the replicates done, in one round
-_PROGRESS_ROOM = 1.5  # progress allows for a need this much larger than projected
+_AIM = 1.1  # a round runs this multiple of the projected need, so that it is usually the last
+_LEAST_GROWTH, _MOST_GROWTH = 1.2, 8  # bounds on the factor by which one round multiplies the replicates done
+_PROGRESS_ROOM = 1.5  # the progress shown allows for a need this many times larger than projected
 
 
 class Precision(Inputs):
     within_pct: float = Field(
-        1.0, ge=0.001, le=100, description="Stop once both ends of the interval are this close, in percent of the mean"
+        1.0,
+        ge=0.001,
+        le=100,
+        description="Stop once both ends of the confidence interval are this close to the mean, in percent of the mean",
     )
-    figure: str | None = optional("Dotted path to an estimate in the result; by default its main one")
+    figure: str | None = optional(
+        path_to(
+            PathTarget("estimate"),
+            Description("{api:Dotted path to an}{page:An} estimate in the result; by default its main one"),
+        )
+    )
 
 
 class PrecisionInputs(SimulationInputs):
-    """Subclasses add `replicates`, and say which `figures` their result will have."""
+    """Inputs that can ask for a precision. A subclass adds the field `replicates`, and implements `figures`."""
 
-    precision: Precision | None = optional("Run until a figure's interval is this narrow; `replicates` is then the cap")
+    precision: Precision | None = optional(
+        Description(
+            "Run until a figure's confidence interval is this narrow. {field:replicates} is then the most that will "
+            "be run"
+        )
+    )
 
     def figures(self) -> Sequence[str]:
         """The dotted path of each estimate that `precision` may name, the default first."""
@@ -46,8 +61,11 @@ class PrecisionInputs(SimulationInputs):
             self.precision = self.precision.model_copy(update={"figure": known[0]})
         elif figure not in known:
             fuller = next((path for path in known if path.endswith(f".{figure}")), None)
-            hint = f'Did you mean "{fuller}"?' if fuller else choices_hint(figure, known)
-            raise InputError("/precision/figure", f"The result will have no estimate at {quoted(figure)}. {hint}")
+            hint = (
+                Message("Did you mean {}?", field_name(fuller)) if fuller else choices_hint(figure, known, field_name)
+            )
+            message = Message("The result will have no estimate at {}. {}", given_path(figure), hint)
+            raise InputError("/precision/figure", message)
         return self
 
 
@@ -55,19 +73,30 @@ class PrecisionReached(Outputs):
     figure: str
     reached: bool
     within_pct: float | None = Field(
-        description="The interval's farther end from the mean, in percent of it; null if the figure is zero or null"
+        description=(
+            "Distance from the mean to the farther end of the interval, in percent of the mean; null if the figure is "
+            "zero or null"
+        )
     )
-    replicates_needed: int | None = Field(description="Projected from the spread so far; null with `within_pct`")
+    replicates_needed: int | None = Field(
+        description=(
+            "Replicates that the precision needs, projected from the spread so far; null if `within_pct` is null"
+        )
+    )
 
 
 class Replicated(Outputs):
-    """Subclasses add the figures."""
+    """The base of a result that is estimated from replicates. A subclass adds the figures."""
 
-    replicates: int = Field(description="The replicates that these figures rest on")
-    precision: PrecisionReached | None = optional("How narrow the interval is; only where `precision` was asked for")
+    replicates: int = Field(description="Number of replicates that these figures are based on")
+    precision: PrecisionReached | None = optional(
+        "The precision that was reached; present only if `precision` was asked for"
+    )
 
 
 class Capped(Protocol):
+    """Inputs with a number of replicates and, optionally, a precision at which to stop sooner."""
+
     replicates: int
     precision: Precision | None
 
@@ -81,13 +110,13 @@ def estimates_in(model: type[BaseModel], prefix: str = "") -> list[str]:
 
 
 def judged(figures: Figures, precision: Precision | None) -> Figures:
-    """With their `precision` filled in, if one was asked for."""
+    """The figures with their `precision` filled in, if one was asked for."""
     if precision is None or precision.figure is None:
         return figures
     estimate, within_pct, needed = _at(figures, precision.figure), None, None
     if estimate is not None:
         margin = margin_of(estimate)
-        if abs(estimate.mean) > margin * 1e-9:  # nothing is within a percentage of zero
+        if abs(estimate.mean) > margin * 1e-9:  # a percentage of a mean of zero is meaningless
             within_pct = 100 * margin / abs(estimate.mean)
             needed = min(math.ceil(figures.replicates * (within_pct / precision.within_pct) ** 2), 2**53)
     reached = within_pct is not None and within_pct <= precision.within_pct
@@ -98,9 +127,10 @@ def judged(figures: Figures, precision: Precision | None) -> Figures:
 
 
 def blocks_to_run(inputs: Capped, so_far: Replicated | None, seconds_each: float, *, group: int = 1) -> list[Block]:
-    """The next round, each task a [start, stop] of replicates; none once the run is over.
+    """The blocks of the next round, or an empty list once the run is over.
 
-    `so_far` must have been `judged`. Every start is a multiple of `group`, for trials that are seeded in groups.
+    Each task is a [start, stop] of replicates. `so_far` must come from `judged`. Every start is a multiple of `group`,
+    for simulations whose trials are seeded in groups.
     """
     done, cap = so_far.replicates if so_far else 0, inputs.replicates
     verdict = so_far.precision if so_far else None
@@ -123,11 +153,15 @@ def precision_warnings(figures: Replicated) -> list[Notice]:
     verdict = figures.precision
     if verdict is None or verdict.reached:
         return []
-    message = f'The precision was not reached in the {figures.replicates:,} replicates allowed: "{verdict.figure}" '
+    message = Message(
+        "The precision was not reached in the {:,} replicates allowed: {} ",
+        figures.replicates,
+        field_name(verdict.figure),
+    )
     if verdict.within_pct is None:
-        message += "is zero or null so far, and no interval is within a percentage of that."
+        message += "is zero or has no value so far, so its precision cannot be given as a percentage."
     else:
-        message += f"is within {verdict.within_pct:.3g}%. It needs about {verdict.replicates_needed:,}."
+        message += f"is within {verdict.within_pct:.3g}%. It needs about {verdict.replicates_needed:,} replicates."
     return [Notice(code="precision_not_reached", message=message, pointer="/replicates")]
 
 

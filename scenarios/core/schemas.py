@@ -12,13 +12,13 @@ MessageText = Annotated[str, WrapValidator(lambda text, check: text if isinstanc
 
 
 class Inputs(BaseModel):
-    """Refuses unknown fields, NaN, infinities, and booleans or text given for numbers."""
+    """The base of all inputs. It refuses unknown fields, NaN, infinities, and booleans or text given for numbers."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class Outputs(BaseModel):
-    """A figure that does not exist is None. A NaN here is our fault, and must not pass for that."""
+    """The base of all outputs. A figure that does not exist is None. A NaN would be a bug, so it is refused."""
 
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -30,7 +30,7 @@ def optional(description: str | None = None) -> Any:
 
 
 class Notice(Outputs):
-    """Something that a reader should know before relying on the result."""
+    """A warning: something that a reader should know before relying on the result."""
 
     code: str = Field(description="Stable name of the warning")
     message: MessageText
@@ -47,7 +47,7 @@ class Estimate(Outputs):
 
 
 class Result(Outputs):
-    """Subclasses add their outputs, and `inputs`: the request with its defaults filled in."""
+    """The base of every result. A subclass adds its outputs, and `inputs`: the request with its defaults filled in."""
 
     model_version: str = Field(description="Raised whenever this scenario's results change")
     warnings: list[Notice]
@@ -63,7 +63,7 @@ def models_within(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def fields_at(model: type[BaseModel], path: tuple[str | int, ...]) -> list[str]:
-    """Names that the object at `path` may have. A `<Model>` in the path picks that member of a union."""
+    """The names of the fields that the object at `path` may have. A `<Model>` in the path selects a union's member."""
     models = [model]
     for part in path:
         if is_union_tag(part):
@@ -75,7 +75,7 @@ def fields_at(model: type[BaseModel], path: tuple[str | int, ...]) -> list[str]:
 
 
 def union_tag(member: type) -> str:
-    """Pydantic puts a union member's tag in an error's path. The brackets tell it from a field's name."""
+    """The tag of a union's member. Pydantic puts it in an error's path, where the brackets tell it from a field."""
     return f"<{member.__name__}>"
 
 

@@ -1,4 +1,4 @@
-"""Simulations whose blocks are summarised by their moments: those as JSON, and how they fold."""
+"""For simulations that summarise each block by its moments: convert the moments to JSON, and merge them."""
 
 from collections.abc import Iterable
 
@@ -23,7 +23,7 @@ def fold_moments(inputs: object, state: Json, summary: Json) -> Json:
 
 
 def merged_steps(steps: Iterable[Moments], checkpoint: Checkpoint) -> Json:
-    """A block's summary from those of its steps, with a checkpoint after each."""
+    """Merge the moments of a block's steps into its summary, calling the checkpoint after each step."""
     summary = None
     for step in steps:
         summary = step if summary is None else merged(summary, step)

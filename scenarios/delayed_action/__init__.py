@@ -1,1 +1,1 @@
-"""The parts of `delayed-action`: its schemas, its balance of benefit, and how its result is shown."""
+"""The simulation `delayed-action`: its schemas, its balance of benefit and risk, and how its result is shown."""

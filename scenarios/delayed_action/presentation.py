@@ -1,10 +1,10 @@
-"""The result of `delayed-action`, for people."""
+"""The headline, tables and plots of `delayed-action`."""
 
 from models.inspection.benefit import BASELINE_MILES
 from models.sampling.ratios import LEVEL
 from scenarios.core.declarations import Presentation, Table
+from scenarios.core.estimate_display import series_of, with_margin
 from scenarios.core.plots import Mark, Plot, Series
-from scenarios.core.shown import series_of, with_margin
 from scenarios.delayed_action.balance import Benefit
 from scenarios.delayed_action.schema import DelayedActionResult, Outcome, PeriodFigures
 
@@ -70,7 +70,7 @@ def _shown(period: PeriodFigures, figure: str) -> str:
 
 
 def _by_rate(title: str, figure: str, outcomes: dict[str, Outcome]) -> Plot:
-    """A point for each year, against its defect rate, as the report draws them."""
+    """Plot a figure against the defect rate, with one point for each year, as the report does."""
     series = [
         series_of(
             name,
@@ -89,7 +89,7 @@ def _balance_table(benefit: Benefit) -> Table:
         for parts in [(year.prevented, year.caused, year.net)]
     ]
     columns = ("Year", "Car miles ratio", "Prevented", "Caused", "Net")
-    return Table("The report's closed-form balance, in rail failures for 1000 miles", columns, rows)
+    return Table("The report's closed-form balance, in broken rails for 1000 miles", columns, rows)
 
 
 def _balance_plot(benefit: Benefit, difference: Outcome) -> Plot:
@@ -105,4 +105,4 @@ def _balance_plot(benefit: Benefit, difference: Outcome) -> Plot:
     ]
     even = benefit.break_even_detected_per_mile_year
     marks = [] if even is None else [Mark("Closed form breaks even", even, 0)]
-    return Plot("Net benefit of delayed repair, year by year", _RATE, "Rail failures prevented", series, marks)
+    return Plot("Net benefit of delayed repair, year by year", _RATE, "Broken rails prevented", series, marks)

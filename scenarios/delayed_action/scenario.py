@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
+from models.inspection.benefit import break_even_rate
 from models.inspection.delayed import figures
 from models.inspection.delayed.work import expected_defects, replicate_bytes
 from models.sampling.moments import Moments
 from scenarios.core import summaries
 from scenarios.core.declarations import Block, Checkpoint, Json, Simulation
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.precision import blocks_to_run, judged, precision_warnings
 from scenarios.core.schemas import Notice
-from scenarios.delayed_action.balance import Benefit, break_even_rate, year_balance
+from scenarios.delayed_action.balance import Benefit, year_balance
 from scenarios.delayed_action.presentation import present
 from scenarios.delayed_action.schema import DelayedActionInputs, DelayedActionResult, Outcome, Outcomes, YearFigures
 from scenarios.inputs.detector_line import PolicyName
@@ -31,7 +33,8 @@ def next_round(inputs: DelayedActionInputs, state: Json) -> list[Block] | Delaye
 
 
 def run_block(inputs: DelayedActionInputs, task: Json, checkpoint: Checkpoint) -> Json:
-    from models.inspection.delayed.simulate import simulate  # loads Numba, which calculations do without
+    # Imported here because it loads Numba, which calculations do not need.
+    from models.inspection.delayed.simulate import simulate
 
     steps = simulate(inputs.line(), inputs.each_policy(), seed=inputs.drawn_seed(), replicates=range(*task))
     return summaries.merged_steps(steps, checkpoint)
@@ -79,7 +82,7 @@ def _benefit(inputs: DelayedActionInputs, summary: Moments, policies: dict[Polic
 def _input_warnings(inputs: DelayedActionInputs) -> list[Notice]:
     warnings = inputs.input_warnings(inputs.replicates)
     if len(inputs.policies) == 1:
-        message = 'There is no "difference", because only one policy was run.'
+        message = Message("There is no {field:difference}, because only one policy was run.")
         warnings.append(Notice(code="one_policy", message=message, pointer="/policies"))
     return warnings
 
@@ -92,7 +95,7 @@ def _outcome_warnings(inputs: DelayedActionInputs, outcomes: Outcomes, summary: 
 
     warnings = []
     if years := years_where(lambda _, year: year.service_pct is None):
-        message = f"No defect was detected in {years}, so the percentages of detected defects there are null."
+        message = f"No defect was detected in {years}, so there are no percentages of detected defects for that time."
         warnings.append(Notice(code="nothing_detected", message=message, pointer=""))
     if expected_defects(inputs.line()) > 0 and (
         years := years_where(
@@ -101,7 +104,7 @@ def _outcome_warnings(inputs: DelayedActionInputs, outcomes: Outcomes, summary: 
     ):
         message = (
             f"All the replicates together had under {_FEW_SERVICE_DEFECTS} service defects in {years}, so the "
-            "intervals of the service figures there are rough. More replicates will tighten them."
+            "confidence intervals of the service figures there are rough. Run more replicates to narrow them."
         )
         warnings.append(Notice(code="few_service_defects", message=message, pointer="/replicates"))
     if years := years_where(lambda _, year: year.late_passes.mean >= 0.5):
@@ -116,7 +119,7 @@ def work(inputs: DelayedActionInputs) -> Work:
         seconds=inputs.replicates * inputs.replicate_seconds(),
         memory_bytes=10e6 + replicate_bytes(inputs.line()),
         pointer="/replicates",
-        advice='Lower "replicates", "track_miles" or "years".',
+        advice=Message("Lower {field:replicates}, {field:track_miles} or {field:years}."),
     )
 
 

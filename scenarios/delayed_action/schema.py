@@ -8,6 +8,7 @@ from models.inspection.benefit import MISCLASSIFIED_FRACTION, NEAR_FAILURE_FRACT
 from models.inspection.delayed.figures import FIGURES, RISK_FIGURES
 from models.inspection.delayed.line import Policy
 from models.inspection.delayed.work import replicate_seconds
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
 from scenarios.core.numbers import WHOLE
 from scenarios.core.precision import PrecisionInputs, Replicated, estimates_in
@@ -22,14 +23,22 @@ class DelayedActionInputs(PrecisionInputs, DetectorLine):
         ["immediate", "delayed"],
         min_length=1,
         max_length=2,
-        description="`immediate` gives every defect to the chase gang; `delayed` lets small ones wait",
+        description=Description(
+            "{choice:immediate} gives every defect to the chase gang, and {choice:delayed} lets small ones wait"
+        ),
     )
     replicates: Annotated[int, Field(ge=2, le=10**9, description="Independent runs of the whole period"), WHOLE] = 1000
     misclassified_fraction: Fraction = Field(
-        MISCLASSIFIED_FRACTION, description="For the closed-form `benefit` alone: detected defects that wait and break"
+        MISCLASSIFIED_FRACTION,
+        description=Description(
+            "Share of detected defects that wait and then break. Only the closed-form {field:benefit} uses it"
+        ),
     )
     near_failure_fraction: Fraction = Field(
-        NEAR_FAILURE_FRACTION, description="For the closed-form `benefit` alone: detected defects that would soon break"
+        NEAR_FAILURE_FRACTION,
+        description=Description(
+            "Share of detected defects that would soon break. Only the closed-form {field:benefit} uses it"
+        ),
     )
 
     @model_validator(mode="after")
@@ -58,25 +67,29 @@ class DelayedActionInputs(PrecisionInputs, DetectorLine):
 
 
 class PeriodFigures(Outputs):
-    """A ratio is a ratio of sums over the replicates, and null where its denominator is zero."""
+    """Figures for one period. Each ratio divides sums over the replicates, and is null if its denominator is zero."""
 
     detected_per_mile_year: Estimate = Field(description="Defects found by the car")
     service_per_mile_year: Estimate = Field(description="Defects that broke the rail")
     service_pct: Estimate | None = Field(description="Service defects, in percent of detected ones")
-    car_miles_per_day: Estimate | None = Field(description="Miles tested over days worked; a part day counts whole")
+    car_miles_per_day: Estimate | None = Field(
+        description="Miles tested divided by days worked; part of a day counts as a whole day"
+    )
     car_days: Estimate = Field(description="Days that the car worked in the period")
     over_15_pct: Estimate | None = Field(description="Percent of detected defects larger than 15% of the head")
     over_25_pct: Estimate | None = Field(description="Percent of detected defects larger than 25% of the head")
     mean_backlog_defects: Estimate = Field(
-        description="Waiting for the follow-up gang before its day's work, averaged over every day"
+        description="Defects waiting for the follow-up gang at the start of its day, averaged over all days"
     )
     peak_backlog_defects: Estimate = Field(description="The largest such backlog in the period")
     late_passes: Estimate = Field(description="Passes due in the period that could not start on their day")
     misclassified_pct: Estimate | None = optional(
-        "Percent of detected defects left to wait though over the size limit; only where waiting has risks"
+        "Percent of detected defects that were left to wait although over the size limit; present only if waiting has "
+        "risks"
     )
     backlog_breaks_per_mile_year: Estimate | None = optional(
-        "Defects that broke while they waited, counted as detected and as service defects; only where waiting has risks"
+        "Defects that broke while they waited, counted both as detected and as service defects; present only if "
+        "waiting has risks"
     )
 
 
@@ -92,7 +105,9 @@ class Outcome(Outputs):
 class Outcomes(Replicated):
     policies: dict[PolicyName, Outcome]
     difference: Outcome | None = Field(
-        description="Delayed less immediate, on the same defects, with paired intervals; null with one policy"
+        description=(
+            "Delayed minus immediate, on the same defects, with paired confidence intervals; null with one policy"
+        )
     )
     benefit: Benefit | None = Field(None, description="The report's closed-form balance; null with one policy")
 

@@ -1,1 +1,1 @@
-"""Inputs that several questions share, each defined once."""
+"""Inputs that several scenarios share, each defined once."""

@@ -1,4 +1,4 @@
-"""A line through the life of its rail, and the guide that schedules its tests. Orringer 1990, section 4.1."""
+"""The inputs of `adaptive-schedule`: a line, and the chart that schedules its tests. Orringer 1990, section 4.1."""
 
 from typing import Annotated, Self
 
@@ -7,7 +7,9 @@ from pydantic import Field, model_validator
 from models.inspection.adaptive.lives import AgeingLine, Guide, Winter
 from models.inspection.chart import Procedure
 from models.numerics import TOLERANCE
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, field_name
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.chart_settings import ChartSettings, RoundingMgt
@@ -20,11 +22,17 @@ _MOST_TESTS = 10_000
 
 
 class WinterSeason(Inputs):
-    """An interval whose closing test falls in these parts of the year has a miss model of its own."""
+    """A cold season. An interval that ends with a test in this season uses the season's own miss model."""
 
-    year_start_fraction: Fraction = Field(Winter.year_start_fraction, description="The first part of each year")
-    year_end_fraction: Fraction = Field(Winter.year_end_fraction, description="The last part of each year")
-    miss_model: MissModelInput | None = optional("Left out, the report's eq. 20: a 20 MGT life, breaking at 30 %HA")
+    year_start_fraction: Fraction = Field(
+        Winter.year_start_fraction, description="Share of each year, at its start, that is winter"
+    )
+    year_end_fraction: Fraction = Field(
+        Winter.year_end_fraction, description="Share of each year, at its end, that is winter"
+    )
+    miss_model: MissModelInput | None = optional(
+        "If left out, the report's eq. 20: a life of 20 MGT, with a break at 30 %HA"
+    )
 
     def as_model(self, annual_mgt: float) -> Winter:
         given = self.miss_model
@@ -33,26 +41,35 @@ class WinterSeason(Inputs):
 
 
 class _Traffic(Inputs):
-    preset: StudyName | None = optional("A study of the report. It supplies each field that is left out")
+    preset: StudyName | None = optional("One of the report's studies. It supplies every field that is left out")
     track_miles: TrackMiles | None = optional(
-        "Length of the segment, which makes its counts Poisson. Left out, the chart is fed expected counts"
+        "Length of the segment, from which random (Poisson) counts are drawn. If left out, the scheduling chart is "
+        "given the expected counts"
     )
     annual_mgt: AnnualMgt = 40.0
-    years: Annotated[int, WHOLE] = Field(29, ge=1, le=100, description="Years to follow the rail for, from new")
+    years: Annotated[int, WHOLE] = Field(29, ge=1, le=100, description="Years to simulate, starting with new rail")
     constant_interval_mgt: IntervalMgt = Field(20.0, description="The fixed interval to compare with")
 
 
 class _Testing(Inputs):
     miss_model: MissModelInput = LinearMissModel()
-    winter: WinterSeason | None = optional("A cold season with more breaks, of which the chart knows nothing")
-    first_test_mgt: RailAgeMgt = Field(100.0, description="The rail's age at the first test; no figure counts earlier")
-    first_interval_mgt: IntervalMgt = Field(40.0, description="The interval after that test")
-    min_interval_mgt: float = Field(1.0, ge=0.01, le=10_000, description="Shortest interval that the cars can keep to")
+    winter: WinterSeason | None = optional(
+        "A cold season with more breaks, which the scheduling chart does not allow for"
+    )
+    first_test_mgt: RailAgeMgt = Field(
+        100.0, description="The rail's age at the first test. No figure counts anything before it"
+    )
+    first_interval_mgt: IntervalMgt = Field(40.0, description="The interval between the first test and the second")
+    min_interval_mgt: float = Field(
+        1.0, ge=0.01, le=10_000, description="Shortest interval that the test cars can achieve"
+    )
     max_interval_mgt: IntervalMgt | None = optional("Your own or the regulator's longest interval")
     method: Procedure = Field(
         "chart",
-        description="`chart` always averages the master and adjusted intervals; `arithmetic` only when service "
-        "defects are over the target; `master` never",
+        description=Description(
+            "{choice:chart} always averages the master and adjusted intervals. {choice:arithmetic} does so only when "
+            "service defects are over the target, and {choice:master} never does"
+        ),
     )
 
 
@@ -71,17 +88,25 @@ class AdaptiveLine(ChartSettings, _Testing, RailMix, _Traffic):  # pydantic list
         line = self.line()
         for field in ("max_interval_mgt", "cap_mgt", "first_interval_mgt"):
             if self.min_interval_mgt > (getattr(self, field) or self.min_interval_mgt):
-                raise InputError("/min_interval_mgt", f'Must be at most "{field}" ({getattr(self, field):g}).')
+                raise InputError(
+                    "/min_interval_mgt", Message("Must be at most {} ({:g}).", field_name(field), getattr(self, field))
+                )
         second_test = line.first_test_mgt + max(self.guide().first_interval_mgt, self.constant_interval_mgt)
         if second_test > line.end_mgt + TOLERANCE / 2:
             raise InputError(
                 "/years",
-                f"The rail reaches only {line.end_mgt:,g} MGT, and the second test is at {second_test:,g}. "
-                'Give more "years" or "annual_mgt", or an earlier "first_test_mgt".',
+                Message(
+                    "The rail reaches only {:,g} MGT, and the second test is at {:,g} MGT. Raise {field:years} or "
+                    "{field:annual_mgt}, or lower {field:first_test_mgt}.",
+                    line.end_mgt,
+                    second_test,
+                ),
             )
         for field in ("min_interval_mgt", "constant_interval_mgt"):
             if getattr(self, field) < (least := (line.end_mgt - line.first_test_mgt) / _MOST_TESTS):
-                message = f'This allows over {_MOST_TESTS:,} tests. Give over {least:.3g} MGT, or fewer "years".'
+                message = Message(
+                    "This allows over {:,} tests. Give over {:.3g} MGT, or lower {field:years}.", _MOST_TESTS, least
+                )
                 raise InputError(f"/{field}", message)
         return self
 
@@ -95,7 +120,7 @@ class AdaptiveLine(ChartSettings, _Testing, RailMix, _Traffic):  # pydantic list
         return Guide(self.as_chart(), self.method, first, self.min_interval_mgt, self.max_interval_mgt)
 
     def departures(self) -> list[str]:
-        """The fields in which this differs from the study that it names."""
+        """The fields whose values differ from those of the study that `preset` names."""
         if self.preset is None:
             return []
         study = AdaptiveLine.model_validate({"preset": self.preset})

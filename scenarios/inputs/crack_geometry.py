@@ -1,4 +1,4 @@
-"""The input `geometry` of `crack-growth`: how K follows from the stress and the crack's size."""
+"""The input `geometry` of `crack-growth`: how the stress intensity K depends on the stress and the crack's size."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,10 +7,11 @@ from pydantic import Field, model_validator
 
 from models.fracture import cracks
 from models.fracture.cracks import Front, Shape
-from models.fracture.units import INCH, KIP_MN, KSI
 from models.numerics import Floats
-from scenarios.core.alternatives import chosen_by, of_kind, tagged
+from scenarios.core.alternatives import any_kind, chosen_by, of_kind, tagged
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.measures import (
     INTENSITY,
@@ -31,25 +32,26 @@ SizesIn = Annotated[list[Annotated[float, Field(ge=0, le=39)]], POINTS]
 SizesMm = Annotated[list[Annotated[float, Field(ge=0, le=1000)]], POINTS]
 Intensities = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], POINTS]
 
-# The report loads its compact specimens to 2.5 kip, on 3 by 0.5 in. We take that to stand for its spectra's 6 ksi.
-_CT_SCALE = 2.5 * KIP_MN / (cracks.SPECIMEN_WIDTH_IN * 0.5 * INCH**2) / (6 * KSI)
-
 
 class Specimen(Inputs):
     """A test specimen: single-edge notched, or compact."""
 
     kind: Literal["sen", "ct"] = Field(description="Which specimen")
-    width_in: Annotated[float, Field(ge=0.1, le=39)] | None = optional("3 if left out")
-    width_mm: Annotated[float, Field(ge=2.5, le=1000)] | None = optional("In place of `width_in`")
+    width_in: Annotated[float, Field(ge=0.1, le=39)] | None = optional("Width of the specimen; 3 in if left out")
+    width_mm: Annotated[float, Field(ge=2.5, le=1000)] | None = optional(in_place_of("width_in"))
     nominal_stress_factor: Factor | None = optional(
-        "Load / (thickness x width), over the spectrum's stress. Left out, 1 for `sen`; for `ct` 0.278, "
-        "which makes 6 ksi the report's load of 2.5 kip"
+        Description(
+            "Load / (thickness x width), divided by the spectrum's stress. If left out, 1 for {choice:sen} and 0.278 "
+            "for {choice:ct}, which makes 6 ksi equal the report's load of 2.5 kip"
+        )
     )
 
     @model_validator(mode="after")
     def _is_filled_in(self) -> Self:
         settle(self, "width", LENGTH, cracks.SPECIMEN_WIDTH_IN)
-        self.nominal_stress_factor = self.nominal_stress_factor or (_CT_SCALE if self.kind == "ct" else 1.0)
+        self.nominal_stress_factor = self.nominal_stress_factor or (
+            cracks.CT_STRESS_FACTOR if self.kind == "ct" else 1.0
+        )
         return self
 
     def shape(self) -> Shape:
@@ -63,8 +65,8 @@ class Specimen(Inputs):
 class ConstantFactor(Inputs):
     """K = factor x stress x sqrt(pi a)."""
 
-    kind: Literal["factor"] = Field(description="Names this form")
-    factor: Factor = Field(description="Y")
+    kind: Literal["factor"] = Field(description="Selects this form")
+    factor: Factor = Field(description="The geometry factor, Y")
 
     def shape(self) -> Shape:
         return cracks.constant_shape(self.factor)
@@ -74,8 +76,8 @@ class ConstantFactor(Inputs):
 
 
 class _BySize(Inputs):
-    sizes_in: SizesIn | None = optional("Rising")
-    sizes_mm: SizesMm | None = optional("In place of `sizes_in`")
+    sizes_in: SizesIn | None = optional("Crack sizes, in increasing order")
+    sizes_mm: SizesMm | None = optional(in_place_of("sizes_in"))
 
     def check_sizes(self, *columns: str) -> None:
         settle(self, "sizes", LENGTH, required=True)
@@ -87,8 +89,10 @@ class _BySize(Inputs):
 class FactorTable(_BySize):
     """K = factor x stress x sqrt(pi a), with the factor linear between sizes. The life ends at the last size."""
 
-    kind: Literal["table"] = Field(description="Names this form")
-    factors: Annotated[list[Factor], POINTS] = Field(description="Y at each size; level below the first")
+    kind: Literal["table"] = Field(description="Selects this form")
+    factors: Annotated[list[Factor], POINTS] = Field(
+        description="The geometry factor Y at each size. Below the first size it is constant"
+    )
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
@@ -103,14 +107,14 @@ class FactorTable(_BySize):
 
 
 class FlawTip(_BySize):
-    """K at one tip against that tip's size, linear between rows."""
+    """K at one tip of a flaw against that tip's size, interpolated linearly between rows."""
 
     k_max_ksi_sqrt_in: Intensities | None = optional("The highest K that the reference wheel adds as it passes")
-    k_min_ksi_sqrt_in: Intensities | None = optional("The lowest")
+    k_min_ksi_sqrt_in: Intensities | None = optional("The lowest K that the reference wheel adds as it passes")
     k_residual_ksi_sqrt_in: Intensities | None = optional("K from the residual stress")
-    k_max_mpa_sqrt_m: Intensities | None = optional("In place of `k_max_ksi_sqrt_in`")
-    k_min_mpa_sqrt_m: Intensities | None = optional("In place of `k_min_ksi_sqrt_in`")
-    k_residual_mpa_sqrt_m: Intensities | None = optional("In place of `k_residual_ksi_sqrt_in`")
+    k_max_mpa_sqrt_m: Intensities | None = optional(in_place_of("k_max_ksi_sqrt_in"))
+    k_min_mpa_sqrt_m: Intensities | None = optional(in_place_of("k_min_ksi_sqrt_in"))
+    k_residual_mpa_sqrt_m: Intensities | None = optional(in_place_of("k_residual_ksi_sqrt_in"))
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
@@ -147,17 +151,24 @@ class RailFlaw(Inputs):
         1.0, ge=0, le=10, description="Multiplies the residual K; the report tries 0.7 and 1.3"
     )
     beyond_table: Literal["extend", "hold"] = Field(
-        "extend", description="Outside the table, carry on along its end rows' line, as the report does, or stay level"
+        "extend",
+        description=(
+            "Outside the table, either extend the line through its end rows, as the report does, or hold K constant"
+        ),
     )
     tips: Annotated[list[FlawTip], Field(min_length=2, max_length=2)] | None = optional(
-        "Left out, the report's transverse fissure on a hard roadbed"
+        "The tables of K for the two tips. If left out, those of the report's transverse fissure on a hard roadbed"
     )
-    reference_wheel_kip: float = Field(cracks.FISSURE_WHEEL_KIP, ge=1, le=500, description="The tables' wheel load")
+    reference_wheel_kip: float = Field(
+        cracks.FISSURE_WHEEL_KIP, ge=1, le=500, description="The wheel load for which the tables give K"
+    )
 
     @model_validator(mode="after")
     def _has_tips(self) -> Self:
         if self.tips is None and self.kind != "transverse-fissure":
-            raise InputError("/tips", "Required: the report gives K for split heads only in figures. Give your own.")
+            raise InputError(
+                "/tips", "Required, because the report gives K for split heads only in plots. Give your own tables."
+            )
         self.tips = self.tips or _FISSURE_TIPS
         return self
 
@@ -193,7 +204,7 @@ Geometry = Annotated[
     Annotated[GeometryName, tagged(str)] | Annotated[RailFlaw, tagged(RailFlaw)] | _OneTipForms,
     chosen_by(
         lambda value: str if isinstance(value, str) else of_kind(value, _KINDS),
-        'Must be a preset\'s name, or an object whose "kind" is one of ' + ", ".join(_KINDS),
+        "Must be a preset's name, or " + any_kind(_KINDS),
     ),
     Field(description="The crack: the report's rail flaw, a test specimen, a buried penny crack, or your own factors"),
 ]
@@ -201,10 +212,11 @@ SpecimenGeometry = Annotated[
     Annotated[Literal["sen", "ct", "penny"], tagged(str)] | _OneTipForms,
     chosen_by(
         lambda value: str if isinstance(value, str) else of_kind(value, _ONE_TIP),
-        'Must be "sen", "ct" or "penny", or an object whose "kind" is one of ' + ", ".join(_ONE_TIP),
+        Message("Must be {choice:sen}, {choice:ct} or {choice:penny}, or {}", any_kind(_ONE_TIP)),
     ),
 ]
 
 
 def in_full(geometry: Geometry) -> OneTipGeometry | RailFlaw:
+    """The geometry as an object, looking up the name of a preset."""
     return _PRESETS[geometry] if isinstance(geometry, str) else geometry

@@ -8,8 +8,10 @@ from pydantic import Field, model_validator
 from models.inspection import detection
 from models.inspection.detection import DetectionCurve
 from models.inspection.growth import GrowthCurve
-from scenarios.core.alternatives import chosen_by, of_kind, one_of, tagged
+from scenarios.core.alternatives import any_kind, chosen_by, of_kind, one_of, tagged
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, field_name
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.points import POINTS, check_paired, check_rising
 from scenarios.inputs.quantities import Fraction, SizeMm, SizePct
@@ -19,7 +21,8 @@ _PRESETS = {"ultrasonic-1990": detection.ULTRASONIC_1990, "ultrasonic-1999": det
 _UNIT_NAMES = {"pct": "percent of the head's area", "mm": "millimetres"}
 
 Ceiling = Annotated[
-    Fraction, Field(description="The best chance there is: a formula rises to it, and a table is cut off at it")
+    Fraction,
+    Field(description="The highest chance of detection. A formula rises towards it, and a table is capped at it"),
 ]
 Shape = Annotated[float, Field(ge=0.05, le=40, description="Steepness of the curve")]
 Scale = Annotated[float, Field(ge=0.001, le=1000)]
@@ -38,11 +41,11 @@ class DetectionPreset(Inputs):
 class WeibullDetection(Inputs):
     """ceiling x (1 - exp(-((size - threshold) / scale) ^ shape)), from the threshold up."""
 
-    kind: Literal["weibull"] = Field(description="Names this form")
-    threshold_pct: SizePct | None = optional("Nothing this small is found; 0 if left out")
-    scale_pct: Scale | None = optional("Size past the threshold at which 63% are found")
-    threshold_mm: SizeMm | None = optional("In place of `threshold_pct`")
-    scale_mm: Scale | None = optional("In place of `scale_pct`")
+    kind: Literal["weibull"] = Field(description="Selects this form")
+    threshold_pct: SizePct | None = optional("No defect smaller than this is found; 0 if left out")
+    scale_pct: Scale | None = optional("Size above the threshold at which 63% of defects are found")
+    threshold_mm: SizeMm | None = optional(in_place_of("threshold_pct"))
+    scale_mm: Scale | None = optional(in_place_of("scale_pct"))
     shape: Shape = 1.0
     ceiling: Ceiling = 1.0
 
@@ -50,7 +53,10 @@ class WeibullDetection(Inputs):
     def _in_one_unit(self) -> Self:
         unit, other = ("pct", "mm") if one_of(self, "scale_pct", "scale_mm") == "scale_pct" else ("mm", "pct")
         if getattr(self, f"threshold_{other}") is not None:
-            raise InputError(f"/threshold_{other}", f'Give "threshold_{unit}", in the unit of "scale_{unit}".')
+            raise InputError(
+                f"/threshold_{other}",
+                Message("Give {}, in the unit of {}.", field_name(f"threshold_{unit}"), field_name(f"scale_{unit}")),
+            )
         setattr(self, f"threshold_{unit}", getattr(self, f"threshold_{unit}") or 0.0)
         return self
 
@@ -67,9 +73,9 @@ class WeibullDetection(Inputs):
 class LogLogisticDetection(Inputs):
     """ceiling / (1 + (median / size) ^ shape)."""
 
-    kind: Literal["log-logistic"] = Field(description="Names this form")
+    kind: Literal["log-logistic"] = Field(description="Selects this form")
     median_pct: Scale | None = optional("Size at which the chance is half the ceiling")
-    median_mm: Scale | None = optional("In place of `median_pct`")
+    median_mm: Scale | None = optional(in_place_of("median_pct"))
     shape: Shape
     ceiling: Ceiling = 1.0
 
@@ -88,11 +94,13 @@ class LogLogisticDetection(Inputs):
 
 
 class DetectionTable(Inputs):
-    """Your own curve: linear between points, zero below the first and level after the last."""
+    """Your own curve. It is linear between points, zero below the first, and constant after the last."""
 
-    kind: Literal["table"] = Field(description="Names this form")
-    sizes_pct: Annotated[list[SizePct], POINTS] | None = optional("Sizes in percent of the head's area, rising")
-    sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional("Sizes in millimetres, in place of `sizes_pct`")
+    kind: Literal["table"] = Field(description="Selects this form")
+    sizes_pct: Annotated[list[SizePct], POINTS] | None = optional(
+        "Sizes in percent of the head's area, in increasing order"
+    )
+    sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional(in_place_of("sizes_pct", "Sizes in millimetres"))
     chances: Annotated[list[Fraction], POINTS] = Field(description="Chance of detection at each size, 0 to 1")
     ceiling: Ceiling = 1.0
 
@@ -132,14 +140,17 @@ Detection = Annotated[
     | Annotated[DetectionTable, tagged(DetectionTable)],
     chosen_by(
         _form,
-        'Must be a preset\'s name, or an object with "preset", or with "kind": "weibull", "log-logistic" or "table"',
+        Message(
+            "Must be a preset's name, an object with {field:preset}, or {}",
+            any_kind(("weibull", "log-logistic", "table")),
+        ),
     ),
     Field(description="Chance of finding a defect, against its size: a preset's name, a formula or a table"),
 ]
 
 
 def detection_curve(given: Detection, growth: GrowthCurve, *, pointer: str) -> DetectionCurve:
-    """The curve, which must be in the growth curve's unit. `pointer` is where it stands in the request."""
+    """The detection curve, checked to be in the growth curve's unit. `pointer` is its place in the request."""
     curve = _PRESETS[given] if isinstance(given, str) else given.as_model()
     if curve.size_unit != growth.size_unit:
         raise InputError(
@@ -153,5 +164,8 @@ def detection_curve(given: Detection, growth: GrowthCurve, *, pointer: str) -> D
 def detection_warnings(given: Detection, pointer: str) -> list[Notice]:
     if given != ASSUMED_FOOT_DETECTION:
         return []
-    message = "No source gives a detection curve for foot cracks: this one is assumed. Give your equipment's own."
+    message = (
+        "No source gives a detection curve for foot cracks, so this one is assumed. Give the curve of your own "
+        "equipment."
+    )
     return [Notice(code="assumed_constants", message=message, pointer=pointer)]

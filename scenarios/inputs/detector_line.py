@@ -1,4 +1,4 @@
-"""A line worked by one detector car and two repair gangs. Orringer et al. 1999, sections 2 and 3."""
+"""A line that is tested by one detector car and repaired by two gangs. Orringer et al. 1999, sections 2 and 3."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ from models.inspection.delayed.line import NO_WAIVER, Line, Policy, Stretch, Wai
 from models.inspection.delayed.work import expected_defects, replicate_seconds
 from models.inspection.sizing import SizingError
 from scenarios.core.alternatives import one_of
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.detection import Detection, detection_curve
@@ -27,7 +29,7 @@ ChaseRepairs = Annotated[int, Field(ge=1, le=10_000), WHOLE]
 FollowupRepairs = Annotated[int, Field(ge=0, le=10_000), WHOLE]
 StartDays = Annotated[list[DayOfYear], Field(min_length=1, max_length=365)]
 
-_MOST_REPLICATE_SECONDS = 0.3  # a replicate cannot be interrupted, and a cancel must not wait long
+_MOST_REPLICATE_SECONDS = 0.3  # a replicate cannot be interrupted, so this bounds how long cancelling takes
 _FEW_REPLICATES = 20
 
 
@@ -41,7 +43,9 @@ class SizingErrorInputs(Inputs):
 
 class StretchInputs(Inputs):
     miles: TrackMiles = Field(description="Length of the stretch")
-    weight: float = Field(ge=0, le=1e6, description="How fast defects form in each of its miles, beside the others'")
+    weight: float = Field(
+        ge=0, le=1e6, description="Rate at which defects form in each of its miles, relative to the other stretches"
+    )
 
 
 def check_each_day_once(days: Sequence[int], pointer: str) -> None:
@@ -58,31 +62,48 @@ class DetectorLine(Inputs):
     formation: FormationOr1999 = Formation1999()
     growth: Growth = "rfd-1999"
     detection: Detection = "ultrasonic-1999"
-    seasonal: bool = Field(True, description="Defects grow faster in the cold, by 1.6 times in January")
+    seasonal: bool = Field(True, description="Whether defects grow faster in the cold (1.6 times as fast in January)")
     tests_per_year: TestsPerYear | None = optional("Evenly spaced passes of the car a year; 2 by default")
     test_start_days: StartDays | None = optional(
-        "Days of the year on which passes are due, with 1 January as 0; in place of `tests_per_year`"
+        Description("Days of the year on which passes are due, with 1 January as 0; in place of {field:tests_per_year}")
     )
-    miles_per_day: float = Field(30.0, ge=0.01, le=200_000, description="The most that the car can test in a day")
+    miles_per_day: float = Field(30.0, ge=0.01, le=200_000, description="The most miles that the car can test in a day")
     chase_repairs_per_day: ChaseRepairs = Field(
-        6, description="Repairs that fill the chase gang's day, and so stop the car"
+        6,
+        description=(
+            "Repairs that the chase gang can make in a day. The car stops for the day when it has found that many"
+        ),
     )
-    followup_repairs_per_day: FollowupRepairs = Field(6, description="Repairs a day by the gang that works the backlog")
+    followup_repairs_per_day: FollowupRepairs = Field(
+        6, description="Repairs that the follow-up gang can make in a day, from the backlog"
+    )
     size_limit_pct: SizePct = Field(25.0, description="Largest defect whose repair may wait")
-    grace_days: GraceDays = Field(5, description="How long it may wait: the backlog holds this many days' repairs")
+    grace_days: GraceDays = Field(
+        5, description="How long a repair may wait. The backlog holds this many days of repairs"
+    )
     cold_size_limit_pct: SizePct = Field(20.0, description="The size limit from 15 November to 15 March")
     cold_grace_days: GraceDays = Field(4, description="The grace period from 15 November to 15 March")
     sizing_error: SizingErrorInputs | None = optional(
-        "Whether a defect may wait follows its measured size; `{}` gives the report's error. Left out, sizing is exact"
+        Description(
+            "Decide whether a defect may wait by its measured size, not its true "
+            "size.{api: An empty object gives the report's error.} If left out, sizing is exact"
+        )
     )
     backlog_can_break: bool | None = optional(
-        "Waiting defects go on growing, and may break before their repair. By default, only with `sizing_error`"
+        Description(
+            "Whether waiting defects keep growing, and may break before their repair. By default, they do only if "
+            "{field:sizing_error} is given"
+        )
     )
     stretches: Annotated[list[StretchInputs], Field(min_length=1, max_length=2000)] | None = optional(
-        "Clusters the same defects, by a weight for each stretch, in the order that the car meets them"
+        "Spreads the same defects unevenly, by a weight for each stretch. List the stretches in the order that the "
+        "car tests them"
     )
     growth_log_sd: Annotated[float, Field(ge=0, le=2)] | None = optional(
-        "Scatters growth: the standard deviation of the natural log of a defect's speed. The median follows `growth`"
+        Description(
+            "Scatter in growth: the standard deviation of the natural log of a defect's growth rate. The median "
+            "follows {field:growth}"
+        )
     )
 
     @model_validator(mode="after")
@@ -96,7 +117,12 @@ class DetectorLine(Inputs):
             miles = math.fsum(stretch.miles for stretch in self.stretches)
             if not math.isclose(miles, self.track_miles, rel_tol=1e-6):
                 raise InputError(
-                    "/stretches", f'Their miles add up to {miles:,.10g}, but "track_miles" is {self.track_miles:,.10g}.'
+                    "/stretches",
+                    Message(
+                        "The stretches' miles add up to {:,.10g}, but {field:track_miles} is {:,.10g}.",
+                        miles,
+                        self.track_miles,
+                    ),
                 )
             if not any(stretch.weight for stretch in self.stretches):
                 raise InputError("/stretches", "Every weight is 0. Give some stretch a weight above 0.")
@@ -136,13 +162,17 @@ class DetectorLine(Inputs):
         )
 
     def check_replicate_size(self, policies: Sequence[Policy]) -> None:
-        """Of policies that are run together."""
+        """Raise InputError if one replicate of these policies, run together, would take too long."""
         if replicate_seconds(self.line(), policies) > _MOST_REPLICATE_SECONDS:
             passes = self.years * max(len(policy.test_start_days) for policy in policies)
             raise InputError(
                 "/track_miles",
-                f"Too large to run: one replicate would follow {expected_defects(self.line()):,.0f} defects through "
-                f'{passes:,} passes. Lower "track_miles", "years" or the tests a year.',
+                Message(
+                    "Too large to run: one replicate would follow {:,.0f} defects through {:,} passes. Lower "
+                    "{field:track_miles}, {field:years} or the tests a year.",
+                    expected_defects(self.line()),
+                    passes,
+                ),
             )
 
     def input_warnings(self, replicates: int) -> list[Notice]:
@@ -150,7 +180,7 @@ class DetectorLine(Inputs):
         warnings = growth_warnings(line.growth, "/growth")
         warnings += formation_warnings(self.formation, self.rail_age_mgt + self.years * self.annual_mgt)
         if replicates < _FEW_REPLICATES:
-            message = f"With fewer than {_FEW_REPLICATES} replicates the intervals are rough."
+            message = f"With fewer than {_FEW_REPLICATES} replicates, the confidence intervals are rough."
             warnings.append(Notice(code="few_replicates", message=message, pointer="/replicates"))
         if line.sizing_error:
             warnings += sizing_error_warnings(line.sizing_error, "/sizing_error")

@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from models.inspection import formation
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import choices_hint, parse, quoted
+from scenarios.core.messages import Message, choice_name
 from scenarios.core.schemas import Inputs, Notice, optional
 
 Preset = Literal["mixed-freight", "heavy-haul"]
@@ -15,12 +17,13 @@ _PRESETS = {"mixed-freight": formation.MIXED_FREIGHT, "heavy-haul": formation.HE
 Shape = Annotated[float, Field(ge=0.5, le=20, description="Weibull shape of a rail's life to its first defect")]
 ScaleMgt = Annotated[float, Field(ge=1, le=1e6, description="Age by which 63% of rails have had a defect")]
 RailsPerMile = Annotated[
-    float, Field(ge=0, le=10_560, description="39-foot rail lengths in a mile of track; 0 forms no defects")
+    float,
+    Field(ge=0, le=10_560, description="Number of 39-foot rail lengths in a mile of track. With 0, no defects form"),
 ]
 
 
 class Formation(Inputs):
-    """The share of rails with a defect by age N is 1 - exp(-(N / scale_mgt) ^ shape)."""
+    """The share of rails with a defect by age N is 1 - exp(-(N / scale) ^ shape)."""
 
     shape: Shape
     scale_mgt: ScaleMgt
@@ -55,18 +58,25 @@ class Formation1999(Formation):
 
 
 class FormationPreset(Inputs):
-    """A named population, with any of its figures changed."""
+    """A named population of rails, with any of its figures changed."""
 
-    preset: Preset = Field(description="`mixed-freight` is 3, 2000 and 273; `heavy-haul` is 3, 1000 and 273")
-    shape: Shape | None = optional("In place of the preset's")
-    scale_mgt: ScaleMgt | None = optional("In place of the preset's")
-    rails_per_mile: RailsPerMile | None = optional("In place of the preset's")
+    preset: Preset = Field(
+        description=Description(
+            "Shape, scale and rails per mile are 3, 2000 and 273 for {choice:mixed-freight}, and 3, 1000 and 273 for "
+            "{choice:heavy-haul}"
+        )
+    )
+    shape: Shape | None = optional("Overrides the preset's shape")
+    scale_mgt: ScaleMgt | None = optional("Overrides the preset's scale")
+    rails_per_mile: RailsPerMile | None = optional("Overrides the preset's rails per mile")
 
 
 def _preset_as_figures(value: object) -> object:
     if isinstance(value, str):
         if value not in _PRESETS:
-            raise ValueError(f"Unknown preset {quoted(value)}. {choices_hint(value, _PRESETS)}")
+            raise ValueError(
+                Message("Unknown preset {}. {}", quoted(value), choices_hint(value, _PRESETS, choice_name))
+            )
         return asdict(_PRESETS[value])
     if isinstance(value, dict) and "preset" in value:
         named = parse(FormationPreset, value)

@@ -1,4 +1,4 @@
-"""A fracture model as a `growth` input: it is run, and its curve meets the inspection models."""
+"""A fracture model given as a `growth` input. The model is run, and the inspection models use its growth curve."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,6 +11,7 @@ from models.fracture.life import grow
 from models.inspection.growth import CurveWarning, GrowthCurve
 from scenarios.core.allowance import spend
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import optional
 from scenarios.inputs.foot_crack import FootCrack, FootCrackInputs
 from scenarios.inputs.grown_crack import as_growth
@@ -24,13 +25,16 @@ _MOST_SECONDS = 0.5  # the model runs while the request is checked, and a refusa
 
 
 class GrowthOfCrack(SpectrumCrack):
-    """The inputs of `crack-growth`. Sizes are in %HA for a rail flaw or a penny crack, and otherwise in mm."""
+    """A crack with the inputs of the crack growth calculator.
+
+    Sizes are in %HA for a rail flaw or a penny crack, and otherwise in mm.
+    """
 
     life_mgt: LifeMgt | None = optional(STRETCH)
 
 
 class GrowthOfFootCrack(FootCrack):
-    """The inputs of `foot-crack`. Sizes are depths in mm."""
+    """A crack with the inputs of the foot crack calculator. Sizes are depths in mm."""
 
     life_mgt: LifeMgt | None = optional(STRETCH)
 
@@ -39,7 +43,11 @@ FractureGrowth = GrowthOfCrack | GrowthOfFootCrack
 
 
 def fracture_form(value: dict[str, object], spectrum_crack: type, foot_crack: type) -> type | None:
-    """By its `kind`, or else by a field that only one of the models has, so that a result's `inputs` will do."""
+    """Which of the two crack models an object is meant as.
+
+    Its `kind` decides. Without one, a field that only one model has decides, so that the `inputs` of either model's
+    result can be given as they are.
+    """
     if "kind" in value:
         return {"crack-growth": spectrum_crack, "foot-crack": foot_crack}.get(str(value["kind"]))
     spectrum_fields, foot_fields = CrackGrowthInputs.model_fields.keys(), FootCrackInputs.model_fields.keys()
@@ -49,21 +57,26 @@ def fracture_form(value: dict[str, object], spectrum_crack: type, foot_crack: ty
 
 
 def check_quick(curves: Iterable[object], pointer: str) -> float:
-    """The seconds that the fracture models among these take."""
+    """Estimate the seconds that the fracture models among these curves take. Raises InputError if it is too long."""
     seconds = sum(curve.seconds() for curve in curves if isinstance(curve, FractureGrowth))
     if seconds > _MOST_SECONDS:
-        raise InputError(pointer, "Too large to run within another question. Run each crack alone, and give its curve.")
+        raise InputError(
+            pointer,
+            "Too large to run inside another calculation. Run each crack on its own, and give its growth curve here.",
+        )
     return seconds
 
 
 def fracture_curve(model: FractureGrowth, pointer: str) -> GrowthCurve:
-    """`pointer` is where the model stands in the request."""
+    """Run the model for its growth curve. `pointer` is the model's place in the request."""
     spend(check_quick([model], pointer))
     curve = _curve_or_reason(type(model), model.model_dump_json(exclude={"life_mgt"}))
     if isinstance(curve, str):
         raise InputError(pointer, curve)
     if model.life_mgt is None and not LEAST_LIFE <= curve.life_mgt <= LONGEST_LIFE:
-        message = f"This crack lives {curve.life_mgt:.3g} MGT. A life must be from {LEAST_LIFE} to {LONGEST_LIFE:,.0f}."
+        message = (
+            f"This crack's life is {curve.life_mgt:.3g} MGT. It must be from {LEAST_LIFE} to {LONGEST_LIFE:,.0f} MGT."
+        )
         raise InputError(pointer, message)
     return curve
 
@@ -74,7 +87,7 @@ def _curve_or_reason(form: type[FractureGrowth], as_json: str) -> GrowthCurve | 
     grown = grow(model.crack())
     warnings = model.warnings(grown)
     if (curve := as_growth(model, grown)) is None:
-        return f"This crack gives no growth curve. {warnings[0].message}"
+        return Message("This crack gives no growth curve. {}", warnings[0].message)
     caveats = [CurveWarning(warning.code, warning.message, warning.pointer) for warning in warnings]
     if grown.ending == "size_limit":
         size = f"{curve.sizes[-1]:.3g} {'%HA' if curve.size_unit == 'pct' else 'mm'}"

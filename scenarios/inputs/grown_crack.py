@@ -1,4 +1,4 @@
-"""What both crack models give: a curve that any `growth` input takes, and the reasons for an unusual end."""
+"""What both crack models return: a curve that any `growth` input accepts, and warnings if the life ends unusually."""
 
 from typing import Protocol
 
@@ -22,7 +22,7 @@ class CrackModel(Protocol):
     def size_unit_used(self) -> SizeUnit: ...
 
     def sizes(self, grown: Grown) -> Floats:
-        """As a detection curve meets them, in `size_unit_used`."""
+        """The crack's sizes as a detection curve takes them, in `size_unit_used`."""
 
     def seconds(self) -> float: ...
 
@@ -39,7 +39,7 @@ class Curve(Outputs):
 
 
 def curve_rows(grown: Grown) -> list[int]:
-    """Points that are far enough apart in time to make a table. The last is always one."""
+    """The indexes of the points that are far enough apart in time to make a table. The last is always included."""
     rows = np.unique(np.linspace(0, len(grown.mgt) - 1, _MOST_POINTS).round().astype(int)).tolist()
     kept = [rows.pop()]
     for row in reversed(rows):
@@ -49,7 +49,7 @@ def curve_rows(grown: Grown) -> list[int]:
 
 
 def as_growth(model: CrackModel, grown: Grown) -> GrowthCurve | None:
-    """None unless the crack starts and gets to an end."""
+    """The growth curve, or None unless the crack starts to grow and its life ends."""
     if not 0 < grown.life_mgt < np.inf:
         return None
     rows = curve_rows(grown)

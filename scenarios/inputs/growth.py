@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from models.inspection.growth import FAST_1990, RFD_1999, CurveWarning, GrowthCurve, between, stretched
 from models.numerics import DAYS_PER_YEAR
-from scenarios.core.alternatives import chosen_by, one_of, tagged
+from scenarios.core.alternatives import any_kind, chosen_by, one_of, tagged
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.fracture_growth import (
     LEAST_LIFE,
@@ -65,7 +67,10 @@ class GrowthPreset(Inputs):
     """A named curve, which may be stretched to another life."""
 
     preset: GrowthName = Field(
-        description="`fast-1990` lasts 50 MGT, and `rfd-1999` 54 summer MGT. The rest are the 1990 report's lives"
+        description=Description(
+            "The life of {choice:fast-1990} is 50 MGT, and that of {choice:rfd-1999} is 54 MGT in summer. The others "
+            "have the lives in the 1990 report"
+        )
     )
     life_mgt: LifeMgt | None = optional(STRETCH)
 
@@ -74,9 +79,9 @@ class GrowthTable(Inputs):
     """Your own curve, linear between points. The rail breaks at the last one."""
 
     sizes_pct: Annotated[list[SizePct], POINTS] | None = optional("Sizes in percent of the head's area")
-    sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional("Sizes in millimetres, in place of `sizes_pct`")
+    sizes_mm: Annotated[list[SizeMm], POINTS] | None = optional(in_place_of("sizes_pct", "Sizes in millimetres"))
     mgt: Elapsed | None = optional("Tonnage at each size, rising from 0")
-    days: Elapsed | None = optional("Days at each size, in place of `mgt`; converted at `annual_mgt`")
+    days: Elapsed | None = optional(in_place_of("mgt", "Days at each size, converted to tonnage at the annual traffic"))
     life_mgt: LifeMgt | None = optional(STRETCH)
 
     @model_validator(mode="after")
@@ -87,7 +92,7 @@ class GrowthTable(Inputs):
         check_rising(clock_field, clock)
         check_rising(sizes_field, sizes, level_allowed=True)
         if clock[0] != 0:
-            raise InputError(f"/{clock_field}/0", f"Must be 0, not {clock[0]:g}: count from the first size.")
+            raise InputError(f"/{clock_field}/0", f"Must be 0, not {clock[0]:g}. Count from the first size.")
         if clock[-1] < LEAST_LIFE:
             raise InputError(f"/{clock_field}", f"Must end at {LEAST_LIFE} or more, not {clock[-1]:g}.")
         return self
@@ -105,9 +110,9 @@ def growth_form(value: object) -> type | None:
     return fracture_form(value, GrowthOfCrack, GrowthOfFootCrack) or (None if "kind" in value else GrowthTable)
 
 
-GROWTH_MUST_BE = (
-    'Must be a preset\'s name, or an object with "preset", or with "sizes_pct" and "mgt", '
-    'or with "kind": "crack-growth" or "foot-crack"'
+GROWTH_MUST_BE = Message(
+    "Must be a preset's name, an object with {field:preset}, one with {field:sizes_pct} and {field:mgt}, or {}",
+    any_kind(("crack-growth", "foot-crack")),
 )
 GrowthForms = (
     Annotated[GrowthName, tagged(str)]
@@ -124,7 +129,7 @@ Growth = Annotated[
 
 
 def growth_curve(growth: Growth, *, annual_mgt: float | None, pointer: str) -> GrowthCurve:
-    """`pointer` is where `growth` stands in the request."""
+    """The curve that a `growth` input describes. `pointer` is its place in the request."""
     if isinstance(growth, str):
         return _PRESETS[growth]
     if isinstance(growth, GrowthPreset):
@@ -141,31 +146,38 @@ def growth_curve(growth: Growth, *, annual_mgt: float | None, pointer: str) -> G
             if annual_mgt is None:
                 raise InputError(
                     f"{pointer}/days",
-                    'There is no traffic here to turn days into tonnage. Give "mgt", or add "life_mgt".',
+                    Message(
+                        "This request has no traffic with which to turn days into tonnage. Give {field:mgt}, or add "
+                        "{field:life_mgt}."
+                    ),
                 )
             return stretched(curve, growth.days[-1] * annual_mgt / DAYS_PER_YEAR)
     return curve if growth.life_mgt is None else stretched(curve, growth.life_mgt)
 
 
 def growth_curve_in_pct(growth: Growth, *, annual_mgt: float | None) -> GrowthCurve:
-    """For a top-level `growth` that must meet sizes in percent of the head's area."""
+    """The curve of a top-level `growth`, checked to be in percent of the head's area like the request's other sizes."""
     curve = growth_curve(growth, annual_mgt=annual_mgt, pointer="/growth")
     if curve.size_unit != "pct" and not isinstance(growth, GrowthTable):
         raise InputError(
             "/growth",
-            "The other sizes are in percent of the head's area, and this crack's are in millimetres. Give a "
-            '"crack-growth" model of a rail flaw or a penny crack.',
+            Message(
+                "The other sizes are in percent of the head's area, and this crack's are in millimetres. Give a "
+                "{scenario:crack-growth} model of a rail flaw or a penny crack."
+            ),
         )
     if curve.size_unit != "pct":
-        raise InputError("/growth/sizes_mm", 'The other sizes are in percent of the head\'s area, so give "sizes_pct".')
+        raise InputError(
+            "/growth/sizes_mm", Message("The other sizes are in percent of the head's area, so give {field:sizes_pct}.")
+        )
     return curve
 
 
 def growth_warnings(curve: GrowthCurve, pointer: str) -> list[Notice]:
     if (curve.sizes, curve.size_unit) != (RFD_1999.sizes, RFD_1999.size_unit):
         return [Notice(code=code, message=message, pointer=pointer + within) for code, message, within in curve.caveats]
-    message = (
-        'The 1999 report does not print its growth curve. "rfd-1999" is fitted to the results in its Table 2, '
+    message = Message(
+        "The 1999 report does not print its growth curve. {choice:rfd-1999} is fitted to the results in its Table 2, "
         "not measured. Give your own curve if you have one."
     )
     return [Notice(code="fitted_growth_curve", message=message, pointer=pointer)]

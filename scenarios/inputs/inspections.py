@@ -1,4 +1,4 @@
-"""The grid that `minimum-action` and `breakage` answer on: test intervals, and the time allowed for a repair."""
+"""The test intervals and repair times for which `minimum-action` and `breakage` give a grid of results."""
 
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
@@ -9,7 +9,9 @@ from models.inspection.growth import SizeUnit
 from models.inspection.misses import ActionTimes
 from scenarios.core.alternatives import chosen_by, one_of, tagged
 from scenarios.core.declarations import Table
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, field_name
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, optional
 from scenarios.inputs.points import check_rising
@@ -21,18 +23,22 @@ _FEW = Field(min_length=1, max_length=12)
 
 
 class ActionRule(Inputs):
-    """Action times that depend on the size at detection, as a rule book has them."""
+    """Times allowed for a repair that depend on the defect's size when it is found, as in a rule book."""
 
-    below_sizes_pct: Annotated[list[SizePct], _FEW] | None = optional("The edges of the size bands, rising")
-    below_sizes_mm: Annotated[list[SizeMm], _FEW] | None = optional("In place of `below_sizes_pct`")
-    times: list[Wait] = Field(max_length=13, description="For a defect below each edge, then one for all larger ones")
+    below_sizes_pct: Annotated[list[SizePct], _FEW] | None = optional(
+        "The upper edges of the size bands, in increasing order"
+    )
+    below_sizes_mm: Annotated[list[SizeMm], _FEW] | None = optional(in_place_of("below_sizes_pct"))
+    times: list[Wait] = Field(
+        max_length=13, description="The time allowed for a defect below each edge, then one for all larger defects"
+    )
 
     @model_validator(mode="after")
     def _has_a_time_for_each_band(self) -> Self:
         check_rising(str(one_of(self, "below_sizes_pct", "below_sizes_mm")), self.edges())
         if len(self.times) != len(self.edges()) + 1:
             raise InputError(
-                "/times", f"Give {len(self.edges()) + 1}: one below each edge, and one for larger defects."
+                "/times", f"Give {len(self.edges()) + 1} times: one below each edge, and one for larger defects."
             )
         return self
 
@@ -45,7 +51,7 @@ def _form(value: object) -> type | None:
     return forms.get(type(value))
 
 
-_MUST_BE = 'Must be a number, or an object with "below_sizes_pct" and "times"'
+_MUST_BE = Message("Must be a number, or an object with {field:below_sizes_pct} and {field:times}")
 _Action = Annotated[Wait, tagged(float)] | Annotated[ActionRule, tagged(ActionRule)]
 OneAction = Annotated[_Action, chosen_by(lambda value: None if isinstance(value, list) else _form(value), _MUST_BE)]
 
@@ -56,16 +62,28 @@ class Inspections(Inputs):
         chosen_by(
             lambda value: None if isinstance(value, dict) else _form(value), "Must be a number or a list of them"
         ),
-    ] = Field(description="Between two tests, in `unit`: one value, or a list")
-    action_time: Annotated[
-        _Action | Annotated[list[OneAction], _FEW, tagged(list)], chosen_by(_form, f"{_MUST_BE}, or a list of those")
-    ] = Field(0.0, description="From a find to its repair, in `unit`: one value, a rule by size, or a list of either")
-    unit: Literal["mgt", "days"] = Field("mgt", description="Of the intervals, action times and lives")
-    target_break_fraction: Annotated[float, Field(ge=1e-9, le=0.99)] | None = optional(
-        "The share of defects that may break. With it, the longest action times and intervals are found"
+    ] = Field(
+        description=Description("Time or tonnage between two tests, in the chosen {field:unit}: one value, or a list")
     )
-    annual_mgt: AnnualMgt | None = optional("Turns tonnage into days. Left out, a foot crack has its own traffic's")
-    inspectable: bool = Field(True, description="False for rail that no test can search, which gets no grace period")
+    action_time: Annotated[
+        _Action | Annotated[list[OneAction], _FEW, tagged(list)], chosen_by(_form, _MUST_BE + ", or a list of those")
+    ] = Field(
+        0.0,
+        description=Description(
+            "Time or tonnage from finding a defect to repairing it, in the chosen {field:unit}: one value, a rule by "
+            "size, or a list of either"
+        ),
+    )
+    unit: Literal["mgt", "days"] = Field("mgt", description="The unit of the intervals, action times and lives")
+    target_break_fraction: Annotated[float, Field(ge=1e-9, le=0.99)] | None = optional(
+        "The share of defects that may break. If given, the longest action times and intervals that meet it are found"
+    )
+    annual_mgt: AnnualMgt | None = optional(
+        "Traffic a year, to convert tonnage to days. If left out, a foot crack uses that of its own trains"
+    )
+    inspectable: bool = Field(
+        True, description="Whether a test can search this rail. Rail that cannot be searched gets no grace period"
+    )
 
     def intervals(self) -> list[float]:
         return self.interval if isinstance(self.interval, list) else [self.interval]
@@ -85,30 +103,38 @@ class Inspections(Inputs):
         for number, rule in enumerate(self.given_actions()):
             if isinstance(rule, ActionRule) and getattr(rule, f"below_sizes_{size_unit}") is None:
                 pointer = "/action_time" + f"/{number}" * isinstance(self.action_time, list)
-                raise InputError(pointer, f'Give "below_sizes_{size_unit}", in the unit of the growth curve.')
+                raise InputError(
+                    pointer,
+                    Message("Give {}, in the unit of the growth curve.", field_name("below_sizes_" + size_unit)),
+                )
 
     def unit_name(self) -> str:
         return "MGT" if self.unit == "mgt" else "days"
 
     def action_labels(self) -> list[str]:
-        def label(action: float | ActionRule) -> str:
-            if not isinstance(action, ActionRule):
-                return f"Repair within {action:g} {self.unit_name()}" if action else "Repair at once"
-            size_unit = "%HA" if action.below_sizes_pct else "mm"
-            bands = (
-                f"{time:g} below {edge:g} {size_unit}" for time, edge in zip(action.times, action.edges(), strict=False)
-            )
-            return f"Repair within {', '.join(bands)}, else {action.times[-1]:g} {self.unit_name()}"
+        return [f"Repair {self.deadline_words(action)}" for action in self.given_actions()]
 
-        return [label(action) for action in self.given_actions()]
+    def deadline_words(self, action: float | ActionRule) -> str:
+        """When a repair is due, such as "at once" or "within 5 MGT"."""
+        if not isinstance(action, ActionRule):
+            return f"within {action:g} {self.unit_name()}" if action else "at once"
+        size_unit = "%HA" if action.below_sizes_pct else "mm"
+        bands = (
+            f"{time:g} below {edge:g} {size_unit}" for time, edge in zip(action.times, action.edges(), strict=False)
+        )
+        return f"within {', '.join(bands)}, else {action.times[-1]:g} {self.unit_name()}"
 
 
 class Longest(Outputs):
     longest_action_time: list[float | None] | None = Field(
-        description="For each interval, the longest that meets the target; null in the list where even immediate "
-        "action misses it. Null without a target"
+        description=(
+            "For each interval, the longest action time that meets the target; null in the list where even immediate "
+            "action misses it. Null without a target"
+        )
     )
-    longest_interval: list[float | None] | None = Field(description="The same, for each action time")
+    longest_interval: list[float | None] | None = Field(
+        description="For each action time, the longest interval that meets the target"
+    )
 
 
 def inspection_warnings(inputs: Inspections, longest: Longest) -> list[Notice]:
@@ -126,7 +152,7 @@ def inspection_warnings(inputs: Inspections, longest: Longest) -> list[Notice]:
 
 
 def grid_headline(inputs: Inspections, first_fraction: float, longest: Longest) -> str:
-    unit, action = inputs.unit_name(), inputs.action_labels()[0].lower().replace("mgt", "MGT").replace("%ha", "%HA")
+    unit, action = inputs.unit_name(), f"repair {inputs.deadline_words(inputs.given_actions()[0])}"
     headline = (
         f"Test every {inputs.intervals()[0]:g} {unit} and {action}, and {100 * first_fraction:.3g}% of defects break"
     )
@@ -135,7 +161,7 @@ def grid_headline(inputs: Inspections, first_fraction: float, longest: Longest) 
     wait, target = longest.longest_action_time[0], f"{100 * inputs.target_break_fraction:g}%"
     if wait is None:
         return f"{headline}; no wait can be given for a target of {target}."
-    return f"{headline}; a repair may wait {wait:,.4g} {unit} before {target} do."
+    return f"{headline}; a repair may wait {wait:,.4g} {unit} before {target} break."
 
 
 def grid_tables(inputs: Inspections, cells: Sequence[Sequence[str]], longest: Longest) -> list[Table]:
@@ -154,7 +180,10 @@ def grid_tables(inputs: Inspections, cells: Sequence[Sequence[str]], longest: Lo
 
 
 def grid_plot(inputs: Inspections, *grids: Sequence[Sequence[float]]) -> Plot:
-    """Of the fractions, and of their low and high ends if they have them."""
+    """Plot the break fractions.
+
+    `grids` holds their means, then the ends of their confidence intervals if they have any.
+    """
     order = sorted(range(len(inputs.intervals())), key=inputs.intervals().__getitem__)
     intervals = [inputs.intervals()[row] for row in order]
     series = []

@@ -6,9 +6,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from models.fracture import steel
+from models.fracture.law_scatter import law_deviation
 from models.fracture.steel import FOOT_LAW, Law
 from models.fracture.units import MM
-from scenarios.core.alternatives import chosen_by, of_kind, tagged
+from scenarios.core.alternatives import any_kind, chosen_by, of_kind, tagged
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.faults import InputError, parse
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.measures import INTENSITY, Threshold, Toughness, field_of, metric, settle
@@ -30,7 +32,7 @@ class _Constants(Inputs):
     coefficient_in: Coefficient | None = optional("C, in inches a cycle with K in ksi sqrt(in)")
     exponent: Exponent
     kc_mpa_sqrt_m: Toughness | None = optional("K at which this steel fractures")
-    kc_ksi_sqrt_in: Toughness | None = optional("In place of `kc_mpa_sqrt_m`")
+    kc_ksi_sqrt_in: Toughness | None = optional(in_place_of("kc_mpa_sqrt_m"))
 
     def _law(self, form: int, threshold: float = 0.0, gamma: float = 0.0) -> Law:
         coefficient = self.coefficient_m or (self.coefficient_mm or 0.0) * MM
@@ -39,14 +41,14 @@ class _Constants(Inputs):
 
 
 class _WithThreshold(_Constants):
-    threshold_mpa_sqrt_m: Threshold | None = optional("K at or below which nothing grows, at R = 0")
-    threshold_ksi_sqrt_in: Threshold | None = optional("In place of `threshold_mpa_sqrt_m`")
+    threshold_mpa_sqrt_m: Threshold | None = optional("K at or below which a crack does not grow, at R = 0")
+    threshold_ksi_sqrt_in: Threshold | None = optional(in_place_of("threshold_mpa_sqrt_m"))
 
 
 class ParisLaw(_Constants):
     """da/dN = C dK^n, where dK leaves out the compressive part of a cycle."""
 
-    kind: Literal["paris"] = Field(description="Names this law")
+    kind: Literal["paris"] = Field(description="Selects this law")
 
     @model_validator(mode="after")
     def _in_one_unit(self) -> Self:
@@ -59,9 +61,12 @@ class ParisLaw(_Constants):
 
 
 class ThresholdLaw(_WithThreshold):
-    """Paris's law from 1.5 thresholds up, falling to nothing at one. Left out, C is 1e-12 m and the threshold 9."""
+    """Paris's law above 1.5 times the threshold, with growth falling to zero at the threshold.
 
-    kind: Literal["threshold"] = Field("threshold", description="Names this law")
+    By default, C is 1e-12 m and the threshold is 9 MPa sqrt(m).
+    """
+
+    kind: Literal["threshold"] = Field("threshold", description="Selects this law")
     exponent: Exponent = FOOT_LAW.exponent
     gamma: Gamma = FOOT_LAW.gamma
 
@@ -79,7 +84,7 @@ class ThresholdLaw(_WithThreshold):
 class BroekRiceLaw(_WithThreshold):
     """da/dN = C (1 - R)^2 (Kmax^2 - Kth^2) Kmax^(m - 1) / (Kc - Kmax)."""
 
-    kind: Literal["broek-rice"] = Field(description="Names this law")
+    kind: Literal["broek-rice"] = Field(description="Selects this law")
 
     @model_validator(mode="after")
     def _in_one_unit(self) -> Self:
@@ -95,14 +100,14 @@ class BroekRiceLaw(_WithThreshold):
 
 
 LAWS: dict[str, type] = {"paris": ParisLaw, "threshold": ThresholdLaw, "broek-rice": BroekRiceLaw}
-_MUST_BE = 'Must be a steel\'s name, or an object with "kind": "paris", "threshold" or "broek-rice"'
+_MUST_BE = "Must be a steel's name, or " + any_kind(LAWS)
 
 _Laws = (
     Annotated[ParisLaw, tagged(ParisLaw)]
     | Annotated[ThresholdLaw, tagged(ThresholdLaw)]
     | Annotated[BroekRiceLaw, tagged(BroekRiceLaw)]
 )
-OwnLaw = Annotated[_Laws, chosen_by(lambda value: of_kind(value, LAWS), _MUST_BE.replace("a steel's name, or ", ""))]
+OwnLaw = Annotated[_Laws, chosen_by(lambda value: of_kind(value, LAWS), "Must be " + any_kind(LAWS))]
 Material = Annotated[
     Annotated[SteelName, tagged(str)] | _Laws,
     chosen_by(lambda value: str if isinstance(value, str) else of_kind(value, LAWS), _MUST_BE),
@@ -116,24 +121,24 @@ FootLaw = Annotated[
 
 
 class FittedLaw(Inputs):
-    """A law whose ln C and exponent scatter together, as a bivariate normal. `growth-fit` gives one."""
+    """A law whose ln C and exponent vary together, as a bivariate normal. The growth fit calculator gives one."""
 
-    median: OwnLaw = Field(description="The law at the middle of the scatter")
+    median: OwnLaw = Field(description="The median law")
     ln_coefficient_sd: float = Field(ge=0, le=20, description="Standard deviation of ln C, in the median's units")
     exponent_sd: float = Field(0.0, ge=0, le=5, description="Standard deviation of the exponent")
-    correlation: float = Field(0.0, ge=-1, le=1, description="Between ln C and the exponent")
+    correlation: float = Field(0.0, ge=-1, le=1, description="Correlation between ln C and the exponent")
 
     def drawn(self, first: float, second: float) -> Law:
-        """At two independent standard normal values, held within the bounds that a law has."""
+        """The law at two independent standard normal values, with its exponent kept within the allowed bounds."""
         name = field_of(self.median, "coefficient", _COEFFICIENT_UNITS)
-        apart = self.correlation * first + math.sqrt(1 - self.correlation**2) * second
-        coefficient = getattr(self.median, name) * math.exp(self.ln_coefficient_sd * first)
-        exponent = min(max(self.median.exponent + self.exponent_sd * apart, LEAST_EXPONENT), MOST_EXPONENT)
+        scale, shift = law_deviation(self.ln_coefficient_sd, self.exponent_sd, self.correlation, first, second)
+        coefficient = getattr(self.median, name) * scale
+        exponent = min(max(self.median.exponent + shift, LEAST_EXPONENT), MOST_EXPONENT)
         return self.median.model_copy(update={name: coefficient, "exponent": exponent}).as_model()
 
 
 def as_input(law: Law, kind: LawKind) -> OwnLaw:
-    """In metres and MPa. Raises InputError if a constant is out of bounds."""
+    """A model's law as an input, in metres and MPa. Raises InputError if a constant is out of bounds."""
     constants: dict[str, object] = {"kind": kind, "coefficient_m": law.coefficient, "exponent": law.exponent}
     if kind != "paris":
         constants["threshold_mpa_sqrt_m"] = law.threshold
@@ -146,7 +151,7 @@ def growth_law(material: Material) -> Law:
 
 
 def assumed_in(law: Law) -> list[str]:
-    """Which of the constants that we assumed for the foot this law has."""
+    """Name this law's constants that are our own assumptions for the rail's foot, for a warning."""
     if law.form != steel.THRESHOLD:
         return []
     return ["the law's C"] * (law[1:3] == FOOT_LAW[1:3]) + ["its threshold"] * (law.threshold == FOOT_LAW.threshold)

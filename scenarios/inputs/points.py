@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, field_name
 
 POINTS = Field(min_length=2, max_length=500)
 
@@ -23,5 +24,11 @@ def check_rising(field: str, values: Sequence[float], *, level_allowed: bool = F
 def check_paired(field: str, values: Sequence[float], sizes_field: str, sizes: Sequence[float]) -> None:
     if len(values) != len(sizes):
         raise InputError(
-            f"/{field}", f'Has {len(values)} values, but "{sizes_field}" has {len(sizes)}. Give one for each size.'
+            f"/{field}",
+            Message(
+                "Has {} values, but {} has {}. Give one for each size.",
+                len(values),
+                field_name(sizes_field),
+                len(sizes),
+            ),
         )

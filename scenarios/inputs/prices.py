@@ -8,31 +8,35 @@ from pydantic import Field, model_validator
 from models.inspection import cost
 from models.inspection.cost import LIU_2014 as PAPER
 from scenarios.core.alternatives import one_of
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, field_name, joined
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.quantities import Fraction, Usd
 
 _MOST_DELAY_EXPONENT = 100
 
-BaseHours = Annotated[float, Field(ge=0, le=1000, description="Train-hours lost to one repair on an empty line")]
+BaseHours = Annotated[
+    float, Field(ge=0, le=1000, description="Train-hours lost to one repair as the traffic tends to zero")
+]
 PerDailyTrain = Annotated[float, Field(ge=0, le=1, description="Rise in the delay's logarithm for each train a day")]
 
 
 class DefectDelayFit(Inputs):
-    """Train-hours lost to repairing a detected defect: base_hours x exp(per_daily_train x trains a day)."""
+    """Train-hours lost to repairing a detected defect: base hours x exp(rise per daily train x trains a day)."""
 
     base_hours: BaseHours = cost.DEFECT_DELAY.base_hours
     per_daily_train: PerDailyTrain = cost.DEFECT_DELAY.per_daily_train
 
 
 class BreakDelayFit(Inputs):
-    """Train-hours lost to repairing a broken rail: base_hours x exp(per_daily_train x trains a day)."""
+    """Train-hours lost to repairing a broken rail: base hours x exp(rise per daily train x trains a day)."""
 
     base_hours: BaseHours = cost.BREAK_DELAY.base_hours
     per_daily_train: PerDailyTrain = cost.BREAK_DELAY.per_daily_train
 
 
-class Prices(Inputs):
+class PriceInputs(Inputs):
     test_speed_mph: float = Field(PAPER.test_speed_mph, ge=0.1, le=200, description="Mean speed of the test car")
     test_hour_usd: Usd = Field(PAPER.test_hour_usd, description="Cost of the test car for an hour")
     rail_lb_per_yard: float = Field(PAPER.rail_lb_per_yard, ge=0, le=300, description="Weight of the rail")
@@ -50,9 +54,9 @@ class Prices(Inputs):
     train_hour_usd: Usd = Field(PAPER.train_hour_usd, description="Cost of delaying one train for an hour")
     train_mgt: float = Field(PAPER.train_mgt, ge=1e-5, le=1, description="Weight of a train, for the delay fits")
     defect_delay_fit: DefectDelayFit | None = optional("Delay from repairing a defect; the paper's fit by default")
-    defect_delay_usd: Usd | None = optional("Your own cost of that delay, in place of `defect_delay_fit`")
+    defect_delay_usd: Usd | None = optional(in_place_of("defect_delay_fit", "Your own cost of that delay"))
     break_delay_fit: BreakDelayFit | None = optional("Delay from repairing a break; the paper's fit by default")
-    break_delay_usd: Usd | None = optional("Your own cost of that delay, in place of `break_delay_fit`")
+    break_delay_usd: Usd | None = optional(in_place_of("break_delay_fit", "Your own cost of that delay"))
     derailments_per_break: Fraction = Field(
         PAPER.derailments_per_break, description="Share of broken rails that derail a train"
     )
@@ -60,7 +64,10 @@ class Prices(Inputs):
         PAPER.derailment_damage_usd, description="Reported damage to track and equipment in one derailment"
     )
     damage_multiplier: float = Field(
-        PAPER.damage_multiplier, ge=0, le=100, description="Raises that damage for losses that go unreported"
+        PAPER.damage_multiplier,
+        ge=0,
+        le=100,
+        description="Multiplies the reported damage, to allow for losses that go unreported",
     )
     derailment_outage_hours: float = Field(
         PAPER.derailment_outage_hours, ge=0, le=10_000, description="How long a derailment closes the line"
@@ -83,23 +90,31 @@ class Prices(Inputs):
             self.break_delay_fit = BreakDelayFit()
         if self.scrap_recovered_fraction * self.scrap_rail_ton_usd > self.new_rail_ton_usd:
             raise InputError(
-                "/scrap_rail_ton_usd", 'The scrap is worth more than the new rail. Check "new_rail_ton_usd".'
+                "/scrap_rail_ton_usd",
+                Message("The scrap is worth more than the new rail. Check {field:new_rail_ton_usd}."),
             )
         return self
 
     def prices(self, annual_mgt: float) -> cost.Prices:
-        """Raises InputError where a delay fit runs away altogether at this traffic."""
+        """The prices as the cost model takes them.
+
+        Raises InputError if a delay fit gives no usable cost at this traffic.
+        """
         delays = {f"{repair}_delay": self._delay(repair, annual_mgt) for repair in ("defect", "break")}
         plain = {field.name: getattr(self, field.name) for field in fields(PAPER) if field.name not in delays}
         return cost.Prices(**plain, **delays)  # type: ignore[arg-type]
 
     def price_warnings(self, annual_mgt: float) -> list[Notice]:
-        fitted = [f'"{repair}_delay_usd"' for repair in ("defect", "break") if getattr(self, f"{repair}_delay_fit")]
+        fitted = [
+            field_name(f"{repair}_delay_usd") for repair in ("defect", "break") if getattr(self, f"{repair}_delay_fit")
+        ]
         if not fitted or annual_mgt <= cost.DELAY_FITS_HOLD_TO_MGT:
             return []
-        message = (
-            "The fitted train delay from a repair is exponential in traffic, and runs away above "
-            f"{cost.DELAY_FITS_HOLD_TO_MGT:g} MGT a year. Give your own {' and '.join(fitted)}."
+        message = Message(
+            "The fitted train delay from a repair grows exponentially with traffic, and is unrealistic above {:g} MGT "
+            "a year. Give your own {}.",
+            cost.DELAY_FITS_HOLD_TO_MGT,
+            joined(" and ", fitted),
         )
         return [Notice(code="delay_fit_out_of_range", message=message, pointer="/annual_mgt")]
 
@@ -111,7 +126,10 @@ class Prices(Inputs):
         if fit.per_daily_train * trains > _MOST_DELAY_EXPONENT:
             raise InputError(
                 f"/{repair}_delay_fit",
-                f'At {trains:,.0f} trains a day this fit gives no usable cost. Check "train_mgt", or give '
-                f'"{repair}_delay_usd".',
+                Message(
+                    "At {:,.0f} trains a day this fit gives no usable cost. Check {field:train_mgt}, or give {}.",
+                    trains,
+                    field_name(repair + "_delay_usd"),
+                ),
             )
         return cost.DelayFit(fit.base_hours, fit.per_daily_train)

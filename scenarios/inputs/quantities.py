@@ -19,7 +19,7 @@ SizePct = Annotated[float, Field(ge=0, le=100, description="Defect size, in perc
 SizeMm = Annotated[float, Field(ge=0, le=1000, description="Defect size, in millimetres")]
 Inches = Annotated[float, Field(ge=0, le=1000)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
-Weight = Annotated[float, Field(ge=1e-9, le=1e9, description="How likely it is, beside the others")]
+Weight = Annotated[float, Field(ge=1e-9, le=1e9, description="How likely it is, relative to the others")]
 Usd = Annotated[float, Field(ge=0, le=1e12)]
 
 

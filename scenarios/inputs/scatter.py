@@ -1,4 +1,4 @@
-"""An input of a crack model as a distribution. It is cut off where the model would refuse its values."""
+"""A probability distribution for one input of a crack model, truncated where the model would refuse its values."""
 
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -9,8 +9,10 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from models.numerics import Floats
 from models.sampling import distributions
 from models.sampling.distributions import TAIL, Quantile
-from scenarios.core.alternatives import chosen_by, of_kind, tagged
-from scenarios.core.faults import InputError, choices_hint, explain, quoted
+from scenarios.core.alternatives import any_kind, chosen_by, of_kind, tagged
+from scenarios.core.descriptions import Description, PathTarget, path_to
+from scenarios.core.faults import InputError, choices_hint, explain, given_path
+from scenarios.core.messages import Message, field_name
 from scenarios.core.schemas import Inputs, optional
 
 MOST_IMPOSSIBLE = 0.01
@@ -22,19 +24,24 @@ Positive = Annotated[float, Field(ge=1e-40, le=1e15)]
 class _Scatter(Inputs):
     input: str = Field(
         max_length=200,
-        description="A number in `crack`, named with dots, as in `traffic.0.vehicles.1.axle_load_tonnes`",
+        description=path_to(
+            PathTarget("input", within="crack"),
+            Description(
+                "A number in {field:crack}{api:, named with dots, as in `traffic.0.vehicles.1.axle_load_tonnes`}"
+            ),
+        ),
     )
 
 
 class _Unbounded(_Scatter):
-    low: Value | None = optional("Cuts the distribution off below this")
-    high: Value | None = optional("Cuts it off above this")
+    low: Value | None = optional("Truncates the distribution below this value")
+    high: Value | None = optional("Truncates the distribution above this value")
 
 
 class Normal(_Unbounded):
     """A normal distribution."""
 
-    kind: Literal["normal"] = Field(description="Names this distribution")
+    kind: Literal["normal"] = Field(description="Selects this distribution")
     mean: Value = Field(description="In the input's unit")
     sd: float = Field(ge=0, le=1e15, description="Standard deviation")
 
@@ -45,9 +52,9 @@ class Normal(_Unbounded):
 class Lognormal(_Unbounded):
     """A lognormal distribution."""
 
-    kind: Literal["lognormal"] = Field(description="Names this distribution")
+    kind: Literal["lognormal"] = Field(description="Selects this distribution")
     median: Positive = Field(description="In the input's unit")
-    factor: float = Field(ge=1, le=1000, description="What one standard deviation multiplies by")
+    factor: float = Field(ge=1, le=1000, description="The factor by which one standard deviation multiplies the value")
 
     def quantile(self) -> Quantile:
         return distributions.lognormal(self.median, self.factor)
@@ -56,9 +63,9 @@ class Lognormal(_Unbounded):
 class Weibull(_Unbounded):
     """A Weibull distribution."""
 
-    kind: Literal["weibull"] = Field(description="Names this distribution")
-    shape: float = Field(ge=0.1, le=200, description="The larger, the narrower")
-    scale: Positive = Field(description="63% are within this of the offset")
+    kind: Literal["weibull"] = Field(description="Selects this distribution")
+    shape: float = Field(ge=0.1, le=200, description="A larger shape gives a narrower distribution")
+    scale: Positive = Field(description="63% of the values are within this distance of the offset")
     offset: Value = Field(0.0, description="The least value")
 
     def quantile(self) -> Quantile:
@@ -66,16 +73,16 @@ class Weibull(_Unbounded):
 
 
 class Uniform(_Scatter):
-    """Even between two values."""
+    """A uniform distribution between two values."""
 
-    kind: Literal["uniform"] = Field(description="Names this distribution")
+    kind: Literal["uniform"] = Field(description="Selects this distribution")
     low: Value = Field(description="The least value")
-    high: Value = Field(description="The greatest")
+    high: Value = Field(description="The greatest value")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
         if self.low > self.high:
-            raise InputError("/low", 'This minimum is above "high".')
+            raise InputError("/low", Message("This minimum is above {field:high}."))
         return self
 
     def quantile(self) -> Quantile:
@@ -85,7 +92,7 @@ class Uniform(_Scatter):
 class EquallyLikely(_Scatter):
     """A table of values that are equally likely."""
 
-    kind: Literal["table"] = Field(description="Names this distribution")
+    kind: Literal["table"] = Field(description="Selects this distribution")
     values: list[Value] = Field(min_length=1, max_length=200, description="In the input's unit")
 
     def quantile(self) -> Quantile:
@@ -105,23 +112,26 @@ Scatter = Annotated[
     | Annotated[Weibull, tagged(Weibull)]
     | Annotated[Uniform, tagged(Uniform)]
     | Annotated[EquallyLikely, tagged(EquallyLikely)],
-    chosen_by(lambda value: of_kind(value, _KINDS), 'Must be an object whose "kind" is one of ' + ", ".join(_KINDS)),
+    chosen_by(lambda value: of_kind(value, _KINDS), "Must be " + any_kind(_KINDS)),
 ]
 
 
 class Drawn(NamedTuple):
-    """A distribution, as far as its input can take it."""
+    """A distribution, truncated to the values that its input allows."""
 
     quantile: Quantile
     chances: tuple[float, float]
-    impossible: float  # the share that was cut off without being asked
+    impossible: float  # the share that was truncated because the input does not allow it
 
     def values(self, uniforms: Floats) -> Floats:
         return self.quantile(self.chances[0] + uniforms * (self.chances[1] - self.chances[0]))
 
 
 def setter(crack: Any, path: str) -> Callable[[float], None]:
-    """Sets one number of a model, or of its dump, in place and unchecked. A whole number is rounded."""
+    """A function that sets one number of a model, or of its dump, in place and without validation.
+
+    Integers are rounded.
+    """
     *within, last = (int(part) if part.isdecimal() else part for part in path.split("."))
     for part in within:
         crack = _contents(crack)[part]
@@ -139,11 +149,18 @@ def _contents(value: object) -> Any:
 
 
 def drawn(scatter: Scatter, crack: BaseModel, pointer: str) -> Drawn:
-    """Raises InputError unless the crack has this input, and can take nearly all of its values."""
+    """The distribution to draw from.
+
+    Raises InputError unless the crack has this input and allows nearly all its values.
+    """
     request, reasons = crack.model_dump(), [""]
     if scatter.input not in (known := list(_numbers_in(request))):
-        message = f'"crack" has no number at {quoted(scatter.input)}: give it there, with your own figures in place '
-        raise InputError(f"{pointer}/input", f"{message}of any preset's name. {choices_hint(scatter.input, known)}")
+        message = Message(
+            "{field:crack} has no number at {}. Give it there, with your own figures in place of any preset's name. {}",
+            given_path(scatter.input),
+            choices_hint(scatter.input, known, field_name),
+        )
+        raise InputError(f"{pointer}/input", message)
     put = setter(request, scatter.input)
 
     def allowed(value: float) -> bool:
@@ -151,7 +168,7 @@ def drawn(scatter: Scatter, crack: BaseModel, pointer: str) -> Drawn:
         try:
             type(crack).model_validate(request)
         except ValidationError as invalid:
-            reasons.append(f"it reaches {value:.4g}. {explain(invalid.errors()[0])}")
+            reasons.append(Message("it reaches {:.4g}. {}", value, explain(invalid.errors()[0])))
             return False
         return True
 
@@ -163,8 +180,10 @@ def drawn(scatter: Scatter, crack: BaseModel, pointer: str) -> Drawn:
         low, high = distributions.allowed_range(quantile, allowed, middle, asked)
         if (impossible := 1 - (high - low) / (asked[1] - asked[0])) <= MOST_IMPOSSIBLE:
             return Drawn(quantile, (low, high), impossible)
-    advice = ' Narrow it, or cut it off with "low" and "high".' * isinstance(scatter, _Unbounded)
-    raise InputError(pointer, f'Too much of this is impossible for "{scatter.input}": {reasons[1]}{advice}')
+    message = Message("Too much of this distribution is impossible for {}: {}", field_name(scatter.input), reasons[1])
+    if isinstance(scatter, _Unbounded):
+        message += Message(" Narrow it, or truncate it with {field:low} and {field:high}.")
+    raise InputError(pointer, message)
 
 
 def _asked_range(scatter: Scatter, pointer: str) -> tuple[float, float]:
@@ -172,11 +191,13 @@ def _asked_range(scatter: Scatter, pointer: str) -> tuple[float, float]:
         return TAIL, 1 - TAIL
     low, high = -np.inf if scatter.low is None else scatter.low, np.inf if scatter.high is None else scatter.high
     if low > high:
-        raise InputError(f"{pointer}/low", 'This minimum is above "high".')
+        raise InputError(f"{pointer}/low", Message("This minimum is above {field:high}."))
     chances = np.linspace(0.0005, 0.9995, 1000)
     inside = chances[(low <= (values := scatter.quantile()(chances))) & (values <= high)]
     if len(inside) < 2:
-        raise InputError(pointer, 'Almost none of this distribution lies between "low" and "high".')
+        raise InputError(
+            pointer, Message("Almost none of this distribution lies between {field:low} and {field:high}.")
+        )
     return distributions.allowed_range(scatter.quantile(), lambda value: low <= value <= high, inside[0])
 
 

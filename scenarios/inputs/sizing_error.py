@@ -7,8 +7,13 @@ from pydantic import Field
 from models.inspection.sizing import SizingError
 from scenarios.core.schemas import Notice
 
-ErrorMeanIn = Annotated[float, Field(ge=-1, le=1, description="Mean error in placing the defect's edge; + undersizes")]
-ErrorSdIn = Annotated[float, Field(ge=0, le=1, description="Standard deviation of the error in placing the edge")]
+ErrorMeanIn = Annotated[
+    float,
+    Field(ge=-1, le=1, description="Mean error in locating the defect's edge. A positive error understates the size"),
+]
+ErrorSdIn = Annotated[
+    float, Field(ge=0, le=1, description="Standard deviation of the error in locating the defect's edge")
+]
 HeadAreaIn2 = Annotated[float, Field(ge=1, le=20, description="Area of the rail head")]
 
 SOURCE = "Orringer, Tang, Jeong and Perlman 1999, DOT/FRA/ORD-99/03"
@@ -23,7 +28,7 @@ TABLE_3_PAIRS = [
 
 
 def printed_error_warning(pointer: str) -> Notice:
-    """For a result that rests on the report's printed error figures."""
+    """The warning for a result that uses the sizing error printed in the 1999 report."""
     message = (
         "This rests on the 1999 report's printed sizing error, -0.013 ± 0.103 in, which its own Table 3 does not "
         "give. Those 11 pairs give +0.057 ± 0.152 in. That raises the report's misclassified fractions from 0.052 and "

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from models.fracture import initiation
 from models.numerics import Floats
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.measures import STRESS, check_same_length, field_of, metric, metric_list, settle
@@ -20,17 +21,21 @@ class SnLine(Inputs):
     """Two points of the line, or any number of test results to fit it to."""
 
     amplitudes_ksi: Annotated[list[StrengthKsi], POINTS] | None = optional("Half of each point's stress range")
-    amplitudes_mpa: Annotated[list[StrengthMpa], POINTS] | None = optional("In place of `amplitudes_ksi`")
+    amplitudes_mpa: Annotated[list[StrengthMpa], POINTS] | None = optional(in_place_of("amplitudes_ksi"))
     cycles: Annotated[list[Annotated[float, Field(ge=1, le=1e15)]], POINTS] = Field(
         description="Cycles to a crack at each amplitude"
     )
     axes: Literal["semi-log", "log-log"] = Field(
-        "semi-log", description="On which it is straight: `semi-log` as in the report, or `log-log` for a power law"
+        "semi-log",
+        description=Description(
+            "The axes on which the line is straight: {choice:semi-log} as in the report, or {choice:log-log} for a "
+            "power law"
+        ),
     )
     endurance_limit_ksi: StrengthKsi | None = optional(
-        "Amplitude below which no damage is done. Left out, the slope carries on down, as is usual for rail"
+        "Amplitude below which no damage is done. If left out, the line continues downwards, as is usual for rail"
     )
-    endurance_limit_mpa: StrengthMpa | None = optional("In place of `endurance_limit_ksi`")
+    endurance_limit_mpa: StrengthMpa | None = optional(in_place_of("endurance_limit_ksi"))
 
     @model_validator(mode="after")
     def _falls(self) -> Self:

@@ -6,8 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from models.fracture.fitting import Rates, Sizes
+from models.fracture.stress_ratio import cycle_extremes
 from models.fracture.units import INCH, MM
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.crack_geometry import OneTipGeometry
 from scenarios.inputs.measures import (
@@ -33,20 +36,28 @@ class Measurements(Inputs):
     """One specimen: its sizes against cycles, or its growth in a cycle against the range of K."""
 
     name: Annotated[str, Field(max_length=100)] | None = optional("Your name for it")
-    cycles: Annotated[list[Annotated[float, Field(ge=0, le=1e15)]], _POINTS] | None = optional("Rising")
-    sizes_mm: Annotated[list[CrackMm], _POINTS] | None = optional("The crack's size at each")
-    sizes_in: Annotated[list[CrackIn], _POINTS] | None = optional("In place of `sizes_mm`")
-    k_ranges_mpa_sqrt_m: Annotated[list[Toughness], _POINTS] | None = optional("Kmax - Kmin, in place of `cycles`")
-    k_ranges_ksi_sqrt_in: Annotated[list[Toughness], _POINTS] | None = optional("In place of `k_ranges_mpa_sqrt_m`")
-    cycle_growths_m: Growths | None = optional("da/dN at each range, in place of `sizes_mm`")
-    cycle_growths_mm: Growths | None = optional("In place of `cycle_growths_m`")
-    cycle_growths_in: Growths | None = optional("In place of `cycle_growths_m`")
+    cycles: Annotated[list[Annotated[float, Field(ge=0, le=1e15)]], _POINTS] | None = optional(
+        "Load cycles at each measurement, in increasing order"
+    )
+    sizes_mm: Annotated[list[CrackMm], _POINTS] | None = optional("The crack's size at each measurement")
+    sizes_in: Annotated[list[CrackIn], _POINTS] | None = optional(in_place_of("sizes_mm"))
+    k_ranges_mpa_sqrt_m: Annotated[list[Toughness], _POINTS] | None = optional(in_place_of("cycles", "Kmax - Kmin"))
+    k_ranges_ksi_sqrt_in: Annotated[list[Toughness], _POINTS] | None = optional(in_place_of("k_ranges_mpa_sqrt_m"))
+    cycle_growths_m: Growths | None = optional(in_place_of("sizes_mm", "da/dN at each range"))
+    cycle_growths_mm: Growths | None = optional(in_place_of("cycle_growths_m"))
+    cycle_growths_in: Growths | None = optional(in_place_of("cycle_growths_m"))
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
         by_size = self.cycles is not None or given_unit(self, "sizes", LENGTH) is not None
         if by_size == bool(given_unit(self, "k_ranges", INTENSITY) or given_unit(self, "cycle_growths", _RATE)):
-            raise InputError("", 'Give "cycles" and "sizes_mm", or else "k_ranges_mpa_sqrt_m" and "cycle_growths_m".')
+            raise InputError(
+                "",
+                Message(
+                    "Give {field:cycles} and {field:sizes_mm}, or else {field:k_ranges_mpa_sqrt_m} and "
+                    "{field:cycle_growths_m}."
+                ),
+            )
         if by_size:
             self._check_sizes()
             return self
@@ -72,10 +83,9 @@ class Measurements(Inputs):
         return len(self.cycles or metric_list(self, "k_ranges", INTENSITY))
 
     def as_rates(self, ratio: float) -> Rates:
-        k_max = metric_list(self, "k_ranges", INTENSITY) / (1 - ratio)
-        return Rates(k_max, k_max * ratio, metric_list(self, "cycle_growths", _RATE))
+        extremes = cycle_extremes(metric_list(self, "k_ranges", INTENSITY), ratio)
+        return Rates(*extremes, metric_list(self, "cycle_growths", _RATE))
 
     def as_sizes(self, geometry: OneTipGeometry, range_mpa: float, ratio: float) -> Sizes:
-        top = range_mpa / (1 - ratio)
         cycles = np.array(self.cycles, dtype=float)
-        return Sizes(cycles, metric_list(self, "sizes", LENGTH), geometry.shape(), top, top * ratio)
+        return Sizes(cycles, metric_list(self, "sizes", LENGTH), geometry.shape(), *cycle_extremes(range_mpa, ratio))

@@ -1,4 +1,4 @@
-"""The shared input `spectrum`: the stress cycles of one MGT, as a preset, a table, or what they are made from."""
+"""The shared input `spectrum`: the stress cycles of one MGT, as a preset, a table, or the loads that cause them."""
 
 from typing import Annotated, Literal, Self
 
@@ -9,8 +9,10 @@ from models.fracture import spectrum as spectra
 from models.fracture import traffic_1981 as report
 from models.fracture.spectrum import KSI_PER_KIP, Spectrum
 from models.fracture.track import foot_spectrum
-from scenarios.core.alternatives import chosen_by, of_kind, tagged
+from scenarios.core.alternatives import any_kind, chosen_by, of_kind, tagged
+from scenarios.core.descriptions import in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message, choice_name
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.measures import (
     STRESS,
@@ -34,7 +36,7 @@ _HISTORY = Field(min_length=2, max_length=500_000)
 Cycles = Annotated[float, Field(ge=0, le=1e15)]
 WheelKip = Annotated[float, Field(ge=0, le=500)]
 
-# Our life for the report's specimen, against the one in its Table 14.
+# How our life for the report's specimen differs from the one in its Table 14.
 _NOT_REPRODUCED = {
     "I+II_12": "3% shorter",
     "I+II_8": "9% longer",
@@ -44,23 +46,27 @@ _NOT_REPRODUCED = {
 
 
 class _WithResidual(Inputs):
-    residual_stress_ksi: StressKsi | None = optional("The stress when no wheel is near. Load factors leave it alone")
-    residual_stress_mpa: StressMpa | None = optional("In place of `residual_stress_ksi`")
+    residual_stress_ksi: StressKsi | None = optional("The stress when no wheel is near. Load factors do not change it")
+    residual_stress_mpa: StressMpa | None = optional(in_place_of("residual_stress_ksi"))
 
     def residual_mpa(self) -> float:
         return metric(self, "residual_stress", STRESS)
 
 
 class SpectrumTable(_WithResidual):
-    """Your own levels. The stresses are whole: they include any residual stress."""
+    """Your own stress levels. The stresses are totals, so they include any residual stress."""
 
-    max_ksi: Annotated[list[StressKsi], _LEVELS] | None = optional("The top of each level's cycle; tension is positive")
-    min_ksi: Annotated[list[StressKsi], _LEVELS] | None = optional("The bottom of each level's cycle")
-    max_mpa: Annotated[list[StressMpa], _LEVELS] | None = optional("In place of `max_ksi`")
-    min_mpa: Annotated[list[StressMpa], _LEVELS] | None = optional("In place of `min_ksi`")
-    cycles_per_mgt: Annotated[list[Cycles], _LEVELS] = Field(description="How often each level comes")
+    max_ksi: Annotated[list[StressKsi], _LEVELS] | None = optional(
+        "The maximum stress of each level's cycle; tension is positive"
+    )
+    min_ksi: Annotated[list[StressKsi], _LEVELS] | None = optional("The minimum stress of each level's cycle")
+    max_mpa: Annotated[list[StressMpa], _LEVELS] | None = optional(in_place_of("max_ksi"))
+    min_mpa: Annotated[list[StressMpa], _LEVELS] | None = optional(in_place_of("min_ksi"))
+    cycles_per_mgt: Annotated[list[Cycles], _LEVELS] = Field(
+        description="How many cycles of each level occur in one MGT"
+    )
     wheel_loads_kip: Annotated[list[WheelKip], _LEVELS] | None = optional(
-        "For a rail flaw. Left out, each is its level's range over 0.14 ksi"
+        "The wheel load of each level, for a rail flaw. If left out, it is the level's stress range divided by 0.14 ksi"
     )
 
     @model_validator(mode="after")
@@ -102,16 +108,18 @@ class _UnderWheels(_WithResidual):
 class WheelLoadExceedances(_UnderWheels):
     """How often each wheel load is exceeded. Each cycle falls from the residual stress, 6 ksi if left out."""
 
-    kind: Literal["exceedances"] = Field(description="Names this form")
+    kind: Literal["exceedances"] = Field(description="Selects this form")
     wheel_loads_kip: Annotated[list[WheelKip], POINTS] = Field(
-        [float(load) for load in report.WHEEL_LOADS_KIP], description="Rising. The default is the report's Table 5"
+        [float(load) for load in report.WHEEL_LOADS_KIP],
+        description="Wheel loads, in increasing order. The default is the report's Table 5",
     )
     exceedances_per_mgt: Annotated[list[Annotated[float, Field(ge=1e-6, le=1e9)]], POINTS] = Field(
-        [float(count) for count in report.EXCEEDANCES_PER_MGT], description="Wheels at or above each load, falling"
+        [float(count) for count in report.EXCEEDANCES_PER_MGT],
+        description="Number of wheels at or above each load, in decreasing order",
     )
     steps_per_mgt: Annotated[list[Annotated[float, Field(ge=1e-6, le=1e9)]], _LEVELS] | None = optional(
-        "Exceedances at which to cut the curve into levels, rising to all the wheels of an MGT. Left out, "
-        "the report's steps for its own table, and 30 geometric steps for any other"
+        "Exceedances at which to cut the curve into levels, increasing up to all the wheels of an MGT. If left out, "
+        "the report's steps are used for its own table, and 30 geometric steps for any other"
     )
 
     @model_validator(mode="after")
@@ -120,7 +128,10 @@ class WheelLoadExceedances(_UnderWheels):
         check_same_length(self, "wheel_loads_kip", "exceedances_per_mgt")
         check_rising("wheel_loads_kip", self.wheel_loads_kip)
         if (rises := np.flatnonzero(np.diff(counts) >= 0)).size:
-            message = "Must fall: a heavier load is exceeded less often. Give running totals, from the heaviest down."
+            message = (
+                "Must decrease, because a heavier load is exceeded less often. Give running totals, from the heaviest "
+                "load down."
+            )
             raise InputError(f"/exceedances_per_mgt/{rises[0] + 1}", message)
         if self.steps_per_mgt is None:
             own = np.unique(np.geomspace(counts[-1], counts[0], 30).round(6))
@@ -140,7 +151,9 @@ class TrainInMix(Inputs):
 
     trains_per_mgt: float = Field(ge=1e-6, le=1e6, description="How many such trains one MGT of the mix holds")
     name: TrainName | None = optional("A train of the report's Table 6, from the heaviest, A1, to the lightest, D")
-    wheel_loads_kip: Annotated[list[WheelKip], Field(min_length=1, max_length=100)] | None = optional("In its place")
+    wheel_loads_kip: Annotated[list[WheelKip], Field(min_length=1, max_length=100)] | None = optional(
+        "Your own train's wheel loads, in place of a named train"
+    )
     axles: Annotated[list[Annotated[float, Field(ge=0.001, le=10_000)]], _LEVELS] | None = optional(
         "How many of the train's axles have each of those wheel loads"
     )
@@ -149,7 +162,9 @@ class TrainInMix(Inputs):
     def _is_one_train(self) -> Self:
         own = (self.wheel_loads_kip is not None, self.axles is not None)
         if own != (self.name is None,) * 2:
-            raise InputError("/name", 'Give either "name", or both "wheel_loads_kip" and "axles".')
+            raise InputError(
+                "/name", Message("Give either {field:name}, or both {field:wheel_loads_kip} and {field:axles}.")
+            )
         if self.name is None:
             check_same_length(self, "wheel_loads_kip", "axles")
         return self
@@ -164,12 +179,12 @@ class TrainInMix(Inputs):
 class TrainMix(_UnderWheels):
     """The trains of one MGT, one cycle an axle. Each cycle falls from the residual stress, 6 ksi if left out."""
 
-    kind: Literal["train-mix"] = Field(description="Names this form")
+    kind: Literal["train-mix"] = Field(description="Selects this form")
     trains: list[TrainInMix] = Field(
         [TrainInMix.model_validate({"name": name, "trains_per_mgt": n}) for name, n in report.TRAINS_PER_MGT.items()],
         min_length=1,
         max_length=20,
-        description="The default is the report's mix",
+        description="The kinds of train in the mix. The default is the report's mix",
     )
 
     @model_validator(mode="after")
@@ -187,9 +202,11 @@ class TrainMix(_UnderWheels):
 class StressHistory(_WithResidual):
     """Measured stresses in time order, counted by rainflow. Half cycles are kept, and the residual stress is added."""
 
-    kind: Literal["history"] = Field(description="Names this form")
-    stresses_ksi: Annotated[list[StressKsi], _HISTORY] | None = optional("Tension is positive")
-    stresses_mpa: Annotated[list[StressMpa], _HISTORY] | None = optional("In place of `stresses_ksi`")
+    kind: Literal["history"] = Field(description="Selects this form")
+    stresses_ksi: Annotated[list[StressKsi], _HISTORY] | None = optional(
+        "The stresses in time order; tension is positive"
+    )
+    stresses_mpa: Annotated[list[StressMpa], _HISTORY] | None = optional(in_place_of("stresses_ksi"))
     tonnage_mgt: float = Field(ge=1e-6, le=1e6, description="The traffic that passed while they were measured")
 
     @model_validator(mode="after")
@@ -211,7 +228,7 @@ class StressHistory(_WithResidual):
 class FootStresses(TrainsOnTrack, _WithResidual):
     """Bending stress in the foot, from trains on a rail on an elastic support. The residual stress is added."""
 
-    kind: Literal["trains-on-track"] = Field(description="Names this form")
+    kind: Literal["trains-on-track"] = Field(description="Selects this form")
 
     @model_validator(mode="after")
     def _in_one_unit(self) -> Self:
@@ -247,10 +264,18 @@ SpectrumInput = Annotated[
     | Annotated[FootStresses, tagged(FootStresses)],
     chosen_by(
         _form,
-        'Must be a preset\'s name, an object with "max_ksi", "min_ksi" and "cycles_per_mgt", or one with "kind": '
-        '"exceedances", "train-mix", "history" or "trains-on-track"',
+        Message(
+            "Must be a preset's name, an object with {field:max_ksi}, {field:min_ksi} and {field:cycles_per_mgt}, or "
+            "{}",
+            any_kind(_MADE_FROM),
+        ),
     ),
-    Field(description="The stress cycles of one MGT: a preset's name, your own levels, or what to make them from"),
+    Field(
+        description=(
+            "The stress cycles of one MGT: a preset's name, your own levels, or the loads or history to compute them "
+            "from"
+        )
+    ),
 ]
 
 
@@ -259,7 +284,7 @@ def stress_spectrum(given: SpectrumInput) -> Spectrum:
 
 
 def spectrum_cost(given: SpectrumInput) -> tuple[float, int]:
-    """The seconds that `stress_spectrum` takes, and about how many levels it gives, without counting any cycles."""
+    """Estimate the seconds that `stress_spectrum` takes and the levels that it gives, without counting any cycles."""
     if isinstance(given, StressHistory):
         points = len(given.stresses_ksi or given.stresses_mpa or ())
         return 3e-4 + 6e-6 * points, min(points, MOST_LEVELS)
@@ -273,8 +298,10 @@ def spectrum_warnings(given: SpectrumInput, pointer: str) -> list[Notice]:
         return assumed_warnings(given.assumed(), f"{pointer}/traffic") + given.support_warnings(pointer)
     if not isinstance(given, str) or given not in _NOT_REPRODUCED:
         return []
-    message = (
-        f'The lives that the 1981 report prints for "{given}" do not follow from its printed levels: ours for its '
-        f"specimen are about {_NOT_REPRODUCED[given]}. The levels are used as printed."
+    message = Message(
+        "The lives that the 1981 report prints for {} do not follow from its printed levels: ours for its specimen "
+        "are about {}. The levels are used as printed.",
+        choice_name(given),
+        _NOT_REPRODUCED[given],
     )
     return [Notice(code="printed_life_not_reproduced", message=message, pointer=pointer)]

@@ -9,9 +9,11 @@ from models.fracture import cracks, life, spectrum, steel
 from models.fracture.cracks import Grown, OneTip, TwoTips
 from models.fracture.units import INCH, MM
 from models.inspection.growth import SizeUnit
-from models.inspection.sizing import FLAW_ASPECT, SizingError
+from models.inspection.sizing import SizingError
 from models.numerics import Floats
+from scenarios.core.descriptions import Description, in_place_of
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.crack_geometry import ConstantFactor, Geometry, RailFlaw, Specimen, in_full
 from scenarios.inputs.grown_crack import ending_warnings
@@ -43,25 +45,48 @@ class CrackGrowthInputs(Inputs):
     spectrum: SpectrumInput = "I+II_11"
     geometry: Geometry = "transverse-fissure"
     initial_size_in: CrackIn | None = optional(
-        "Of each tip. Left out, the report's: 0.15 for a rail flaw, 1.07 for `sen` and 1 for `ct`"
+        Description(
+            "Initial size of each tip. If left out, the report's: 0.15 in for a rail flaw, 1.07 for {choice:sen} and "
+            "1 for {choice:ct}"
+        )
     )
-    initial_size_mm: CrackMm | None = optional("In place of `initial_size_in`")
+    initial_size_mm: CrackMm | None = optional(in_place_of("initial_size_in"))
     axle_load_factor: float = Field(
-        1.0, ge=0.1, le=10, description="Heavier axles: multiplies the wheels' stresses, and divides the cycles an MGT"
+        1.0,
+        ge=0.1,
+        le=10,
+        description="For heavier axles: multiplies the wheels' stresses, and divides the cycles per MGT",
     )
-    rail_temp_c: RailTemp | None = optional("One figure, or seasons with their shares. Left out, no thermal stress")
-    stress_free_temp_c: StressFreeTempC | None = optional("With `rail_temp_c`; 27 if left out")
-    thermal_stress_ksi: StressKsi | None = optional("In place of the temperatures. Tension is positive")
-    thermal_stress_mpa: StressMpa | None = optional("In place of `thermal_stress_ksi`")
+    rail_temp_c: RailTemp | None = optional(
+        "One temperature, or a list of seasons with their shares of the traffic. If left out, there is no thermal "
+        "stress"
+    )
+    stress_free_temp_c: StressFreeTempC | None = optional(
+        Description(
+            "Temperature at which the rail has no thermal stress. Used with {field:rail_temp_c}; 27 if left out"
+        )
+    )
+    thermal_stress_ksi: StressKsi | None = optional(
+        "Thermal stress, in place of the two temperatures; tension is positive"
+    )
+    thermal_stress_mpa: StressMpa | None = optional(in_place_of("thermal_stress_ksi"))
     load_factor: LoadFactor = 1.0
-    toughness_ksi_sqrt_in: Toughness | None = optional("Ends the life if it is below the material's Kc")
-    toughness_mpa_sqrt_m: Toughness | None = optional("In place of `toughness_ksi_sqrt_in`")
-    final_size_in: CrackIn | None = optional("Ends the life if nothing has. For a rail flaw, both tips together: 1.5")
-    final_size_mm: CrackMm | None = optional("In place of `final_size_in`")
-    size_unit: Literal["pct", "mm"] | None = optional(
-        "Of the curve. Left out, `pct` for a rail flaw or a penny crack, and `mm` for the rest"
+    toughness_ksi_sqrt_in: Toughness | None = optional("K at which the life ends, if that is below the material's Kc")
+    toughness_mpa_sqrt_m: Toughness | None = optional(in_place_of("toughness_ksi_sqrt_in"))
+    final_size_in: CrackIn | None = optional(
+        "Size at which the life ends, if nothing has ended it before. For a rail flaw it is both tips together, 1.5 "
+        "in by default"
     )
-    head_area_in2: float = Field(SizingError.head_area_in2, ge=0.5, le=20, description="Turns a size into %HA")
+    final_size_mm: CrackMm | None = optional(in_place_of("final_size_in"))
+    size_unit: Literal["pct", "mm"] | None = optional(
+        Description(
+            "Unit of the growth curve's sizes. If left out, {choice:pct} for a rail flaw or a penny crack, and "
+            "{choice:mm} for the rest"
+        )
+    )
+    head_area_in2: float = Field(
+        SizingError.head_area_in2, ge=0.5, le=20, description="Area of the rail head, to convert a size to %HA"
+    )
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -73,7 +98,10 @@ class CrackGrowthInputs(Inputs):
         settle(self, "toughness", INTENSITY)
         self._settle_temperature()
         if self.size_unit == "pct" and not self.is_in_head():
-            raise InputError("/size_unit", 'Only a rail flaw or a penny crack has a share of the head. Give "mm".')
+            raise InputError(
+                "/size_unit",
+                Message("Only a rail flaw or a penny crack can be sized as a share of the head. Give {choice:mm}."),
+            )
         self.size_unit = self.size_unit or ("pct" if self.is_in_head() else "mm")
         if isinstance(geometry, ConstantFactor) and self.size_unit == "mm":
             ends = self.toughness(), growth_law(self.material).kc, metric(self, "final_size", LENGTH, math.inf)
@@ -92,7 +120,7 @@ class CrackGrowthInputs(Inputs):
     def _settle_temperature(self) -> None:
         settle(self, "thermal_stress", STRESS)
         if self.rail_temp_c is None and self.stress_free_temp_c is not None:
-            raise InputError("/rail_temp_c", 'Required with "stress_free_temp_c".')
+            raise InputError("/rail_temp_c", Message("Required with {field:stress_free_temp_c}."))
         if self.rail_temp_c is not None and given_unit(self, "thermal_stress", STRESS):
             raise InputError("/rail_temp_c", "Give the temperatures or the thermal stress, not both.")
         if self.rail_temp_c is not None and self.stress_free_temp_c is None:
@@ -109,9 +137,8 @@ class CrackGrowthInputs(Inputs):
 
     def limit_m(self) -> float:
         geometry, limit = in_full(self.geometry), metric(self, "final_size", LENGTH, math.inf)
-        if self.size_unit == "pct":  # no crack is more than the whole head
-            radius = math.sqrt(self.head_area_in2 / math.pi) * INCH
-            return min(limit, 2 * radius / math.sqrt(FLAW_ASPECT) if isinstance(geometry, RailFlaw) else radius)
+        if self.size_unit == "pct":  # no crack can be larger than the whole head
+            return min(limit, cracks.whole_head_size_m(self.head_area_in2, two_tips=isinstance(geometry, RailFlaw)))
         return limit if isinstance(geometry, RailFlaw) else min(limit, geometry.largest_m())
 
     def traffic_levels(self) -> Floats:
@@ -125,7 +152,10 @@ class CrackGrowthInputs(Inputs):
         return [(steel.thermal_stress_mpa(free - temp), share) for temp, share in seasons(self.rail_temp_c)]
 
     def crack(self, traffic_levels: Floats | None = None) -> OneTip | TwoTips:
-        """Many cracks under one spectrum can share its `traffic_levels`."""
+        """The crack as the growth model takes it.
+
+        Pass `traffic_levels` to reuse them for many cracks under one spectrum.
+        """
         levels = spectrum.in_service(
             self.traffic_levels() if traffic_levels is None else traffic_levels,
             self.thermal_stresses(),
@@ -172,23 +202,24 @@ class CrackGrowthInputs(Inputs):
 
 
 class SpectrumCrack(CrackGrowthInputs):
-    """The inputs of `crack-growth`."""
+    """A crack under a stress spectrum, with the inputs of the crack growth calculator."""
 
-    kind: Literal["crack-growth"] = Field("crack-growth", description="Names this model")
+    kind: Literal["crack-growth"] = Field("crack-growth", description="Selects this model")
 
 
 def _flaw_warnings(flaw: RailFlaw, grown: Grown) -> list[Notice]:
     message = (
-        "The 1981 report holds its lives of rail flaws to be comparative only, and finds the vertical split head "
-        "the worst of its three flaws. Do not take this life as absolute, nor as the worst case."
+        "The 1981 report says that its lives of rail flaws are only for comparing cases, and finds the vertical split "
+        "head the worst of its three flaws. Do not take this life as absolute, nor as the worst case."
     )
     warnings = [Notice(code="comparative_life", message=message, pointer="/geometry")]
     tips = zip(flaw.tip_sizes_m(), grown.sizes_m.T, strict=True)
     if any(sizes[0] < table[0] * (1 - 1e-9) or sizes[-1] > table[-1] * (1 + 1e-9) for table, sizes in tips):
         treated = "extended" if flaw.beyond_table == "extend" else "held level"
-        message = (
-            f"A tip is outside its table of K, which is {treated} there. That choice can decide the answer: the "
-            'report\'s own flaw lives 151 MGT extended and 60 held. Try the other "beyond_table".'
+        message = Message(
+            "A tip is outside its table of K, which is {} there. That choice can decide the answer: the life of the "
+            "report's own flaw is 151 MGT if extended and 60 MGT if held. Try the other value of {field:beyond_table}.",
+            treated,
         )
         warnings.append(Notice(code="beyond_k_table", message=message, pointer="/geometry"))
     return warnings

@@ -1,4 +1,4 @@
-"""The simulation studies of Orringer 1990, each as the inputs of `adaptive-schedule` that set it apart."""
+"""The simulation studies of Orringer 1990, each given as the inputs of `adaptive-schedule` that define it."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -33,7 +33,7 @@ def _line(slope: float = 0.014, offset_mgt: float = 10) -> dict[str, Any]:
 
 _HIGH_DENSITY = {"annual_mgt": 60, "years": 14} | _line()  # Table 8
 _TROUBLED = [_rails(1420), _rails(40, rails_per_mile=90) | {"start_age_mgt": 542}]
-# Section 2.3 comes before the adjustment, its limits and its rounding.
+# The studies of section 2.3 use the master curve alone, without the later adjustment, limits and rounding.
 _MASTER_ALONE = {
     "annual_mgt": 40,
     "years": 27,
@@ -62,8 +62,8 @@ def on_top_of(study: Study, request: dict[str, Any]) -> dict[str, Any]:
     """The request, with whatever it leaves out taken from the study."""
     given = {name: value for name, value in request.items() if value is not None or name not in study.inputs}
     merged = study.inputs | given
-    for ours, rival in (("formation", "populations"), ("populations", "formation")):
-        if ours not in given and given.get(rival) is not None:
+    for ours, alternative in (("formation", "populations"), ("populations", "formation")):
+        if ours not in given and given.get(alternative) is not None:
             merged.pop(ours, None)
     for name in given.keys() & study.inputs.keys():
         own, theirs = study.inputs[name], given[name]

@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from models.inspection import misses, schedule
 from models.inspection.schedule import Bounds, MileOfTrack, Schedule
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.formation import Formation2014, FormationOr2014, formation_warnings
 from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model, miss_model_warnings
@@ -25,7 +27,10 @@ class TrackYear(Inputs):
     min_interval_mgt: float = Field(10.0, ge=0, le=10_000, description="Shortest interval allowed; 0 for no bound")
     max_interval_mgt: IntervalMgt = Field(30.0, description="Longest interval allowed")
     spacing: Literal["optimal", "constant"] = Field(
-        "optimal", description="`optimal` spaces the tests for the fewest breaks; `constant` spaces them evenly"
+        "optimal",
+        description=Description(
+            "{choice:optimal} spaces the tests for the fewest breaks, and {choice:constant} spaces them evenly"
+        ),
     )
     formation: FormationOr2014 = Formation2014()
     miss_model: MissModelInput = LinearMissModel()
@@ -35,9 +40,13 @@ class TrackYear(Inputs):
         if self.min_interval_mgt > self.max_interval_mgt:
             raise InputError(
                 "/min_interval_mgt",
-                f'Must be at most "max_interval_mgt" ({self.max_interval_mgt:g}), not {self.min_interval_mgt:g}.',
+                Message(
+                    "Must be at most {field:max_interval_mgt} ({:g}), not {:g}.",
+                    self.max_interval_mgt,
+                    self.min_interval_mgt,
+                ),
             )
-        self.track()  # refuses curves whose units do not fit
+        self.track()  # raises InputError if the curves' units do not match
         return self
 
     def track(self) -> MileOfTrack:
@@ -63,19 +72,19 @@ class TrackYear(Inputs):
         return f"{year} allows {tests} {'test' if most == 1 else 'tests'} a year."
 
     def spaced(self, track: MileOfTrack, tests: int) -> Schedule:
-        """The year at the spacing asked for, for a number of tests that the bounds allow."""
+        """The year's schedule with the spacing that was asked for. The bounds must allow this number of tests."""
         if self.spacing == "constant":
             return schedule.constant_schedule(track, tests)
         return schedule.optimal_schedule(track, tests, self.bounds())
 
     def schedule_seconds(self, test_counts: Sequence[int]) -> float:
-        """Estimated work of a schedule for each of these numbers of tests."""
+        """Estimate the seconds that it takes to find a schedule for each of these numbers of tests."""
         model = self.track().misses
         searched = [tests for tests in test_counts if self.spacing == "optimal" and tests > 1 and self.allows(tests)]
         even = self.annual_mgt / np.array(test_counts)
         seconds = 40e-6 * len(even) + misses.missed_fraction_seconds(model, even, calls=len(even))
         if searched:
-            # The ends and the middle of each searched range stand for its whole table.
+            # The ends and the middle of each searched range are a sample of its whole table.
             ranges = [schedule.search_range(self.annual_mgt, tests, self.bounds()) for tests in searched]
             samples = np.array([(short, (short * long) ** 0.5, long) for short, long in ranges])
             tables = np.repeat(samples, schedule.TABULATED_INTERVALS // 3)
@@ -89,8 +98,8 @@ class TrackYear(Inputs):
         error = schedule.midpoint_error(track, year)
         if abs(error) > _MOST_MIDPOINT_ERROR:
             message = (
-                "The rate of formation changes quickly over these intervals. Taking it at each one's middle, as "
-                f"the paper does, gives {abs(error):.0%} too {'many' if error > 0 else 'few'} defects."
+                "The rate at which defects form changes quickly over these intervals. Taking it at the middle of "
+                f"each, as the paper does, gives {abs(error):.0%} too {'many' if error > 0 else 'few'} defects."
             )
             warnings.append(Notice(code="intervals_long_for_rail_age", message=message, pointer="/rail_age_mgt"))
         return warnings

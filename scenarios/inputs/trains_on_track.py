@@ -1,4 +1,4 @@
-"""The rail, its support and the trains on it: what the stress in the foot is worked out from."""
+"""The rail, its support and the trains on it, from which the stress in the rail's foot is computed."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,7 +7,9 @@ from pydantic import Field, model_validator
 from models.fracture import track as tracks
 from models.fracture.steel import YOUNGS_MODULUS_GPA
 from scenarios.core.alternatives import chosen_by, one_of, tagged
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, Notice, optional
 from scenarios.inputs.points import check_rising
@@ -17,7 +19,12 @@ SUPPORT_MN_M2 = 60.0
 _MOST_AXLES = 5000
 
 LoadFactor = Annotated[
-    float, Field(ge=0.01, le=20, description="Multiplies every wheel's force, as dynamics do; the tonnage stays")
+    float,
+    Field(
+        ge=0.01,
+        le=20,
+        description="Multiplies every wheel's force, to allow for dynamic loads. The tonnage does not change",
+    ),
 ]
 
 
@@ -26,16 +33,16 @@ class Section(Inputs):
 
     inertia_cm4: float = Field(3038.0, ge=100, le=50_000, description="Second moment of area, for vertical bending")
     foot_modulus_cm3: float = Field(375.5, ge=10, le=5000, description="Section modulus at the foot")
-    height_mm: float = Field(172.0, ge=50, le=500, description="Of the whole rail")
+    height_mm: float = Field(172.0, ge=50, le=500, description="Height of the whole rail")
     foot_depth_mm: float = Field(31.5, ge=5, le=100, description="From the underside to where the web starts")
 
 
 class OwnVehicle(Inputs):
     """A vehicle with the same load on each axle."""
 
-    length_m: float = Field(ge=0.1, le=100, description="Over the couplers")
+    length_m: float = Field(ge=0.1, le=100, description="Length over the couplers")
     axles_m: list[Annotated[float, Field(ge=0, le=100)]] = Field(
-        min_length=1, max_length=40, description="Each axle's distance from the front, rising"
+        min_length=1, max_length=40, description="Each axle's distance from the front, in increasing order"
     )
 
     @model_validator(mode="after")
@@ -54,12 +61,12 @@ class Vehicles(Inputs):
         Annotated[VehicleName, tagged(str)] | Annotated[OwnVehicle, tagged(OwnVehicle)],
         chosen_by(
             lambda value: str if isinstance(value, str) else OwnVehicle if isinstance(value, dict) else None,
-            'Must be a vehicle\'s name, or an object with "length_m" and "axles_m"',
+            Message("Must be a vehicle's name, or an object with {field:length_m} and {field:axles_m}"),
         ),
     ] = Field(description="A named vehicle, or your own")
-    count: Annotated[int, Field(ge=1, le=1000, description="How many"), WHOLE] = 1
+    count: Annotated[int, Field(ge=1, le=1000, description="Number of these vehicles"), WHOLE] = 1
     axle_load_tonnes: Annotated[float, Field(ge=1, le=60)] | None = optional(
-        "Left out, a locomotive has 21.5, a wagon 22.5 and a coach 13"
+        "Load on each axle. If left out, 21.5 for a locomotive, 22.5 for a wagon and 13 for a coach"
     )
 
     @model_validator(mode="after")
@@ -79,7 +86,7 @@ class Train(Inputs):
     """One kind of train."""
 
     trains_per_day: float = Field(ge=0.001, le=2000, description="How many pass in a day")
-    vehicles: list[Vehicles] = Field(min_length=1, max_length=30, description="From the front")
+    vehicles: list[Vehicles] = Field(min_length=1, max_length=30, description="The train's vehicles, from the front")
 
 
 ASSUMED_TRAFFIC = [
@@ -92,20 +99,22 @@ class TrainsOnTrack(Inputs):
     traffic: list[Train] = Field(ASSUMED_TRAFFIC, min_length=1, max_length=30, description="A day's trains")
     load_factor: LoadFactor = 1.0
     support_mn_m2: Annotated[float, Field(ge=1, le=1000)] | None = optional(
-        "Stiffness of the support for each metre of rail; 60 if neither this nor `sleepers` is given"
+        Description("Stiffness of the support for each metre of rail; 60 if neither this nor {field:sleepers} is given")
     )
     sleepers: Literal["timber", "steel", "concrete"] | None = optional(
-        "In place of `support_mn_m2`: a support that stiffens in proportion to each axle's load"
+        Description("In place of {field:support_mn_m2}: a support that stiffens in proportion to each axle's load")
     )
     support_factor: float = Field(1.0, ge=0.02, le=50, description="Multiplies the support's stiffness at this site")
     section: Annotated[
         Annotated[Literal["60E1"], tagged(str)] | Annotated[Section, tagged(Section)],
         chosen_by(
             lambda value: str if isinstance(value, str) else Section if isinstance(value, dict) else None,
-            'Must be "60E1", or an object with your own figures',
+            Message("Must be {choice:60E1}, or an object with your own figures"),
         ),
     ] = Field("60E1", description="The rail: its name, or your own figures")
-    youngs_modulus_gpa: float = Field(YOUNGS_MODULUS_GPA, ge=50, le=400, description="Of the rail's steel")
+    youngs_modulus_gpa: float = Field(
+        YOUNGS_MODULUS_GPA, ge=50, le=400, description="Young's modulus of the rail's steel"
+    )
 
     @model_validator(mode="after")
     def _can_be_counted(self) -> Self:
@@ -143,7 +152,10 @@ class TrainsOnTrack(Inputs):
         return 60e-6 * len(self.traffic) + 0.5e-6 * self.axles() * loads
 
     def levels_at_most(self) -> int:
-        """About: equal cycles are merged, so each run of like vehicles gives the levels of two or three of them."""
+        """Estimate the number of stress levels.
+
+        Equal cycles are merged, so a run of identical vehicles counts as three at most.
+        """
         return sum(
             len(each.as_model().axles_m) * min(each.count, 3) for train in self.traffic for each in train.vehicles
         )
@@ -168,7 +180,7 @@ def assumed_warnings(assumed: list[str], pointer: str = "") -> list[Notice]:
     if not assumed:
         return []
     message = (
-        f"This rests on figures that the sources do not give and that we assumed: {', '.join(assumed)}. "
-        "Use it to compare cases, not as safety guidance, until you have put in your own."
+        f"This result uses figures that the sources do not give, and that we assumed: {', '.join(assumed)}. Until you "
+        "have put in your own, use it to compare cases and not as safety guidance."
     )
     return [Notice(code="assumed_constants", message=message, pointer=pointer)]

@@ -12,15 +12,17 @@ from scenarios.core.allowance import OverAllowanceError, allowance, spend
 from scenarios.core.alternatives import one_of
 from scenarios.core.batch import with_value
 from scenarios.core.declarations import Calculation
-from scenarios.core.faults import Fault, InputError, choices_hint, parse, quoted
+from scenarios.core.descriptions import Description, PathTarget, path_to
+from scenarios.core.faults import Fault, InputError, choices_hint, given_path, parse, quoted
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message, field_name, scenario_name
 from scenarios.core.paths import can_hold_a_number, named_numbers, number_at, numeric_outputs
 from scenarios.core.schemas import Inputs, optional
 
 NAME = "sensitivity"
 
 _MOST_RANGES = 100
-_MOST_CHECK_SECONDS = 5.0  # every run is checked before any limit on work can be
+_MOST_CHECK_SECONDS = 5.0  # every run is validated before the limit on work can be checked
 _CHANGE_PCT = 10.0
 
 Path = Annotated[str, Field(min_length=1, max_length=200)]
@@ -28,20 +30,27 @@ Value = Annotated[float, Field(ge=-1e15, le=1e15)]
 
 
 def _others() -> Mapping[str, Calculation[Any, Any]]:
-    from scenarios.registry import CALCULATIONS  # which imports this module
+    from scenarios.registry import CALCULATIONS  # imported here, because the registry imports this module
 
     return {name: found for name, found in CALCULATIONS.items() if name != NAME}
 
 
 class InputRange(Inputs):
-    input: Path = Field(description="Dotted path to a number in the request, as in `formation.shape`")
+    input: Path = Field(
+        description=path_to(
+            PathTarget("input"),
+            Description("{api:Dotted path to a}{page:A} number in the request{api:, as in `formation.shape`}"),
+        )
+    )
     minimum: Value = Field(description="Lowest value to try, in that input's unit")
     maximum: Value = Field(description="Highest value to try")
 
     @model_validator(mode="after")
     def _is_not_empty(self) -> Self:
         if self.maximum <= self.minimum:
-            raise InputError("/maximum", f'Must be more than "minimum" ({self.minimum:g}), not {self.maximum:g}.')
+            raise InputError(
+                "/maximum", Message("Must be more than {field:minimum} ({:g}), not {:g}.", self.minimum, self.maximum)
+            )
         return self
 
 
@@ -51,12 +60,19 @@ class Variation(Inputs):
         json_schema_extra=lambda schema: schema.update(enum=[*sorted(_others())]),
     )
     request: dict[str, Any] = Field(description="Its inputs at the base case; any left out take their defaults")
-    output: Path = Field(description="Dotted path to a number in its result, as in `options.3.total_usd`")
+    output: Path = Field(
+        description=path_to(
+            PathTarget("output"),
+            Description("{api:Dotted path to a}{page:A} number in its result{api:, as in `options.3.total_usd`}"),
+        )
+    )
     ranges: Annotated[list[InputRange], Field(min_length=1, max_length=_MOST_RANGES)] | None = optional(
         "The inputs to vary, one at a time, each with its range"
     )
     change_pct: Annotated[float, Field(ge=0.001, le=100)] | None = optional(
-        "In place of `ranges`: vary every number outside a list by this much either way; 10 by default"
+        Description(
+            "In place of {field:ranges}: vary every number that is not in a list by this much either way; 10 by default"
+        )
     )
 
     _work: Work = PrivateAttr()
@@ -78,14 +94,16 @@ class Variation(Inputs):
             self._check_range(index, each)
         tried = self.tried()
         if not tried:
-            raise InputError("/ranges", 'No number in this request can be varied by a percentage. Give "ranges".')
+            raise InputError(
+                "/ranges", Message("No number in this request can be varied by a percentage. Give {field:ranges}.")
+            )
         works += [self.studied().work(self.at(each.input, end)) for each in tried for end in _ends(each)]
         self._work = Work(
             seconds=sum(work.seconds + 200e-6 + 100e-9 * work.result_bytes for work in works),
             memory_bytes=max(work.memory_bytes + 10 * work.result_bytes for work in works),
             result_bytes=works[0].result_bytes + 1000 * len(tried),
             pointer="/ranges",
-            advice='Give fewer "ranges", or a smaller "request".',
+            advice=Message("Give fewer {field:ranges}, or a smaller {field:request}."),
         )
         return self
 
@@ -105,7 +123,10 @@ class Variation(Inputs):
         return self.ranges or list(self._by_percentage())
 
     def _by_percentage(self) -> Iterator[InputRange]:
-        """A whole number moves by at least one. An end that the calculation refuses stays at the base."""
+        """A range around each number.
+
+        An integer moves by at least 1. An end that the calculation refuses stays at the base.
+        """
         for path, base in named_numbers(self.request):
             step = abs(base) * (self.change_pct or 0) / 100
             step = math.ceil(step) if isinstance(base, int) else step
@@ -119,39 +140,53 @@ class Variation(Inputs):
 
     def _check_names(self) -> None:
         if self.calculation not in (known := _others()):
-            hint = choices_hint(self.calculation, known)
-            raise InputError("/calculation", f"No calculation {quoted(self.calculation)} can be studied. {hint}")
+            hint = choices_hint(self.calculation, known, scenario_name)
+            raise InputError(
+                "/calculation", Message("No calculation {} can be studied. {}", quoted(self.calculation), hint)
+            )
         result: type[BaseModel] = self.studied().result
         if not can_hold_a_number(result, self.output):
             outputs = numeric_outputs(result)
             inside = next((path for path in outputs if f".{self.output}." in f".{path}."), None)
-            hint = f'Did you mean "{inside}"?' if inside else choices_hint(self.output, outputs)
-            raise InputError("/output", f"A result of {self.calculation} has no number {quoted(self.output)}. {hint}")
+            hint = (
+                Message("Did you mean {}?", field_name(inside))
+                if inside
+                else choices_hint(self.output, outputs, field_name)
+            )
+            message = Message(
+                "A result of {} has no number {}. {}", scenario_name(self.calculation), given_path(self.output), hint
+            )
+            raise InputError("/output", message)
 
     def _check_size(self) -> None:
         runs = 1 + 2 * len(self.ranges or list(named_numbers(self.request)))
         seconds = 200e-6 + 500e-9 * len(json.dumps(self.request))
         try:
-            with allowance(_MOST_CHECK_SECONDS / runs):  # the base stands for them all
+            with allowance(_MOST_CHECK_SECONDS / runs):  # every run is assumed to cost as much as the base case
                 spend(seconds)
                 parse(self.studied().inputs, self.request)
         except OverAllowanceError:
-            message = f'Too large to run {runs} times. Give fewer "ranges", or a smaller request.'
+            message = Message("Too large to run {} times. Give fewer {field:ranges}, or a smaller request.", runs)
             raise InputError("/request", message) from None
         spend(runs * seconds)
 
     def _check_range(self, index: int, given: InputRange) -> None:
         if number_at(self.request, given.input) is None:
-            hint = choices_hint(given.input, [path for path, _ in named_numbers(self.request)])
+            hint = choices_hint(given.input, [path for path, _ in named_numbers(self.request)], field_name)
             raise InputError(
                 f"/ranges/{index}/input",
-                f"The request has no number {quoted(given.input)}, even by default, so it has no base value. {hint}",
+                Message(
+                    "The request has no number {}, even by default, so it has no base value. {}",
+                    given_path(given.input),
+                    hint,
+                ),
             )
         for field, end in zip(("minimum", "maximum"), _ends(given), strict=True):
             try:
                 self.at(given.input, end)
             except InputError as error:
-                raise InputError(f"/ranges/{index}/{field}", f"{self.calculation} refuses this. {error}") from None
+                message = Message("{} refuses this value. {}", scenario_name(self.calculation), error.as_message())
+                raise InputError(f"/ranges/{index}/{field}", message) from None
 
 
 def _ends(of: InputRange) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.detection import Detection, detection_curve
 from scenarios.inputs.formation import Formation1990, FormationOr1990
 from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.quantities import TestsPerYear
 from scenarios.inputs.rules import OWN_RULES, RULE_SET, OwnRules, RuleSetName, chosen_rules
 
@@ -53,7 +53,7 @@ class _Choices(Inputs):
     rule_set: RuleSetName | None = optional(RULE_SET)
 
 
-class PlanSettings(Prices, _Choices):
+class PlanSettings(PriceInputs, _Choices):
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
         self.policy()

@@ -1,1 +1,5 @@
-"""The parts of `policy-search`: its ranges, its race, the fresh run of its finalists, and how its result is shown."""
+"""The simulation `policy-search`.
+
+`ranges` lists the candidate policies. `racing` drops the poor ones in rounds, and `confirming` runs the finalists again
+on fresh replicates. The *front* is the Pareto front of cost against service defects.
+"""

@@ -1,6 +1,7 @@
-"""The search's second stage: the policies that were picked, and the present one, on replicates that are new to them.
+"""The search's second stage: run the policies that were picked, and the present policy, on fresh replicates.
 
-They are the replicates that `delayed-action` runs with the same seed. The state maps a candidate's number to moments.
+These are the replicates that `delayed-action` runs with the same seed. The state maps each candidate's number to its
+moments.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,7 +21,7 @@ from scenarios.policy_search.running import PolicyOutcomes, blocks_of, groups_of
 from scenarios.policy_search.schema import CostParts, Difference, PolicyChoices, PolicyOutcome, PolicySearchInputs
 
 STAGE = "fresh"
-PRESENT = "present"  # its key in the state
+PRESENT = "present"  # the present policy's key in the state
 
 
 def seconds_each(inputs: PolicySearchInputs, finalists: Sequence[int]) -> float:
@@ -28,12 +29,12 @@ def seconds_each(inputs: PolicySearchInputs, finalists: Sequence[int]) -> float:
 
 
 def next_blocks(inputs: PolicySearchInputs, finalists: Sequence[int], so_far: Replicated | None) -> list[Block]:
-    """None once the run is over. Each `job_seconds` is this stage's."""
+    """The next round's blocks, or an empty list once the run is over. Each `job_seconds` covers this stage only."""
     whole = blocks_to_run(inputs, so_far, seconds_each(inputs, finalists))
     if not whole:
         return []
     blocks = blocks_of(STAGE, _groups(inputs, finalists), range(whole[0].task[0], whole[-1].task[1]))
-    # Every group runs the present policy for its differences, and one of them reports it.
+    # Every group runs the present policy, to compute its differences from it. Only one group reports its figures.
     return [
         Block(block.task | {PRESENT: finalists[0] in block.task["candidates"]}, block.seconds, whole[0].job_seconds)
         for block in blocks
@@ -101,7 +102,10 @@ def _samples(inputs: PolicySearchInputs, run: PolicyOutcomes) -> Floats:
 
 
 def _with_unseen_breaks(inputs: PolicySearchInputs, rates: Iterator[Estimate], replicates: int) -> Iterator[Estimate]:
-    """Of the whole period's rate, then each year's. Having seen no break does not show that there can be none."""
+    """The rates for the whole period and then for each year, with an upper bound above zero where no break was seen.
+
+    Seeing no break in the replicates does not show that none can happen.
+    """
     can_break = expected_defects(inputs.line()) > 0
     for rate, years in zip(rates, [inputs.years] + [1] * inputs.years, strict=True):
         unseen = UNSEEN_EVENTS / (replicates * inputs.track_miles * years)

@@ -1,11 +1,11 @@
-"""The result of `policy-search`, for people."""
+"""The headline, tables and plots of `policy-search`."""
 
 from datetime import date, timedelta
 
 from models.sampling.ratios import LEVEL
 from scenarios.core.declarations import Presentation, Table
+from scenarios.core.estimate_display import series_of, with_margin
 from scenarios.core.plots import Mark, Plot, Series
-from scenarios.core.shown import series_of, with_margin
 from scenarios.policy_search.schema import PolicyChoices, PolicyOutcome, PolicySearchResult
 
 _PARTS = {
@@ -18,7 +18,7 @@ _PARTS = {
     "left_undone_usd": "Left undone",
 }
 _SERVICE, _COST = "Service defects a mile a year", "Cost a year, $"
-_NEW_YEAR = date(2001, 1, 1)  # of any year with 365 days
+_NEW_YEAR = date(2001, 1, 1)  # any year with 365 days would do
 _MOST_DATES = 6
 
 
@@ -104,7 +104,7 @@ def _front_table(result: PolicySearchResult) -> Table:
         for each in result.front
     ]
     columns = ("Tests due", "Gangs", "May wait", "Service a mile a year", "Change in cost, $")
-    return Table("The front: no other policy beat these in both cost and service defects", columns, rows)
+    return Table("The Pareto front: no other policy beat these in both cost and service defects", columns, rows)
 
 
 def _front_plot(result: PolicySearchResult, named: dict[str, PolicyOutcome]) -> Plot:

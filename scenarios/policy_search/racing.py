@@ -1,6 +1,6 @@
-"""The search's first stage: rounds of doubling replicates, each for the candidates that are still in contention.
+"""The search's first stage, a race: each round doubles the replicates of the candidates that could still be picked.
 
-Its state maps each candidate's number to its replicates and batch sums. Those with the most replicates ran in the
+The state maps each candidate's number to its replicates and batch sums. Those with the most replicates ran in the
 latest round, so every decision follows from the state alone.
 """
 
@@ -19,15 +19,15 @@ from scenarios.policy_search.schema import Candidate, PolicyChoices, PolicySearc
 STAGE = "race"
 MOST_ON_FRONT = 50
 
-# The race's replicates are numbered from here, past any that the fresh run can reach.
+# The race numbers its replicates from here, so that they never overlap those of the second stage.
 _FIRST_REPLICATE = BATCHES * 2**40
 
 
 class Picks(NamedTuple):
-    """Candidates' numbers."""
+    """The candidates that the race picked, by number."""
 
     front: list[int]
-    best: int | None  # on the front
+    best: int | None  # always on the front
     best_within_rules: int | None
     whole_front: int  # how many points it had before it was cut to MOST_ON_FRONT
 
@@ -40,20 +40,23 @@ def most_replicates(inputs: PolicySearchInputs) -> int:
 
 
 def latest_round(race: Json) -> tuple[list[int], int]:
-    """Its candidates, and the replicates that each has run."""
+    """The candidates that ran in the latest round, and the replicates that each has run."""
     done = max(entry["replicates"] for entry in race.values())
     return sorted(int(number) for number, entry in race.items() if entry["replicates"] == done), done
 
 
 def next_blocks(inputs: PolicySearchInputs, race: Json) -> list[Block]:
-    """None once the race is over. Each `job_seconds` is the race's, if nobody else drops out."""
+    """The next round's blocks, or an empty list once the race is over.
+
+    Each `job_seconds` is the work of the whole race, if no more candidates drop out.
+    """
     numbers, done, cap = list(range(len(inputs.candidates))), 0, most_replicates(inputs)
     if race:
         numbers, done = latest_round(race)
-        standing = _standing(inputs, race)
-        if done >= cap or standing.is_settled():
+        ranking = _contenders(inputs, race)
+        if done >= cap or ranking.is_settled():
             return []
-        numbers = [numbers[row] for row in standing.contenders().tolist()]
+        numbers = [numbers[row] for row in ranking.contenders().tolist()]
     groups = groups_of(inputs, numbers)
     foreseen = seconds_spent(race) + (cap - done) * sum(seconds for _, seconds in groups)
     blocks = blocks_of(STAGE, groups, range(done, min(max(2 * done, BATCHES), cap)))
@@ -86,21 +89,21 @@ def seconds_spent(race: Json) -> float:
 
 
 def picks(inputs: PolicySearchInputs, race: Json) -> Picks:
-    numbers, standing = latest_round(race)[0], _standing(inputs, race)
-    means, meets = standing.means, standing.meets_target()
+    numbers, ranking = latest_round(race)[0], _contenders(inputs, race)
+    means, meets = ranking.means, ranking.meets_target()
 
     def cheapest(rows: list[int]) -> int | None:
-        return min(rows, key=lambda row: (*means[row], not standing.allowed[row]), default=None)
+        return min(rows, key=lambda row: (*means[row], not ranking.allowed[row]), default=None)
 
-    best, lawful = (cheapest(np.flatnonzero(among).tolist()) for among in (meets, meets & standing.allowed))
-    # A rival can beat the best in both means and yet not meet the target, if its interval is wider.
+    best, lawful = (cheapest(np.flatnonzero(among).tolist()) for among in (meets, meets & ranking.allowed))
+    # Another policy can beat the best in both means and still not meet the target, if its interval is wider.
     whole = np.union1d(front_of(means), np.array([] if best is None else [best], dtype=np.int64))
     whole = whole[np.argsort(means[whole, 0], kind="stable")]
-    front = distinct = thinned(means, whole, standing.tolerance * standing.scales(), keep=best)
-    coarser = np.maximum(standing.tolerance, 1e-4)
+    front = distinct = thinned(means, whole, ranking.tolerance * ranking.scales(), keep=best)
+    coarser = np.maximum(ranking.tolerance, 1e-4)
     while len(front) > MOST_ON_FRONT:
         coarser = coarser * 1.25
-        front = thinned(means, whole, coarser * standing.scales(), keep=best)
+        front = thinned(means, whole, coarser * ranking.scales(), keep=best)
     best, lawful = (None if row is None else numbers[row] for row in (best, lawful))
     return Picks([numbers[row] for row in front.tolist()], best, lawful, len(distinct))
 
@@ -119,7 +122,7 @@ def candidates(inputs: PolicySearchInputs, race: Json) -> list[Candidate]:
     ]
 
 
-def _standing(inputs: PolicySearchInputs, race: Json) -> Contenders:
+def _contenders(inputs: PolicySearchInputs, race: Json) -> Contenders:
     (numbers, done), tariff, target = latest_round(race), inputs.tariff(), inputs.max_service_per_mile_year
     one_break = np.array([tariff.break_usd + tariff.unit.derailment_per_break_usd, 1 / inputs.track_miles])
     unseen_breaks = UNSEEN_EVENTS / done if expected_defects(inputs.line()) > 0 else 0.0

@@ -12,7 +12,9 @@ from models.inspection.delayed.calendars import least_days_a_pass, spaced_days
 from models.inspection.delayed.line import NO_WAIVER, Policy, Waiver
 from models.numerics import DAYS_PER_YEAR, TOLERANCE
 from scenarios.core.alternatives import chosen_by, tagged
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError, explain
+from scenarios.core.messages import Message
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.detector_line import (
     ChaseRepairs,
@@ -45,16 +47,21 @@ _NUMBERS: dict[str, TypeAdapter[Any]] = {
 
 
 class Steps(Inputs):
-    """Every value from `min` up to `max`, a step apart."""
+    """Every value from a minimum up to a maximum, in equal steps."""
 
     min: float = Field(ge=0, le=10_000, description="The first value")
     max: float = Field(ge=0, le=10_000, description="No value is above this")
-    step: float = Field(1.0, ge=0.001, le=10_000, description="From one value to the next")
+    step: float = Field(1.0, ge=0.001, le=10_000, description="The difference between one value and the next")
 
     @model_validator(mode="after")
     def _holds_some_values(self) -> Self:
         if self.min > self.max:
-            raise InputError("/max", f'The range is empty: "max" is {self.max:g}, below "min" at {self.min:g}.')
+            raise InputError(
+                "/max",
+                Message(
+                    "The range is empty: {field:max} is {:g}, which is below {field:min} at {:g}.", self.max, self.min
+                ),
+            )
         if self.count() > MOST_COMBINATIONS:
             raise InputError("/step", f"This makes {self.count():,} values. Take a larger step.")
         return self
@@ -77,7 +84,7 @@ Range = Annotated[
     Annotated[Listed[_Value], tagged(list)] | Annotated[Steps, tagged(Steps)],
     chosen_by(
         lambda value: {list: list, dict: Steps}.get(type(value)),
-        'Must be a list of values, or an object with "min", "max" and perhaps "step"',
+        Message("Must be a list of values, or an object with {field:min}, {field:max} and optionally {field:step}"),
     ),
 ]
 
@@ -90,10 +97,14 @@ class Ranges(Inputs):
         "How far into the year the first pass is due, as a share of one interval; 0.5 if left out"
     )
     spacing: Listed[Literal["even", "by-growth"]] | None = optional(
-        "Intervals equal in days, or equal in defects' growth and so shorter in the cold; `even` if left out"
+        Description(
+            "Whether the intervals are equal in days, or equal in defect growth and so shorter in the cold; "
+            "{choice:even} if left out"
+        )
     )
     test_start_days: Listed[StartDays] | None = optional(
-        "Calendars of your own, each a list of days of the year; tried beside any that the three fields above make"
+        "Your own calendars, each a list of days of the year. They are tried as well as any that the three fields "
+        "above make"
     )
     chase_repairs_per_day: Range[ChaseRepairs] | None = optional("Sizes of the chase gang, in repairs a day")
     followup_repairs_per_day: Range[FollowupRepairs] | None = optional(
@@ -112,7 +123,9 @@ class Ranges(Inputs):
     def _can_be_searched(self) -> Self:
         given = [name for name, found in self if found is not None]
         if not given:
-            raise InputError("", 'There is nothing to search. Give a range, such as "tests_per_year": [2, 3, 4].')
+            raise InputError(
+                "", Message("There is nothing to search. Give a range, such as 2, 3 and 4 for {field:tests_per_year}.")
+            )
         for index, days in enumerate(self.test_start_days or ()):
             check_each_day_once(days, f"/test_start_days/{index}")
         counts = {name: len(self.values(name)) for name in given}
@@ -134,7 +147,8 @@ class Ranges(Inputs):
         try:
             return [_NUMBERS[name].validate_python(value, strict=True) for value in given.values()]
         except ValidationError as invalid:
-            raise InputError(f"/{name}", f"One of its values will not do. {explain(invalid.errors()[0])}") from None
+            message = "One of its values is not allowed. " + explain(invalid.errors()[0])
+            raise InputError(f"/{name}", message) from None
 
     def calendars(self, present: DetectorLine) -> list[tuple[int, ...]]:
         own = [tuple(sorted(days)) for days in self.test_start_days or ()]
@@ -149,7 +163,10 @@ class Ranges(Inputs):
         return [spaced_days(line, tests, first, by_growth=by == "by-growth") for tests, first, by in timings] + own
 
     def policies(self, present: DetectorLine, name: PolicyName) -> list[Policy]:
-        """Each distinct policy once. With no range for any part of waiting, repairs wait only if they now do."""
+        """Each distinct policy, once.
+
+        If no range concerns waiting, repairs wait only if they do under the present policy.
+        """
         delays = name == "delayed" or any(getattr(self, part) is not None for part in _WAITING)
         combinations = product(
             self.calendars(present),
@@ -158,13 +175,13 @@ class Ranges(Inputs):
             self._waivers(present),
         )
         each = (
-            plainest(Policy(days, present.miles_per_day, chase, followup, *waivers))
+            normalised(Policy(days, present.miles_per_day, chase, followup, *waivers))
             for days, chase, followup, waivers in combinations
         )
         return list(dict.fromkeys(each))
 
     def _waivers(self, present: DetectorLine) -> Iterator[tuple[Waiver, Waiver]]:
-        """Warm and cold, the strictest first: of two that come out equal, the search keeps the earlier."""
+        """Pairs of warm and cold waivers, the strictest first, because the search keeps the earlier of two that tie."""
         limit_share = present.cold_size_limit_pct / present.size_limit_pct if present.size_limit_pct else 1.0
         grace_share = present.cold_grace_days / present.grace_days if present.grace_days else 1.0
         limits = sorted(self.values("size_limit_pct", present.size_limit_pct))
@@ -179,8 +196,8 @@ class Ranges(Inputs):
                 yield Waiver(limit, grace), Waiver(*cold)
 
 
-def plainest(policy: Policy) -> Policy:
-    """With every part that has no effect at zero, so that policies that act alike are equal."""
+def normalised(policy: Policy) -> Policy:
+    """The policy with every part that has no effect set to zero, so that policies that behave alike compare equal."""
     if not policy.delays:
         return replace(policy, followup_repairs_per_day=0, warm=NO_WAIVER, cold=NO_WAIVER)
     warm, cold = (each if each.size_limit_pct and each.grace_days else NO_WAIVER for each in (policy.warm, policy.cold))
@@ -188,5 +205,5 @@ def plainest(policy: Policy) -> Policy:
 
 
 def most_tests_per_year(line: DetectorLine) -> int:
-    """That the car could make if it found nothing."""
+    """The most passes that the car could make in a year if it found no defects."""
     return DAYS_PER_YEAR // least_days_a_pass(line.track_miles, line.miles_per_day)

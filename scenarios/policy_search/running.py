@@ -1,4 +1,4 @@
-"""What the search's two stages share: cutting candidates and replicates into blocks, and pricing a run."""
+"""What the search's two stages share: splitting candidates and replicates into blocks, and running and pricing them."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from models.numerics import Floats
 from scenarios.core.declarations import Block, Checkpoint, replicate_blocks
 from scenarios.policy_search.schema import PolicySearchInputs
 
-# A group's candidates share the forming of each replicate's defects. These bound its summary and a cancel's wait.
+# The candidates in a group share the work of forming each replicate's defects. These limits bound the size of a group's
+# summary, and how long cancelling takes.
 _MOST_IN_GROUP = 64
 _MOST_GROUP_SECONDS = 0.1
 
 
 class PolicyOutcomes(NamedTuple):
-    """Some replicates of some policies. Each array starts (replicate, policy)."""
+    """The outcomes of some replicates of some policies. The first two axes of each array are (replicate, policy)."""
 
     tallies: Floats
     bills: dict[str, Floats]
@@ -26,7 +27,8 @@ class PolicyOutcomes(NamedTuple):
 def runs(
     inputs: PolicySearchInputs, policies: Sequence[Policy], replicates: range, checkpoint: Checkpoint
 ) -> Iterator[PolicyOutcomes]:
-    from models.inspection.delayed.simulate import tallies_in_steps  # loads Numba, which calculations do without
+    # Imported here because it loads Numba, which calculations do not need.
+    from models.inspection.delayed.simulate import tallies_in_steps
 
     line, tariff = inputs.line(), inputs.tariff()
     for tallies in tallies_in_steps(line, policies, seed=inputs.drawn_seed(), replicates=replicates):
@@ -38,7 +40,7 @@ def runs(
 
 
 def groups_of(inputs: PolicySearchInputs, numbers: Sequence[int]) -> list[tuple[list[int], float]]:
-    """The numbered candidates in groups, each with the seconds of one replicate."""
+    """Split the numbered candidates into groups, each with the seconds that one replicate of it takes."""
     shared = inputs.shared_seconds()
     groups: list[tuple[list[int], float]] = []
     for number in numbers:

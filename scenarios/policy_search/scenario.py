@@ -1,19 +1,20 @@
-"""`policy-search`: the policies of testing and repair that trade cost against broken rails best."""
+"""`policy-search`: the testing and repair policies with the best trade-off between cost and broken rails."""
 
 from models.inspection.delayed.work import replicate_bytes
 from scenarios.core.declarations import Block, Checkpoint, Json, Simulation
 from scenarios.core.limits import Work
+from scenarios.core.messages import Message
 from scenarios.core.precision import judged, precision_warnings
 from scenarios.policy_search import confirming, racing
-from scenarios.policy_search.cautions import cautions
 from scenarios.policy_search.presentation import present
 from scenarios.policy_search.running import groups_of
 from scenarios.policy_search.schema import Effort, Findings, PolicySearchInputs, PolicySearchResult
+from scenarios.policy_search.warnings import search_warnings
 
 MODEL_VERSION = "1"
 
 _STAGES = {racing.STAGE: racing, confirming.STAGE: confirming}
-_CANDIDATE_BYTES = 20e3  # its sums, as JSON and as Python's lists
+_CANDIDATE_BYTES = 20e3  # the memory for one candidate's sums, as JSON and as Python lists
 
 
 def next_round(inputs: PolicySearchInputs, state: Json) -> list[Block] | PolicySearchResult:
@@ -28,7 +29,7 @@ def next_round(inputs: PolicySearchInputs, state: Json) -> list[Block] | PolicyS
         **dict(findings),
         candidates=racing.candidates(inputs, race),
         inputs=inputs,
-        warnings=cautions(inputs, findings, picks) + precision_warnings(findings),
+        warnings=search_warnings(inputs, findings, picks) + precision_warnings(findings),
         model_version=MODEL_VERSION,
     )
 
@@ -84,7 +85,7 @@ def _most_fresh_seconds(inputs: PolicySearchInputs) -> float:
 
 
 def work(inputs: PolicySearchInputs) -> Work:
-    """At worst: if no candidate could be dropped."""
+    """The work in the worst case, in which no candidate can be dropped."""
     count = len(inputs.candidates)
     race = racing.most_replicates(inputs) * sum(seconds for _, seconds in groups_of(inputs, range(count)))
     fresh = _most_fresh_seconds(inputs)
@@ -93,7 +94,7 @@ def work(inputs: PolicySearchInputs) -> Work:
         memory_bytes=20e6 + replicate_bytes(inputs.line()) + count * _CANDIDATE_BYTES,
         result_bytes=100e3 + 300 * count,
         pointer="/ranges" if race > fresh else "/replicates",
-        advice='Narrow the "ranges", or lower "search_replicates" or "replicates".',
+        advice=Message("Narrow the {field:ranges}, or lower {field:search_replicates} or {field:replicates}."),
     )
 
 
@@ -109,7 +110,7 @@ _RISKS = {"sizing_error": {}, "seed": 1999}
 
 SCENARIO = Simulation(
     name="policy-search",
-    summary="The cheapest tests, gangs and grace period that meet a target for broken rails, and the front of the rest",
+    summary="The cheapest tests, gangs and grace period that meet a target for broken rails, and the best alternatives",
     source="The model of Orringer et al. 1999, DOT/FRA/ORD-99/03, with the prices of Liu et al. 2014",
     model_version=MODEL_VERSION,
     inputs=PolicySearchInputs,

@@ -11,17 +11,19 @@ from models.inspection.delayed.line import Policy
 from models.inspection.delayed.work import forming_seconds, policy_seconds
 from models.rules.rule_set import RuleSet
 from models.sampling.race import BATCHES
+from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.precision import PrecisionInputs, Replicated, estimates_in
 from scenarios.core.schemas import Estimate, Inputs, Outputs, Result, optional
 from scenarios.inputs.detector_line import ChaseRepairs, DetectorLine, PolicyName
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.quantities import Usd
 from scenarios.inputs.rules import OWN_RULES, RULE_SET, OwnRules, RuleSetName, chosen_rules
-from scenarios.policy_search.ranges import Ranges, most_tests_per_year, plainest
+from scenarios.policy_search.ranges import Ranges, most_tests_per_year, normalised
 
-# Round figures of our own: neither report prices a day.
+# These are our own round figures, because neither report gives a price for a day.
 CAR_DAY_USD, GANG_DAY_USD = 1200.0, 1500.0
 
 DEFECT_TYPE = "detail_fracture"  # the defect that the 1999 report models
@@ -35,30 +37,44 @@ class _Search(Inputs):
         description="The values to try. Every combination is a candidate",
     )
     max_service_per_mile_year: Annotated[float, Field(ge=0, le=1000)] | None = optional(
-        "The target: service defects a mile a year, as a mean over the years. Left out, the cheapest policy is best"
+        "The target: service defects per mile per year, as a mean over the years. If left out, the cheapest policy is "
+        "best"
     )
     present_policy: PolicyName = Field(
-        "immediate", description="Whether repairs now wait. The tests, gangs and limits below are the present ones"
+        "immediate",
+        description="Whether repairs wait at present. The tests, gangs and limits below describe the present policy",
     )
-    car_day_usd: Usd = Field(CAR_DAY_USD, description="For each day that the car works, on top of its testing hours")
-    gang_day_usd: Usd = Field(GANG_DAY_USD, description="For each day that a gang is out, on top of its repairs")
+    car_day_usd: Usd = Field(
+        CAR_DAY_USD, description="Cost of each day that the car works, in addition to its testing hours"
+    )
+    gang_day_usd: Usd = Field(
+        GANG_DAY_USD, description="Cost of each day that a gang is out, in addition to its repairs"
+    )
     gang_repairs_per_day: ChaseRepairs = Field(
-        6, description="Size of the gang that costs `gang_day_usd`; other sizes cost in proportion"
+        6, description=Description("Size of the gang that costs {field:gang_day_usd}; other sizes cost in proportion")
     )
 
 
-class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the last base's fields come first
+class PolicySearchInputs(PrecisionInputs, PriceInputs, DetectorLine, _Search):  # the last base's fields come first
     rules: OwnRules | None = optional(OWN_RULES)
     rule_set: RuleSetName | None = optional(RULE_SET)
-    cost_tolerance_pct: Tolerance = Field(0.1, description="A difference in cost this small is not worth settling")
+    cost_tolerance_pct: Tolerance = Field(
+        0.1, description="Policies whose costs differ by less than this are treated as equal in cost"
+    )
     service_tolerance_pct: Tolerance = Field(
-        1.0, description="The same for service defects; for a very safe policy, of the target or the cheapest's rate"
+        1.0,
+        description=(
+            "The same for service defects. For a very safe policy, it is a percentage of the target or of the "
+            "cheapest policy's rate"
+        ),
     )
     search_replicates: Annotated[int, WHOLE] = Field(
         1000,
         ge=BATCHES,
         le=10**9,
-        description=f"The most for any one candidate; rounded down to a multiple of {BATCHES}",
+        description=(
+            f"The most replicates that the search runs for any one candidate; rounded down to a multiple of {BATCHES}"
+        ),
     )
     replicates: Annotated[int, WHOLE] = Field(
         1000, ge=2, le=10**9, description="Fresh replicates on which the policies that were picked are estimated again"
@@ -71,9 +87,15 @@ class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the
             fewest = min(len(days) for days in self.ranges.calendars(self))
             raise InputError(
                 "/ranges",
-                f"No policy here can be kept. The fewest tests a year are {fewest}, but at {self.miles_per_day:,g} "
-                f"miles a day the car can test {self.track_miles:,g} miles only {most_tests_per_year(self)} times. "
-                'Lower the tests, or check "miles_per_day".',
+                Message(
+                    "The car cannot keep to any of these policies. The fewest tests a year are {}, but at {:,g} miles "
+                    "a day the car can test {:,g} miles only {} times. Lower the tests, or check "
+                    "{field:miles_per_day}.",
+                    fewest,
+                    self.miles_per_day,
+                    self.track_miles,
+                    most_tests_per_year(self),
+                ),
             )
         slowest = max(range(len(self.candidates)), key=self.candidate_seconds.__getitem__)
         self.check_replicate_size([self.present(), self.candidates[slowest]])
@@ -85,7 +107,7 @@ class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the
         return [f"{policy}.{path}" for policy in ("best", "best_within_rules", "present") for path in paths]
 
     def present(self) -> Policy:
-        return plainest(self.policy(self.present_policy))
+        return normalised(self.policy(self.present_policy))
 
     @cached_property
     def in_ranges(self) -> list[Policy]:
@@ -98,7 +120,7 @@ class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the
 
     @cached_property
     def candidate_seconds(self) -> list[float]:
-        """For one replicate, without `shared_seconds`."""
+        """The seconds that one replicate of each candidate takes, not counting `shared_seconds`."""
         return policy_seconds(self.line(), self.candidates)
 
     def shared_seconds(self) -> float:
@@ -122,7 +144,7 @@ class PolicySearchInputs(PrecisionInputs, Prices, DetectorLine, _Search):  # the
 
 
 class PolicyChoices(Outputs):
-    """In the words of `delayed-action`. Under immediate repair, the last five are 0."""
+    """A policy, with the field names of `delayed-action`. Under immediate repair, the last five are 0."""
 
     test_start_days: list[int] = Field(description="Days of the year on which passes are due, with 1 January as 0")
     chase_repairs_per_day: int
@@ -147,12 +169,17 @@ class PolicyChoices(Outputs):
 
 class GraceOverRules(Outputs):
     season: Literal["warm", "cold"] = Field(description="`cold` is 15 November to 15 March")
-    allowed_days: int = Field(description="For joint bars on a detail fracture as large as that season's size limit")
+    allowed_days: int = Field(
+        description=(
+            "Days that the rules allow for applying joint bars to a detail fracture as large as that season's size "
+            "limit"
+        )
+    )
     paragraph: str
 
 
 class CostParts(Outputs):
-    """A year's, as a mean over the years."""
+    """The parts of a year's cost, each as a mean over the years."""
 
     inspection_usd: Estimate = Field(description="The car's hours of testing")
     car_days_usd: Estimate = Field(description="The car's days")
@@ -166,20 +193,22 @@ class CostParts(Outputs):
 
 
 class Difference(Outputs):
-    """This policy less the present one, on the same defects, with paired intervals."""
+    """This policy minus the present one, on the same defects, with paired confidence intervals."""
 
     total_usd: Estimate
     service_per_mile_year: Estimate
 
 
 class PolicyOutcome(Outputs):
-    """From the fresh replicates, which had no part in the choice."""
+    """A policy's figures from the fresh replicates, which played no part in choosing it."""
 
     policy: PolicyChoices
     tests_per_year: int
     is_present: bool
     within_rules: bool = Field(description="No grace period is longer than the rules allow")
-    grace_over_rules: list[GraceOverRules] = Field(description="The seasons in which one is")
+    grace_over_rules: list[GraceOverRules] = Field(
+        description="The seasons in which the grace period is longer than the rules allow"
+    )
     meets_target: bool | None = Field(description="Whether the mean is at or under the target; null with no target")
     total_usd: Estimate = Field(description="Cost of a year, as a mean over the years")
     service_per_mile_year: Estimate = Field(description="Defects that broke the rail")
@@ -191,14 +220,16 @@ class PolicyOutcome(Outputs):
 
 
 class Effort(Outputs):
-    """Counted in replicates of one policy."""
+    """The work that the search did, counted in replicates of one policy."""
 
-    candidates: int = Field(description="Distinct policies in the ranges that the car can keep")
-    contenders: int = Field(description="Those that ran in the search's latest round")
+    candidates: int = Field(description="Distinct policies in the ranges whose schedule the car can keep")
+    contenders: int = Field(description="Candidates that ran in the search's latest round")
     contender_replicates: int = Field(description="The replicates that each of those has run")
-    search_replicates: int = Field(description="Run by all the candidates together")
-    equal_effort_replicates: int = Field(description="What giving every candidate as many as a contender would take")
-    fresh_replicates: int = Field(description="Run after the search, the present policy's among them")
+    search_replicates: int = Field(description="Replicates run by all the candidates together")
+    equal_effort_replicates: int = Field(
+        description="Replicates that it would take to give every candidate as many as a contender"
+    )
+    fresh_replicates: int = Field(description="Replicates run after the search, including the present policy's")
 
 
 class Findings(Replicated):
@@ -207,12 +238,17 @@ class Findings(Replicated):
     best: PolicyOutcome | None = Field(description="The cheapest that meets the target; null if none does")
     best_within_rules: PolicyOutcome | None = Field(description="The same among those that the rules allow")
     present: PolicyOutcome | None
-    front: list[PolicyOutcome] = Field(description="Those that no other beat in both cost and service, cheapest first")
+    front: list[PolicyOutcome] = Field(
+        description="The Pareto front: the policies that no other beat in both cost and service defects, cheapest first"
+    )
     effort: Effort
 
 
 class Candidate(Outputs):
-    """Means from the search itself: rough for one that was dropped early, and flattering for one that was picked."""
+    """Means from the search itself.
+
+    They are rough for a policy that was dropped early, and optimistic for one that was picked.
+    """
 
     policy: PolicyChoices
     within_rules: bool

@@ -48,7 +48,7 @@ def limit_warnings(inputs: BudgetInputs, tests: Ints, fewest: Ints, gap: float) 
         if count := np.count_nonzero(concerned):
             first = int(concerned.argmax())
             where = f"segment {quoted(inputs.segments[first].segment_id)}" + f" and {count - 1:,} more" * int(count > 1)
-            message = Message("On {}, {}.", where, fault)
+            message: str = Message("On {}, {}.", where, fault)
             warnings.append(Notice(code=code, message=message, pointer=f"/segments/{first}{field}"))
     if gap > knapsack.PROMISED_GAP:
         message = f"The search reached its limit of effort. A better allocation may exist, by up to {gap:.2%}."

@@ -16,7 +16,7 @@ from scenarios.inputs.budget_segments import BudgetSegment
 from scenarios.inputs.formation import Formation2014, FormationOr2014
 from scenarios.inputs.growth import GrowthTable
 from scenarios.inputs.miss_model import LinearMissModel, MissModelInput, miss_model
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.quantities import TestsPerYear
 
 
@@ -34,7 +34,7 @@ class _Network(Inputs):
     miss_model: MissModelInput = LinearMissModel()
 
 
-class BudgetInputs(Prices, _Network):  # pydantic lists the last base's fields first
+class BudgetInputs(PriceInputs, _Network):  # pydantic lists the last base's fields first
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         self.misses()

@@ -28,4 +28,4 @@ def load_settings(**options: Any) -> Settings:
 
 def _without_value(error: Mapping[str, Any]) -> str:
     """Explain a setting's error without showing its value, since a URL may contain a password."""
-    return explain({**error, "input": None}).replace(", not null", "")
+    return explain(error, secret=True)

@@ -9,7 +9,7 @@ from pydantic import Field
 from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.test_budget.scenario import SCENARIO
 from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
@@ -69,7 +69,7 @@ def budget_for(
         for entry in usable
     ]
     request = {
-        **{name: value for name, value in settings.items() if name in Prices.model_fields},
+        **{name: value for name, value in settings.items() if name in PriceInputs.model_fields},
         **asked.model_dump(),
         "segments": segments,
         "max_tests_per_year": max(settings["max_tests_per_year"], *(each["min_tests_per_year"] for each in segments)),

@@ -1,1 +1,1 @@
-"""The web app: server-rendered pages over the same code as the API."""
+"""The web app: server-rendered pages that call the same code as the API."""

@@ -12,7 +12,7 @@ _FILES = {file.name: file for file in (Path(__file__).parent / "static").iterdir
 
 @cache
 def asset_url(name: str) -> str:
-    """It changes with the file's content, so that a browser can keep the file for good."""
+    """The URL of a static file. It changes with the file's content, so that a browser can cache the file forever."""
     return f"/static/{name}?v={hashlib.sha256(_FILES[name].read_bytes()).hexdigest()[:12]}"
 
 

@@ -1,4 +1,4 @@
-"""Links that carry a whole request, so that opening one gives the same result and nothing need be stored."""
+"""Links that hold a whole request, compressed, so that opening one gives the same result with nothing stored."""
 
 import base64
 import json
@@ -14,7 +14,7 @@ LONGEST_CASE = 7000
 
 
 def calculator_link(name: str, request: Mapping[str, Any]) -> str:
-    """Opens the form filled in. A calculation shows its result at once; a simulation waits to be started."""
+    """A link to a calculator's form, filled in. A calculation shows its result at once; a simulation is not started."""
     return f"/calculators/{name}?case={packed(request)}"
 
 
@@ -24,12 +24,12 @@ def packed(request: Mapping[str, Any]) -> str:
 
 
 def unpacked(case: str, limits: Limits) -> bytes:
-    """The request as JSON, within the limit on a request's size."""
+    """Decompress a link's request to JSON. Raises InputError if it is damaged or too large."""
     inflater = zlib.decompressobj()
     try:
         text = inflater.decompress(base64.urlsafe_b64decode(case + "=="), int(limits.max_body_mb * MEGABYTE))
     except (ValueError, zlib.error):
         text = b""
     if not inflater.eof:
-        raise InputError("", "This link is cut short, damaged or too large. Copy the whole of it, and try again.")
+        raise InputError("", "This link is incomplete, damaged or too large. Copy the whole link, and try again.")
     return text

@@ -1,4 +1,4 @@
-"""The API's problem documents as pages, for a browser."""
+"""Show the API's error responses (RFC 9457 problem documents) as pages, when a browser asks."""
 
 from fastapi import Request, Response
 

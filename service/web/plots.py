@@ -1,6 +1,6 @@
 """Plots for pages. `templates/plots.html` places a `Figure`, and `static/plots.js` styles and draws it.
 
-Figures are plain data: Plotly's Python package is never imported, and only lends the script that it ships.
+Figures are plain data. Plotly's Python package is never imported: it is installed only for the script that it ships.
 """
 
 import math
@@ -20,8 +20,8 @@ from scenarios.core.plots import Mark, Plot, Series
 
 PLOTLY_PATH = f"/scripts/plotly-{version('plotly')}.js"
 
-# Told apart by people with any common colour blindness, and dark enough on white. Each series also has its own
-# dash, symbol or hatching.
+# People with any common colour blindness can tell these apart, and they are dark enough on white. Each series also has
+# its own dash, symbol or hatching.
 COLOURS = ("#0b5cad", "#c2570c", "#00795c", "#9c3f8f", "#5b6673", "#8a6d00", "#b3261e")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _SYMBOLS = ("circle", "square", "triangle-up", "x", "triangle-down", "cross", "star")
@@ -45,14 +45,14 @@ class Figure(NamedTuple):
     """
 
     title: str
-    description: str  # for those who cannot see the plot
+    description: str  # alternative text, for screen readers
     data: Sequence[Mapping[str, Any]]
     layout: Mapping[str, Any]
     tabulated: bool = False  # whether to offer the traces' x and y as a table
 
 
 def drawn(plot: Plot, beside: Plot | None = None) -> Figure:
-    """With `beside`, the axes also span that plot, so that the two can be compared by eye."""
+    """Convert a plot to a figure. With `beside`, the axes also span that plot, so that the two can be compared."""
     traces = [trace for number, series in enumerate(plot.series) for trace in _traces(series, number)]
     points = [mark for mark in plot.marks if mark.x is not None and mark.y is not None]
     rules = [mark for mark in plot.marks if (mark.x is None) != (mark.y is None)]
@@ -70,7 +70,8 @@ def drawn(plot: Plot, beside: Plot | None = None) -> Figure:
     if beside_rules := [len(mark.label) for mark in rules if mark.y is not None]:
         layout["margin"] = {"r": min(14 + _LETTER_PIXELS * max(beside_rules), _WIDEST_MARGIN)}
     if any(mark.x is not None for mark in rules) and not plot.log_y and (known := [y for y in _finite(ys) if y]):
-        layout["yaxis"]["autorangeoptions"] = {"include": max(known) + 0.12 * (max(known) - min(known))}  # for labels
+        # Leave room for the labels.
+        layout["yaxis"]["autorangeoptions"] = {"include": max(known) + 0.12 * (max(known) - min(known))}
     traces += map(_point, points)
     if beside is not None:
         traces.append(_span(plot, beside))
@@ -98,7 +99,7 @@ def _plotly_file() -> Path:
 
 
 def _axis(label: str, scale: str, values: Iterable[float | None]) -> dict[str, Any]:
-    """Ticks are written out in full, unless that would be a row of zeros."""
+    """One axis. Its ticks are written out in full, unless they are so large or small that they need powers of ten."""
     sizes = [abs(value) for value in _finite(values) if value]
     smallest = (min if scale == "log" else max)(sizes, default=1.0)
     in_powers = smallest < 1e-5 or max(sizes, default=1.0) >= 1e9
@@ -109,7 +110,7 @@ def _axis(label: str, scale: str, values: Iterable[float | None]) -> dict[str, A
 
 
 def _on_its_side(figure: Figure, names: int) -> Figure:
-    """Names that will not fit across the bottom go down the left, the first at the top."""
+    """Swap the axes, for names that do not fit along the bottom. They go down the left side, the first at the top."""
 
     def turned(part: Mapping[str, Any]) -> dict[str, Any]:
         return {_TURNED.get(key, key): value for key, value in part.items()}
@@ -181,7 +182,10 @@ def _point(mark: Mark) -> dict[str, Any]:
 
 
 def _span(*plots: Plot) -> dict[str, Any]:
-    """Unseen points at the corners of what the plots hold. Names along the x axis are the first plot's own."""
+    """An invisible trace at the corners of all the plots' data, which stretches the axes to cover it.
+
+    If the x axis holds names, it keeps those of the first plot.
+    """
     series = [one for plot in plots for one in plot.series]
     marks = [mark for plot in plots for mark in plot.marks]
     ys = [y for one in series for values in (one.y, one.low, one.high) for y in _finite(values or ())]
@@ -217,7 +221,7 @@ def _rule(mark: Mark) -> dict[str, Any]:
 
 
 def _labels(plot: Plot) -> Iterator[dict[str, Any]]:
-    """Neighbouring marks are often close, so each label stands at another height than the last."""
+    """The marks' labels. Neighbouring marks are often close, so each label is at a different height from the last."""
     upright = points = 0
     for mark in plot.marks:
         x, y = _placed(mark.x, plot.log_x), _placed(mark.y, plot.log_y)

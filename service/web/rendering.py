@@ -1,4 +1,4 @@
-"""Templates into responses. Everything that a template prints is escaped."""
+"""Render templates as responses. Everything that a template prints is escaped."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -41,9 +41,9 @@ def render(
     request: Request, template: str, values: Mapping[str, Any] | None = None, *, status: int = 200
 ) -> HTMLResponse:
     page = TEMPLATES.get_template(template).render({"request": request, "grant": grant_of(request), **(values or {})})
-    return HTMLResponse(page.encode(errors="replace"), status, _HEADERS)  # a lone surrogate has no UTF-8
+    return HTMLResponse(page.encode(errors="replace"), status, _HEADERS)  # UTF-8 cannot encode a lone surrogate
 
 
 def see_other(address: str) -> RedirectResponse:
-    """The answer to a form that was accepted, so that reloading does not post it again."""
+    """Redirect after a form is accepted, so that reloading the page does not post the form again."""
     return RedirectResponse(address, 303)

@@ -1,4 +1,4 @@
-"""Signing in with a key, where the service asks for one."""
+"""The pages for signing in and out with an access key, if the service requires one."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The validation report as a page. It is recomputed once in each server, when it is first asked for."""
+"""The validation report as a page. Each server process recomputes it once, when it is first requested."""
 
 import logging
 import threading
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 class _Recomputation:
-    """In a child process, since it takes seconds."""
+    """Recomputes the report in the background. It uses a subprocess, because the work takes seconds."""
 
     def __init__(self) -> None:
         self.report: Report | None = None

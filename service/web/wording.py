@@ -1,4 +1,4 @@
-"""Values as the pages print them."""
+"""Format numbers, codes, dates and mileposts for the pages."""
 
 import re
 
@@ -13,7 +13,7 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 
 def words(code: str | None) -> str:
-    """`due_soon` as "Due soon"."""
+    """A code as words: `due_soon` becomes "Due soon"."""
     return MISSING if not code else "OK" if code == "ok" else code[0].upper() + code[1:].replace("_", " ")
 
 
@@ -26,7 +26,7 @@ def dollars(value: float | None) -> str:
 
 
 def whole_dates(text: object) -> Markup:
-    """Escaped, and with no date broken across lines at its hyphens."""
+    """Escape text, and stop the browser from breaking a date across lines at its hyphens."""
     return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="nowrap">\g<0></span>', str(escape(text))))
 
 

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from scenarios.registry import SCENARIOS
 from service.web.case_links import calculator_link
-from service.web.forms.prose import without_code
+from service.web.forms.page_text import page_text
 from tests.web.browsing import TABLET, assert_accessible, watched_page
 from tests.web.networks import MARKUP, drawn, table_in
 from workers.local import answer_here
@@ -53,7 +53,7 @@ def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, 
         assert_accessible(page)
     page.locator("#run").click()
     expect(page).to_have_url(re.compile("/jobs/" if scenario.kind == "simulation" else r"\?case="))
-    expect(headline(page)).to_have_text(without_code(expected.headline))
+    expect(headline(page)).to_have_text(page_text(expected.headline))
     expect(page.locator(".plot[data-drawn]")).to_have_count(len(expected.plots))
     assert expected.plots
     if audited:

@@ -10,11 +10,11 @@ from scenarios.core.paths import numeric_outputs
 from scenarios.registry import SCENARIOS
 from service.web.forms.editing import edit
 from service.web.forms.filling import filled
-from service.web.forms.prose import dotted_label
+from service.web.forms.path_labels import dotted_label
 from service.web.forms.reading import FormRequest
 from service.web.forms.schema import form_of
 from service.web.forms.shapes import Text, Values
-from service.web.forms.typed import typed_value, typed_values
+from service.web.forms.typed_values import typed_value, typed_values
 
 each_scenario = pytest.mark.parametrize("name", SCENARIOS)
 

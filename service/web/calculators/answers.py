@@ -1,6 +1,7 @@
-"""A result with the request that gave it, and the short reference by which a page names one.
+"""A result together with the request that gave it, and the short reference that a page uses for one.
 
-A reference is a job's id, or a calculation's name and its packed request with a dot between. Nothing more is stored.
+A reference is either a job's id, or a calculation's name and its packed request joined by a dot. So a calculation's
+result is never stored: it is recomputed from its reference.
 """
 
 import json
@@ -15,15 +16,15 @@ from pydantic import ValidationError
 from scenarios.core.declarations import Calculation, Presentation, Scenario, Table
 from scenarios.core.faults import InputError, parse
 from scenarios.core.limits import Limits
-from scenarios.core.stored_warnings import with_marks
+from scenarios.core.stored_warnings import warning_parts, with_marks
 from scenarios.registry import CALCULATIONS, SIMULATIONS, no_such_scenario
 from service.access.grants import Grant
 from service.access.job_access import find_job
 from service.context import Context
 from service.json_request import read_json
 from service.web.case_links import packed, unpacked
-from service.web.forms.prose import path_label
-from service.web.forms.stating import entries, own_names, stated
+from service.web.forms.listed_values import entries, own_names, stated
+from service.web.forms.path_labels import path_label
 from store import jobs
 
 
@@ -54,11 +55,12 @@ class Answer:
 
 def calculated(calculation: Calculation[Any, Any], request: Any, limits: Limits) -> Answer:
     result = calculation.calculate(calculation.admit(request, limits)[0])
-    return Answer(calculation, request, result.model_dump(mode="json"), calculation.present(result))
+    document = with_marks(result.model_dump(mode="json"), warning_parts(result.warnings))
+    return Answer(calculation, request, document, calculation.present(result))
 
 
 def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
-    """None unless it is a simulation that has its result."""
+    """The answer of a job, or None unless the job is a simulation that has its result."""
     simulation = SIMULATIONS.get(job.name)
     with context.database.read() as connection:
         text, parts = jobs.result(connection, job.number), jobs.warning_parts(connection, job.number)
@@ -93,7 +95,10 @@ def request_in(case: str, limits: Limits) -> Any:
 
 
 def without_defaults(scenario: Scenario[Any, Any], inputs: dict[str, Any]) -> dict[str, Any]:
-    """A job keeps every input. Those at their defaults are dropped, where that provably changes nothing."""
+    """Drop the inputs that are at their defaults, if the request parses the same without them.
+
+    A job stores them all.
+    """
     with suppress(InputError):
         whole = parse(scenario.inputs, inputs)
         changed = whole.model_dump(mode="json", exclude_defaults=True).keys() | scenario.example.keys()

@@ -1,4 +1,4 @@
-"""The list of calculators, by the question that each answers."""
+"""The page that lists the calculators, grouped by topic."""
 
 from fastapi import FastAPI, Request, Response
 

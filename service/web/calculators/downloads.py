@@ -1,4 +1,4 @@
-"""A result as a workbook, or any one of its tables as CSV. Numbers are numbers there, and users' text stays text."""
+"""Download a result as a workbook, or one of its tables as CSV. Numbers stay numbers, and text stays text."""
 
 import json
 import re
@@ -14,19 +14,19 @@ from service.access.grants import grant_of
 from service.context import Context
 from service.exports.spreadsheets import Sheet
 from service.http.attachments import attached, attached_sheets
+from service.web.calculators.addresses import PageRouter
+from service.web.calculators.answer_view import DOWNLOAD, AnswerView
 from service.web.calculators.answers import answer_to
-from service.web.calculators.posted import Serving
-from service.web.calculators.showing import DOWNLOAD, AnswerView
-from service.web.forms.prose import BETWEEN, path_label
-from service.web.forms.stating import Path, entries, is_estimate
+from service.web.forms.listed_values import Path, entries, is_estimate
+from service.web.forms.path_labels import path_label
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\$?(\d{1,15}|\d{1,3}(,\d{3}){1,4})(\.\d+)?(e[-+]?\d{1,2})?", re.ASCII)
 _LONGEST_SHEET_NAME = 31
 _MOST_COLUMNS = 1000
 
 
-def add_download_route(serving: Serving, context: Context) -> None:
-    @serving.at(DOWNLOAD)
+def add_download_route(router: PageRouter, context: Context) -> None:
+    @router.at(DOWNLOAD)
     def download(request: Request, given: QueryParams) -> Response:
         answer = answer_to(given.get("of", ""), context, grant_of(request))
         name, file = answer.scenario.name, given.get("file", "xlsx")
@@ -51,7 +51,7 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
         *_in_full("Figures", answer.figures),
         *_in_full("Inputs", answer.document["inputs"]),
     ]
-    for number, sheet in enumerate(sheets, 1):  # the number keeps apart names that are alike once cut short
+    for number, sheet in enumerate(sheets, 1):  # the number keeps names distinct after they are shortened
         name = re.sub(r"[\[\]:*?/\\']", " ", f"{number} {sheet.name}")
         yield sheet._replace(name=name[:_LONGEST_SHEET_NAME].strip())
 
@@ -74,7 +74,7 @@ def _as_shown(table: Table, own_names: set[str]) -> Sheet:
 
 
 def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:
-    """Unrounded: one sheet of single values, one of plain lists, and one for each list of records."""
+    """The unrounded values: one sheet of single values, one of plain lists, and one for each list of records."""
     found = list(entries(document, into_lists=False))
     singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value)]
     if singles:
@@ -84,7 +84,7 @@ def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:
     for path, records in _lists_of_records(document):
         rows = [dict(cell for inner, value in entries(record) for cell in _cells(inner, value)) for record in records]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        heading = path_label(path[-2:]).replace(BETWEEN, ", ")
+        heading = ", ".join(path_label([part]) for part in path[-2:])
         if len(columns) > _MOST_COLUMNS:  # a sheet has room for far more rows than columns
             cells = [(number, *cell) for number, row in enumerate(rows, 1) for cell in row.items()]
             yield Sheet(heading, ("No.", "Name", "Value"), cells)

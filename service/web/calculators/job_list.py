@@ -10,8 +10,8 @@ from service.access.grants import Granted
 from service.access.job_access import list_jobs
 from service.context import Context
 from service.http.paging import paged
+from service.web.calculators.addresses import Address
 from service.web.calculators.job_rows import STATUSES, job_rows
-from service.web.calculators.posted import Address
 from service.web.forms.labels import title
 from service.web.rendering import render
 from store import jobs

@@ -1,4 +1,4 @@
-"""One job: its progress and estimates as they come, then its result. It can be cancelled, or run again."""
+"""A job's page: its progress and estimates while it runs, then its result. The job can be cancelled or run again."""
 
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
@@ -13,11 +13,11 @@ from service.access.grants import Granted
 from service.access.job_access import cancel_job, find_job, submit_network_job, submit_simulation
 from service.access.rules import needs
 from service.context import Context
+from service.web.calculators.answer_view import AnswerView, comparison_address, form_address, inputs_table
 from service.web.calculators.answers import of_job, without_defaults
 from service.web.calculators.job_rows import JobRow, job_rows
+from service.web.calculators.live_estimates import LiveEstimates
 from service.web.calculators.network_results import network_result_view
-from service.web.calculators.showing import AnswerView, comparison_address, form_address, inputs_table
-from service.web.calculators.so_far import SoFar
 from service.web.case_links import packed
 from service.web.rendering import TEMPLATES, render, see_other
 from workers.network_runs import request_without_date
@@ -40,7 +40,7 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
         declared, succeeded = row.network_job, row.job.status == "succeeded"
         values = {
             "row": row,
-            "so_far": SoFar(row.inputs),
+            "so_far": LiveEstimates(row.inputs),
             "simulation": simulation,
             "result": answer and AnswerView(answer, request),
             "network_result": network_result_view(context, declared, row.job) if declared and succeeded else None,
@@ -52,8 +52,10 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
 
     @app.get("/jobs/{id}/progress", response_class=EventSourceResponse)
     async def job_progress(row: Annotated[JobRow, Depends(find)]) -> AsyncIterator[dict[str, Any]]:
-        """The page's live part whenever it changes, and a last event once the job has ended or is gone."""
-        watcher, so_far = JobWatcher(context.database, SIMULATIONS, row.job.id), SoFar(row.inputs)
+        """Server-sent events: the page's live part whenever it changes, then a last event once the job ends or is
+        deleted.
+        """
+        watcher, so_far = JobWatcher(context.database, SIMULATIONS, row.job.id), LiveEstimates(row.inputs)
         template, last = TEMPLATES.get_template("calculators/progress.html"), None
 
         def look() -> str | None:

@@ -1,4 +1,4 @@
-"""A job in a few words, for a list or a heading."""
+"""A short summary of a job, for a list or a heading."""
 
 import json
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from scenarios.registry import SIMULATIONS
 from service.context import Context
 from service.web.forms.labels import label, title
-from service.web.forms.stating import stated
+from service.web.forms.listed_values import stated
 from store import jobs
 from workers.declarations import AnyNetworkJob
 from workers.registry import NETWORK_JOBS
@@ -38,7 +38,7 @@ class JobRow(NamedTuple):
 
     @property
     def status(self) -> tuple[str, str]:
-        """Its words and its tone."""
+        """The text and the tone of the job's status badge."""
         return STATUSES[self.job.status]
 
     @property

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from scenarios.core.stored_warnings import with_marks
 from service.context import Context
-from service.web.calculators.showing import ShownTable, shown_table
+from service.web.calculators.answer_view import ShownTable, shown_table
 from service.web.forms.page_text import page_text
 from service.web.plots import Figure, drawn
 from store import jobs

@@ -1,7 +1,8 @@
-"""What a form holds, right or wrong, as text by control name.
+"""The contents of a form, valid or not, as text by control name.
 
-A name is a path such as `/segments/0/track_miles`. A suffix marks a control that shapes the form: `:pick` is an
-alternative, `:unit` one of a field's rivals, `:row` a row that exists, and `:sheet` a long table as one text.
+A control's name is a path such as `/segments/0/track_miles`. A suffix marks a control that changes the form's layout:
+`:pick` selects an alternative, `:unit` selects one of a field's alternative fields, `:row` says that a row exists, and
+`:sheet` holds a long table as one text.
 """
 
 import csv
@@ -19,7 +20,7 @@ from service.web.forms.shapes import Choice, Document, Either, Field, Record, Ro
 @dataclass
 class Draft:
     entries: dict[str, str] = field(default_factory=dict)
-    faults: dict[str, list[str]] = field(default_factory=dict)  # by the name that they are shown beside
+    faults: dict[str, list[str]] = field(default_factory=dict)  # by the name of the control that they are shown beside
 
     def text(self, name: str) -> str:
         return self.entries.get(name, "")
@@ -32,19 +33,22 @@ class Draft:
         return key if key in shape.options else shape.initial
 
     def row_count(self, rows: Rows, name: str) -> int:
-        """One too many is enough to be refused."""
+        """The number of rows.
+
+        It stops counting at one over the limit, which is enough for the request to be refused.
+        """
         return next(number for number in count() if number > rows.most or f"{name}/{number}:row" not in self.entries)
 
     def add_rows(self, name: str, total: int) -> None:
         self.entries.update({f"{name}/{number}:row": "" for number in range(total)})
 
     def variant(self, field: Field, within: str) -> Field:
-        """The field of a record or the column of a curve, or else the rival that was picked in its place."""
-        picked = field.rivals and self.text(f"{within}/{field.name}:unit")
-        return next((rival for rival in field.rivals if rival.name == picked), field)
+        """This field of a record or column of a curve, or the alternative field that was picked in its place."""
+        picked = field.alternatives and self.text(f"{within}/{field.name}:unit")
+        return next((alternative for alternative in field.alternatives if alternative.name == picked), field)
 
     def fields(self, record: Record, name: str) -> list[Field]:
-        """A free-form object beside a choice of calculation is a request for that calculation, and gets its form."""
+        """A record's fields. A free-form object beside a choice of calculation gets that calculation's form."""
         chooser = calculation_chooser(record)
         if chooser is None:
             return record.fields
@@ -55,7 +59,7 @@ class Draft:
         ]
 
     def calculation(self, record: Record, name: str) -> str | None:
-        """The one that the record's chooser names."""
+        """The calculation that is chosen in this record, if it has such a choice."""
         chooser = calculation_chooser(record)
         if chooser is None or not isinstance(chooser.shape, Choice):
             return None

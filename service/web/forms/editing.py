@@ -1,4 +1,4 @@
-"""Changes that redraw part of a form: another alternative, more or fewer rows, and cells pasted from a spreadsheet."""
+"""Edits that redraw part of a form: picking an alternative, adding or removing rows, and pasting from a spreadsheet."""
 
 import csv
 import io
@@ -13,12 +13,12 @@ from scenarios.registry import CALCULATIONS
 from service.web.forms.draft import Draft, calculation_chooser, is_within
 from service.web.forms.filling import best_fit, fill
 from service.web.forms.labels import label
-from service.web.forms.prose import dotted_label
+from service.web.forms.path_labels import dotted_label
 from service.web.forms.shapes import Document, Either, Field, Record, Rows, Shape, Text
 
 
 def posted_draft(form: Record, posted: dict[str, str]) -> Draft:
-    """With each long table's text spread into cells again."""
+    """The draft that a browser posted, with the text of each long table split back into cells."""
     draft = Draft({name: text for name, text in posted.items() if name.startswith("/")})
     if any(name.endswith(":sheet") for name in draft.entries):
         for name, shape, _ in parts(draft, form):
@@ -28,7 +28,10 @@ def posted_draft(form: Record, posted: dict[str, str]) -> Draft:
 
 
 def edit(draft: Draft, form: Record, action: str, pasted: str = "") -> None:
-    """`action` is a verb and a control's name. One that the form does not offer changes nothing."""
+    """Apply an `action`, which is a verb and a control's name.
+
+    An action that the form does not offer changes nothing.
+    """
     verb, _, target = action.partition(" ")
     for name, shape, field in parts(draft, form):
         within = re.fullmatch(r"/(\d{1,6})(?:/(\w+))?", target.removeprefix(name)) if is_within(target, name) else None
@@ -50,7 +53,7 @@ def edit(draft: Draft, form: Record, action: str, pasted: str = "") -> None:
 
 
 def parts(draft: Draft, shape: Shape, name: str = "", field: Field | None = None) -> Iterator[tuple[str, Shape, Field]]:
-    """What the form shows, from the outside in, short of a table's cells."""
+    """Each part that the form shows, with its control's name, outermost first. A table's cells are not included."""
     field = field or Field("", shape)
     yield name, shape, field
     match shape:
@@ -74,7 +77,10 @@ def _clear(draft: Draft, name: str, *, keeping_picks: bool = False) -> None:
 
 
 def _start_alternative(draft: Draft, shape: Either, name: str, field: Field) -> None:
-    """It starts from the input's default where that is of its kind. Names that were typed are kept, but no numbers."""
+    """Reset an input to the alternative just picked.
+
+    It starts from the input's default if that is of the same kind. Names that were typed are kept, but numbers are not.
+    """
     key = draft.picked(shape, name)
     inner = shape.shape_of(key)
     fields = inner.fields if isinstance(inner, Record) else []
@@ -92,7 +98,7 @@ def _start_alternative(draft: Draft, shape: Either, name: str, field: Field) -> 
 
 
 def _start_request(draft: Draft, record: Record, name: str) -> None:
-    """Another calculation starts from its example, and whatever named the last one's inputs or figures is dropped."""
+    """Load the example of the calculation just picked, and drop the paths that referred to the previous one."""
     if not (chosen := draft.calculation(record, name)):
         return
     calculation = CALCULATIONS[chosen]
@@ -122,7 +128,10 @@ def _remove_row(draft: Draft, name: str, row: int) -> None:
 
 
 def _paste(draft: Draft, shape: Rows, name: str, text: str, *, first_row: int, first_column: int) -> None:
-    """Cells go right and down from the one pasted into. Under a row of headings, they replace the whole table."""
+    """Paste cells to the right of and below the given one.
+
+    If the first row is headings, they replace the whole table.
+    """
     try:
         lines = (line for line in csv.reader(io.StringIO(text, newline=""), csv.excel_tab) if any(line))
         rows = list(islice(lines, shape.most + 2))
@@ -136,7 +145,7 @@ def _paste(draft: Draft, shape: Rows, name: str, text: str, *, first_row: int, f
     if first_row + len(rows) > shape.most:
         draft.add_fault(name, f"The table can have {shape.most:,} rows, so the rest were left out.")
     if any(any(row[len(columns) :]) for row in rows):
-        draft.add_fault(name, "There were more columns than fit here, so the last were left out.")
+        draft.add_fault(name, "The pasted cells had more columns than fit here, so the extra ones were left out.")
     rows = rows[: shape.most - first_row]
     for number, row in enumerate(rows, start=first_row):
         cells = zip(columns, row, strict=False)
@@ -145,7 +154,10 @@ def _paste(draft: Draft, shape: Rows, name: str, text: str, *, first_row: int, f
 
 
 def _named_columns(draft: Draft, shape: Rows, name: str, headings: list[str]) -> list[Field | None] | None:
-    """The column under each heading, if these are headings. A rival's heading picks that rival."""
+    """The column for each heading, or None if the row is not headings.
+
+    An alternative field's heading picks that field.
+    """
 
     def plain(text: str) -> str:
         return re.sub(r"[\W_]", "", text.lower())
@@ -159,7 +171,9 @@ def _named_columns(draft: Draft, shape: Rows, name: str, headings: list[str]) ->
     matches = [known.get(plain(heading)) for heading in headings]
     if 2 * sum(map(bool, matches)) < len(headings):
         return None
-    draft.entries |= {f"{name}/{column.name}:unit": one.name for column, one in filter(None, matches) if column.rivals}
+    draft.entries |= {
+        f"{name}/{column.name}:unit": one.name for column, one in filter(None, matches) if column.alternatives
+    }
     if unknown := [heading for heading, match in zip(headings, matches, strict=True) if heading and not match]:
         draft.add_fault(name, f"The table has no column “{unknown[0][:60]}”, so it was left out.")
     return [match[0] if match else None for match in matches]

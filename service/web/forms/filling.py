@@ -1,13 +1,13 @@
-"""A request put into a form. A value that fits no control is left out; the scenario will name it as a fault."""
+"""Fill a form from a request. A value that fits no control is left out, and the scenario reports it as a fault."""
 
 import json
 from itertools import zip_longest
 from typing import Any
 
 from service.web.forms.draft import Draft
-from service.web.forms.prose import dotted_label
+from service.web.forms.path_labels import dotted_label
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
-from service.web.forms.typed import as_text, list_as_text
+from service.web.forms.typed_values import as_text, list_as_text
 
 
 def filled(form: Record, request: Any) -> Draft:
@@ -26,7 +26,8 @@ def fill(draft: Draft, shape: Shape, name: str, value: Any) -> None:
         case Record(), dict():
             _fill_record(draft, shape, name, value)
         case Rows(), list() | dict():
-            rows = _as_rows(draft, shape, name, value)[: shape.most + 1]  # one too many is enough to be refused
+            # One row over the limit is enough for the request to be refused.
+            rows = _as_rows(draft, shape, name, value)[: shape.most + 1]
             draft.add_rows(name, len(rows))
             for number, row in enumerate(rows):
                 fill(draft, shape.item, f"{name}/{number}", row)
@@ -43,7 +44,7 @@ def fill(draft: Draft, shape: Shape, name: str, value: Any) -> None:
 
 
 def best_fit(shape: Either, value: Any) -> str | None:
-    """The key of the alternative that the value is meant as."""
+    """The key of the alternative that fits this value best, or None if none can hold it."""
     for number, name in enumerate(shape.names):
         if name == value and isinstance(name, bool) == isinstance(value, bool):
             return f"name-{number}"
@@ -66,7 +67,7 @@ def _fill_record(draft: Draft, record: Record, name: str, value: dict[str, Any])
     for field in draft.fields(record, name):
         if field.is_curve:
             fill(draft, field.shape, f"{name}/{field.name}", value)
-        elif field.rivals:
+        elif field.alternatives:
             fill(draft, field.shape, f"{name}/{field.name}", _of_any_variant(draft, field, name, value))
         elif field.name in value:
             fill(draft, field.shape, f"{name}/{field.name}", value[field.name])
@@ -74,7 +75,7 @@ def _fill_record(draft: Draft, record: Record, name: str, value: dict[str, Any])
 
 def _of_any_variant(draft: Draft, field: Field, within: str, values: dict[str, Any]) -> Any:
     given = next((one.name for one in field.variants if values.get(one.name) is not None), field.name)
-    if field.rivals:
+    if field.alternatives:
         draft.entries[f"{within}/{field.name}:unit"] = given
     return values.get(given)
 
@@ -96,7 +97,9 @@ def _as_rows(draft: Draft, shape: Rows, name: str, value: Any) -> list[Any]:
 
 
 def _misfit(shape: Shape, value: Any) -> int | None:
-    """How many things speak against this shape; None if it cannot hold the value at all."""
+    """A score for how badly the value fits this shape: 0 is a perfect fit, and None means that it cannot hold the
+    value.
+    """
     match shape, value:
         case Text(), str():
             return int(shape.type in ("number", "integer"))

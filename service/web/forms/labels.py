@@ -1,4 +1,4 @@
-"""The API's names in the words of a form: `rail_age_mgt` is "Rail age (MGT)"."""
+"""The labels that pages show for the API's names: `rail_age_mgt` becomes "Rail age (MGT)"."""
 
 import re
 from functools import lru_cache
@@ -74,7 +74,7 @@ def label(name: str) -> str:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """The stem and the unit's suffix, which is empty if there is none."""
+    """Split a field's name into its stem and its unit's suffix, which is empty if it has none."""
     for suffix in _UNITS:
         stem = name.removesuffix(f"_{suffix}")
         if stem != name and not stem.endswith(("_per", "_of")):
@@ -88,7 +88,7 @@ def unit_label(name: str) -> str:
 
 
 def choice_label(value: Any) -> str:
-    """Names of presets, such as `fast-1990` or `I+II_12`, are kept as the manual spells them."""
+    """The label of one of a field's choices. Names of presets, such as `fast-1990`, keep the manual's spelling."""
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if not isinstance(value, str):
@@ -98,7 +98,7 @@ def choice_label(value: Any) -> str:
 
 
 def title(name: str) -> str:
-    """Of a scenario, or of a class."""
+    """The title of a scenario, or of a class, from its name."""
     return as_words(re.sub(r"(?<=[a-z])(?=[A-Z0-9])|-", "_", name).lower())
 
 

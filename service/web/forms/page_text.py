@@ -2,7 +2,7 @@
 
 from scenarios.core.messages import Part, parts_of
 from service.web.forms.labels import choice_label, title
-from service.web.forms.prose import dotted_label
+from service.web.forms.path_labels import dotted_label
 
 _LABELLERS = {"field": dotted_label, "choice": choice_label, "scenario": title}
 

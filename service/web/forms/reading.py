@@ -1,4 +1,4 @@
-"""The request that a draft means, and the way back from a fault in that request to its control."""
+"""Turn a draft into a request, and map each fault in that request back to the control that caused it."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,24 +7,25 @@ from scenarios.core.faults import Fault, InputError, pointer_to, quoted
 from scenarios.core.limits import Limits
 from service.json_request import read_json
 from service.web.forms.draft import Draft, is_within
-from service.web.forms.prose import dotted_path, without_code
+from service.web.forms.page_text import page_text
+from service.web.forms.path_labels import dotted_path
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
-from service.web.forms.typed import picked_value, typed_value, typed_values
+from service.web.forms.typed_values import picked_value, typed_value, typed_values
 
 _BLANK: Any = object()
 _REQUIRED = "This field is required."
 
 
 class FormRequest:
-    """Blank controls and blank rows are left out. What cannot be read is added to the draft's faults."""
+    """The request in a draft. Blank controls and rows are left out. Unreadable text is added to the draft's faults."""
 
     def __init__(self, form: Record, draft: Draft, limits: Limits) -> None:
         self._draft, self._limits = draft, limits
-        self._names: dict[str, str] = {"": ""}  # by pointer into the request
+        self._names: dict[str, str] = {"": ""}  # control names, by pointer into the request
         self.request: dict[str, Any] = self._record(form, "", "")
 
     def control_of(self, pointer: str) -> tuple[str, str]:
-        """The name of the nearest control that holds the pointer, and the rest of the pointer."""
+        """The name of the innermost control that contains the pointer, and the rest of the pointer."""
         held = pointer
         while held not in self._names:
             held = held.rpartition("/")[0]
@@ -34,12 +35,13 @@ class FormRequest:
         unreadable = set(self._draft.faults)
         for pointer, message in faults:
             name, rest = self.control_of(pointer)
+            text = page_text(message)
             if rest[1:].isdecimal():
-                message = f"Value {int(rest[1:]) + 1}: {message}"
-            elif rest:
-                message = f"At {rest[1:].replace('/', ', ')}: {message}" if name else message
+                text = f"Value {int(rest[1:]) + 1}: {text}"
+            elif rest and name:
+                text = f"At {', '.join(rest[1:].split('/'))}: {text}"
             if not any(is_within(found, name) for found in unreadable if name):
-                self._draft.add_fault(name, without_code(message))
+                self._draft.add_fault(name, text)
 
     def _read(self, shape: Shape, name: str, pointer: str, field: Field) -> Any:
         self._names[pointer] = name
@@ -89,7 +91,7 @@ class FormRequest:
             if isinstance(field.shape, Rows) and field.is_curve:
                 values |= self._curve(field.shape, inner, pointer)
                 continue
-            if field.rivals:
+            if field.alternatives:
                 self._names |= {f"{pointer}/{one.name}": inner for one in field.variants}
             given = self._draft.variant(field, name)
             if (value := self._read(given.shape, inner, f"{pointer}/{given.name}", given)) is not _BLANK:

@@ -1,29 +1,28 @@
-"""A scenario's JSON Schema as shapes."""
+"""Convert the JSON Schema of a scenario's inputs to the shapes of its form."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from typing import Any
 
+from scenarios.core.descriptions import Description, path_target_of
 from scenarios.registry import SCENARIOS
+from service.web.forms.described_schema import described_schema
 from service.web.forms.labels import split_unit, title
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
 
 Schema = dict[str, Any]
 
-CURVE = "curve"  # starts the name of the field that stands for a curve's lists
-_MOST_ITEMS = 10_000  # where the schema sets no bound
-_SHORT_LIST = 100  # lists no longer than this are values to try, and not the points of a curve
+CURVE = "curve"  # the prefix of the name of the table that holds a curve's lists
+_MOST_ITEMS = 10_000  # the limit on a list whose schema sets none
+_SHORT_LIST = 100  # a list limited to this length holds values to try, and not the points of a curve
 _LIKE_UNITS = ({"in", "mm", "m", "pct"}, {"ksi", "mpa"}, {"ksi_sqrt_in", "mpa_sqrt_m"})
-_NAMES_A_PATH = re.compile(r"dotted|with dots", re.IGNORECASE)
 
 
 @cache
 def form_of(scenario_name: str) -> Record:
-    schema = SCENARIOS[scenario_name].inputs.model_json_schema()
-    return shapes_of(schema)
+    return shapes_of(described_schema(SCENARIOS[scenario_name].inputs))
 
 
 def shapes_of(schema: Schema) -> Record:
@@ -50,13 +49,13 @@ class _Translator:
 
     def _field(self, name: str, schema: Schema, *, required: bool) -> Field:
         forms, default = list(self._forms(schema)), schema.get("default")
-        if default is None:  # null is then the same as leaving it out
+        if default is None:  # null then means the same as leaving the field out
             forms = [form for form in forms if form.get("type") != "null"] or forms
         shape = self._one_of(forms)
         if not required:
             shape = _optional(shape, default, nullable="default" in schema and default is None)
         description = schema.get("description") or forms[0].get("description", "")
-        if shape == Text("string") and _NAMES_A_PATH.search(description):
+        if shape == Text("string") and path_target_of(description):
             shape = Text("path")
         return Field(name, shape, description, required, default)
 
@@ -131,7 +130,10 @@ def _typed_key(shapes: tuple[Shape, ...]) -> str:
 
 
 def _optional(shape: Shape, default: Any, *, nullable: bool) -> Shape:
-    """A blank box leaves an input out. Anything larger is put behind a choice, which starts at the default."""
+    """The shape for an input that may be left out.
+
+    A blank box leaves a simple input out. A larger input goes behind a choice, which starts at its default.
+    """
     match shape:
         case Either():
             is_typed = isinstance(default, int | float | None) and default not in shape.names
@@ -150,7 +152,7 @@ def _blank_means(record: Record, default: dict[str, Any] | None) -> bool:
 
 
 def _with_units(fields: list[Field]) -> list[Field]:
-    """A quantity that may be given in one of several units is one field, in the place of the first."""
+    """Merge the fields that give one quantity in different units into one field, in the position of the first."""
     merged: dict[object, Field] = {}
     for found in fields:
         stem, unit = split_unit(found.name)
@@ -158,12 +160,12 @@ def _with_units(fields: list[Field]) -> list[Field]:
         may_be_left_out = not found.required and found.default is None and isinstance(found.shape, Text | Values)
         key = (stem, family, found.shape) if family is not None and may_be_left_out else found.name
         first = merged.get(key)
-        merged[key] = first._replace(rivals=(*first.rivals, found)) if first else found
+        merged[key] = first._replace(alternatives=(*first.alternatives, found)) if first else found
     return list(merged.values())
 
 
 def _with_curves(fields: list[Field]) -> list[Field]:
-    """Neighbouring lists with the same bounds on their length are the columns of one table."""
+    """Merge neighbouring lists that have the same bounds on their length into one table, as its columns."""
 
     def length(field: Field) -> tuple[int, int] | None:
         shape = field.shape
@@ -182,15 +184,17 @@ def _with_curves(fields: list[Field]) -> list[Field]:
 
 
 def _columns(lists: list[Field]) -> list[Field]:
-    """A list described as "in place of `another`" shares that one's column."""
+    """The columns for these lists. A list that replaces another (see `in_place_of`) shares that one's column."""
     columns: dict[str, Field] = {}
     for found in lists:
         cell, *twins = (
-            one._replace(shape=one.shape.item, rivals=()) for one in found.variants if isinstance(one.shape, Values)
+            one._replace(shape=one.shape.item, alternatives=())
+            for one in found.variants
+            if isinstance(one.shape, Values)
         )
-        rival = re.search(r"in place of `(\w+)`", found.description, re.IGNORECASE)
-        if rival and (first := columns.get(rival[1])):
-            columns[first.name] = first._replace(rivals=(*first.rivals, cell, *twins))
+        replaced = found.description.replaces if isinstance(found.description, Description) else None
+        if replaced and (first := columns.get(replaced)):
+            columns[first.name] = first._replace(alternatives=(*first.alternatives, cell, *twins))
         else:
-            columns[found.name] = cell._replace(rivals=tuple(twins))
+            columns[found.name] = cell._replace(alternatives=tuple(twins))
     return list(columns.values())

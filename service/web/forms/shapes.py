@@ -9,10 +9,10 @@ from service.web.forms.labels import as_words, choice_label, label, split_unit, 
 
 @dataclass(frozen=True)
 class Text:
-    """One value, typed."""
+    """One value in a text box."""
 
     kind: ClassVar = "text"
-    type: Literal["number", "integer", "date", "string", "path"]  # a path names another input, or a figure
+    type: Literal["number", "integer", "date", "string", "path"]  # a path names an input or output
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Values:
     item: Text
     least: int
     most: int
-    or_single: bool = False  # one value may also stand alone, outside a list
+    or_single: bool = False  # whether a single value may also be given without a list
 
 
 @dataclass(frozen=True)
 class Ticks:
-    """Any of some choices."""
+    """A set of checkboxes, of which any may be ticked."""
 
     kind: ClassVar = "ticks"
     values: tuple[Any, ...]
@@ -42,7 +42,7 @@ class Ticks:
 
 @dataclass(frozen=True)
 class Document:
-    """An object that the schema says nothing about, which comes from a file."""
+    """An object whose schema does not describe it. The user uploads it as a JSON file."""
 
     kind: ClassVar = "document"
 
@@ -53,15 +53,17 @@ class Field(NamedTuple):
     description: str = ""
     required: bool = False
     default: Any = None
-    rivals: tuple["Field", ...] = ()  # those that may stand in its place, such as the same quantity in another unit
+    alternatives: tuple[
+        "Field", ...
+    ] = ()  # fields that may be given instead, such as the same quantity in another unit
 
     @property
     def variants(self) -> tuple["Field", ...]:
-        return self, *self.rivals
+        return self, *self.alternatives
 
     @property
     def differs_by_unit(self) -> bool:
-        return bool(self.rivals) and len({split_unit(one.name)[0] for one in self.variants}) == 1
+        return bool(self.alternatives) and len({split_unit(one.name)[0] for one in self.variants}) == 1
 
     @property
     def label(self) -> str:
@@ -77,25 +79,25 @@ class Field(NamedTuple):
 
     @property
     def held(self) -> list["Field"]:
-        """The fields of a request that this one stands for."""
+        """The fields of the request that this field of the form covers."""
         columns = self.shape.columns if isinstance(self.shape, Rows) and self.is_curve else [self]
         return [one for column in columns for one in column.variants]
 
 
 @dataclass(eq=False)
 class Record:
-    """An object. Its fields are added after it is made, since one of them may hold it again."""
+    """An object with named fields. They are added after it is made, because a schema may be recursive."""
 
     kind: ClassVar = "record"
     title: str = ""
     description: str = ""
     fields: list[Field] = field(default_factory=list)
-    fixed: dict[str, Any] = field(default_factory=dict)  # such as `kind`, which nobody need type
+    fixed: dict[str, Any] = field(default_factory=dict)  # constant fields such as `kind`, which need no control
 
 
 @dataclass(frozen=True)
 class Rows:
-    """A list of like things, and how a request holds it.
+    """A list of items of one shape. `packing` says how the request holds it.
 
     - `list`: as it is.
     - `tuples`: each row as a list.
@@ -111,15 +113,15 @@ class Rows:
 
     @cached_property
     def columns(self) -> list[Field]:
-        """Empty unless each of a row's values fits in a table's cell."""
+        """The columns of the table, or an empty list if some value of a row does not fit in a cell."""
         fields = self.item.fields if isinstance(self.item, Record) else []
-        fit = all(isinstance(found.shape, Text | Choice | Values) and not found.rivals for found in fields)
+        fit = all(isinstance(found.shape, Text | Choice | Values) and not found.alternatives for found in fields)
         return fields if fit or self.packing == "curve" else []
 
 
 @dataclass(frozen=True)
 class Either:
-    """Alternatives, picked from one list: a name, or a shape to fill in. Only the one picked is shown."""
+    """A choice between alternatives, each either a name or a shape to fill in. Only the one picked is shown."""
 
     kind: ClassVar = "either"
     names: tuple[Any, ...]
@@ -128,7 +130,7 @@ class Either:
 
     @cached_property
     def options(self) -> dict[str, str]:
-        """Labels by key."""
+        """The label of each alternative, by its key."""
         names = {f"name-{number}": choice_label(name) for number, name in enumerate(self.names)}
         return names | {f"shape-{number}": self._label(shape) for number, shape in enumerate(self.shapes)}
 

@@ -1,6 +1,5 @@
-"""What may be typed into a control that names another input, or a figure of the result."""
+"""Suggestions for a control whose value is the path to another input, or to a figure in the result."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -9,39 +8,43 @@ from typing import Any
 from pydantic import BaseModel
 
 from scenarios.core.declarations import Scenario
+from scenarios.core.descriptions import PathTarget, path_target_of
 from scenarios.core.faults import InputError, parse
 from scenarios.core.paths import numeric_outputs
 from scenarios.core.precision import PrecisionInputs
 from scenarios.registry import CALCULATIONS
-from service.web.forms.prose import dotted_label
+from service.web.forms.path_labels import dotted_label
 from service.web.forms.shapes import Field
 
 _MOST = 300
 
 
 def suggestions(scenario: Scenario[Any, Any], request: dict[str, Any], studied: str | None, field: Field) -> list[str]:
-    """`studied` is the calculation whose request this one holds. The field's description says what it names."""
-    if "estimate" in field.description:
+    """The labels of the paths that `field` may hold. `studied` is the calculation whose request this one holds."""
+    target = path_target_of(field.description) or PathTarget("input")
+    if target.kind == "estimate":
         inputs = _parsed(scenario, request)
         paths = list(inputs.figures()) if isinstance(inputs, PrecisionInputs) else []
-    elif "result" in field.description:
+    elif target.kind == "output":
         result: type[BaseModel] = (CALCULATIONS[studied] if studied else scenario).result
         paths = list(numeric_outputs(result))
     else:
-        paths = list(islice(_number_paths(_inputs_named(scenario, request, studied, field)), _MOST))
+        paths = list(islice(_number_paths(_inputs_named(scenario, request, studied, target)), _MOST))
     return [dotted_label(path) for path in paths[:_MOST]]
 
 
-def _inputs_named(scenario: Scenario[Any, Any], request: dict[str, Any], studied: str | None, field: Field) -> Any:
+def _inputs_named(
+    scenario: Scenario[Any, Any], request: dict[str, Any], studied: str | None, target: PathTarget
+) -> Any:
     if studied:
         inner = next((value for value in request.values() if isinstance(value, dict)), {})
         return _parsed(CALCULATIONS[studied], inner).model_dump(mode="json")
     inputs = _parsed(scenario, request).model_dump(mode="json")
-    return next((inputs[name] for name in re.findall(r"`(\w+)`", field.description) if name in inputs), inputs)
+    return inputs[target.within] if target.within else inputs
 
 
 def _parsed(scenario: Scenario[Any, Any], request: dict[str, Any]) -> Any:
-    """A form that is half filled in stands for itself without the inputs at fault, or else for the example."""
+    """Parse a request that may be half filled in: without the inputs that are at fault, or else use the example."""
     try:
         return parse(scenario.inputs, request)
     except InputError as error:

@@ -1,6 +1,5 @@
-"""A draft as the templates draw it: which fields come first, what each says of itself, and where its faults are."""
+"""A draft prepared for the templates: the order of its fields, their labels and hints, and its faults."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -12,15 +11,16 @@ from scenarios.registry import SCENARIOS
 from service.web.forms.draft import Draft, calculation_chooser, is_within
 from service.web.forms.editing import parts
 from service.web.forms.labels import choice_label, label
-from service.web.forms.prose import BETWEEN, without_code
+from service.web.forms.listed_values import entries, stated
+from service.web.forms.page_text import page_text
+from service.web.forms.path_labels import BETWEEN
 from service.web.forms.schema import CURVE, form_of
 from service.web.forms.shapes import Choice, Either, Field, Record, Rows, Shape, Text, Ticks, Values
-from service.web.forms.stating import entries, stated
 from service.web.forms.suggestions import suggestions
-from service.web.forms.typed import as_text, list_as_text, picked_value
+from service.web.forms.typed_values import as_text, list_as_text, picked_value
 
-_MOST_ROWS_AS_CELLS = 100  # a longer table is shown as text, since a page of its cells would be slow
-_NEEDED, _RARE = 0.0, 1.0  # the ends of a field's rank
+_MOST_ROWS_AS_CELLS = 100  # a longer table is shown as text, because a page with that many cells would be slow
+_NEEDED, _RARE = 0.0, 1.0  # the lowest and highest rank of a field
 _FEWEST_FOLDED = 3
 _MOST_COMMON = 10
 _MOST_NARROW_COLUMNS = 4
@@ -28,17 +28,9 @@ _MOST_NARROW_LETTERS = 22
 _MOST_NARROW_VALUES = 20
 _MOST_DEFAULTS = 5
 _MOST_FAULTS = 20
-# What a description tells a program about spelling a value, which a control makes needless.
-_REWORDED = {
-    r", as YYYY-MM-DD|,? named with dots|, as in `\w+\.[\w.]+`": "",
-    r", in the form of `\w+\.json`": ", as a file",
-    r"^Dotted path to a": "A",
-    r"^False\b": "No",
-    r"reported in `inputs`": "shown with the result",
-}
 
 
-class Fault(NamedTuple):
+class PlacedFault(NamedTuple):
     control: str
     where: str
     message: str
@@ -48,8 +40,9 @@ class FormView:
     def __init__(self, scenario: Scenario[Any, Any], draft: Draft, request: dict[str, Any]) -> None:
         self.draft, self.root = draft, form_of(scenario.name)
         self._scenario, self._request = scenario, request
-        self.suggested: dict[str, list[str]] = {}  # by field, as the controls ask for them
-        # Of a record that is some scenario's whole request, the example and the presets show what matters.
+        # The suggested paths by field name, filled in as the controls are drawn.
+        self.suggested: dict[str, list[str]] = {}
+        # The scenario of each record that is a whole request. Its example and presets show which fields matter most.
         self._scenario_at = {"": scenario.name}
         for name, shape, _ in parts(draft, self.root):
             if isinstance(shape, Record) and (chosen := draft.calculation(shape, name)):
@@ -80,7 +73,7 @@ class FormView:
         )
 
     def given(self, fields: list[Field], within: str) -> list[str]:
-        """The labels of those that hold something, so that a fold hides nothing that counts."""
+        """The labels of the fields that have a value. A fold lists them, so that it hides nothing important."""
 
         def holds_something(found: Field) -> bool:
             name = f"{within}/{found.name}"
@@ -95,10 +88,10 @@ class FormView:
     def is_at_fault(self, fields: list[Field], within: str) -> bool:
         return any(is_within(name, f"{within}/{found.name}") for name in self.draft.faults for found in fields)
 
-    def faults(self, within: str = "") -> list[Fault]:
-        """Each with its place in words, counted from `within`."""
+    def faults(self, within: str = "") -> list[PlacedFault]:
+        """The faults inside the control `within`, each with its place in words, relative to that control."""
         found = (
-            Fault(name, _place(name.removeprefix(within)), message)
+            PlacedFault(name, _place(name.removeprefix(within)), message)
             for name, messages in self.draft.faults.items()
             if is_within(name, within)
             for message in messages
@@ -109,21 +102,18 @@ class FormView:
         return "Table" if field.is_curve else field.label
 
     def hint(self, field: Field) -> str:
-        """A default that fits in the control is shown there instead."""
-        description = field.description
-        for for_programs, for_people in _REWORDED.items():
-            description = re.sub(for_programs, for_people, description)
-        sentences = [without_code(description).rstrip(".")]
+        """The text below a control: the field's description, and its default if that is too large to show inside."""
+        sentences = [page_text(field.description).rstrip(".")]
         if isinstance(field.shape, Either | Ticks) and isinstance(field.default, dict | list):
             sentences.append(f"By default: {_summary(field.default)}")
         return ". ".join(filter(None, sentences))
 
     def about(self, record: Record) -> str:
         scenario = SCENARIOS.get(record.fixed.get("kind", ""))
-        return f"{scenario.summary}." if scenario else without_code(record.description)
+        return f"{scenario.summary}." if scenario else record.description
 
     def blank(self, field: Field, record: Record | None = None, within: str = "") -> str:
-        """What a control means while nothing is typed or picked in it."""
+        """The placeholder of a control: what it means while nothing is typed or picked in it."""
         if field.required:
             return ""
         if record and any(found.name == "preset" for found in record.fields) and self.draft.text(f"{within}/preset"):
@@ -140,7 +130,10 @@ class FormView:
         return "Default" if isinstance(field.default, dict | list) else f"Default: {choice_label(field.default)}"
 
     def options(self, shape: Choice, name: str) -> tuple[dict[str, str], str]:
-        """Labels by the text that is posted, and the text that is picked. A wrong one is kept, to be seen."""
+        """A dropdown's labels by posted text, and the text that is picked.
+
+        An invalid choice is kept so that it shows.
+        """
         text = self.draft.text(name)
         picked = as_text(picked_value(text, shape.values)) if text.strip() else ""
         labels = {as_text(value): choice_label(value) for value in shape.values}
@@ -173,7 +166,7 @@ class FormView:
         return record is not None and (field.name == "preset" or calculation_chooser(record) == field)
 
     def list_of(self, field: Field) -> str:
-        """The id of the suggestions for a path, which `suggested` then holds."""
+        """The id of the list of suggestions for a path. It also adds that list to `suggested`."""
         if field.name not in self.suggested:
             studied = self.draft.calculation(self.root, "")
             self.suggested[field.name] = suggestions(self._scenario, self._request, studied, field)
@@ -187,7 +180,10 @@ def _rank(field: Field, scenario_name: str) -> float:
 
 @cache
 def _ranks(scenario_name: str) -> dict[str, float]:
-    """The first input is needed, as are the example's. The more presets set another, the less rare it is."""
+    """How rarely each input is needed.
+
+    The first input and the example's are always needed; others go by the presets.
+    """
     scenario = SCENARIOS[scenario_name]
     presets = Counter(name for preset in scenario.presets.values() for name in preset)
     needed = [next(iter(scenario.inputs.model_fields)), *scenario.example]
@@ -195,7 +191,7 @@ def _ranks(scenario_name: str) -> dict[str, float]:
 
 
 def _small_ones_together(fields: list[Field]) -> list[Field]:
-    """An optional field that takes whole lines would leave gaps among small ones, so it goes last unless it leads."""
+    """Move optional fields that take whole lines to the end, unless they come first, so that they leave no gaps."""
 
     def is_large(field: Field) -> bool:
         return not isinstance(field.shape, Text | Choice | Values)

@@ -5,7 +5,7 @@ from typing import Any
 
 from models.planning.budget import rails_per_mile_for_rate
 from scenarios.inputs.formation import Formation
-from scenarios.inputs.prices import Prices
+from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.rules import class_as_input
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
@@ -66,7 +66,7 @@ def _questions_on_defect_rate(
     misses = fitted_miss_model(settings.model_dump(mode="json"), _rounded(plan.calibration.life_mgt))
     year = rail | {"miss_model": misses, "annual_mgt": mgt, "min_interval_mgt": 0}
     year["max_interval_mgt"] = cap_mgt or _rounded(mgt + 1)
-    prices = settings.model_dump(mode="json", include=set(Prices.model_fields), exclude_defaults=True)
+    prices = settings.model_dump(mode="json", include=set(PriceInputs.model_fields), exclude_defaults=True)
     miles, tests = {"track_miles": entry.track_miles}, {"tests_per_year": entry.optimal_tests_per_year}
     line = rail | miles | tests | {"annual_mgt": mgt, "growth": misses["growth"], "detection": misses["detection"]}
     return {

@@ -1,17 +1,17 @@
-// A calculator's form without reloading the page. The server draws everything: this posts the form and swaps in the
-// answer, keeping the folds, the focus and whatever was typed meanwhile. The form also works without it.
+// Submits a calculator's form without reloading the page. The server renders everything: this script posts the form and
+// swaps in the response, keeping the open folds, the focus and anything typed meanwhile. The form also works without it.
 (() => {
   "use strict";
 
   const byId = (id) => document.getElementById(id);
   const form = () => byId("inputs");
   const control = (name) => form().querySelector(`[name="${CSS.escape(name)}"]`);
-  const setAside = new Map(); // what was typed under an alternative that is not picked now
+  const setAside = new Map(); // what was typed under alternatives that are no longer picked
   let queue = Promise.resolve();
   let waiting = 0;
   let shown = location.search;
 
-  // One at a time, each from the form as the last one left it.
+  // Requests run one at a time, so that each posts the form as the previous one left it.
   function send(action, amend = () => {}) {
     waiting += 1;
     byId("workbench").setAttribute("aria-busy", "true");
@@ -65,7 +65,7 @@
     byId("result").replaceWith(page.getElementById("result"));
     const address = answer.redirected ? answer.url : form().getAttribute("action");
     if (answer.redirected && address !== location.href) history.pushState(null, "", address);
-    else if (!byId("faults")) history.replaceState(null, "", address); // too long for a link: leave no old one showing
+    else if (!byId("faults")) history.replaceState(null, "", address); // too long for a link, so clear the old URL
     shown = location.search;
     window.drawPlots();
     if (byId("faults")) return byId("faults").focus();
@@ -152,7 +152,7 @@
     next?.select();
   });
 
-  // A fault's link leads to its control. Following it as an address would add a step to the history.
+  // An error's link moves the focus to its control. Following the link normally would add an entry to the history.
   document.addEventListener("click", (event) => {
     const link = event.target.closest("#faults a");
     if (!link) return;

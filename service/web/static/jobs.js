@@ -20,7 +20,7 @@
     window.drawPlots();
   }
 
-  // A browser has only six connections to a host, so a hidden tab gives its own back.
+  // A browser opens at most six connections to a host, so a hidden tab closes its event stream.
   function watch(address) {
     let events;
     function connect() {

@@ -11,7 +11,7 @@
     linecolor: "#aab4c0",
     zerolinecolor: "#aab4c0",
     showline: true,
-    exponentformat: "none", // powers are drawn with inline styles, which the page's policy refuses
+    exponentformat: "none", // powers are drawn with inline styles, which the content security policy refuses
     separatethousands: true,
     minorloglabels: "complete",
     ticklabelstandoff: 4,
@@ -55,7 +55,7 @@
     const intervals = series.some((trace) => trace.customdata);
     const table = document.createElement("table");
     const head = table.createTHead().insertRow();
-    const [x, y] = layout.yaxis.type === "category" ? ["y", "x"] : ["x", "y"]; // a plot of long names lies on its side
+    const [x, y] = layout.yaxis.type === "category" ? ["y", "x"] : ["x", "y"]; // a plot of long names has its axes swapped
     for (const name of ["Series", layout[`${x}axis`].title.text, layout[`${y}axis`].title.text, ...(intervals ? ["Low", "High"] : [])]) {
       head.append(Object.assign(document.createElement("th"), { scope: "col", textContent: name }));
     }
@@ -93,9 +93,9 @@
   }
 
   window.drawPlots = () => Promise.all([...document.querySelectorAll(".plot:not([data-drawing])")].map(draw));
-  // Plotly holds on to a plot until it is told to let go.
+  // Plotly keeps a plot in memory until it is purged.
   window.dropPlots = (within) => within.querySelectorAll(".plot[data-drawn]").forEach((plot) => window.Plotly.purge(plot));
-  // Gives a plot that is on the page another figure, without a flicker.
+  // Replaces the figure of a plot that is already on the page, without flicker.
   window.redrawPlot = (plot, like) => {
     plot.dataset.figure = like.dataset.figure;
     plot.ariaLabel = like.ariaLabel;

@@ -1,4 +1,4 @@
-// What results and jobs share: copy buttons, times in the reader's zone, and the inputs unfolded on paper.
+// For results and jobs: copy buttons, times in the reader's time zone, and unfolding the inputs for printing.
 
 document.addEventListener("click", async (event) => {
   event.target.closest("details.menu button")?.closest("details").removeAttribute("open");

@@ -14,7 +14,7 @@ document.addEventListener("keydown", (event) => {
   menu.querySelector("summary").focus();
 });
 
-// A plot is drawn for the screen's width. With a viewBox it scales to the paper's.
+// A plot is drawn for the screen's width. A viewBox lets it scale to the width of the paper.
 window.addEventListener("beforeprint", () => {
   for (const svg of document.querySelectorAll(".plot .main-svg")) {
     svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scenarios.core.messages import Message, field_name
 from scenarios.core.schemas import Notice
 from scenarios.policy_search.racing import Picks
 from scenarios.policy_search.ranges import most_tests_per_year
@@ -10,17 +11,19 @@ from scenarios.policy_search.schema import CAR_DAY_USD, GANG_DAY_USD, Findings, 
 _TARGET = "/max_service_per_mile_year"
 _FEW_SERVICE_DEFECTS = 30
 
-# The ranges in which it matters that the best lies at an end, with the least and the most that each can be.
+# The ranges for which to warn if the best policy lies at an end, with the lowest and highest values that each allows.
 _EDGES = {"tests_per_year": (1, 365), "chase_repairs_per_day": (1, 10_000), "followup_repairs_per_day": (0, 10_000)}
 
 
-def cautions(inputs: PolicySearchInputs, findings: Findings, picks: Picks) -> list[Notice]:
+def search_warnings(inputs: PolicySearchInputs, findings: Findings, picks: Picks) -> list[Notice]:
     found = [
         *_of_inputs(inputs),
         *(_of_best(inputs, findings, findings.best) if findings.best else _of_none(inputs, findings)),
     ]
     if picks.whole_front > len(picks.front):
-        message = f"The front has {picks.whole_front} policies. These {len(picks.front)} are spread along it."
+        message = (
+            f"The Pareto front has {picks.whole_front} policies. The {len(picks.front)} shown are spread along it."
+        )
         found.append(("front_thinned", message, "/ranges"))
     notices = [Notice(code=code, message=message, pointer=pointer) for code, message, pointer in found]
     return notices + inputs.input_warnings(findings.replicates) + inputs.price_warnings(inputs.annual_mgt)
@@ -29,7 +32,9 @@ def cautions(inputs: PolicySearchInputs, findings: Findings, picks: Picks) -> li
 def _of_inputs(inputs: PolicySearchInputs) -> Iterator[tuple[str, str, str]]:
     for name, assumed in (("car_day_usd", CAR_DAY_USD), ("gang_day_usd", GANG_DAY_USD)):
         if getattr(inputs, name) == assumed:
-            message = f'"{name}" of ${assumed:,.0f} is a round figure of ours, from no source. Give your own.'
+            message: str = Message(
+                "{} of ${:,.0f} is our own assumption, with no source. Give your own.", field_name(name), assumed
+            )
             yield "assumed_day_price", message, f"/{name}"
     if dropped := len(inputs.in_ranges) - len(inputs.candidates):
         message = (
@@ -40,9 +45,9 @@ def _of_inputs(inputs: PolicySearchInputs) -> Iterator[tuple[str, str, str]]:
     if len(inputs.candidates) == 1:
         yield "one_candidate", "The ranges hold only one distinct policy, so there was no choice to make.", "/ranges"
     if not inputs.line().waiting_has_risks and any(policy.delays for policy in inputs.candidates):
-        message = (
+        message = Message(
             "A defect that waits cannot break here, which favours large size limits and long grace periods. Give "
-            '"sizing_error" to count that risk.'
+            "{field:sizing_error} to count that risk."
         )
         yield "waiting_has_no_risk", message, "/sizing_error"
 
@@ -57,10 +62,14 @@ def _of_none(inputs: PolicySearchInputs, findings: Findings) -> Iterator[tuple[s
     )
     if service.low > target:
         advice = "Allow more tests or larger gangs, or raise the target."
-        message = f"No policy in the ranges meets {target:g} service defects a mile a year. {nearest} {advice}"
+        message = Message(
+            "No policy in the ranges meets {:g} service defects a mile a year. {} {}", target, nearest, advice
+        )
     else:
-        advice = 'Raise "search_replicates" or the target.'
-        message = f"No policy could be shown to meet {target:g} service defects a mile a year. {nearest} {advice}"
+        advice = Message("Raise {field:search_replicates} or the target.")
+        message = Message(
+            "No policy could be shown to meet {:g} service defects a mile a year. {} {}", target, nearest, advice
+        )
     yield "target_not_met", message, _TARGET
 
 
@@ -70,14 +79,16 @@ def _of_best(inputs: PolicySearchInputs, findings: Findings, best: PolicyOutcome
         over, lawful = best.grace_over_rules[0], findings.best_within_rules
         message = f"The best policy's grace period is longer than the {over.allowed_days} days of {over.paragraph}. "
         if lawful:
-            message += f'"best_within_rules" costs ${lawful.total_usd.mean - best.total_usd.mean:z,.0f} a year more.'
+            message += Message(
+                "{field:best_within_rules} costs ${:z,.0f} a year more.", lawful.total_usd.mean - best.total_usd.mean
+            )
         else:
-            message += "No policy in the ranges that keeps to the rules will do."
+            message += "No policy in the ranges both keeps to the rules and meets the target."
         yield "grace_over_rules", message, "/ranges/grace_days"
     if target is not None and service.high > target:
         message = (
             f"On the fresh replicates the best policy has {service.mean:.4g} service defects a mile a year, and may "
-            f"have {service.high:.4g}: it is not sure to meet the target. More replicates will tell."
+            f"have {service.high:.4g}, so it may not meet the target. Run more replicates to find out."
         )
         yield "target_in_doubt", message, "/replicates"
     if target is not None and (years := [n for n, year in enumerate(best.service_by_year, 1) if year.mean > target]):
@@ -94,12 +105,16 @@ def _of_best(inputs: PolicySearchInputs, findings: Findings, best: PolicyOutcome
     if service.high > 0 and breaks < _FEW_SERVICE_DEFECTS:
         message = (
             f"Under the best policy, all the fresh replicates together had under {_FEW_SERVICE_DEFECTS} service "
-            "defects, so the intervals of its service figures are rough."
+            "defects, so the confidence intervals of its service figures are rough."
         )
         yield "few_service_defects", message, "/replicates"
     chosen = best.policy.model_dump() | {"tests_per_year": best.tests_per_year}
     for name, limits in _EDGES.items():
         tried = inputs.ranges.values(name)
         if len(set(tried)) > 1 and chosen[name] in {min(tried), max(tried)} - set(limits):
-            message = f'The best "{name}", {chosen[name]}, is at an end of its range. A better may lie beyond.'
+            message = Message(
+                "The best {}, {}, is at an end of its range. Widen the range, since a better value may lie beyond it.",
+                field_name(name),
+                chosen[name],
+            )
             yield "best_at_end_of_range", message, f"/ranges/{name}"

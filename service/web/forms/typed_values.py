@@ -1,4 +1,4 @@
-"""Values as people type and paste them. Text that is no value is passed on, for the scenario to refuse by name."""
+"""Parse values as people type and paste them. Text that cannot be parsed is passed on, for the scenario to refuse."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios.core.faults import quoted
 from service.web.forms.labels import choice_label
-from service.web.forms.prose import dotted_path
+from service.web.forms.path_labels import dotted_path
 from service.web.forms.shapes import Text, Values
 
 NO_VALUES = "none"
@@ -25,13 +25,13 @@ def as_text(value: Any) -> str:
 
 
 def list_as_text(values: list[Any], shape: Values) -> str:
-    """A comma after a lone value keeps it a list."""
+    """A list as text for its box. A single value gets a trailing comma if it would otherwise not be read as a list."""
     lone_in_a_list = shape.or_single and len(values) == 1
     return ", ".join(map(as_text, values)) + "," * lone_in_a_list or NO_VALUES
 
 
 def typed_value(text: str, shape: Text, field_name: str) -> Any:
-    """Takes a number as a spreadsheet shows it: 1,250 or $300, and 95% in a field that holds a percentage or share."""
+    """Parse one value. A number may be written as in a spreadsheet: 1,250 or $300, or 95% for a percentage or share."""
     if shape.type == "string":
         return text
     text = text.strip()
@@ -53,7 +53,7 @@ def typed_value(text: str, shape: Text, field_name: str) -> Any:
 
 
 def typed_values(text: str, shape: Values, field_name: str) -> Any:
-    """Raises ValueError where a comma could either part two values or mark thousands."""
+    """Parse a list of values. Raises ValueError if a comma could either separate two values or mark thousands."""
     text = text.strip()
     if text.lower() == NO_VALUES:
         return []
@@ -69,7 +69,10 @@ def typed_values(text: str, shape: Values, field_name: str) -> Any:
 
 
 def picked_value(text: str, choices: tuple[Any, ...]) -> Any:
-    """A list posts a choice's own text. A pasted cell may hold its label instead, in any case."""
+    """The choice that this text names.
+
+    A dropdown posts the choice itself; a pasted cell may hold its label, in any case.
+    """
     for choice in choices:
         if text == as_text(choice):
             return choice

@@ -1,9 +1,9 @@
-"""An answer as the templates draw it."""
+"""An answer prepared for the templates, with its messages worded for a page."""
 
 import json
 import re
 import shlex
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,11 +12,12 @@ from fastapi import Request
 from scenarios.core.declarations import Table
 from scenarios.core.plots import Plot
 from service.access.grants import grant_of
+from service.web.calculators.addresses import Address
 from service.web.calculators.answers import Answer
-from service.web.calculators.posted import Address
 from service.web.forms.labels import title
-from service.web.forms.prose import path_label, without_code
-from service.web.forms.stating import entries, stated
+from service.web.forms.listed_values import entries, stated
+from service.web.forms.page_text import page_text
+from service.web.forms.path_labels import path_label
 from service.web.plots import Figure, drawn
 
 DOWNLOAD, COMPARE = "/results/download", "/results/compare"
@@ -32,8 +33,8 @@ class ShownTable(NamedTuple):
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
-    numeric: Sequence[bool]  # by column
-    left_out: int  # rows
+    numeric: Sequence[bool]  # whether each column holds numbers
+    left_out: int  # the number of rows not shown
 
     @property
     def is_long(self) -> bool:
@@ -45,11 +46,17 @@ class ShownTable(NamedTuple):
         return len(self.columns) <= 3 and sum(widths) < _MOST_NARROW_LETTERS
 
 
-def shown_table(table: Table, own_names: Collection[str] = ()) -> ShownTable:
-    rows = [[cell if cell in own_names else without_code(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
+def shown_table(table: Table) -> ShownTable:
+    rows = [[page_text(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
     cells = [[row[column] for row in rows if row[column] not in _NO_FIGURE] for column in range(len(table.columns))]
     numeric = [number > 0 and all(map(_A_FIGURE.fullmatch, column)) for number, column in enumerate(cells)]
-    return ShownTable(table.title, table.columns, rows, numeric, len(table.rows) - len(rows))
+    return ShownTable(
+        page_text(table.title),
+        [page_text(column) for column in table.columns],
+        rows,
+        numeric,
+        len(table.rows) - len(rows),
+    )
 
 
 def inputs_table(inputs: dict[str, Any]) -> ShownTable:
@@ -69,17 +76,15 @@ def comparison_address(first: str, second: str) -> Address:
 
 class AnswerView:
     def __init__(self, answer: Answer, request: Request, other: Answer | None = None) -> None:
-        """Plots that `other` has too are drawn to the same scale."""
+        """If `other` is given, the plots that both answers have are drawn to the same scale."""
         scenario, presentation = answer.scenario, answer.presentation
         self.answer, self.title = answer, title(scenario.name)
-        self.headline = without_code(presentation.headline)
-        self.warnings = [without_code(warning["message"]) for warning in answer.document["warnings"]]
-        self.tables = [shown_table(table, answer.own_names) for table in presentation.tables]
+        self.headline = page_text(presentation.headline)
+        self.warnings = [page_text(warning["message"]) for warning in answer.document["warnings"]]
+        self.tables = [shown_table(table) for table in presentation.tables]
         self.inputs = inputs_table(answer.document["inputs"])
         others = other.presentation.plots if other else ()
-        self.plots: list[Figure] = [
-            drawn(_in_words(plot, answer.own_names), _like(plot, others)) for plot in presentation.plots
-        ]
+        self.plots: list[Figure] = [drawn(_for_a_page(plot), _like(plot, others)) for plot in presentation.plots]
         self.version = answer.document["model_version"]
         self.form = form_address(scenario.name, answer.case)
         self.form_beside = form_address(scenario.name, answer.case, answer.reference)
@@ -98,12 +103,12 @@ class AnswerView:
         self.curl = " ".join(words)
 
 
-def _in_words(plot: Plot, own_names: Collection[str]) -> Plot:
+def _for_a_page(plot: Plot) -> Plot:
     def names(x: Any) -> Any:
-        return [without_code(one) if isinstance(one, str) and one not in own_names else one for one in x]
+        return [page_text(one) if isinstance(one, str) else one for one in x]
 
     series = [one._replace(x=names(one.x)) for one in plot.series]
-    return plot._replace(y_label=without_code(plot.y_label), series=series)
+    return plot._replace(y_label=page_text(plot.y_label), series=series)
 
 
 def _like(plot: Plot, others: Sequence[Plot]) -> Plot | None:

@@ -1,4 +1,4 @@
-"""Two results side by side: what differs in their inputs, what that does to their figures, and each in full."""
+"""The page that compares two results: the inputs that differ, the change in each figure, and both results in full."""
 
 from typing import Any
 
@@ -9,19 +9,19 @@ from scenarios.core.declarations import Table
 from scenarios.core.faults import InputError
 from service.access.grants import grant_of
 from service.context import Context
+from service.web.calculators.addresses import PageRouter
+from service.web.calculators.answer_view import COMPARE, AnswerView, comparison_address, form_address, shown_table
 from service.web.calculators.answers import Answer, answer_to
-from service.web.calculators.posted import Serving
-from service.web.calculators.showing import COMPARE, AnswerView, comparison_address, form_address, shown_table
-from service.web.forms.prose import path_label
-from service.web.forms.stating import Path, entries, is_estimate, significant, stated
+from service.web.forms.listed_values import Path, entries, is_estimate, significant, stated
+from service.web.forms.path_labels import path_label
 from service.web.rendering import render
 from service.web.wording import MISSING
 
 _DIGITS = 5
 
 
-def add_comparison_route(serving: Serving, context: Context) -> None:
-    @serving.at(COMPARE)
+def add_comparison_route(router: PageRouter, context: Context) -> None:
+    @router.at(COMPARE)
     def compare(request: Request, given: QueryParams) -> Response:
         references = given.getlist("of")
         if len(references) != 2:
@@ -43,8 +43,8 @@ def comparison(request: Request, first: Answer, second: Answer) -> Response:
     values = {
         "sides": {"A": AnswerView(first, request, second), "B": AnswerView(second, request, first)},
         "alike": first.scenario is second.scenario,
-        "inputs": shown_table(Table("", ("Input", "A", "B"), inputs), first.own_names | second.own_names),
-        "figures": shown_table(Table("", ("Figure", "A", "B", "B less A", "Change"), figures))._replace(
+        "inputs": shown_table(Table("", ("Input", "A", "B"), inputs)),
+        "figures": shown_table(Table("", ("Figure", "A", "B", "B minus A", "Change"), figures))._replace(
             numeric=(False, True, True, True, True)
         ),
         "swapped": comparison_address(second.reference, first.reference),

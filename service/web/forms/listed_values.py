@@ -1,11 +1,11 @@
-"""A request or a result as a flat list of named values, and each value in words."""
+"""Flatten a request or a result into a list of values with their paths, and format each value for a page."""
 
 from collections.abc import Iterator
 from typing import Any, TypeGuard
 
 from scenarios.core.schemas import Estimate
 from service.web.forms.labels import choice_label
-from service.web.forms.prose import vocabulary, without_code
+from service.web.forms.path_labels import dotted_label, vocabulary
 from service.web.wording import MISSING
 
 Path = tuple[str | int, ...]
@@ -15,7 +15,7 @@ _NOT_QUANTITIES = ("seed", "year")
 
 
 def entries(value: Any, path: Path = (), *, into_lists: bool = True) -> Iterator[tuple[Path, Any]]:
-    """An estimate is one value, and so is a list of plain values."""
+    """Each value with its path. An estimate counts as one value, and so does a list of plain values."""
     if isinstance(value, dict) and not is_estimate(value):
         for name, inner in value.items():
             yield from entries(inner, (*path, name), into_lists=into_lists)
@@ -27,7 +27,7 @@ def entries(value: Any, path: Path = (), *, into_lists: bool = True) -> Iterator
 
 
 def own_names(inputs: dict[str, Any]) -> set[str]:
-    """What the user has called things, such as a segment named 007. These are shown and saved just as given."""
+    """The names that the user gave to things, such as a segment called 007. Downloads keep them as text."""
     return {value for path, value in entries(inputs) if isinstance(value, str) and _is_a_name(path)}
 
 
@@ -48,13 +48,18 @@ def stated(value: Any, path: Path = (), *, digits: int = 12) -> str:
         return listed + f"; and {len(value) - _MOST_LISTED:,} more" * (len(value) > _MOST_LISTED)
     if isinstance(value, str) and _is_a_name(path):
         return value
+    if isinstance(value, str) and path and path[-1] in vocabulary().path_fields:
+        return dotted_label(value)
     if isinstance(value, str):
-        return choice_label(value) if value in vocabulary().choices else without_code(value)
+        return choice_label(value) if value in vocabulary().choices else value
     if isinstance(value, bool) or value is None:
         return MISSING if value is None else choice_label(value)
     return str(value) if path and path[-1] in _NOT_QUANTITIES else significant(value, digits)
 
 
 def significant(value: float, digits: int) -> str:
-    """Large numbers keep all their whole digits, where a spreadsheet would show them too."""
+    """Format a number to this many significant digits.
+
+    A large number keeps all its whole digits, as in a spreadsheet.
+    """
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e16 else f"{value:z,.{digits}g}"

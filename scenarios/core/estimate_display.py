@@ -1,4 +1,4 @@
-"""Estimates as people see them: in a table's cell, and as a plot's series."""
+"""Show estimates and their confidence intervals in a table's cell, or as a plot's series."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from scenarios.core.schemas import Estimate
 
 
 def margin_of(estimate: Estimate) -> float:
-    """From the mean to the interval's farther end."""
+    """The distance from the mean to the farther end of the confidence interval."""
     return max(estimate.high - estimate.mean, estimate.mean - estimate.low)
 
 

@@ -1,4 +1,4 @@
-"""The estimates of a job that is under way, and how the main one has tightened."""
+"""The estimates of a running job, and a plot of how the main one's confidence interval has narrowed."""
 
 from itertools import islice
 from typing import Any
@@ -7,9 +7,9 @@ from pydantic import BaseModel
 
 from scenarios.core.declarations import Table
 from scenarios.core.plots import Plot, Series
-from service.web.calculators.showing import ShownTable, shown_table
-from service.web.forms.prose import path_label
-from service.web.forms.stating import Path, entries, is_estimate, significant
+from service.web.calculators.answer_view import ShownTable, shown_table
+from service.web.forms.listed_values import Path, entries, is_estimate, significant
+from service.web.forms.path_labels import path_label
 from service.web.plots import Figure, drawn
 from service.web.wording import MISSING
 
@@ -17,7 +17,7 @@ _MOST_FIGURES = 10
 _MOST_POINTS = 400
 
 
-class SoFar:
+class LiveEstimates:
     def __init__(self, inputs: dict[str, Any]) -> None:
         self._main: str | None = (inputs.get("precision") or {}).get("figure")
         self._plotted: Path = ()
@@ -30,7 +30,7 @@ class SoFar:
         found = [(path, value) for path, value in entries(document) if is_estimate(value)]
         if not found:
             return
-        # The figure that the run stops on comes first, then totals before the rows of any list.
+        # The figure whose precision stops the run comes first, then totals, then the rows of any list.
         found.sort(key=lambda entry: (".".join(map(str, entry[0])) != self._main, _list_depth(entry[0]) > 0))
         columns = ("Figure", "Estimate", f"{found[0][1]['level']:.0%} interval", "Within")
         self.table = shown_table(Table("", columns, [_row(*entry) for entry in islice(found, _MOST_FIGURES)]))

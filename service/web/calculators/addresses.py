@@ -1,4 +1,4 @@
-"""Pages whose parameters come in the address, or in a form's body where they are too long for an address."""
+"""Pages that take their parameters from the URL, or from a posted form if they are too long for a URL."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -22,19 +22,24 @@ class Address(NamedTuple):
 
     @property
     def fits(self) -> bool:
-        """Whether it can be a link. If not, the templates post it."""
+        """Whether it is short enough for a link. If not, the templates post it as a form."""
         return sum(len(text) for _, text in self.parameters) <= LONGEST_CASE
 
     def __str__(self) -> str:
         return f"{self.path}?{urlencode(self.parameters)}".removesuffix("?")
 
 
-class Serving:
+class PageRouter:
+    """Registers pages that answer both GET and POST."""
+
     def __init__(self, app: FastAPI) -> None:
         self._app, self._threads = app, CapacityLimiter(_THREADS)
 
     def at(self, path: str) -> Callable[[Page], Page]:
-        """The page runs in a thread. It needs the scope `read`, and must ask for more before it stores anything."""
+        """Register a page, which runs in a thread.
+
+        It needs the scope `read`, and must check for more before it stores anything.
+        """
 
         def add(page: Page) -> Page:
             def answer(request: Request, body: bytes | None) -> Response:

@@ -1,6 +1,6 @@
-"""Dotted paths, and the sentences that quote them, in the words of a form.
+"""Convert between dotted paths and their labels: `segments.0.track_miles` is "Segments > No. 1 > Track miles".
 
-Only names that some scenario declares are reworded, so that other text stays as its writer gave it.
+Only the parts that some scenario declares as fields are relabelled.
 """
 
 import dataclasses
@@ -11,27 +11,27 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
+from scenarios.core.descriptions import path_target_of
 from scenarios.core.paths import list_index
 from scenarios.registry import SCENARIOS
-from service.web.forms.labels import choice_label, label, title
+from service.web.forms.labels import label
 
 BETWEEN = " \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} "
 
-_KIND_AS_JSON = re.compile(r'\{"\w+": ("[^"]*")\}')
-_NAME = re.compile(r'`([^`]+)`|"([a-z][\w.-]*)"|(?<![\w"/.-])([a-z][a-z0-9]*(?:[_.]+[a-z0-9]+)+)(?![\w"/-])')
-_AS_JSON_SAYS_IT = {"`[]`": "an empty list", " is null": " has no value", " are null": " have no value"}
-
 
 class Vocabulary(NamedTuple):
+    """The names that the scenarios' inputs and results declare."""
+
     fields: frozenset[str]
     choices: frozenset[str]
-    by_label: dict[str, str]  # in lower case
+    path_fields: frozenset[str]  # the fields whose values are dotted paths
+    by_label: dict[str, str]  # the fields, by their labels in lower case
 
 
 @cache
 def vocabulary() -> Vocabulary:
     waiting: list[Any] = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
-    fields, choices, seen = set[str](), set[str](), set[type]()
+    fields, choices, path_fields, seen = set[str](), set[str](), set[str](), set[type]()
     while waiting:
         kind = waiting.pop()
         if get_origin(kind) is Literal:
@@ -41,12 +41,14 @@ def vocabulary() -> Vocabulary:
         elif kind not in seen:
             seen.add(kind)
             fields.update(inner := _fields_of(kind))
+            path_fields.update(_path_fields_of(kind))
             waiting += inner.values()
-    return Vocabulary(frozenset(fields), frozenset(choices), {label(name).lower(): name for name in sorted(fields)})
+    by_label = {label(name).lower(): name for name in sorted(fields)}
+    return Vocabulary(frozenset(fields), frozenset(choices), frozenset(path_fields), by_label)
 
 
 def path_label(parts: Iterable[str | int]) -> str:
-    """Places in a list are counted from 1, as people count them."""
+    """The label of a path. Items of a list are numbered from 1."""
     known = vocabulary().fields
     return BETWEEN.join(
         f"No. {part + 1}" if isinstance(part, int) else label(part) if part in known else part for part in parts
@@ -69,28 +71,16 @@ def dotted_path(text: str) -> str:
     return ".".join(name(part.strip()) for part in re.split(f"[>{BETWEEN.strip()}]", text))
 
 
-def without_code(text: str) -> str:
-    """A description, message or heading, with the fields and values that it quotes as a form shows them."""
-    known = vocabulary()
-
-    def reworded(found: re.Match[str]) -> str:
-        name = found[1] or found[2] or found[3]
-        parts = name.split(".")
-        if parts[0] in known.fields and all(p in known.fields or p in known.choices or p.isdecimal() for p in parts):
-            words = dotted_label(name)
-        elif name in known.choices or name in SCENARIOS:
-            words = title(name) if name in SCENARIOS else choice_label(name)
-        else:
-            return f"“{name}”" if found[1] else found[0]
-        return words if found[3] else f"“{words}”"
-
-    for code, words in _AS_JSON_SAYS_IT.items():
-        text = text.replace(code, words)
-    return _NAME.sub(reworded, _KIND_AS_JSON.sub(r"the \1 kind", text))
+def _path_fields_of(kind: type) -> list[str]:
+    fields = kind.model_fields if issubclass(kind, BaseModel) else {}
+    return [name for name, field in fields.items() if path_target_of(field.description)]
 
 
 def _fields_of(kind: type) -> dict[str, Any]:
-    """Their types, by name. A result may hold one of the models' dataclasses as it is."""
+    """The types of a class's fields, by name.
+
+    A result may hold a dataclass from `models` as well as pydantic models.
+    """
     if issubclass(kind, BaseModel):
         return {name: field.annotation for name, field in kind.model_fields.items()}
     return {field.name: field.type for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else {}

@@ -1,4 +1,4 @@
-"""A scenario's page: its form, and beside it the result of a calculation, or the last runs of a simulation."""
+"""A calculator's page: its form, beside the result of a calculation or the latest runs of a simulation."""
 
 from typing import Any
 
@@ -11,11 +11,11 @@ from scenarios.registry import SCENARIOS, no_such_scenario
 from service.access.grants import grant_of
 from service.access.job_access import list_jobs, submit_simulation
 from service.context import Context
+from service.web.calculators.addresses import Address, PageRouter
+from service.web.calculators.answer_view import AnswerView, comparison_address, form_address
 from service.web.calculators.answers import Answer, answer_to, calculated, request_in
-from service.web.calculators.comparing import comparison
+from service.web.calculators.comparison import comparison
 from service.web.calculators.job_rows import job_rows
-from service.web.calculators.posted import Address, Serving
-from service.web.calculators.showing import AnswerView, comparison_address, form_address
 from service.web.case_links import packed
 from service.web.forms.draft import Draft
 from service.web.forms.editing import edit, posted_draft
@@ -32,8 +32,8 @@ RUN = "run"
 _LAST_RUNS = 6
 
 
-def add_form_routes(serving: Serving, context: Context) -> None:
-    @serving.at("/calculators/{name}")
+def add_form_routes(router: PageRouter, context: Context) -> None:
+    @router.at("/calculators/{name}")
     def calculator(request: Request, given: QueryParams) -> Response:
         name = request.path_params["name"]
         if name not in SCENARIOS:
@@ -50,7 +50,7 @@ class _Page:
         self._beside = given.get("beside", "")  # the reference of a result to compare the next one with
 
     def opened(self) -> Response:
-        """With the request of a link, a preset or the example."""
+        """The page for a GET: the form is filled from the link's request, from a preset or from the example."""
         scenario, case, preset = self._scenario, self._given.get("case"), self._given.get("preset")
         if case is None and preset is not None and preset not in scenario.presets:
             raise HTTPException(404, f"{title(scenario.name)} has no such preset. Pick one from its page.")
@@ -70,7 +70,7 @@ class _Page:
         draft = posted_draft(self._form, dict(self._given))
         if self._given["action"] != RUN:
             edit(draft, self._form, self._given["action"], self._given.get("pasted", ""))
-            # A form that is being shaped is not yet at fault for what it lacks.
+            # The user is still editing the form, so missing inputs are not reported yet.
             return self._shown(draft, FormRequest(self._form, Draft(draft.entries), self._limits), None)
         reading = FormRequest(self._form, draft, self._limits)
         try:
@@ -100,7 +100,7 @@ class _Page:
 
     def _shown(self, draft: Draft, reading: FormRequest, answer: Answer | None, origin: str = "") -> Response:
         scenario, context = self._scenario, self._context
-        is_redraw = "redraw" in self._given  # a script's request, which a browser would log as an error if refused
+        is_redraw = "redraw" in self._given  # a request from forms.js; a browser would log a 422 for it as an error
         runs = (
             list_jobs(context, self._grant, name=scenario.name, limit=_LAST_RUNS)
             if scenario.kind == "simulation"

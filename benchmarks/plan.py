@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measuring import Measurement, interleaved, ratios, seconds, watching_memory
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth
-from service.exports.record_files import write_records
+from service.exports.record_files import write_record_files
 from tests.live_server import COMMAND
 
 AS_OF = date(2025, 12, 31)
@@ -25,7 +25,7 @@ def write_network(segments: int, folder: Path, last_day: date = AS_OF) -> int:
     records = as_records(
         rng, *random_segments(rng, segments, last_day=last_day, years=YEARS, ages_mgt=AGES_MGT), Truth()
     )
-    write_records(records, folder)
+    write_record_files(records, folder)
     return sum(map(len, vars(records).values()))
 
 

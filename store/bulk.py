@@ -1,4 +1,4 @@
-"""Adding many rows straight through the driver. SQLAlchemy's handling of each would double a large import's time."""
+"""Inserting many rows directly through the database driver. SQLAlchemy would double the time of a large import."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Networks: their settings, and how far their records and nightly plans have come."""
+"""The stored networks: each one's settings, the revision of its records, and the date of its last nightly plan."""
 
 from dataclasses import dataclass, fields
 from datetime import date
@@ -18,7 +18,7 @@ class StoredNetwork:
     created_at: float
     last_nightly_date: date | None
     last_run_error: str | None
-    # JSON:
+    # The rest are JSON.
     settings: str
     column_mapping: str
     rows_changed_at: str
@@ -47,12 +47,13 @@ def change(connection: Connection, number: int, **values: Any) -> None:
 
 
 def claim_night(connection: Connection, number: int, local_date: date) -> bool:
-    """True for the one caller that is to start the plan of this date."""
+    """Claim the nightly plan for this date. Only the first caller gets True, so the plan is started once."""
     unclaimed = or_(networks.c.last_nightly_date.is_(None), networks.c.last_nightly_date < local_date)
     claim = update(networks).where(networks.c.number == number, unclaimed).values(last_nightly_date=local_date)
     return connection.execute(claim).rowcount == 1
 
 
 def remove_demo(connection: Connection) -> None:
+    """Delete the demo networks that no user has changed, with their jobs."""
     connection.execute(delete(jobs).where(jobs.c.network.in_(select(networks.c.name).where(networks.c.is_demo))))
     connection.execute(delete(networks).where(networks.c.is_demo))

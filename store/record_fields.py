@@ -1,20 +1,18 @@
-"""A record as it is stored: a JSON object of the columns that it has, and back to a table's arrays."""
+"""Converting between a table's arrays and the stored form of its records, which is one JSON object for each."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.records import NO, YES, Columns, Records
-
-Fields = dict[str, Any]
-
-HOLDERS: dict[str, type[Columns]] = {field.name: type(getattr(Records(), field.name)) for field in fields(Records)}
+from models.records import NO, YES, TableRows
+from models.records.arrays import Fields, missing_values
+from models.records.declaration import R, RecordTable
 
 
-def as_fields(table: Columns) -> list[Fields]:
+def as_fields(table: TableRows) -> list[Fields]:
+    """Each row as an object that has only the columns with a value."""
     plain = {name: _plain(column) for name, column in vars(table).items()}
     columns = {name: values for name, values in plain.items() if values.count(None) < len(values)}
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -24,12 +22,18 @@ def as_fields(table: Columns) -> list[Fields]:
     return rows
 
 
-def as_columns(table: str, rows: Sequence[Fields]) -> dict[str, NDArray[Any]]:
+def as_rows(table: RecordTable[R], rows: Sequence[Fields]) -> R:
+    """The inverse of `as_fields`."""
+    return table.rows(**as_columns(table, rows))
+
+
+def as_columns(table: RecordTable[Any], rows: Sequence[Fields]) -> dict[str, NDArray[Any]]:
+    """The records as one array for each column of the table."""
     columns = {}
-    for name, missing in vars(HOLDERS[table].of(segment_id="")).items():
-        blank = missing.tolist()[0]
+    for name, missing in missing_values(table.rows).items():
+        blank = missing.tolist()
         values = [row.get(name, blank) for row in rows]
-        if missing.dtype == object:  # equal texts share one object
+        if missing.dtype == object:  # equal texts share one object, to save memory
             distinct: dict[str, str] = {}
             values = [distinct.setdefault(text, text) for text in values]
         columns[name] = np.array(values, dtype=missing.dtype)
@@ -37,7 +41,7 @@ def as_columns(table: str, rows: Sequence[Fields]) -> dict[str, NDArray[Any]]:
 
 
 def _plain(column: NDArray[Any]) -> list[Any]:
-    """With None for what is missing."""
+    """A column as a list of JSON values, with None where a value is missing."""
     if column.dtype == np.int8:
         return list(map({YES: True, NO: False}.get, column.tolist()))
     if column.dtype.kind == "f":

@@ -1,4 +1,7 @@
-"""A network's records. Every query here sees published writes only."""
+"""Queries on a network's records. They see only published writes.
+
+One SQL table holds every record table, with each record's fields as JSON, so a new record table needs no migration.
+"""
 
 import json
 from collections.abc import Collection, Iterator, Sequence
@@ -9,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindparam, func, select, true
 
-from models.records import Records
+from models.records import TABLES, Records
+from models.records.arrays import Fields
 from store.bulk import insert_rows
 from store.database import on_postgresql
-from store.record_fields import HOLDERS, as_columns
+from store.record_fields import as_columns
 from store.tables import record_revisions as revisions
 from store.tables import writes
 
@@ -20,13 +24,19 @@ _LOADED_AT_ONCE = 20_000
 
 
 class Revision(NamedTuple):
+    """One version of a record. `record` is its number within its table, and `revision` counts from 1."""
+
     record: int
     revision: int
     voided: bool
     record_key: str
     external_id: str | None
-    age_stated_on: str | None
+    age_stated_on: str | None  # see `RecordTable.dated_when_stored`
     fields: str  # JSON
+
+    def planning_fields(self, table: str) -> Fields:
+        """The record's fields as a plan reads them."""
+        return _with_stated_date(table, json.loads(self.fields), self.age_stated_on)
 
 
 class Authored(NamedTuple):
@@ -59,7 +69,8 @@ _AUTHORSHIP = writes.c["number", "created_at", "key_name", "person", "reason"]
 def add(
     connection: Connection, network: int, table: str, write_id: int, rows: Sequence[tuple[Revision, dict[str, Any]]]
 ) -> None:
-    """Each revision comes with its fields, parsed."""
+    """Insert revisions as part of an unpublished write. Each comes with its fields already parsed."""
+    dated = TABLES[table].dated
     values = [
         (
             network,
@@ -69,7 +80,7 @@ def add(
             fields.get("segment_id", "").casefold(),
             fields.get("line", "").casefold(),
             fields.get("track", "").casefold(),
-            f"{fields['year']}-{fields.get('month', 1):02}-01" if "year" in fields else fields.get("date"),
+            dated.first_day(fields) if dated else None,
         )
         for revision, fields in rows
     ]
@@ -77,13 +88,13 @@ def add(
 
 
 def refresh_statistics(connection: Connection) -> None:
-    """After a large write. PostgreSQL plans its queries by them, and gathers its own too late, or never."""
+    """Update PostgreSQL's statistics after a large write. It plans queries by them, and may not update them in time."""
     if on_postgresql(connection):
         connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {revisions.name}, {writes.name}")
 
 
 def last_record_number(connection: Connection, network: int, table: str) -> int:
-    """Only for the holder of the network's write, before it adds to this table."""
+    """The highest record number in a table. Call it only while holding the network's write, before adding rows."""
     return connection.scalar(select(func.max(revisions.c.record)).where(*_in(network, table))) or 0
 
 
@@ -92,7 +103,7 @@ def histories(
 ) -> dict[int, list[Revision]]:
     """Every revision, oldest first, of these records and of those that ever had one of these keys."""
     numbers = set(records)
-    if keys:  # in a query of its own: as a subquery, PostgreSQL may run it again for every row
+    if keys:  # this is a separate query because PostgreSQL may run a subquery again for every row
         keyed = select(revisions.c.record).where(*_in(network, table), revisions.c.record_key.in_(_LISTED))
         numbers.update(connection.scalars(keyed, {"listed": list(keys)}))
     if not numbers:
@@ -105,6 +116,7 @@ def histories(
 
 
 def history(connection: Connection, network: int, table: str, record: int) -> list[Authored]:
+    """Every revision of one record, oldest first."""
     query = _published(network, table, *_REVISION, *_AUTHORSHIP).where(revisions.c.record == record)
     return _authored(connection, query.order_by(revisions.c.revision))
 
@@ -112,7 +124,7 @@ def history(connection: Connection, network: int, table: str, record: int) -> li
 def page(
     connection: Connection, network: int, table: str, filters: Filters, *, after: int, limit: int
 ) -> list[Authored]:
-    """Each record as it now stands, in the order in which they were added."""
+    """One page of records, each at its latest revision, in the order in which they were added."""
     query = _current(network, table, *_REVISION, *_AUTHORSHIP, voided=filters.voided).where(revisions.c.record > after)
     for name in ("segment_id", "line", "track"):
         if (wanted := getattr(filters, name)) is not None:
@@ -126,40 +138,48 @@ def page(
     return _authored(connection, query.limit(limit))
 
 
-def standing(connection: Connection, network: int, table: str) -> list[Revision]:
-    """The records that are not void. For a small table."""
+def in_use(connection: Connection, network: int, table: str) -> list[Revision]:
+    """The latest revision of every record that is not void. Use it only for a small table."""
     return [Revision(*row) for row in connection.execute(_current(network, table, *_REVISION))]
 
 
 def matching(
     connection: Connection, network: int, table: str, condition: ColumnElement[bool], *, voided: bool = False
 ) -> list[Revision]:
-    """In no order: asking for one would lead SQLite away from the index that suits the condition."""
+    """The latest revisions that meet a condition, unordered, because ordering makes SQLite choose a worse index."""
     query = _current(network, table, *_REVISION, voided=voided).where(condition).order_by(None)
     return [Revision(*row) for row in connection.execute(query)]
 
 
 def written_by(connection: Connection, write_id: int) -> Iterator[tuple[str, int, int]]:
-    """The table, record and revision of each of a write's rows."""
+    """The table, record number and revision of each row that a write added."""
     yield from connection.execute(
         select(*revisions.c["table_name", "record", "revision"]).where(revisions.c.write_id == write_id)
     )
 
 
 def load(connection: Connection, network: int, revision: int) -> Records:
-    """The records as they stood at a revision: one query for each table."""
+    """All of a network's records as they were at one of its revisions, with one query for each table."""
     tables: dict[str, Any] = {}
-    for table, holder in HOLDERS.items():
-        query = _current(network, table, revisions.c.fields, revisions.c.age_stated_on, up_to=revision)
+    for name, table in TABLES.items():
+        query = _current(network, name, revisions.c.fields, revisions.c.age_stated_on, up_to=revision)
         parts = [as_columns(table, [])]
         for rows in connection.execute(query.execution_options(yield_per=_LOADED_AT_ONCE)).partitions():
             fields = json.loads(f"[{','.join(row[0] for row in rows)}]")
             for record, (_, age_stated_on) in zip(fields, rows, strict=True):
                 if age_stated_on:
-                    record.setdefault("rail_age_date", age_stated_on)
+                    _with_stated_date(name, record, age_stated_on)
             parts.append(as_columns(table, fields))
-        tables[table] = holder(**{name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])})
+        tables[name] = table.rows(
+            **{each: np.concatenate([part.pop(each) for part in parts]) for each in table.columns}
+        )
     return Records(**tables)
+
+
+def _with_stated_date(table: str, fields: Fields, stated_on: str | None) -> Fields:
+    if stated_on and (columns := TABLES[table].dated_when_stored):
+        fields.setdefault(columns[1], stated_on)
+    return fields
 
 
 def _in(network: int, table: str) -> tuple[ColumnElement[bool], ...]:
@@ -173,8 +193,9 @@ def _published(network: int, table: str, *columns: Any, up_to: int = 2**31 - 1) 
 def _current(
     network: int, table: str, *columns: Any, voided: bool = False, up_to: int = 2**31 - 1
 ) -> Select[*tuple[Any, ...]]:
-    # Two look-ups by unique keys for each row. Given NOT EXISTS, and a network that is newer than its statistics,
-    # PostgreSQL compares every row with every other.
+    """A query for each record's latest revision, as of the network's revision `up_to`."""
+    # This takes two look-ups by unique keys for each row. NOT EXISTS would be simpler, but for a network that is newer
+    # than its statistics, PostgreSQL would then compare every row with every other.
     later, its_write = revisions.alias(), writes.alias()
     next_write = select(later.c.write_id).where(
         *(later.c[name] == revisions.c[name] for name in ("network", "table_name", "record")),
@@ -183,8 +204,8 @@ def _current(
     superseded_at = select(its_write.c.revision).where(
         its_write.c.id == next_write.correlate(revisions).scalar_subquery()
     )
-    stands = (superseded_at.scalar_subquery() <= up_to).is_not(true())
-    query = _published(network, table, *columns, up_to=up_to).where(revisions.c.voided == voided, stands)
+    is_latest = (superseded_at.scalar_subquery() <= up_to).is_not(true())
+    query = _published(network, table, *columns, up_to=up_to).where(revisions.c.voided == voided, is_latest)
     return query.order_by(revisions.c.record)
 
 

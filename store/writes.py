@@ -1,4 +1,8 @@
-"""Writes to a network's records, one at a time. A write adds its rows in batches, and one last step publishes them."""
+"""The log of writes to a network's records: imports, JSON rows and voids.
+
+A network takes one write at a time. A write holds a lease while it adds rows in batches, and a last transaction
+publishes them all at once.
+"""
 
 import json
 from collections.abc import Collection
@@ -14,7 +18,9 @@ _REMOVED_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
-class Write:
+class WriteEntry:
+    """A published write. `id` is unique in the database, and `number` is what users call the import's id."""
+
     id: int
     number: int
     revision: int
@@ -26,12 +32,12 @@ class Write:
     request_digest: str
 
 
-_SELECT = select(*(writes.c[field.name] for field in fields(Write)))
+_SELECT = select(*(writes.c[field.name] for field in fields(WriteEntry)))
 _UNPUBLISHED = writes.c.revision.is_(None)
 
 
 def begin(connection: Connection, network: int, lease_seconds: float, **about: Any) -> int | None:
-    """The new write's id; None while the network has another that is unpublished."""
+    """Start a write and return its id. Returns None while the network has another unpublished write."""
     if connection.scalar(select(writes.c.id).where(writes.c.network == network, writes.c.number.is_(None))):
         return None
     row = insert(writes).values(network=network, lease_ends_at=NOW + lease_seconds, **about)
@@ -40,19 +46,19 @@ def begin(connection: Connection, network: int, lease_seconds: float, **about: A
 
 
 def renew(connection: Connection, write_id: int, lease_seconds: float) -> bool:
-    """False once it has been given up, after which it may add nothing."""
+    """Extend a write's lease. Returns False if the write has been given up, and must add nothing more."""
     held = update(writes).where(writes.c.id == write_id, writes.c.lease_ends_at.is_not(None))
     return connection.execute(held.values(lease_ends_at=NOW + lease_seconds)).rowcount == 1
 
 
 def give_up(connection: Connection, write_id: int | None = None) -> None:
-    """One write, or every unpublished one."""
+    """End the lease of one unpublished write, or of all of them."""
     which = _UNPUBLISHED if write_id is None else and_(_UNPUBLISHED, writes.c.id == write_id)
     connection.execute(update(writes).where(which).values(lease_ends_at=None))
 
 
 def clear_some_abandoned(connection: Connection, network: int) -> bool:
-    """Removes a batch of what a dead or given-up write left. False if there was none."""
+    """Delete one batch of the rows of a write that was given up or whose lease expired. False if there were none."""
     unpublished = and_(writes.c.network == network, writes.c.number.is_(None))
     connection.execute(update(writes).where(unpublished, writes.c.lease_ends_at < NOW).values(lease_ends_at=None))
     write_id = connection.scalar(select(writes.c.id).where(unpublished, writes.c.lease_ends_at.is_(None)))
@@ -82,6 +88,7 @@ def publish(
     new_rows_in: Collection[str],
     at: float,
 ) -> None:
+    """Make a write's rows visible, and note which tables had new rows at this time."""
     connection.execute(
         update(writes)
         .where(writes.c.id == write_id)
@@ -95,25 +102,26 @@ def publish(
     )
 
 
-def by_number(connection: Connection, network: int, number: int) -> Write | None:
+def by_number(connection: Connection, network: int, number: int) -> WriteEntry | None:
     return _one(connection, network, writes.c.number == number)
 
 
-def by_idempotency_key(connection: Connection, network: int, key: str) -> Write | None:
+def by_idempotency_key(connection: Connection, network: int, key: str) -> WriteEntry | None:
     return _one(connection, network, and_(writes.c.idempotency_key == key, ~_UNPUBLISHED))
 
 
 def answer(connection: Connection, write_id: int) -> str:
+    """The JSON that was returned for a write, which is returned again for a retry."""
     return str(connection.scalar(select(writes.c.answer).where(writes.c.id == write_id)))
 
 
-def page(connection: Connection, network: int, *, before: int | None, limit: int) -> list[Write]:
-    """Newest first."""
+def page(connection: Connection, network: int, *, before: int | None, limit: int) -> list[WriteEntry]:
+    """One page of published writes, newest first."""
     earlier = ~_UNPUBLISHED if before is None else writes.c.number < before
     query = _SELECT.where(writes.c.network == network, earlier).order_by(writes.c.number.desc()).limit(limit)
-    return [Write(*row) for row in connection.execute(query)]
+    return [WriteEntry(*row) for row in connection.execute(query)]
 
 
-def _one(connection: Connection, network: int, condition: ColumnElement[bool]) -> Write | None:
+def _one(connection: Connection, network: int, condition: ColumnElement[bool]) -> WriteEntry | None:
     row = connection.execute(_SELECT.where(writes.c.network == network, condition)).first()
-    return None if row is None else Write(*row)
+    return None if row is None else WriteEntry(*row)

@@ -3,7 +3,7 @@
 Each table is declared in one file in `tables`, and `declaration.py` says what such a file holds.
 """
 
-from models.records.arrays import NO, UNKNOWN, YES, Flags, Rows, Texts, folded
+from models.records.arrays import NO, UNKNOWN, YES, Flags, TableRows, Texts, folded
 from models.records.places import Columns, Stretches
 from models.records.registry import TABLES, Records, TableName
 from models.records.tables.actions import Actions
@@ -15,7 +15,27 @@ from models.records.tables.tonnage import Tonnage, tonnage_days
 from models.records.track_classes import TrackClass
 
 __all__ = [
-    "DEFECT_TYPES", "NO", "TABLES", "UNKNOWN", "YES", "Actions", "Columns", "DefectType", "Defects", "Flags", "Records",
-    "Relays", "Rows", "Runs", "Segments", "Stretches", "TableName", "Texts", "Tonnage", "TrackClass", "folded",
-    "in_force", "tonnage_days",
+    "DEFECT_TYPES",
+    "NO",
+    "TABLES",
+    "UNKNOWN",
+    "YES",
+    "Actions",
+    "Columns",
+    "DefectType",
+    "Defects",
+    "Flags",
+    "Records",
+    "Relays",
+    "Runs",
+    "Segments",
+    "Stretches",
+    "TableName",
+    "TableRows",
+    "Texts",
+    "Tonnage",
+    "TrackClass",
+    "folded",
+    "in_force",
+    "tonnage_days",
 ]  # fmt: skip

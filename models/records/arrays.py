@@ -30,7 +30,7 @@ _MISSING: dict[Any, NDArray[Any]] = {
 
 
 @dataclass(frozen=True)
-class Rows:
+class TableRows:
     """The base of every table's class. Each field of a subclass is a column, and all columns have the same length."""
 
     @classmethod
@@ -52,7 +52,7 @@ class Rows:
 
 
 @cache
-def missing_values(table: type[Rows]) -> dict[str, NDArray[Any]]:
+def missing_values(table: type[TableRows]) -> dict[str, NDArray[Any]]:
     """For each column of a table, the value that means "missing", as a scalar array of the column's dtype."""
     return {
         column.name: _MISSING[get_args(column.type)[0] if get_origin(column.type) is Annotated else column.type]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any, get_args
 
-from models.records.arrays import Rows
+from models.records.arrays import TableRows
 from models.records.columns import ARRAY_TYPES, RecordColumn
 from models.records.dating import ByDay
 from models.records.declaration import RecordTable, alternatives
@@ -25,8 +25,8 @@ def check_declaration(table: RecordTable[Any]) -> None:
 
 def _class_faults(table: RecordTable[Any]) -> Iterator[str]:
     rows = table.rows
-    if not issubclass(rows, Rows) or "__dataclass_fields__" not in vars(rows):
-        yield f"{rows.__name__} must inherit from Rows and be decorated with @dataclass(frozen=True)."
+    if not issubclass(rows, TableRows) or "__dataclass_fields__" not in vars(rows):
+        yield f"{rows.__name__} must inherit from TableRows and be decorated with @dataclass(frozen=True)."
         return
     for each in fields(rows):
         array, column = (*get_args(each.type), None, None)[:2]

@@ -13,13 +13,13 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar, get_args
 from numpy.typing import NDArray
 
 from models.numerics import Ints, Mask
-from models.records.arrays import Fields, Rows
+from models.records.arrays import Fields, TableRows
 from models.records.columns import RecordColumn
 from models.records.dating import ByDay, ByMonthOrYear
 from models.records.keys import RecordKey
 from models.records.places import PlaceKind
 
-R = TypeVar("R", bound=Rows)
+R = TypeVar("R", bound=TableRows)
 
 
 class RowsToCheck(Protocol):

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from models.numerics import Floats
 from models.records import units
-from models.records.arrays import Rows, Texts
+from models.records.arrays import TableRows, Texts
 from models.records.columns import RecordColumn
 from models.records.spellings import DEFECT, ID
 
@@ -55,7 +55,7 @@ def _milepost(label: str, description: str, headers: str, vague_headers: str) ->
 
 
 @dataclass(frozen=True)
-class Columns(Rows):
+class Columns(TableRows):
     """Rows that name a segment, or a line and track."""
 
     segment_id: Annotated[Texts, SEGMENT_ID]

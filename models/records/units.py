@@ -1,4 +1,4 @@
-"""The units in which a quantity may come, as headers and cells spell them."""
+"""The units in which a file may give each quantity, and how headers and cells spell them."""
 
 import re
 from collections.abc import Mapping
@@ -10,20 +10,22 @@ _SHORT_TONS_PER_TONNE = 1 / 0.90718474
 
 
 class Unit(NamedTuple):
-    factor: float  # to our unit
+    factor: float  # multiply by this to get the stored unit
     spellings: str  # a pattern, with no case, spaces or punctuation
 
 
 @dataclass(frozen=True)
 class Quantity:
-    units: Mapping[str, Unit]  # ours first
-    must_be_stated: bool = False
+    units: Mapping[str, Unit]  # the stored unit comes first
+    must_be_stated: bool = False  # a header that names no unit is ignored, because a guess would be unsafe
 
     @property
     def ours(self) -> str:
+        """The unit in which the quantity is stored."""
         return next(iter(self.units))
 
     def unit_spelt(self, spelling: str) -> str | None:
+        """The unit that has this spelling, if any."""
         return next((name for name, unit in self.units.items() if re.fullmatch(unit.spellings, spelling)), None)
 
 

@@ -1,4 +1,4 @@
-"""The routes that take a railroad's files, list what has been written, and void a whole import."""
+"""The routes that import a railroad's files, list a network's writes, and void a whole import."""
 
 import hashlib
 from functools import partial
@@ -40,9 +40,9 @@ _FORM_SCHEMA = {
             "type": "array",
             "minItems": 1,
             "items": {"type": "string", "format": "binary"},
-            "description": "Any tables in any order. Try the files in examples/synthetic-railroad",
+            "description": "Files of any tables, in any order. Try the files in examples/synthetic-railroad",
         },
-        "columns": {"type": "string", "description": "A column mapping as JSON, which the network then remembers"},
+        "columns": {"type": "string", "description": "A column mapping as JSON. The network remembers it"},
     },
 }
 
@@ -88,12 +88,14 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         name: Name,
         caller: Writer,
         request: Request,
-        dry_run: Annotated[bool, Query(description="Check, and store nothing")] = False,
-        skip_invalid: Annotated[bool, Query(description="Keep the good rows, and list the others")] = False,
-        date_order: Annotated[Literal["dmy", "mdy"] | None, Query(description="Where no row settles it")] = None,
-        revive: Annotated[bool, Query(description="Also apply rows that were voided or corrected since")] = False,
+        dry_run: Annotated[bool, Query(description="Check the files, but store nothing")] = False,
+        skip_invalid: Annotated[bool, Query(description="Store the good rows, and list the faulty ones")] = False,
+        date_order: Annotated[
+            Literal["dmy", "mdy"] | None, Query(description="Day or month first, if no row shows which")
+        ] = None,
+        revive: Annotated[bool, Query(description="Also apply rows that undo a void or a correction")] = False,
     ) -> Response:
-        """Stores all of the files or none. A refusal is a 422 whose `report` lists the faults by row."""
+        """Import files, all of them or none. A refusal is a 422 whose `report` lists the faults by row."""
         if not request.headers.get("content-type", "").lower().startswith(_FORM):
             raise HTTPException(415, f'Send the files as {_FORM}, each in a field named "files".')
         try:
@@ -102,7 +104,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
                 async with contents_of(context, sent) as files:
                     most_bytes = int(limits.max_upload_mb * MEGABYTE)
                     upload = Upload(files, columns, date_order, skip_invalid, revive, dry_run, most_bytes)
-                    asked = await to_thread.run_sync(_asking, caller, request, upload)
+                    asked = await to_thread.run_sync(_with_request_digest, caller, request, upload)
                     answer = await run_import(context, partial(import_upload, database, name, upload, asked))
         except ImportRefusedError as refused:
             answer = refused.report
@@ -149,7 +151,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
     def void_an_import(
         name: Name, id: Number, caller: Writer, request: Request, given: Annotated[Any, Depends(json_body(limits))]
     ) -> Response:
-        """Voids what it added, and puts back what it changed. A record that was changed since is left as it is."""
+        """Void the records that an import added, and restore those it changed. Records changed since are left alone."""
         reason, work = parse(VoidImport, given).reason, partial(void_import, number=id)
         return Response(
             write_records(database, name, asking(caller, request, given), work, kind="void", reason=reason),
@@ -157,7 +159,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         )
 
 
-def _asking(caller: Caller, request: Request, upload: Upload) -> Caller:
+def _with_request_digest(caller: Caller, request: Request, upload: Upload) -> Caller:
     digests = [(file, hashlib.sha256(content).hexdigest()) for file, content in upload.files]
     return asking(caller, request, [digests, upload.columns, upload.date_order, upload.skip_invalid, upload.revive])
 

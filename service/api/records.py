@@ -1,4 +1,4 @@
-"""A network's records as JSON rows: reading, writing, voiding, and their history."""
+"""The routes for a network's records as JSON rows: listing, writing and voiding them, and reading their history."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from pydantic import Field, create_model
 from starlette.convertors import StringConvertor, register_url_convertor
 
-from models.records import TableName
+from models.records import TABLES, TableName
 from scenarios.core.faults import parse
 from scenarios.inputs.quantities import Day
 from service.access.rules import needs
@@ -17,35 +17,18 @@ from service.api.requests import JSON, documented_body, json_body, only_query
 from service.context import Context
 from service.http.paging import Cursor, Limit, NextCursor, paged
 from service.networks.errors import NotStoredError, network_named
-from service.records.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push
+from service.records.rows import PUSHES, ROWS, PushAnswer, Recorded, as_row, offers_from, push, schema_title
 from service.records.voiding import VoidRecord, void_record
 from service.records.writing import WriteAnswer, write_records
 from store import records
 
-_PLACE = {"line": "1", "track": "1", "from_mp": 0, "to_mp": 30}
-_EXAMPLES: dict[str, dict[str, Any]] = {
-    "segments": {"segment_id": "A", **_PLACE, "annual_mgt": 40, "rail_age_mgt": 400, "track_class": 4},
-    "tonnage": {**_PLACE, "year": 2025, "month": 5, "mgt": 3.4},
-    "tests": {**_PLACE, "date": "2025-06-02", "method": "stop_and_verify"},
-    "defects": {
-        "segment_id": "A",
-        "milepost": 12.4,
-        "date": "2025-06-02",
-        "defect_id": "D-1",
-        "type": "DF",
-        "size_pct": 20,
-    },
-    "actions": {"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
-    "relays": {**_PLACE, "to_mp": 5, "date": "2025-08-15"},
-}
-
-Word = Annotated[str | None, Query(max_length=200, description="As recorded, in any letter case")]
+Word = Annotated[str | None, Query(max_length=200, description="Only the rows with this value, in any letter case")]
 Number = Annotated[int, Path(ge=1, le=2**31 - 1, openapi_examples=example(1))]
 Table = Annotated[TableName, Path(openapi_examples=example("relays"))]
 
 
 class _TableName(StringConvertor):
-    regex = "|".join(ROWS)  # so that these routes leave /plans and /imports alone
+    regex = "|".join(ROWS)  # only tables' names, so that these routes do not match /plans or /imports
 
 
 register_url_convertor("table", _TableName())
@@ -58,7 +41,7 @@ def add_record_routes(app: FastAPI, context: Context) -> None:
 
     @app.get(NETWORK + "/{table:table}/{id}/history", tags=["records"], responses=READ_ERRORS)
     def get_history(name: Name, table: Table, id: Number) -> list[dict[str, Any]]:
-        """Every revision of the record, oldest first, each as a row with who wrote it and when."""
+        """List every revision of a record, oldest first, with its author and time."""
         with database.read() as connection:
             history = records.history(connection, network_named(connection, name).number, table, id)
         if not history:
@@ -77,7 +60,7 @@ def add_record_routes(app: FastAPI, context: Context) -> None:
     def void_a_record(
         name: Name, table: Table, id: Number, caller: Writer, request: Request, given: Annotated[Any, body]
     ) -> Response:
-        """Takes it out of every later plan. Its history stays, and importing it again does not revive it."""
+        """Leave a record out of all later plans. Its history is kept, and importing it again does not restore it."""
         asked = parse(VoidRecord, given)
         work = partial(void_record, table=table, record=id, revision=asked.revision)
         answer = write_records(database, name, asking(caller, request, given), work, kind="void", reason=asked.reason)
@@ -85,7 +68,7 @@ def add_record_routes(app: FastAPI, context: Context) -> None:
 
 
 def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
-    database, title = context.database, table.capitalize()
+    database, title = context.database, schema_title(table)
     stored: Any = create_model(f"Stored{title}Row", __base__=(Recorded, ROWS[table]))
     page = create_model(
         f"{title}Page",
@@ -100,10 +83,11 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
         f"{NETWORK}/{table}",
         tags=["records"],
         name=f"post_{table}",
-        description="Adds or corrects rows, all or none. A row that is already stored adds nothing.",
+        description=f"{TABLES[table].description} Adds or corrects rows. If any row has a fault, none is stored. "
+        "A row that is already stored changes nothing.",
         response_model=PushAnswer,
         responses=WRITE_ERRORS,
-        openapi_extra=documented_body({"anyOf": [push_schema, rows]}, {"rows": [_EXAMPLES[table]]}),
+        openapi_extra=documented_body({"anyOf": [push_schema, rows]}, {"rows": [TABLES[table].example]}),
         dependencies=[Depends(only_query("person", "dry_run"))],
     )
     @needs("write")
@@ -112,7 +96,7 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
         caller: Writer,
         request: Request,
         given: Annotated[Any, Depends(json_body(context.settings))],
-        dry_run: Annotated[bool, Query(description="Check, and store nothing")] = False,
+        dry_run: Annotated[bool, Query(description="Check the rows, but store nothing")] = False,
     ) -> Response:
         work = partial(push, table=table, offers=offers_from(table, given))
         answer = write_records(database, name, asking(caller, request, given), work, kind="rows", dry_run=dry_run)
@@ -132,9 +116,11 @@ def _add_table_routes(app: FastAPI, context: Context, table: str) -> None:
         line: Word = None,
         track: Word = None,
         external_id: Annotated[str | None, Query(max_length=200)] = None,
-        from_date: Annotated[Day | None, Query(description="A month or a year goes by its first day")] = None,
+        from_date: Annotated[
+            Day | None, Query(description="The earliest date. A month or year counts as its first day")
+        ] = None,
         to_date: Day | None = None,
-        voided: Annotated[bool, Query(description="List the void records in place of the others")] = False,
+        voided: Annotated[bool, Query(description="List the void records instead of those in use")] = False,
         limit: Limit = 100,
         cursor: Cursor = None,
     ) -> Response:

@@ -4,6 +4,7 @@ from typing import Any
 
 from rich.console import Console
 
+from models.records import TABLES
 from scenarios.core.declarations import Scenario, Table
 from scenarios.registry import SCENARIOS, no_such_scenario
 from scenarios.validation.report import BASES, FIELD, Report
@@ -51,4 +52,4 @@ def print_reference(names: list[str]) -> None:
     for name in names:
         if name not in known:
             stop(no_such_scenario(name))
-    print(reference_page([known[name] for name in dict.fromkeys(names) or known]))
+    print(reference_page([known[name] for name in dict.fromkeys(names) or known], [] if names else [*TABLES.values()]))

@@ -1,4 +1,4 @@
-"""The synthetic railroad in `examples`: 40 segments and six years, with one of each thing that a plan should catch.
+"""The synthetic railroad in `examples`: 40 segments over six years, with one case of each problem that a plan finds.
 
 python -m service.demo.example FOLDER
 """
@@ -13,11 +13,12 @@ import numpy as np
 from models.records import Actions, Records
 from service.demo.network import SyntheticSegment, as_records, random_segments
 from service.demo.simulation import SimulatedRun, Truth, scheduled_runs
-from service.exports.record_files import write_records
+from service.exports.record_files import write_record_files
 
 LAST_DAY = date(2025, 12, 31)
 SEED = 1990
 
+# The segments on which each problem is planted.
 OVERDUE, GAP, INVALID_RUN, MISSED_TARGET, CLUSTER, RELAY = "L1-03", "L2-05", "L2-08", "L3-02", "L3-07", "L4-04"
 _OPEN_DEFECTS = 6
 
@@ -52,6 +53,7 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
 
 
 def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: int) -> None:
+    """Turn a segment into a class 3 branch line that carries 12 MGT a year."""
     track = segment.track
     segment.track_class, segment.passenger, segment.hazmat = "3", False, False
     track.month_mgt = np.round(track.month_mgt * 12 / track.month_mgt[-12:].sum(), 3)
@@ -59,6 +61,7 @@ def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: in
 
 
 def _skipping(run: SimulatedRun, start: float, miles: float, *, since: int) -> list[SimulatedRun]:
+    """The run, with a stretch left untested if the run is on or after the day `since`."""
     start, end = round(start, 1), round(start + miles, 1)
     if run.day < since:
         return [run]
@@ -67,7 +70,7 @@ def _skipping(run: SimulatedRun, start: float, miles: float, *, since: int) -> l
 
 
 def _with_open_defects(records: Records, last: int) -> Records:
-    """One defect from each of the last few days of testing is left in the track, and every other one is barred."""
+    """Leave one defect open from each of the last few days of testing, and put joint bars on every second one."""
     defects = records.defects
     earlier = np.flatnonzero((defects.found_by == "test") & (defects.date.astype(int) < last))
     _, first_of_day = np.unique(defects.date[earlier], return_index=True)
@@ -82,4 +85,4 @@ def _with_open_defects(records: Records, last: int) -> Records:
 
 
 if __name__ == "__main__":
-    write_records(example_railroad(), Path(sys.argv[1]))
+    write_record_files(example_railroad(), Path(sys.argv[1]))

@@ -1,4 +1,4 @@
-"""Storing the synthetic railroad as a network, with its dates brought up to today and its plan made."""
+"""Storing the synthetic railroad as a network, with its dates moved up to today, and making its plans."""
 
 import itertools
 import time
@@ -17,7 +17,7 @@ from workers.network_jobs.plan import PlanToSave
 
 
 def load_demo(database: Database) -> str:
-    """Gives its name. Only a network that this made, and that nobody has written to since, is ever replaced."""
+    """Store the demo and return its name. An earlier demo is replaced only if nobody has written to it."""
     settings, now = NetworkSettings(), time.time()
     today = settings.local_time(now).date()
     with database.write() as connection:
@@ -49,7 +49,7 @@ def load_demo(database: Database) -> str:
         reason="Synthetic records, made by serve --demo",
         on_publish=lambda connection: networks.change(connection, number, is_demo=True),
     )
-    for day in (today - timedelta(1), today):  # yesterday's too, so that there are changes to show
+    for day in (today - timedelta(1), today):  # plan yesterday too, so that there are changes to show
         plan_to_save = PlanToSave(make_plan(records, day, settings.of_the_plan()), records)
         with database.write() as connection:
             plan_to_save.under(connection, str(uuid.uuid4()), number, network_named(connection, name).revision)

@@ -1,4 +1,4 @@
-"""A synthetic network of any size, as the records that its railroad would keep."""
+"""Generating a synthetic network of any size, and the records that its railroad would keep."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,7 +45,10 @@ def random_segments(
     ages_mgt: tuple[float, float] = (150, 700),
     intervals_mgt: tuple[float, float] = (12, 26),
 ) -> tuple[list[SyntheticSegment], RecordedDays]:
-    """Segments of 20 to 50 miles, whose rates differ from their rail's age by a gamma factor of shape 6."""
+    """Random segments of 20 to 50 miles.
+
+    Each one's defect rate is the rate for its rail's age, times a gamma-distributed factor with mean 1 and shape 6.
+    """
     last_month = 12 * (last_day.year - 1970) + last_day.month - 1
     months = np.arange(last_month + 1 - 12 * years - WARM_UP_MONTHS, last_month + 1)
     warm_up, first = (int(day) + 1 for day in month_ends(months[[0, WARM_UP_MONTHS]] - 1))
@@ -75,7 +78,7 @@ def random_segments(
 
 
 def as_records(rng: np.random.Generator, segments: list[SyntheticSegment], span: RecordedDays, truth: Truth) -> Records:
-    """Every defect is repaired on the day that it comes to light."""
+    """Simulate the segments' defects and return all their records. Each defect is repaired on the day it is found."""
 
     def table(kind: type[Table], columns_of: Callable[[SyntheticSegment], dict[str, Any] | None]) -> Table:
         parts = [kind.of(line=each.line, track="1", **columns) for each in segments if (columns := columns_of(each))]

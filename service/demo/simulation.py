@@ -1,6 +1,7 @@
-"""Synthetic track whose every defect is followed from its birth to a test that finds it or to its break.
+"""Simulating track on which each defect is followed from its initiation until a test finds it or the rail breaks.
 
-It shares only the growth and detection curves with the plan, so it can tell whether the plan's forecast is right.
+The simulation shares only the growth and detection curves with the plan, so it can be used to check the plan's
+forecast.
 """
 
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ WARM_UP_MONTHS = 24  # simulated before the records begin, so that the rail star
 
 @dataclass(frozen=True)
 class Truth:
+    """The curves that the simulated rail really follows, which the plan has to estimate."""
+
     formation: FormationCurve = MIXED_FREIGHT
     growth: GrowthCurve = field(default_factory=lambda: stretched(FAST_1990, 40))
     detection: DetectionCurve = ULTRASONIC_1990
@@ -34,7 +37,7 @@ class SimulatedRun(NamedTuple):
 
 @dataclass
 class Track:
-    """One segment's traffic, rail and tests. Its months begin with the warm-up."""
+    """One segment's traffic, rail and tests. Its months include the warm-up."""
 
     limits: Span
     months: Ints
@@ -42,16 +45,17 @@ class Track:
     start_age_mgt: float
     rate_factor: float
     runs: list[SimulatedRun]
-    hot_spot: tuple[Span, float] | None = None  # forms this many times the whole segment's defects, on top of them
-    relay: tuple[int, Span] | None = None
+    hot_spot: tuple[Span, float] | None = None  # a stretch's extra defects, as a multiple of the whole segment's
+    relay: tuple[int, Span] | None = None  # the day, and the stretch that gets new rail
 
     def odometer(self) -> tuple[Ints, Floats]:
+        """The end of each month, and the cumulative tonnage in MGT by then."""
         days = month_ends(np.concatenate([self.months[:1] - 1, self.months]))
         return days, np.concatenate([[0], np.cumsum(self.month_mgt)])
 
 
 class Found(NamedTuple):
-    """The defects that came to light, in no order."""
+    """The defects that a test found or that broke the rail, in no particular order."""
 
     day: Ints
     milepost: Floats
@@ -60,7 +64,7 @@ class Found(NamedTuple):
 
 
 def monthly_traffic(rng: np.random.Generator, months: Ints, annual_mgt: float) -> Floats:
-    """With a busy autumn, and years and months that differ by a few percent."""
+    """Each month's tonnage in MGT, with a peak in autumn and a few percent of noise in each year and month."""
     years = np.repeat(rng.lognormal(0, 0.04, len(months) // 12 + 1), 12)[: len(months)]
     season = 1 + 0.08 * np.sin((months % 12 - 6) * np.pi / 6)
     return np.round(annual_mgt / 12 * years * season * rng.lognormal(0, 0.04, len(months)), 3)
@@ -69,7 +73,7 @@ def monthly_traffic(rng: np.random.Generator, months: Ints, annual_mgt: float) -
 def scheduled_runs(
     rng: np.random.Generator, limits: Span, first: int, last: int, days_apart: float
 ) -> list[SimulatedRun]:
-    """Tests that come up to a tenth early or late. One in three takes two days."""
+    """Regular tests, each up to a tenth of the interval early or late. One in three takes two days."""
     runs, day = [], first + rng.uniform(0, days_apart)
     while day < last:
         if rng.random() < 1 / 3:
@@ -82,11 +86,12 @@ def scheduled_runs(
 
 
 def follow_defects(rng: np.random.Generator, track: Track, truth: Truth) -> Found:
+    """Initiate the track's defects at random, and find when and how each one is discovered."""
     days, odometer = track.odometer()
     born, mileposts, gone = _births(rng, track, truth.formation)
     life = truth.growth.life_mgt
     day = np.ceil(np.interp(born + life, odometer, days)).astype(np.int64)
-    came_to_light = service = born + life < np.minimum(gone, odometer[-1])
+    discovered = service = born + life < np.minimum(gone, odometer[-1])
     size = np.full(len(born), np.nan)
     for run in sorted(run for run in track.runs if run.valid):
         now = np.interp(run.day, days, odometer)
@@ -95,12 +100,12 @@ def follow_defects(rng: np.random.Generator, track: Track, truth: Truth) -> Foun
         seen = met[rng.random(len(met)) < chance_after(truth.growth, truth.detection, now - born[met])]
         day[seen], size[seen] = run.day, size_after(truth.growth, now - born[seen])
     detected = ~np.isnan(size)
-    came_to_light, service = came_to_light | detected, service & ~detected
-    return Found(day[came_to_light], mileposts[came_to_light], service[came_to_light], size[came_to_light])
+    discovered, service = discovered | detected, service & ~detected
+    return Found(day[discovered], mileposts[discovered], service[discovered], size[discovered])
 
 
 def _births(rng: np.random.Generator, track: Track, formation: FormationCurve) -> tuple[Floats, Floats, Floats]:
-    """The odometer at each birth, its milepost, and the odometer when a relay took its rail out."""
+    """For each defect: the cumulative MGT at its initiation, its milepost, and the MGT when a relay removed it."""
     days, odometer = track.odometer()
 
     def born_on(span: Span, ages_mgt: Floats, miles: float) -> tuple[Floats, Floats]:

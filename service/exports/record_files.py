@@ -1,4 +1,4 @@
-"""Writing records as the CSV files that the reader takes."""
+"""Writing records as CSV files that can be imported again."""
 
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,8 @@ from models.records import NO, YES, Records
 from service.exports.spreadsheets import csv_text
 
 
-def write_records(records: Records, folder: Path) -> None:
-    """A file for each table that has rows, with the columns that have values."""
+def write_record_files(records: Records, folder: Path) -> None:
+    """Write one file for each table that has rows. Columns with no values are left out."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in vars(records).items():
         columns = {header: cells for header, column in vars(table).items() if any(cells := _as_text(column))}

@@ -1,4 +1,4 @@
-"""Writing tables as CSV or xlsx, with users' text kept as text."""
+"""Writing tables as CSV or xlsx, in such a way that a spreadsheet never runs a user's text as a formula."""
 
 import csv
 import io
@@ -25,7 +25,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def csv_bytes(sheet: Sheet) -> bytes:
-    """Excel takes a file for UTF-8 only if it has a byte-order mark, which plain ASCII is better without."""
+    """A sheet as UTF-8. A byte-order mark is added unless it is plain ASCII, because Excel needs one to see UTF-8."""
     text = csv_text(sheet.columns, sheet.rows)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 

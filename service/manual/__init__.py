@@ -1,1 +1,1 @@
-"""The pages of the manual that are made from the code."""
+"""The pages of the manual that are generated from the code."""

@@ -1,4 +1,4 @@
-"""The reference: every scenario's fields, from the schemas that the API itself checks against."""
+"""The reference page: every scenario's fields, taken from the schemas that the API uses to check requests."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 from pydantic.json_schema import models_json_schema
 
+from models.records.declaration import RecordTable
 from scenarios.core.declarations import Scenario, Table
 from service.manual.markdown import anchor, table
+from service.manual.record_tables import record_table_sections
 from workers.declarations import AnyNetworkJob, NetworkJob
 
 Schema = dict[str, Any]
@@ -17,12 +19,13 @@ _LONGEST_DEFAULT = 70
 _IN_EVERY_RESULT = ("inputs", "warnings", "model_version")
 _OPENING = """# Reference
 
-Every calculation, simulation and network job, as `make docs` writes it. `railcadence reference NAME` prints one.
-The tables leave out a result's `inputs`, `warnings` and `model_version`: see the [API's conventions](api.md). The other
-routes for jobs and networks are at `/docs` of a running service."""
+The inputs and outputs of every calculation, simulation and network job, and the columns of every
+record table. `make docs` writes this page from the code, and `railcadence reference NAME` prints one
+part. Each result also has `inputs`, `warnings` and `model_version`: see the [API's conventions](api.md). The other
+routes for jobs and networks are described at `/docs` of a running service."""
 
 
-def reference_page(scenarios: Sequence[Described]) -> str:
+def reference_page(scenarios: Sequence[Described], tables: Sequence[RecordTable[Any]] = ()) -> str:
     ordered = sorted(scenarios, key=lambda scenario: (scenario.kind, scenario.name))
     index = [(f"[`{each.name}`]({anchor(each.name)})", each.kind, each.summary) for each in ordered]
     inputs, results = _Objects(ordered, "validation"), _Objects(ordered, "serialization")
@@ -36,6 +39,7 @@ def reference_page(scenarios: Sequence[Described]) -> str:
             *inputs.sections(),
             "## Objects in results",
             *results.sections(),
+            *record_table_sections(tables),
         ]
     )
 
@@ -50,7 +54,7 @@ def _section(scenario: Described, inputs: "_Objects", results: "_Objects") -> It
 
 
 class _Objects:
-    """The schemas of the requests, or of the results. It keeps those that its tables have linked to."""
+    """The schemas of either the requests or the results. It remembers the nested objects that its tables link to."""
 
     def __init__(self, scenarios: Sequence[Described], mode: Literal["validation", "serialization"]) -> None:
         self._mode, self._requests = mode, mode == "validation"
@@ -74,6 +78,7 @@ class _Objects:
         return table(Table("", columns, rows))
 
     def sections(self) -> list[str]:
+        """A section for each object that has been linked to, including those that these sections link to."""
         written: dict[str, str] = {}
         while waiting := self._linked - written.keys():
             for name in waiting:
@@ -83,7 +88,7 @@ class _Objects:
         return [written[name] for name in sorted(written)]
 
     def _heading(self, name: str) -> str:
-        """Pydantic names a model by its module too, where two share a name."""
+        """An object's heading. If two models have the same name, pydantic adds the module, and so does this."""
         *module, own = name.split("__")
         return " ".join([own, *(f"({part})" for part in module[-1:]), *["output"] * (not self._requests)])
 

@@ -1,4 +1,4 @@
-"""Recomputing every validation case, and the manual's page of them."""
+"""Recomputing every validation case, and writing the manual's page of the results."""
 
 import json
 from typing import Any

@@ -1,9 +1,8 @@
-"""The stored records on a few neighbouring segments, placed and judged by the plan's own code.
+"""The plan of a few neighbouring segments, worked out from their stored records by the plan's own code.
 
-This is quick enough for a page, which can so show what a new record means before the next plan is made.
+This is fast enough for a page request, so a page can show the effect of a new record before the next plan is made.
 """
 
-import json
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
@@ -15,18 +14,20 @@ from models.days import day_of
 from models.planning.compliance import Compliance
 from models.planning.due import when_due
 from models.planning.policy import PlanPolicy
-from models.records import Records, Tonnage, tonnage_days
+from models.records import TABLES, Records
+from models.records.arrays import Fields
 from models.track.history import History, PlacedNetwork
+from models.track.placement import Placed, locate, place_defects, place_stretches
 from scenarios.plan.defect_list import OpenDefects
 from scenarios.plan.segment_entry import segment_entry
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
 from service.networks.plan_reading import SegmentRow
 from store import places
 from store.database import Connection
-from store.record_fields import HOLDERS, Fields, as_columns
+from store.record_fields import as_rows
 from store.records import Revision
 
-# What a segment's own records settle. The rest of its entry needs the whole network.
+# The fields of a segment's plan that its own records decide. The other fields need the whole network.
 OF_ITS_OWN = {
     *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
     *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
@@ -36,9 +37,12 @@ OF_ITS_OWN = {
 }
 
 _MOST_NAMED = 2000  # segments in one query
+_ON_TRACK = tuple(name for name, table in TABLES.items() if table.place)
 
 
 class Stored(NamedTuple):
+    """A stored record at its latest revision."""
+
     table: str
     id: int
     revision: int
@@ -48,18 +52,17 @@ class Stored(NamedTuple):
 class SegmentPreview:
     def __init__(self, stored: dict[str, list[Stored]], as_of: date, policy: PlanPolicy) -> None:
         self._as_of = day_of(as_of)
-        # The plan drops later records. Doing so first keeps a table's rows in step with `stored`.
+        # The plan drops later records. Dropping them here first keeps its row numbers equal to those in `stored`.
         self._stored = {table: _up_to(table, found, as_of) for table, found in stored.items()}
         tables: dict[str, Any] = {
-            table: HOLDERS[table](**as_columns(table, [each.fields for each in found]))
-            for table, found in self._stored.items()
+            table: as_rows(TABLES[table], [each.fields for each in found]) for table, found in self._stored.items()
         }
         self.policy = policy
         self.network = PlacedNetwork(Records(**tables), self._as_of, policy)
         self._histories: dict[int, History] = {}
 
     def history(self, segment_id: str) -> History | None:
-        """None if the segment is no longer in force."""
+        """A segment's history, or None if the segment is no longer in force."""
         layout = self.network.layout
         number = layout.segment_numbers.get(segment_id.casefold())
         if number is None or not layout.current[layout.rows_of(number)[-1]]:
@@ -69,7 +72,7 @@ class SegmentPreview:
         return self._histories[number]
 
     def entry(self, history: History) -> SegmentPlan:
-        """With no forecast or clusters, which need the whole network."""
+        """A segment's plan, without the forecast and the clusters, which need the whole network."""
         compliance = Compliance(history, self._as_of, self.policy)
         due = when_due(history, compliance, self._as_of, self.policy)
         return segment_entry(self.network, history, compliance, due)
@@ -86,21 +89,39 @@ class SegmentPreview:
         return self._stored["defects"][row]
 
     def records_on(self, segment_id: str) -> Iterator[Stored]:
+        """Every record on a segment, the records about its defects, and its own rows of the segments table."""
         name, layout = segment_id.casefold(), self.network.layout
         rows = layout.rows_of(layout.segment_numbers[name]) if name in layout.segment_numbers else ()
         found = {
             table: [self._stored[table][at] for at in {at for row in rows for at in placed.record[placed.on(row)]}]
-            for table, placed in self.network.placed.items()
+            for table, placed in self._placed().items()
         }
-        marks = {mark for defect in found["defects"] for mark in _marks(defect.fields)}
+        marks = {mark for defect in found["defects"] for mark in _defect_marks(defect.fields)}
         yield from (each for table in found.values() for each in table)
-        yield from (each for each in self._stored["actions"] if _marks(each.fields)[0] in marks)
+        for table, stored in self._stored.items():
+            if TABLES[table].names_a_defect:
+                yield from (each for each in stored if _defect_marks(each.fields)[0] in marks)
         yield from (each for each in self._stored["segments"] if each.id and _name_in(each) == name)
+
+    def _placed(self) -> dict[str, Placed]:
+        """Where the records of each table lie, including tables that the plan itself does not place."""
+        placed, layout = dict(self.network.placed), self.network.layout
+        for name, table in TABLES.items():
+            if name in placed or name not in self._stored or not (table.place and table.place.required):
+                continue
+            rows = self.network.records.rows_of(table)
+            days = table.dated.counts_from(rows) if table.dated else np.full(len(rows), self._as_of)
+            start, end = (getattr(rows, column) for column in table.place.ends)
+            where = locate(layout, rows, start, end, days)
+            placed[name] = (
+                place_stretches(layout, where) if table.place.is_stretch else place_defects(layout, where, days)
+            )
+        return placed
 
     @cached_property
     def _defects(self) -> OpenDefects:
         defects = OpenDefects(self.network)
-        defects.log.repairs_recorded = True  # a part of the network cannot tell; the caller asks its plan
+        defects.log.repairs_recorded = True  # only the whole network can tell, so the caller checks the plan
         return defects
 
 
@@ -110,9 +131,12 @@ def read_for_preview(
     segments: Sequence[SegmentRow],
     *,
     proposed: bool,
-    tables: Sequence[str] = tuple(HOLDERS),
+    tables: Sequence[str] = _ON_TRACK,
 ) -> tuple[places.Place, dict[str, list[Stored]]]:
-    """The records for a `Locality`, and where they were looked for. A plan's proposed segments are not stored."""
+    """Read the records that a `SegmentPreview` of these segments needs. Also returns the place that was searched.
+
+    `proposed` means that the plan made up the segments, so they are not stored and are taken from `segments`.
+    """
     names = {segment.segment_id.casefold() for segment in segments}
     lines = {segment.line for segment in segments}
     if proposed:
@@ -126,7 +150,7 @@ def read_for_preview(
     ends = [each.fields.get(end) for each in neighbours if _name_in(each) in names for end in ("from_mp", "to_mp")]
     known = [end for end in ends if end is not None]
     mileposts = (min(known), max(known)) if known and len(known) == len(ends) else None
-    # A run that names a neighbour may reach past it.
+    # A run that names a neighbouring segment may extend onto these ones, so the neighbours' records are read too.
     nearest = sorted(neighbours, key=lambda each: abs(each.fields.get("from_mp", 0) - min(known, default=0)))
     place = places.Place(lines, names | {_name_in(each) for each in nearest[:_MOST_NAMED]}, mileposts)
     stored = read_at(connection, network, place, [table for table in tables if table != "segments"])
@@ -136,35 +160,37 @@ def read_for_preview(
 def read_at(
     connection: Connection, network: int, place: places.Place, tables: Sequence[str], *, voided: bool = False
 ) -> dict[str, list[Stored]]:
+    """Read these tables' records at a place, with those that name a defect there by its number alone."""
     stored = {
         table: _read(table, places.records_at(connection, network, table, place, voided=voided)) for table in tables
     }
-    if "actions" in stored:
-        named = {each.fields["defect_id"] for each in stored["defects"] if "defect_id" in each.fields}
-        stored["actions"] += _read("actions", places.actions_on(connection, network, named, voided=voided))
+    for table in tables:
+        if TABLES[table].names_a_defect:
+            named = {each.fields["defect_id"] for each in stored["defects"] if "defect_id" in each.fields}
+            stored[table] += _read(
+                table, places.records_naming_defects(connection, network, table, named, voided=voided)
+            )
     return stored
 
 
 def _read(table: str, revisions: list[Revision]) -> list[Stored]:
-    found = [Stored(table, each.record, each.revision, json.loads(each.fields)) for each in revisions]
-    for stored, revision in zip(found, revisions, strict=True):
-        if revision.age_stated_on:
-            stored.fields.setdefault("rail_age_date", revision.age_stated_on)
-    return found
+    return [Stored(table, each.record, each.revision, each.planning_fields(table)) for each in revisions]
 
 
-def _up_to(table: str, found: list[Stored], as_of: date) -> list[Stored]:
-    if table == "tonnage":
-        days = tonnage_days(Tonnage(**as_columns(table, [each.fields for each in found])))
-        return [found[row] for row in np.flatnonzero(days <= day_of(as_of))]
-    return [each for each in found if each.fields.get("date", "") <= as_of.isoformat()]
+def _up_to(name: str, found: list[Stored], as_of: date) -> list[Stored]:
+    table = TABLES[name]
+    if table.dated is None:
+        return found
+    columns = {column: [each.fields.get(column, 0) for each in found] for column in table.dated.columns}
+    days = table.dated.counts_from(table.rows.of(**columns))
+    return [found[row] for row in np.flatnonzero(days <= day_of(as_of))]
 
 
 def _name_in(segment: Stored) -> str:
     return str(segment.fields["segment_id"]).casefold()
 
 
-def _marks(fields: Fields) -> list[object]:
-    """What an action may know its defect by, the surer first."""
+def _defect_marks(fields: Fields) -> list[object]:
+    """The values by which an action can name a defect: its number, which is more certain, and then its milepost."""
     marks = (fields.get("defect_id", "").casefold() or None, fields.get("milepost"))
     return [mark for mark in marks if mark is not None]

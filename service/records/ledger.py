@@ -1,81 +1,64 @@
-"""What a row that is offered means for the stored records: a new record, a correction, or nothing."""
+"""Deciding what an incoming row means for the stored records: a new record, a correction, or no change."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 from pydantic_core import to_json
 
+from models.records.arrays import Fields
+from models.records.declaration import RecordTable
 from service.networks.errors import ConflictError
-from service.records.reading.merging import KEYS
-from store.record_fields import Fields
 from store.records import Revision
 
 Outcome = Literal["added", "corrected", "unchanged", "still_void", "superseded"]
 
-_BETWEEN = "\x1f"  # the unit separator
-_BY_ID_ON_A_LINE = ("line", "track", "date", "defect_id")
-_BY_ID_ON_A_SEGMENT = ("segment_id", "line", "track", "date", "defect_id")
-
 
 class Offer(NamedTuple):
+    """A row that is offered for storing, with its key."""
+
     fields: Fields
     key: str
     external_id: str | None = None
-    record: int | None = None
-    revision: int | None = None
-    pointer: str = ""
+    record: int | None = None  # the stored record that the caller means to correct
+    revision: int | None = None  # the revision that the caller believes to be the latest
+    pointer: str = ""  # to the row in the request, for error messages
 
 
 class Decision(NamedTuple):
     outcome: Outcome
-    revision: Revision  # the record as it will stand
-    fields: Fields | None = None  # of a revision that is to be written
-
-
-def natural_keys(table: str, rows: Iterable[Fields], seen: Counter[str]) -> list[str]:
-    """Stored keys: they must never change. `seen` numbers the defects that have no id, across a table's batches."""
-    keys = []
-    for fields in rows:
-        names: Sequence[str] = KEYS[table]
-        if table == "relays":
-            fields = {"rail": "both"} | fields
-        elif table == "defects" and "defect_id" in fields:
-            names = _BY_ID_ON_A_LINE if "line" in fields else _BY_ID_ON_A_SEGMENT
-        key = _BETWEEN.join([str(fields.get(name, "")) for name in names]).casefold()
-        if table == "defects" and "defect_id" not in fields:
-            seen[key] += 1
-            key += str(seen[key])
-        keys.append(key)
-    return keys
-
-
-def external_key(external_id: str) -> str:
-    return f"external{_BETWEEN}{external_id}"
+    revision: Revision  # the record's latest revision after this write
+    fields: Fields | None = None  # given only if that revision is new and must be written
 
 
 class Ledger:
-    """One table's stored histories, for a batch of offers."""
+    """The stored histories of the records that one batch of offers may touch.
 
-    def __init__(self, histories: dict[int, list[Revision]], today: str, *, revive: bool) -> None:
-        self._histories, self._today, self._revive = histories, today, revive
-        self._holder: dict[str, int] = {}  # of each key now; a record that stands comes before a void one
-        self._former: dict[str, list[int]] = {}
+    With `revive`, an offer is applied even if it undoes a void or a correction.
+    """
+
+    def __init__(
+        self, table: RecordTable[Any], histories: dict[int, list[Revision]], today: str, *, revive: bool
+    ) -> None:
+        self._table, self._histories, self._today, self._revive = table, histories, today, revive
+        self._holder: dict[str, int] = {}  # the record that has each key; one in use is preferred to a void one
+        self._former: dict[str, list[int]] = {}  # the records that had each key in an earlier revision
         for record, history in sorted(histories.items(), key=lambda item: not item[1][-1].voided):
             self._holder[history[-1].record_key] = record
             for revision in history[:-1]:
                 self._former.setdefault(revision.record_key, []).append(record)
 
     def judge(self, offer: Offer, next_record: int) -> Decision:
+        """Decide one offer's outcome. A new record gets the number `next_record`."""
         record = offer.record or self._holder.get(offer.key)
         if record is None:
-            for moved in self._former.get(offer.key, ()):  # a correction has since given it another key
+            for moved in self._former.get(offer.key, ()):  # a correction may have changed the record's key
                 if _among(offer.fields, self._histories[moved]):
                     return Decision("superseded", self._histories[moved][-1])
             if offer.revision:
                 raise ConflictError(
-                    f"{offer.pointer}/revision", 'No stored record has this key. Give its "id", or no revision.'
+                    f"{offer.pointer}/revision",
+                    'No stored record has this key. Give its "id", or leave out "revision".',
                 )
             return self._revised("added", offer, Revision(next_record, 0, False, "", None, None, "{}"))
         if record not in self._histories:
@@ -87,9 +70,10 @@ class Ledger:
         current = history[-1]
         if offer.external_id is None and current.external_id is not None:
             offer = offer._replace(external_id=current.external_id, key=current.record_key)
-        if "valid" not in offer.fields and '"valid":' in current.fields and offer.revision is None:
-            # An export that is silent on a run's validity does not make it valid again.
-            offer = offer._replace(fields={"valid": json.loads(current.fields).get("valid")} | offer.fields)
+        flag = self._table.cautious_flag
+        if flag and flag not in offer.fields and f'"{flag}":' in current.fields and offer.revision is None:
+            # For example, an export that does not say whether a run was valid must not make an invalid run valid.
+            offer = offer._replace(fields={flag: json.loads(current.fields).get(flag)} | offer.fields)
         if not current.voided and offer.key == current.record_key and _among(offer.fields, [current]):
             return Decision("unchanged", current)
         if offer.revision is not None and offer.revision != current.revision:
@@ -98,7 +82,7 @@ class Ledger:
                 f"Record {record} is at revision {current.revision}, not {offer.revision}. "
                 "Read it again before changing it.",
             )
-        # Only a caller that names the present revision has shown that it knows what it undoes.
+        # A row may undo a void or a correction only if the caller names the latest revision, and so has seen it.
         if offer.revision is None and not self._revive:
             if current.voided:
                 return Decision("still_void", current)
@@ -112,25 +96,33 @@ class Ledger:
         return self._revised("corrected", offer, current)
 
     def _revised(self, outcome: Outcome, offer: Offer, current: Revision) -> Decision:
-        stated_on = None
-        if "rail_age_mgt" in offer.fields and "rail_age_date" not in offer.fields and "date" not in offer.fields:
-            # An age holds on the day that it was first stated, not on that of a later change to the class.
-            same_age = json.loads(current.fields).get("rail_age_mgt") == offer.fields["rail_age_mgt"]
-            stated_on = (current.age_stated_on if same_age else None) or self._today
         revision = Revision(
             current.record,
             current.revision + 1,
             False,
             offer.key,
             offer.external_id,
-            stated_on,
+            self._stated_on(offer.fields, current),
             to_json(offer.fields).decode(),
         )
         return Decision(outcome, revision, offer.fields)
 
+    def _stated_on(self, fields: Fields, current: Revision) -> str | None:
+        """The date of a value that came without one: the day when that value was first stored.
+
+        So correcting a segment's class does not move the date of its rail age.
+        """
+        if self._table.dated_when_stored is None:
+            return None
+        value, date = self._table.dated_when_stored
+        if value not in fields or date in fields:
+            return None
+        unchanged = json.loads(current.fields).get(value) == fields[value]
+        return (current.age_stated_on if unchanged else None) or self._today
+
 
 def _among(fields: Fields, revisions: Sequence[Revision]) -> bool:
-    """Letter case is no difference."""
+    """Whether any of these revisions has the same fields, ignoring letter case."""
     text = to_json(fields).decode().casefold()
     stored = [revision.fields.casefold() for revision in revisions]
     return text in stored or json.loads(text) in map(json.loads, stored)

@@ -1,42 +1,43 @@
-"""What an import would do, with enough of each file beside it for a person to correct the mapping."""
+"""Previewing an import: what it would do, with a sample of each file so that the user can correct the mapping."""
 
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from models.records import Records
+from models.records.arrays import Fields
 from scenarios.core.faults import InputError
 from service.records.reading.choices import Choices
 from service.records.reading.files import read_files
 from service.records.reading.formats import open_sheets
 from service.records.reading.headers import known_headers
 from service.records.reading.report import ImportRefusedError, ImportReport, SheetReport, UnreadableError
-from service.records.reading.sheets import MOST_TITLE_ROWS, Sheet, shown
+from service.records.reading.sheets import MOST_TITLE_ROWS, SourceSheet, shown
 from service.records.storing import Upload, offer_records
 from service.records.writing import Caller, Write, WriteAnswer, write_records
 from store.database import Database
-from store.record_fields import Fields, as_fields
+from store.record_fields import as_fields
 
 _PREVIEW_ROWS = 5
 _SAMPLE_ROWS = 200
 _MOST_HEADERS = 100
 
 
-class Sample(NamedTuple):
+class SheetSample(NamedTuple):
     report: SheetReport
-    values: dict[str, list[str]]  # by header: the distinct ones among its first rows
+    values: dict[str, list[str]]  # for each header, the distinct values in the first rows
 
 
 class Review(NamedTuple):
     report: ImportReport
-    samples: list[Sample]
+    samples: list[SheetSample]
     preview: dict[str, list[Fields]]  # by table: its first records, as they would be stored
-    outcome: WriteAnswer | None  # None if it would be refused
-    conflict: str | None = None  # with what is stored
+    outcome: WriteAnswer | None  # None if the import would be refused
+    conflict: str | None = None  # why the files do not fit the stored records, if they do not
 
 
 def review_upload(database: Database, name: str | None, upload: Upload) -> Review:
-    """Stores nothing, and reads past faulty rows. The name is None for a network yet to be made. For a child."""
+    """Preview an import, in a subprocess. It stores nothing and skips faulty rows. `name` is None for a new network."""
     try:
         records, report = read_files(
             upload.files,
@@ -66,20 +67,20 @@ def _dry_run(database: Database, name: str, records: Records, revive: bool) -> W
     return WriteAnswer.model_validate_json(write_records(database, name, Caller(), work, kind="import", dry_run=True))
 
 
-def _samples(upload: Upload, report: ImportReport) -> list[Sample]:
-    """Only of the files that the reader opened, since it has held those to the limit on size."""
+def _samples(upload: Upload, report: ImportReport) -> list[SheetSample]:
+    """Sample only the files that the reader opened, because only those are known to be within the size limit."""
     choices, samples = Choices(upload.columns), []
     for file, content in upload.files:
         reports = {each.sheet: each for each in report.sheets if each.file == file}
         for sheet in open_sheets(file, content, choices) if reports else ():
             found = reports[sheet.report.sheet]
-            samples.append(Sample(found, _values_by_header(sheet, found.header_row, choices)))
+            samples.append(SheetSample(found, _values_by_header(sheet, found.header_row, choices)))
     return samples
 
 
-def _values_by_header(sheet: Sheet, header_row: int | None, choices: Choices) -> dict[str, list[str]]:
+def _values_by_header(sheet: SourceSheet, header_row: int | None, choices: Choices) -> dict[str, list[str]]:
     rows: list[tuple[int, list[str]]] = []
-    with suppress(UnreadableError):  # the report has it
+    with suppress(UnreadableError):  # the report already has this fault
         for number, cells in islice(sheet.rows, MOST_TITLE_ROWS + _SAMPLE_ROWS):
             rows.append((number, [shown(cell) for cell in cells[:_MOST_HEADERS]]))
     if not rows:

@@ -1,23 +1,23 @@
-"""Records as JSON rows: a schema for each table, made from the columns that files have and held to the same checks."""
+"""Records as JSON rows. Each table's schema is built from its declaration, and rows get the same checks as files do."""
 
 import json
-from collections import Counter
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model
 
-from models.records import TrackClass
-from scenarios.core.faults import Fault, InputError, parse, pointer_to
+from models.records import TABLES
+from models.records.columns import RecordColumn
+from models.records.declaration import RecordTable
+from models.records.keys import external_key
+from scenarios.core.faults import Fault, InputError, parse, pointer_to, quoted
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day
-from service.records.ledger import Offer, Outcome, external_key, natural_keys
-from service.records.reading.batches import Batch
+from service.records.ledger import Offer, Outcome
+from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import ImportReport, SheetReport
 from service.records.reading.row_checks import check_rows
-from service.records.reading.tables import TABLES, Column
-from service.records.reading.values import defect_type
 from service.records.writing import BATCH_ROWS, Write, WriteAnswer
 from service.timestamps import Timestamp
 from store.record_fields import as_columns, as_fields
@@ -28,7 +28,7 @@ _MOST_FAULTS = 20
 
 def _filled(text: str) -> str:
     if not text.strip() or "\0" in text:
-        raise ValueError("Must not be blank, or hold a null character.")
+        raise ValueError("Must not be blank or contain a null character.")
     return text.strip()
 
 
@@ -39,17 +39,21 @@ Text = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_fille
 RecordNumber = Annotated[int, Field(ge=1, le=2**31 - 1), WHOLE]
 
 
-def _type_of(name: str, column: Column) -> Any:
-    if name == "track_class":
-        return Annotated[
-            TrackClass,
-            BeforeValidator(_DIGITS_AS_TEXT.func, json_schema_input_type=Literal[*get_args(TrackClass), *range(1, 10)]),
-        ]
+def _code_type(values: list[str]) -> Any:
+    """One of these values. Those that are digits, as most track classes are, may also be sent as integers."""
+    values = sorted(filter(None, values), key=lambda value: (value.isdigit(), value))
+    if numbers := [int(value) for value in values if value.isdigit()]:
+        either = Literal[*values, *numbers]  # type: ignore[valid-type]
+        return Annotated[Literal[*values], BeforeValidator(_DIGITS_AS_TEXT.func, json_schema_input_type=either)]
+    return Literal[*values]
+
+
+def _type_of(column: RecordColumn) -> Any:
     if column.kind == "code":
-        return Literal[*sorted(set(column.codes.values()) - {""})]
+        return _code_type(column.values)
     return {
         "identifier": Annotated[Text, _DIGITS_AS_TEXT],
-        "defect_type": Annotated[Text, AfterValidator(defect_type)],
+        "open_code": Annotated[Text, AfterValidator(column.open_code)],
         "number": Annotated[float, Field(ge=0, le=column.most)],
         "date": Day,
         "year": Annotated[int, Field(ge=1900, le=2200), WHOLE],
@@ -59,37 +63,23 @@ def _type_of(name: str, column: Column) -> Any:
 
 
 class _Row(Inputs):
-    external_id: Annotated[Text, _DIGITS_AS_TEXT] | None = optional("Your own id, which then replaces its natural key")
-    id: RecordNumber | None = optional("Names the stored record to correct, which lets its date or place change")
-    revision: RecordNumber | None = optional("The revision that you are correcting; any other gives a 409")
-
-
-def _row_model(table: str) -> type[_Row]:
-    columns: dict[str, Any] = {
-        name: (_type_of(name, column) | None, optional()) for name, column in TABLES[table].columns.items()
-    }
-    return create_model(f"{table.capitalize()}Row", __base__=_Row, **columns)
-
-
-def _push_model(table: str, row: Any) -> type[Inputs]:
-    rows = list[row], Field(max_length=BATCH_ROWS, description="Each replaces the whole of the record with its key")
-    return create_model(f"{table.capitalize()}Rows", __base__=Inputs, rows=rows)
-
-
-ROWS = {table: _row_model(table) for table in TABLES}
-PUSHES = {table: _push_model(table, row) for table, row in ROWS.items()}
+    external_id: Annotated[Text, _DIGITS_AS_TEXT] | None = optional(
+        "Your own id for the record, used in place of its key"
+    )
+    id: RecordNumber | None = optional("The stored record to correct. Give it to change a date or a place")
+    revision: RecordNumber | None = optional("The revision that you are correcting. If it is not the latest: 409")
 
 
 class Author(BaseModel):
-    key_name: str | None = Field(description="The access key's name; null while the service has no keys")
+    key_name: str | None = Field(description="The name of the access key. Null if the service had no keys")
     person: str | None
 
 
 class Recorded(BaseModel):
-    """What a stored revision has beside its columns."""
+    """What is stored with each revision of a record, besides its columns."""
 
     voided: bool
-    reason: str | None = Field(description="Of a void")
+    reason: str | None = Field(description="Why the record was voided or restored")
     author: Author
     recorded_at: Timestamp
     import_id: int
@@ -102,61 +92,87 @@ class RowAnswer(BaseModel):
 
 
 class PushAnswer(WriteAnswer):
-    rows: list[RowAnswer] = Field(description="In the order sent")
+    rows: list[RowAnswer] = Field(description="The outcome of each row, in the order in which they were sent")
+
+
+def schema_title(table: str) -> str:
+    """The start of the names of a table's schemas in the OpenAPI document: `slow_orders` gives SlowOrders."""
+    return table.title().replace("_", "")
+
+
+def _row_model(table: RecordTable[Any]) -> type[_Row]:
+    if taken := table.columns.keys() & {*_Row.model_fields, *Recorded.model_fields}:
+        raise TypeError(
+            f'Every JSON row already has {", ".join(sorted(taken))}. Rename it in the table "{table.name}".'
+        )
+    columns: dict[str, Any] = {
+        name: (_type_of(column) | None, optional(column.description)) for name, column in table.columns.items()
+    }
+    return create_model(f"{schema_title(table.name)}Row", __base__=_Row, **columns)
+
+
+def _push_model(table: str, row: Any) -> type[Inputs]:
+    description = "Each row adds a record, or replaces the whole of the stored record that has its key"
+    rows = list[row], Field(max_length=BATCH_ROWS, description=description)
+    return create_model(f"{schema_title(table)}Rows", __base__=Inputs, rows=rows)
+
+
+ROWS = {name: _row_model(table) for name, table in TABLES.items()}
+PUSHES = {name: _push_model(name, row) for name, row in ROWS.items()}
 
 
 def offers_from(table: str, body: Any) -> list[Offer]:
-    """A bare list stands for {"rows": [...]}. Raises InputError unless every row is sound."""
+    """Check a request's rows, given as {"rows": [...]} or as a bare list. Raises InputError if any row has a fault."""
     given = vars(parse(PUSHES[table], {"rows": body} if isinstance(body, list) else body))["rows"]
     plain = [row.model_dump(mode="json", exclude=set(_Row.model_fields)) for row in given]
-    report, sheet = (
-        ImportReport(),
-        SheetReport(file="", format="json", mapping={name: name for name in TABLES[table].columns}),
-    )
-    batch = Batch(
-        table,
-        sheet,
-        report,
-        np.arange(len(plain), dtype=np.intc),
-        {},
-        as_columns(table, plain),
-        np.zeros(len(plain), bool),
-    )
-    check_rows(batch)
+    declared, report, count = TABLES[table], ImportReport(), len(plain)
+    sheet = SheetReport(file="", format="json", mapping={name: name for name in declared.columns})
+    numbers, columns = np.arange(count, dtype=np.intc), as_columns(declared, plain)
+    parsed = ParsedSheet(declared, sheet, report, numbers, {}, columns, np.zeros(count, bool))
+    check_rows(parsed)
     faults = [
         Fault(pointer_to("rows", fault.row or 0, *filter(None, [fault.column])), fault.cause) for fault in report.faults
     ]
     if faults:
         raise InputError(*faults[0], *faults[1:_MOST_FAULTS])
 
-    rows = as_fields(TABLES[table].holder(**batch.columns))
+    rows = as_fields(declared.rows(**parsed.columns))
     offers: list[Offer] = []
     first_with_key: dict[str, int] = {}
-    for index, (row, fields, key) in enumerate(zip(given, rows, natural_keys(table, rows, Counter()), strict=True)):
+    for index, (row, fields, key) in enumerate(zip(given, rows, declared.key.stored(rows), strict=True)):
         at, key = pointer_to("rows", index), external_key(row.external_id) if row.external_id else key
-        if table == "defects" and not (row.external_id or row.defect_id or row.id):
-            raise InputError(
-                f"{at}/defect_id",
-                'Give "defect_id" or "external_id": two defects at one place and date '
-                "cannot otherwise be told from a retry.",
-            )
+        if declared.key.numbered and not (row.external_id or row.id or declared.key.variant_for(fields)):
+            raise _needs_an_id(declared, at)
         if first_with_key.setdefault(key, index) != index:
             raise InputError(at, f"This is the same record as row {first_with_key[key]}. Send it once.")
         offers.append(Offer(fields, key, row.external_id, row.id, row.revision, at))
     return offers
 
 
+def _needs_an_id(table: RecordTable[Any], pointer: str) -> InputError:
+    """A file numbers its equal rows, but separate requests cannot."""
+    own = min((variant.when_given for variant in table.key.variants), key=len, default=())
+    names = [*own, "external_id"]
+    return InputError(
+        f"{pointer}/{names[0]}",
+        f"Give {' or '.join(map(quoted, names))}. Without one, a second {table.record_name} that is like the first "
+        "cannot be told from a retry.",
+    )
+
+
 def push(write: Write, table: str, offers: list[Offer]) -> PushAnswer:
-    verdicts = write.offer(table, offers)
+    """Store checked rows, and report each one's outcome."""
+    decisions = write.offer(table, offers)
     return PushAnswer(
         rows=[
             RowAnswer(id=each.revision.record, revision=each.revision.revision, outcome=each.outcome)
-            for each in verdicts
+            for each in decisions
         ]
     )
 
 
 def as_row(found: Authored) -> dict[str, Any]:
+    """One stored revision as the API returns it."""
     revision = found.revision
     recorded = Recorded(
         voided=revision.voided,

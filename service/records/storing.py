@@ -1,4 +1,4 @@
-"""Storing a railroad's exports."""
+"""Importing a railroad's files into a stored network."""
 
 import json
 from collections import Counter
@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
-from models.records import Records
+from models.records import TABLES, Records
+from models.records.spellings import squashed
 from service.networks.errors import network_named
-from service.records.ledger import Offer, natural_keys
+from service.records.ledger import Offer
 from service.records.reading.files import read_files
 from service.records.reading.report import ImportRefusedError, ImportReport
-from service.records.reading.tables import squashed
 from service.records.writing import BATCH_ROWS, Caller, Write, WriteAnswer, write_records
 from store import networks
 from store.database import Connection, Database
@@ -19,6 +19,8 @@ from store.record_fields import as_fields
 
 
 class Upload(NamedTuple):
+    """The files of one import, as (name, content) pairs, and its options."""
+
     files: list[tuple[str, bytes]]
     columns: dict[str, Any]
     date_order: Literal["dmy", "mdy"] | None
@@ -29,11 +31,11 @@ class Upload(NamedTuple):
 
 
 class ImportAnswer(WriteAnswer):
-    report: ImportReport = Field(description="What was made of each file")
+    report: ImportReport = Field(description="How each file was read")
 
 
 def import_upload(database: Database, name: str, upload: Upload, caller: Caller) -> str | ImportReport:
-    """The answer as JSON, or the report of a refusal. For a child process."""
+    """Import the files, in a subprocess. Returns the answer as JSON, or the report if the files are refused."""
     with database.read() as connection:
         network = network_named(connection, name)
     columns = overlaid(json.loads(network.column_mapping), upload.columns)
@@ -63,14 +65,15 @@ def import_upload(database: Database, name: str, upload: Upload, caller: Caller)
 
 
 def offer_records(write: Write, records: Records, *, revive: bool = False) -> None:
+    """Offer every row of every table to a write, in batches."""
     for name, table in vars(records).items():
         seen: Counter[str] = Counter()
         for start in range(0, len(table), BATCH_ROWS):
             rows = as_fields(table.take(slice(start, start + BATCH_ROWS)))
-            write.offer(name, list(map(Offer, rows, natural_keys(name, rows, seen))), revive=revive)
+            write.offer(name, list(map(Offer, rows, TABLES[name].key.stored(rows, seen))), revive=revive)
 
 
 def overlaid(remembered: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """A new entry replaces the remembered one for the same header, however that was spelt."""
+    """A remembered column mapping with new entries laid over it. Headers match however they are spelt."""
     replaced = {squashed(header) for header in given}
     return {header: choice for header, choice in remembered.items() if squashed(header) not in replaced} | given

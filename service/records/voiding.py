@@ -1,4 +1,4 @@
-"""Taking a record, or a whole import, out of use. Nothing is removed: a void is one more revision."""
+"""Voiding one record or a whole import. Nothing is deleted: a void is stored as one more revision."""
 
 import json
 from collections import Counter
@@ -14,11 +14,13 @@ from store.records import Revision
 
 
 class VoidImport(Inputs):
-    reason: Text = Field(description="Kept in the history")
+    reason: Text = Field(description="Why it is voided. The reason is kept in the history")
 
 
 class VoidRecord(VoidImport):
-    revision: RecordNumber | None = optional("The revision that you mean to void; any other gives a 409")
+    revision: RecordNumber | None = optional(
+        "The revision that you mean to void. If it is not the latest, the answer is 409"
+    )
 
 
 def void_record(write: Write, table: str, record: int, revision: int | None) -> WriteAnswer:
@@ -38,7 +40,7 @@ def void_record(write: Write, table: str, record: int, revision: int | None) -> 
 
 
 def void_import(write: Write, number: int) -> WriteAnswer:
-    """What it added is voided, and what it changed goes back to what it was. What was changed since is left."""
+    """Void the records that a write added, and restore those that it changed. Records changed since are left alone."""
     touched: dict[str, dict[int, int]] = {}
     with write.database.read() as connection:
         if (undone := writes.by_number(connection, write.network, number)) is None:

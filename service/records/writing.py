@@ -1,4 +1,4 @@
-"""One write to a network's records: all of it becomes visible at once, or none."""
+"""Making one write to a network's records. All of it becomes visible at once, or none of it does."""
 
 import json
 import time
@@ -9,14 +9,14 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from models.records import Segments
-from models.records.tables.segments import clashes
-from scenarios.core.faults import InputError, quoted
+from models.records import TABLES
+from models.records.arrays import Fields
+from scenarios.core.faults import InputError
 from service.networks.errors import ConflictError, network_named
 from service.records.ledger import Decision, Ledger, Offer
 from store import networks, records, writes
 from store.database import Connection, Database, DatabaseUnavailableError
-from store.record_fields import Fields, as_columns
+from store.record_fields import as_rows
 from store.records import Revision
 from workers.stored_settings import settings_of
 from workers.submission import KeyReusedError
@@ -30,7 +30,7 @@ _POLL_SECONDS = 0.05
 
 
 class Caller(NamedTuple):
-    """Who writes, and what tells a retry."""
+    """The author of a write, and its idempotency key with the digest of its request."""
 
     person: str | None = None
     idempotency_key: str | None = None
@@ -39,31 +39,33 @@ class Caller(NamedTuple):
 
 
 class WriteAnswer(BaseModel):
-    import_id: int | None = Field(None, description="Names this write, so that it can be voided; null on a dry run")
-    records_revision: int | None = Field(None, description="The network's, after this write")
+    import_id: int | None = Field(None, description="The id by which this write can be voided. Null on a dry run")
+    records_revision: int | None = Field(None, description="The revision of the network's records after this write")
     tables: dict[str, dict[str, int]] = Field({}, description="By table, how many rows had each outcome")
     notes: list[str] = []
 
 
 _NOTES = {
-    "still_void": "were voided earlier, and stay void",
-    "superseded": "repeat values that were corrected since, and were not applied",
+    "still_void": "were voided earlier, so they stay void",
+    "superseded": "repeat values that have since been corrected, so they were not applied",
 }
 
 
 class Write:
+    """A write that is in progress. Its rows stay invisible until `write_records` publishes them."""
+
     def __init__(self, database: Database, network: networks.StoredNetwork, write_id: int | None) -> None:
-        """With no id it is a dry run."""
+        """`write_id` is None for a dry run, which stores nothing."""
         self.database, self.network, self._id = database, network.number, write_id
         self.counts: dict[str, Counter[str]] = {}
         self.changed = False
         self._today = str(settings_of(network).today())
         self._last_record: dict[str, int] = {}
         self._had_records: dict[str, bool] = {}
-        self._segments: dict[int, Fields | None] = {}
+        self._may_clash: dict[str, dict[int, Fields | None]] = {}  # by table, this write's records; None if void
 
     def offer(self, table: str, offers: Sequence[Offer], *, revive: bool = False) -> list[Decision]:
-        """At most BATCH_ROWS, each with a key of its own."""
+        """Decide the outcome of each offer and store the changes. Give at most BATCH_ROWS, with distinct keys."""
         with self.database.read() as connection:
             if table not in self._last_record:
                 self._last_record[table] = records.last_record_number(connection, self.network, table)
@@ -71,57 +73,59 @@ class Write:
             keys = [offer.key for offer in offers] if self._had_records[table] else []
             named = [offer.record for offer in offers if offer.record]
             ledger = Ledger(
-                records.histories(connection, self.network, table, keys=keys, records=named), self._today, revive=revive
+                TABLES[table],
+                records.histories(connection, self.network, table, keys=keys, records=named),
+                self._today,
+                revive=revive,
             )
-        verdicts = []
+        decisions = []
         for offer in offers:
-            verdicts.append(ledger.judge(offer, self._last_record[table] + 1))
-            self._last_record[table] += verdicts[-1].outcome == "added"
-        self.counts.setdefault(table, Counter()).update(verdict.outcome for verdict in verdicts)
-        changes = [(verdict.revision, verdict.fields) for verdict in verdicts if verdict.fields]
+            decisions.append(ledger.judge(offer, self._last_record[table] + 1))
+            self._last_record[table] += decisions[-1].outcome == "added"
+        self.counts.setdefault(table, Counter()).update(decision.outcome for decision in decisions)
+        changes = [(decision.revision, decision.fields) for decision in decisions if decision.fields]
         if len({revision.record for revision, _ in changes}) < len(changes):
-            raise InputError("/rows", "Two of these rows change the same record. Send one.")
+            raise InputError("/rows", "Two of these rows change the same record. Send only one of them.")
         self.add(table, changes)
-        return verdicts
+        return decisions
 
     def add(self, table: str, changes: Sequence[tuple[Revision, Fields]]) -> None:
+        """Store these revisions in one transaction."""
         self.changed |= bool(changes)
-        if table == "segments":
-            self._segments |= {revision.record: None if revision.voided else fields for revision, fields in changes}
+        if changes and TABLES[table].clashes:
+            written = self._may_clash.setdefault(table, {})
+            written |= {revision.record: None if revision.voided else fields for revision, fields in changes}
         if self._id is not None:
             with self.database.write() as connection:
-                self.keep(connection)
+                self.renew_lease(connection)
                 if changes:
                     records.add(connection, self.network, table, self._id, changes)
 
-    def keep(self, connection: Connection) -> None:
+    def renew_lease(self, connection: Connection) -> None:
         if self._id is not None and not writes.renew(connection, self._id, _LEASE_SECONDS):
             raise DatabaseUnavailableError("this write stalled and was given up")
 
     def finish(self, answer: WriteAnswer) -> None:
-        """Checks what only the whole can show, and fills in the counts."""
+        """Fill in the answer's counts and notes, and run the checks that need the whole table."""
         answer.tables = {table: dict(counts) for table, counts in self.counts.items()}
         answer.notes += [
-            f"{counts[outcome]:,} rows of {table} {note}. To apply one, post it with its id and present revision."
+            f"{counts[outcome]:,} rows of {table} {note}. To apply one, post it with its id and latest revision."
             for table, counts in self.counts.items()
             for outcome, note in _NOTES.items()
             if counts[outcome]
         ]
-        if not self._segments:
-            return
+        for table, written in self._may_clash.items():
+            self._check_clashes(table, written)
+
+    def _check_clashes(self, name: str, written: dict[int, Fields | None]) -> None:
+        table = TABLES[name]
+        assert table.clashes is not None
         with self.database.read() as connection:
-            stored = {
-                each.record: json.loads(each.fields) for each in records.standing(connection, self.network, "segments")
-            }
-        rows = [fields for fields in (stored | self._segments).values() if fields]
-        for row, other in enumerate(clashes(Segments(**as_columns("segments", rows))).tolist()):
+            stored = {each.record: json.loads(each.fields) for each in records.in_use(connection, self.network, name)}
+        rows = as_rows(table, [fields for fields in (stored | written).values() if fields])
+        for row, other in enumerate(table.clashes.find(rows).tolist()):
             if other >= 0:
-                first, second = (quoted(rows[each]["segment_id"]) for each in (row, other))
-                raise InputError(
-                    "",
-                    f"Segments {first} and {second} would be in force at once on the same track. Nothing was stored. "
-                    "End the old one with effective_to, in this write or before it.",
-                )
+                raise InputError("", f"{table.clashes.explain(rows, row, other, '')} Nothing was stored.")
 
 
 def write_records(
@@ -135,7 +139,11 @@ def write_records(
     dry_run: bool = False,
     on_publish: Callable[[Connection], None] = lambda connection: None,
 ) -> str:
-    """Runs `work` once no other write holds the network, and gives its answer as JSON; a retry gets the first one's."""
+    """Wait until no other write holds the network, run `work`, publish its rows, and return its answer as JSON.
+
+    A retry with the same idempotency key gets the first answer again. `on_publish` runs in the transaction that
+    publishes the write.
+    """
     with database.read() as connection:
         network = network_named(connection, name)
     if dry_run:
@@ -153,10 +161,13 @@ def write_records(
             with database.write_concurrently() as connection:
                 records.refresh_statistics(connection)
         with database.write() as connection:
-            write.keep(connection)
+            write.renew_lease(connection)
             number, revision = writes.next_numbers(connection, network.number, changes_records=write.changed)
             answer.import_id, answer.records_revision = number, revision
-            text, fed = answer.model_dump_json(), [table for table, counts in write.counts.items() if counts["added"]]
+            text, with_new_rows = (
+                answer.model_dump_json(),
+                [table for table, counts in write.counts.items() if counts["added"]],
+            )
             writes.publish(
                 connection,
                 network.number,
@@ -164,12 +175,12 @@ def write_records(
                 number=number,
                 revision=revision,
                 answer=text,
-                new_rows_in=fed,
+                new_rows_in=with_new_rows,
                 at=time.time(),
             )
             on_publish(connection)
     except BaseException:
-        with suppress(DatabaseUnavailableError):  # its lease will run out, and the next write will clear it
+        with suppress(DatabaseUnavailableError):  # its lease will expire, and the next write will delete its rows
             with database.write() as connection:
                 writes.give_up(connection, begun)
             _clear_abandoned(database, network.number)
@@ -178,7 +189,7 @@ def write_records(
 
 
 def _begin(database: Database, network: int, caller: Caller, kind: str, reason: str | None) -> int | str:
-    """The new write's id, or the answer that this request already had."""
+    """Start the write and return its id. If this request is a retry, return its earlier answer instead."""
     deadline = time.monotonic() + _WAIT_SECONDS
     while time.monotonic() < deadline:
         _clear_abandoned(database, network)
@@ -193,7 +204,7 @@ def _begin(database: Database, network: int, caller: Caller, kind: str, reason: 
             if write_id := writes.begin(connection, network, _LEASE_SECONDS, **about):
                 return write_id
         time.sleep(_POLL_SECONDS)
-    raise ConflictError("", "Another import is still writing to this network. Nothing was stored; send this again.")
+    raise ConflictError("", "Another import is still writing to this network. Nothing was stored. Try again later.")
 
 
 def _clear_abandoned(database: Database, network: int) -> None:

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 from service.demo import example
-from service.exports.record_files import write_records
+from service.exports.record_files import write_record_files
 from tests.asking import printed
 from tests.live_server import railcadence, railcadence_here
 from tests.service.stored import REAL, REPOSITORY, SYNTHETIC, needs_real_exports
@@ -44,7 +44,7 @@ def small_line(folder, *names, tested="2025-06-01"):
 
 
 def test_the_example_files_are_the_seeded_generators(tmp_path):
-    write_records(example.example_railroad(), tmp_path)
+    write_record_files(example.example_railroad(), tmp_path)
     assert {file.name: rows_of(file) for file in tmp_path.iterdir()} == {file.name: rows_of(file) for file in SYNTHETIC}
 
 

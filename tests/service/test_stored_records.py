@@ -2,13 +2,11 @@
 
 import json
 import sqlite3
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
 
-from service.records.ledger import natural_keys
 from tests.live_server import LiveServer, eventually
 from tests.service.stored import Network
 
@@ -47,29 +45,6 @@ def test_settings_are_replaced_whole_and_checked(api, network):
     assert api.put(network.url, json={"time_zone": "../etc"}).status_code == 422
     assert api.get(network.url).json()["settings"]["nightly_hour"] == 5
     assert api.get("/v1/networks/nobody/tests").status_code == 404
-
-
-def test_stored_keys_never_change():  # a change would store every record again at its next import
-    rows = {
-        "segments": ({"segment_id": "Ab"}, "ab|"),
-        "tonnage": ({"segment_id": "A", "year": 2025, "month": 3}, "a|||||2025|3"),
-        "tests": (
-            {"line": "1", "from_mp": 0.0, "to_mp": 2.5, "date": "2025-01-02"},
-            "|1||0.0|2.5|2025-01-02",
-        ),
-        "defects": (
-            {"line": "1", "milepost": 3.0, "date": "2025-01-02", "defect_id": "X"},
-            "1||2025-01-02|x",
-        ),
-        "actions": (
-            {"defect_id": "X", "date": "2025-01-02", "action": "barred"},
-            "||||x||2025-01-02|barred",
-        ),
-        "relays": ({"segment_id": "A", "date": "2025-01-02"}, "a|||||2025-01-02|both"),
-    }
-    assert {table: natural_keys(table, [row], Counter())[0] for table, (row, _) in rows.items()} == {
-        table: key.replace("|", "\x1f") for table, (_, key) in rows.items()
-    }
 
 
 def test_a_correction_is_a_new_revision_and_a_stale_one_is_refused(network):

@@ -10,10 +10,10 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from models.records import TABLES
 from scenarios.core.limits import Limits
 from service.demo import example
 from service.records.reading.files import read_files
-from service.records.reading.tables import TABLES
 from service.web.case_links import unpacked
 from tests.service.stored import Network
 from tests.web.browsing import TABLET, assert_accessible

@@ -1,1 +1,1 @@
-"""Reading a railroad's exports into `Records`. Start at `importer`."""
+"""Reading a railroad's exported files. Start at `files.py`."""

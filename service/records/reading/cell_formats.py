@@ -1,6 +1,7 @@
-"""What calamine does not tell of a workbook's cells, though it changes their meaning.
+"""Reading the cell formats that calamine, the workbook library, leaves out although they change a cell's meaning.
 
-It gives 0.25 for a cell that shows 25%, 7 for one that shows 007, and nothing for #REF! or an uncalculated formula.
+calamine gives 0.25 for a cell that shows 25%, 7 for one that shows 007, and nothing for #REF! or an uncalculated
+formula.
 """
 
 import io
@@ -15,7 +16,7 @@ from service.records.reading.sheets import EXCEL_EPOCH
 _PERCENT = "%"
 _UNCALCULATED = "#FORMULA!"
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
-# calamine holds the whole rectangle around a sheet's cells in memory.
+# calamine holds the whole rectangle that encloses a sheet's cells in memory, however empty it is.
 _MOST_CELLS = 30_000_000
 
 
@@ -33,10 +34,12 @@ class CellFormats:
             for key, value in sheet.attrib.items()
             if key.endswith("}id") and value in targets
         }
-        self._styles = _telling_styles(archive.read("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else {}
+        self._styles = (
+            _meaningful_styles(archive.read("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else {}
+        )
 
     def special_cells(self, sheet: str) -> dict[tuple[int, int], str]:
-        """By row and column from 0: "%", a pattern of zeros, or an error's text."""
+        """The cells to correct, by row and column from 0. Each has "%", a pattern of zeros, or an error text."""
         xml = self._archive.read(self._members[sheet])
         _check_extent(xml)
         if not self._styles and not re.search(rb"t=[\"']e[\"']|[<:]f[ >/]", xml):
@@ -62,6 +65,7 @@ class CellFormats:
 
 
 def displayed(value: object, form: str) -> object:
+    """A cell's value as the spreadsheet shows it, given its entry in `special_cells`."""
     if form.startswith("#"):
         return form
     if not isinstance(value, float):
@@ -71,20 +75,20 @@ def displayed(value: object, form: str) -> object:
     return f"{value:0{len(form)}.0f}" if value.is_integer() else value
 
 
-def _telling_styles(xml: bytes) -> dict[str, str]:
+def _meaningful_styles(xml: bytes) -> dict[str, str]:
     styles = ElementTree.fromstring(xml)
     codes = _BUILT_IN | {
         each.attrib["numFmtId"]: each.attrib["formatCode"] for each in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    telling = {}
+    meaningful = {}
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         # A quoted or escaped % is only a label, and does not scale the value.
         code = re.sub(r'"[^"]*"|[\\_].', " ", codes.get(style.get("numFmtId", ""), ""))
         if _PERCENT in code:
-            telling[str(index)] = _PERCENT
+            meaningful[str(index)] = _PERCENT
         elif re.fullmatch("0{2,20}", code):
-            telling[str(index)] = code
-    return telling
+            meaningful[str(index)] = code
+    return meaningful
 
 
 def _check_extent(xml: bytes) -> None:

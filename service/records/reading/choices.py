@@ -1,4 +1,4 @@
-"""The user's `columns`: which header is which column, and the answers to whatever a file leaves open."""
+"""The user's column mapping (`columns`): which header is which column, and the answers to any doubts about a file."""
 
 import codecs
 import difflib
@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
+from models.records import TABLES
+from models.records.spellings import squashed
 from scenarios.core.faults import quoted
-from service.records.reading.report import COLUMNS_OPTION, UnreadableError
-from service.records.reading.tables import TABLES, squashed
+from service.records.reading.report import UnreadableError
 
 IGNORE = "ignore"
 
@@ -19,18 +20,22 @@ _SETTINGS = ("column", "unit", "decimal", "date_order", "values")
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    column: str | None = None  # one of ours, or IGNORE
+    """What the user has said about one header."""
+
+    column: str | None = None  # the name of one of the table's columns, or IGNORE
     unit: str | None = None
     decimal: str | None = None
     date_order: str | None = None
-    values: Mapping[str, str] = field(default_factory=dict)  # by their spelling, case-folded
+    values: Mapping[str, str] = field(default_factory=dict)  # from the file's spelling, case-folded, to our value
 
 
 class Choices:
+    """A column mapping that has been checked. A mistake in it raises `UnreadableError`."""
+
     def __init__(self, columns: Mapping[str, Any] | None = None, date_order: str | None = None) -> None:
         self.date_order = date_order and _one_of(date_order, ("dmy", "mdy"), "date_order")
         self.decimal: str | None = None
-        self.headers: dict[str, str] = {}  # as the user spelt them, by their squashed form
+        self.headers: dict[str, str] = {}  # from each header's squashed form to the user's spelling
         self._columns: dict[tuple[str | None, str], ColumnChoice] = {}
         self._files: dict[str, dict[str, str]] = {}
         for key, value in _object({} if columns is None else columns, "The mapping").items():
@@ -50,7 +55,7 @@ class Choices:
     def for_header(self, table: str, header: str) -> ColumnChoice:
         key = squashed(header)
         choice = self._columns.get((table, key)) or self._columns.get((None, key))
-        # A choice made for all tables does not touch one that has no such column.
+        # A choice that was made for all tables does not apply to a table that lacks the chosen column.
         return choice if choice and choice.column in (None, IGNORE, *TABLES[table].columns) else ColumnChoice()
 
     def table_of(self, file: str, sheet: str | None) -> str | None:
@@ -72,11 +77,6 @@ class Choices:
         self.headers[squashed(header)] = header
 
 
-def setting(header: str, choice: str) -> str:
-    """How to settle a doubt about a column, to end a message with."""
-    return f'{COLUMNS_OPTION}: {{"{header}": {choice}}}'
-
-
 def _column(table: str | None, header: str, given: Any) -> ColumnChoice:
     entry = given if isinstance(given, Mapping) else {"column": IGNORE if given is None else given}
     of = f"of {quoted(header)}"
@@ -90,7 +90,9 @@ def _column(table: str | None, header: str, given: Any) -> ColumnChoice:
         and given not in names
         and not difflib.get_close_matches(given, names)
     ):
-        raise UnreadableError(f"The file's header comes first, then our column: {{{quoted(given)}: {quoted(header)}}}.")
+        raise UnreadableError(
+            f"This entry is the wrong way round. The file's header comes first: {{{quoted(given)}: {quoted(header)}}}."
+        )
     known_units = {
         unit: None
         for name, column in ours
@@ -128,7 +130,7 @@ def _file(name: str, given: Any) -> dict[str, str]:
 
 def _object(value: Any, subject: str) -> Mapping[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise UnreadableError(f'{subject} must be an object, like {{"THEIRS": "ours"}}, not {quoted(value)}.')
+        raise UnreadableError(f'{subject} must be an object, like {{"YOUR HEADER": "date"}}, not {quoted(value)}.')
     return value
 
 

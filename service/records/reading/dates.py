@@ -1,4 +1,4 @@
-"""Reading a column of dates, years or months. The order of day and month is settled once, for the whole column."""
+"""Reading a column of dates, years or months. The order of day and month is decided once, for the whole column."""
 
 import calendar
 import re
@@ -8,13 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from service.records.reading.choices import setting
+from scenarios.core.messages import Message
+from service.records.reading.hints import (
+    DATE_ORDER_OPTION,
+    DATE_ORDER_VALUES,
+    header_hint,
+)
 from service.records.reading.sheets import Cell, cell_text
 from service.records.reading.values import CellError, ColumnCells
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
-_LAST_SHORT_YEAR = 68  # as POSIX has it: 68 is 2068, and 69 is 1969
-_SERIALS = range(29_221, 73_051)  # 1980 to 2099; a smaller number is more likely a year or another system's count
+_LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
+# Excel's day numbers for 1980 to 2099. A smaller number is more likely a year, or another system's day number.
+_SERIALS = range(29_221, 73_051)
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: number for number, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -26,13 +32,12 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2}|[a-z]+)[-/. ]+(\d{1,2})\.?|(\d
 _DAY_NAME = re.compile(r"(\d{1,2})(?:st|nd|rd|th)?[-/. ]*(?:of )?([a-z]+)[-/., ]*(\d{4}|\d\d)")
 _NAME_DAY = re.compile(r"([a-z]+)[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_ORDER_OPTION = "--date-order / date_order"
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 _NOT_A_DATE = "This is not a date. Write it like 2013-02-25."
 
 
-class _Numeric(NamedTuple):
-    """A date like 01/02/2024, before its order is known."""
+class _NumericDate(NamedTuple):
+    """A date like 01/02/2024, before it is known whether the day or the month comes first."""
 
     first: int
     second: int
@@ -40,22 +45,22 @@ class _Numeric(NamedTuple):
     mark: str
 
 
-def read_dates(reading: ColumnCells, order: str | None, epoch: date) -> NDArray[np.datetime64]:
-    return reading.each(_DateParser(reading, order, epoch).parse, None, "datetime64[D]")
+def read_dates(column: ColumnCells, order: str | None, epoch: date) -> NDArray[np.datetime64]:
+    return column.each(_DateParser(column, order, epoch).parse, None, "datetime64[D]")
 
 
-def read_years(reading: ColumnCells) -> NDArray[Any]:
+def read_years(column: ColumnCells) -> NDArray[Any]:
     def parse(cell: Cell) -> int:
         if not (digits := re.fullmatch(r"(\d)[,. \xa0\u202f']?(\d{3})(?:[.,]0+)?", cell_text(cell))):
             raise CellError("This is not a year. Write it with four digits.")
         return _in_range(int(digits[1] + digits[2]))
 
-    return reading.each(parse, 0, np.int64)
+    return column.each(parse, 0, np.int64)
 
 
-def read_months(reading: ColumnCells, order: str | None, epoch: date) -> NDArray[Any]:
-    """100 times the year, where the cell gives one, plus the month."""
-    dates = _DateParser(reading, order, epoch)
+def read_months(column: ColumnCells, order: str | None, epoch: date) -> NDArray[Any]:
+    """Each month as a number from 1 to 12, plus 100 times the year if the cell gives one: 201302 for 2013-02."""
+    dates = _DateParser(column, order, epoch)
 
     def parse(cell: Cell) -> int:
         text = cell_text(cell).lower()
@@ -67,22 +72,22 @@ def read_months(reading: ColumnCells, order: str | None, epoch: date) -> NDArray
             return 100 * _in_range(int(parts[3])) + _month(parts[1] or parts[2])
         day = dates.parse(cell)
         if day is None or day.day not in (1, calendar.monthrange(day.year, day.month)[1]):
-            raise CellError("Tonnage is by month. Give the month, like 2013-02, or its first or last day.")
+            raise CellError("This must be a whole month. Write it like 2013-02, or give its first or last day.")
         return 100 * day.year + day.month
 
-    return reading.each(parse, 0, np.int64)
+    return column.each(parse, 0, np.int64)
 
 
 class _DateParser:
-    def __init__(self, reading: ColumnCells, order: str | None, epoch: date) -> None:
-        self._reading, self._epoch = reading, epoch
+    def __init__(self, column: ColumnCells, order: str | None, epoch: date) -> None:
+        self._column, self._epoch = column, epoch
         self._noted: set[str] = set()
-        self._numeric: dict[Cell, _Numeric] = {
-            cell: _Numeric(int(parts[1]), int(parts[3]), parts[4], parts[2])
-            for cell in reading.cells
+        self._numeric: dict[Cell, _NumericDate] = {
+            cell: _NumericDate(int(parts[1]), int(parts[3]), parts[4], parts[2])
+            for cell in column.cells
             if isinstance(cell, str) and (parts := _YEAR_LAST.fullmatch(_without_time(cell)))
         }
-        self._order = self._settle(reading.match.choice.date_order or order)
+        self._order = self._settle(column.match.choice.date_order or order)
 
     def parse(self, cell: Cell) -> date | None:
         if isinstance(cell, date):
@@ -104,8 +109,8 @@ class _DateParser:
         return self._date(cell, year, _month(name), int(number))
 
     def _date(self, cell: Cell, year: str, month: int, day: int) -> date | None:
-        if year == "9999" and self._reading.match.name == "effective_to":
-            return None  # a database's way to say "no end"
+        if year == "9999" and self._column.match.column.open_ended:
+            return None  # databases use this year to mean "no end"
         full_year = int(year) + (len(year) == 2) * (2000 if int(year) <= _LAST_SHORT_YEAR else 1900)
         _in_range(full_year)
         try:
@@ -118,57 +123,68 @@ class _DateParser:
     def _note(self, kind: str, cell: Cell, day: date) -> date:
         if kind not in self._noted:
             self._noted.add(kind)
-            self._reading.note(f"{kind}, so {cell_text(cell)} is {day}")
+            self._column.note(f"{kind}, so {cell_text(cell)} is {day}")
         return day
 
     def _settle(self, chosen: str | None) -> str:
-        reading, numeric = self._reading, self._numeric
-        proofs: dict[str, Cell] = {}
+        """The column's order, "dmy" or "mdy". Any date with a day after the 12th is evidence for one of them."""
+        column, numeric = self._column, self._numeric
+        evidence: dict[str, Cell] = {}
         for cell, each in numeric.items():
             if 1 <= min(each[:2]) <= 12 < max(each[:2]) <= 31:
-                proofs.setdefault("dmy" if each.first > 12 else "mdy", cell)
-        open_to_doubt = [cell for cell, each in numeric.items() if each.first != each.second and max(each[:2]) <= 12]
-        if proofs and not open_to_doubt:
-            self._check_not_half_converted(next(iter(proofs.values())))
-        if chosen and proofs and chosen not in proofs:
-            [(order, cell)] = proofs.items()
-            choice = setting(reading.match.header, f'{{"date_order": "{order}"}}')
-            raise reading.doubt(
+                evidence.setdefault("dmy" if each.first > 12 else "mdy", cell)
+        ambiguous = [cell for cell, each in numeric.items() if each.first != each.second and max(each[:2]) <= 12]
+        if evidence and not ambiguous:
+            self._check_not_half_converted(next(iter(evidence.values())))
+        if chosen and evidence and chosen not in evidence:
+            [(order, cell)] = evidence.items()
+            choice = header_hint(column.match.header, f'{{"date_order": "{order}"}}')
+            raise column.doubt(
                 cell,
-                f"This has the {_ORDERS[order]}, but the order given is {chosen}. Change {_ORDER_OPTION}, "
-                f"or set this column's own in {choice}.",
+                Message(
+                    "This date has the {}, but the order given is {}. Change {}, or set this column's own order in {}.",
+                    _ORDERS[order],
+                    chosen,
+                    DATE_ORDER_OPTION,
+                    choice,
+                ),
             )
         if not chosen:
-            self._check_settled(proofs, open_to_doubt)
-        order = chosen or next(iter(proofs), "mdy")
-        if proofs or open_to_doubt:
-            reading.note(f"dates have the {_ORDERS[order]}, as {'given' if chosen else f'{proofs[order]} shows'}")
+            self._check_settled(evidence, ambiguous)
+        order = chosen or next(iter(evidence), "mdy")
+        if evidence or ambiguous:
+            column.note(f"dates have the {_ORDERS[order]}, as {'given' if chosen else f'{evidence[order]} shows'}")
         return order
 
-    def _check_settled(self, proofs: dict[str, Cell], open_to_doubt: list[Cell]) -> None:
-        remedy = f"Give dmy or mdy in {_ORDER_OPTION}"
-        if len(proofs) > 1:
-            raise self._reading.doubt(
-                proofs["dmy"], f"This has the day first, but {proofs['mdy']} has the month first. {remedy}."
+    def _check_settled(self, evidence: dict[str, Cell], ambiguous: list[Cell]) -> None:
+        remedy = Message("Give {} in {}", DATE_ORDER_VALUES, DATE_ORDER_OPTION)
+        if len(evidence) > 1:
+            raise self._column.doubt(
+                evidence["dmy"],
+                Message("This date has the day first, but {} has the month first. {}.", evidence["mdy"], remedy),
             )
-        if open_to_doubt and not proofs:
-            raise self._reading.doubt(
-                open_to_doubt[0], f"The day or the month could come first, and no row settles which. {remedy}."
+        if ambiguous and not evidence:
+            raise self._column.doubt(
+                ambiguous[0], Message("The day or the month could come first, and no row shows which. {}.", remedy)
             )
-        # 25/02/13 is also a date with the year first, which 02/25/13 is not. With points, the day is always first.
+        # 25/02/13 could also have the year first, but 02/25/13 could not. A date with points never has the year first.
         short = [cell for cell, each in self._numeric.items() if len(each.year) == 2 and each.mark != "."]
-        if short and len(short) == len(self._numeric) and "mdy" not in proofs:
-            raise self._reading.doubt(
-                short[0], f"With two digits, the year could come first or last. {remedy}, or write four digits."
+        if short and len(short) == len(self._numeric) and "mdy" not in evidence:
+            raise self._column.doubt(
+                short[0],
+                Message("A two-digit year could come first or last. {}, or write four digits.", remedy),
             )
 
     def _check_not_half_converted(self, text: Cell) -> None:
-        """Excel, given dates in the other order, swaps those that it can and leaves the rest as text."""
-        converted = [cell for cell in self._reading.cells if isinstance(cell, date)]
+        """Catch a column that Excel opened with the wrong date order.
+
+        Excel swaps the day and month of the dates where it can, and leaves the others as text.
+        """
+        converted = [cell for cell in self._column.cells if isinstance(cell, date)]
         if any(day.day != day.month for day in converted) and all(day.day <= 12 for day in converted):
-            raise self._reading.doubt(
+            raise self._column.doubt(
                 text,
-                "Days after the 12th are text and the others are date cells, so the spreadsheet has probably "
+                "Dates after the 12th are text and the others are date cells, so the spreadsheet has probably "
                 "swapped their days and months. Give the original export, or retype the dates.",
             )
 

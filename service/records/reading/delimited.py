@@ -1,4 +1,4 @@
-"""CSV and TSV: finding the separator, and streaming rows numbered by their first line."""
+"""Reading CSV and TSV files: finding the separator, and yielding each row with the number of its first line."""
 
 import csv
 import io
@@ -10,13 +10,13 @@ from itertools import chain, islice
 from service.records.reading.choices import Choices
 from service.records.reading.headers import known_headers
 from service.records.reading.report import SheetReport, UnreadableError
-from service.records.reading.sheets import MOST_TITLE_ROWS, Row, Sheet
+from service.records.reading.sheets import MOST_TITLE_ROWS, Row, SourceSheet
 
 _SEPARATORS = ",;\t|"
-_OPEN_QUOTE = "A quotation mark opens here and does not close, so it swallows the rows below. Close or remove it."
+_OPEN_QUOTE = "A quotation mark opens here and is never closed, so the rows below are read as one cell. Close it."
 
 
-def delimited_sheet(name: str, raw: bytes, encoding: str, choices: Choices) -> Sheet:
+def delimited_sheet(name: str, raw: bytes, encoding: str, choices: Choices) -> SourceSheet:
     stream = io.TextIOWrapper(io.BytesIO(raw), encoding=encoding, newline="")
     top = list(islice(stream, MOST_TITLE_ROWS))
     top[0] = top[0].lstrip("\ufeff")
@@ -25,11 +25,11 @@ def delimited_sheet(name: str, raw: bytes, encoding: str, choices: Choices) -> S
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator, choices))
     report = SheetReport(file=name, format="csv", encoding=encoding, separator=separator)
-    return Sheet(report, _rows(chain(top, stream), separator))
+    return SourceSheet(report, _rows(chain(top, stream), separator))
 
 
 def _fit(lines: list[str], separator: str, choices: Choices) -> tuple[int, int]:
-    """The right separator is the one that reveals a header: counting them would be misled by decimal commas."""
+    """Score a separator by how many known headers it reveals. A plain count would be misled by decimal commas."""
     known = 0
     with suppress(csv.Error):
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
@@ -51,7 +51,10 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:
-    """A remark may span lines, but does not hold a row's worth of separators with no space after them."""
+    """Whether a cell of several lines holds other rows, because of a quotation mark that was left open.
+
+    A real remark may span lines too, but it does not hold a whole row's number of separators with no space after them.
+    """
     return any(
         ("\n" in cell or "\r" in cell) and cell.count(separator) - cell.count(f"{separator} ") >= len(cells) - 1 >= 0
         for cell in cells

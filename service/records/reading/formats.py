@@ -1,13 +1,17 @@
-"""Telling a file's format from its bytes, whatever its name, and decoding those that are text."""
+"""Finding a file's format from its bytes, whatever its name says, and decoding it if it is text."""
 
 import codecs
 import re
 
+from scenarios.core.messages import Message
 from service.records.reading.choices import Choices
 from service.records.reading.delimited import delimited_sheet
+from service.records.reading.hints import (
+    file_hint,
+)
 from service.records.reading.json_rows import json_sheets
-from service.records.reading.report import COLUMNS_OPTION, UnreadableError
-from service.records.reading.sheets import Sheet
+from service.records.reading.report import UnreadableError
+from service.records.reading.sheets import SourceSheet
 from service.records.reading.workbooks import ZIP_SIGNATURE, workbook_sheets
 
 _SAVE_AS = "Save the table as CSV, xlsx or JSON."
@@ -18,7 +22,7 @@ _FOREIGN = {
     b"\x1f\x8b": "compressed with gzip",
     b"SQLite format": "a database",
 }
-# UTF-32's mark begins with UTF-16's, so it comes first.
+# Byte-order marks. UTF-32's begins with UTF-16's, so it must be tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,7 +33,7 @@ _MARKS = {
 _SAMPLE = 2**16
 
 
-def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
+def open_sheets(name: str, raw: bytes, choices: Choices) -> list[SourceSheet]:
     if raw.startswith(ZIP_SIGNATURE):
         return workbook_sheets(name, raw)
     for signature, kind in _FOREIGN.items():
@@ -39,12 +43,12 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
     if not certain and b"\0" in raw:
         raise UnreadableError(_NOT_TEXT)
     encoding = certain or _legacy_encoding(raw)
-    setting = f'{COLUMNS_OPTION}: {{"files": {{"{name}": {{"encoding": "cp1250"}}}}}}'
+    hint = file_hint(name, '{"encoding": "cp1250"}')
     try:
         text = raw.decode(encoding).lstrip("\ufeff")
     except UnicodeError:
         raise UnreadableError(
-            f"The file is not valid {encoding} text. Save it as UTF-8, or name its encoding in {setting}."
+            Message("The file is not valid {} text. Save it as UTF-8, or name its encoding in {}.", encoding, hint)
         ) from None
     start = text[:_SAMPLE].lstrip()
     if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > 10 + len(start) / 50:
@@ -53,14 +57,18 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[Sheet]:
         raise UnreadableError("The file is empty. Export it again, or leave it out.")
     if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
         raise UnreadableError(f"The file is HTML or XML. {_SAVE_AS}")
-    # A header may open with a bracket too: [Line],[Track].
+    # A bracket alone does not show that this is JSON, because a CSV header may be [Line],[Track].
     if re.match(r'\{|\[\s*[\[\]{"\d]', start):
         sheets = json_sheets(name, text, encoding)
     else:
         sheets = [delimited_sheet(name, raw, encoding, choices)]
     if not certain:
         for sheet in sheets:
-            sheet.report.notes.append(f"Not UTF-8: read as {encoding}. Name another encoding in {setting}.")
+            sheet.report.notes.append(
+                Message(
+                    "The file is not UTF-8, and was read as {}. To use another encoding, name it in {}.", encoding, hint
+                )
+            )
     return sheets
 
 
@@ -68,7 +76,7 @@ def _unicode_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
-    # With no mark, UTF-16 shows by the zero in every other byte of plain letters.
+    # UTF-16 with no byte-order mark can be recognised because every other byte of ASCII text is zero.
     start = raw[:400]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > min(even, odd) * 4:
@@ -81,7 +89,7 @@ def _unicode_encoding(raw: bytes) -> str | None:
 
 
 def _legacy_encoding(raw: bytes) -> str:
-    # A few accents are too little for a detector, and nearly always come from Western Windows.
+    # A few accented letters are too little for a detector to go on, and are nearly always Windows code page 1252.
     if word := re.search(rb"[\x80-\xff]{4}", raw):
         from charset_normalizer import from_bytes
 

@@ -1,7 +1,4 @@
-"""Streaming a sheet's rows into columns, each kept as its distinct cells and an index into them for every row.
-
-Rows that are no records (empty ones, totals, footers, the header again) are set aside here.
-"""
+"""Collecting a sheet's rows into columns, and leaving out empty rows, totals, footers and repeated headers."""
 
 import re
 from array import array
@@ -15,10 +12,10 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from service.records.reading.recognition import Layout
+from models.records.spellings import squashed
+from service.records.reading.recognition import SheetLayout
 from service.records.reading.report import UnreadableError, counted
-from service.records.reading.sheets import Cell, Sheet, cell_text, shown
-from service.records.reading.tables import squashed
+from service.records.reading.sheets import Cell, SourceSheet, cell_text, shown
 
 _CHUNK = 500
 _TOTAL = re.compile(r"(?i)(.*\s|sub-?|grand)?totals?\s*:?|(sum|summe|average|count)\s*:?")
@@ -29,24 +26,26 @@ _FOOTER = re.compile(
 
 
 @dataclass(frozen=True)
-class Cells:
+class IndexedCells:
+    """A column as its distinct cells, and each row's index into them. So each distinct cell is parsed only once."""
+
     distinct: list[Cell]
     index: NDArray[np.intc]
 
 
 @dataclass(frozen=True)
-class Gathered:
-    numbers: NDArray[np.intc]  # of the rows, as the user's editor has them
-    columns: dict[str, Cells]
-    overlong: NDArray[np.bool_]
+class GatheredRows:
+    numbers: NDArray[np.intc]  # each row's number, as the user's editor shows it
+    columns: dict[str, IndexedCells]
+    overlong: NDArray[np.bool_]  # the rows that have more cells than the header
 
 
-def gather(sheet: Sheet, layout: Layout) -> Gathered:
+def gather(sheet: SourceSheet, layout: SheetLayout) -> GatheredRows:
     width = max(position for position, header in enumerate(layout.headers) if header) + 1
     header = [squashed(each) for each in layout.headers[:width]]
     is_text = sheet.report.format == "csv"
     full_width = len(layout.headers)
-    # Nearly every row is cleared by its length and its first cell.
+    # For speed, a row is examined closely only if its length or its first cell is unusual.
     is_suspect = lru_cache(maxsize=2**15)(
         lambda cell: squashed(text := cell_text(cell)) in ("", *header) or _TOTAL.fullmatch(text) or _FOOTER.match(text)
     )
@@ -66,7 +65,7 @@ def gather(sheet: Sheet, layout: Layout) -> Gathered:
             texts = [cell_text(cell) for cell in cells]
             if not any(texts):
                 continue
-            if kind := _no_record(number, texts, header):
+            if kind := _why_left_out(number, texts, header):
                 unusual[kind].append(number)
                 continue
             if is_text and any(texts[width:]):
@@ -74,9 +73,9 @@ def gather(sheet: Sheet, layout: Layout) -> Gathered:
             elif len(cells) < width:
                 cells = [*cells, *[""] * (width - len(cells))]
                 if is_text:
-                    unusual["Fewer cells than the header, and the last ones are taken as empty"].append(number)
+                    unusual["Rows with fewer cells than the header had their last cells taken as empty"].append(number)
             elif is_text and len(cells) > full_width:
-                unusual["More cells than the header, and the extra ones are empty"].append(number)
+                unusual["Rows had extra cells after the last header, all of them empty"].append(number)
         numbers.append(number)
         chunk.append(cells)
         if len(chunk) == _CHUNK:
@@ -85,20 +84,23 @@ def gather(sheet: Sheet, layout: Layout) -> Gathered:
     sheet.report.notes += [f"{kind}: {rows_named(rows)}." for kind, rows in unusual.items()]
     is_overlong = np.zeros(len(numbers), dtype=bool)
     is_overlong[overlong] = True
-    columns = {name: Cells(list(distinct.pop(name)), np.array(indices.pop(name), np.intc)) for name in layout.mapping}
-    return Gathered(np.array(numbers, np.intc), columns, is_overlong)
+    columns = {
+        name: IndexedCells(list(distinct.pop(name)), np.array(indices.pop(name), np.intc)) for name in layout.mapping
+    }
+    return GatheredRows(np.array(numbers, np.intc), columns, is_overlong)
 
 
 def rows_named(numbers: Sequence[int] | NDArray[np.intc]) -> str:
     return f"row {numbers[0]}" if len(numbers) == 1 else f"{counted(len(numbers), 'row')}, first row {numbers[0]}"
 
 
-def _no_record(number: int, texts: list[str], header: list[str]) -> str | None:
+def _why_left_out(number: int, texts: list[str], header: list[str]) -> str | None:
+    """The note for a row that is not a record, or None if it is one."""
     label, *rest = filter(None, texts)
     if squashed(label) in header:
         keys = [squashed(text) for text in texts]
         if keys[: len(header)] == header:
-            return "The header is repeated, and left out"
+            return "Left out as a repeat of the header"
         if len(set(keys) & set(header) - {""}) >= 2:
             raise UnreadableError(
                 "A second header starts here, with other columns. Give each table its own file or sheet.",

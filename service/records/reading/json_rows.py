@@ -1,19 +1,19 @@
-"""JSON: a list of row objects, an object of such lists by table name, or one row object on each line."""
+"""Reading a JSON file: a list of row objects, an object of such lists by table name, or one row object a line."""
 
 import json
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from models.records import TABLES
 from service.records.reading.headers import MOST_COLUMNS
 from service.records.reading.report import SheetReport, UnreadableError
-from service.records.reading.sheets import NESTED, Cell, Row, Sheet, shown
-from service.records.reading.tables import TABLES
+from service.records.reading.sheets import NESTED, Cell, Row, SourceSheet, shown
 
 _SHAPE = 'Give a list of row objects, or an object of such lists by table: {"tests": [{"date": ...}]}.'
 
 
-def json_sheets(name: str, text: str, encoding: str) -> list[Sheet]:
+def json_sheets(name: str, text: str, encoding: str) -> list[SourceSheet]:
     document = _parse(text)
     lists: dict[str | None, list[Any]] = {None: document}
     if isinstance(document, dict):
@@ -21,7 +21,7 @@ def json_sheets(name: str, text: str, encoding: str) -> list[Sheet]:
             raise UnreadableError(f'"{tables[0]}" is not a list. {_SHAPE}')
         lists = {key: value for key, value in document.items() if isinstance(value, list)} or {None: [document]}
     return [
-        Sheet(SheetReport(file=name, sheet=key and shown(key), format="json", encoding=encoding), _rows(items))
+        SourceSheet(SheetReport(file=name, sheet=key and shown(key), format="json", encoding=encoding), _rows(items))
         for key, items in lists.items()
     ]
 
@@ -41,7 +41,7 @@ def _parse(text: str) -> Any:
                 raise error from None
     except json.JSONDecodeError as error:
         raise UnreadableError(
-            f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}."
+            f"The JSON is invalid at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}."
         ) from None
     except RecursionError:
         raise UnreadableError(f"The JSON is nested too deeply. {_SHAPE}") from None

@@ -1,6 +1,7 @@
-"""Merging a table's sheets by each record's key, into an order that does not depend on how the rows came.
+"""Merging the sheets of one table by each record's key, into an order that does not depend on the order of the rows.
 
-A later sheet corrects an earlier one. Within a sheet no row is later, so a key with two meanings is a fault.
+A later sheet corrects an earlier one. Within one sheet no row counts as later, so two rows with the same key and
+different values are both faults.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,73 +12,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records import NO, UNKNOWN, YES, Columns, Segments
-from models.records.tables.segments import clashes
-from service.records.reading.batches import Batch
+from models.records import NO, UNKNOWN, YES
+from models.records.arrays import is_missing
+from models.records.declaration import Clashes, R, RecordTable
+from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import where
-from service.records.reading.tables import TABLES
 
 Ranks = NDArray[Any]
 
-_PLACE = ("segment_id", "line", "track")
-_STRETCH = (*_PLACE, "from_mp", "to_mp")
-KEYS = {
-    "segments": ("segment_id", "effective_from"),
-    "tonnage": (*_STRETCH, "year", "month"),
-    "tests": (*_STRETCH, "date"),
-    "defects": (*_PLACE, "date", "milepost", "type", "defect_id"),  # narrowed by `_Pool._key`
-    "actions": (*_PLACE, "milepost", "defect_id", "defect_date", "date", "action"),
-    "relays": (*_STRETCH, "date", "rail"),
-}
 
-
-def merge(table: str, batches: Sequence[Batch]) -> Columns:
-    """Also fills in each sheet's counts."""
-    if not batches:
-        return TABLES[table].holder.of()
-    pool = _Pool(table, batches)
+def merge(table: RecordTable[R], sheets: Sequence[ParsedSheet]) -> R:
+    """The table's rows with one for each key. This also fills in the row counts of each sheet's report."""
+    if not sheets:
+        return table.rows.of()
+    pool = _Pool(table, sheets)
     rows = pool.one_for_each_key_and_sheet()
-    if table == "tests":
-        pool.carry_validity(rows)
+    if table.cautious_flag:
+        pool.carry_forward(table.cautious_flag, rows)
     repeats = _repeats([pool.key], rows)
     changed = repeats & ~_repeats(pool.values, rows)
     kept, corrected = rows[~repeats], rows[changed]
     rows = rows[~np.roll(repeats, -1)]
-    merged = TABLES[table].holder(**{name: pool.columns.pop(name)[rows] for name in list(pool.columns)})
-    if isinstance(merged, Segments):
-        merged = merged.take(~pool.reject_clashes(merged, rows))
-    for number, batch in enumerate(batches):
-        sheet = batch.sheet
+    merged = table.rows(**{name: pool.columns.pop(name)[rows] for name in list(pool.columns)})
+    if table.clashes:
+        merged = merged.take(~pool.reject_clashes(table.clashes, merged, rows))
+    for number, parsed in enumerate(sheets):
+        sheet = parsed.sheet
         sheet.rows_kept, sheet.rows_corrected = pool.count(kept, number), pool.count(corrected, number)
-        sheet.skipped_rows = batch.numbers[batch.faulty].tolist()
+        sheet.skipped_rows = parsed.numbers[parsed.faulty].tolist()
         sheet.rows_skipped = len(sheet.skipped_rows)
         sheet.rows_duplicate = sheet.rows_read - sheet.rows_kept - sheet.rows_corrected - sheet.rows_skipped
     return merged
 
 
 class _Pool:
-    """The sound rows of all of a table's sheets, with each column also as ranks, which sort and compare quickly."""
+    """The rows without faults from all of a table's sheets.
 
-    def __init__(self, table: str, batches: Sequence[Batch]) -> None:
-        self.table, self.batches = table, batches
-        sound = [np.flatnonzero(~batch.faulty).astype(np.intc) for batch in batches]
-        self.position = np.concatenate(sound)
-        self.sheet = np.repeat(np.arange(len(batches), dtype=np.intc), [len(rows) for rows in sound])
+    Each column is also held as ranks: small integers in the order of its values, which sort and compare quickly.
+    """
+
+    def __init__(self, table: RecordTable[Any], sheets: Sequence[ParsedSheet]) -> None:
+        self.table, self.sheets = table, sheets
+        good = [np.flatnonzero(~parsed.faulty).astype(np.intc) for parsed in sheets]
+        self.position = np.concatenate(good)
+        self.sheet = np.repeat(np.arange(len(sheets), dtype=np.intc), [len(rows) for rows in good])
         self.columns = {
-            name: np.concatenate([batch.columns.pop(name)[rows] for batch, rows in zip(batches, sound, strict=True)])
-            for name in list(batches[0].columns)
+            name: np.concatenate([parsed.columns.pop(name)[rows] for parsed, rows in zip(sheets, good, strict=True)])
+            for name in list(sheets[0].columns)
         }
         self.ranks: dict[str, Ranks] = {}
         self.spellings: list[Ranks] = []
         for name, column in self.columns.items():
             self.ranks[name], spelling = _ranked(column)
             self.spellings += [] if spelling is None else [spelling]
-        if table == "tests":
-            # An invalid run sorts first, and so stands for its duplicates.
-            valid = self.columns["valid"]
-            self.ranks = {"valid": np.select([valid == NO, valid == YES], [0, 1], 2).astype(np.intc)} | {
-                name: ranks for name, ranks in self.ranks.items() if name != "valid"
-            }
+        if flag := table.cautious_flag:
+            # A row that says no must sort first, because the first row with a key is the one that is kept.
+            values = self.columns[flag]
+            del self.ranks[flag]
+            self.ranks = {flag: np.select([values == NO, values == YES], [0, 1], 2).astype(np.intc)} | self.ranks
         self.key = self._key()
 
     @property
@@ -85,7 +77,7 @@ class _Pool:
         return list(self.ranks.values())
 
     def one_for_each_key_and_sheet(self) -> Ranks:
-        """Rows in order of key, then sheet."""
+        """One row for each key in each sheet, ordered by key and then sheet. Conflicting rows get faults."""
         order = _order([self.key, self.sheet])
         repeats = _repeats([self.key, self.sheet], order)
         group = np.cumsum(~repeats)
@@ -93,9 +85,9 @@ class _Pool:
         rows = order[shared]
         order[shared] = rows[_order([group[shared], *(ranks[rows] for ranks in self.values + self.spellings)])]
         differs = repeats & ~_repeats(self.values, order)
-        if self.table == "tests" or not differs.any():
+        if self.table.cautious_flag or not differs.any():
             return order[~repeats]
-        # Each row is told of one that differs from it: the first of its group, or else the last.
+        # Each row's fault names a row that differs from it: the first of its group, or else the last.
         in_conflict = np.isin(group, group[differs])
         first, last = (order[np.searchsorted(group, group, side) - (side == "right")] for side in ("left", "right"))
         like_first = np.all([ranks[order] == ranks[first] for ranks in self.values], axis=0)
@@ -104,80 +96,76 @@ class _Pool:
         self._reject(order[in_conflict], lambda row: self._conflict(row, other[row]))
         return order[~repeats & ~in_conflict]
 
-    def carry_validity(self, rows: Ranks) -> None:
-        """A later export that is silent on a run's validity does not make it valid again."""
-        valid = self.columns["valid"]
-        stated = (valid[rows] != UNKNOWN) | ~_repeats([self.key], rows)
+    def carry_forward(self, flag: str, rows: Ranks) -> None:
+        """Give a row that omits the flag the value from the last earlier sheet that stated it."""
+        values = self.columns[flag]
+        stated = (values[rows] != UNKNOWN) | ~_repeats([self.key], rows)
         source = rows[np.maximum.accumulate(np.where(stated, np.arange(len(rows)), 0))]
-        valid[rows], self.ranks["valid"][rows] = valid[source], self.ranks["valid"][source]
+        values[rows], self.ranks[flag][rows] = values[source], self.ranks[flag][source]
 
-    def reject_clashes(self, segments: Segments, rows: Ranks) -> Mask:
-        others = clashes(segments)
+    def reject_clashes(self, clashes: Clashes[R], merged: R, rows: Ranks) -> Mask:
+        """Report a fault in each merged row that clashes with another, and return which rows those are."""
+        others = clashes.find(merged)
         index = {row: position for position, row in enumerate(rows.tolist())}
 
         def cause(row: int) -> str:
-            mine, other = segments.segment_id[index[row]], others[index[row]]
-            name, place = segments.segment_id[other], self._where(rows[other])
-            if name.casefold() == mine.casefold():
-                return f"Segment {name} has another row in force at the same time ({place}). Correct effective_to."
-            return (
-                f"Segment {mine} overlaps {name} ({place}) on the same line and track. "
-                "Correct the mileposts, or end one of them with effective_to."
-            )
+            other = int(others[index[row]])
+            return clashes.explain(merged, index[row], other, f" ({self._where(rows[other])})")
 
         clashing: Mask = others >= 0
         self._reject(rows[clashing], cause)
         return clashing
 
     def count(self, rows: Ranks, sheet: int) -> int:
-        return int(np.count_nonzero(~self.batches[sheet].faulty[self.position[rows[self.sheet[rows] == sheet]]]))
+        """How many of these rows come from one sheet and have no fault."""
+        return int(np.count_nonzero(~self.sheets[sheet].faulty[self.position[rows[self.sheet[rows] == sheet]]]))
 
     def _key(self) -> Ranks:
-        parts = {name: self.ranks[name] for name in KEYS[self.table]}
-        if self.table == "relays":
-            rail = self.columns["rail"]
-            parts["rail"] = self.ranks["rail"] = _ranked(np.where(rail == "", "both", rail))[0]
-        if self.table != "defects":
-            return _combined(list(parts.values()))
-        has_id = self.columns["defect_id"] != ""
-        parts["segment_id"] = np.where(has_id & (self.columns["line"] != ""), -1, parts["segment_id"])
-        parts |= {name: np.where(has_id, -1, parts[name]) for name in ("milepost", "type")}
-        key = _combined(list(parts.values()))
-        # Defects with no id are numbered in order of their values, which a sorted export does not change.
+        """A number for each row, which is equal for rows that are the same record."""
+        declared = self.table.key
+        for name, default in declared.defaults.items():
+            self.ranks[name] = _ranked(np.where(self.columns[name] == "", default, self.columns[name]))[0]
+        self._in_key, no_variant = declared.rows_using(self.columns)
+        key = _combined(
+            [
+                self.ranks[name] if rows.all() else np.where(rows, self.ranks[name], -1)
+                for name, rows in self._in_key.items()
+            ]
+        )
+        if not declared.numbered:
+            return key
+        # Rows with equal keys are numbered in the order of their values, so that sorting a file changes nothing.
         order = _order([key, self.sheet, *self.values, *self.spellings])
         steps = np.arange(len(order))
         occurrence = np.empty_like(steps)
         occurrence[order] = steps - np.maximum.accumulate(np.where(_repeats([key, self.sheet], order), 0, steps))
-        return _combined([key, np.where(has_id, 0, occurrence)])
+        return _combined([key, np.where(no_variant, occurrence, 0)])
 
     def _conflict(self, row: int, other: int) -> str:
+        same = ", ".join(
+            name for name, rows in self._in_key.items() if rows[row] and not is_missing(self.columns[name][[row]])[0]
+        )
         differing = ", ".join(name for name, ranks in self.ranks.items() if ranks[row] != ranks[other])
-        number = self.batches[self.sheet[other]].numbers[self.position[other]]
-        remedy = "Keep one, or give each its effective_from" if self.table == "segments" else "Keep the right one"
-        return f"Row {number} is the same record ({self._key_words(row)}) with another {differing}. {remedy}."
-
-    def _key_words(self, row: int) -> str:
-        if self.table == "segments":
-            return f"segment {self.columns['segment_id'][row]}"
-        if self.table == "defects":
-            return f"defect {self.columns['defect_id'][row]} of {self.columns['date'][row]}"
-        return "by its place and " + ("month" if self.table == "tonnage" else "date")
+        number = self.sheets[self.sheet[other]].numbers[self.position[other]]
+        return (
+            f"Row {number} is the same record (by its {same}), but has a different {differing}. {self.table.key.advice}"
+        )
 
     def _where(self, row: int) -> str:
-        batch = self.batches[self.sheet[row]]
-        return where(batch.sheet.file, batch.sheet.sheet, int(batch.numbers[self.position[row]]))
+        parsed = self.sheets[self.sheet[row]]
+        return where(parsed.sheet.file, parsed.sheet.sheet, int(parsed.numbers[self.position[row]]))
 
     def _reject(self, rows: Ranks, cause: Callable[[int], str]) -> None:
         def cause_at(sheet: int, position: int) -> str:
             start, end = np.searchsorted(self.sheet, [sheet, sheet + 1])
             return cause(int(start + np.searchsorted(self.position[start:end], position)))
 
-        for number, batch in enumerate(self.batches):
-            batch.reject(self.position[rows[self.sheet[rows] == number]], partial(cause_at, number))
+        for number, parsed in enumerate(self.sheets):
+            parsed.reject(self.position[rows[self.sheet[rows] == number]], partial(cause_at, number))
 
 
 def _ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:
-    """Equal values get equal ranks, whatever their case. Then ranks by spelling, if any text has two."""
+    """The rank of each value, ignoring letter case, and also ranks by exact spelling if any text has two spellings."""
     if column.dtype != object:
         plain = np.nan_to_num(column, nan=-1) if column.dtype == float else column.astype(np.int64)
         return np.searchsorted(np.unique(plain), plain).astype(np.intc), None
@@ -199,7 +187,7 @@ def _varying(columns: list[Ranks]) -> Iterator[Ranks]:
 
 
 def _repeats(columns: list[Ranks], rows: Ranks) -> Mask:
-    """Which of these rows equal the one before them."""
+    """Which of these rows equal the row before them in all the columns."""
     same = np.arange(len(rows)) > 0
     for ranks in _varying(columns):
         picked = ranks[rows]
@@ -208,6 +196,7 @@ def _repeats(columns: list[Ranks], rows: Ranks) -> Mask:
 
 
 def _combined(columns: list[Ranks]) -> Ranks:
+    """One rank for each row, which orders the rows by all the columns together."""
     order = _order(columns)
     key = np.empty(len(order), np.intc)
     key[order] = np.cumsum(~_repeats(columns, order))

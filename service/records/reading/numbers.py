@@ -1,4 +1,4 @@
-"""Reading a column of numbers: its decimal mark, its unit and its bounds."""
+"""Reading a column of numbers: finding its decimal mark and its unit, converting it, and checking its bounds."""
 
 import re
 from collections.abc import Iterable
@@ -6,11 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from models.numerics import Floats
+from models.records.spellings import squashed
 from models.records.units import DISTANCE, HEAD_AREA, INCHES, TONNAGE, Quantity
-from service.records.reading.choices import setting
-from service.records.reading.report import COLUMNS_OPTION
+from scenarios.core.messages import Message
+from service.records.reading.hints import (
+    header_hint,
+    mapping_hint,
+)
 from service.records.reading.sheets import Cell
-from service.records.reading.tables import squashed
 from service.records.reading.values import CellError, ColumnCells
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d*)?", re.ASCII)
@@ -29,7 +32,7 @@ _LEAST_TONS = 1000  # ten loaded cars
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that some cell proves: 1,5 and 0.871 do, and 1,234 does not."""
+    """The decimal marks that these cells prove to be in use. 1,5 and 0.871 each prove one, but 1,234 does not."""
     shown = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." not in shown or cell.count(".") > 1):
@@ -40,13 +43,13 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     return shown
 
 
-def read_numbers(reading: ColumnCells, chosen_mark: str | None, sheet_marks: set[str], separator: str | None) -> Floats:
-    match = reading.match
+def read_numbers(column: ColumnCells, chosen_mark: str | None, sheet_marks: set[str], separator: str | None) -> Floats:
+    match = column.match
     quantity = match.column.quantity
     assert quantity is not None
     chosen_mark = match.choice.decimal or chosen_mark
-    marks = {chosen_mark} if chosen_mark else marks_shown(reading.cells) or sheet_marks
-    mark = _decimal_mark(reading, marks, separator)
+    marks = {chosen_mark} if chosen_mark else marks_shown(column.cells) or sheet_marks
+    mark = _decimal_mark(column, marks, separator)
     labelled: dict[Cell, str] = {}
 
     def parse(cell: Cell) -> float:
@@ -64,89 +67,96 @@ def read_numbers(reading: ColumnCells, chosen_mark: str | None, sheet_marks: set
                 return float(digits.translate(_UNGROUPED[each]))
         raise CellError(f"{match.name} must be a number, like 12{mark}5.")
 
-    values: Floats = reading.each(parse, np.nan, float)
-    unit = _unit(reading, quantity, values, labelled)
+    values: Floats = column.each(parse, np.nan, float)
+    unit = _unit(column, quantity, values, labelled)
     if unit != quantity.ours:
-        reading.note(f"converted from {unit} to {quantity.ours}")
+        column.note(f"converted from {unit} to {quantity.ours}")
     with np.errstate(over="ignore"):
-        # Rounding drops the noise of a spreadsheet's sums or of a conversion, so that ends which should meet do.
+        # Rounding removes floating-point noise from formulas and conversions, so that adjoining ranges meet exactly.
         converted = np.round(values * quantity.units[unit].factor, 9 if unit == quantity.ours else 6) + 0.0
-    _check_bounds(reading, quantity, converted)
+    _check_bounds(column, quantity, converted)
     return converted
 
 
 def _split(text: str) -> tuple[str, str]:
-    """The digits, and the unit that stands before or after them."""
+    """Split a cell into its digits and the unit that is written before or after them."""
     parts = _LABELLED.fullmatch(text.replace("\u2212", "-")) if len(text) < 60 else None
     if not parts:
         return "?", ""
     before, digits, after = parts["before"] or "", parts["digits"], parts["after"] or ""
-    # The point of "MP.5" may end the label or start the number.
+    # "MP.5" is refused, because its point could end the label or start the number.
     if before and re.fullmatch(r"[A-Za-z]+\.\d+", text):
         return "?", ""
     return digits, squashed(before + after.replace('"', "in"))
 
 
-def _decimal_mark(reading: ColumnCells, marks: set[str], separator: str | None) -> str:
-    texts = [cell for cell in reading.cells if isinstance(cell, str)]
+def _decimal_mark(column: ColumnCells, marks: set[str], separator: str | None) -> str:
+    texts = [cell for cell in column.cells if isinstance(cell, str)]
     if marks == {"."}:
         texts = [text for text in texts if "," in text]
-    open_to_doubt = [text for text in texts if _EITHER.fullmatch(_split(text)[0])]
-    with_comma = [text for text in open_to_doubt if "," in text]
-    # A point is a decimal point unless something speaks against it, as semicolons do.
-    if len(marks) != 1 and open_to_doubt and (marks or with_comma or separator == ";"):
-        raise reading.doubt(
-            (with_comma or open_to_doubt)[0],
-            "This could hold a decimal mark or a thousands mark, and the other numbers do not settle which. "
-            f'Give the decimal mark in {COLUMNS_OPTION}: {{"decimal": "."}} or {{"decimal": ","}}.',
+    ambiguous = [text for text in texts if _EITHER.fullmatch(_split(text)[0])]
+    with_comma = [text for text in ambiguous if "," in text]
+    # A point is taken as a decimal point, unless a comma in the numbers or a semicolon separator makes that doubtful.
+    if len(marks) != 1 and ambiguous and (marks or with_comma or separator == ";"):
+        raise column.doubt(
+            (with_comma or ambiguous)[0],
+            Message(
+                "This could contain a decimal mark or a thousands separator, and the other numbers do not show which. "
+                "Give the decimal mark in {}.",
+                mapping_hint('{"decimal": "."} or {"decimal": ","}'),
+            ),
         )
     mark = "," if marks == {","} else "."
     if "," in marks and any("," in text for text in texts):
-        reading.note("decimal commas" + " and decimal points" * ("." in marks))
-    if grouped := [text for text in open_to_doubt if mark not in text]:
-        reading.note(f'{grouped[0]} is read as thousands, since the decimal mark is "{mark}"')
-    elif open_to_doubt and not marks and separator != ",":
-        reading.note(f"{open_to_doubt[0]} is read with a decimal point")
+        column.note("read with decimal commas" + " and decimal points" * ("." in marks))
+    if grouped := [text for text in ambiguous if mark not in text]:
+        column.note(f'{grouped[0]} is read as thousands, since the decimal mark is "{mark}"')
+    elif ambiguous and not marks and separator != ",":
+        column.note(f"{ambiguous[0]} is read with a decimal point")
     return mark
 
 
-def _unit(reading: ColumnCells, quantity: Quantity, values: Floats, labelled: dict[Cell, str]) -> str:
-    match = reading.match
+def _unit(column: ColumnCells, quantity: Quantity, values: Floats, labelled: dict[Cell, str]) -> str:
+    """The column's unit, from its header, its cells or the mapping. Raises if the values make that unit unlikely."""
+    match = column.match
     unit = match.unit or quantity.ours
     given = np.count_nonzero(~np.isnan(values))
-    # "MP 12" in a column of kilometres only says that it is a post.
+    # In a column of kilometres, "MP 12" only labels the number as a position. It does not mean miles.
     if quantity is DISTANCE and match.unit:
         labelled = {cell: each for cell, each in labelled.items() if not re.match(r"(?i)m\.?p", str(cell))}
     if other := next((cell for cell, each in labelled.items() if each != unit), None):
         if match.choice.unit or len(labelled) < given or len(set(labelled.values())) > 1:
-            raise reading.doubt(other, f"This is in {labelled[other]}, and the column in {unit}. Use one unit.")
+            raise column.doubt(other, f"This cell is in {labelled[other]}, but the column is in {unit}. Use one unit.")
         return labelled[other]
-    bare = [index for index in np.flatnonzero(values > 0).tolist() if reading.cells[index] not in labelled]
+    bare = [index for index in np.flatnonzero(values > 0).tolist() if column.cells[index] not in labelled]
     if match.choice.unit or not bare:
         return unit
-    largest, example = values[bare].max(), reading.cells[bare[0]]
+    largest, example = values[bare].max(), column.cells[bare[0]]
     if quantity is HEAD_AREA and unit == "pct" and largest <= 1:
-        choice = setting(match.header, '{"unit": "fraction"}')
-        raise reading.doubt(example, f'No size is over 1: they may be fractions. Give "fraction" or "pct" in {choice}.')
+        choice = header_hint(match.header, '{"unit": "fraction"}')
+        raise column.doubt(
+            example, Message('No size is over 1, so they may be fractions. Give "fraction" or "pct" in {}.', choice)
+        )
     if quantity.units is TONNAGE.units and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
-        choice = setting(match.header, '{"unit": "mgt"}')
-        raise reading.doubt(
-            example, f"The header says {unit}, but these look like millions. Give the unit in {choice}."
+        choice = header_hint(match.header, '{"unit": "mgt"}')
+        raise column.doubt(
+            example,
+            Message("The header says {}, but the values look like millions. Give the unit in {}.", unit, choice),
         )
     if quantity.units is TONNAGE.units and unit == "mgt" and np.median(values[bare]) > match.column.most:
-        choice = setting(match.header, '{"unit": "tons"}')
-        raise reading.doubt(
-            reading.cells[int(np.nanargmax(values))],
-            f"This is too much for million gross tons. Give the unit ({', '.join(quantity.units)}) in {choice}.",
+        choice = header_hint(match.header, '{"unit": "tons"}')
+        raise column.doubt(
+            column.cells[int(np.nanargmax(values))],
+            Message("This is too large to be in MGT. Give the unit ({}) in {}.", ", ".join(quantity.units), choice),
         )
     if not match.unit and not re.search("mp|mile|mgt|pct|percent", squashed(match.header)):
-        reading.note(f"no unit is stated, so taken as {unit}")
+        column.note(f"no unit is stated, so the values are taken as {unit}")
     return unit
 
 
-def _check_bounds(reading: ColumnCells, quantity: Quantity, values: Floats) -> None:
-    most = reading.match.column.most
+def _check_bounds(column: ColumnCells, quantity: Quantity, values: Floats) -> None:
+    most = column.match.column.most
     outside = np.flatnonzero((values < 0) | (values > most))
-    cause = f"{reading.match.name} must be from 0 to {most:,.0f} {quantity.ours}."
-    reading.causes.update(dict.fromkeys(outside.tolist(), cause))
+    cause = f"{column.match.name} must be from 0 to {most:,.0f} {quantity.ours}."
+    column.causes.update(dict.fromkeys(outside.tolist(), cause))
     values[outside] = np.nan

@@ -1,12 +1,13 @@
-"""What an import made of each file, and its faults: as data, and as lines for a terminal."""
+"""The report of an import: how each file was read and what faults it has, as data and as lines for a terminal."""
 
 from itertools import groupby
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from scenarios.core.schemas import MessageText
+
 MOST_FAULTS = 100
-COLUMNS_OPTION = "--columns / columns"
 
 
 class ImportFault(BaseModel):
@@ -15,12 +16,12 @@ class ImportFault(BaseModel):
     row: int | None = Field(None, description="The line of a text file, the row of a sheet, or the item of a JSON list")
     column: str | None = Field(None, description="The header, as the file spells it")
     value: str | None = None
-    cause: str
+    cause: MessageText = Field(description="What is wrong, and what to change")
     skippable: bool = Field(False, description="Whether leaving the row out removes the fault")
 
 
 class SheetReport(BaseModel):
-    """`rows_read` is the sum of the four counts after it."""
+    """How one file or sheet was read. `rows_read` is the sum of the kept, duplicate, corrected and skipped rows."""
 
     file: str
     sheet: str | None = None
@@ -29,28 +30,30 @@ class SheetReport(BaseModel):
     encoding: str | None = None
     separator: str | None = None
     header_row: int | None = None
-    mapping: dict[str, str] = Field(default_factory=dict, description="Their header to our column")
+    mapping: dict[str, str] = Field(
+        default_factory=dict, description="For each header that was used, the column that it was read as"
+    )
     columns_ignored: list[str] = Field(default_factory=list)
     rows_read: int = 0
-    rows_kept: int = Field(0, description="Rows that no earlier row or file gave")
+    rows_kept: int = Field(0, description="Rows that are new: no earlier row or file had the same key")
     rows_duplicate: int = 0
-    rows_corrected: int = Field(0, description="Rows that replaced an earlier file's")
+    rows_corrected: int = Field(0, description="Rows that replaced a row of an earlier file")
     rows_skipped: int = Field(0, description="Rows with a fault")
-    skipped_rows: list[int] = Field(default_factory=list, description="The number of every one of those")
-    notes: list[str] = Field(default_factory=list, description="Whatever was interpreted")
+    skipped_rows: list[int] = Field(default_factory=list, description="The row number of each row with a fault")
+    notes: list[str] = Field(default_factory=list, description="What the reader interpreted, converted or left out")
 
 
 class ImportReport(BaseModel):
     sheets: list[SheetReport] = Field(default_factory=list)
     notes: list[str] = Field(default_factory=list)
-    faults: list[ImportFault] = Field(default_factory=list, description=f"The first {MOST_FAULTS}")
+    faults: list[ImportFault] = Field(default_factory=list, description=f"The first {MOST_FAULTS} faults")
     fault_count: int = 0
     refused: bool = False
 
     def add_faults(self, faults: list[ImportFault], count: int | None = None) -> None:
-        """`count` is how many there are, where `faults` holds only the first."""
+        """Add faults to the list. Give the total as `count` if `faults` holds only the first few."""
         self.fault_count += len(faults) if count is None else count
-        # A fault of a whole file or column comes first: it may explain the rest, and must not be crowded out.
+        # Faults of a whole file or column come first. They may explain the others, so they must stay in the list.
         self.faults = sorted(
             self.faults + faults, key=lambda fault: (fault.skippable, fault.file, fault.sheet or "", fault.row or 0)
         )[:MOST_FAULTS]
@@ -63,20 +66,20 @@ class ImportRefusedError(ValueError):
         super().__init__(report)
 
     def __str__(self) -> str:
-        return _escaped(f"{_verdict(self.report)} {_fault_line(self.report.faults[0])}")
+        return _escaped(f"{_summary(self.report)} {_fault_line(self.report.faults[0])}")
 
 
 class UnreadableError(ValueError):
-    """A fault of a whole file, sheet or column, which leaving rows out does not cure."""
+    """A fault of a whole file, sheet or column. Leaving out rows cannot remove it."""
 
     def __init__(
         self, cause: str, *, row: int | None = None, column: str | None = None, value: str | None = None
     ) -> None:
         super().__init__(cause)
-        self.row, self.column, self.value = row, column, value
+        self.cause, self.row, self.column, self.value = cause, row, column, value
 
     def fault(self, file: str, sheet: str | None = None) -> ImportFault:
-        return ImportFault(file=file, sheet=sheet, row=self.row, column=self.column, value=self.value, cause=str(self))
+        return ImportFault(file=file, sheet=sheet, row=self.row, column=self.column, value=self.value, cause=self.cause)
 
 
 def counted(count: int, noun: str) -> str:
@@ -86,7 +89,7 @@ def counted(count: int, noun: str) -> str:
 def report_lines(report: ImportReport) -> list[str]:
     lines = [line for sheet in report.sheets for line in _sheet_lines(sheet)] + report.notes
     if report.faults:
-        lines.append(_verdict(report))
+        lines.append(_summary(report))
         lines += [f"  {_fault_line(fault)}" for fault in report.faults]
         if unlisted := report.fault_count - len(report.faults):
             lines.append(f"  and {unlisted:,} more.")
@@ -96,6 +99,7 @@ def report_lines(report: ImportReport) -> list[str]:
 
 
 def where(file: str, sheet: str | None, row: int | None = None) -> str:
+    """A position in a file, in words."""
     return file + (f", sheet {sheet}" if sheet else "") + (f", row {row}" if row else "")
 
 
@@ -119,13 +123,14 @@ def _sheet_lines(sheet: SheetReport) -> list[str]:
 
 
 def _ranges(numbers: list[int]) -> str:
+    """Row numbers with consecutive ones joined, as in 2-5, 9."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _verdict(report: ImportReport) -> str:
+def _summary(report: ImportReport) -> str:
     faults = counted(report.fault_count, "fault")
-    return f"Nothing was imported: {faults}." if report.refused else f"Rows were left out for {faults}."
+    return f"Nothing was imported: {faults}." if report.refused else f"Some rows were left out because of {faults}."
 
 
 def _fault_line(fault: ImportFault) -> str:
@@ -135,4 +140,5 @@ def _fault_line(fault: ImportFault) -> str:
 
 
 def _escaped(text: str) -> str:
+    """The text with its control characters escaped, so that a file's contents cannot control the terminal."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

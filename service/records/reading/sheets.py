@@ -1,4 +1,4 @@
-"""A sheet: numbered rows of cells, which is all that the reader needs from any format."""
+"""A sheet: numbered rows of cells. Every file format is turned into this before it is read."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from datetime import date
 
 from service.records.reading.report import SheetReport
 
-# Only workbooks and JSON give floats and dates, and those need no guess at how they are spelt.
+# Text files give only strings. Workbooks and JSON may give floats and dates, which need no parsing.
 Cell = str | float | date
 Row = tuple[int, Sequence[Cell]]
 
@@ -20,7 +20,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SourceSheet:
     report: SheetReport
     rows: Iterator[Row]
     epoch: date = EXCEL_EPOCH  # day 0 of dates given as numbers
@@ -36,10 +36,11 @@ def cell_text(cell: Cell) -> str:
 
 
 def shown(cell: Cell) -> str:
-    """Short enough for a report, and fit to encode."""
+    """A cell as text that is short enough for a report, and can be encoded as UTF-8."""
     text = cell_text(cell)
     return encodable(text[:_MOST_SHOWN]) + "..." * (len(text) > _MOST_SHOWN)
 
 
 def encodable(text: str) -> str:
+    """The text with any lone surrogates replaced, because UTF-8 cannot encode them."""
     return _SURROGATE.sub("\ufffd", text)

@@ -1,10 +1,9 @@
-"""Reading one column: each distinct cell is parsed once, to a value or to the reason why it has none.
+"""Reading one column. Each distinct cell is parsed once, into a value or the reason why it cannot be read.
 
-Identifiers, flags and codes are read here; `numbers` and `dates` read the rest.
+Identifiers, flags and codes are read here. `numbers` and `dates` read the other kinds.
 """
 
 import re
-import sys
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,15 +14,18 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from models.records import NO, UNKNOWN, YES
-from service.records.reading.choices import setting
-from service.records.reading.codes import DEFECTS
-from service.records.reading.headers import VAGUE, Match
+from models.records.spellings import squashed
+from scenarios.core.messages import Message
+from service.records.reading.headers import VAGUE, HeaderMatch
+from service.records.reading.hints import (
+    NULL,
+    header_hint,
+)
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import NESTED, Cell, cell_text, shown
-from service.records.reading.tables import squashed
 
 _NULLS = {"null", "n/a", "nan", "nat", "\\n", "(blank)", "<na>", "-", "--", "\u2013", "\u2014", "?"}
-# These could be the name of a line or a segment.
+# These also mean "empty", except in a column where they could be the name of a line or a segment.
 _NULL_WORDS = {"na", "none", "nil", "unknown", "unk", "n.a.", "."}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
 _MOST_CHARACTERS = 200
@@ -35,17 +37,17 @@ class CellError(ValueError):
 
 @dataclass
 class ColumnCells:
-    """A column's distinct cells, and what has been made of them."""
+    """A column's distinct cells, with the faults and notes that reading them has produced."""
 
-    match: Match
+    match: HeaderMatch
     cells: list[Cell]
-    row_of: Callable[[int], int]  # the first row that holds a cell
+    row_of: Callable[[int], int]  # from a cell's index to the number of the first row that has it
     notes: list[str]
-    causes: dict[int, str] = field(default_factory=dict)
+    causes: dict[int, str] = field(default_factory=dict)  # from a cell's index to the reason why it cannot be read
 
     def clean(self) -> None:
-        """Strips the cells, applies the user's own values, and empties those that only say "nothing"."""
-        nulls = _NULLS if self.match.name in ("segment_id", "line", "track") else _NULLS | _NULL_WORDS
+        """Strip the cells, apply the values in the user's mapping, and empty those like "NULL" or "n/a"."""
+        nulls = _NULLS if self.match.column.any_word else _NULLS | _NULL_WORDS
         values, emptied = self.match.choice.values, set()
         for index, cell in enumerate(self.cells):
             if values:
@@ -62,20 +64,22 @@ class ColumnCells:
             self.note(f"{', '.join(sorted(emptied))} taken as empty")
 
     def each(self, parse: Callable[[Cell], Any], missing: Any, dtype: DTypeLike) -> NDArray[Any]:
+        """Parse every distinct cell. One that is empty, or raises `CellError`, gets the value `missing`."""
         values = [missing] * len(self.cells)
+        distinct: dict[str, str] = {}  # equal messages share one object, because there may be millions
         for index, cell in enumerate(self.cells):
             if cell != "" and index not in self.causes:
                 try:
                     values[index] = parse(cell)
                 except CellError as error:
-                    self.causes[index] = sys.intern(str(error))
+                    self.causes[index] = distinct.setdefault(error.args[0], error.args[0])
         return np.array(values, dtype=dtype)
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.match.header}: {text}.")
 
     def doubt(self, cell: Cell, cause: str) -> UnreadableError:
-        """A fault of the whole column, shown by one of its cells."""
+        """A fault of the whole column, with one of its cells as the example."""
         row = self.row_of(self.cells.index(cell))
         return UnreadableError(cause, row=row, column=self.match.header, value=shown(cell))
 
@@ -83,59 +87,59 @@ class ColumnCells:
         if text == NESTED:
             self.causes[index] = "This is a list or an object. Give a single value."
         elif _SPREADSHEET_ERROR.fullmatch(text):
-            self.causes[index] = "The spreadsheet has an error or an uncalculated formula here. Put in its value."
+            self.causes[index] = (
+                "The spreadsheet has an error or an uncalculated formula here. Replace it with its value."
+            )
         # ="007" is how an export keeps Excel from dropping the zeros.
         return text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 
-def read_identifiers(reading: ColumnCells) -> NDArray[Any]:
-    names = reading.each(_identifier, "", object)
-    # A program that held the column as numbers writes track 1 as 1.0. A segment's name is the user's own, and stays.
-    if reading.match.name != "segment_id":
+def read_identifiers(column: ColumnCells) -> NDArray[Any]:
+    names = column.each(_identifier, "", object)
+    # A program that held the column as numbers writes track 1 as 1.0.
+    if not column.match.column.as_written:
         whole = [index for index, name in enumerate(names) if name.endswith(".0") and name[:-2].isdigit()]
         if whole:
-            reading.note(f"{names[whole[0]]} is read as {names[whole[0]][:-2]}")
+            column.note(f"{names[whole[0]]} is read as {names[whole[0]][:-2]}")
         names[whole] = [name[:-2] for name in names[whole]]
     return names
 
 
-def defect_type(text: str) -> str:
-    """Our name for it, or else the railroad's own code in capitals."""
-    return DEFECTS.get(squashed(text), text.upper())
-
-
-def read_defect_types(reading: ColumnCells) -> NDArray[Any]:
-    types = reading.each(lambda cell: defect_type(_identifier(cell)), "", object)
-    if others := sorted(set(types) - set(DEFECTS.values()) - {""}):
+def read_open_codes(column: ColumnCells) -> NDArray[Any]:
+    declared = column.match.column
+    codes = column.each(lambda cell: declared.open_code(_identifier(cell)), "", object)
+    if others := sorted(set(codes) - {*declared.values, ""}):
         listed = ", ".join(map(shown, others[:10])) + " and others" * (len(others) > 10)
-        reading.note(f"not known as rail defects, and kept as written: {listed}")
-    return types
+        column.note(f"these codes are not known, and were kept as written: {listed}")
+    return codes
 
 
-def read_codes(reading: ColumnCells) -> NDArray[Any]:
-    match = reading.match
-    ours = list(dict.fromkeys(match.column.codes.values()))
+def read_codes(column: ColumnCells) -> NDArray[Any]:
+    match = column.match
+    ours = match.column.values
 
     def parse(cell: Cell) -> str:
         text = cell_text(cell)
         if whole := re.fullmatch(r"(\d)[.,]0+", text):
             text = whole[1]
-        # Punctuation is noise in a word, but -1 is not 1.
+        # Punctuation is ignored in a word but not in a number, because -1 is not 1.
         word = squashed(text) if text[:1].isalpha() else text
         if word in match.column.codes:
             return match.column.codes[word]
-        choice = setting(match.header, f'{{"values": {{"{shown(cell)}": "{ours[0]}"}}}}')
+        choice = header_hint(match.header, f'{{"values": {{"{shown(cell)}": "{ours[0]}"}}}}')
+        cause = Message(
+            "{} must be {} or {}. Change it, or map it in {}.", match.name, ", ".join(ours[:-1]), ours[-1], choice
+        )
         raise CellError(
-            f"{match.name} must be {', '.join(ours[:-1])} or {ours[-1]}. Change it, or map it in {choice}"
-            + (" (null leaves the column out)." if match.strength == VAGUE else ".")
+            cause + (Message(" To leave the column out, give {}.", NULL) if match.strength == VAGUE else "")
         )
 
-    return reading.each(parse, "", object)
+    return column.each(parse, "", object)
 
 
-def read_flags(reading: ColumnCells) -> NDArray[Any]:
+def read_flags(column: ColumnCells) -> NDArray[Any]:
     flags = {"yes": YES, "no": NO, "": UNKNOWN}
-    return np.array([flags[word] for word in read_codes(reading)], dtype=np.int8)
+    return np.array([flags[word] for word in read_codes(column)], dtype=np.int8)
 
 
 def _identifier(cell: Cell) -> str:

@@ -1,4 +1,4 @@
-"""xlsx workbooks: a sheet for each worksheet, with its cells as the user sees them."""
+"""Reading xlsx workbooks: one sheet for each worksheet, with its cells as the user sees them."""
 
 import io
 import zipfile
@@ -12,13 +12,13 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from service.records.reading.cell_formats import CellFormats, displayed
 from service.records.reading.report import SheetReport, UnreadableError
-from service.records.reading.sheets import Cell, Row, Sheet
+from service.records.reading.sheets import Cell, Row, SourceSheet
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ParseError, CalamineError, LookupError, ValueError)
 _DAMAGED = "The workbook is damaged. Open it and save it again as xlsx, or as CSV."
-_LONGEST_LIST_BYTES = 4 * 2**20  # some 50,000 members
+_LONGEST_LIST_BYTES = 4 * 2**20  # the directory of an archive with about 50,000 members
 
 
 def unpacked_size(file: IO[bytes]) -> int:
@@ -35,7 +35,11 @@ def unpacked_size(file: IO[bytes]) -> int:
 
 
 class _InSmallReads:
-    """zipfile reads an archive's list of members at once. One of millions would take seconds, and a gigabyte."""
+    """A file that refuses large reads.
+
+    zipfile reads an archive's whole directory at once. A directory of millions of members would take seconds and a
+    gigabyte of memory.
+    """
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.seek, self.tell = file, file.seek, file.tell
@@ -46,7 +50,7 @@ class _InSmallReads:
         return self._file.read(size)
 
 
-def workbook_sheets(name: str, raw: bytes) -> list[Sheet]:
+def workbook_sheets(name: str, raw: bytes) -> list[SourceSheet]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(raw))
         is_xlsx = "xl/workbook.xml" in archive.namelist()
@@ -55,7 +59,7 @@ def workbook_sheets(name: str, raw: bytes) -> list[Sheet]:
             formats = CellFormats(archive)
             workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
             return [
-                Sheet(
+                SourceSheet(
                     SheetReport(file=name, sheet=sheet.name, format="xlsx"),
                     _rows(workbook, sheet.name, formats),
                     formats.epoch,
@@ -66,7 +70,9 @@ def workbook_sheets(name: str, raw: bytes) -> list[Sheet]:
             ]
     except _DAMAGE:
         raise UnreadableError(_DAMAGED) from None
-    raise UnreadableError(_DAMAGED if is_xlsx else "The file is zipped, and is not xlsx. Unzip it, or save it as xlsx.")
+    raise UnreadableError(
+        _DAMAGED if is_xlsx else "The file is a zip archive, not a workbook. Unzip it, or save it as xlsx."
+    )
 
 
 def _rows(workbook: CalamineWorkbook, name: str, formats: CellFormats) -> Iterator[Row]:
@@ -82,7 +88,7 @@ def _rows(workbook: CalamineWorkbook, name: str, formats: CellFormats) -> Iterat
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = displayed(rows[row][column], form)
-    # A cell merged down several rows holds for each of them.
+    # A cell that is merged down several rows applies to each of them.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         for cells in rows[top + 1 : bottom + 1]:
             if left < min(len(cells), len(rows[top])) and any(cell != "" for cell in cells):

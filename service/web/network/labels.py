@@ -1,72 +1,30 @@
-"""The tables and columns of the records, as people are shown them."""
+"""Records in the words of the pages, from the labels and phrases in each table's declaration."""
 
-from service.records.reading.tables import Table
+from typing import Any
+
+from models.records.columns import RecordColumn
+from models.records.declaration import RecordTable, alternatives
 from service.web.wording import words
 
-RECORD_NAMES = {
-    "segments": "segment",
-    "tonnage": "tonnage",
-    "tests": "test",
-    "defects": "defect",
-    "actions": "action",
-    "relays": "relay",
-}
 
-_LABELS = {
-    "segment_id": "Segment",
-    "from_mp": "From MP",
-    "to_mp": "To MP",
-    "annual_mgt": "MGT a year",
-    "rail_age_mgt": "Rail age, MGT",
-    "rail_age_date": "Rail age as of",
-    "passenger": "Passenger trains",
-    "hazmat": "Hazardous materials",
-    "mgt": "Tonnage, MGT",
-    "valid": "Valid search",
-    "defect_id": "Defect number",
-    "size_pct": "Size, % of head area",
-    "length_in": "Length, in",
-    "depth_in": "Depth, in",
-    "repaired_date": "Repaired on",
-    "defect_date": "Defect found on",
-    "speed_mph": "Speed, mph",
-}
-
-_PHRASES = {
-    **dict.fromkeys(("defect_id", "type", "method", "action"), "{}"),
-    "found_by": "Found in {lower}",
-    "rail": "{} rail",
-    "mgt": "{} MGT",
-    "size_pct": "{}%HA",
-    "length_in": "{} in long",
-    "depth_in": "{} in deep",
-    "speed_mph": "{} mph",
-    "repaired_date": "Repaired {}",
-}
+def needs_of(table: RecordTable[Any]) -> str:
+    """The columns that a file of this table must have, as sentences."""
+    needs = (
+        (" and ".join(table.columns[name].label for name in way) for way in alternatives(need)) for need in table.needs
+    )
+    return " ".join(", or ".join(ways) + "." for ways in needs)
 
 
-def label_of(column: str) -> str:
-    return _LABELS.get(column) or words(column)
-
-
-def needs_of(table: Table) -> str:
-    """Its `needs`, in words."""
-    needs = ((" and ".join(map(label_of, each.split("+"))) for each in need.split("|")) for need in table.needs)
-    return " ".join(", or ".join(alternatives) + "." for alternatives in needs)
-
-
-def value_text(column: str, value: object) -> str:
-    """A stored value, for reading."""
+def value_text(column: RecordColumn, value: object) -> str:
+    """A stored value as a page prints it."""
     if isinstance(value, bool):
         return "Yes" if value else "No"
-    if column in ("type", "method", "found_by", "action", "rail"):
+    if column.kind in ("code", "open_code"):
         return words(str(value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def phrase_for(column: str, value: object) -> str:
-    """A value that says what it is, for a line that sums up a record."""
-    if column == "valid":
-        return "Valid search" if value else "No valid search"
-    text = value_text(column, value)
-    return _PHRASES.get(column, f"{label_of(column)}: {{}}").format(text, lower=text.lower())
+def phrase_for(column: RecordColumn, value: object) -> str:
+    """A value with enough words to say what it is, for a one-line summary of a record."""
+    phrase, text = column.phrase_if_no if value is False else column.phrase, value_text(column, value)
+    return phrase.format(text, lower=text.lower()) if phrase else f"{column.label}: {text}"

@@ -1,28 +1,27 @@
-"""An import's column mapping as lists to choose from, and the choices made there back into a mapping.
+"""Showing an import's column mapping as drop-down lists, and turning the user's choices back into a mapping.
 
-A list's name says what it sets and what it showed, so the server keeps nothing between a check and the next.
+Each list's name encodes what it sets and the value it showed, so the server keeps no state between two checks.
 """
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+from models.records import TABLES
+from models.records.columns import RecordColumn
 from service.records.reading.choices import IGNORE, Choices, ColumnChoice
 from service.records.reading.headers import matches
-from service.records.reading.report import COLUMNS_OPTION, ImportFault, SheetReport
-from service.records.reading.tables import TABLES, Column
-from service.records.reviewing import Sample
+from service.records.reading.hints import NOT_USED
+from service.records.reading.report import ImportFault, SheetReport
+from service.records.reviewing import SheetSample
 from service.records.storing import overlaid
-from service.web.network.labels import label_of
 from service.web.wording import words
 
 DATE_ORDERS = {"": "Automatic", "mdy": "Month first", "dmy": "Day first"}
 
 _PREFIX = "choice:"
-_NOT_USED = "Not used"
 _MOST_VALUES = 12
 _ALL_COLUMNS = {name: column for table in TABLES.values() for name, column in table.columns.items()}
 _ENCODINGS = {
@@ -36,7 +35,6 @@ _ENCODINGS = {
     "cp932": "Japanese",
     "gb18030": "Chinese",
 }
-_OPTION = re.compile(re.escape(COLUMNS_OPTION) + r"(: \{.*?\}(?=[^},]|$)( or \{.*?\})?)?")
 
 
 class Select(NamedTuple):
@@ -62,36 +60,32 @@ class SheetChoices(NamedTuple):
     in_doubt: bool
 
 
-def for_a_page(message: str) -> str:
-    """The reader's messages name the options of the command and the API."""
-    message = _OPTION.sub("the mapping below", message).replace("--date-order / date_order", '"Order of dates"')
-    message = message.replace("map it in the mapping below", "map it below")
-    return re.sub(r"\bnull\b", f'"{_NOT_USED}"', message).replace("dmy or mdy", "the order")
-
-
-def sheet_choices(sample: Sample, choices: Choices, all_faults: Iterable[ImportFault]) -> SheetChoices:
+def sheet_choices(sample: SheetSample, choices: Choices, all_faults: Iterable[ImportFault]) -> SheetChoices:
+    """The lists for one sheet: its table and encoding, and each header's column and details."""
     report = sample.report
     faults = [fault for fault in all_faults if (fault.file, fault.sheet) == (report.file, report.sheet)]
     chosen = choices.table_of(report.file, report.sheet) or ""
     table = report.table or (chosen if chosen in TABLES else "")
-    # Where the sheet was not recognised, the likeliest table shows which headers are already understood.
-    likely = table or max(TABLES, key=lambda each: len(matches(each, list(sample.values), choices)))
+    # If the sheet was not recognised, use the most likely table to show which headers are already understood.
+    likely = table or max(TABLES, key=lambda each: len(matches(TABLES[each], list(sample.values), choices)))
     read_as = {
-        match.header: name for name, found in matches(likely, list(sample.values), choices).items() for match in found
+        match.header: name
+        for name, found in matches(TABLES[likely], list(sample.values), choices).items()
+        for match in found
     }
     automatic = f"{words(table)} (automatic)" if table and not chosen else "Automatic"
-    tables = {"": automatic} | {name: words(name) for name in TABLES} | {IGNORE: _NOT_USED}
+    tables = {"": automatic} | {name: words(name) for name in TABLES} | {IGNORE: NOT_USED}
     selects = [_select("Table", tables, chosen, "table", "files", ":".join(filter(None, (report.file, report.sheet))))]
     encoding = choices.encoding_of(report.file) or ""
     if encoding or not (report.encoding or "utf").startswith("utf"):
-        selects.append(_select("Alphabet", _ENCODINGS, encoding, "encoding", "files", report.file))
+        selects.append(_select("Encoding", _ENCODINGS, encoding, "encoding", "files", report.file))
     headers = []
     for header, values in sample.values.items() if chosen != IGNORE else ():
         choice, name = _choice_for(choices, table, header), read_as.get(header)
         columns = TABLES[table].columns if table else _ALL_COLUMNS
         name = name or (choice.column if choice.column in columns else None)
-        automatic = "Automatic" if choice.column else f"{label_of(name) if name else _NOT_USED} (automatic)"
-        options = {"": automatic} | {each: label_of(each) for each in columns} | {IGNORE: _NOT_USED}
+        automatic = "Automatic" if choice.column else f"{columns[name].label if name else NOT_USED} (automatic)"
+        options = {"": automatic} | {each: column.label for each, column in columns.items()} | {IGNORE: NOT_USED}
         doubts = [fault for fault in faults if fault.column == header]
         seen = [*choice.values, *(fault.value for fault in doubts if fault.value), *values]
         headers.append(
@@ -108,11 +102,11 @@ def sheet_choices(sample: Sample, choices: Choices, all_faults: Iterable[ImportF
 
 
 def with_choices(columns: dict[str, Any], posted: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    """Raises ValueError or TypeError for a list that is not one of ours."""
+    """The mapping with the lists' changes applied. Raises ValueError or TypeError for a list that we did not make."""
     changed = [
         (json.loads(unquote(name.removeprefix(_PREFIX))), value) for name, value in posted if name.startswith(_PREFIX)
     ]
-    # A header's column comes last: its unit and its values were those of the column before.
+    # Changes of column are applied last. They clear the header's unit and values, which belonged to the old column.
     for (setting, scope, key, shown, *theirs), value in sorted(changed, key=lambda each: each[0][:1] == ["column"]):
         if value == shown:
             continue
@@ -127,7 +121,7 @@ def with_choices(columns: dict[str, Any], posted: Iterable[tuple[str, str]]) -> 
             entry["values"] = {k: v for k, v in (entry["values"] | {str(*theirs).casefold(): value}).items() if v}
         else:
             entry[setting] = value or None
-        # In capitals, so that a header such as "unit" is not taken for a setting.
+        # The header is capitalised, so that one such as "unit" is not mistaken for a setting.
         given = {key.capitalize() if key.islower() else key: {k: v for k, v in entry.items() if v is not None}}
         group: dict[str, Any] = next((each for name, each in columns.items() if name.casefold() == scope), {})
         columns = overlaid(columns, {scope: overlaid(group, given)} if scope else given)
@@ -139,7 +133,7 @@ def _choice_for(choices: Choices, table: str, header: str) -> ColumnChoice:
     return next((choice for choice in found if choice != ColumnChoice()), ColumnChoice())
 
 
-def _details(column: Column, choice: ColumnChoice, seen: list[str], table: str, header: str) -> Iterator[Select]:
+def _details(column: RecordColumn, choice: ColumnChoice, seen: list[str], table: str, header: str) -> Iterator[Select]:
     automatic = {"": "Automatic"}
     if column.quantity:
         units = {
@@ -151,13 +145,13 @@ def _details(column: Column, choice: ColumnChoice, seen: list[str], table: str, 
         yield _select("Decimal mark", automatic | marks, choice.decimal or "", "decimal", table, header)
     if column.kind == "date":
         yield _select("Order", DATE_ORDERS, choice.date_order or "", "date_order", table, header)
-    if column.codes:
-        ours = automatic | {code: words(code) for code in column.codes.values()}
+    if column.kind in ("code", "flag"):
+        ours = automatic | {code: words(code) for code in column.values}
         for key, value in list({value.casefold(): value for value in seen}.items())[:_MOST_VALUES]:
             yield _select(f'"{value}" means', ours, choice.values.get(key, ""), "values", table, header, value)
 
 
 def _select(label: str, options: Mapping[str, str], chosen: str, setting: str, scope: str, *key: str) -> Select:
-    # Quoted, since a browser rewrites quotation marks in the name of a form's part.
+    # The name is percent-encoded, because browsers rewrite quotation marks in the names of multipart fields.
     name = _PREFIX + quote(json.dumps([setting, scope, key[0], chosen, *key[1:]]))
     return Select(label, name, options if chosen in options else {**options, chosen: chosen}, chosen)

@@ -16,7 +16,6 @@ from service.web.rendering import TEMPLATES
 from service.web.wording import milepost
 
 TEMPLATES.globals.update(
-    label_of=labels.label_of,
     needs_of=labels.needs_of,
     value_text=labels.value_text,
     tone_of=tone_of,

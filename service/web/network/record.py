@@ -1,4 +1,4 @@
-"""A record's page: correcting it, voiding it, and its history."""
+"""The page of one record, where it can be corrected or voided and its history is shown."""
 
 import json
 from contextlib import suppress
@@ -8,22 +8,22 @@ from typing import Annotated
 
 from fastapi import Depends, FastAPI, Path, Request, Response
 
-from models.records import TableName
+from models.records import TABLES, TableName
+from models.records.arrays import Fields
+from models.records.places import POINT
 from scenarios.core.faults import InputError, parse
 from service.access.rules import needs
 from service.context import Context
 from service.networks.errors import NotStoredError
-from service.records.reading.tables import TABLES
 from service.records.rows import offers_from, push
 from service.records.voiding import VoidRecord, void_record
 from service.records.writing import write_records
-from service.web.network.labels import RECORD_NAMES
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
+from service.web.network.segment import remedy_for
 from service.web.network.segment_state import SegmentState
 from service.web.network.visit import Visit, caller_of
 from service.web.rendering import see_other
 from store import records
-from store.record_fields import Fields
 
 _ADDRESS = "/networks/{name}/records/{table}/{id}"
 
@@ -45,7 +45,7 @@ def add_record_pages(app: FastAPI, context: Context) -> None:
         posted: Annotated[dict[str, str], Depends(posted_text)],
         segment: str = "",
     ) -> Response:
-        """The form names the revision that it showed, so that another's change is never overwritten unseen."""
+        """The form sends the revision that it showed, so a change that someone made meanwhile is not overwritten."""
         visit = Visit(context, request, name)
         current = _history(visit, table, id)[-1].revision
         voiding = "reason" in posted
@@ -90,11 +90,12 @@ def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = No
         for was, now in pairwise([Fields(), *versions])
     ]
     segment, remedy = visit.request.query_params.get("segment"), None
-    if segment and table == "defects":
-        with suppress(NotStoredError):  # the segment has gone since
-            remedy = SegmentState(visit, segment).remedies.get(number)
+    if segment and TABLES[table].place is POINT:
+        with suppress(NotStoredError):  # the segment may no longer be in force
+            remedy = remedy_for(SegmentState(visit, segment), table, number)
     values = {
-        "kind": RECORD_NAMES[table],
+        "kind": TABLES[table].record_name,
+        "columns": TABLES[table].columns,
         "current": history[-1].revision,
         "address": visit.record_url(table, number, segment or ""),
         "history": list(zip(history, changes, strict=True))[::-1],

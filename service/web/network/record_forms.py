@@ -1,4 +1,4 @@
-"""A record as a form, from the same columns that files and JSON rows have."""
+"""A form for one record, built from its table's declaration."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,21 +6,19 @@ from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from models.records import DEFECT_TYPES
+from models.records import TABLES
+from models.records.arrays import Fields
 from scenarios.core.faults import InputError, pointer_to, quoted
-from service.records.reading.tables import TABLES
-from service.web.network.labels import label_of
 from service.web.wording import words
-from store.record_fields import Fields
 
 _NUMBERS = ("number", "year", "month")
 _INPUT_TYPES = {**dict.fromkeys(_NUMBERS, "number"), "date": "date"}
 
 
-class Input(NamedTuple):
+class FormInput(NamedTuple):
     name: str
     label: str
-    type: str  # HTML's, or "select"
+    type: str  # the type of an HTML input, or "select"
     options: Mapping[str, str]
     value: str
     error: str | None
@@ -33,13 +31,13 @@ class RecordForm:
     names: Sequence[str]
     values: Mapping[str, str]
     required: Sequence[str] = ()
-    errors: dict[str, str] = field(default_factory=dict)  # by column; "" holds one of the whole record
+    errors: dict[str, str] = field(default_factory=dict)  # by column, with "" for an error in the whole record
 
-    def inputs(self) -> list[Input]:
+    def inputs(self) -> list[FormInput]:
         return [self._input(name) for name in self.names]
 
     def row(self) -> Fields:
-        """What was typed, as a JSON row. The row's own checks come after."""
+        """What the user typed, as a JSON row. It still has to pass the checks that every JSON row does."""
         row: Fields = {}
         for name in self.names:
             text, kind = self.values.get(name, "").strip(), TABLES[self.table].columns[name].kind
@@ -55,17 +53,18 @@ class RecordForm:
         return row
 
     def refuse(self, error: InputError) -> None:
+        """Show each of an error's messages beside the input that it is about."""
         for pointer, message in error.faults:
             name = pointer.rpartition("/")[2]
             self.errors.setdefault(name if name in (*self.names, "defect", "reason") else "", message)
 
-    def _input(self, name: str) -> Input:
+    def _input(self, name: str) -> FormInput:
         column, value = TABLES[self.table].columns[name], self.values.get(name, "")
-        codes = DEFECT_TYPES if column.kind == "defect_type" else column.codes.values()
-        # A railroad's own code for a type is kept.
+        codes = column.values
+        # The present value is offered too, because it may be a code of the railroad's own.
         options = {code: words(code) for code in (*codes, value) if code} if codes else {}
         kind = "select" if options else _INPUT_TYPES.get(column.kind, "text")
-        return Input(name, label_of(name), kind, options, value, self.errors.get(name), name in self.required)
+        return FormInput(name, column.label, kind, options, value, self.errors.get(name), name in self.required)
 
 
 async def posted_text(request: Request) -> dict[str, str]:
@@ -74,7 +73,7 @@ async def posted_text(request: Request) -> dict[str, str]:
 
 
 def as_typed(fields: Mapping[str, Any]) -> dict[str, str]:
-    """Such that saving the form unchanged changes nothing."""
+    """A record's fields as the text of a form's inputs, so that saving the form unchanged changes nothing."""
     return {
         name: ("yes" if value else "no") if isinstance(value, bool) else _without_point(value)
         for name, value in fields.items()

@@ -1,4 +1,4 @@
-"""Importing files in two steps: check, then confirm. The files stay in the browser and are sent for each."""
+"""The import page, which has two steps: check, then confirm. The browser keeps the files and sends them for each."""
 
 import json
 import re
@@ -10,6 +10,7 @@ from anyio import to_thread
 from fastapi import FastAPI, Form, HTTPException, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
+from models.records import TABLES
 from scenarios.core.faults import InputError, parse, quoted
 from scenarios.core.limits import MEGABYTE
 from scenarios.plan.network_settings import NetworkSettings
@@ -24,13 +25,13 @@ from service.json_request import read_json
 from service.records.reading.choices import Choices
 from service.records.reading.report import ImportRefusedError
 from service.records.reading.sheets import encodable
-from service.records.reading.tables import TABLES
 from service.records.reviewing import Review, review_upload
 from service.records.storing import Upload, import_upload
 from service.records.subprocesses import run_import
 from service.records.voiding import VoidImport, void_import
 from service.records.writing import write_records
-from service.web.network.mapping import DATE_ORDERS, for_a_page, sheet_choices, with_choices
+from service.web.forms.page_text import page_text
+from service.web.network.mapping import DATE_ORDERS, sheet_choices, with_choices
 from service.web.network.visit import Visit, caller_of
 from service.web.rendering import render, see_other
 from store import networks, writes
@@ -88,7 +89,9 @@ async def _posted(context: Context, request: Request, visit: Visit | None) -> Re
         given = [file for file in posted.getlist("files") if isinstance(file, UploadFile) and file.filename]
         try:
             async with contents_of(context, given) as files:
-                return await _taken(context, request, visit, form, _upload(context, _told_apart(files), form, visit))
+                return await _import_or_review(
+                    context, request, visit, form, _upload(context, _with_distinct_names(files), form, visit)
+                )
         except ImportRefusedError as error:
             fault = error.report.faults[0].cause
         except InputError as error:
@@ -96,8 +99,10 @@ async def _posted(context: Context, request: Request, visit: Visit | None) -> Re
     return await to_thread.run_sync(_page, request, visit, form, fault)
 
 
-async def _taken(context: Context, request: Request, visit: Visit | None, form: FormData, upload: Upload) -> Response:
-    """Stores the files if they are confirmed and sound, and otherwise shows how they were read."""
+async def _import_or_review(
+    context: Context, request: Request, visit: Visit | None, form: FormData, upload: Upload
+) -> Response:
+    """Store the files if the user has confirmed and they can be imported. Otherwise show how they were read."""
     name, settings = (visit.name, None) if visit else await to_thread.run_sync(_new_network, context, request, form)
     if form.get("step") == "confirm":
         if settings:
@@ -105,13 +110,13 @@ async def _taken(context: Context, request: Request, visit: Visit | None, form: 
         caller = caller_of(request, str(form.get("person", "")))
         answer = await run_import(context, partial(import_upload, context.database, name, upload, caller))
         if isinstance(answer, str):
-            return await to_thread.run_sync(_planned, context, request, name, answer)
+            return await to_thread.run_sync(_start_plan, context, request, name, answer)
     review = await run_import(context, partial(review_upload, context.database, name if visit else None, upload))
     return await to_thread.run_sync(_page, request, visit, form, None, review, upload.columns)
 
 
-def _told_apart(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
-    """The mapping knows a file by its name."""
+def _with_distinct_names(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    """Number any files that have the same name, because the mapping refers to a file by its name."""
     named: dict[str, bytes] = {}
     for given, content in files:
         name = encodable(given)
@@ -146,9 +151,11 @@ def _new_network(context: Context, request: Request, form: FormData) -> tuple[st
         raise InputError("/name", "Name the network with up to 64 letters, digits, dashes or points, and no spaces.")
     grant_of(request).require_network(name)
     with context.database.read() as connection:
-        # One with no records may be left from an import that was refused.
+        # A network with no records may be left over from a refused import, so its name can be used again.
         if (taken := networks.by_name(connection, name)) and taken.revision:
-            raise InputError("/name", f"There is already a network {quoted(name)}. Import on its page, or rename this.")
+            raise InputError(
+                "/name", f"There is already a network {quoted(name)}. Import on its page, or choose another name."
+            )
     return name, parse(NetworkSettings, {"time_zone": str(form.get("time_zone", "")).strip() or "UTC"})
 
 
@@ -158,7 +165,7 @@ def _make_network(context: Context, name: str, settings: NetworkSettings) -> Non
             networks.add(connection, name, settings=settings.model_dump_json(), created_at=time.time())
 
 
-def _planned(context: Context, request: Request, name: str, answer: str) -> Response:
+def _start_plan(context: Context, request: Request, name: str, answer: str) -> Response:
     address = f"/networks/{name}?imported={json.loads(answer)['import_id']}"
     try:
         return see_other(f"{address}&job={submit_plan(context, grant_of(request), name).id}")
@@ -184,7 +191,7 @@ def _page(
     if review:
         choices = Choices(columns)
         sheets = [sheet_choices(sample, choices, review.report.faults) for sample in review.samples]
-        values |= {"sheets": sheets, "columns": json.dumps(columns), "for_a_page": for_a_page}
+        values |= {"sheets": sheets, "columns": json.dumps(columns), "page_text": page_text}
     if visit is None:
         return render(request, "network/import.html", values)
     with visit.context.database.read() as connection:

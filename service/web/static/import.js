@@ -5,7 +5,7 @@
   const form = document.getElementById("import");
   if (!form) return;
   const [picker, list, review, working] = ["files", "chosen", "review", "working"].map((id) => document.getElementById(id));
-  const files = new Map(); // by name, in the order given: a later file corrects an earlier
+  const files = new Map(); // by name, in the order given: a later file corrects an earlier one
   let checking = null;
   let confirming = false;
 
@@ -55,7 +55,7 @@
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
     const reviewed = page.getElementById("review");
     if (!reviewed?.querySelector("section")) {
-      // What was chosen in the mapping stays, for the next try.
+      // Show only the error, so that the user's choices in the mapping are kept for the next try.
       return showFault(page.querySelector("[role=alert]")?.textContent.trim() ?? `The service answered ${answer.status}.`);
     }
     const opened = [...review.querySelectorAll("details[id][open]")].map((each) => each.id);
@@ -81,7 +81,7 @@
       if (answer.redirected) return location.assign(answer.url);
       await show(answer);
     } catch {
-      if (!mine.signal.aborted) showFault("The files could not be sent. If one has been saved since you chose it, choose it again.");
+      if (!mine.signal.aborted) showFault("The files could not be sent. If you have changed a file since you chose it, choose it again.");
     } finally {
       if (checking === mine) {
         confirming = review.ariaBusy = review.inert = false;
@@ -101,7 +101,7 @@
     if (event.target.matches("select")) form.classList.add("changed");
   });
 
-  // The whole page takes a drop: a near miss would otherwise open the file in place of the page.
+  // Accept a drop anywhere on the page. Otherwise the browser would open a file that missed the drop area.
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {
       if (!event.dataTransfer.types.includes("Files")) return;

@@ -66,14 +66,14 @@ def test_each_segment_is_as_in_the_plan(database, proposed):
     for row, planned in zip(reading.rows, plan.segments, strict=True):
         with database.read() as connection:
             _, near = read_for_preview(connection, network, [row], proposed=proposed)
-        locality = SegmentPreview(near, AS_OF, plan.settings.policy())
-        history = locality.history(row.segment_id)
+        preview = SegmentPreview(near, AS_OF, plan.settings.policy())
+        history = preview.history(row.segment_id)
         assert reading.entry(row.segment_id.upper()) == planned
         own, whole = (
-            json.loads(each.model_dump_json(include=OF_ITS_OWN)) for each in (locality.entry(history), planned)
+            json.loads(each.model_dump_json(include=OF_ITS_OWN)) for each in (preview.entry(history), planned)
         )
         assert own == whole
-        assert sorted(str(found) for _, found in locality.open_defects(history)) == sorted(
+        assert sorted(str(found) for _, found in preview.open_defects(history)) == sorted(
             map(str, planned.open_defects)
         )
         assert sum(map(len, near.values())) < sum(map(len, vars(given).values()))

@@ -1,0 +1,33 @@
+"""The parts of a message that tell the user which option settles a doubt.
+
+The command and the API name the option and show its JSON. The import page points to its own controls instead.
+"""
+
+from scenarios.core.messages import Message, Term
+
+COLUMNS_OPTION = "--columns / columns"
+NOT_USED = "Not used"  # the page's choice for what the JSON calls null
+
+
+def _either(api: str, page: str) -> Message:
+    return Message.of_parts([Term("api", api), Term("page", page)])
+
+
+NULL = _either("null", f'"{NOT_USED}"')
+DATE_ORDER_OPTION = _either("--date-order / date_order", '"Order of dates"')
+DATE_ORDER_VALUES = _either("dmy or mdy", "the order")
+
+
+def mapping_hint(example: str = "") -> Message:
+    """The column mapping, with an example of the JSON to put in it."""
+    return _either(f"{COLUMNS_OPTION}: {example}" if example else COLUMNS_OPTION, "the mapping below")
+
+
+def header_hint(header: str, choice: str) -> Message:
+    """The column mapping, with the entry that sets `choice`, which is JSON, for one header."""
+    return mapping_hint(f'{{"{header}": {choice}}}')
+
+
+def file_hint(file: str, choice: str) -> Message:
+    """The column mapping, with the entry that sets `choice`, which is JSON, for one file or sheet."""
+    return mapping_hint(f'{{"files": {{"{file}": {choice}}}}}')

@@ -1,0 +1,129 @@
+"""Parsing one sheet's cells into typed columns, and keeping track of the rows that have faults."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.numerics import Mask
+from models.records.arrays import missing_values
+from models.records.declaration import RecordTable
+from service.records.reading import dates, numbers, values
+from service.records.reading.choices import Choices
+from service.records.reading.gathering import IndexedCells, gather, rows_named
+from service.records.reading.recognition import SheetLayout
+from service.records.reading.report import MOST_FAULTS, ImportFault, ImportReport, SheetReport, UnreadableError
+from service.records.reading.sheets import SourceSheet, shown
+from service.records.reading.values import ColumnCells
+
+
+@dataclass
+class ParsedSheet:
+    """The rows of one sheet as typed arrays. A table's own checks see it as `RowsToCheck`."""
+
+    table: RecordTable[Any]
+    sheet: SheetReport
+    report: ImportReport
+    numbers: NDArray[np.intc]  # each row's number in its file
+    cells: dict[str, IndexedCells]  # as the file has them, to quote in faults
+    columns: dict[str, NDArray[Any]]
+    faulty: Mask
+
+    def has_header(self, column: str) -> bool:
+        return column in self.cells
+
+    def reject(self, rows: NDArray[Any], cause: str | Callable[[int], str], column: str = "") -> None:
+        """Report a fault in each of these rows, which are given by position. `cause` may depend on the row."""
+        header = next((theirs for theirs, ours in self.sheet.mapping.items() if ours == column), None)
+        cells = self.cells.get(column)
+        faults = [
+            ImportFault(
+                file=self.sheet.file,
+                sheet=self.sheet.sheet,
+                row=int(self.numbers[row]),
+                column=header,
+                value=shown(cells.distinct[cells.index[row]]) if cells else None,
+                cause=cause if isinstance(cause, str) else cause(row),
+                skippable=True,
+            )
+            for row in np.sort(rows)[:MOST_FAULTS].tolist()
+        ]
+        self.report.add_faults(faults, len(rows))
+        self.faulty[rows] = True
+
+    def refuse(self, wrong: Mask, cause: str, column: str = "") -> None:
+        """Report a fault in those of these rows that have none, so an unreadable cell is not also called missing."""
+        self.reject(np.flatnonzero(wrong & ~self.faulty), cause, column)
+
+    def note(self, rows: Mask, text: str) -> None:
+        """Add a note about these rows to the sheet's report, unless they all have faults."""
+        if len(numbers := self.numbers[rows & ~self.faulty]):
+            self.sheet.notes.append(f"{text}: {rows_named(numbers)}.")
+
+
+def parse_sheet(sheet: SourceSheet, layout: SheetLayout, choices: Choices, report: ImportReport) -> ParsedSheet:
+    """Parse every mapped column. If a whole column is in doubt, every row is marked as faulty."""
+    gathered = gather(sheet, layout)
+    count = sheet.report.rows_read = len(gathered.numbers)
+    columns = {name: np.broadcast_to(blank, count) for name, blank in missing_values(layout.table.rows).items()}
+    parsed = ParsedSheet(
+        layout.table, sheet.report, report, gathered.numbers, gathered.columns, columns, np.zeros(count, bool)
+    )
+    parsed.refuse(
+        gathered.overlong, "The row has more cells than the header. Put quotes around a value that holds the separator."
+    )
+
+    def row_of(cells: IndexedCells, index: int) -> int:
+        return int(gathered.numbers[np.argmax(cells.index == index)])
+
+    cell_columns = [
+        ColumnCells(layout.mapping[name], cells.distinct, partial(row_of, cells), sheet.report.notes)
+        for name, cells in gathered.columns.items()
+    ]
+    for column in cell_columns:
+        column.clean()
+    marks = numbers.marks_shown(
+        cell for each in cell_columns if each.match.column.kind == "number" for cell in each.cells
+    )
+    doubts = []
+    for column in cell_columns:
+        name, index = column.match.name, gathered.columns[column.match.name].index
+        try:
+            columns[name] = _parsed(column, sheet, choices, marks)[index]
+        except UnreadableError as doubt:
+            doubts.append(doubt.fault(sheet.report.file, sheet.report.sheet))
+            continue
+        if column.causes:
+            rows = np.flatnonzero(np.isin(index, list(column.causes)) & ~gathered.overlong)
+            parsed.reject(rows, partial(_cause, column, index), name)
+    if doubts:
+        report.add_faults(doubts)
+        parsed.faulty[:] = True
+    return parsed
+
+
+def _cause(column: ColumnCells, index: NDArray[np.intc], row: int) -> str:
+    return column.causes[index[row]]
+
+
+def _parsed(column: ColumnCells, sheet: SourceSheet, choices: Choices, marks: set[str]) -> NDArray[Any]:
+    match column.match.column.kind:
+        case "identifier":
+            return values.read_identifiers(column)
+        case "open_code":
+            return values.read_open_codes(column)
+        case "code":
+            return values.read_codes(column)
+        case "flag":
+            return values.read_flags(column)
+        case "number":
+            return numbers.read_numbers(column, choices.decimal, marks, sheet.report.separator)
+        case "date":
+            return dates.read_dates(column, choices.date_order, sheet.epoch)
+        case "year":
+            return dates.read_years(column)
+        case "month":
+            return dates.read_months(column, choices.date_order, sheet.epoch)

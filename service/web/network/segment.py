@@ -23,7 +23,7 @@ from service.web.network import explanation, segment_plots
 from service.web.network.labels import phrase_for
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
-from service.web.network.segment_state import Remedy, SegmentState
+from service.web.network.segment_state import DefectCard, SegmentState
 from service.web.network.track_diagram import USUAL_YEARS, place_of, track_diagram
 from service.web.network.visit import Visit, caller_of
 from service.web.network.what_ifs import what_ifs
@@ -82,7 +82,7 @@ def add_segment_pages(app: FastAPI, context: Context) -> None:
         return see_other(f"{address}&saved={table}-{PushAnswer.model_validate_json(answer).rows[0].id}")
 
 
-def remedy_for(state: SegmentState, table: str, number: int) -> Remedy | None:
+def remedy_for(state: SegmentState, table: str, number: int) -> DefectCard | None:
     """The action that the rule requires, if this record is an open defect on the segment."""
     remedy = state.remedies.get(number)
     return remedy if remedy and remedy.record.table == table else None

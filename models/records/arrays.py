@@ -5,7 +5,6 @@ A table has no duplicate rows, and its rows may be in any order.
 """
 
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import Annotated, Any, Self, get_args, get_origin
 
 import numpy as np
@@ -27,6 +26,7 @@ _MISSING: dict[Any, NDArray[Any]] = {
     Flags: np.array(UNKNOWN, dtype=np.int8),
     Ints: np.array(0),
 }
+_MISSING_BY_TABLE: dict[type, dict[str, NDArray[Any]]] = {}
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,15 @@ class TableRows:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
 
-@cache
 def missing_values(table: type[TableRows]) -> dict[str, NDArray[Any]]:
     """For each column of a table, the value that means "missing", as a scalar array of the column's dtype."""
-    return {
-        column.name: _MISSING[get_args(column.type)[0] if get_origin(column.type) is Annotated else column.type]
-        for column in fields(table)
-    }
+    if table not in _MISSING_BY_TABLE:  # cached, because hashing an array type is slow and `of` is called often
+        arrays = {
+            each.name: get_args(each.type)[0] if get_origin(each.type) is Annotated else each.type
+            for each in fields(table)
+        }
+        _MISSING_BY_TABLE[table] = {name: _MISSING[array] for name, array in arrays.items()}
+    return _MISSING_BY_TABLE[table]
 
 
 def is_missing(column: NDArray[Any]) -> Mask:

@@ -91,8 +91,8 @@ def _table_faults(table: RecordTable[Any]) -> Iterator[str]:
     for need in table.needs:
         if not any(table.example.keys() >= set(way) for way in alternatives(need)):
             yield f"Its example must give {need}."
-    kinds = {**(dated.columns if dated else {}), table.cautious_flag: "flag", table.listed_by: "date"}
-    for name, kind in kinds.items():
+    dating = dated.columns.items() if dated else ()
+    for name, kind in (*dating, (table.cautious_flag, "flag"), (table.listed_by, "date")):
         if name and columns[name].kind != kind:
             yield f'{name} must be of the kind "{kind}".'
     if isinstance(dated, ByDay) and not columns[dated.column].required:

@@ -28,7 +28,7 @@ from store.record_fields import as_rows
 from store.records import Revision
 
 # The fields of a segment's plan that its own records decide. The other fields need the whole network.
-OF_ITS_OWN = {
+PREVIEWED_FIELDS = {
     *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
     *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
     *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
@@ -40,7 +40,7 @@ _MOST_NAMED = 2000  # segments in one query
 _ON_TRACK = tuple(name for name, table in TABLES.items() if table.place)
 
 
-class Stored(NamedTuple):
+class StoredRecord(NamedTuple):
     """A stored record at its latest revision."""
 
     table: str
@@ -50,7 +50,7 @@ class Stored(NamedTuple):
 
 
 class SegmentPreview:
-    def __init__(self, stored: dict[str, list[Stored]], as_of: date, policy: PlanPolicy) -> None:
+    def __init__(self, stored: dict[str, list[StoredRecord]], as_of: date, policy: PlanPolicy) -> None:
         self._as_of = day_of(as_of)
         # The plan drops later records. Dropping them here first keeps its row numbers equal to those in `stored`.
         self._stored = {table: _up_to(table, found, as_of) for table, found in stored.items()}
@@ -77,7 +77,7 @@ class SegmentPreview:
         due = when_due(history, compliance, self._as_of, self.policy)
         return segment_entry(self.network, history, compliance, due)
 
-    def open_defects(self, history: History) -> list[tuple[Stored, OpenDefect]]:
+    def open_defects(self, history: History) -> list[tuple[StoredRecord, OpenDefect]]:
         unrepaired = self._defects.log.unrepaired()
         return [
             (self.defect(defect.record), self._defects.entry(defect.record, history.now.row, defect.service))
@@ -85,10 +85,10 @@ class SegmentPreview:
             if defect.record in unrepaired and defect.relaid > self._as_of
         ]
 
-    def defect(self, row: int) -> Stored:
+    def defect(self, row: int) -> StoredRecord:
         return self._stored["defects"][row]
 
-    def records_on(self, segment_id: str) -> Iterator[Stored]:
+    def records_on(self, segment_id: str) -> Iterator[StoredRecord]:
         """Every record on a segment, the records about its defects, and its own rows of the segments table."""
         name, layout = segment_id.casefold(), self.network.layout
         rows = layout.rows_of(layout.segment_numbers[name]) if name in layout.segment_numbers else ()
@@ -132,7 +132,7 @@ def read_for_preview(
     *,
     proposed: bool,
     tables: Sequence[str] = _ON_TRACK,
-) -> tuple[places.Place, dict[str, list[Stored]]]:
+) -> tuple[places.Place, dict[str, list[StoredRecord]]]:
     """Read the records that a `SegmentPreview` of these segments needs. Also returns the place that was searched.
 
     `proposed` means that the plan made up the segments, so they are not stored and are taken from `segments`.
@@ -142,7 +142,7 @@ def read_for_preview(
     if proposed:
         columns = ("segment_id", "line", "track", "from_mp", "to_mp", "track_miles")
         rows = [{name: getattr(segment, name) for name in columns} for segment in segments]
-        neighbours = [Stored("segments", 0, 0, {k: v for k, v in row.items() if v is not None}) for row in rows]
+        neighbours = [StoredRecord("segments", 0, 0, {k: v for k, v in row.items() if v is not None}) for row in rows]
     else:
         own = _read("segments", places.records_at(connection, network, "segments", places.Place((), names)))
         lines |= {each.fields.get("line", "") for each in own}
@@ -159,7 +159,7 @@ def read_for_preview(
 
 def read_at(
     connection: Connection, network: int, place: places.Place, tables: Sequence[str], *, voided: bool = False
-) -> dict[str, list[Stored]]:
+) -> dict[str, list[StoredRecord]]:
     """Read these tables' records at a place, with those that name a defect there by its number alone."""
     stored = {
         table: _read(table, places.records_at(connection, network, table, place, voided=voided)) for table in tables
@@ -173,11 +173,11 @@ def read_at(
     return stored
 
 
-def _read(table: str, revisions: list[Revision]) -> list[Stored]:
-    return [Stored(table, each.record, each.revision, each.planning_fields(table)) for each in revisions]
+def _read(table: str, revisions: list[Revision]) -> list[StoredRecord]:
+    return [StoredRecord(table, each.record, each.revision, each.planning_fields(table)) for each in revisions]
 
 
-def _up_to(name: str, found: list[Stored], as_of: date) -> list[Stored]:
+def _up_to(name: str, found: list[StoredRecord], as_of: date) -> list[StoredRecord]:
     table = TABLES[name]
     if table.dated is None:
         return found
@@ -186,7 +186,7 @@ def _up_to(name: str, found: list[Stored], as_of: date) -> list[Stored]:
     return [found[row] for row in np.flatnonzero(days <= day_of(as_of))]
 
 
-def _name_in(segment: Stored) -> str:
+def _name_in(segment: StoredRecord) -> str:
     return str(segment.fields["segment_id"]).casefold()
 
 

@@ -10,7 +10,7 @@ from models.records import Segments
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NetworkSettings
 from service.networks.plan_reading import PlanReading
-from service.networks.segment_preview import OF_ITS_OWN, SegmentPreview, read_for_preview
+from service.networks.segment_preview import PREVIEWED_FIELDS, SegmentPreview, read_for_preview
 from service.records.storing import offer_records
 from service.records.writing import Caller, WriteAnswer, write_records
 from store import networks
@@ -70,7 +70,7 @@ def test_each_segment_is_as_in_the_plan(database, proposed):
         history = preview.history(row.segment_id)
         assert reading.entry(row.segment_id.upper()) == planned
         own, whole = (
-            json.loads(each.model_dump_json(include=OF_ITS_OWN)) for each in (preview.entry(history), planned)
+            json.loads(each.model_dump_json(include=PREVIEWED_FIELDS)) for each in (preview.entry(history), planned)
         )
         assert own == whole
         assert sorted(str(found) for _, found in preview.open_defects(history)) == sorted(

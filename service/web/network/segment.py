@@ -15,7 +15,7 @@ from scenarios.plan.segment_schema import SegmentPlan
 from service.access.rules import needs
 from service.context import Context
 from service.networks.errors import ConflictError
-from service.networks.segment_preview import Stored
+from service.networks.segment_preview import StoredRecord
 from service.records.ledger import Offer
 from service.records.rows import PushAnswer, offers_from, push
 from service.records.writing import Write, write_records
@@ -199,12 +199,12 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
 
 def _record_list(state: SegmentState, *, voided: bool) -> Listing:
     def field(label: str, *names: str) -> Column:
-        def value(record: Stored) -> float | None:
+        def value(record: StoredRecord) -> float | None:
             return next((record.fields[name] for name in names if name in record.fields), None)
 
         return Column(names[0], label, "number", MILEPOST, value)
 
-    def details(record: Stored) -> str:
+    def details(record: StoredRecord) -> str:
         table = TABLES[record.table]
         shown_apart = (*TRACK_COLUMNS, *_MILEPOSTS, *(table.dated.columns if table.dated else ()))
         phrases = [
@@ -240,7 +240,7 @@ def _record_list(state: SegmentState, *, voided: bool) -> Listing:
     )
 
 
-def _date_of(record: Stored) -> date | None:
+def _date_of(record: StoredRecord) -> date | None:
     table = TABLES[record.table]
     text = table.dated.first_day(record.fields) if table.dated else record.fields.get(table.listed_by or "")
     return date.fromisoformat(text) if text else None

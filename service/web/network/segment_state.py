@@ -11,7 +11,7 @@ from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
-from service.networks.segment_preview import OF_ITS_OWN, SegmentPreview, Stored, read_at, read_for_preview
+from service.networks.segment_preview import PREVIEWED_FIELDS, SegmentPreview, StoredRecord, read_at, read_for_preview
 from service.web.network.visit import Visit
 from service.web.network.what_ifs import remedy_link
 
@@ -21,7 +21,7 @@ _LATEST = date_of(LAST_DAY)
 class DefectCard(NamedTuple):
     """An open defect with all that the segment's page shows about it."""
 
-    record: Stored
+    record: StoredRecord
     defect: OpenDefect
     asks: Sequence[str]  # of the option in effect
     alternatives: Sequence[tuple[str, str]]  # each other option's letters, and what it asks
@@ -43,7 +43,7 @@ class SegmentState:
         self.history, self.entry = history, self.planned
         if not visit.status.fresh or visit.plan.as_of != visit.today:
             now = self.locality.entry(history)
-            self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in OF_ITS_OWN})
+            self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in PREVIEWED_FIELDS})
             if now.meets_target is not None:  # one segment with no defects cannot tell whether any are recorded
                 self.entry.meets_target = now.meets_target
 
@@ -59,7 +59,7 @@ class SegmentState:
         urgent = (found[id(defect)] for defect in by_urgency([defect for _, defect in found.values()]))
         return {record.id: self._remedy(record, defect) for record, defect in urgent}
 
-    def records(self, *, voided: bool) -> list[Stored]:
+    def records(self, *, voided: bool) -> list[StoredRecord]:
         """The records on this segment at any date, so that one with a mistyped future date can be found and
         corrected.
         """
@@ -73,7 +73,7 @@ class SegmentState:
         placed = SegmentPreview(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
         return [each for each in placed if (each.table, each.id) in wanted]
 
-    def _remedy(self, record: Stored, defect: OpenDefect) -> DefectCard:
+    def _remedy(self, record: StoredRecord, defect: OpenDefect) -> DefectCard:
         in_words = self.policy.rules.note_in_words
         others = [
             (" and ".join(option), " ".join(map(in_words, option)))

@@ -1,11 +1,11 @@
-# Each target sets up all that it needs, in .venv.
+# Each target installs what it needs into .venv.
 #   make run [PORT=8000]   serve the web app and the API
-#   make test              run the tests
-#   make test-long         run the few that take too long for CI
+#   make test              run the tests, except the long ones
+#   make test-long         run the long tests and all the accessibility audits; CI runs both targets
 #   make lint              run ruff, mypy and import-linter
-#   make docs              write the reference and the validation report again
+#   make docs              regenerate the reference and the validation report
 #   make benchmark         measure speed and memory
-#   make campaign          run 200 jobs on services that it breaks, and check every result
+#   make campaign          run 200 jobs while injecting faults, and check every result
 
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -13,21 +13,25 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
+# Three workers keep two cores busy, because many tests spend time waiting for a server.
+PYTEST := $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-long lint docs benchmark campaign
+.PHONY: run test test-long compiled lint docs benchmark campaign
 
 run: .venv/installed-run
 	@exec $(BIN)/railcadence serve --demo --port $(PORT)
 
-# Modules and kernels are compiled first, or every server that the tests start would do it.
-# Three workers keep two cores busy, since many tests wait on a server.
-test: .venv/installed-test
-	$(BIN)/python -m compileall -q models scenarios store migrations workers service
-	$(BIN)/railcadence compile
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -m "not long"
+test: compiled
+	$(PYTEST) -m "not long" --few-audits
 
-test-long: .venv/installed-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m long
+# The browser tests run again here, this time with an accessibility audit of every page.
+test-long: compiled
+	$(PYTEST) -m "long or browser"
+
+# Compile the modules and the Numba kernels once, so that each process that the tests start need not.
+compiled: .venv/installed-test
+	$(BIN)/python -m compileall -q models scenarios store migrations workers service tests
+	$(BIN)/railcadence compile
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -47,7 +51,7 @@ benchmark: .venv/installed-test
 campaign: .venv/installed-test
 	$(BIN)/python -m tests.campaign
 
-# Debian's Python comes without ensurepip, but a system pip can stand in for it.
+# Debian's Python comes without ensurepip, so fall back on the system's pip to install pip.
 .venv/created:
 	@test -n "$(PYTHON)" || { echo "railcadence needs Python 3.11 or newer. Name yours: make PYTHON=/path/to/python"; exit 1; }
 	@$(PYTHON) -m venv .venv >/dev/null 2>&1 \
@@ -55,7 +59,7 @@ campaign: .venv/installed-test
 		|| { echo "This Python cannot make an environment. On Debian or Ubuntu: apt install python3-venv"; exit 1; }
 	@touch $@
 
-# A Python newer than the pinned versions may have no wheels of them. CI must not fall back.
+# The pinned versions may have no wheels for a very new Python, so fall back on the newest versions, except in CI.
 .venv/installed-%: pyproject.toml constraints.txt | .venv/created
 	@echo "Installing into .venv; the first time takes a minute or two."
 	@$(INSTALL) --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])' \

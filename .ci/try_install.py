@@ -1,7 +1,7 @@
-"""Uses an installed railcadence as a newcomer would: a calculation, a page, then a simulation through the queue.
+"""Checks an installed railcadence as a new user would: runs a calculation, opens a page and queues a simulation.
 
-It works in a folder whose own `models`, `service` and the like would break any import that looked there first,
-and it needs only the standard library, so that it cannot hide a missing dependency.
+The working folder holds decoy modules named like railcadence's packages, which fail if they are ever imported.
+This script uses only the standard library, so that it cannot hide a dependency that the package fails to declare.
 """
 
 import json

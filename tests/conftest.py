@@ -1,7 +1,12 @@
-"""Seeds the property tests, and gives Numba its cache folder before anything imports it."""
+"""Settings for the whole test run, and the fixtures that several folders share."""
+
+import gc
+import shutil
+from contextlib import closing
 
 import pytest
 from hypothesis import settings
+from xdist.scheduler import LoadFileScheduling
 
 from service.kernel_cache import use_kernel_cache
 from store import schema
@@ -9,43 +14,96 @@ from store.database import Database
 from tests.live_server import LiveServer, forget_own_settings
 from tests.servers import PostgresServer
 
-use_kernel_cache()
+# The test files in each of these folders share a server or a browser, so one worker runs them all.
+_KEPT_TOGETHER = ("tests/web", "tests/access", "tests/extending")
+# These are handed out first, so that no worker starts a slow one when the others are nearly done.
+_SLOWEST_FIRST = ("web", "access", "campaign", "tests", "extending", "service")
+
+gc.set_threshold(50_000)  # with so many modules loaded, frequent garbage collection wastes time
+use_kernel_cache()  # must come before anything imports Numba
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 forget_own_settings()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--few-audits", action="store_true", help="Run axe-core on only a few pages, since it is slow.")
+
+
+@pytest.hookimpl(tryfirst=True)  # so that `-m` sees the marks
 def pytest_collection_modifyitems(items):
-    """Those that start servers come first, so that no worker is left with a long file at the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("campaign", "service", "web", "tests"))
+    ranks = {folder: rank for rank, folder in enumerate(_SLOWEST_FIRST)}
+    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the imported modules are never freed, so the garbage collector need not search them
+
+
+class _Scheduling(LoadFileScheduling):
+    def _split_scope(self, nodeid):
+        file = super()._split_scope(nodeid)
+        return next((folder for folder in _KEPT_TOGETHER if file.startswith(f"{folder}/")), file)
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return _Scheduling(config, log) if config.getvalue("dist") == "loadfile" else None
 
 
 @pytest.fixture(scope="session")
 def postgresql():
-    """One server for the tests that do not stop it."""
+    """A PostgreSQL server that is shared by all the tests that do not stop it."""
     with PostgresServer() as running:
         yield running
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
-def database_target(request, tmp_path):
-    """Where an empty database of each kind is."""
-    if request.param == "sqlite":
+def database_kind(request):
+    """Runs a test once for each kind of database."""
+    return request.param
+
+
+@pytest.fixture
+def database_target(database_kind, request, tmp_path):
+    """The path or URL of a database with no tables."""
+    if database_kind == "sqlite":
         return tmp_path / "railcadence.db"
     return request.getfixturevalue("postgresql").new_database()
 
 
 @pytest.fixture
-def database(database_target):
-    opened = Database(database_target)
-    schema.upgrade(opened)
-    yield opened
-    opened.close()
+def database(database_kind, request, tmp_path):
+    """An open database with empty tables. It is copied from a template, which is quicker than migrating it."""
+    template = request.getfixturevalue(f"{database_kind}_template")
+    if database_kind == "sqlite":
+        target = tmp_path / "railcadence.db"
+        shutil.copy(template, target)
+    else:
+        target = request.getfixturevalue("postgresql").new_database(options=f"TEMPLATE {template}")
+    with closing(Database(target)) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    with closing(Database(tmp_path_factory.mktemp("template") / "railcadence.db")) as opened:
+        schema.upgrade(opened)
+    return opened.target
+
+
+@pytest.fixture(scope="session")
+def postgresql_template(postgresql):
+    with closing(Database(postgresql.new_database("migrated"))) as opened:
+        schema.upgrade(opened)
+    return "migrated"
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """One service for the tests that neither stop it nor need it empty."""
+    """A running service that is shared by all the tests that neither stop it nor need it empty."""
     with LiveServer(tmp_path_factory.mktemp("shared"), workers=2) as running:
         yield running
     assert "Traceback" not in running.log()
@@ -53,4 +111,5 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def api(server):
+    """An HTTP client for the shared service."""
     return server.client

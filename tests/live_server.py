@@ -1,4 +1,4 @@
-"""The installed `railcadence` command, run as a user runs it."""
+"""Running the installed `railcadence` command: once, or as a server that stays up until it is stopped."""
 
 import os
 import re
@@ -11,44 +11,53 @@ import httpx
 from typer.testing import CliRunner
 
 from service.cli.main import app
+from tests.preloading.launching import start
 
 COMMAND = shutil.which("railcadence", path=sysconfig.get_path("scripts"))
 SIMULATE = "/v1/simulations/delayed-action"
 
 
 def forget_own_settings():
-    """A developer's own must not point a test, or a fault, at real data."""
+    """Removes the developer's own settings from the environment, so that no test can reach real data."""
     for name in [name for name in os.environ if name.startswith("RAILCADENCE_")]:
         del os.environ[name]
 
 
-def railcadence(*arguments, env=None, **options):
-    environment = {**os.environ, "PYTHONUTF8": "1", **(env or {})}
-    command = [COMMAND, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, env=environment, **options)
+def railcadence(*arguments, env=None, input="", **options):
+    """Runs the command in a subprocess and captures its output. `tests.preloading.launching` says what `fresh` does."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with start([COMMAND, *map(str, arguments)], env or {}, encoding="utf-8", **pipes, **options) as process:
+        try:
+            stdout, stderr = process.communicate(input, timeout=120)
+        finally:
+            process.kill()
+    return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
 
 
 def railcadence_here(*arguments, **options):
-    """In this process, which spares a second of imports. It takes `env` and `input`."""
+    """Runs the command in the test's own process, which is quickest. The options are `env` and `input`."""
     ran = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, **options)
     return subprocess.CompletedProcess(arguments, ran.exit_code, ran.stdout, ran.stderr)
 
 
 def eventually(probe, seconds=60):
-    """The probe's first true value."""
+    """Calls `probe` until it returns a true value, and returns that value."""
     deadline, pause = time.monotonic() + seconds, 0.02
     while not (found := probe()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(pause := min(1.2 * pause, 0.15))  # a probe takes processor time from what it waits for
+        assert time.monotonic() < deadline, f"The condition was still false after {seconds} seconds."
+        time.sleep(pause := min(1.2 * pause, 0.15))  # frequent probes would slow down what they are waiting for
     return found
 
 
 class LiveCommand:
-    """A command that runs until it is stopped. It may be started again, and its log goes on."""
+    """A command that runs until it is stopped. If it is started again, it appends to the same log.
 
-    def __init__(self, folder, *arguments, env=None, ready="has started", name=None):
+    It is ready when its log matches the pattern `ready`.
+    """
+
+    def __init__(self, folder, *arguments, env=None, ready="has started", name=None, fresh=False):
         self.folder, self.command, self._env, self._ready = folder, [COMMAND, *arguments], env or {}, ready
-        self._log = folder / f"{name or arguments[0]}.log"
+        self._log, self._fresh = folder / f"{name or arguments[0]}.log", fresh
         folder.mkdir(exist_ok=True)
         self._log.write_text("")
 
@@ -71,8 +80,8 @@ class LiveCommand:
     def start(self):
         self._logged_before = len(self.log())
         with self._log.open("a") as log:
-            environment = {**os.environ, **self._env}
-            self.process = subprocess.Popen(self.command, stdout=log, stderr=log, cwd=self.folder, env=environment)
+            streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+            self.process = start(self.command, self._env, fresh=self._fresh, cwd=self.folder, **streams)
 
     def wait_until_ready(self):
         def announced():
@@ -86,15 +95,15 @@ class LiveCommand:
         self.process.wait()
 
     def log(self):
-        return self._log.read_text()
+        return self._log.read_text(encoding="utf-8")
 
 
 class LiveServer(LiveCommand):
-    """`railcadence serve` on a free loopback port."""
+    """`railcadence serve` on a free loopback port, with an HTTP client for it."""
 
-    def __init__(self, folder, *options, workers=1, env=None, port=0):
+    def __init__(self, folder, *options, workers=1, env=None, port=0, fresh=False):
         arguments = ["--port", str(port), "--data-dir", folder, "--workers", str(workers), *options]
-        super().__init__(folder, "serve", *arguments, env=env, ready=r"serving at (\S+) ")
+        super().__init__(folder, "serve", *arguments, env=env, ready=r"serving at (\S+) ", fresh=fresh)
 
     def __enter__(self):
         super().__enter__()
@@ -107,7 +116,7 @@ class LiveServer(LiveCommand):
         super().__exit__(*error)
 
     def submit(self, **request):
-        """The new job's address."""
+        """Submits a `delayed-action` simulation, and returns the path of its job."""
         answer = self.client.post(SIMULATE, json=request)
         assert answer.status_code == 202, answer.text
         return answer.headers["Location"]
@@ -116,4 +125,5 @@ class LiveServer(LiveCommand):
         return self.client.get(address, params=query).raise_for_status().json()
 
     def result_text(self, address):
+        """Waits for the job to finish, and returns its result as JSON text."""
         return self.client.get(f"{address}/result", params={"wait": 100}).raise_for_status().text

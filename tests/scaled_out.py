@@ -1,4 +1,4 @@
-"""A scaled-out service of local processes: PostgreSQL, Redis, the API, a scheduler and workers."""
+"""A scaled-out deployment on this machine: PostgreSQL, Redis, the API, schedulers and workers, each a process."""
 
 from contextlib import ExitStack
 
@@ -7,7 +7,7 @@ from tests.servers import PostgresServer, RedisServer, free_port
 
 
 class ScaledOut:
-    """Each worker is a process that runs one shard at a time."""
+    """Starts every process on entry and stops them on exit. Each worker runs one shard at a time."""
 
     def __init__(self, folder, *, workers, schedulers=1, env=None, postgresql=None):
         self.postgresql, self.redis = postgresql or PostgresServer(), RedisServer()
@@ -23,7 +23,7 @@ class ScaledOut:
         with ExitStack() as stack:
             stack.enter_context(self.postgresql)
             stack.enter_context(self.redis)
-            for command in self.workers + self.schedulers:  # all at once, so that they race to migrate
+            for command in self.workers + self.schedulers:  # started together, so that they all try to migrate
                 command.start()
                 stack.push(command)
             stack.enter_context(self.api)

@@ -18,12 +18,12 @@ from tests.live_server import eventually
 
 
 def missing(what):
-    """Skips the test and says why, except in CI, where it fails."""
+    """Skips a test that needs something this machine lacks. In CI, which must run every test, it fails instead."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
 
 
 def program(name, package):
-    """Its path."""
+    """Returns the path of an installed program. `package` is the Debian package to suggest if it is missing."""
     on_debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
     found = shutil.which(name) or (str(on_debian[-1]) if on_debian else None)
     if found is None:
@@ -37,14 +37,15 @@ def free_port():
 
 
 class _Server:
-    """Keeps its port and its folder when it is stopped and started again."""
+    """A server that keeps its port and its data folder when it is stopped and started again."""
 
     def __init__(self, password=None):
         self.port, self.password, self.process = free_port(), password or secrets.token_hex(8), None
         self._as_user = {}
 
     def __enter__(self):
-        self.folder = Path(tempfile.mkdtemp(prefix="railcadence-"))  # pytest's own are closed to other users
+        # PostgreSQL may run as another user, who cannot enter pytest's temporary folders.
+        self.folder = Path(tempfile.mkdtemp(prefix="railcadence-"))
         try:
             self._prepare()
             self.start()
@@ -65,19 +66,19 @@ class _Server:
         eventually(self._has_started)
 
     def stop(self):
-        """Abruptly, as in a crash."""
+        """Stops the server abruptly, as a crash would."""
         self.process.send_signal(self._crash_signal)
         self.process.wait()
 
     def signal_all(self, number):
-        """To the server and each of its children."""
+        """Sends a signal to the server and to each of its child processes."""
         self.process.send_signal(number)
         for child in self.children():
             with suppress(ProcessLookupError):
                 os.kill(child, number)
 
     def children(self):
-        """Linux only."""
+        """Returns the ids of the server's child processes. It works only on Linux."""
         files = Path(f"/proc/{self.process.pid}/task").glob("*/children")
         return [int(child) for file in files for child in file.read_text().split()]
 
@@ -91,13 +92,13 @@ class _Server:
 
 
 class PostgresServer(_Server):
-    _crash_signal = signal.SIGQUIT  # no checkpoint: the next start replays the log
+    _crash_signal = signal.SIGQUIT  # skips the checkpoint, so the next start must replay the write-ahead log
 
     def __init__(self, password=None, *, user="railcadence", settings=("fsync=off",)):
         super().__init__(password)
         self._programs = Path(program("initdb", "postgresql")).resolve().parent
         self._user, self._settings = user, settings
-        if os.geteuid() == 0:  # it refuses to run as root
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root
             self._as_user = {"user": "nobody", "group": 65534, "extra_groups": []}
 
     def url(self, name="postgres"):
@@ -107,7 +108,7 @@ class PostgresServer(_Server):
         return psycopg.connect(self.url(name), autocommit=True)
 
     def new_database(self, name=None, options=""):
-        """An empty one's URL."""
+        """Creates a database and returns its URL."""
         name = name or f"test_{secrets.token_hex(6)}"
         with self.connect() as connection:
             connection.execute(f"CREATE DATABASE {name} {options}")

@@ -1,6 +1,7 @@
-"""The README's and the manual's examples run, and their links lead somewhere.
+"""Checks that the examples in the README and the docs run, and that their links are not broken.
 
-A block fenced as `sh` or `python` is run. One that must not be, such as a server's, is fenced as `shell` or `py`.
+A block fenced as `sh` or `python` is run. To keep one from running, such as a command that starts a server, fence it
+as `shell` or `py`.
 """
 
 import os
@@ -15,6 +16,7 @@ import pytest
 from service.manual.glossary import GLOSSARY, glossary_markdown
 from service.manual.markdown import anchor
 from tests.live_server import LiveServer
+from tests.preloading.launching import quick_prefix
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -24,10 +26,10 @@ PAGES = {
 }
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
-# An answer that is an error fails the block. `check` exits 3 or 4 to say how a network stands.
+# An HTTP error fails the example. Exit codes 3 and 4 of `check` do not: they report a network's status.
 SHELL = """set -euo pipefail
 curl() { command curl --silent --show-error --fail-with-body --noproxy '*' "$@"; }
-railcadence() { command railcadence "$@" || [[ $? == [34] && $1 == check ]]; }
+railcadence() { $QUICK_PREFIX "$(type -P railcadence)" "$@" || [[ $? == [34] && $1 == check ]]; }
 """
 
 
@@ -52,9 +54,10 @@ def test_a_pages_examples_run(page, demo, tmp_path):
         "PATH": os.pathsep.join([scripts, os.environ["PATH"]]),
         "PYTHONPATH": os.pathsep.join(map(str, [ROOT, ROOT / "client"])),
         "RAILCADENCE_DATA_DIR": str(demo.folder),
+        "QUICK_PREFIX": " ".join(quick_prefix()),
         "NO_PROXY": "127.0.0.1",
     }
-    # A page's blocks of one language make one script, since a later one may use what an earlier one made.
+    # A page's blocks in one language are joined into one script, because a block may depend on an earlier one.
     for language in dict(examples(page)):
         script = "\n".join(code for each, code in examples(page) if each == language)
         script = script.replace("http://127.0.0.1:8000", demo.url)

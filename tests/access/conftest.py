@@ -1,4 +1,4 @@
-"""One service that asks for keys, for the tests that neither stop it nor need it empty."""
+"""A service that requires access keys, shared by the tests that neither stop it nor need it empty."""
 
 from contextlib import closing
 
@@ -10,7 +10,7 @@ from tests.live_server import LiveServer
 
 @pytest.fixture(scope="session")
 def keyed(tmp_path_factory):
-    """It has `keys` to make more with, and the header of an `admin`."""
+    """Its `keys` attribute creates and revokes keys, and its `admin` attribute is the header with an admin key."""
     folder = tmp_path_factory.mktemp("keyed")
     with closing(Keys(folder)) as made:
         admin = bearer(made.make("admin"))

@@ -42,7 +42,7 @@ def capped(tmp_path_factory):
     env = {"OPENBLAS_NUM_THREADS": "1", **{f"RAILCADENCE_{name}": str(value) for name, value in LOWERED.items()}}
     with closing(Keys(folder)) as keys:
         admin = bearer(keys.make("admin"))
-        with LiveServer(folder, workers=0, env=env) as running:
+        with LiveServer(folder, workers=0, env=env, fresh=True) as running:
             resource.prlimit(running.process.pid, resource.RLIMIT_DATA, (CAP_MB * MEGABYTE,) * 2)
             running.client.headers.update(admin)
             running.client.keys = keys

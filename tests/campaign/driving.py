@@ -1,4 +1,4 @@
-"""Submitting a campaign's jobs while its faults strike, and then checking every job."""
+"""Submitting the campaign's jobs while faults are injected, and then checking how every job ended."""
 
 import random
 import time
@@ -15,26 +15,26 @@ from tests.live_server import eventually
 from tests.service.stored import SYNTHETIC, Network
 
 WORKERS = 2
-_PATIENCE_SECONDS = 600
+_TIMEOUT_SECONDS = 600
 
 
 class Outcome(NamedTuple):
     faults: dict[str, int]
     counts: dict[str, int]
-    wrongs: list[str]
+    problems: list[str]
 
 
 class Target:
-    """A deployment under a campaign. Each fault is a context: it strikes on entry, and is mended on exit.
+    """A deployment under test. Each fault is a context manager that starts the fault on entry and ends it on exit.
 
-    A subclass has `api`, `logs()`, `query(sql)`, `record_endings()` and `faults()`.
+    A subclass provides `api`, `logs()`, `query(sql)`, `record_endings()` and `faults()`.
     """
 
-    def __init__(self, folder, form):
-        self.form, self.messages_sent_twice, self._twice = form, 0, folder / "twice"
+    def __init__(self, folder, size):
+        self.size, self.messages_sent_twice, self._twice = size, 0, folder / "twice"
         self.env = {
-            "RAILCADENCE_LEASE_SECONDS": str(form.lease_seconds),
-            "RAILCADENCE_MAX_WAITING_JOBS": str(form.jobs),
+            "RAILCADENCE_LEASE_SECONDS": str(size.lease_seconds),
+            "RAILCADENCE_MAX_WAITING_JOBS": str(size.jobs),
             "PYTHONPATH": f"{Path(__file__).with_name('twice')}:{Path(__file__).parents[2]}",
             "TWICE_FILE": str(self._twice),
         }
@@ -42,7 +42,7 @@ class Target:
     @contextmanager
     def messages_twice(self, rng):
         self._twice.touch()
-        eventually(lambda: not self.query("SELECT 1 FROM shards"), _PATIENCE_SECONDS)  # busy workers are sent none
+        eventually(lambda: not self.query("SELECT 1 FROM shards"), _TIMEOUT_SECONDS)  # only idle workers get messages
         yield
         eventually(self._twice.read_text)
         self.messages_sent_twice += len(self._twice.read_text())
@@ -60,7 +60,7 @@ def restarted(command, stop):
 
 def run_campaign(target, orders, seed):
     rng = random.Random(seed)
-    schedule = [*target.faults().items()] * target.form.repeats
+    schedule = [*target.faults().items()] * target.size.repeats
     rng.shuffle(schedule)
     with httpx.Client(base_url=target.api.url, timeout=120, trust_env=False) as client:
         caller = _Caller(client)
@@ -68,14 +68,14 @@ def run_campaign(target, orders, seed):
         [(earlier_jobs,)] = target.query("SELECT count(*) FROM jobs")
         target.record_endings()
         for turn, (_, fault) in enumerate(schedule):
-            wave = list(enumerate(orders))[turn :: len(schedule)]
-            _strike(
-                target, fault(rng), caller, wave, hold_seconds=rng.uniform(0.3, 1.5 if target.form.thorough else 0.6)
+            batch = list(enumerate(orders))[turn :: len(schedule)]
+            _inject(
+                target, fault(rng), caller, batch, hold_seconds=rng.uniform(0.3, 1.5 if target.size.thorough else 0.6)
             )
-        wrongs = [
-            f"job {caller.accepted[number]} {wrong}"
+        problems = [
+            f"job {caller.accepted[number]} {problem}"
             for number, order in enumerate(orders)
-            if (wrong := _check(caller, number, order, order.expected or undisturbed_plan))
+            if (problem := _check(caller, number, order, order.expected or undisturbed_plan))
         ]
     endings = dict(target.query("SELECT job, count(*) FROM endings GROUP BY job"))
     ended_once = sum(endings.get(job_id) == 1 for job_id in caller.accepted.values())
@@ -84,26 +84,26 @@ def run_campaign(target, orders, seed):
         "jobs accepted with a 202": len(caller.accepted),
         "jobs stored": stored,
         "jobs that ended exactly once": ended_once,
-        "results identical to an undisturbed run": len(orders) - len(wrongs),
+        "results identical to an undisturbed run": len(orders) - len(problems),
     }
-    wrongs += [f"{name}: {count} of {len(orders)}" for name, count in counts.items() if count != len(orders)]
+    problems += [f"{name}: {count} of {len(orders)}" for name, count in counts.items() if count != len(orders)]
     counts |= {
         "submissions sent again after a 503": caller.retries["503"],
         "submissions sent again after no answer": caller.retries["no answer"],
         "shards taken from a lost worker": target.logs().count("lost its worker"),
         "messages sent twice": target.messages_sent_twice,
     }
-    return Outcome(dict(sorted(Counter(name for name, _ in schedule).items())), counts, wrongs)
+    return Outcome(dict(sorted(Counter(name for name, _ in schedule).items())), counts, problems)
 
 
 class _Caller:
-    """Submits as a careful program would: again and again under one key, until it gets a 202."""
+    """Submits jobs as a careful client would: it retries with the same idempotency key until it gets a 202."""
 
     def __init__(self, client):
         self.client, self.accepted, self.retries = client, {}, Counter()
 
     def submit(self, number, order):
-        """The job's id."""
+        """Returns the id of the accepted job."""
 
         def attempt():
             try:
@@ -119,7 +119,7 @@ class _Caller:
             time.sleep(0.2)
             return None
 
-        return eventually(attempt, _PATIENCE_SECONDS)
+        return eventually(attempt, _TIMEOUT_SECONDS)
 
     def submit_all(self, numbered_orders, pause_seconds=0):
         for number, order in numbered_orders:
@@ -133,17 +133,17 @@ def _first_plan(client):
     return client.get(f"/v1/jobs/{network.plan(PLAN.body['as_of'])}/result").text
 
 
-def _strike(target, fault, caller, wave, hold_seconds):
-    """Half of a wave has the workers busy when the fault strikes, and the rest arrives while it lasts."""
-    half = max(len(wave) // 2, WORKERS)
-    caller.submit_all(wave[:half])
-    eventually(lambda: _busy_or_done(target), _PATIENCE_SECONDS)
+def _inject(target, fault, caller, batch, hold_seconds):
+    """Submits half of a batch, so that the workers are busy when the fault starts, and the rest during the fault."""
+    half = max(len(batch) // 2, WORKERS)
+    caller.submit_all(batch[:half])
+    eventually(lambda: _busy_or_done(target), _TIMEOUT_SECONDS)
     with ThreadPoolExecutor(1) as pool:
         with fault:
-            arriving = pool.submit(caller.submit_all, wave[half:], pause_seconds=0.1)
+            arriving = pool.submit(caller.submit_all, batch[half:], pause_seconds=0.1)
             time.sleep(hold_seconds)
         arriving.result()
-    eventually(lambda: _is_ready(caller.client), _PATIENCE_SECONDS)
+    eventually(lambda: _is_ready(caller.client), _TIMEOUT_SECONDS)
 
 
 def _busy_or_done(target):
@@ -157,13 +157,13 @@ def _is_ready(client):
 
 
 def _check(caller, number, order, expected):
-    """What is wrong with a job, if anything."""
-    address, deadline = f"/v1/jobs/{caller.accepted[number]}", time.monotonic() + _PATIENCE_SECONDS
+    """Waits for a job, and returns what is wrong with it, or None."""
+    address, deadline = f"/v1/jobs/{caller.accepted[number]}", time.monotonic() + _TIMEOUT_SECONDS
     if caller.submit(number, order) != caller.accepted[number]:
-        return "was forgotten: its idempotency key made another"
+        return "was forgotten: a retry with its idempotency key created another job"
     while (job := caller.client.get(address, params={"wait": 30}).raise_for_status().json())["status"] != "succeeded":
         if job["finished_at"] or time.monotonic() > deadline:
             return f"is {job['status']}: {job['error']}"
     if caller.client.get(f"{address}/result").text != expected:
-        return "has another result than an undisturbed run"
+        return "has a different result from a run without faults"
     return None

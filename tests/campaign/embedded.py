@@ -1,4 +1,7 @@
-"""The faults of `serve` alone. It runs in a mount namespace of its own, with its data on a small filesystem."""
+"""The faults injected into the embedded deployment, where `railcadence serve` does everything in one process.
+
+To fill a disk safely, the campaign runs in its own mount namespace and keeps the database on a small tmpfs.
+"""
 
 import errno
 import os
@@ -23,19 +26,19 @@ CREATE TRIGGER ending AFTER UPDATE OF finished_at, result ON jobs BEGIN INSERT I
 """
 
 
-def campaign(folder, form, orders, seed):
-    """No other process sees the filesystem, and it goes when the campaign does."""
+def campaign(folder, size, orders, seed):
+    """Runs this module in a new mount namespace, so that its tmpfs is private and disappears when it exits."""
     in_namespace = [program("unshare", "util-linux"), "--user", "--map-root-user", "--mount"]
     if subprocess.run([*in_namespace, "true"], capture_output=True).returncode:
         missing("needs user namespaces, to make a small disk")
-    (folder / "orders").write_bytes(pickle.dumps((form, orders, seed)))
+    (folder / "orders").write_bytes(pickle.dumps((size, orders, seed)))
     subprocess.run([*in_namespace, sys.executable, "-m", __name__, folder], cwd=Path(__file__).parents[2], check=True)
     return pickle.loads((folder / "outcome").read_bytes())
 
 
 class _EmbeddedTarget(Target):
-    def __init__(self, folder, form):
-        super().__init__(folder, form)
+    def __init__(self, folder, size):
+        super().__init__(folder, size)
         self._disk = folder / "disk"
         self._disk.mkdir()
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={DISK_MB}m", "small", self._disk], check=True)
@@ -59,7 +62,7 @@ class _EmbeddedTarget(Target):
             "messages delivered twice": self.messages_twice,
         }
         further = {"the service stopped": lambda rng: restarted(self.api, self.api.process.terminate)}
-        return faults | further if self.form.thorough else faults
+        return faults | further if self.size.thorough else faults
 
     def _connect(self):
         return closing(sqlite3.connect(self._disk / "railcadence.db", timeout=60))
@@ -69,7 +72,7 @@ class _EmbeddedTarget(Target):
         self.api.process.send_signal(signal.SIGSTOP)
         try:
             yield
-            time.sleep(self.form.lease_seconds)
+            time.sleep(self.size.lease_seconds)
         finally:
             self.api.process.send_signal(signal.SIGCONT)
 
@@ -78,9 +81,10 @@ class _EmbeddedTarget(Target):
         def refusals():
             return self.logs().count('"status": 503')
 
-        before, ballast = refusals(), self._disk / "ballast"
-        eventually(lambda: not self.query("PRAGMA wal_checkpoint(TRUNCATE)")[0][0])  # or SQLite could reuse the WAL
-        with ballast.open("wb", buffering=0) as filling:
+        before, filler = refusals(), self._disk / "filler"
+        # Empty the write-ahead log first, or SQLite could go on writing in the space that the log already has.
+        eventually(lambda: not self.query("PRAGMA wal_checkpoint(TRUNCATE)")[0][0])
+        with filler.open("wb", buffering=0) as filling:
             try:
                 for _ in range(DISK_MB + 1):
                     filling.write(bytes(2**20))
@@ -90,13 +94,13 @@ class _EmbeddedTarget(Target):
         assert os.statvfs(self._disk).f_bavail == 0
         yield
         eventually(lambda: refusals() > before)
-        time.sleep(self.form.lease_seconds)  # so that the leases run out, too
-        ballast.unlink()
+        time.sleep(self.size.lease_seconds)  # long enough for the leases to expire as well
+        filler.unlink()
 
 
 def _inside_the_namespace(folder):
-    form, orders, seed = pickle.loads((folder / "orders").read_bytes())
-    target = _EmbeddedTarget(folder, form)
+    size, orders, seed = pickle.loads((folder / "orders").read_bytes())
+    target = _EmbeddedTarget(folder, size)
     with target.api:
         outcome = run_campaign(target, orders, seed)
     (folder / "outcome").write_bytes(pickle.dumps(outcome))

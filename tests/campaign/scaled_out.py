@@ -1,4 +1,4 @@
-"""The faults of a scaled-out service: an API, a scheduler and two workers, on PostgreSQL and Redis."""
+"""The faults injected into a scaled-out deployment: an API, a scheduler and two workers, on PostgreSQL and Redis."""
 
 import signal
 import time
@@ -16,15 +16,15 @@ CREATE TRIGGER ending AFTER UPDATE OF finished_at, result ON jobs FOR EACH ROW E
 """
 
 
-def campaign(folder, form, orders, seed):
-    target = _ScaledOutTarget(folder, form)
+def campaign(folder, size, orders, seed):
+    target = _ScaledOutTarget(folder, size)
     with target.service:
         return run_campaign(target, orders, seed)
 
 
 class _ScaledOutTarget(Target):
-    def __init__(self, folder, form):
-        super().__init__(folder, form)
+    def __init__(self, folder, size):
+        super().__init__(folder, size)
         self.service = ScaledOut(folder, workers=WORKERS, env=self.env, postgresql=PostgresServer(settings=()))
         self.query = self.service.query
 
@@ -54,7 +54,7 @@ class _ScaledOutTarget(Target):
             "a worker stopped": lambda rng: restarted(worker := rng.choice(service.workers), worker.process.terminate),
             "the scheduler killed": lambda rng: restarted(scheduler, scheduler.kill),
         }
-        return faults | further if self.form.thorough else faults
+        return faults | further if self.size.thorough else faults
 
     @contextmanager
     def _worker_frozen(self, rng):
@@ -62,7 +62,7 @@ class _ScaledOutTarget(Target):
         process.send_signal(signal.SIGSTOP)
         try:
             yield
-            time.sleep(self.form.lease_seconds + 1)  # and a turn of the sweeper
+            time.sleep(self.size.lease_seconds + 1)  # the lease expires, and the sweeper runs once a second
         finally:
             process.send_signal(signal.SIGCONT)
 
@@ -71,7 +71,7 @@ class _ScaledOutTarget(Target):
         with self.service.redis.connect() as redis:
             redis.flushall()
             yield
-            redis.flushall()  # with the messages of the jobs that came meanwhile
+            redis.flushall()  # also loses the messages of the jobs submitted during the fault
 
 
 @contextmanager

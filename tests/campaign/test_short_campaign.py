@@ -1,24 +1,28 @@
-"""The fault campaign's short form. `python -m tests.campaign` runs the full one."""
+"""Small versions of the fault campaign. `make campaign` runs the full one."""
 
 import sys
+from functools import cache
 
 import pytest
 
 from tests.campaign import embedded, scaled_out
-from tests.campaign.workload import SHORT, draw_orders
+from tests.campaign.workload import QUICK, SHORT, draw_orders
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and namespaces")
 
 SEED = 1
+orders_for = cache(draw_orders)
 
 
-@pytest.fixture(scope="module")
-def orders():
-    return draw_orders(SEED, SHORT)
-
-
-@pytest.mark.parametrize("deployment", [scaled_out, embedded], ids=["scaled out", "embedded"])
-def test_every_accepted_job_ends_once_with_the_result_of_an_undisturbed_run(deployment, orders, tmp_path):
-    outcome = deployment.campaign(tmp_path, SHORT, orders, SEED)
-    assert outcome.wrongs == []
-    assert [name for name, count in outcome.counts.items() if count == 0] == []  # or a fault hit nothing
+@pytest.mark.parametrize(
+    ("deployment", "size"),
+    [
+        pytest.param(embedded, QUICK, id="embedded, with few jobs"),
+        pytest.param(scaled_out, SHORT, id="scaled out", marks=pytest.mark.long),
+        pytest.param(embedded, SHORT, id="embedded", marks=pytest.mark.long),
+    ],
+)
+def test_every_accepted_job_ends_once_with_the_result_of_an_undisturbed_run(deployment, size, tmp_path):
+    outcome = deployment.campaign(tmp_path, size, orders_for(SEED, size), SEED)
+    assert outcome.problems == []
+    assert [name for name, count in outcome.counts.items() if count == 0] == []  # a zero means a fault had no effect

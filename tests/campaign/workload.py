@@ -1,4 +1,4 @@
-"""The campaign's jobs, drawn from a seed, each with the result that it has when nothing disturbs it."""
+"""The campaign's jobs, drawn from a seed, each with the result that it must have."""
 
 import random
 from typing import NamedTuple
@@ -14,27 +14,29 @@ NETWORK = "campaign"
 class Order(NamedTuple):
     path: str
     body: dict
-    expected: str | None  # None for a plan, which the service makes once before the faults begin
+    expected: str | None  # the result without faults; None for a plan, which the service makes before the faults begin
 
 
-class Form(NamedTuple):
+class Size(NamedTuple):
     jobs: int
-    repeats: int  # of each fault
+    repeats: int  # how many times each fault is injected
     lease_seconds: float
-    thorough: bool  # adds plans, more kinds of simulation, and the faults that cost a process's start
+    thorough: bool  # adds plans, more kinds of simulation, and more faults that restart a process
 
 
-FULL, SHORT = Form(200, 3, 3, True), Form(24, 1, 2, False)
+FULL, SHORT, QUICK = Size(200, 3, 3, True), Size(24, 1, 2, False), Size(12, 1, 2, False)
 PLAN = Order(f"/v1/networks/{NETWORK}/plans", {"as_of": "2025-06-30"}, None)
 
 
-def draw_orders(seed, form):
+def draw_orders(seed, size):
     rng = random.Random(seed)
     kinds = [_one_shard] * 8 + [_several_rounds] * 3 + [_several_shards]
-    if form.thorough:
+    if size == QUICK:
+        kinds = [_one_shard] * 11 + [_several_rounds]
+    if size.thorough:
         kinds += [_one_shard] * 3 + [_several_shards, _example_of("adaptive-schedule"), _example_of("breakage")]
         kinds += [_several_rounds, lambda rng: PLAN]
-    drawn = [kinds[number % len(kinds)] for number in range(form.jobs)]
+    drawn = [kinds[number % len(kinds)] for number in range(size.jobs)]
     rng.shuffle(drawn)
     return [kind(rng) for kind in drawn]
 
@@ -48,7 +50,7 @@ def _several_shards(rng):
 
 
 def _several_rounds(rng):
-    """The precision is out of reach, so it goes on to its cap in three rounds."""
+    """The precision cannot be reached, so the job runs three rounds, up to its limit of replicates."""
     return _order(rng, "delayed-action", replicates=rng.randrange(1700, 2200), precision={"within_pct": 0.01})
 
 

@@ -13,7 +13,7 @@ SEGMENT = CALCULATIONS["next-interval"].example
 
 
 def test_list_names_every_scenario():
-    listed = railcadence("list").stdout
+    listed = railcadence("list", fresh=True).stdout
     assert [name for name in SCENARIOS if name not in listed] == []
 
 

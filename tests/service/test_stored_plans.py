@@ -41,7 +41,7 @@ def test_a_stored_network_gives_the_commands_plan_byte_for_byte(api, files, as_o
         "unchanged"
     }
     plan_id = network.plan(as_of)
-    expected = railcadence("plan", *files, "--as-of", as_of, "--json").stdout.strip()
+    expected = railcadence("plan", *files, "--as-of", as_of, "--json", fresh=True).stdout.strip()
     assert api.get(f"/v1/jobs/{plan_id}/result").text == expected
     assert api.delete(f"/v1/jobs/{plan_id}").status_code == 204
     stored = network.get(f"plans/{plan_id}")

@@ -1,20 +1,34 @@
-"""The system's Chromium, and the checks that every page must pass."""
+"""Driving the system's Chromium, and the checks that every page must pass."""
 
 import shutil
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import sync_playwright
 
 WAIT_MS = 90_000
 DESKTOP, TABLET = {"width": 1360, "height": 900}, {"width": 800, "height": 1100}
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 
-_QUIET = [
+# An audit takes about two seconds, so `make test` passes --few-audits. `make test-long` audits every page.
+few_audits = False
+_ALWAYS_AUDITED = ("/calculators/rule-limits", "/networks/demo", "/new-network")
+# The report is filtered in the browser, because Playwright is slow to pass all of it to Python.
+_SERIOUS_VIOLATIONS = """async () => {
+    const {violations} = await axe.run({resultTypes: ["violations"]});
+    return Object.fromEntries(violations
+        .filter(found => ["serious", "critical"].includes(found.impact))
+        .map(found => [found.id, found.nodes.slice(0, 3).map(node => node.html.slice(0, 200))]));
+}"""
+
+# These switch off Chromium's own network traffic, and parts of it that only cost time in a test.
+_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",
     "--disable-quic",
+    "--disable-software-rasterizer",
     "--disable-sync",
     "--no-first-run",
 ]
@@ -22,16 +36,37 @@ _QUIET = [
 
 @contextmanager
 def chromium():
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET) as browser:
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS) as browser:
         yield browser
 
 
 @contextmanager
+def new_page(browser, url):
+    """Opens a tab that shares no cookies or cache with any other."""
+    with browser.new_context(base_url=url, viewport=DESKTOP) as context:
+        context.set_default_timeout(WAIT_MS)
+        yield context.new_page()
+
+
+def reset(page):
+    """Undoes what an earlier test may have changed in a tab."""
+    page.context.clear_cookies()
+    page.evaluate("() => { if (location.host) { localStorage.clear(); sessionStorage.clear() } }")
+    page.set_viewport_size(DESKTOP)
+    page.emulate_media(media="null", color_scheme="light")
+
+
+@contextmanager
 def watched_page(browser, url):
-    """Fails on a console error, a script's exception, a dialog, or a request to any other host."""
-    context = browser.new_context(base_url=url, viewport=DESKTOP)
-    context.set_default_timeout(WAIT_MS)
-    page, faults, refused_pages = context.new_page(), [], set()
+    """Opens a new tab, and checks it as `watching` does."""
+    with new_page(browser, url) as page, watching(page, url):
+        yield page
+
+
+@contextmanager
+def watching(page, url):
+    """Fails on a console error, an exception in a script, a dialog, or a request to a host other than `url`."""
+    faults, refused_pages = [], set()
 
     def on_response(response):
         if response.request.is_navigation_request() and 400 <= response.status < 500:
@@ -49,26 +84,31 @@ def watched_page(browser, url):
         if message.type == "error":
             faults.append((message.text, message.location["url"].partition("#")[0]))
 
-    page.on("response", on_response)
-    page.on("request", on_request)
-    page.on("dialog", on_dialog)
-    page.on("console", on_console)
-    page.on("pageerror", lambda error: faults.append(("an exception", str(error))))
+    def on_exception(error):
+        faults.append(("an exception", str(error)))
+
+    listeners = {
+        "response": on_response,
+        "request": on_request,
+        "dialog": on_dialog,
+        "console": on_console,
+        "pageerror": on_exception,
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
     try:
-        yield page
+        yield
     finally:
-        context.close()
-    # Chromium also logs the status of a page that says "not found", or that shows a form's faults.
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+    # Chromium logs an error for any page with a 4xx status, such as a form with mistakes. Those are expected.
     assert [(what, at) for what, at in faults if not (what.startswith("Failed to load") and at in refused_pages)] == []
 
 
 def assert_accessible(page):
-    """axe-core finds nothing serious, and the page does not scroll sideways."""
-    violations = Axe().run(page).response["violations"]
-    serious = {
-        found["id"]: [node["html"][:200] for node in found["nodes"][:3]]
-        for found in violations
-        if found["impact"] in ("serious", "critical")
-    }
-    assert serious == {}
+    """Checks that the page does not scroll sideways, and that axe-core finds no serious accessibility problem."""
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    if few_audits and urlsplit(page.url).path not in _ALWAYS_AUDITED:
+        return
+    page.evaluate(f"{AXE_SCRIPT}\n;null")
+    assert page.evaluate(_SERIOUS_VIOLATIONS) == {}

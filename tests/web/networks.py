@@ -1,4 +1,4 @@
-"""Small networks for the pages, dated back from today, and reading what a page shows."""
+"""Building small networks whose dates count back from today, and reading the tables and plots on a page."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from tests.service.stored import Network
 
 HTML = {"Accept": "text/html"}
 MARKUP = "<img src=x onerror=alert(1)>"
-# 36.5 MGT a year is 0.1 a day.
+# 36.5 MGT a year is 0.1 MGT a day, which makes due dates easy to work out.
 TRACK = {"line": "1", "annual_mgt": 36.5, "rail_age_mgt": 400, "track_class": 4, "passenger": False, "hazmat": False}
 
 
@@ -33,12 +33,12 @@ def segment_page(network, segment_id, **more):
 
 
 def drawn(page):
-    """Waits for every plot."""
+    """Waits until every plot on the page has been drawn."""
     expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
 
 
 def table_in(region):
-    """Its rows, by their headers."""
+    """Returns the rows of the table in this part of a page, each as a dictionary keyed by the column headers."""
     header, *rows = region.locator("tr").evaluate_all(
         "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
     )

@@ -1,5 +1,6 @@
 """Every calculator in Chromium, and what can be done with a result."""
 
+import html
 import json
 import os
 import re
@@ -11,10 +12,10 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from scenarios.registry import SCENARIOS
+from scenarios.registry import CALCULATIONS, SCENARIOS
 from service.web.case_links import calculator_link
 from service.web.forms.page_text import page_text
-from tests.web.browsing import TABLET, assert_accessible, watched_page
+from tests.web.browsing import TABLET, assert_accessible
 from tests.web.networks import MARKUP, drawn, table_in
 from workers.local import answer_here
 
@@ -35,29 +36,29 @@ def calculate(page):
     expect(page.locator("#workbench")).to_have_attribute("aria-busy", "false")
 
 
-@pytest.fixture(scope="module")
-def one_page(browser, site):
-    """For all the forms, since a new page would load and compile Plotly again."""
-    with watched_page(browser, site.url) as opened:
-        yield opened
+@pytest.mark.parametrize("name", CALCULATIONS)
+def test_a_link_to_a_calculations_example_gives_a_page_with_its_result(site, name):
+    scenario = CALCULATIONS[name]
+    expected = scenario.present(answer_here(scenario, scenario.inputs.model_validate(scenario.example)))
+    text = site.client.get(calculator_link(name, scenario.example)).raise_for_status().text
+    assert page_text(expected.headline) in html.unescape(text)
 
 
-@pytest.mark.parametrize("audits_all", [False, pytest.param(True, marks=pytest.mark.long)])
-@pytest.mark.parametrize("name", SCENARIOS)
-def test_a_form_submitted_with_its_example_gives_the_scenarios_result(one_page, name, audits_all):
-    page, scenario = one_page, SCENARIOS[name]
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=() if name in EVERY_KIND_OF_CONTROL else pytest.mark.long) for name in SCENARIOS]
+)
+def test_a_form_submitted_with_its_example_gives_the_scenarios_result(page, name):
+    scenario = SCENARIOS[name]
     expected = scenario.present(answer_here(scenario, scenario.inputs.model_validate(scenario.example)))
     page.goto(f"/calculators/{name}")
-    audited = audits_all or name in EVERY_KIND_OF_CONTROL
-    if audited and scenario.kind == "simulation":
+    if scenario.kind == "simulation":
         assert_accessible(page)
     page.locator("#run").click()
     expect(page).to_have_url(re.compile("/jobs/" if scenario.kind == "simulation" else r"\?case="))
     expect(headline(page)).to_have_text(page_text(expected.headline))
     expect(page.locator(".plot[data-drawn]")).to_have_count(len(expected.plots))
     assert expected.plots
-    if audited:
-        assert_accessible(page)
+    assert_accessible(page)
 
 
 def test_a_fault_stands_by_its_field_with_the_input_kept_and_the_result_can_be_taken_away(page):

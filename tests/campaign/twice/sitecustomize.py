@@ -1,6 +1,7 @@
-"""On a process's PYTHONPATH, has every message sent twice while the file that TWICE_FILE names exists.
+"""Makes a process send every Celery message twice, for as long as the file named by TWICE_FILE exists.
 
-It adds a byte to that file for each.
+Python imports this module at start-up when its folder is on PYTHONPATH. It counts the duplicates by appending one byte
+to that file for each.
 """
 
 import copy

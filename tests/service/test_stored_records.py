@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from models.records import TABLES
 from tests.live_server import LiveServer, eventually
 from tests.service.stored import Network
 
@@ -197,3 +198,11 @@ def test_an_import_killed_halfway_leaves_nothing_and_can_be_sent_again(tmp_path)
         assert network.upload(many_runs(300))["tables"] == {"tests": {"added": 30_000}}
         assert rows_on_disk() == 30_000
         assert "1 MB" in network.upload(many_runs(1000), expect=413)["detail"]
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_each_table_has_its_own_routes_and_a_valid_example(api, network, table):
+    routes = api.get("/openapi.json").json()["paths"][f"/v1/networks/{{name}}/{table}"]
+    # This fails if a table is named like another route, such as "plans".
+    assert [routes[method]["operationId"] for method in ("get", "post")] == [f"get_{table}", f"post_{table}"]
+    assert outcomes(network.post(table, [TABLES[table].example])) == ["added"]

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import service.records  # noqa: F401 - it registers the rule sets' track classes, which this page lists
 from models.records.columns import RecordColumn
 from models.records.declaration import RecordTable, alternatives
 from scenarios.core.declarations import Table

@@ -70,7 +70,7 @@ def test_a_file_reads_the_same_however_it_was_saved(content):
 
 
 @pytest.mark.skipif(not REAL.exists(), reason="the real exports are not here")
-def test_real_exports_load_as_they_are_under_any_names_and_add_nothing_twice():
+def test_real_exports_load_under_any_file_names_and_a_repeat_adds_no_rows():
     files = [(f"{number}.csv", path.read_bytes()) for number, path in enumerate(sorted(REAL.glob("*.csv")) * 2)]
     records, report = read_files(files)
     assert [len(table) for table in vars(records).values()] == [5, 1296, 4986, 2919, 0, 0]
@@ -142,7 +142,7 @@ def test_a_doubt_names_the_option_that_settles_it(content, doubt, columns, table
     assert getattr(getattr(records, table), column).tolist() == [expected]
 
 
-def test_a_name_that_contradicts_a_narrow_lead_is_not_overruled():
+def test_a_file_is_refused_if_its_name_and_its_headers_narrowly_disagree():
     assert "fits tests and relays" in refusal("line,from_mp,to_mp,date,rail", "tests.csv").faults[0].cause
 
 
@@ -237,7 +237,7 @@ def test_a_workbook_may_count_days_from_1904():
         (["B", "25/02/2013"], "swapped"),
     ],
 )
-def test_a_spreadsheets_damage_is_not_taken_for_data(row, cause):
+def test_cells_that_a_spreadsheet_has_damaged_are_refused(row, cause):
     [fault] = refusal(workbook({"tests": [["segment_id", "date", "valid"], ["A", date(2013, 3, 4)], row]})).faults
     assert (fault.sheet, fault.row) == ("tests", 3)
     assert cause in fault.cause
@@ -260,7 +260,7 @@ def test_the_size_limit_holds_after_unzipping_and_for_all_files_together(tmp_pat
         read_exports([tmp_path / "b.csv"])
 
 
-def test_faults_are_numbered_as_the_editor_does_and_good_rows_can_be_kept():
+def test_faults_have_the_files_line_numbers_and_good_rows_can_be_kept():
     content = 'Title\n\nsegment_id,test_date,operator\nA,2013-02-25,"two\nlines"\n'
     content += "B,\x1b[2J,\nC,2013-02-25,a,b\nD,2013-02-25\n"
     report = refusal(content)

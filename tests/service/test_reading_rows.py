@@ -1,4 +1,4 @@
-"""What a row must say, duplicates and corrections, and segments that clash."""
+"""The checks on whole rows, duplicates and corrections, and segments that overlap."""
 
 import itertools
 import random
@@ -50,18 +50,18 @@ def counts(sheet):
         ("defect_id,line,date,action\n,N,2013-02-25,barred", "No defect is named"),
     ],
 )
-def test_a_row_that_does_not_add_up_has_one_fault(content, cause):
+def test_an_incomplete_or_inconsistent_row_has_one_fault(content, cause):
     [fault] = faults(content)
     assert (fault.row, fault.skippable) == (2, True)
     assert cause in fault.cause
 
 
-def test_reversed_ranges_are_turned_and_empty_ones_kept():
+def test_reversed_ranges_are_put_in_order_and_empty_ones_are_kept():
     tests = read(RUNS + "N,9,3,2013-02-25,\nN,3,9,2013-02-25,\nN,2,2,2013-02-25,")[0].tests
     assert (tests.from_mp.tolist(), tests.to_mp.tolist()) == ([2, 3], [2, 9])
 
 
-def test_actions_and_relays():
+def test_actions_are_read_by_synonyms_and_a_relay_with_no_rail_means_both():
     records, _ = read(
         "Defect No,Date Found,Action Date,Action,Speed\n007,2013-02-25,2013-02-26,Slow order,30",
         "segment_id,relay_date,rail\nA,2013-02-25,\nA,2013-02-25,Both\nA,2013-02-25,L",
@@ -85,7 +85,7 @@ def test_two_values_for_one_key_in_one_file_are_both_faults():
     assert (records.tonnage.segment_id.tolist(), counts(report.sheets[0])) == (["B"], (1, 0, 0, 2))
 
 
-def test_an_invalid_run_stands_until_a_later_file_says_that_it_is_valid():
+def test_a_run_stays_invalid_until_a_later_file_says_that_it_is_valid():
     valid, invalid, silent = (f"N,1,2,2013-02-25,{flag}\n" for flag in ("yes", "no", ""))
     for rows in itertools.permutations([valid, invalid, silent]):
         assert read(RUNS + "".join(rows))[0].tests.valid.tolist() == [0]
@@ -98,13 +98,13 @@ def test_a_defects_id_may_be_used_again_on_another_day_and_its_milepost_correcte
     assert (records.defects.milepost.tolist(), counts(report.sheets[1])) == ([1.5, 1], (0, 0, 1, 0))
 
 
-def test_defects_with_no_id_are_told_apart_by_their_occurrence():
+def test_equal_defects_with_no_id_are_counted_as_separate_records():
     small, large = "N,1,2013-02-25,,20\n", "N,1,2013-02-25,,60\n"
     records, report = read(DEFECTS + large + small + small, DEFECTS + small + large + small + large)
     assert (records.defects.size_pct.tolist(), counts(report.sheets[1])) == ([20, 20, 60, 60], (1, 3, 0, 0))
 
 
-def test_row_order_changes_no_array():
+def test_the_order_of_rows_does_not_change_the_records():
     draw = random.Random(1)
     cells = ("NnS", "012", "012", ["2013-02-25"], "yn ", "aAb")
     rows = [",".join(map(draw.choice, cells)) for _ in range(200)]

@@ -1,4 +1,4 @@
-"""Dates, numbers, units and codes: read rightly, or refused, and never guessed in silence."""
+"""Dates, numbers, units and codes are read correctly or refused, and any interpretation is reported."""
 
 from datetime import date
 
@@ -45,7 +45,7 @@ def test_a_date_in_any_spelling(text):
 @pytest.mark.parametrize(
     "text", ["", "2013", "2013-02-30", "13/13/2013", "1899-12-31", "2201-01-01", "19414", "Feb 13"]
 )
-def test_what_is_no_date_is_a_fault(text):
+def test_an_invalid_date_is_a_fault(text):
     assert fault("tests", "date", [text]).skippable
 
 
@@ -56,7 +56,7 @@ def test_one_row_settles_the_order_for_its_whole_column():
 
 
 @pytest.mark.parametrize(("cells", "expected"), [(["01/02/2024"], date(2024, 2, 1)), (["13/02/25"], date(2025, 2, 13))])
-def test_an_open_order_needs_the_option(cells, expected):
+def test_an_ambiguous_date_order_needs_the_option(cells, expected):
     assert "--date-order / date_order" in fault("tests", "date", cells, skip_invalid=True).cause
     assert read("tests", "date", cells, date_order="dmy")[0] == [expected]
 
@@ -79,7 +79,7 @@ def test_a_month_in_any_spelling(text):
 
 
 @pytest.mark.parametrize("text", ["0", "13", "2012-02", "2013-02-14", "Feb-13"])
-def test_what_is_no_month_of_the_year_is_a_fault(text):
+def test_an_invalid_month_is_a_fault(text):
     assert fault("tonnage", "month;mgt", [f"{text};1"]).column == "month"
 
 
@@ -93,17 +93,17 @@ def test_what_is_no_month_of_the_year_is_a_fault(text):
         (["1.234", "1,234.5"], [1.234, 1234.5]),
     ],
 )
-def test_mileposts(cells, expected):
+def test_mileposts_are_read_with_labels_and_either_decimal_mark(cells, expected):
     assert read("defects", "milepost", cells)[0] == expected
 
 
 @pytest.mark.parametrize("text", ["-1", "1e400", "inf", "1_0", "12+300", "1.2.3", "12A", "5-6", "MP.5", "9999999"])
-def test_what_is_no_milepost_is_a_fault(text):
+def test_an_invalid_milepost_is_a_fault(text):
     assert fault("defects", "milepost", [text]).value == text
 
 
 @pytest.mark.parametrize(("text", "as_point", "as_comma"), [("1,234", 1234, 1.234), ("1.234", 1.234, 1234)])
-def test_an_open_decimal_mark_needs_the_option(text, as_point, as_comma):
+def test_an_ambiguous_decimal_mark_needs_the_option(text, as_point, as_comma):
     assert '"decimal"' in fault("defects", "milepost", [text], skip_invalid=True).cause
     assert read("defects", "milepost", [text], columns={"decimal": "."})[0] == [as_point]
     assert read("defects", "milepost", [text], columns={"milepost": {"decimal": ","}})[0] == [as_comma]
@@ -140,7 +140,7 @@ def test_units_are_converted(table, header, cell, expected):
         ("defects", "size", "0.25", "fraction", 25),
     ],
 )
-def test_values_that_belie_their_unit_need_the_option(table, header, cell, unit, expected):
+def test_values_that_are_unlikely_in_their_unit_need_the_option(table, header, cell, unit, expected):
     assert f'{{"unit": "{unit}"}}' in fault(table, header, [cell], skip_invalid=True).cause
     assert read(table, header, [cell], columns={header: {"unit": unit}})[0] == [expected]
 
@@ -181,12 +181,12 @@ def test_what_was_interpreted_is_noted():
         ),
     ],
 )
-def test_names_stay_text_and_codes_become_ours(table, header, cells, expected):
+def test_names_stay_text_and_codes_are_translated(table, header, cells, expected):
     assert read(table, header, cells)[0] == expected
 
 
 @pytest.mark.parametrize(
     ("header", "cell"), [("class", "10"), ("hazmat", "-1"), ("line", "1.23E+15"), ("line", "#N/A")]
 )
-def test_an_unknown_code_or_a_spoilt_name_is_a_fault(header, cell):
+def test_an_unknown_code_or_a_damaged_name_is_a_fault(header, cell):
     assert fault("segments", header, [cell]).value == cell

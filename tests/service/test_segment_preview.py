@@ -1,4 +1,4 @@
-"""A segment judged from the records near it must come out as it does in the plan of the whole network."""
+"""A segment that is previewed from the records near it must match its entry in the whole network's plan."""
 
 import json
 from dataclasses import replace
@@ -58,7 +58,7 @@ def stored(database, given):
 
 
 @pytest.mark.parametrize("proposed", [False, True])
-def test_each_segment_is_as_in_the_plan(database, proposed):
+def test_each_segments_preview_matches_the_whole_plan(database, proposed):
     given = replace(RECORDS, segments=Segments.of()) if proposed else RECORDS
     network, plan = stored(database, given), make_plan(given, AS_OF)
     reading = PlanReading(plan.model_dump_json())

@@ -53,8 +53,8 @@ def test_a_correction_is_a_new_revision_and_a_stale_one_is_refused(network):
     assert outcomes(network.post("tests", [RUN | {"line": "SÜD", "from_mp": 20, "to_mp": 0}])) == ["unchanged"]
     corrected = RUN | {"valid": False, "revision": 1}
     assert network.post("tests", [corrected])["rows"] == [first | {"revision": 2, "outcome": "corrected"}]
-    assert outcomes(network.post("tests", [corrected])) == ["unchanged"]  # its own retry
-    assert outcomes(network.post("tests", [RUN])) == ["unchanged"]  # silence does not make it valid again
+    assert outcomes(network.post("tests", [corrected])) == ["unchanged"]  # a retry of the same correction
+    assert outcomes(network.post("tests", [RUN])) == ["unchanged"]  # leaving out the flag keeps the run invalid
     stale = network.post("tests", [RUN | {"date": "2025-07-01"}, RUN | {"valid": True, "revision": 1}], expect=409)
     assert stale["errors"][0]["pointer"] == "/rows/1/revision"
     assert [(row["revision"], row["valid"]) for row in network.rows("tests")] == [(2, False)]
@@ -63,7 +63,7 @@ def test_a_correction_is_a_new_revision_and_a_stale_one_is_refused(network):
 
 
 @pytest.mark.parametrize("naming", [{"id": 1}, {"external_id": "run-9"}])
-def test_a_record_that_is_named_can_change_its_date_and_the_old_row_does_not_bring_it_back(network, naming):
+def test_a_record_named_by_id_can_change_its_date_and_the_old_row_does_not_undo_that(network, naming):
     original = RUN | ({} if "id" in naming else naming)
     network.post("tests", [original])
     assert outcomes(network.post("tests", [RUN | naming | {"date": "2024-06-02"}])) == ["corrected"]
@@ -72,7 +72,7 @@ def test_a_record_that_is_named_can_change_its_date_and_the_old_row_does_not_bri
     assert outcomes(network.post("tests", [RUN | naming | {"revision": 2}])) == ["corrected"]
 
 
-def test_a_correction_cannot_make_two_records_one(network):
+def test_a_correction_cannot_give_a_record_the_key_of_another(network):
     network.post("tests", [RUN, RUN | {"date": "2025-07-01"}])
     assert "the same as record 1" in network.post("tests", [RUN | {"id": 2}], expect=409)["detail"]
     network.post("tests", [RUN | {"id": 3}], expect=409)
@@ -98,7 +98,7 @@ def test_a_bad_row_is_named_and_none_is_stored(network, table, rows, pointer):
     assert (network.rows(table), network.get("imports")["imports"]) == ([], [])
 
 
-def test_a_key_repeats_its_answer_and_is_refused_for_another_request(network):
+def test_an_idempotency_key_repeats_its_answer_and_is_refused_for_another_request(network):
     with ThreadPoolExecutor(8) as pool:
         answers = list(pool.map(lambda _: network.post("tests", [RUN], key="k"), range(8)))
     assert [outcomes(answer) for answer in answers] == [["added"]] * 8
@@ -158,7 +158,7 @@ def test_a_column_mapping_is_remembered(network):
     assert network.upload(tonnage(3, 4, header="WEIGHT"))["tables"] == {"tonnage": {"unchanged": 1, "added": 1}}
 
 
-def test_another_sites_page_cannot_import_and_options_are_not_lost_in_the_form(network):
+def test_an_import_from_another_origin_or_with_options_in_its_form_is_refused(network):
     network.upload(tonnage(3), headers={"Origin": "http://elsewhere.invalid"}, expect=403)
     assert network.upload(tonnage(3), data={"dry_run": "true"}, expect=422)["errors"][0]["pointer"] == "/dry_run"
     assert network.rows("tonnage") == []

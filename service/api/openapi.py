@@ -18,6 +18,13 @@ _SCHEME = {
     "description": "From `railcadence keys create`. None is needed on loopback while there are no keys.",
 }
 
+# Where two models share a name, pydantic prefixes each with its module. Generated clients use those names, so a module
+# that has moved since a release keeps the prefix under which it was released.
+_RELEASED_PREFIXES = {
+    "scenarios__adaptive_schedule__outcomes__": "scenarios__adaptive__outcomes__",
+    "scenarios__delayed_action__schema__": "scenarios__delayed__schema__",
+}
+
 
 def serve_document(app: FastAPI) -> None:
     """Replace FastAPI's route for the document, which builds it on the event loop and blocks it for over a second."""
@@ -26,7 +33,10 @@ def serve_document(app: FastAPI) -> None:
 
     @cache
     def text() -> bytes:
-        return json.dumps(_with_access(app), separators=(",", ":")).encode()
+        document = json.dumps(_with_access(app), separators=(",", ":"))
+        for current, released in _RELEASED_PREFIXES.items():
+            document = document.replace(current, released)
+        return document.encode()
 
     @app.api_route(path, methods=["GET", "HEAD"], include_in_schema=False)
     async def get_document() -> Response:

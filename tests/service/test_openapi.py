@@ -39,6 +39,17 @@ def test_every_reference_resolves(api):
     )
 
 
+def test_schemas_that_are_named_by_their_modules_keep_their_released_names(api):
+    assert {name for name in api.get("/openapi.json").json()["components"]["schemas"] if "__" in name} == {
+        "scenarios__adaptive__outcomes__Outcome",
+        "scenarios__adaptive__outcomes__YearFigures",
+        "scenarios__defect_clusters__DefectCluster",
+        "scenarios__delayed__schema__Outcome",
+        "scenarios__delayed__schema__YearFigures",
+        "scenarios__plan__segment_schema__DefectCluster",
+    }
+
+
 def test_the_browser_is_served_whole_from_this_host(api):
     page = api.get("/docs").text
     assert "//" not in page

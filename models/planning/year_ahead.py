@@ -42,7 +42,7 @@ class QuarterOfTests(NamedTuple):
     test_usd: float
 
 
-class YearOfTests(NamedTuple):
+class ForecastYear(NamedTuple):
     """The next twelve months under one way of scheduling."""
 
     test_miles: float
@@ -75,16 +75,16 @@ class YearAhead:
             return "right"
         return "too_few" if not lawful or current < cheapest else "too_many"
 
-    def at_legal_minimum(self) -> YearOfTests:
+    def at_legal_minimum(self) -> ForecastYear:
         """The year if every test is made on its last lawful day."""
         legal = self._segments.legal_tests_per_year
         return self._year(self._segments.lawful_day, legal, first_test_needed=legal > 0)
 
-    def by_due_dates(self) -> YearOfTests:
+    def by_due_dates(self) -> ForecastYear:
         """The year if every test is made on its due date."""
         return self._year(self._segments.due_day, self._by_due_dates)
 
-    def at_cheapest(self) -> YearOfTests:
+    def at_cheapest(self) -> ForecastYear:
         """The year at each segment's cheapest frequency. A segment with no forecast keeps its due dates."""
         segments, priced = self._segments, ~np.isnan(self.cheapest_usd)
         first_day = np.fmin(segments.last_test_start + DAYS_PER_YEAR / self.cheapest_tests, segments.lawful_day)
@@ -92,13 +92,13 @@ class YearAhead:
             np.where(priced, first_day, segments.due_day), np.where(priced, self.cheapest_tests, self._by_due_dates)
         )
 
-    def _year(self, first_day: Floats, tests_per_year: Floats, first_test_needed: Mask | bool = True) -> YearOfTests:
+    def _year(self, first_day: Floats, tests_per_year: Floats, first_test_needed: Mask | bool = True) -> ForecastYear:
         as_of, mile_usd = self._as_of, self._test_mile_usd
         first_day = np.where(np.isnan(self._segments.last_test_start) & first_test_needed, as_of, first_day)
         ends = [months_later(as_of + 1, 3 * quarter) - 1 for quarter in range(5)]
         tests = _tests_by_quarter(first_day, DAYS_PER_YEAR / np.maximum(tests_per_year, 1e-9), ends[1:], as_of)
         miles = (tests * self._segments.track_miles).sum(axis=1).tolist()
-        return YearOfTests(
+        return ForecastYear(
             test_miles=sum(miles),
             test_usd=sum(miles) * mile_usd,
             total_usd=float(np.nansum(self._costs.total_usd(tests_per_year))),

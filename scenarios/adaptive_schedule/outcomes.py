@@ -56,7 +56,7 @@ class IntervalSpread(Outputs):
     p95_mgt: float
 
 
-class Outcomes(Replicated):
+class AdaptiveOutcomes(Replicated):
     adaptive: Outcome = Field(description="With each interval read from the scheduling chart")
     constant: Outcome = Field(description="At `constant_interval_mgt`, which does not vary by chance")
     difference: Outcome = Field(description="Adaptive minus constant")

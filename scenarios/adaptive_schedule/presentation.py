@@ -1,7 +1,7 @@
 """The headline, tables and plots of `adaptive-schedule`. The plots follow Orringer 1990, Figs. 27 to 35."""
 
 from models.sampling.ratios import LEVEL
-from scenarios.adaptive_schedule.outcomes import ExpectedTest, Outcomes
+from scenarios.adaptive_schedule.outcomes import AdaptiveOutcomes, ExpectedTest
 from scenarios.core.declarations import Presentation, Table
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Estimate
@@ -22,7 +22,7 @@ _LABELS = {
 
 
 def present_outcomes(
-    outcomes: Outcomes, line: AdaptiveLine, expected: list[ExpectedTest], constant: list[ExpectedTest]
+    outcomes: AdaptiveOutcomes, line: AdaptiveLine, expected: list[ExpectedTest], constant: list[ExpectedTest]
 ) -> Presentation:
     ours, fixed = outcomes.adaptive.total, outcomes.constant.total
     headline = (
@@ -38,7 +38,7 @@ def present_outcomes(
     return Presentation(headline, _tables(outcomes, line), plots)
 
 
-def _tables(outcomes: Outcomes, line: AdaptiveLine) -> list[Table]:
+def _tables(outcomes: AdaptiveOutcomes, line: AdaptiveLine) -> list[Table]:
     def shown(estimate: Estimate, digits: int) -> str:
         margin = estimate.high - estimate.mean
         return f"{estimate.mean:.{digits}f}" + f" ±{margin:.{digits}f}" * (margin > 0)
@@ -78,7 +78,7 @@ def _by_age(tests: dict[str, list[ExpectedTest]], figure: str) -> list[Series]:
     ]
 
 
-def _intervals(outcomes: Outcomes, line: AdaptiveLine, tests: dict[str, list[ExpectedTest]]) -> Plot:
+def _intervals(outcomes: AdaptiveOutcomes, line: AdaptiveLine, tests: dict[str, list[ExpectedTest]]) -> Plot:
     series, spread = _by_age(tests, "interval_mgt"), outcomes.interval_spread
     if line.track_miles:
         with_chance = Series(
@@ -97,7 +97,7 @@ def _service(line: AdaptiveLine, tests: dict[str, list[ExpectedTest]]) -> Plot:
     return Plot("Service defects between two tests", _AGE, "A mile", _by_age(tests, "service_per_mile"), [target])
 
 
-def _service_by_year(outcomes: Outcomes) -> Plot:
+def _service_by_year(outcomes: AdaptiveOutcomes) -> Plot:
     series = [
         Series(name, [at.year for at in outcome.by_year], [at.service_per_mile.mean for at in outcome.by_year])
         for name, outcome in (("Chart, with chance", outcomes.adaptive), ("Constant", outcomes.constant))

@@ -12,11 +12,11 @@ from models.inspection.adaptive.lives import GROUP, AgeingLine, Lives, constant_
 from models.sampling.moments import merged, moments_of
 from models.sampling.ratios import LEVEL
 from scenarios.adaptive_schedule.outcomes import (
+    AdaptiveOutcomes,
     ExpectedTest,
     IntervalSpread,
     LifeFigures,
     Outcome,
-    Outcomes,
     YearFigures,
 )
 from scenarios.adaptive_schedule.presentation import present_outcomes
@@ -77,7 +77,7 @@ class AdaptiveScheduleInputs(PrecisionInputs, AdaptiveLine):
         return max(self.cap_mgt, self.first_interval_mgt)
 
 
-class AdaptiveScheduleResult(Outcomes, Result):
+class AdaptiveScheduleResult(AdaptiveOutcomes, Result):
     expected_tests: list[ExpectedTest] = Field(
         description="The tests that the scheduling chart calls for when it is given the expected counts"
     )
@@ -133,7 +133,7 @@ def fold(inputs: AdaptiveScheduleInputs, state: Json, summary: Json) -> Json:
     }
 
 
-def estimates(inputs: AdaptiveScheduleInputs, state: Json) -> Outcomes:
+def estimates(inputs: AdaptiveScheduleInputs, state: Json) -> AdaptiveOutcomes:
     summary, years = summaries.from_json(state["moments"]), figures.tested_years(inputs.line())
 
     def outcome(schedule: str) -> Outcome:
@@ -144,7 +144,7 @@ def estimates(inputs: AdaptiveScheduleInputs, state: Json) -> Outcomes:
 
     histogram = np.array(state["histogram"])
     percentiles = (figures.interval_percentiles(histogram, inputs.longest_mgt(), each).tolist() for each in (5, 50, 95))
-    outcomes = Outcomes(
+    outcomes = AdaptiveOutcomes(
         replicates=summary.replicates,
         adaptive=outcome("adaptive"),
         constant=outcome("constant"),

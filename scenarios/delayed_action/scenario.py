@@ -14,7 +14,13 @@ from scenarios.core.precision import blocks_to_run, judged, precision_warnings
 from scenarios.core.schemas import Notice
 from scenarios.delayed_action.balance import Benefit, year_balance
 from scenarios.delayed_action.presentation import present
-from scenarios.delayed_action.schema import DelayedActionInputs, DelayedActionResult, Outcome, Outcomes, YearFigures
+from scenarios.delayed_action.schema import (
+    DelayedActionInputs,
+    DelayedActionResult,
+    DelayedOutcomes,
+    Outcome,
+    YearFigures,
+)
 from scenarios.inputs.detector_line import PolicyName
 
 MODEL_VERSION = "1"
@@ -40,7 +46,7 @@ def run_block(inputs: DelayedActionInputs, task: Json, checkpoint: Checkpoint) -
     return summaries.merged_steps(steps, checkpoint)
 
 
-def estimates(inputs: DelayedActionInputs, state: Json) -> Outcomes:
+def estimates(inputs: DelayedActionInputs, state: Json) -> DelayedOutcomes:
     summary, column = summaries.from_json(state), inputs.policies.index
 
     def outcome(figures_in: Callable[[int], figures.Figures]) -> Outcome:
@@ -59,7 +65,7 @@ def estimates(inputs: DelayedActionInputs, state: Json) -> Outcomes:
         return figures.difference_figures(summary, period, column("delayed"), less=column("immediate"))
 
     policies, both = {name: of_policy(name) for name in inputs.policies}, len(inputs.policies) == 2
-    outcomes = Outcomes(
+    outcomes = DelayedOutcomes(
         replicates=summary.replicates,
         policies=policies,
         difference=outcome(difference) if both else None,
@@ -87,7 +93,7 @@ def _input_warnings(inputs: DelayedActionInputs) -> list[Notice]:
     return warnings
 
 
-def _outcome_warnings(inputs: DelayedActionInputs, outcomes: Outcomes, summary: Moments) -> list[Notice]:
+def _outcome_warnings(inputs: DelayedActionInputs, outcomes: DelayedOutcomes, summary: Moments) -> list[Notice]:
     def years_where(test: Callable[[int, YearFigures], bool]) -> str:
         each = enumerate(outcomes.policies.values())
         years = sorted({year.year for column, outcome in each for year in outcome.by_year if test(column, year)})

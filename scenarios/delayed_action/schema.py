@@ -102,7 +102,7 @@ class Outcome(Outputs):
     by_year: list[YearFigures]
 
 
-class Outcomes(Replicated):
+class DelayedOutcomes(Replicated):
     policies: dict[PolicyName, Outcome]
     difference: Outcome | None = Field(
         description=(
@@ -112,5 +112,5 @@ class Outcomes(Replicated):
     benefit: Benefit | None = Field(None, description="The report's closed-form balance; null with one policy")
 
 
-class DelayedActionResult(Outcomes, Result):
+class DelayedActionResult(DelayedOutcomes, Result):
     inputs: DelayedActionInputs

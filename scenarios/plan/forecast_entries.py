@@ -9,7 +9,7 @@ import numpy as np
 
 from models.days import date_of, day_of
 from models.numerics import Floats
-from models.planning.year_ahead import Schedules, YearAhead, YearOfTests, chance_of_missing_target
+from models.planning.year_ahead import ForecastYear, Schedules, YearAhead, chance_of_missing_target
 from models.risk.outlook import LEVEL, Outlook
 from scenarios.core.schemas import Estimate, Notice
 from scenarios.plan.schema import Programme, Quarter, Totals
@@ -87,7 +87,7 @@ def totals_of(entries: Sequence[SegmentPlan], year: YearAhead) -> Totals:
     )
 
 
-def _programme(year: YearOfTests) -> Programme:
+def _programme(year: ForecastYear) -> Programme:
     quarters = [
         Quarter(from_date=date_of(first), to_date=date_of(last), test_miles=miles, test_usd=usd)
         for first, last, miles, usd in year.quarters

@@ -52,7 +52,7 @@ def test_it_is_started_waited_for_read_shown_and_run_again(extended, service):
     assert resend(LAST_TEN_DAYS | {"period": {"days": 11}}).status_code == 422
 
     page = extended.client.get(f"/jobs/{job['id']}").text
-    shown = ("Defect tally of tallied", "2 defects were found.", "Defects per day", "Defects so far", "short “Period”")
+    shown = ("Defect tally of tallied", "2 defects were found.", "Defects per day", "Defects so far", "short “period”")
     assert [text for text in shown if text not in page] == []
     assert "Read the plan" not in page
     assert f'href="/jobs/{job["id"]}"' in extended.client.get("/jobs?name=defect-tally").text

@@ -1,11 +1,12 @@
 """What each segment's year costs at any number of evenly spaced tests, for all segments at once."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from models.inspection.growth import stretched
-from models.inspection.misses import missed_fraction
+from models.inspection.misses import PhysicalMisses, missed_fraction
 from models.numerics import Floats, Ints
 from models.planning.budget import segment_rates
 from models.planning.policy import PlanPolicy
@@ -13,6 +14,13 @@ from models.planning.policy import PlanPolicy
 HEAVIEST_ANNUAL_MGT = 1000.0  # heavier traffic is priced as this, since the cost of train delay grows exponentially
 
 _LIVES = np.geomspace(0.01, 1, 300)  # the intervals at which the miss model is tabulated, as shares of the growth life
+
+
+@lru_cache(maxsize=8)
+def _log_missed_fractions(misses: PhysicalMisses) -> Floats:
+    """The logarithm of the fraction of defects that break, at each interval in `_LIVES`."""
+    of_unit_life = replace(misses, growth=stretched(misses.growth, 1.0))
+    return np.asarray(np.log(np.maximum(missed_fraction(of_unit_life, _LIVES), 1e-300)))
 
 
 class YearCosts:
@@ -24,8 +32,7 @@ class YearCosts:
     def __init__(self, miles: Floats, annual_mgt: Floats, formed_per_mile: Floats, life_mgt: float, policy: PlanPolicy):
         annual_mgt = np.minimum(annual_mgt, HEAVIEST_ANNUAL_MGT)
         self._miles, self._annual_mgt, self._formed, self._life_mgt = miles, annual_mgt, formed_per_mile, life_mgt
-        misses = replace(policy.misses, growth=stretched(policy.misses.growth, 1.0))
-        self._log_missed = np.log(np.maximum(missed_fraction(misses, _LIVES), 1e-300))
+        self._log_missed = _log_missed_fractions(policy.misses)
         self._rates = segment_rates(np.maximum(np.nan_to_num(annual_mgt), 1e-6), policy.prices)
 
     def total_usd(self, tests_per_year: Floats | Ints) -> Floats:

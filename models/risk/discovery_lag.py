@@ -6,6 +6,7 @@ in proportion, so one table, in units of the growth life, serves for any life.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,6 +43,7 @@ class DiscoveryTable:
         return life_mgt * _read(self.age_when_found, interval_mgt / life_mgt, before_mgt / life_mgt)
 
 
+@lru_cache(maxsize=8)  # it is most of the time that a small plan takes
 def discovery_table(misses: PhysicalMisses) -> DiscoveryTable:
     """Tabulate the discoveries for one growth curve and one detection curve."""
     ages = (np.arange(_CELLS) + 0.5) / _CELLS

@@ -42,9 +42,8 @@ for name in options.names or DEPLOYMENTS:
         raise SystemExit(f"The campaign {skipped.msg}.") from None
     for label, count in (outcome.faults | outcome.counts).items():
         print(f"{count:6}  {label}")
-    print(
-        *outcome.problems, f"{'FAILED' if outcome.problems else 'Passed'} in {time.monotonic() - start:.0f} s", sep="\n"
-    )
+    verdict = "FAILED" if outcome.problems else "Passed"
+    print(*outcome.problems, f"{verdict} in {time.monotonic() - start:.0f} s", sep="\n")
     failed |= bool(outcome.problems)
     if not outcome.problems:
         shutil.rmtree(folder)

@@ -25,7 +25,8 @@ def campaign(folder, size, orders, seed):
 class _ScaledOutTarget(Target):
     def __init__(self, folder, size):
         super().__init__(folder, size)
-        self.service = ScaledOut(folder, workers=WORKERS, env=self.env, postgresql=PostgresServer(settings=()))
+        durable = PostgresServer(settings=())  # with fsync on, as in production
+        self.service = ScaledOut(folder, workers=WORKERS, env=self.env, postgresql=durable, fresh=True)
         self.query = self.service.query
 
     @property

@@ -1,4 +1,4 @@
-"""A service with one made-up file of each kind added to it, and nothing else changed. The files are in `added`."""
+"""A server extended by the files in `added`: a made-up table, rule set and network job, with no other change."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,7 @@ from tests.live_server import LiveServer
 
 @pytest.fixture(scope="session")
 def extended_env():
-    """The environment in which a command, and each subprocess that it starts, has the added files."""
+    """Environment variables that make a command, and each subprocess that it starts, load the added files."""
     folders = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
     return {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
 

@@ -121,7 +121,10 @@ def test_neither_its_failure_nor_its_success_touches_the_plan_or_the_nightly_run
 def test_only_keys_that_may_use_the_network_can_start_see_or_cancel_it(tmp_path, extended_env):
     with closing(Keys(tmp_path)) as keys:
         owner, reader, outsider = (keys.make(*key) for key in (("write", "east"), ("read", "east"), ("write", "west")))
-    with LiveServer(tmp_path, env=extended_env) as server, Client(server.url, owner, trust_env=False) as service:
+    with (
+        LiveServer(tmp_path, env=extended_env, fresh=True) as server,
+        Client(server.url, owner, trust_env=False) as service,
+    ):
         network = new_network(service, "east")
         crashed = service.wait(network.submit("defect-tallies", {"period": {"days": 0}})["id"], timeout=100)
         assert (crashed["status"], "ZeroDivisionError" in crashed["error"]) == ("failed", True)

@@ -17,18 +17,21 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
+from datetime import date
 
 STREAMS = {"stdin": "r", "stdout": "w", "stderr": "w"}
 
 
 def preload():
-    """Does the slow part of a command's start: the imports, and loading the kernels that most test jobs run."""
+    """Does the slow part of a command's start: the imports, and what the first simulation and first plan load."""
     gc.disable()
     importlib.import_module("service.kernel_cache").use_kernel_cache()
     for name in ("service.cli.main", "service.cli.serve", "psycopg", "redis"):
         importlib.import_module(name)
     simulation = importlib.import_module("scenarios.registry").SIMULATIONS["delayed-action"]
     importlib.import_module("workers.local").warm_up(simulation, simulation.inputs(replicates=2))
+    records = importlib.import_module("service.demo.example").example_railroad()
+    importlib.import_module("scenarios.plan.make").make_plan(records, date(2025, 12, 31))
     gc.freeze()
     gc.enable()
 

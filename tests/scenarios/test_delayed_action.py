@@ -45,8 +45,15 @@ def test_the_printed_sizing_error_is_warned_of():
     assert set(printed) - set(own) == {"printed_sizing_error_not_reproduced"}
 
 
-@pytest.mark.parametrize(("replicates", "track_miles"), [(25, 400), pytest.param(200, 60, marks=pytest.mark.long)])
-def test_intervals_cover_95_percent_of_the_time(replicates, track_miles):
+@pytest.mark.parametrize(
+    ("replicates", "track_miles", "seeds"),
+    [
+        (25, 400, 125),
+        pytest.param(25, 400, 500, marks=pytest.mark.long),
+        pytest.param(200, 60, 500, marks=pytest.mark.long),
+    ],
+)
+def test_intervals_cover_95_percent_of_the_time(replicates, track_miles, seeds):
     def estimates(result):
         outcomes = {**result["policies"], "difference": result["difference"]}
         periods = {(name, "total"): outcome["total"] for name, outcome in outcomes.items()}
@@ -59,10 +66,10 @@ def test_intervals_cover_95_percent_of_the_time(replicates, track_miles):
         }
 
     line = {"track_miles": track_miles, "years": 2, "rail_age_mgt": 350}
-    truth = estimates(ask("delayed-action", **line, replicates=300 * replicates * 4, seed=10**9))
+    truth = estimates(ask("delayed-action", **line, replicates=replicates * seeds * 12 // 5, seed=10**9))
     # Left out: figures that hardly vary, or cannot, such as the backlog under immediate repair.
     varying = {key for key, found in truth.items() if found["high"] - found["low"] > 1e-5 and "peak" not in key[2]}
-    covered, seeds = Counter(), 500
+    covered, widening = Counter(), (500 / seeds) ** 0.5  # the tolerances below are for 500 seeds
     for seed in range(seeds):
         found = estimates(ask("delayed-action", **line, replicates=replicates, seed=seed))
         covered.update(key for key in varying if found[key]["low"] <= truth[key]["mean"] <= found[key]["high"])
@@ -71,8 +78,8 @@ def test_intervals_cover_95_percent_of_the_time(replicates, track_miles):
         f"{len(shares)} figures: {min(shares.values())} to {max(shares.values())}, mean {np.mean([*shares.values()])}"
     )
     assert len(shares) >= 40
-    assert np.mean([*shares.values()]) == pytest.approx(0.95, abs=0.01)
-    assert shares == pytest.approx(dict.fromkeys(varying, 0.95), abs=0.04)  # four standard errors of a share
+    assert np.mean([*shares.values()]) == pytest.approx(0.95, abs=0.01 * widening)
+    assert shares == pytest.approx(dict.fromkeys(varying, 0.95), abs=0.04 * widening)  # four standard errors
 
 
 def test_policies_meet_the_same_defects_and_the_same_luck():

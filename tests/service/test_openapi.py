@@ -9,6 +9,9 @@ import pytest
 from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
 
+BRIEFLY = ["--max-examples=4", "--phases=fuzzing,stateful"]
+ONE_OF_EACH_KIND = r"/(next-interval|jobs|jobs/\{id\}|networks/\{name\}/(defects|work))$"
+
 
 def test_every_operations_example_runs_in_the_order_shown(api):
     document = api.get("/openapi.json").json()
@@ -61,7 +64,8 @@ def test_the_browser_is_served_whole_from_this_host(api):
 @pytest.mark.parametrize(
     "effort",
     [
-        pytest.param(["--max-examples=4", "--phases=fuzzing,stateful", "--exclude-path-regex=/batch$"], id="briefly"),
+        pytest.param([*BRIEFLY, f"--include-path-regex={ONE_OF_EACH_KIND}"], id="on a few routes"),
+        pytest.param([*BRIEFLY, "--exclude-path-regex=/batch$"], id="briefly", marks=pytest.mark.long),
         pytest.param(["--max-examples=15"], id="at every bound", marks=pytest.mark.long),
     ],
 )

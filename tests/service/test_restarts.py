@@ -14,13 +14,17 @@ from tests.asking import printed
 from tests.live_server import LiveServer, eventually, railcadence
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SEVERAL_SHARDS = {"replicates": 17_000, "seed": 2**53 - 1}
+
+
+@pytest.fixture(scope="module", params=[10_000, pytest.param(17_000, marks=pytest.mark.long)])
+def several_shards(request):
+    return {"replicates": request.param, "seed": 2**53 - 1}
 
 
 @pytest.fixture(scope="module")
-def undisturbed():
+def undisturbed(several_shards):
     return railcadence(
-        "run", "delayed-action", "-", "--json", "--workers", 1, input=json.dumps(SEVERAL_SHARDS)
+        "run", "delayed-action", "-", "--json", "--workers", 1, input=json.dumps(several_shards), fresh=True
     ).stdout.strip()
 
 
@@ -29,18 +33,20 @@ def shard_rows(folder):
         return connection.execute("SELECT status, lost_leases FROM shards").fetchall()
 
 
-def test_one_seed_gives_the_same_bytes_from_run_and_the_api_on_one_worker_or_two(undisturbed, server, tmp_path):
-    assert json.loads(undisturbed)["replicates"] == 17_000
-    on_two = railcadence("run", "delayed-action", "-", "--json", "--workers", 2, input=json.dumps(SEVERAL_SHARDS))
+def test_one_seed_gives_the_same_bytes_from_run_and_the_api_on_one_worker_or_two(
+    several_shards, undisturbed, server, tmp_path
+):
+    assert json.loads(undisturbed)["replicates"] == several_shards["replicates"]
+    on_two = railcadence("run", "delayed-action", "-", "--json", "--workers", 2, input=json.dumps(several_shards))
     assert on_two.stdout.strip() == undisturbed
-    assert server.result_text(server.submit(**SEVERAL_SHARDS)) == undisturbed
+    assert server.result_text(server.submit(**several_shards)) == undisturbed
     with LiveServer(tmp_path, workers=1) as single:
-        assert single.result_text(single.submit(**SEVERAL_SHARDS)) == undisturbed
+        assert single.result_text(single.submit(**several_shards)) == undisturbed
 
 
-def test_a_job_killed_twice_ends_with_the_result_that_it_would_have_had(undisturbed, tmp_path):
+def test_a_job_killed_twice_ends_with_the_result_that_it_would_have_had(several_shards, undisturbed, tmp_path):
     with LiveServer(tmp_path, workers=1) as first:
-        address = first.submit(**SEVERAL_SHARDS)
+        address = first.submit(**several_shards)
         progress = eventually(lambda: first.job(address)["progress"])
         eventually(lambda: ("leased", 0) in shard_rows(tmp_path))
         first.kill()

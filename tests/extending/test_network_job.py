@@ -91,6 +91,9 @@ def test_it_is_in_the_openapi_document_and_the_reference(extended, extended_env)
 def test_neither_its_failure_nor_its_success_touches_the_plan_or_the_nightly_run(extended, service):
     network = new_network(service, "planned", defects=[])
     plan_id = network.make_plan()
+    assert (
+        f'href="/networks/planned/report?plan={plan_id}">Read the plan' in extended.client.get(f"/jobs/{plan_id}").text
+    )
 
     def state():
         stored = run_sql(extended, "SELECT * FROM networks WHERE name = 'planned'")

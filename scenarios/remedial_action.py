@@ -45,7 +45,7 @@ class RemedialActionInputs(Inputs):
         False, description="A broken base is a moon-shaped breakout from a derailment, at most a third of its width"
     )
     track_class: TrackClassInput
-    found_on: Day = Field(description="Day that it was found, as YYYY-MM-DD")
+    found_on: Day = Field(description=Description("Day that it was found{api:, as YYYY-MM-DD}"))
     found_by: Literal["test", "service"] = Field(
         "test", description=Description("{choice:test} means an internal rail test under 213.237")
     )

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.elasticity import arc_elasticity
+from models.inspection.elasticity import arc_elasticity
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.faults import parse
 from scenarios.core.messages import Message, field_name

@@ -50,7 +50,7 @@ def formed(age, scale=2000):
 
 @pytest.mark.parametrize("method", ["chart", "arithmetic"])
 @pytest.mark.parametrize("study", PLAINLY)
-def test_with_expected_counts_each_test_is_the_plain_implementations(study, method):
+def test_with_expected_counts_each_test_matches_the_plain_implementation(study, method):
     rails, end_mgt, ratio = PLAINLY[study]
     plain = np.array(life(rails, end_mgt, ratio=ratio, method=method))
     result = simulate(preset=study, method=method)
@@ -97,7 +97,7 @@ def test_with_poisson_counts_it_agrees_with_the_plain_implementation(study, mile
     assert percentiles == pytest.approx(np.percentile(under_way, [5, 50, 95]), abs=1.01)  # whole intervals recur
 
 
-def test_a_shorter_segment_shakes_more_and_an_endless_one_not_at_all():
+def test_intervals_vary_more_on_a_shorter_segment_and_not_by_chance_with_expected_counts():
     lengths = (5, 50, 200_000)
     totals = [simulate(track_miles=miles, replicates=200)["adaptive"]["total"] for miles in lengths]
     shakes = [total["interval_change_mgt"]["mean"] for total in totals]
@@ -160,7 +160,7 @@ def test_the_physical_miss_model_is_that_of_detection_efficiency():
     )
 
 
-def test_a_winter_all_year_is_its_own_miss_model_and_a_winter_of_no_length_is_none():
+def test_a_year_long_winter_uses_only_its_miss_model_and_an_empty_one_has_no_effect():
     harsh = {"slope": 0.03, "offset_mgt": 4}
     always = simulate(winter={"year_start_fraction": 0.5, "year_end_fraction": 0.5, "miss_model": harsh})
     assert always["adaptive"] == simulate(miss_model=harsh)["adaptive"]

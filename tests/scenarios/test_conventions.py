@@ -1,4 +1,4 @@
-"""What every registered scenario promises, so that a new one is held to it without a new test."""
+"""The conventions that every registered scenario must follow. A new scenario is checked without a new test."""
 
 import json
 from contextlib import suppress

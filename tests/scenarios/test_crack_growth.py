@@ -188,7 +188,7 @@ def test_a_crack_with_no_life_says_why(name, request_, ending, life):
         ({"kind": "history", "stresses_mpa": [3, 3, 3], "tonnage_mgt": 1}, "/spectrum/stresses_mpa", "empty"),
     ],
 )
-def test_a_spectrum_that_is_none_is_refused(spectrum, pointer, cause):
+def test_an_invalid_spectrum_is_refused(spectrum, pointer, cause):
     fault = refusal("crack-growth", spectrum=spectrum)
     assert fault.pointer == pointer
     assert cause in fault.message

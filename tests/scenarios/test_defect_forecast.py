@@ -67,7 +67,7 @@ def test_a_mixs_percentile_counts_all_its_rails():
         assert 100 * failed / 363 == pytest.approx(row["rails_pct"])
 
 
-def test_odd_rail_is_answered_with_a_warning():
+def test_unusual_rail_is_answered_with_a_warning():
     none = forecast(tonnage_mgt=100, formation={"rails_per_mile": 0})
     assert (none["percentile_lives"][0]["life_mgt"], codes(none)) == (None, ["no_rails"])
     assert codes(forecast(tonnage_mgt=3000)) == ["rail_past_peak_formation"]

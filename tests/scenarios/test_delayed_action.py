@@ -20,7 +20,7 @@ def test_each_years_balance_is_that_of_the_closed_form():
         assert year["net"]["mean"] == pytest.approx(1000 * rate * (0.05 * (ratio - 1) - 0.02 * ratio) / ratio)
 
 
-def test_the_balance_breaks_even_near_the_rate_read_between_years():
+def test_the_balance_breaks_even_near_the_rate_interpolated_between_years():
     even = ask("delayed-action", replicates=1000, seed=1)["benefit"]["break_even_detected_per_mile_year"]
     # Rail a little older brings the second year's rate to either side of it, so that nothing is read between years.
     below, above = (
@@ -82,7 +82,7 @@ def test_intervals_cover_95_percent_of_the_time(replicates, track_miles, seeds):
     assert shares == pytest.approx(dict.fromkeys(varying, 0.95), abs=0.04 * widening)  # four standard errors
 
 
-def test_policies_meet_the_same_defects_and_the_same_luck():
+def test_policies_run_on_the_same_defects_and_the_same_random_numbers():
     result = ask("delayed-action", grace_days=0, cold_grace_days=0, replicates=50, seed=3)
     assert result["policies"]["immediate"] == result["policies"]["delayed"]
     assert result["difference"]["total"]["service_pct"] == pytest.approx(
@@ -102,7 +102,7 @@ def test_a_policy_gives_the_same_figures_alone_or_in_either_order():
     assert "one_policy" in codes(alone)
 
 
-def test_another_size_of_block_changes_no_draw():
+def test_the_block_size_does_not_change_the_random_numbers():
     inputs = DelayedActionInputs(track_miles=100.0, seed=4)
 
     def folded(*blocks):

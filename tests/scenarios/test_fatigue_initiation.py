@@ -96,7 +96,7 @@ def test_where_there_is_no_life_it_is_null_and_explained(changes, code, damage):
     assert codes(result) == [code]
 
 
-def test_a_level_that_never_comes_does_not_overload_the_steel():
+def test_a_level_with_no_cycles_does_not_overload_the_steel():
     assert initiation(spectrum=levels((50, -50, 1000), (200, 0, 0)))["levels"] == initiation()["levels"]
 
 

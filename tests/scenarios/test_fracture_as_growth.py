@@ -1,4 +1,4 @@
-"""A fracture model stands wherever `growth` does, and means just what its own curve would."""
+"""A fracture model can be given wherever `growth` can, and has the same effect as its own growth curve."""
 
 import re
 from pathlib import Path
@@ -31,7 +31,7 @@ def figures(result):
     return {name: value for name, value in result.items() if name not in ("inputs", "warnings")}
 
 
-def test_the_questions_that_take_growth_are_all_found():
+def test_every_scenario_that_takes_growth_is_covered():
     assert {"annual-cost", "delayed-action", "minimum-action", "remedial-action", "test-budget"} <= dict(TAKERS).keys()
 
 
@@ -58,7 +58,7 @@ def test_a_crack_with_no_life_is_refused_with_the_reason(name, path):
     assert "critical at its initial size" in fault.message
 
 
-def test_a_foot_cracks_tonnes_and_days_are_converted_at_the_joint():
+def test_a_foot_cracks_tonnes_and_days_are_converted_when_it_is_used_as_growth():
     life = ask("foot-crack", initial_depth_mm=2)
     always = {"kind": "table", "sizes_mm": [0, 99], "chances": [1, 1]}
     for unit, lived in (("days", life["life_days"]), ("mgt", life["life_million_tonnes"] * 1.1023113)):
@@ -67,7 +67,7 @@ def test_a_foot_cracks_tonnes_and_days_are_converted_at_the_joint():
     assert refusal("minimum-action", growth=FLAW, detection=IN_MM, interval=20).pointer.startswith("/detection")
 
 
-def test_a_results_inputs_are_a_growth_as_they_stand():
+def test_a_results_inputs_can_be_given_unchanged_as_growth():
     by_inputs = ask(
         "minimum-action", growth=ask("foot-crack", initial_depth_mm=2)["inputs"], detection=IN_MM, interval=50
     )

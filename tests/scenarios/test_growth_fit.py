@@ -102,7 +102,7 @@ def test_a_fit_to_virklers_odd_specimens_predicts_the_even_ones():
         ({"k_ranges_mpa_sqrt_m": [9] * 3, "cycle_growths_m": [1e-8] * 3}, "/specimens/0/k_ranges_mpa_sqrt_m", "same"),
     ],
 )
-def test_measurements_that_fix_no_law_are_refused(specimen, pointer, cause):
+def test_measurements_that_cannot_determine_a_law_are_refused(specimen, pointer, cause):
     fault = refusal("growth-fit", specimens=[specimen], stress_range_mpa=100)
     assert fault.pointer == pointer
     assert cause in fault.message

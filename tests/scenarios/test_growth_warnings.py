@@ -1,4 +1,4 @@
-"""A growth preset's warnings reach the result of whatever it is given to."""
+"""A growth preset's warnings appear in the result of every scenario that uses the preset."""
 
 import pytest
 
@@ -24,6 +24,6 @@ def warnings_with(growth, name, field):
     [("volpe-baseline", "assumed_constants"), ({"preset": "rfd-1999", "life_mgt": 40}, "fitted_growth_curve")],
 )
 @pytest.mark.parametrize(("name", "field"), PLACES)
-def test_a_presets_warning_points_at_it(name, field, growth, code):
+def test_a_presets_warning_points_at_the_growth_input(name, field, growth, code):
     at = {"growth": "/growth", "miss_model": "/miss_model/growth", "winter": "/winter/miss_model/growth"}[field]
     assert [each["pointer"] for each in warnings_with(growth, name, field) if each["code"] == code] == [at]

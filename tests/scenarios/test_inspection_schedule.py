@@ -35,7 +35,7 @@ def test_impossible_number_of_tests_is_refused_with_the_range_that_works(request
 
 
 @pytest.mark.parametrize(("annual_mgt", "tests"), [(6, 1), (80, 8), (90, 3), (900 * 0.1 + 1e-12, 3)])
-def test_year_with_no_freedom_is_evenly_spaced(annual_mgt, tests):
+def test_tests_are_evenly_spaced_if_the_bounds_allow_nothing_else(annual_mgt, tests):
     result = ask("inspection-schedule", annual_mgt=annual_mgt, rail_age_mgt=300, tests_per_year=tests)
     assert result["intervals_mgt"] == [annual_mgt / tests] * tests
 

@@ -27,7 +27,7 @@ def test_immediate_action_is_the_physical_miss_model():
     ]
 
 
-def test_a_rule_by_size_lets_the_first_find_fix_the_deadline():
+def test_with_a_rule_by_size_the_first_detection_fixes_the_deadline():
     """Tests every 10 MGT always find it, at 10 to 24 %HA. Below 17, which is half the time, it waits too long."""
     rule = {"below_sizes_pct": [17], "times": [60, 1]}
     result = ask("minimum-action", growth=STRAIGHT, detection=always(1), interval=10, action_time=rule)
@@ -52,7 +52,7 @@ def test_the_longest_wait_and_interval_meet_the_target_exactly_or_are_null():
     assert (no_wait, no_gap, codes(result)) == (None, None, ["target_missed_at_once", "no_interval_meets_target"])
 
 
-def test_days_are_tonnage_at_the_traffic_given():
+def test_days_are_converted_to_tonnage_at_the_traffic_given():
     by_day = ask("minimum-action", interval=365, action_time=36.5, unit="days", annual_mgt=20)["break_fraction"]
     assert by_day == [pytest.approx(ask("minimum-action", interval=20, action_time=2)["break_fraction"][0])]
     assert refusal("minimum-action", interval=365, unit="days").pointer == "/annual_mgt"

@@ -69,7 +69,7 @@ def test_the_fraction_is_equation_23_by_adaptive_quadrature(limit, above, mean, 
     assert detected_sizes(result).sf([15, 25]) == pytest.approx([0.55, over_25 / 100])
 
 
-def test_the_fraction_is_the_share_of_drawn_defects_that_pass():
+def test_the_fraction_is_the_share_of_simulated_defects_measured_as_small():
     result, rng, count = risk(from_size_pct=27), np.random.default_rng(5), 1_000_000
     sizes, errors = (
         result["size_scale_pct"] * rng.weibull(result["size_shape"], count),
@@ -80,7 +80,7 @@ def test_the_fraction_is_the_share_of_drawn_defects_that_pass():
     assert result["near_failure_fraction"] == pytest.approx(np.mean(sizes > 50), rel=0.02)
 
 
-def test_with_no_scatter_just_the_sizes_within_the_bias_pass():
+def test_with_no_scatter_only_sizes_within_the_bias_are_measured_as_small():
     biased = risk(error_mean_in=edge_error(26, 20), error_sd_in=0)
     assert biased["misclassified_fraction"] == pytest.approx(np.diff(detected_sizes(biased).cdf([20, 26]))[0])
     assert risk(error_mean_in=0, error_sd_in=0)["misclassified_fraction"] == 0
@@ -150,7 +150,7 @@ def test_the_balance_is_zero_at_the_break_even_ratio_whatever_the_defect_rate(fr
     assert benefit(**line, car_miles_ratio=even)["net_per_1000_miles"] == pytest.approx(0, abs=1e-9)
 
 
-def test_the_cars_miles_stand_for_their_ratio():
+def test_the_cars_miles_can_be_given_in_place_of_their_ratio():
     by_miles = benefit(car_miles_ratio=None, car_miles_per_day={"immediate": 16, "delayed": 20})
     assert by_miles | {"inputs": None} == benefit(car_miles_ratio=1.25) | {"inputs": None}
 

@@ -15,7 +15,7 @@ def next_interval(**changes):
     ("tonnage", "detected", "service", "limited_by"),
     [(34, 14, 5, "chart"), (12, 42, 17, "min_ratio"), (14, 7, 0, "max_ratio")],
 )
-def test_the_limit_that_had_the_last_word_is_named(tonnage, detected, service, limited_by):
+def test_the_last_limit_that_changed_the_interval_is_named(tonnage, detected, service, limited_by):
     result = next_interval(tonnage_mgt=tonnage, detected_defects=detected, service_defects=service)
     assert (result["limited_by"], codes(result)) == (limited_by, [])
 

@@ -19,7 +19,7 @@ from workers.local import run_here
 LINE = {"track_miles": 100, "years": 3, "rail_age_mgt": 300, "miles_per_day": 10}
 QUICK = LINE | {"search_replicates": 40, "replicates": 40, "seed": 1}
 
-# Cheap repairs and dear days, so that the policy decides most of the cost and few are near the best.
+# Cheap repairs and expensive days, so that the policy decides most of the cost and few are near the best.
 SMALL_SPACE = LINE | {
     "defect_delay_usd": 0,
     "defect_work_usd": 200,
@@ -68,7 +68,7 @@ def test_the_choice_is_within_1_percent_of_the_best_in_19_of_20_seeds(target):
     policies, costs, rates = enumerated()
     meets = rates <= (target or np.inf)
     good = meets & (costs <= 1.01 * costs[meets].min())
-    assert good.sum() <= 3 < len(policies) / 10  # so that luck will not do
+    assert good.sum() <= 3 < len(policies) / 10  # so that a random choice would fail
     assert meets[costs.argmin()] == (target is None)
     chosen = [policies.index(result["best"]["policy"]) for result in twenty_searches(target)]
     assert good[chosen].sum() >= 19
@@ -105,7 +105,7 @@ def test_replicates_go_to_the_close_contenders():
     assert (effort["search_replicates"], effort["equal_effort_replicates"]) == (spent.sum(), 320 * len(policies))
 
 
-def test_fresh_figures_are_those_of_delayed_action_and_owe_nothing_to_the_search():
+def test_fresh_figures_equal_those_of_delayed_action_and_do_not_depend_on_the_search():
     risks = {"sizing_error": {}, "growth_log_sd": 0.2}
     result = search(**risks, ranges={"tests_per_year": [3, 4], "followup_repairs_per_day": [4]})
     best = result["best"]
@@ -132,7 +132,7 @@ def test_the_difference_from_the_present_policy_is_paired():
 
 
 @pytest.mark.parametrize("replicates", [30, pytest.param(200, marks=pytest.mark.long)])
-def test_the_bill_is_the_day_by_day_counts_at_the_prices_of_annual_cost(replicates):
+def test_the_cost_is_the_day_by_day_counts_at_the_prices_of_annual_cost(replicates):
     case = plain.Case(
         track_miles=100.0, years=2, rail_age_mgt=300.0, test_start_days=(100, 360), followup_repairs_per_day=2
     )._replace(miles_per_day=10.0, chase_repairs_per_day=9)
@@ -179,7 +179,7 @@ def test_workers_and_the_size_of_blocks_change_nothing(monkeypatch):
         assert dict(one.difference.total_usd) == pytest.approx(dict(other.difference.total_usd), rel=1e-9)
 
 
-def test_every_partial_state_has_estimates_and_the_foreseen_work_only_falls(monkeypatch):
+def test_every_partial_state_has_estimates_and_the_estimated_work_never_rises(monkeypatch):
     monkeypatch.setattr("scenarios.policy_search.running._MOST_IN_GROUP", 3)
     inputs, work = SCENARIO.admit(QUICK | {"ranges": SMALL_SPACE["ranges"], "search_replicates": 100}, Limits())
     state, spent, foreseen, seen = None, 0.0, [work.seconds], []
@@ -217,7 +217,7 @@ def test_a_clear_choice_stops_the_search_early():
     assert result["best"]["tests_per_year"] == 3
 
 
-def test_breaks_too_rare_to_have_been_seen_drop_nobody():
+def test_no_candidate_is_dropped_over_breaks_too_rare_to_have_been_seen():
     result = search(track_miles=0.05, ranges={"tests_per_year": [3, 4, 12]}, search_replicates=80)
     assert [(each["replicates"], each["service_per_mile_year"]) for each in result["candidates"]] == [(80, 0)] * 3
     assert result["best"]["service_per_mile_year"]["high"] == pytest.approx(3.689 / (40 * 0.05 * 3), rel=1e-3)
@@ -244,7 +244,7 @@ def test_a_target_that_no_policy_meets_gets_the_nearest_and_the_front():
     )
 
 
-def test_a_target_inside_the_interval_is_not_claimed():
+def test_a_target_inside_the_confidence_interval_does_not_count_as_met():
     request = {"ranges": {"tests_per_year": [3]}, "search_replicates": 20, "replicates": 10}
     rate = search(**request)["candidates"][0]["service_per_mile_year"]
     result = search(**request, max_service_per_mile_year=1.01 * rate)
@@ -262,7 +262,7 @@ def test_a_year_over_the_target_is_warned_of():
 @pytest.mark.parametrize(
     ("size_limit_pct", "allowed_days"), [(4.9, None), (5, 10), (24.9, 10), (25, 7), (59, 7), (60, 0), (100, 0)]
 )
-def test_grace_is_held_to_notes_c_and_d_of_213_113(size_limit_pct, allowed_days):
+def test_grace_periods_are_checked_against_notes_c_and_d_of_213_113(size_limit_pct, allowed_days):
     longest = 365 if allowed_days is None else allowed_days
     ranges = {
         "size_limit_pct": [size_limit_pct],
@@ -297,7 +297,7 @@ def test_policies_that_act_alike_are_one_candidate():
     assert (immediate["followup_repairs_per_day"], immediate["size_limit_pct"], delayed["grace_days"]) == (0, 0, 5)
 
 
-def test_what_has_no_range_stays_as_it_is_now():
+def test_a_part_with_no_range_stays_as_in_the_present_policy():
     now = {"test_start_days": [200, 20], "chase_repairs_per_day": 4, "grace_days": 3, "cold_grace_days": 7}
     (immediate,) = candidates(**now, ranges={"chase_repairs_per_day": [9]})
     (delayed,) = candidates(**now, ranges={"chase_repairs_per_day": [9]}, present_policy="delayed")
@@ -329,7 +329,7 @@ def test_calendars():
     assert np.diff(clock[[*by_growth, 365]]) == pytest.approx([clock[365] / 4] * 4, abs=60 / 365 * 1.6)  # to a day
 
 
-def test_tests_that_cannot_fit_in_a_year_are_left_out_and_said_to_be():
+def test_policies_with_more_tests_than_fit_in_a_year_are_left_out_with_a_warning():
     result = search(miles_per_day=1, ranges={"tests_per_year": [2, 3, 4]})
     assert [len(each["policy"]["test_start_days"]) for each in result["candidates"]] == [2, 3]
     assert "too_many_tests" in codes(result)
@@ -342,7 +342,7 @@ def test_tests_that_cannot_fit_in_a_year_are_left_out_and_said_to_be():
         ({"tests_per_year": []}, "/tests_per_year", "range is empty"),
         ({"spacing": []}, "/spacing", "range is empty"),
         ({"test_start_days": []}, "/test_start_days", "range is empty"),
-        ({"grace_days": {"min": 9, "max": 2}}, "/grace_days/max", 'empty: "max" is 2, below "min" at 9'),
+        ({"grace_days": {"min": 9, "max": 2}}, "/grace_days/max", 'empty: "max" is 2, which is below "min" at 9'),
         ({"grace_days": {"min": 1, "max": 2, "step": 0}}, "/grace_days/step", "at least 0.001"),
         ({"grace_days": {"min": 1, "max": 2, "step": 0.5}}, "/grace_days", "whole number, not 1.5"),
         ({"grace_days": {"min": 1, "max": 2, "stp": 1}}, "/grace_days/stp", 'Did you mean "step"?'),

@@ -89,7 +89,7 @@ def run_to(precision, cap, estimate_of, group=1):
 
 
 @given(cap=st.integers(2, 10**6), group=st.sampled_from([1, 7, 1024]), spread=st.floats(0, 20))
-def test_blocks_run_each_replicate_once_and_foresee_enough_work(cap, group, spread):
+def test_blocks_run_each_replicate_once_and_never_underestimate_the_work(cap, group, spread):
     rounds, last = run_to(Precision(figure="value"), cap, lambda done: (1, spread / done**0.5), group)
     blocks = [block for blocks in rounds for block in blocks]
     assert blocks[0].task[0] == 0
@@ -101,7 +101,7 @@ def test_blocks_run_each_replicate_once_and_foresee_enough_work(cap, group, spre
     assert 1 - 1e-9 <= foreseen / sum(block.seconds for block in blocks) <= 1.51 or len(rounds) == 1
 
 
-def test_stopping_early_does_not_spoil_the_intervals_cover():
+def test_stopping_early_keeps_the_coverage_of_the_confidence_interval():
     rng, covered = np.random.default_rng(1), []
     for _ in range(2000):
         draws = rng.exponential(size=4000)

@@ -33,7 +33,7 @@ def test_a_line_has_its_closed_form_at_any_change_and_the_largest_comes_first(ch
     assert rows(result)["interval_mgt"]["maximum"] == pytest.approx(25 * (1 + change.get("change_pct", 10) / 100))
 
 
-def test_it_is_the_arc_between_the_ends_and_not_the_slope_at_the_base():
+def test_the_elasticity_uses_the_ends_of_the_range_and_not_the_slope_at_the_base():
     # Net efficiency is 1 / (1 + 0.014 (X - 10)).
     result = ask("sensitivity", **LINE | {"output": "net_efficiency.0"}, **ranged("interval_mgt", 15, 40))
     assert result["elasticities"][0]["elasticity"] == pytest.approx((1 / 1.42 - 1 / 1.07) / 25 * 25 * 1.21)
@@ -54,7 +54,7 @@ def test_a_whole_number_moves_by_whole_steps_and_an_end_that_is_refused_stays_at
 
 
 @pytest.mark.parametrize("name", sorted(set(CALCULATIONS) - {"sensitivity"}))
-def test_any_calculation_can_be_studied_and_its_ends_are_what_it_answers_alone(name):
+def test_any_calculation_can_be_studied_and_gives_its_own_answer_at_each_end(name):
     alone = ask(name, **CALCULATIONS[name].example)
     request = alone.pop("inputs")
     output = next(path for path in numeric_outputs(CALCULATIONS[name].result) if number_at(alone, path))

@@ -61,7 +61,7 @@ def test_a_form_submitted_with_its_example_gives_the_scenarios_result(page, name
     assert_accessible(page)
 
 
-def test_a_fault_stands_by_its_field_with_the_input_kept_and_the_result_can_be_taken_away(page):
+def test_an_error_is_shown_by_its_field_the_input_is_kept_and_the_result_downloads(page):
     page.set_viewport_size(TABLET)
     page.goto("/calculators")
     assert_accessible(page)
@@ -94,7 +94,7 @@ def test_a_fault_stands_by_its_field_with_the_input_kept_and_the_result_can_be_t
 
 
 @pytest.mark.skipif(shutil.which("curl") is None and not os.environ.get("CI"), reason="needs curl")
-def test_the_curl_line_gives_the_same_result_whatever_the_names_hold(page):
+def test_the_curl_line_gives_the_same_result_whatever_characters_the_names_contain(page):
     request = SCENARIOS["test-budget"].example
     request = request | {"segments": [request["segments"][0] | {"segment_id": "it's $HOME"}]}
     page.goto(calculator_link("test-budget", request))
@@ -134,7 +134,7 @@ def test_a_preset_fills_the_form_and_going_back_to_an_alternative_keeps_what_was
     expect(page.get_by_label("Slope")).to_have_value("0.02")
 
 
-def test_two_results_stand_side_by_side(page):
+def test_two_results_are_compared_side_by_side(page):
     page.goto("/calculators/next-interval")
     page.get_by_role("link", name="Compare with another case").click()
     page.get_by_label("Service defects").first.fill("0")
@@ -144,7 +144,7 @@ def test_two_results_stand_side_by_side(page):
         {"Input": "Service defects", "A": "5", "B": "0"}
     ]
     figures = {row["Figure"]: row for row in table_in(page.get_by_role("region", name="Table of the figures"))}
-    assert (figures["Next interval (MGT)"]["B less A"], figures["Next interval (MGT)"]["Change"]) == ("+6", "+21.4%")
+    assert (figures["Next interval (MGT)"]["B minus A"], figures["Next interval (MGT)"]["Change"]) == ("+6", "+21.4%")
     drawn(page)
     assert_accessible(page)
 
@@ -160,4 +160,4 @@ def test_a_form_works_with_no_scripts(browser, site):
 
 def test_a_link_that_is_cut_short_says_so(site):
     answer = site.client.get(calculator_link("next-interval", SCENARIOS["next-interval"].example)[:-9])
-    assert (answer.status_code, "cut short" in answer.text) == (422, True)
+    assert (answer.status_code, "incomplete" in answer.text) == (422, True)

@@ -1,4 +1,4 @@
-"""Forms made from schemas, with no browser: what goes into one comes out of it, and every figure has a name."""
+"""Forms generated from schemas, with no browser: a request survives a round trip, and every figure has a label."""
 
 import re
 
@@ -58,7 +58,7 @@ def test_a_number_is_taken_as_a_spreadsheet_shows_it(text, field, value):
     assert typed_value(text, Text("number"), field) == value
 
 
-def test_a_comma_that_could_part_values_or_mark_thousands_is_not_guessed_at():
+def test_a_comma_that_could_separate_values_or_mark_thousands_is_refused():
     shape = Values(Text("number"), 1, 10)
     assert typed_values("10,20", shape, "x") == typed_values("10\r\n20\r\n", shape, "x") == [10, 20]
     with pytest.raises(ValueError, match="one number or several"):

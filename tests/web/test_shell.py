@@ -15,7 +15,7 @@ def test_a_missing_page_is_a_page_in_a_browser_and_a_problem_to_a_program(page, 
     assert site.client.get("/v1/nowhere", headers=HTML).json()["status"] == 404
 
 
-def test_the_policy_stops_a_script_written_into_a_page(browser, site):
+def test_the_content_security_policy_blocks_an_inline_script(browser, site):
     with browser.new_context() as context:
         page = context.new_page()
         page.goto(f"{site.url}/nowhere")
@@ -25,7 +25,7 @@ def test_the_policy_stops_a_script_written_into_a_page(browser, site):
         assert page.evaluate("window.ran") is None
 
 
-def test_a_versioned_asset_may_be_kept_for_good(site):
+def test_a_versioned_asset_may_be_cached_forever(site):
     address = re.search(r'href="(/static/layout[^"]+)"', site.client.get("/nowhere", headers=HTML).text)[1]
     assert "immutable" in site.client.get(address).headers["Cache-Control"]
     assert site.client.get("/static/layout.css").headers["Cache-Control"] == "no-cache"

@@ -56,9 +56,8 @@ def add_budget_page(app: FastAPI, context: Context) -> None:
             asked = parse(NetworkBudget, {"budget_test_miles": _number(miles), "objective": objective})
             result = _allocated(visit, asked)
         except InputError as error:
-            return visit.render(
-                "budget.html", values | {"fault": error.faults[0]}, status=422 if request.url.query else 200
-            )
+            fault = error.faults[0]._replace(message=page_text(error.faults[0].message))
+            return visit.render("budget.html", values | {"fault": fault}, status=422 if request.url.query else 200)
         selection = Selection(_share_list(visit, result), request.query_params)
         years = {"This budget": result, "Today's practice": result.today, "Spread evenly": result.equal_frequency}
         known = {label: year for label, year in years.items() if year}

@@ -16,14 +16,17 @@ FIRST_DAY, LAST_DAY = int(EARLIEST.astype(np.int64)), int(LATEST.astype(np.int64
 
 
 def day_of(when: date) -> int:
+    """A date as its number of days from 1 January 1970."""
     return when.toordinal() - _EPOCH
 
 
 def date_of(day: int) -> date:
+    """The date of a day number."""
     return date.fromordinal(day + _EPOCH)
 
 
 def days_of(dates: Dates, *, missing: int = LAST_DAY) -> Ints:
+    """An array of dates as day numbers, with `missing` for a date that is not given."""
     return np.where(np.isnat(dates), missing, dates.astype(np.int64))
 
 
@@ -40,16 +43,18 @@ def months_later(day: int, months: int) -> int:
 
 
 def fewest_days_in(months: int) -> int:
-    """The shortest that so many months in a row can be."""
+    """The fewest days that this many consecutive months can have."""
     starts = np.arange(48)
     return int((month_ends(starts + months) - month_ends(starts)).min())
 
 
 def year_end(year: int) -> int:
+    """The day number of 31 December of that year."""
     return day_of(date(year, 12, 31))
 
 
 def last_whole_year(day: int) -> int:
+    """The latest calendar year that had ended by the end of that day."""
     return date_of(day + 1).year - 1
 
 

@@ -10,12 +10,16 @@ _SHORT_TONS_PER_TONNE = 1 / 0.90718474
 
 
 class Unit(NamedTuple):
+    """A unit in which a file may give a number."""
+
     factor: float  # multiply by this to get the stored unit
     spellings: str  # a pattern, with no case, spaces or punctuation
 
 
 @dataclass(frozen=True)
 class Quantity:
+    """A kind of number, with the units in which it may be given."""
+
     units: Mapping[str, Unit]  # the stored unit comes first
     must_be_stated: bool = False  # a header that names no unit is ignored, because a guess would be unsafe
 

@@ -47,7 +47,7 @@ def _must_be_among(listed: list[int | str], value: object) -> Message:
 def _one_of(track_classes: tuple[str, ...], value: object) -> int | str:
     listed = _listed(track_classes)
     if type(value) in (int, float, str) and value in listed:
-        return listed[listed.index(value)]  # type: ignore[arg-type]
+        return listed[listed.index(value)]
     raise ValueError(_must_be_among(listed, value))
 
 

@@ -8,20 +8,7 @@ import pytest
 import models
 
 ROOT = Path(models.__file__).parent
-DOCUMENTED = (
-    "__init__.py",
-    "discovery.py",
-    "fracture",
-    "inspection",
-    "network",
-    "numerics.py",
-    "planning",
-    "risk",
-    "rules",
-    "sampling",
-    "track",
-)
-FILES = [path for path in sorted(ROOT.rglob("*.py")) if path.relative_to(ROOT).parts[0] in DOCUMENTED]
+FILES = sorted(ROOT.rglob("*.py"))
 
 
 def undocumented(source):

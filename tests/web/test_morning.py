@@ -82,7 +82,7 @@ def read_a_segment(page, planned):
     expect(why).to_contain_text(f"Test it by {days_ago(-150)}, in 150 days.")
     expect(why).to_contain_text("1 test over 20 MGT found 1 defect")
     expect(why).to_contain_text("has carried 15 MGT since")
-    expect(why).to_contain_text("every 30 MGT or every 370 days, whichever is shorter")
+    expect(why).to_contain_text("within 370 days, or within 30 MGT, whichever is shorter")
     expect(page.locator(".plot[data-drawn]")).to_have_count(4)
 
 

@@ -152,12 +152,12 @@ def test_a_template_that_is_filled_in_is_read_with_every_column(site):
     ("path", "status", "said"),
     [
         ("?page=999&size=7&sort=nothing&show=nothing&years=x&job=none&imported=-1", 200, "Rows 26 to 40"),
-        ("?find=nowhere", 200, "No row fits"),
+        ("?find=nowhere", 200, "No row matches"),
         ("/segment?id=Nowhere", 404, 'no segment "Nowhere"'),
         ("/report?plan=none", 404, 'no plan "none"'),
         ("/records/tests/999999", 404, "no record 999999"),
         ("/budget?miles=nan", 422, "finite"),
-        ("-none", 404, "Importing records makes one"),
+        ("-none", 404, "Import records to create it"),
     ],
 )
 def test_an_odd_address_gets_a_page_that_explains(site, path, status, said):

@@ -50,6 +50,8 @@ _SPEED = RecordColumn(
 
 @dataclass(frozen=True)
 class Actions(AtMileposts):
+    """The rows of the `actions` table."""
+
     defect_id: Annotated[Texts, defect_id_column("The number of the defect that was acted on", vague_headers=DEFECT)]
     defect_date: Annotated[Dates, _DEFECT_DATE]
     date: Annotated[Dates, date_column("The day of the action", "action|taken|remedial")]

@@ -94,6 +94,8 @@ _REPAIRED = RecordColumn(
 
 @dataclass(frozen=True)
 class Defects(AtMileposts):
+    """The rows of the `defects` table."""
+
     date: Annotated[Dates, date_column("The day when the defect was found", FOUND)]
     found_by: Annotated[Texts, _FOUND_BY]
     defect_id: Annotated[Texts, defect_id_column("The railroad's own number for the defect", vague_headers="id")]

@@ -18,6 +18,8 @@ _RAILS = LEFT_OR_RIGHT | spelt({"both": "b lr bothrails"})
 
 @dataclass(frozen=True)
 class Relays(Stretches):
+    """The rows of the `relays` table."""
+
     date: Annotated[
         Dates, date_column("The day when the rail was laid", "relay|relaid|laid|renewal|renewed|installed|install")
     ]

@@ -78,6 +78,8 @@ _EFFECTIVE_TO = RecordColumn(
 
 @dataclass(frozen=True)
 class Segments(Stretches):
+    """The rows of the `segments` table."""
+
     segment_id: Annotated[Texts, _SEGMENT_ID]
     track_miles: Annotated[Floats, _TRACK_MILES]
     annual_mgt: Annotated[Floats, _ANNUAL_MGT]

@@ -45,6 +45,8 @@ _OPERATOR = RecordColumn(
 
 @dataclass(frozen=True)
 class Runs(Stretches):
+    """The rows of the `tests` table."""
+
     date: Annotated[Dates, date_column("The day of the run", TESTED)]
     valid: Annotated[Flags, _VALID]
     method: Annotated[Texts, _METHOD]

@@ -45,6 +45,8 @@ _MGT = RecordColumn(
 
 @dataclass(frozen=True)
 class Tonnage(Stretches):
+    """The rows of the `tonnage` table."""
+
     year: Annotated[Ints, _YEAR]
     month: Annotated[Ints, _MONTH]  # 0 for the whole year
     mgt: Annotated[Floats, _MGT]

@@ -14,7 +14,8 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary numpy,scipy,numba,llvmlite
 # Three workers keep two cores busy, because many tests spend time waiting for a server.
-PYTEST := $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+# PYTHONDONTWRITEBYTECODE is cleared so that pytest can cache the test modules that it has compiled.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test test-long compiled lint docs benchmark campaign
 
@@ -30,7 +31,7 @@ test-long: compiled
 
 # Compile the modules and the Numba kernels once, so that each process that the tests start need not.
 compiled: .venv/installed-test
-	$(BIN)/python -m compileall -q models scenarios store migrations workers service tests
+	$(BIN)/python -m compileall -q models scenarios store migrations workers service
 	$(BIN)/railcadence compile
 
 lint: .venv/installed-lint

@@ -2,6 +2,7 @@
 
 import gc
 import shutil
+import sys
 from contextlib import closing
 
 import pytest
@@ -12,10 +13,16 @@ from service.kernel_cache import use_kernel_cache
 from store import schema
 from store.database import Database
 from tests.live_server import LiveServer, forget_own_settings
+from tests.preloading.launching import quick_prefix, share_fork_server
 from tests.servers import PostgresServer
 
-# The test files in each of these folders share a server or a browser, so one worker runs them all.
-_KEPT_TOGETHER = ("tests/web", "tests/access", "tests/extending")
+# One worker runs all the files of each group, because they share a server, a browser or a compiled oracle.
+_KEPT_TOGETHER = (
+    ("tests/web/",),
+    ("tests/access/",),
+    ("tests/extending/",),
+    ("tests/models/test_delayed_kernel.py", "tests/scenarios/test_policy_search.py"),
+)
 # These are handed out first, so that no worker starts a slow one when the others are nearly done.
 _SLOWEST_FIRST = ("web", "access", "campaign", "tests", "extending", "service")
 
@@ -46,7 +53,11 @@ def pytest_collection_finish():
 class _Scheduling(LoadFileScheduling):
     def _split_scope(self, nodeid):
         file = super()._split_scope(nodeid)
-        return next((folder for folder in _KEPT_TOGETHER if file.startswith(f"{folder}/")), file)
+        return next((group[0] for group in _KEPT_TOGETHER if file.startswith(group)), file)
+
+
+def pytest_xdist_setupnodes():
+    share_fork_server()
 
 
 def pytest_xdist_make_scheduler(config, log):
@@ -99,6 +110,12 @@ def postgresql_template(postgresql):
     with closing(Database(postgresql.new_database("migrated"))) as opened:
         schema.upgrade(opened)
     return "migrated"
+
+
+@pytest.fixture
+def forked_subprocesses(monkeypatch):
+    """Has the fork server start the subprocess of any plan or import that runs in the test's own process."""
+    monkeypatch.setattr(sys, "executable", next(iter(quick_prefix()), sys.executable))
 
 
 @pytest.fixture(scope="session")

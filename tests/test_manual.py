@@ -24,6 +24,8 @@ PAGES = {
     for pattern in ("README.md", "docs/*.md", "examples/README.md", "client/README.md")
     for path in sorted(ROOT.glob(pattern))
 }
+# The examples of the other pages are run by `make test-long`.
+IN_EVERY_RUN = ("README.md", "docs/api.md", "docs/client.md", "docs/commands.md", "docs/first-plan.md")
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 # An HTTP error fails the example. Exit codes 3 and 4 of `check` do not: they report a network's status.
@@ -44,7 +46,10 @@ def demo(tmp_path_factory):
     assert "Traceback" not in running.log()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=() if page in IN_EVERY_RUN else pytest.mark.long) for page in PAGES if examples(page)],
+)
 def test_a_pages_examples_run(page, demo, tmp_path):
     scripts = sysconfig.get_path("scripts")
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -23,6 +23,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+_SHARED = "TESTS_FORK_SERVER"  # the environment variable that tells pytest's workers the shared server's folder
 _HERE = Path(__file__).parent
 _READ_AT_START = ("PYTHON", "NUMBA_", "OPENBLAS_")
 
@@ -36,6 +37,12 @@ def start(command, env, *, fresh=False, **options):
     # A PYTHONPATH brings a `sitecustomize` module, which must run before the imports and may read other variables.
     own = {name: value for name, value in env.items() if "PYTHONPATH" in env and not name.startswith("RAILCADENCE_")}
     return _ForkedProcess(_fork_server(frozenset(own.items())), command, env=environment, **options)
+
+
+def share_fork_server():
+    """Starts a fork server for pytest's workers to share. Call it before they start."""
+    if sys.platform == "linux":
+        os.environ[_SHARED] = str(_fork_server(frozenset()))
 
 
 def quick_prefix():
@@ -65,6 +72,8 @@ def _fork_server(variables):
     The folder holds its socket, a script named `python` that runs the stand-in, and for each running stand-in a link
     from its process id to that of the forked process.
     """
+    if not variables and _SHARED in os.environ:
+        return Path(os.environ[_SHARED])
     folder = Path(tempfile.mkdtemp(prefix="railcadence-"))
     stand_in = shlex.join([sys.executable, "-I", "-S", str(_HERE / "stand_in.py"), str(folder)])
     (folder / "python").write_text(f'#!/bin/sh\nexec {stand_in} "$@"\n')

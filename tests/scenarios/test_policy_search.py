@@ -131,8 +131,7 @@ def test_the_difference_from_the_present_policy_is_paired():
     assert (present["is_present"], best["is_present"]) == (True, False)
 
 
-@pytest.mark.parametrize("replicates", [30, pytest.param(200, marks=pytest.mark.long)])
-def test_the_cost_is_the_day_by_day_counts_at_the_prices_of_annual_cost(replicates):
+def test_the_cost_is_the_day_by_day_counts_at_the_prices_of_annual_cost():
     case = plain.Case(
         track_miles=100.0, years=2, rail_age_mgt=300.0, test_start_days=(100, 360), followup_repairs_per_day=2
     )._replace(miles_per_day=10.0, chase_repairs_per_day=9)
@@ -140,7 +139,7 @@ def test_the_cost_is_the_day_by_day_counts_at_the_prices_of_annual_cost(replicat
     request = plain.as_request(case) | prices | {"ranges": {"tests_per_year": [2]}, "present_policy": "delayed"}
     ours = ask("policy-search", **request, search_replicates=20, replicates=2000, seed=1)["present"]
     unit = ask("annual-cost", track_miles=100, annual_mgt=60, rail_age_mgt=300)["unit_costs"]
-    counts = plain.simulate(case, replicates, seed=1)[:, 1].T  # count, year, replicate
+    counts = plain.simulate(case, 200, seed=1)[:, 1].T  # count, year, replicate
     day_usd = counts[plain.CAR_DAYS] * 9 * 300 + counts[plain.FOLLOWUP_DAYS] * 2 * 300
     testing = counts[plain.CAR_MILES] * unit["test_mile_usd"], counts[plain.CAR_DAYS] * 700, day_usd
     defect_usd = unit["defect_repair_usd"] + unit["defect_delay_usd"]
@@ -156,7 +155,7 @@ def test_the_cost_is_the_day_by_day_counts_at_the_prices_of_annual_cost(replicat
     ]
     for (name, estimate), usd in zip(ours["cost_parts"].items(), parts, strict=True):
         yearly = usd.mean(axis=0)
-        assert estimate["mean"] == pytest.approx(yearly.mean(), abs=4.2 * yearly.std() / replicates**0.5 + 1e-6), name
+        assert estimate["mean"] == pytest.approx(yearly.mean(), abs=4.2 * yearly.std() / 200**0.5 + 1e-6), name
     assert ours["total_usd"]["mean"] == pytest.approx(sum(each["mean"] for each in ours["cost_parts"].values()))
 
 

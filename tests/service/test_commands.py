@@ -8,6 +8,7 @@ import pytest
 from scenarios.registry import CALCULATIONS, SCENARIOS
 from tests.asking import ask
 from tests.live_server import COMMAND, railcadence, railcadence_here
+from tests.preloading.launching import quick_prefix
 
 SEGMENT = CALCULATIONS["next-interval"].example
 
@@ -36,7 +37,7 @@ def test_table_keeps_every_digit_in_a_narrow_window_and_shows_warnings():
     assert "optimum_at_model_limit" in shown
 
 
-@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+@pytest.mark.parametrize("encoding", ["ascii", pytest.param("cp1252", marks=pytest.mark.long)])
 def test_table_survives_a_console_that_is_not_unicode(encoding):
     done = subprocess.run(
         [COMMAND, "run", "delayed-action"], capture_output=True, env=os.environ | {"PYTHONIOENCODING": encoding}
@@ -86,7 +87,7 @@ def test_bad_input_exits_2_with_its_cause_and_no_traceback(arguments, options, c
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_progress_goes_to_a_terminal_on_standard_error_and_leaves_the_json_clean():
     terminal, its_end = os.openpty()
-    command = [COMMAND, "run", "delayed-action", "--json"]
+    command = [*quick_prefix(), COMMAND, "run", "delayed-action", "--json"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=its_end, env=os.environ | {"TERM": "xterm"})
     os.set_blocking(terminal, False)
     assert b"delayed-action" in os.read(terminal, 100_000)
@@ -109,6 +110,7 @@ def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     assert (tmp_path / "railcadence.db").read_text() == "my notes " * 100
 
 
+@pytest.mark.long
 def test_a_kernel_runs_without_a_writable_cache_folder(tmp_path):
     (tmp_path / "a file").touch()
     done = railcadence("run", "crack-growth", "--json", env={"NUMBA_CACHE_DIR": str(tmp_path / "a file" / "cache")})

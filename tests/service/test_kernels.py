@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 from tests.live_server import railcadence
 
 # Whether each kernel that no other calls has run. In a process of its own, since other tests run kernels in this one.
@@ -23,6 +25,7 @@ print(json.dumps({f"{k.__module__}.{k.__name__}": bool(k.signatures) for k in ke
 """
 
 
+@pytest.mark.long
 def test_examples_and_presets_reach_every_kernel_so_that_none_is_left_to_compile_later():
     reached = json.loads(subprocess.check_output([sys.executable, "-c", LIST_KERNELS]))
     assert reached["models.inspection.delayed.passes.run_replicates"]

@@ -33,6 +33,7 @@ def shard_rows(folder):
         return connection.execute("SELECT status, lost_leases FROM shards").fetchall()
 
 
+@pytest.mark.long
 def test_one_seed_gives_the_same_bytes_from_run_and_the_api_on_one_worker_or_two(
     several_shards, undisturbed, server, tmp_path
 ):
@@ -59,7 +60,7 @@ def test_a_job_killed_twice_ends_with_the_result_that_it_would_have_had(several_
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals to send")
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, pytest.param(signal.SIGINT, marks=pytest.mark.long)])
 def test_stopping_ends_streams_and_waits_and_hands_the_shards_back(tmp_path, stop):
     with LiveServer(tmp_path, workers=2) as running, ThreadPoolExecutor() as pool:
         address = running.submit(replicates=5_000_000)

@@ -31,7 +31,7 @@ def scaled(tmp_path_factory):
         assert running.redis.password not in command.log()
 
 
-@pytest.fixture(params=["stopped", "frozen"])
+@pytest.fixture(params=["stopped", pytest.param("frozen", marks=pytest.mark.long)])
 def outage(request):
     @contextmanager
     def of(server):

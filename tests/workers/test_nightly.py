@@ -74,6 +74,7 @@ def test_one_networks_invalid_settings_do_not_stop_other_networks_nightly_plans(
         assert "due_soon_days" in networks.by_name(connection, "east").last_run_error
 
 
+@pytest.mark.usefixtures("forked_subprocesses")
 def test_a_failed_run_is_remembered_by_its_network_until_one_succeeds(database):
     network = add_network(database, datetime.now(UTC))
 

@@ -24,7 +24,7 @@ _KEPT_TOGETHER = (
     ("tests/models/test_delayed_kernel.py", "tests/scenarios/test_policy_search.py"),
 )
 # These are handed out first, so that no worker starts a slow one when the others are nearly done.
-_SLOWEST_FIRST = ("web", "access", "campaign", "tests", "extending", "service")
+_SLOWEST_FIRST = ("web", "access", "campaign", "tests", "extending", "service", "workers", "models")
 
 gc.set_threshold(50_000)  # with so many modules loaded, frequent garbage collection wastes time
 use_kernel_cache()  # must come before anything imports Numba

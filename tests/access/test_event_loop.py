@@ -8,7 +8,7 @@ import pytest
 
 from scenarios.core.limits import Work
 from scenarios.inputs import fracture_growth
-from service.api.calculation_threads import Lanes
+from service.api.calculation_threads import CalculationThreads
 from service.web.case_links import packed
 from tests.access.keyed import in_this_process
 from tests.access.too_much import with_fracture_model
@@ -97,7 +97,7 @@ def test_a_fracture_model_within_a_request_runs_in_a_thread(service, monkeypatch
     [(Work(1e-5, closed_form=True), True), (Work(1e-2, closed_form=True), False), (Work(1e-5), False)],
 )
 def test_only_a_quick_closed_form_is_calculated_on_the_loop(work, on_the_loop):
-    assert asyncio.run(Lanes().run(is_on_a_loop, work)) == on_the_loop
+    assert asyncio.run(CalculationThreads().run(is_on_a_loop, work)) == on_the_loop
 
 
 def test_what_runs_on_the_loop_loads_no_kernel_and_no_library_even_the_first_time():

@@ -102,7 +102,12 @@ def ratio_with_residuals(top, bottom):
     return ratio, (top - ratio * bottom) / bottom.mean()
 
 
-@pytest.mark.parametrize("name", CASES)
+SLOW_CASES = ("defaults", "late passes", "one-repair gangs", "a full backlog", "passes over the new year")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.long if name in SLOW_CASES else ()) for name in CASES]
+)
 def test_every_reported_figure_is_within_four_standard_errors(name):
     case = CASES[name]
     counts = plain.simulate(case, PLAIN_REPLICATES, seed=1)

@@ -13,7 +13,6 @@ from models.inspection.growth import FAST_1990, stretched
 from models.inspection.misses import PhysicalMisses, missed_fraction
 from models.risk.discovery_lag import discovery_table
 from models.risk.outlook import ForecastCounts
-from models.track.history import records_up_to
 from scenarios.plan.make import make_plan
 from service.demo.network import as_records, random_segments
 from service.demo.simulation import Truth
@@ -75,7 +74,7 @@ def test_forecast_of_a_year_that_the_plan_has_not_seen(name):
 def test_backtest_is_the_forecast_that_the_plan_would_have_made_and_later_records_change_nothing():
     records = synthetic(30, Truth())
     then = plan_of(records, "2024-12-31")
-    assert plan_of(records_up_to(records, np.datetime64("2024-12-31").astype(int)), "2024-12-31") == then
+    assert plan_of(records.up_to(np.datetime64("2024-12-31").astype(int)), "2024-12-31") == then
     *_, last = plan_of(records, "2025-12-31")["backtest"]
     assert (last["year"], last["segments"]) == (2025, 30)
     assert last["defects"]["forecast"] == pytest.approx(then["totals"]["forecast_defects"], rel=1e-3)

@@ -19,7 +19,7 @@ from scenarios.core.limits import Work
 from scenarios.core.messages import Message
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result, optional
-from scenarios.inputs.growth import GUIDE_GROWTH, Growth, growth_curve_in_pct, growth_warnings
+from scenarios.inputs.growth import GUIDE_GROWTH, Growth, GrowthTable, growth_curve_in_pct, growth_warnings
 from scenarios.inputs.quantities import AnnualMgt, Day, Inches, SizePct
 from scenarios.inputs.rules import (
     OWN_RULES,
@@ -32,7 +32,9 @@ from scenarios.inputs.rules import (
 )
 from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
 
-MODEL_VERSION = "2"
+MODEL_VERSION = "3"
+
+_TRANSVERSE = ("detail_fracture", "transverse_fissure", "compound_fissure", "engine_burn_fracture", "defective_weld")
 
 
 class RemedialActionInputs(Inputs):
@@ -41,6 +43,7 @@ class RemedialActionInputs(Inputs):
     length_in: Inches | None = optional("Length of any other defect")
     depth_in: Inches | None = optional("Depth of flattened rail or a crushed head")
     breakout: bool = Field(False, description="A piece has broken out of the head")
+    broken: bool = Field(False, description="The rail has parted, so it takes the remedy for 100% whatever its size")
     moon_shaped: bool = Field(
         False, description="A broken base is a moon-shaped breakout from a derailment, at most a third of its width"
     )
@@ -87,8 +90,17 @@ class RemedialActionInputs(Inputs):
             depth_in=self.depth_in,
             breakout=self.breakout,
             moon_shaped=self.moon_shaped,
+            broken=self.broken,
         )
         return rules.remedy_options(defect)
+
+    def growing_size_pct(self) -> float | None:
+        """The size, if the growth curve describes this defect.
+
+        Our curves are for detail fractures. A caller's own table is taken to describe any transverse defect.
+        """
+        described = _TRANSVERSE if isinstance(self.growth, GrowthTable) else _TRANSVERSE[:1]
+        return self.size_pct if self.defect_type in described and not self.broken else None
 
     def curve(self) -> GrowthCurve:
         return growth_curve_in_pct(self.growth, annual_mgt=self.annual_mgt)
@@ -127,7 +139,7 @@ class RemedialActionResult(Result):
 
 def calculate(inputs: RemedialActionInputs) -> RemedialActionResult:
     rules, found, curve = chosen_rules(inputs), day_of(inputs.found_on), inputs.curve()
-    size, daily_mgt = inputs.size_pct, (inputs.annual_mgt or 0) / DAYS_PER_YEAR
+    size, daily_mgt = inputs.growing_size_pct(), (inputs.annual_mgt or 0) / DAYS_PER_YEAR
     error = inputs.error()
 
     def dated(day: int | None) -> date | None:
@@ -174,6 +186,15 @@ def _warnings(inputs: RemedialActionInputs, rules: RuleSet, *, has_entry: bool) 
     if inputs.annual_mgt is not None and inputs.size_pct is None:
         message = Message("The growth model needs {field:size_pct}, so there is no chance of a break to give.")
         warnings.append(Notice(code="no_growth_estimate", message=message, pointer="/size_pct"))
+    elif inputs.annual_mgt is not None and inputs.growing_size_pct() is None:
+        cause = (
+            "The rail has already broken" if inputs.broken else "The growth curve does not describe this type of defect"
+        )
+        warnings.append(
+            Notice(
+                code="no_growth_estimate", message=f"{cause}, so there is no time to a break.", pointer="/defect_type"
+            )
+        )
     elif inputs.annual_mgt is not None:
         message = (
             "The days and chances of a break follow one average growth curve and allow for sizing error only; "

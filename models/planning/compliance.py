@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from models.days import date_of, day_of, last_whole_year, year_end
+from models.days import LAST_DAY, date_of, day_of, last_whole_year, year_end
 from models.planning.policy import PlanPolicy
 from models.rules.search import LastTest, SearchRequirement
 from models.track.history import Defect, History, Period
@@ -21,7 +21,8 @@ class FailurePeriod(NamedTuple):
 
     first_day: int
     last_day: int
-    failures: list[Defect]
+    failures: list[Defect]  # those that count
+    relaid_failures: int  # those that do not, because their rail was relaid before the period was settled
     miles: float
     target: float | None  # failures allowed per mile, or None if no target applies
     allowed: int | None
@@ -42,11 +43,19 @@ class Breach(NamedTuple):
     paragraph: str
 
 
+class RuleInForce(NamedTuple):
+    """A requirement, and the days on which it applied to a segment."""
+
+    first_day: int
+    last_day: int
+    rule: SearchRequirement
+
+
 class Compliance:
     """One segment's history, judged by the rules up to the day `as_of`."""
 
     def __init__(self, history: History, as_of: int, policy: PlanPolicy) -> None:
-        self._history, self._as_of, self._policy = history, as_of, policy
+        self._history, self._as_of, self.policy = history, as_of, policy
         self._failures = [
             defect
             for period in history.periods
@@ -56,18 +65,21 @@ class Compliance:
 
     def failure_period(self, day: int, *, back: int) -> FailurePeriod:
         """A period as it was known on `day`. `back` is 0 for the period under way, and 1 for the last whole one."""
-        tomorrow, month = date_of(day + 1), self._policy.period_start_month
+        tomorrow, month = date_of(day + 1), self.policy.period_start_month
         year = tomorrow.year - (tomorrow.month < month) - back
         first, last = day_of(date(year, month, 1)), day_of(date(year + 1, month, 1)) - 1
-        failures = [found for found in self._failures if first <= found.day <= min(last, day) and found.relaid > day]
+        report = self.policy.rules.missed_target_report
+        settled = min(day, last + report.within_days) if report else day
+        in_period = [found for found in self._failures if first <= found.day <= min(last, day)]
+        failures = [found for found in in_period if found.relaid > settled]
         period = self._history.period_on(min(last, day))
         target = period.rule.service_failure_target if period.rule else None
-        allowed = None if target is None else self._policy.rules.failures_allowed(target, period.miles)
-        return FailurePeriod(first, last, failures, period.miles, target, allowed)
+        allowed = None if target is None else self.policy.rules.failures_allowed(target, period.miles)
+        return FailurePeriod(first, last, failures, len(in_period) - len(failures), period.miles, target, allowed)
 
     def penalised_stretch(self, day: int) -> Span | None:
         """The shortest stretch that holds most of the failures, if the penalty for missed targets applies on `day`."""
-        penalty = self._policy.rules.missed_target_penalty
+        penalty = self.policy.rules.missed_target_penalty
         if penalty is None or len(self._failures) < penalty.after_periods:
             return None
         failures = []
@@ -86,20 +98,27 @@ class Compliance:
         period = self._history.period_on(day)
         if period.rule is None or self.penalised_stretch(day) is None or not period.rule.requires_tests:
             return period.rule
-        return self._policy.rules.penalised_requirement(period.use)
+        return self.policy.rules.penalised_requirement(period.use)
 
-    def last_lawful_day(
-        self, rule: SearchRequirement, period: Period, start: int, on: Span | None = None
-    ) -> int | None:
-        """The last day for the test after one that began on `start`, for the whole segment or for the stretch `on`."""
-        return rule.last_lawful_day(self._last_test(period, start, on))
+    def rules_during(self, period: Period) -> list[RuleInForce]:
+        """Each requirement that applied in a period up to `as_of`, in order. Days with none are left out."""
+        first, last = period.first_day, min(period.last_day, self._as_of)
+        starts = {first}
+        if (penalty := self.policy.rules.missed_target_penalty) and len(self._failures) >= penalty.after_periods:
+            # The penalty can begin only at the end of a 12-month period, and end only then or with a relay.
+            changes = [each.last_day for each in self.past_periods()] + [found.relaid for found in self._failures]
+            starts.update(day for day in changes if first < day <= last)
+        days = [*sorted(starts), last + 1]
+        rules = (RuleInForce(start, end - 1, rule) for start, end in pairwise(days) if (rule := self.rule_on(start)))
+        return [each for each in rules if each.rule.requires_tests]
 
-    def certainly_late(
-        self, rule: SearchRequirement, period: Period, start: int, day: int, on: Span | None = None
-    ) -> bool:
-        """Whether a test on `day` is too late, whatever any missing tonnage would have shown."""
-        last_day = rule.last_day_before_certain_breach(self._last_test(period, start, on))
-        return last_day is not None and day > last_day
+    def past_periods(self) -> list[FailurePeriod]:
+        """Each whole period from that of the first service failure on, as it is known on `as_of`, latest first."""
+        periods: list[FailurePeriod] = []
+        first_failure = min((found.day for found in self._failures), default=LAST_DAY)
+        while (period := self.failure_period(self._as_of, back=len(periods) + 1)).last_day >= first_failure:
+            periods.append(period)
+        return periods
 
     def audit(self) -> list[Breach]:
         """The past breaches, oldest first.
@@ -111,16 +130,13 @@ class Compliance:
             period, rule = history.period_on(before.start), self.rule_on(before.start)
             if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:
                 continue
-            if self.certainly_late(rule, period, before.start, after.complete):
-                lawful = self.last_lawful_day(rule, period, before.start)
+            stretches = period.stretches
+            last = LastTest(before.start, stretches and partial(stretches.last_day_within, before.start))
+            if after.complete > (rule.last_day_before_certain_breach(last) or LAST_DAY):
+                lawful = rule.last_lawful_day(last)
                 mgt = period.traffic.odometer.between(before.start, after.complete) if period.traffic else None
                 breaches.append(Breach(before.start, after.complete, lawful, mgt, rule.paragraph))
         return sorted(breaches + self._years_with_too_few_tests(), key=lambda breach: breach.first_day)
-
-    def _last_test(self, period: Period, start: int, on: Span | None) -> LastTest:
-        stretches = period.stretches
-        tonnage_day = partial(stretches.last_day_within, start, on=on or period.limits) if stretches else None
-        return LastTest(start, tonnage_day, self._policy.twice_yearly_days)
 
     def _years_with_too_few_tests(self) -> list[Breach]:
         history, breaches = self._history, []

@@ -15,11 +15,10 @@ from models.inspection.chart import ORRINGER_1990, ChartReading, read_chart
 from models.inspection.forecast import ideal_interval_mgt
 from models.inspection.formation import FormationCurve, peak_age_mgt
 from models.numerics import TOLERANCE, Floats
-from models.planning.compliance import Compliance
+from models.planning.lawful import Lawfulness
 from models.planning.policy import PlanPolicy
 from models.rules.search import SearchRequirement
-from models.track import coverage
-from models.track.coverage import Gap, window_tests
+from models.track.coverage import window_tests
 from models.track.history import History
 from models.track.rail_age import ages_mgt
 
@@ -40,14 +39,6 @@ class Window(NamedTuple):
     service: int
 
 
-class DatedGap(NamedTuple):
-    """An untested stretch with its last lawful day."""
-
-    gap: Gap
-    lawful_until: int | None
-    overdue: bool
-
-
 @dataclass(frozen=True)
 class Due:
     """The due date of a segment (`day`), its last lawful day (`rule_day`), and the figures behind them."""
@@ -61,44 +52,36 @@ class Due:
     day: int | None
     limited_by: Limit | None
     recent_breaks: int
-    gaps: list[DatedGap]
     status: Status
     rule_status: RuleStatus
 
 
-def when_due(history: History, compliance: Compliance, as_of: int, policy: PlanPolicy) -> Due:
+def when_due(history: History, lawfulness: Lawfulness, as_of: int, policy: PlanPolicy) -> Due:
     """Work out a segment's next test as of the day `as_of`."""
-    now, rule = history.now, compliance.rule_on(as_of)
+    now, rule = history.now, lawfulness.rule
     last = history.tests[-1] if history.tests else None
     window = _window(history)
     reading = _reading(window)
     chart_mgt = reading.next_mgt if reading else _interval_for_age(history, as_of, policy) if now.traffic else None
     next_mgt = chart_mgt if chart_mgt is None else max(chart_mgt, policy.least_interval_mgt)
-    capped = False
-    if next_mgt is not None and rule and rule.cap_mgt is not None and rule.cap_mgt < next_mgt:
-        next_mgt, capped = rule.cap_mgt, True
+    cap_mgt, capped = rule.cap_mgt_on(as_of) if rule else None, False
+    if next_mgt is not None and cap_mgt is not None and cap_mgt < next_mgt:
+        next_mgt, capped = cap_mgt, True
 
-    gaps = [
-        _dated(gap, history, compliance, rule, as_of)
-        for gap in coverage.gaps(now.run_days, now.limits, last, policy.least_gap_miles)
-    ]
     days: dict[Limit, int | None] = {}
     breaks = [defect.day for defect in now.defects if last and defect.service and defect.day > last.end]
+    rule_day = lawfulness.last_lawful_day() if last else None
     if last:
         if now.traffic and next_mgt is not None:
             days["rule" if capped else "chart"] = now.traffic.odometer.last_day_within(last.start, next_mgt)
-        rule_day = compliance.last_lawful_day(rule, now, last.start) if rule else None
-        days["rule"] = earliest(rule_day, days.get("rule"))
+        # A rule that only counts tests would allow them to bunch, so the network's setting spreads them out.
+        count = round(rule.tests_per_year(None)) if rule and rule.counts_tests_by_year else 0
+        spaced = last.start + 2 * policy.twice_yearly_days // count if count else None
+        days["rule"] = earliest(rule_day, spaced, days.get("rule"))
         too_many = max(policy.recent_breaks, int(policy.recent_breaks_per_mile * now.miles + TOLERANCE) + 1)
         days["recent_breaks"] = breaks[too_many - 1] if len(breaks) >= too_many else None
-    else:
-        rule_day = None
     dated = [(day, limit) for limit, day in days.items() if day is not None]
     day, limited_by = min(dated, key=lambda pair: pair[0], default=(None, None))
-
-    broken = any(gap.overdue for gap in gaps) or bool(
-        last and rule and compliance.certainly_late(rule, now, last.start, as_of)
-    )
     return Due(
         rule=rule,
         window=window,
@@ -109,10 +92,15 @@ def when_due(history: History, compliance: Compliance, as_of: int, policy: PlanP
         day=day,
         limited_by=limited_by,
         recent_breaks=len(breaks),
-        gaps=gaps,
         status=_status(history, day, as_of, policy),
-        rule_status=_rule_status(history, rule, broken),
+        rule_status=_rule_status(history, rule, lawfulness.in_breach),
     )
+
+
+def legal_tests_per_year(history: History, rule: SearchRequirement | None, as_of: int) -> float:
+    """The least lawful frequency in the coming year, which goes by the heaviest stretch. It is 0 with no known rule."""
+    stretches = history.now.stretches
+    return rule.tests_per_year(stretches and stretches.heaviest_year_mgt(as_of)) if rule else 0.0
 
 
 def _window(history: History) -> Window | None:
@@ -154,14 +142,6 @@ def _ideal_intervals(formation: FormationCurve) -> tuple[Floats, Floats]:
     """
     ages = np.linspace(0, peak_age_mgt(formation) or formation.scale_mgt, 4000)
     return ages, ideal_interval_mgt(formation, ages)
-
-
-def _dated(gap: Gap, history: History, compliance: Compliance, rule: SearchRequirement | None, as_of: int) -> DatedGap:
-    if gap.last_covered is None or rule is None:
-        return DatedGap(gap, None, overdue=gap.last_covered is None)
-    span = gap.from_mp, gap.to_mp
-    lawful = compliance.last_lawful_day(rule, history.now, gap.last_covered, span)
-    return DatedGap(gap, lawful, compliance.certainly_late(rule, history.now, gap.last_covered, as_of, span))
 
 
 def _status(history: History, day: int | None, as_of: int, policy: PlanPolicy) -> Status:

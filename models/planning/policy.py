@@ -15,6 +15,7 @@ class PlanPolicy(HistoryPolicy):
     formation: FormationCurve
     misses: PhysicalMisses  # its growth life is the calibration's prior
     prices: Prices
+    owner_name: str
     max_tests_per_year: int
     period_start_month: int
     # These are our own choices, and come from no published source:
@@ -23,3 +24,4 @@ class PlanPolicy(HistoryPolicy):
     recent_breaks: int
     recent_breaks_per_mile: float
     due_soon_days: int
+    repairs_tracked_elsewhere: bool

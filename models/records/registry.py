@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, cast
 from models.discovery import declared_in
 from models.records.consistency import check_declaration
 from models.records.declaration import R, RecordTable
+from models.records.provenance import Provenance
 from models.records.tables.actions import Actions
 from models.records.tables.defects import Defects
 from models.records.tables.relays import Relays
@@ -28,6 +29,7 @@ class _Records:
     defects: Defects = field(default_factory=Defects.of)
     actions: Actions = field(default_factory=Actions.of)
     relays: Relays = field(default_factory=Relays.of)
+    provenance: Provenance = field(default=Provenance(), kw_only=True)
 
     def rows_of(self, table: RecordTable[R]) -> R:
         return cast(R, getattr(self, table.name))
@@ -43,7 +45,7 @@ def _declared_tables() -> dict[str, RecordTable[Any]]:
         check_declaration(table)
         if tables.setdefault(table.name, table) is not table:
             raise TypeError(f'Two files in models/records/tables declare the table "{table.name}". Rename one.')
-    return {each.name: tables[each.name] for each in fields(_Records)} | tables
+    return {each.name: tables[each.name] for each in fields(_Records) if not each.kw_only} | tables
 
 
 TABLES = _declared_tables()

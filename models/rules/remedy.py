@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from models.days import earliest
 
+# Our own cap for rail that must be watched. The federal note A names no speed, and a high one reads as permission.
+SUPERVISED_SPEED_MPH = 10.0
+
 
 class UnmeasuredError(ValueError):
     """The remedy depends on the measurement `field` of `FoundDefect`, which was not given."""
@@ -34,6 +37,7 @@ class FoundDefect:
     depth_in: float | None = None
     breakout: bool = False
     moon_shaped: bool = False
+    broken: bool = False  # the rail has parted, whatever the size of its flaw
 
 
 class Stage(NamedTuple):
@@ -49,6 +53,7 @@ class RemedyOption(ABC):
 
     notes: tuple[str, ...]  # the rule's names for the measures that apply together; see `RuleSet.note_in_words`
     supervised: bool = False  # every train movement must be watched
+    urgent: bool = False  # trains may pass only while the rail is watched or inspected daily
     needs_bars_first: bool = False  # the option is open only once joint bars are on
     bars_due: int | None = None  # the last day for fitting joint bars
     inspection_due: int | None = None  # the last day for the next inspection
@@ -56,6 +61,10 @@ class RemedyOption(ABC):
     @abstractmethod
     def speed_mph(self, day: int, *, passenger: bool) -> float:
         """The highest speed allowed over the defect on that day, for passenger or for freight trains."""
+
+    def restricts_speed(self, day: int, *, passenger: bool) -> bool:
+        """Whether `speed_mph` is below the speed that the track allows anyway."""
+        return True
 
     def stages(self, found_day: int, *, passenger: bool) -> list[Stage]:
         """Each speed limit that a defect found on that day can come under. Override this if the speed changes."""

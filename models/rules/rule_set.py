@@ -7,22 +7,17 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from models.days import FIRST_DAY
 from models.numerics import TOLERANCE
 from models.rules.remedy import FoundDefect, RemedyOption
+from models.rules.search import Provision as Provision
 from models.rules.search import SearchRequirement, TrackUse
-
-
-class Provision(NamedTuple):
-    """Something that the rules say, in a sentence, and the paragraph that says it."""
-
-    text: str
-    paragraph: str
 
 
 class ReportDuty(NamedTuple):
     """The duty to report a missed service failure target."""
 
-    within_days: int  # of the end of the period
+    within_days: int  # of the end of the period. The count of its failures is settled then
     paragraph: str
 
 
@@ -60,6 +55,8 @@ class RuleSet(ABC):
     missed_target_report: ReportDuty | None = None
     missed_target_penalty: MissedTargetPenalty | None = None
     annual_report_paragraph: str = ""
+    protecting_speed_mph: float | None = None  # a slow order at this speed or less makes an untested stretch lawful
+    targets_began: int = FIRST_DAY  # a period that ended before this day had no service failure target
 
     @abstractmethod
     def search_requirement(self, track: TrackUse) -> SearchRequirement:
@@ -95,6 +92,14 @@ class RuleSet(ABC):
     def allows_passenger_trains(self, track_class: str) -> bool:
         """Whether passenger trains may run on this class of track."""
         return True
+
+    def remedies_are_advice(self, track_class: str) -> bool:
+        """Whether this class is exempt from the remedies, so that they are only advice and nothing is overdue."""
+        return False
+
+    def note_asks_for_bars(self, note: str) -> bool:
+        """Whether fitting joint bars is what this note asks for, so that it need not be asked again."""
+        return False
 
     def remedy_caveat(self, track_class: str) -> tuple[str, str] | None:
         """The code and message of a warning, if the remedies apply to this class only with a reservation."""

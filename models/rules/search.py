@@ -17,6 +17,13 @@ Combination = Literal["shorter", "longer"]
 TonnageDay = Callable[[float], int | None]
 
 
+class Provision(NamedTuple):
+    """Something that the rules say, in a sentence, and the paragraph that says it."""
+
+    text: str
+    paragraph: str
+
+
 class TrackUse(NamedTuple):
     """The facts about a stretch of track that decide which requirement applies to it."""
 
@@ -30,7 +37,8 @@ class LastTest(NamedTuple):
 
     start: int  # the day on which it began
     tonnage_day: TonnageDay | None  # None if no tonnage is known
-    twice_yearly_days: int  # the network's own interval for a rule that only asks for two tests a year
+    # The days of the tests before it, in order. None if the records may have begun too late to show them.
+    earlier_days: Sequence[int] | None = None
 
 
 class StatedLimits(NamedTuple):
@@ -58,7 +66,8 @@ class SearchRequirement(ABC):
     cap_mgt: float | None = None  # the tonnage that no interval may exceed, whatever the calendar says
     service_failure_target: float | None = None  # service failures allowed per track mile in 12 months
     target_paragraph: str = ""
-    counts_tests_by_year: bool = False  # if so, the past is judged by `has_enough_tests`, not interval by interval
+    gap_provision: Provision | None = None  # what to do about an untested stretch, if not `RuleSet.untested_stretch`
+    counts_tests_by_year: bool = False  # if so, the lawful day depends on `LastTest.earlier_days`
 
     @abstractmethod
     def last_lawful_day(self, last: LastTest) -> int | None:
@@ -76,6 +85,10 @@ class SearchRequirement(ABC):
     def requires_tests(self) -> bool:
         """Whether this track has to be tested at all."""
         return self.tests_per_year(math.inf) > 0
+
+    def cap_mgt_on(self, day: int) -> float | None:
+        """`cap_mgt` as it was on a past day. Override this if the limit has changed over the years."""
+        return self.cap_mgt
 
     def least_tests_per_year(self, annual_mgt: float) -> int:
         """`tests_per_year`, rounded up to whole tests."""

@@ -1,17 +1,14 @@
-"""Turning the test car's runs into whole tests of a segment, and finding the stretches that those tests left out.
+"""Turning the test car's runs into whole tests of a segment.
 
 Positions are mileposts, and days are whole numbers. The 30-day and 7-day allowances are our own.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from models.days import FIRST_DAY
 from models.numerics import TOLERANCE
-from models.track.spans import Span, first_on_any_stretch, joined, miles_within, without
+from models.track.spans import Span, joined, miles_within, without
 
 TEST_DAYS = 30  # the runs that make up one test lie within this many days
 TRAILING_DAYS = 7  # runs this soon after a test is complete still belong to it
@@ -48,13 +45,20 @@ class Test(NamedTuple):
     method: str  # the method used on most of its miles
 
 
-class Gap(NamedTuple):
-    """An untested stretch. `last_covered` is None if some of it has never been tested."""
+class Cover(NamedTuple):
+    """A day by which the runs since `start` had covered enough of a segment to make a test."""
 
-    from_mp: float
-    to_mp: float
-    last_covered: int | None
-    invalid_run: bool
+    day: int
+    start: int
+
+
+class PartialTest(NamedTuple):
+    """The latest runs since the last whole test, which do not yet cover enough to count as another."""
+
+    first_day: int
+    last_day: int
+    covered_miles: float
+    remaining: list[Span]
 
 
 def run_days(runs: Iterable[Run]) -> list[RunDay]:
@@ -77,52 +81,49 @@ def whole_tests(days: list[RunDay], limits_on: Callable[[int], Span], coverage_f
     tests: list[Test] = []
     unused = today = 0
     while today < len(days):
-        complete, limits = days[today].day, limits_on(days[today].day)
-        needed = coverage_fraction * (limits[1] - limits[0]) - TOLERANCE
-        # Going back from today finds the latest day from which the runs are enough.
-        covered: list[Span] = []
-        start = today
-        while start >= unused and days[start].day > complete - TEST_DAYS:
-            covered = joined(covered + days[start].covered)
-            if miles_within(covered, limits) >= needed:
-                while today + 1 < len(days) and days[today + 1].day <= complete + TRAILING_DAYS:
-                    today += 1
-                tests.append(Test(days[start].day, complete, days[today].day, _main_method(days[start : today + 1])))
-                unused = today + 1
-                break
-            start -= 1
+        complete = days[today].day
+        start = _latest_start(days, unused, today, limits_on(complete), coverage_fraction)
+        if start is not None:
+            while today + 1 < len(days) and days[today + 1].day <= complete + TRAILING_DAYS:
+                today += 1
+            tests.append(Test(days[start].day, complete, days[today].day, _main_method(days[start : today + 1])))
+            unused = today + 1
         today += 1
     return tests
 
 
-def gaps(days: list[RunDay], limits: Span, last_test: Test | None, least_miles: float) -> list[Gap]:
-    """The stretches over `least_miles` with no valid run since the last test began, and any whose last run was
-    invalid.
+def covers(days: list[RunDay], limits: Span, coverage_fraction: float) -> Iterator[Cover]:
+    """Every day that completes a cover of the segment, latest first.
+
+    Unlike whole tests, covers may share runs. So an extra run can never make the latest cover start earlier.
     """
-    valid_days = [day.day for day in days if day.covered]
-    since = last_test.start if last_test else valid_days[-1] - TEST_DAYS + 1 if valid_days else FIRST_DAY + 1
-    recent = joined(span for day in days if day.day >= since for span in day.covered)
-    if recent == [limits] and not any(day.invalid for day in days if day.day >= since):
-        return []
+    days = [day for day in days if day.covered]
+    for today in reversed(range(len(days))):
+        if (start := _latest_start(days, 0, today, limits, coverage_fraction)) is not None:
+            yield Cover(days[today].day, days[start].day)
 
-    edges = np.unique([*limits, *(edge for day in days for span in day.covered + day.invalid for edge in span)])
-    last_covered, invalid = np.full(len(edges) - 1, FIRST_DAY), np.zeros(len(edges) - 1, dtype=bool)
-    for day in days:
-        for start, stop in np.searchsorted(edges, np.reshape(day.covered, (-1, 2))):
-            last_covered[start:stop], invalid[start:stop] = day.day, False
-        for start, stop in np.searchsorted(edges, np.reshape(day.invalid, (-1, 2))):
-            invalid[start:stop] = True
 
-    found = []
-    untested = np.concatenate([[False], (last_covered < since) | invalid, [False]])
-    for start, stop in np.flatnonzero(untested[1:] != untested[:-1]).reshape(-1, 2):
-        lengths, covered_on, failed = np.diff(edges[start : stop + 1]), last_covered[start:stop], invalid[start:stop]
-        if failed.any() or lengths.sum() > least_miles + TOLERANCE:
-            oldest = first_on_any_stretch(lengths.tolist(), covered_on.tolist(), least_miles)
-            oldest = int(min([oldest, *covered_on[failed]]))
-            last = None if oldest == FIRST_DAY else oldest
-            found.append(Gap(float(edges[start]), float(edges[stop]), last, bool(failed.any())))
-    return found
+def partial_test(days: list[RunDay], limits: Span, last_test: Test | None) -> PartialTest | None:
+    """The runs after the last whole test that lie within `TEST_DAYS` of the latest, or None if there are none."""
+    later = [day for day in days if day.covered and (last_test is None or day.day > last_test.end)]
+    if not later:
+        return None
+    recent = [day for day in later if day.day > later[-1].day - TEST_DAYS]
+    covered = joined(span for day in recent for span in day.covered)
+    return PartialTest(recent[0].day, recent[-1].day, miles_within(covered, limits), without([limits], covered))
+
+
+def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, coverage_fraction: float) -> int | None:
+    """The latest of the positions from `first` to `today` from which the runs up to `today` cover enough."""
+    needed = coverage_fraction * (limits[1] - limits[0]) - TOLERANCE
+    covered: list[Span] = []
+    for start in range(today, first - 1, -1):
+        if days[start].day <= days[today].day - TEST_DAYS:
+            break
+        covered = joined(covered + days[start].covered)
+        if miles_within(covered, limits) >= needed:
+            return start
+    return None
 
 
 def _main_method(days: list[RunDay]) -> str:

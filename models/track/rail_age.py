@@ -17,7 +17,7 @@ class Relay(NamedTuple):
     day: int
     from_mp: float
     to_mp: float
-    rail: str  # left, right or both
+    rail: str  # left, right or both. Any other side renews no rail age, and closes only defects recorded on that side
     rail_age_mgt: float
 
 
@@ -63,10 +63,10 @@ def relaid_on(found: int, milepost: float, rail: str, limits: Span, relays: Sequ
     If the defect has no milepost, the whole segment must have been relaid. If it has no side, both rails must.
     """
     start, end = limits if math.isnan(milepost) else (milepost, milepost)
-    in_track = {rail} if rail else set(_RAILS)
+    relaid: set[str] = set()
     for relay in relays:
         if relay.day >= found and relay.from_mp <= start and end <= relay.to_mp:
-            in_track -= set(_RAILS) if relay.rail == "both" else {relay.rail}
-            if not in_track:
+            relaid |= set(_RAILS) if relay.rail == "both" else {relay.rail}
+            if relaid >= set(_RAILS) or (rail in relaid and rail != "unknown"):
                 return relay.day
     return None

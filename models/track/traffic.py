@@ -14,20 +14,22 @@ from typing import NamedTuple
 import numpy as np
 
 from models.days import FIRST_DAY, LAST_DAY, month_ends
-from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
+from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints, Mask
+from models.track.placement import ranges_expanded
 from models.track.spans import Span, first_on_any_stretch
+from models.track.tonnage_rows import RECENT_MONTHS, UNNAMED, MonthlyRows, MonthlyTonnage, add_up, mean_over_track
 
-RECENT_MONTHS = 12
 LOW_MONTH_SHARE = 0.6
+RISING_MONTHS, RISING_FACTOR = 3, 1.25  # so many months at so many times the assumed rate replace that rate
 
 
-class MonthlyRows(NamedTuple):
-    """A segment's tonnage rows for months that have ended."""
+class TonnageSources(NamedTuple):
+    """All that is known of a segment's traffic."""
 
-    month: Ints  # January 1970 is 0
-    from_mp: Floats
-    to_mp: Floats
-    mgt: Floats
+    actual: MonthlyRows  # for months that have ended
+    forecast: MonthlyRows
+    unfinished: MonthlyRows  # actual tonnage so far in a month or year that is under way
+    stated: list[tuple[int, float | None]]  # each segment row's first day and `annual_mgt`, announced rows included
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,18 @@ class Traffic:
     months: Ints  # those recorded
     month_mgt: Floats
     stated_annual_mgt: float | None
-    annual_mgt: float
+    annual_mgt: float  # the rate that a day with no tonnage takes at present
     odometer: Odometer
+    rising: bool  # on the whole or on some stretch, the latest months have replaced a lower assumed rate
+    rows_overlap: bool
+    late_months: list[int]
 
     def annual_mgt_on(self, day: int) -> float | None:
         """The MGT a year that would have been assumed on an earlier day, or None if none was known then."""
-        return _annual_mgt(self.stated_annual_mgt, self.month_mgt[month_ends(self.months) <= day])
+        month_mgt = self.month_mgt[None, month_ends(self.months) <= day]
+        if self.stated_annual_mgt is None and not month_mgt.size:
+            return None
+        return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
 
     def low_months(self, since: int) -> list[tuple[int, float]]:
         """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
@@ -94,63 +102,128 @@ class StretchTraffic:
     odometers: list[Odometer]
     least_miles: float
 
-    def last_day_within(self, start: int, mgt: float, on: Span) -> int | None:
-        """The last day by which no stretch within `on` has carried more than `mgt` since `start`, or None."""
+    def last_day_within(self, start: int, mgt: float) -> int | None:
+        """The last day by which no stretch has carried more than `mgt` since `start`, or None."""
         if len(self.odometers) == 1:
             return self.odometers[0].last_day_within(start, mgt)
-        lengths, days = [], []
-        for piece, odometer in enumerate(self.odometers):
-            miles = min(self.edges[piece + 1], on[1]) - max(self.edges[piece], on[0])
-            if miles > 0:
-                day = odometer.last_day_within(start, mgt)
-                lengths.append(miles)
-                days.append(math.inf if day is None else day)
-        first = first_on_any_stretch(lengths, days, self.least_miles)
+        days = [odometer.last_day_within(start, mgt) for odometer in self.odometers]
+        lengths = np.diff(self.edges).tolist()
+        first = first_on_any_stretch(lengths, [math.inf if day is None else day for day in days], self.least_miles)
         return None if first == math.inf else int(first)
+
+    def heaviest_year_mgt(self, day: int) -> float:
+        """The MGT in the year after `day` on the heaviest stretch that is long enough to count."""
+        years = [-round(odometer.between(day, day + DAYS_PER_YEAR), 9) for odometer in self.odometers]
+        return -first_on_any_stretch(np.diff(self.edges).tolist(), years, self.least_miles)
 
 
 def traffic_of(
-    rows: MonthlyRows, limits: Span, stated_annual_mgt: float | None, least_miles: float
+    sources: TonnageSources, limits: Span, stated_mgt: float | None, as_of: int, least_miles: float
 ) -> tuple[Traffic, StretchTraffic] | None:
-    """A segment's mean tonnage and its tonnage piece by piece. None if no tonnage is known."""
-    months, column = np.unique(rows.month, return_inverse=True)
-    lengths = rows.to_mp - rows.from_mp
-    mean = np.bincount(column, lengths * rows.mgt) / np.bincount(column, lengths) if len(months) else np.empty(0)
-    annual_mgt = _annual_mgt(stated_annual_mgt, mean)
-    if annual_mgt is None:
-        return None
-    [odometer] = _odometers(months, mean[None], np.array([annual_mgt]))
-    traffic = Traffic(months, mean, stated_annual_mgt, annual_mgt, odometer)
-    edges = np.unique(np.concatenate([limits, rows.from_mp, rows.to_mp]))
-    if len(edges) == 2:
-        return traffic, StretchTraffic(list(limits), [odometer], least_miles)
+    """A segment's mean tonnage and its tonnage piece by piece. None if no tonnage is known.
 
-    def by_piece(values: Floats) -> Floats:
-        steps = np.zeros((len(edges), len(months)))
-        np.add.at(steps, (np.searchsorted(edges, rows.from_mp), column), values)
-        np.add.at(steps, (np.searchsorted(edges, rows.to_mp), column), -values)
-        return np.cumsum(steps, axis=0)[:-1]
+    `stated_mgt` is the `annual_mgt` of the segment row for which this is worked out.
+    """
+    tables = sources.actual, sources.forecast, sources.unfinished
+    edges = np.unique(np.concatenate([limits, *(ends for rows in tables for ends in (rows.from_mp, rows.to_mp))]))
+    miles, actual = np.diff(edges), add_up(sources.actual, edges, (stated_mgt or 0) / 12)
+    expected = _expected(sources, edges, actual, as_of)
+    if stated_mgt is None and not len(actual.months):
+        if not len(sources.forecast.month):
+            return None
+        stated_mgt = 12 * float(mean_over_track(expected[0].mgt, miles)[:RECENT_MONTHS].mean())
 
-    # A piece takes the mean of the rows over it, and the segment's mean in a month when it has none.
-    counts = by_piece(np.ones(len(lengths)))
-    pieces = np.where(counts > 0, np.maximum(by_piece(rows.mgt), 0) / np.maximum(counts, 1), mean)
-    recent = 12 * pieces[:, -RECENT_MONTHS:].mean(axis=1)
-    annual = recent if stated_annual_mgt is None else np.full(len(pieces), stated_annual_mgt)
-    return traffic, StretchTraffic(edges.tolist(), _odometers(months, pieces, annual), least_miles)
+    month_mgt = _with_mean(actual.mgt, miles)
+    fallback = None if len(actual.months) else stated_mgt
+    assumed = np.array([_assumed(fallback if mgt is None else mgt, month_mgt) for _, mgt in sources.stated]).T
+    odometers = _odometers(actual.months, month_mgt, [day for day, _ in sources.stated], assumed, expected, miles)
+    usual = _assumed(stated_mgt, month_mgt)
+    now = _risen(usual, _latest_rate(month_mgt))
+    traffic = Traffic(
+        months=actual.months,
+        month_mgt=month_mgt[0],
+        stated_annual_mgt=stated_mgt,
+        annual_mgt=float(now[0]),
+        odometer=odometers[0],
+        rising=bool(now[0] > usual[0] or miles @ (now > usual)[-len(miles) :] > least_miles),
+        rows_overlap=actual.rows_overlap,
+        late_months=actual.late_months.tolist(),
+    )
+    return traffic, StretchTraffic(edges.tolist(), odometers[-len(miles) :], least_miles)
 
 
-def _annual_mgt(stated: float | None, month_mgt: Floats) -> float | None:
-    if stated is not None or not len(month_mgt):
-        return stated
-    return 12 * float(month_mgt[-RECENT_MONTHS:].mean())
+class _Expected(NamedTuple):
+    """Tonnage that is not yet final, by piece and month, with NaN where there is none."""
+
+    months: Ints
+    mgt: Floats
+    is_extra: Mask  # by month: it is another carrier's, and so comes on top of the assumed tonnage
+    may_be_lower: Mask  # by month: it replaces the assumed tonnage even where that is higher
 
 
-def _odometers(months: Ints, month_mgt: Floats, annual_mgt: Floats) -> list[Odometer]:
-    """One for each row of `month_mgt`. A day outside the recorded months takes its share of `annual_mgt`."""
-    ends = month_ends(months)
-    days = np.unique(np.concatenate([[FIRST_DAY, LAST_DAY], month_ends(months - 1), ends]))
-    steps = annual_mgt[:, None] / DAYS_PER_YEAR * np.diff(days)
-    steps[:, np.searchsorted(days, ends) - 1] = month_mgt
+def _expected(sources: TonnageSources, edges: Floats, actual: MonthlyTonnage, as_of: int) -> list[_Expected]:
+    found = []
+    for rows, is_forecast in ((sources.forecast, True), (sources.unfinished, False)):
+        if not len(rows.month):
+            continue
+        given = add_up(rows, edges)
+        whole = np.isin(given.months, rows.month[np.isin(rows.carrier, (UNNAMED, actual.main_carrier))])
+        # Once a month has begun, a forecast that was never confirmed can only raise its tonnage.
+        ahead = whole & is_forecast & (month_ends(given.months - 1) >= as_of)
+        extra = ~whole & (actual.main_carrier != UNNAMED) & is_forecast
+        found.append(_Expected(given.months, np.where(given.recorded, given.mgt, np.nan), extra, ahead))
+    return found
+
+
+def _with_mean(mgt: Floats, miles: Floats) -> Floats:
+    """The pieces' rows below a first row for the segment's mean. A single piece is its own mean."""
+    return mgt if len(miles) == 1 else np.vstack([mean_over_track(mgt, miles), mgt])
+
+
+def _assumed(stated_mgt: float | None, month_mgt: Floats) -> Floats:
+    """For each row, the MGT a year to assume: the stated figure, or else the rate of the last twelve months."""
+    if stated_mgt is not None:
+        return np.full(len(month_mgt), stated_mgt)
+    return np.asarray(12 * month_mgt[:, -RECENT_MONTHS:].mean(axis=1))
+
+
+def _latest_rate(month_mgt: Floats) -> Floats:
+    if month_mgt.shape[1] < RISING_MONTHS:
+        return np.zeros(len(month_mgt))
+    return np.asarray(12 * month_mgt[:, -RISING_MONTHS:].sum(axis=1) / RISING_MONTHS)
+
+
+def _risen(assumed: Floats, latest: Floats) -> Floats:
+    return np.where(latest > RISING_FACTOR * assumed + TOLERANCE, latest, assumed)
+
+
+def _odometers(
+    months: Ints, month_mgt: Floats, first_days: list[int], assumed: Floats, expected: list[_Expected], miles: Floats
+) -> list[Odometer]:
+    """One for each row of `month_mgt`. A day with no tonnage takes the `assumed` rate of the last of `first_days`."""
+    every_month = np.concatenate([months, *(each.months for each in expected)])
+    # A rise says nothing of earlier years, and carrying it back to them would invent breaches.
+    rising_after = month_ends(months[-1:] - RECENT_MONTHS)
+    changes = [FIRST_DAY, LAST_DAY, *(day - 1 for day in first_days[1:])]
+    days = np.unique(np.concatenate([changes, rising_after, month_ends(every_month - 1), month_ends(every_month)]))
+    ends, lengths = days[1:], np.diff(days)
+    annual = assumed[:, np.searchsorted(first_days[1:], ends, side="right")]
+    if len(months):
+        annual = np.where(ends > rising_after, _risen(annual, _latest_rate(month_mgt)[:, None]), annual)
+    steps = annual / DAYS_PER_YEAR * lengths
+
+    def steps_in(these: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each step that lies in one of these months, with that month's position and the step's share of it."""
+        before, last = month_ends(these - 1), month_ends(these)
+        month, step = ranges_expanded(np.searchsorted(days, before), np.searchsorted(days, last))
+        return month, step, lengths[step] / (last - before)[month]
+
+    month, step, share = steps_in(months)
+    steps[:, step] = month_mgt[:, month] * share
+    for each in expected:
+        month, step, share = steps_in(each.months)
+        given = _with_mean(each.mgt, miles)[:, month] * share + each.is_extra[month] * steps[:, step]
+        steps[:, step] = np.where(np.isnan(given) | ~each.may_be_lower[month], np.fmax(given, steps[:, step]), given)
     totals = np.hstack([np.zeros((len(steps), 1)), np.cumsum(steps, axis=1)])
     knots = array("d", days.astype(float).tobytes())
     return [Odometer(knots, array("d", row.tobytes())) for row in totals]

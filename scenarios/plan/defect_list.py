@@ -2,48 +2,57 @@
 
 from datetime import date
 
-from models.days import date_of
-from models.planning.open_defects import DefectLog, number_or_none
-from models.records import YES
-from models.track.history import History, PlacedNetwork
+from models.days import LAST_DAY, date_of
+from models.planning.defect_log import DefectLog, number_or_none
+from models.planning.remedies import Remedies, Remedy, slow_orders_over
+from models.records import UNKNOWN, YES
+from models.rules.rule_set import RuleSet
+from models.track.history import Defect, History, Period
+from models.track.placed_network import PlacedNetwork
 from scenarios.plan.segment_entry import dated
 from scenarios.plan.segment_schema import OpenDefect
 
 
 class OpenDefects:
-    """Hands each unrepaired defect to its segment, and keeps those that lie on none."""
+    """Lists a network's defects that are still in the track."""
 
-    def __init__(self, network: PlacedNetwork) -> None:
-        self._network, self.log = network, DefectLog(network)
-        self._unclaimed = self.log.unrepaired()
+    def __init__(self, network: PlacedNetwork, log: DefectLog) -> None:
+        self._network, self._log, self.remedies = network, log, Remedies(network, log)
+        self._unrepaired = log.unrepaired()
 
-    def on(self, history: History) -> list[OpenDefect]:
-        """The open defects of one segment, most urgent first."""
-        unrepaired = [defect for defect in history.now.defects if defect.record in self._unclaimed]
-        self._unclaimed.difference_update(defect.record for defect in unrepaired)
-        in_track = (defect for defect in unrepaired if defect.relaid > self._network.as_of)
-        return by_urgency([self.entry(defect.record, history.now.row, defect.service) for defect in in_track])
+    def on(self, history: History) -> list[tuple[Defect, OpenDefect]]:
+        """The open defects of a segment that is in force."""
+        return [(each, self.entry(each, history.now)) for each in history.now.defects if self.is_open(each)]
 
-    def elsewhere(self) -> list[OpenDefect]:
-        """The open defects that lie on no segment. Call it after `on` has been called for every segment."""
-        found_by = self._network.records.defects.found_by
-        return [self.entry(record, None, found_by[record] == "service") for record in sorted(self._unclaimed)]
+    def is_open(self, defect: Defect) -> bool:
+        return defect.record in self._unrepaired and defect.relaid > self._network.as_of
 
-    def entry(self, record: int, row: int | None, service: bool) -> OpenDefect:
-        network, rows, defects = self._network, self._network.layout.rows, self._network.records.defects
-        track_class, passenger = (None, False) if row is None else (rows.track_class[row], rows.passenger[row] == YES)
-        state, remedy = (
-            self.log.followed(record),
-            self.log.remedy(record, track_class, passenger=passenger, service=service),
+    def off_the_segments(self, record: int) -> Defect:
+        """A defect that lies on no segment. With no runs to go by, it is a service defect unless it says otherwise."""
+        network, table = self._network, self._network.records.defects
+        service = table.found_by[record] != "test"
+        return Defect(int(network.defect_days[record]), record, float(table.milepost[record]), service, False, LAST_DAY)
+
+    def entry(self, defect: Defect, period: Period | None) -> OpenDefect:
+        """A defect with its remedy on the plan's day. `period` is None if it lies on no segment in force."""
+        network, rows, table, row = (
+            self._network,
+            self._network.layout.rows,
+            self._network.records.defects,
+            defect.record,
         )
+        as_of, rules, state = network.as_of, network.policy.rules, self._log.progress(row)[-1]
+        remedy, broken = self.remedies.on_day(defect, state, period, as_of), network.broken[row]
+        orders = slow_orders_over(defect, period)
+        speeds = [order.speed_mph for order in orders if order.first_day <= as_of < order.lifted_day]
         return OpenDefect(
-            segment_id=None if row is None else rows.segment_id[row],
-            line=defects.line[record] if row is None else rows.line[row],
-            track=defects.track[record] if row is None else rows.track[row],
-            milepost=number_or_none(defects.milepost[record]),
-            defect_id=defects.defect_id[record],
-            type=defects.type[record],
-            found_on=date_of(int(network.defect_days[record])),
+            segment_id=rows.segment_id[period.row] if period else None,
+            line=rows.line[period.row] if period else table.line[row] or table.segment_id[row],
+            track=rows.track[period.row] if period else table.track[row],
+            milepost=number_or_none(defect.milepost),
+            defect_id=table.defect_id[row],
+            type=table.type[row],
+            found_on=date_of(defect.day),
             size_pct=state.size_pct,
             length_in=state.length_in,
             options=remedy.options,
@@ -52,13 +61,38 @@ class OpenDefects:
             supervised=remedy.supervised,
             speed_limit_mph=remedy.speed_mph,
             passenger_speed_limit_mph=remedy.passenger_speed_mph,
-            slow_order_mph=state.slow_order_mph,
+            slow_order_mph=min((each for each in (*speeds, state.slow_order_mph) if each is not None), default=None),
             deadline=dated(remedy.deadline),
             deadline_for=remedy.deadline_for,
-            overdue=remedy.deadline is not None and network.as_of > remedy.deadline,
+            overdue=remedy.deadline is not None and as_of > remedy.deadline and not remedy.advice_only,
             problem=remedy.problem,
-            paragraph=network.policy.rules.remedial_paragraph,
+            paragraph=rules.remedial_paragraph,
+            rail=table.rail[row],
+            found_by="service" if defect.service else "test",
+            broken=None if broken == UNKNOWN else bool(broken == YES),
+            depth_in=number_or_none(table.depth_in[row]),
+            breakout=bool(table.breakout[row] == YES),
+            required=_required(rules, remedy, barred=state.barred_day is not None),
+            urgent=remedy.urgent,
+            restricts_speed=remedy.restricts_speed,
+            advice_only=remedy.advice_only,
+            strictest_class=remedy.strictest_class,
         )
+
+
+def _required(rules: RuleSet, remedy: Remedy, *, barred: bool) -> str:
+    if not remedy.in_effect:
+        return remedy.problem or "The remedial table has no entry for a defect this small."
+    notes = (note for note in remedy.in_effect if not (barred and rules.note_asks_for_bars(note)))
+    passenger = f", and passenger trains to {mph:g} mph" if (mph := remedy.passenger_speed_mph) else ""
+    sentences = [
+        "Joint bars are on; keep them on until the rail is repaired." * barred,
+        *map(rules.note_in_words, notes),
+        f"Today, limit freight trains to {remedy.speed_mph:g} mph{passenger}." * remedy.restricts_speed,
+        "This is the strictest remedy of any class of track." * remedy.strictest_class,
+        "On this class of track that is advice, not a requirement." * remedy.advice_only,
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def by_urgency(defects: list[OpenDefect]) -> list[OpenDefect]:
@@ -68,11 +102,13 @@ def by_urgency(defects: list[OpenDefect]) -> list[OpenDefect]:
         key=lambda defect: (
             not defect.supervised,
             not defect.overdue,
+            not defect.urgent,
             defect.problem is None,
             defect.deadline or date.max,
             defect.speed_limit_mph or float("inf"),
             defect.found_on,
             defect.milepost or 0,
-            defect.defect_id,
+            (defect.defect_id, defect.line, defect.track, defect.rail, defect.type),
+            (defect.size_pct or 0, defect.length_in or 0, defect.required),
         ),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from models.days import date_of, day_of
 from models.numerics import Floats
+from models.planning.verdict import VERDICTS
 from models.planning.year_ahead import ForecastYear, Schedules, YearAhead, chance_of_missing_target
 from models.risk.outlook import LEVEL, Outlook
 from scenarios.core.schemas import Estimate, Notice
@@ -74,11 +75,14 @@ def add_frequencies(entries: Sequence[SegmentPlan], year: YearAhead) -> None:
 
 
 def totals_of(entries: Sequence[SegmentPlan], year: YearAhead) -> Totals:
+    verdicts = Counter(entry.verdict for entry in entries)
     return Totals(
         segments=len(entries),
         track_miles=float(_column(entry.track_miles for entry in entries).sum()),
+        by_verdict={verdict: count for verdict in VERDICTS if (count := verdicts[verdict])},
         by_status=dict(sorted(Counter(entry.status for entry in entries).items())),
         by_rule_status=dict(sorted(Counter(entry.rule_status for entry in entries).items())),
+        segments_with_forecast=sum(entry.forecast_defects is not None for entry in entries),
         forecast_defects=sum(entry.forecast_defects.mean for entry in entries if entry.forecast_defects),
         forecast_breaks=sum(entry.forecast_breaks.mean for entry in entries if entry.forecast_breaks),
         legal_minimum=_programme(year.at_legal_minimum()),

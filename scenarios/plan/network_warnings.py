@@ -6,10 +6,11 @@ import numpy as np
 
 from models.days import date_of, days_of
 from models.numerics import Ints
-from models.planning.open_defects import DefectLog, number_or_none
+from models.planning.defect_log import DefectLog, number_or_none
 from models.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage, tonnage_days
-from models.track.history import PlacedNetwork
+from models.track.placed_network import VERIFYING_DAYS, PlacedNetwork
 from scenarios.core.schemas import Notice
+from scenarios.plan.naming import counted
 from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
 from scenarios.plan.segment_schema import SegmentPlan
 
@@ -18,12 +19,8 @@ _PLAUSIBLE_LIFE_FACTOR = 2.5
 _POOR_COVERAGE = 0.75
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def unplaced_records(network: PlacedNetwork, log: DefectLog) -> dict[str, Unplaced]:
-    rows = {name: placed.on_no_segment for name, placed in network.placed.items()}
+    rows = {name: network.on_no_segment(name) for name in network.placed}
     rows["actions"] = np.array(sorted(log.unmatched_actions), dtype=np.int64)
     return {name: _unplaced(getattr(network.records, name), these) for name, these in rows.items() if len(these)}
 
@@ -31,7 +28,8 @@ def unplaced_records(network: PlacedNetwork, log: DefectLog) -> dict[str, Unplac
 def _unplaced(table: Stretches | Defects | Actions, rows: Ints) -> Unplaced:
     days = tonnage_days(table) if isinstance(table, Tonnage) else days_of(vars(table)["date"])
     from_mp, to_mp = (table.from_mp, table.to_mp) if isinstance(table, Stretches) else (table.milepost,) * 2
-    latest = rows[np.lexsort((to_mp[rows], from_mp[rows], -days[rows]))[:_MOST_SHOWN]]
+    names = table.track[rows], table.line[rows], table.segment_id[rows]
+    latest = rows[np.lexsort((*names, to_mp[rows], from_mp[rows], -days[rows]))[:_MOST_SHOWN]]
     records = [
         UnplacedRecord(
             segment_id=table.segment_id[row],
@@ -84,18 +82,33 @@ def record_warnings(
         warn(
             "found_by_inferred",
             "/segments",
-            f"For {_counted(inferred, 'defect')}, how it was found is not recorded. A defect is taken as detected "
-            "if the test car covered its milepost that day, and otherwise as a service defect.",
+            f"For {counted(inferred, 'defect')}, how it was found is not recorded. A defect is taken as detected "
+            "if the rail was not broken and the test car covered its milepost that day, or in a continuous test up to "
+            f"{VERIFYING_DAYS} days before. Otherwise it is a service defect.",
         )
     if unknown := sum(kind not in DEFECT_TYPES for kind in defects.type[defects.found_by != "test"].tolist()):
         warn(
             "unknown_defect_types",
             "/segments",
-            f"The type of {_counted(unknown, 'defect')} is blank, or is not one that the rules list. "
+            f"The type of {counted(unknown, 'defect')} is blank, or is not one that the rules list. "
             "To be safe, a service defect of unknown type is counted as a service failure.",
         )
+    if waiting := sorted(network.announced_rows.keys() - network.layout.segment_numbers.keys()):
+        first = network.records.segments.segment_id[network.announced_rows[waiting[0]][0]]
+        message = f"The plan leaves out {counted(len(waiting), 'segment')} not yet in force, such as {first}."
+        warn("segments_not_yet_in_force", "/segments", message)
+    for table in ("relays", "slow_orders"):
+        days = days_of(getattr(network.all_records, table).date)
+        if ahead := int((days > max(network.today, network.as_of)).sum()):
+            rows = f"{counted(ahead, 'row')} of {table.replace('_', ' ')}"
+            warn("not_yet_in_effect", "/segments", f"The plan leaves out {rows} dated in the future.")
+    if blank := int((network.records.relays.rail == "").sum()):
+        message = (
+            f"For {counted(blank, 'relay')}, no rail is given, so both are taken as relaid and their defects closed."
+        )
+        warn("relay_side_assumed", "/segments", f"{message} Give the side if only one rail was replaced.")
     for table, found in unplaced.items():
-        rows = f"{_counted(found.count, 'row')} of {table}"
+        rows = f"{counted(found.count, 'row')} of {table.replace('_', ' ')}"
         fault = "matched to exactly one open defect" if table == "actions" else "placed on any segment"
         advice = "the defect number, place and date" if table == "actions" else "the line, track and mileposts"
         message = f"The plan leaves out {rows} that could not be {fault}. Check {advice}."

@@ -4,9 +4,11 @@ from datetime import date
 
 from pydantic import Field
 
+from models.planning.verdict import Verdict
 from scenarios.core.schemas import Estimate, Outputs, Result
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
 from scenarios.plan.settings import PlanSettings
+from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason, Violation
 
 
 class NetworkCalibration(Outputs):
@@ -41,8 +43,10 @@ class Programme(Outputs):
 class Totals(Outputs):
     segments: int
     track_miles: float
+    by_verdict: dict[str, int] = Field({}, description="The number of segments with each verdict")
     by_status: dict[str, int]
     by_rule_status: dict[str, int]
+    segments_with_forecast: int | None = Field(None, description="The forecast and all costs cover only these")
     forecast_defects: float
     forecast_breaks: float
     legal_minimum: Programme
@@ -81,6 +85,8 @@ class Unplaced(Outputs):
 
 class Plan(Result):
     as_of: date
+    verdict: Verdict = Field(OUTDATED.verdict, description=VERDICT)
+    reasons: list[VerdictReason] = Field([OUTDATED], description="Those of every segment and of none, worst first")
     rules_edition: str
     segments: list[SegmentPlan]
     calibration: NetworkCalibration
@@ -89,6 +95,7 @@ class Plan(Result):
     open_defects: list[OpenDefect] = Field(
         description="All open defects, including those on no segment, most urgent first"
     )
+    violations: list[Violation] = Field([], description="Of every segment, past or present, and of none; oldest first")
     backtest: list[BacktestYear]
     unplaced: dict[str, Unplaced] = Field(
         description="For each table, the records that lie on no segment or match no defect"

@@ -6,10 +6,14 @@ from datetime import date
 from models.days import date_of, last_whole_year, year_end
 from models.numerics import DAYS_PER_YEAR, TOLERANCE
 from models.planning.compliance import Compliance, FailurePeriod
+from models.planning.defect_log import number_or_none
 from models.planning.due import Due
-from models.planning.open_defects import number_or_none
+from models.planning.lawful import Lawfulness
 from models.records import YES
-from models.track.history import History, Period, PlacedNetwork
+from models.rules.search import Provision
+from models.track.coverage import TEST_DAYS, partial_test
+from models.track.history import History, Period
+from models.track.placed_network import PlacedNetwork
 from models.track.rail_age import ages_mgt
 from scenarios.plan import segment_schema as schema
 from scenarios.plan.segment_warnings import segment_warnings
@@ -19,7 +23,9 @@ def dated(day: int | None) -> date | None:
     return None if day is None else date_of(day)
 
 
-def segment_entry(network: PlacedNetwork, history: History, compliance: Compliance, due: Due) -> schema.SegmentPlan:
+def segment_entry(
+    network: PlacedNetwork, history: History, compliance: Compliance, lawfulness: Lawfulness, due: Due
+) -> schema.SegmentPlan:
     as_of, rules, rows, now = network.as_of, network.policy.rules, network.layout.rows, history.now
     traffic, window, last = now.traffic, due.window, history.tests[-1] if history.tests else None
     period, so_far = (compliance.failure_period(as_of, back=back) for back in (1, 0))
@@ -27,6 +33,9 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
     recorded = len(network.records.defects) > 0 and network.first_day <= period.last_day
     period_rule, stretch = history.period_on(period.last_day).rule, compliance.penalised_stretch(as_of)
     report, penalty = rules.missed_target_report, rules.missed_target_penalty
+    gap_rule = (due.rule and due.rule.gap_provision) or rules.untested_stretch
+    if due.rule and not due.rule.requires_tests:
+        gap_rule = Provision("The rules do not require this track to be tested.", due.rule.paragraph)
     ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
     low_months = traffic.low_months(last.start) if traffic and last else []
     entry = schema.SegmentPlan(
@@ -55,19 +64,24 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
         service_defects_since_last_test=due.recent_breaks,
         annual_mgt=traffic and traffic.annual_mgt,
         rail_age_mgt=sum(share * age for share, age in ages) if ages else None,
+        partial_test=_partial_test(history),
         low_months=[
             schema.LowMonth(year=1970 + month // 12, month=month % 12 + 1, mgt=mgt) for month, mgt in low_months
         ],
         gaps=[
             schema.UntestedGap(
                 segment_id=rows.segment_id[now.row],
-                **gap._asdict() | {"last_covered": dated(gap.last_covered)},
-                rule_due_date=dated(lawful_until),
-                overdue=overdue,
-                paragraph=rules.untested_stretch.paragraph,
-                remedy=rules.untested_stretch.text,
+                from_mp=gap.from_mp,
+                to_mp=gap.to_mp,
+                last_covered=dated(gap.last_covered),
+                invalid_run=gap.invalid_run,
+                rule_due_date=dated(gap.lawful_until),
+                overdue=gap.overdue,
+                paragraph=gap_rule.paragraph,
+                remedy=gap_rule.text,
+                protected=gap.protected,
             )
-            for gap, lawful_until, overdue in due.gaps
+            for gap in lawfulness.gaps()
         ],
         service_failure_rate=len(period.failures) / period.miles if recorded else None,
         service_failure_target=period.target,
@@ -93,7 +107,7 @@ def segment_entry(network: PlacedNetwork, history: History, compliance: Complian
             for first, final, lawful_until, mgt, paragraph in compliance.audit()
         ],
         current_tests_per_year=window and window.tests * DAYS_PER_YEAR / (window.last_day - window.after),
-        annual_report=_annual_report(network, history),
+        annual_report=_annual_report(network, history, compliance.policy.owner_name),
         warnings=[],
     )
     entry.warnings = segment_warnings(network, history, entry)
@@ -126,17 +140,30 @@ def _window(due: Due) -> schema.WindowCounts | None:
     )
 
 
+def _partial_test(history: History) -> schema.PartialTest | None:
+    now = history.now
+    partial = partial_test(now.run_days, now.limits, history.tests[-1] if history.tests else None)
+    return partial and schema.PartialTest(
+        from_date=date_of(partial.first_day),
+        to_date=date_of(partial.last_day),
+        covered_fraction=round(partial.covered_miles / now.miles, 9),
+        remaining=[schema.UncoveredStretch(from_mp=start, to_mp=end) for start, end in partial.remaining],
+        complete_by=date_of(partial.first_day + TEST_DAYS - 1),
+    )
+
+
 def _failure_count(period: FailurePeriod) -> schema.FailureCount:
     return schema.FailureCount(
         from_date=date_of(period.first_day),
         to_date=date_of(period.last_day),
         service_failures=len(period.failures),
         allowed_failures=period.allowed,
+        all_service_failures=len(period.failures) + period.relaid_failures,
     )
 
 
-def _annual_report(network: PlacedNetwork, history: History) -> schema.AnnualReportLine:
-    year = last_whole_year(network.as_of)
+def _annual_report(network: PlacedNetwork, history: History, owner_name: str) -> schema.AnnualReportLine:
+    year, rows = last_whole_year(network.as_of), network.layout.rows
     after, last = year_end(year - 1), year_end(year)
     period, defects = history.period_on(last), history.defects_between(after, last)
     methods = Counter(test.method for test in history.tests if after < test.complete <= last)
@@ -150,4 +177,7 @@ def _annual_report(network: PlacedNetwork, history: History) -> schema.AnnualRep
         detected_defects=sum(not defect.service for defect in defects),
         service_defects=sum(defect.service for defect in defects),
         service_failures=sum(defect.failure for defect in defects),
+        owner_name=owner_name,
+        division=rows.division[period.row],
+        subdivision=rows.subdivision[period.row] or rows.line[period.row],
     )

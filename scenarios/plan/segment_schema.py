@@ -7,8 +7,10 @@ from pydantic import Field
 
 from models.inspection.chart import Limit as ChartLimit
 from models.planning.due import Limit, RuleStatus, Status
+from models.planning.verdict import Verdict
 from models.planning.year_ahead import Frequency
 from scenarios.core.schemas import Estimate, Notice, Outputs
+from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason, Violation
 
 
 class WindowCounts(Outputs):
@@ -33,9 +35,25 @@ class UntestedGap(Outputs):
     last_covered: date | None = Field(description="Null if some of it was never covered")
     invalid_run: bool = Field(description="Its last run was marked as no valid search")
     rule_due_date: date | None = Field(description="Last lawful day, counted from `last_covered`")
-    overdue: bool
+    overdue: bool = Field(description="It is past that day, or was never covered, and no slow order protects it")
     paragraph: str
     remedy: str
+    protected: bool = Field(False, description="A slow order over all of it keeps it lawful")
+
+
+class UncoveredStretch(Outputs):
+    from_mp: float
+    to_mp: float
+
+
+class PartialTest(Outputs):
+    """The latest runs since the last whole test. They cover too little of the segment to count as a test."""
+
+    from_date: date
+    to_date: date
+    covered_fraction: float = Field(description="Share of the segment that they cover")
+    remaining: list[UncoveredStretch]
+    complete_by: date = Field(description="Last day on which a run can join all of these to make one test")
 
 
 class LowMonth(Outputs):
@@ -47,8 +65,9 @@ class LowMonth(Outputs):
 class FailureCount(Outputs):
     from_date: date
     to_date: date
-    service_failures: int = Field(description="Service failures in rail that has not been relaid since")
+    service_failures: int = Field(description="Those that count: not in rail relaid before the period was settled")
     allowed_failures: int | None = Field(description="The most service failures that still meet the target")
+    all_service_failures: int | None = Field(None, description="All of them, including those in relaid rail")
 
 
 class Penalty(Outputs):
@@ -106,6 +125,16 @@ class OpenDefect(Outputs):
     overdue: bool
     problem: str | None = Field(description="Why its remedy could not be worked out")
     paragraph: str
+    rail: str = Field("", description="The rail that it is in; empty if that is not recorded")
+    found_by: Literal["test", "service"] | None = Field(None, description="As recorded, or as the plan inferred it")
+    broken: bool | None = Field(None, description="Whether the rail has parted; null if that is not recorded")
+    depth_in: float | None = None
+    breakout: bool = False
+    required: str = Field("", description="What must be done about it now, in sentences")
+    urgent: bool = Field(False, description="Trains may pass only while it is watched or inspected daily")
+    restricts_speed: bool = Field(False, description="Its speed limit is below that of the track")
+    advice_only: bool = Field(False, description="The rules do not bind this class of track, so it is never overdue")
+    strictest_class: bool = Field(False, description="Its class is unknown or not covered, so the strictest is used")
 
 
 class AnnualReportLine(Outputs):
@@ -123,10 +152,15 @@ class AnnualReportLine(Outputs):
     detected_defects: int
     service_defects: int
     service_failures: int
+    owner_name: str = ""
+    division: str = ""
+    subdivision: str = Field("", description="The segment's `subdivision`, or else its line")
 
 
 class SegmentPlan(Outputs):
     segment_id: str
+    verdict: Verdict = Field(OUTDATED.verdict, description=VERDICT)
+    reasons: list[VerdictReason] = Field([OUTDATED], description="Why it is not clear, worst first")
     line: str
     track: str
     from_mp: float | None
@@ -137,9 +171,7 @@ class SegmentPlan(Outputs):
     hazmat: bool
 
     status: Status
-    rule_status: RuleStatus = Field(
-        description="Whether the rule is met. Always show it beside `status`, which can be `ok` in a breach"
-    )
+    rule_status: RuleStatus = Field(description="Whether the rule on testing is met. It is a detail of `verdict`")
     due_date: date | None = Field(description="Last day for the next test; null if it never comes or is unknown")
     limited_by: Limit | None
     rule_due_date: date | None = Field(description="Last lawful day, based on the stretch with most tonnage")
@@ -159,6 +191,7 @@ class SegmentPlan(Outputs):
     rail_age_mgt: float | None = Field(description="Mean age of its rail on the plan's day")
     low_months: list[LowMonth] = Field(description="Months since the last test with under 60% of the usual tonnage")
     gaps: list[UntestedGap]
+    partial_test: PartialTest | None = None
 
     service_failure_rate: float | None = Field(description="Service failures per mile in the last whole period")
     service_failure_target: float | None
@@ -170,6 +203,7 @@ class SegmentPlan(Outputs):
     chance_of_missing_target: float | None = Field(None, description="In the period under way")
     penalty: Penalty | None
     audit: list[PastBreach]
+    violations: list[Violation] = Field([], description="Every time that the rules were broken here, oldest first")
 
     forecast_defects: Estimate | None = Field(None, description="Defects detected or broken in the next 12 months")
     forecast_breaks: Estimate | None = None

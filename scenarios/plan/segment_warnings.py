@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from models.days import FIRST_DAY, date_of
 from models.inspection.chart import LEAST_ANNUAL_MGT, SEGMENT_MILES
 from models.numerics import DAYS_PER_YEAR
-from models.records import NO
+from models.records import NO, UNKNOWN
 from models.rules.search import SearchRequirement, TrackUse
 from models.track.coverage import TEST_DAYS
-from models.track.history import History, PlacedNetwork
+from models.track.history import History
+from models.track.placed_network import PlacedNetwork
+from models.track.traffic import RISING_FACTOR, RISING_MONTHS
 from scenarios.core.schemas import Notice
+from scenarios.plan.naming import counted
 from scenarios.plan.segment_schema import SegmentPlan
 
 Warnings = Iterator[tuple[str, str, str]]  # the code, the field of the entry that it is about, and the message
@@ -17,7 +20,11 @@ Warnings = Iterator[tuple[str, str, str]]  # the code, the field of the entry th
 
 def segment_warnings(network: PlacedNetwork, history: History, entry: SegmentPlan) -> list[Notice]:
     """Each warning's pointer is relative to the segment's entry."""
-    found = (*_about_the_interval(network, history, entry), *_about_the_rules(network, history, entry))
+    found = (
+        *_about_the_interval(network, history, entry),
+        *_about_the_records(network, history),
+        *_about_the_rules(network, history, entry),
+    )
     return [Notice(code=code, message=message, pointer=f"/{field}") for code, field, message in found]
 
 
@@ -26,7 +33,9 @@ def _about_the_interval(network: PlacedNetwork, history: History, entry: Segment
     if not entry.tests:
         share = f"{network.policy.coverage_fraction:.0%}"
         message = f"The test car has never covered {share} of this segment within {TEST_DAYS} days, so it has no "
-        yield "never_tested", "tests", message + "due date. Test it now."
+        needed = history.now.rule is None or history.now.rule.requires_tests
+        advice = "Test it now." if needed else "The rules do not require a test."
+        yield "never_tested", "tests", f"{message}due date. {advice}"
     elif entry.window is None and traffic:
         basis = "the ideal one for the age of its rail"
         if entry.rail_age_mgt is None:
@@ -51,27 +60,60 @@ def _about_the_interval(network: PlacedNetwork, history: History, entry: Segment
         yield code, "track_miles", f"The scheduling chart is meant for segments of {shortest:g} to {longest:g} miles."
 
 
+def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
+    traffic, defects = history.now.traffic, history.now.defects
+    if traffic and traffic.rising:
+        message = (
+            f"The last {RISING_MONTHS} recorded months ran at over {RISING_FACTOR:g} times the assumed traffic, on "
+            "this segment or part of it. Days with no recorded tonnage take their rate."
+        )
+        yield "traffic_rising", "annual_mgt", message
+    if traffic and traffic.rows_overlap:
+        message = "Tonnage rows of one carrier overlap, so the larger counts. If they should add up, name each carrier."
+        yield "tonnage_overlaps", "annual_mgt", message
+    if traffic and traffic.late_months:
+        latest = traffic.late_months[-1]
+        message = (
+            f"A carrier or a direction has no tonnage in {counted(len(traffic.late_months), 'month')}, the latest "
+            f"{1970 + latest // 12}-{latest % 12 + 1:02}, so its usual tonnage is assumed. Give 0 if no trains ran."
+        )
+        yield "carrier_months_assumed", "annual_mgt", message
+    if unsure := sum(defect.failure and network.broken[defect.record] == UNKNOWN for defect in defects):
+        message = (
+            f"For {counted(unsure, 'service defect')}, the records do not say whether the rail broke. Each is counted "
+            "as a service failure. Fill in the column for broken rails."
+        )
+        yield "broken_not_recorded", "last_period", message
+
+
+def strictest_requirement(network: PlacedNetwork, history: History) -> SearchRequirement | None:
+    """The requirement if every blank among passenger and hazmat were a yes. None if that would change nothing."""
+    rows, now = network.layout.rows, history.now
+    may_carry = (bool(flag[now.row] != NO) for flag in (rows.passenger, rows.hazmat))
+    strictest = network.policy.rules.requirement_if_known(TrackUse(now.use.track_class, *may_carry))
+    return strictest if strictest and now.rule and _terms(strictest) != _terms(now.rule) else None
+
+
 def _about_the_rules(network: PlacedNetwork, history: History, entry: SegmentPlan) -> Warnings:
-    rules, rows, now = network.policy.rules, network.layout.rows, history.now
+    rules, now = network.policy.rules, history.now
     if now.rule is None:
         cause = "No track class is recorded"
         if entry.track_class:
             cause = f"The rules in use ({rules.edition}) have no class {entry.track_class}"
         message = f"{cause}, so no rule is applied and the due date may be unlawful. Give its class in the segments."
         yield "no_track_class", "track_class", message
-    else:
-        may_carry = (bool(flag[now.row] != NO) for flag in (rows.passenger, rows.hazmat))
-        if _terms(rules.search_requirement(TrackUse(now.use.track_class, *may_carry))) != _terms(now.rule):
-            message = (
-                "The segments do not say whether it carries passenger trains or hazardous materials, so a blank is "
-                "taken as no. If it does carry them, stricter limits apply."
-            )
-            yield "traffic_kind_assumed", "passenger", message
+    elif strictest_requirement(network, history):
+        message = (
+            "The segments do not say whether it carries passenger trains or hazardous materials, so a blank is "
+            "taken as no. If it does carry them, stricter limits apply."
+        )
+        yield "traffic_kind_assumed", "passenger", message
     if entry.report_by and (report := rules.missed_target_report):
         message = f"This segment missed its service failure target. Report that by {entry.report_by}"
         yield "target_missed", "meets_target", f"{message} ({report.paragraph})."
     earlier = history.periods[-2] if len(history.periods) > 1 else None
     is_new = now.first_day > max(FIRST_DAY, network.first_day) if earlier is None else earlier.limits != now.limits
+    is_new &= now.rule is None or now.rule.requires_tests
     if (needed := rules.segment_change) and is_new and network.as_of - now.first_day <= DAYS_PER_YEAR:
         message = f"This segment's limits date from {date_of(now.first_day)}. {needed.text} ({needed.paragraph})."
         yield "limits_changed", "from_mp", message

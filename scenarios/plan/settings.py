@@ -46,6 +46,10 @@ class _Choices(Inputs):
     max_tests_per_year: TestsPerYear = Field(
         24, description="Upper limit of the search for the cheapest number of tests a year"
     )
+    repairs_tracked_elsewhere: bool = Field(
+        False, description="Open defects are followed in another system, so records with no repairs are no fault"
+    )
+    owner_name: str = Field("", max_length=200, description="The track owner's name, for the annual report")
     formation: FormationOr1990 = Formation1990()
     growth: Growth = GUIDE_GROWTH
     detection: Detection = "ultrasonic-1990"

@@ -6,20 +6,21 @@ This is fast enough for a page request, so a page can show the effect of a new r
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.days import day_of
-from models.planning.compliance import Compliance
-from models.planning.due import when_due
 from models.planning.policy import PlanPolicy
 from models.records import TABLES, Records
 from models.records.arrays import Fields
-from models.track.history import History, PlacedNetwork
+from models.records.provenance import Provenance
+from models.track.history import History
+from models.track.placed_network import PlacedNetwork
 from models.track.placement import Placed, locate, place_defects, place_stretches
-from scenarios.plan.defect_list import OpenDefects
-from scenarios.plan.segment_entry import segment_entry
+from models.track.tonnage_sources import usable_tonnage
+from scenarios.plan.assessment import Assessment
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
 from service.networks.plan_reading import SegmentRow
 from store import places
@@ -33,6 +34,7 @@ PREVIEWED_FIELDS = {
     *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
     *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
     *("service_failure_target", "target_paragraph", "report_by", "last_period", "year_so_far", "low_months"),
+    *("verdict", "reasons", "violations", "partial_test"),
     *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
 }
 
@@ -50,15 +52,23 @@ class StoredRecord(NamedTuple):
 
 
 class SegmentPreview:
-    def __init__(self, stored: dict[str, list[StoredRecord]], as_of: date, policy: PlanPolicy) -> None:
+    """`as_of` is also taken as today. `repairs_recorded` is whether the whole network's records can show a repair."""
+
+    def __init__(
+        self, stored: dict[str, list[StoredRecord]], as_of: date, policy: PlanPolicy, *, repairs_recorded: bool = True
+    ) -> None:
         self._as_of = day_of(as_of)
-        # The plan drops later records. Dropping them here first keeps its row numbers equal to those in `stored`.
-        self._stored = {table: _up_to(table, found, as_of) for table, found in stored.items()}
         tables: dict[str, Any] = {
-            table: as_rows(TABLES[table], [each.fields for each in found]) for table, found in self._stored.items()
+            table: as_rows(TABLES[table], [each.fields for each in found]) for table, found in stored.items()
         }
         self.policy = policy
-        self.network = PlacedNetwork(Records(**tables), self._as_of, policy)
+        records = Records(**tables, provenance=Provenance(has_repair_column=repairs_recorded))
+        self.network = PlacedNetwork(records, self._as_of, policy, self._as_of)
+        # The network keeps only the rows that a plan may use, and these lists match its row numbers.
+        self._stored = {table: _up_to(table, found, as_of) for table, found in stored.items()}
+        if "tonnage" in stored:
+            usable = usable_tonnage(records.tonnage, self._as_of, self._as_of)
+            self._stored["tonnage"] = list(compress(stored["tonnage"], usable))
         self._histories: dict[int, History] = {}
 
     def history(self, segment_id: str) -> History | None:
@@ -73,17 +83,10 @@ class SegmentPreview:
 
     def entry(self, history: History) -> SegmentPlan:
         """A segment's plan, without the forecast and the clusters, which need the whole network."""
-        compliance = Compliance(history, self._as_of, self.policy)
-        due = when_due(history, compliance, self._as_of, self.policy)
-        return segment_entry(self.network, history, compliance, due)
+        return self._assessment.segment(history).entry
 
     def open_defects(self, history: History) -> list[tuple[StoredRecord, OpenDefect]]:
-        unrepaired = self._defects.log.unrepaired()
-        return [
-            (self.defect(defect.record), self._defects.entry(defect.record, history.now.row, defect.service))
-            for defect in history.now.defects
-            if defect.record in unrepaired and defect.relaid > self._as_of
-        ]
+        return [(self.defect(defect.record), listed) for defect, listed in self._assessment.defects.on(history)]
 
     def defect(self, row: int) -> StoredRecord:
         return self._stored["defects"][row]
@@ -119,10 +122,8 @@ class SegmentPreview:
         return placed
 
     @cached_property
-    def _defects(self) -> OpenDefects:
-        defects = OpenDefects(self.network)
-        defects.log.repairs_recorded = True  # only the whole network can tell, so the caller checks the plan
-        return defects
+    def _assessment(self) -> Assessment:
+        return Assessment(self.network, self.policy)
 
 
 def read_for_preview(

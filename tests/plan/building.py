@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from models.records import Actions, Defects, Records, Relays, Runs, Segments, Tonnage
+from models.records.tables.slow_orders import SlowOrders
 from scenarios.plan.make import make_plan
 from scenarios.plan.presentation import all_warnings, present_plan
 from scenarios.plan.settings import PlanSettings
@@ -22,6 +23,7 @@ TABLES = {
     "defects": Defects,
     "actions": Actions,
     "relays": Relays,
+    "slow_orders": SlowOrders,
 }
 
 

@@ -82,6 +82,12 @@ _DEPTH = RecordColumn(
     phrase="{} in deep",
 )
 _BREAKOUT = RecordColumn("flag", "Breakout", "Whether a piece has broken out of the rail head", "(head)?breakout")
+_BROKEN = RecordColumn(
+    "flag",
+    "Broken rail",
+    "Whether the rail had parted. A broken rail takes the remedy for 100%, and only it can be a service failure",
+    "(is|rail)?broken(rail)?",
+)
 _REPAIRED = RecordColumn(
     "date",
     "Repaired on",
@@ -106,6 +112,7 @@ class Defects(AtMileposts):
     breakout: Annotated[Flags, _BREAKOUT]
     rail: Annotated[Texts, rail_column("Which rail the defect is in", LEFT_OR_RIGHT)]
     repaired_date: Annotated[Dates, _REPAIRED]
+    broken: Annotated[Flags, _BROKEN]
 
 
 def _check_values(rows: RowsToCheck) -> None:

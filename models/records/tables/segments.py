@@ -61,6 +61,12 @@ _HAZMAT = RecordColumn(
     "Whether the segment is on a hazardous materials route",
     "(hazmat|hazardous(materials?)?)(route|traffic|flag)?",
 )
+_DIVISION = RecordColumn(
+    "identifier", "Division", "The railroad division, for the annual report", "(division|div)(name)?"
+)
+_SUBDIVISION = RecordColumn(
+    "identifier", "Subdivision", "The subdivision, for the annual report. By default, the line", "subdivision"
+)
 _EFFECTIVE_FROM = RecordColumn(
     "date",
     "Effective from",
@@ -90,6 +96,8 @@ class Segments(Stretches):
     hazmat: Annotated[Flags, _HAZMAT]
     effective_from: Annotated[Dates, _EFFECTIVE_FROM]
     effective_to: Annotated[Dates, _EFFECTIVE_TO]
+    division: Annotated[Texts, _DIVISION]
+    subdivision: Annotated[Texts, _SUBDIVISION]
 
 
 def in_force(segments: Segments) -> tuple[Dates, Dates]:

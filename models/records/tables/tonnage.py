@@ -7,6 +7,7 @@ import numpy as np
 
 from models.numerics import Floats, Ints
 from models.records import units
+from models.records.arrays import Flags, Texts
 from models.records.columns import RecordColumn
 from models.records.dating import ByMonthOrYear
 from models.records.declaration import HeaderDoubt, RecordTable, RowsToCheck
@@ -41,6 +42,15 @@ _MGT = RecordColumn(
     most=1000,
     phrase="{} MGT",
 )
+_CARRIER = RecordColumn(
+    "identifier", "Carrier", "The railroad whose trains these were. Rows of different carriers add up", "carrier"
+)
+_DIRECTION = RecordColumn(
+    "identifier", "Direction", "The direction of travel. Rows for different directions add up", "direction|dir"
+)
+_FORECAST = RecordColumn(
+    "flag", "Forecast", "Whether this is expected tonnage, which actual tonnage later replaces", "(is)?forecast"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,9 @@ class Tonnage(Stretches):
     year: Annotated[Ints, _YEAR]
     month: Annotated[Ints, _MONTH]  # 0 for the whole year
     mgt: Annotated[Floats, _MGT]
+    carrier: Annotated[Texts, _CARRIER]
+    direction: Annotated[Texts, _DIRECTION]
+    forecast: Annotated[Flags, _FORECAST]
 
 
 def tonnage_days(tonnage: Tonnage) -> Ints:

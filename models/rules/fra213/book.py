@@ -5,6 +5,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from models.days import date_of, earliest, months_later, year_end
@@ -30,6 +31,9 @@ class SearchRule:
     min_interval_days: int | None = None  # between the tests that count toward that minimum
     service_failure_target: float | None = None  # service failures per track mile in 12 months
     target_paragraph: str = ""
+    earlier_max_interval_mgt: float | None = None  # the tonnage limit before the book's `amended_on`
+    gap_paragraph: str = ""  # these two replace the book's own for these classes
+    gap_remedy: str = ""
 
     @property
     def applies(self) -> bool:
@@ -155,6 +159,9 @@ class Rules:
     notes: dict[str, Note]
     # Freight and passenger. The remedial table covers these classes only.
     class_speeds_mph: dict[TrackClass, tuple[float, float | None]]
+    gap_speed_mph: float = 25.0  # a slow order at this speed or less protects an untested stretch
+    advisory_classes: tuple[TrackClass, ...] = ("excepted",)  # the remedial table does not bind these (213.5(b))
+    amended_on: date | None = None  # the first day of the present tonnage limits and of the failure targets
 
     def search_rule(self, track_class: str, passenger: bool, hazmat: bool) -> SearchRule:
         """The limits for this class and traffic, or `NO_RULE` if the book lists none."""

@@ -5,19 +5,32 @@ from dataclasses import replace
 
 from models.days import earliest
 from models.numerics import TOLERANCE
-from models.rules.fra213.book import Note, Rules
-from models.rules.remedy import FoundDefect, RemedyOption, Stage, UnmeasuredError
+from models.rules.fra213.book import Note, RemedialRow, Rules
+from models.rules.remedy import SUPERVISED_SPEED_MPH, FoundDefect, RemedyOption, Stage, UnmeasuredError
 
 Letters = tuple[str, ...]  # of the notes that apply together
 
 
-def table_entry(book: Rules, defect: FoundDefect) -> tuple[Letters, ...]:
-    """The alternatives that the table gives for this type and size, which are none if it has no entry."""
-    row = next((row for row in book.remedial if defect.type in row.types), None)
-    if row is None:
-        return ()
-    if defect.breakout and row.breakout:
-        return row.breakout
+def options_for(book: Rules, defect: FoundDefect) -> list[RemedyOption]:
+    """The alternatives that the table gives for this defect, which are none if it has no entry."""
+    entries = _entries_up_to(book, defect)
+    smaller = [letters for entry in entries[:-1] for letters in entry[:1]]
+    return [NotedRemedy(book, letters, defect, smaller) for letters in entries[-1]] if entries else []
+
+
+def _entries_up_to(book: Rules, defect: FoundDefect) -> list[tuple[Letters, ...]]:
+    """The table's entries for each smaller band of this type of defect, and last its own."""
+    row = _row_for(book, defect.type)
+    bands = [band.options for band in row.bands] if row else []
+    if row and row.breakout and (defect.breakout or defect.broken):
+        return [*bands, row.breakout]
+    if defect.broken:
+        ordinary = _row_for(book, "ordinary_break")
+        # The top band of a crack's row is for a rail that is cracked through. Other rows have no such band.
+        has_own_band = row is not None and row.sized_by in ("size_pct", "length_in")
+        return bands if has_own_band or ordinary is None else [*bands, ordinary.bands[-1].options]
+    if row is None or row.sized_by == "nothing":
+        return bands
 
     def measured(field: str) -> float:
         value: float | None = getattr(defect, field)
@@ -25,19 +38,19 @@ def table_entry(book: Rules, defect: FoundDefect) -> tuple[Letters, ...]:
             raise UnmeasuredError(field)
         return value
 
-    if row.sized_by == "nothing":
-        reached = list(row.bands)
-    elif row.sized_by == "size_pct":
-        reached = [band for band in row.bands if measured("size_pct") >= band.start - TOLERANCE]
-    elif row.sized_by == "depth_and_length":
+    if row.sized_by == "size_pct":
+        return [band.options for band in row.bands if measured("size_pct") >= band.start - TOLERANCE]
+    if row.sized_by == "depth_and_length":
         deep, length = measured("depth_in") >= row.least_depth_in - TOLERANCE, measured("length_in")
-        reached = [band for band in row.bands if deep and length >= band.start - TOLERANCE]
-    else:
-        length, moon = measured("length_in"), row.moon_shaped
-        if moon and defect.moon_shaped and moon.over_in + TOLERANCE < length <= moon.up_to_in + TOLERANCE:
-            return moon.options
-        reached = [band for band in row.bands if length > band.start + TOLERANCE]
-    return reached[-1].options if reached else ()
+        return [band.options for band in row.bands if deep and length >= band.start - TOLERANCE]
+    length, moon = measured("length_in"), row.moon_shaped
+    if moon and defect.moon_shaped and moon.over_in + TOLERANCE < length <= moon.up_to_in + TOLERANCE:
+        return [moon.options]
+    return [band.options for band in row.bands if length > band.start + TOLERANCE]
+
+
+def _row_for(book: Rules, defect_type: str) -> RemedialRow | None:
+    return next((row for row in book.remedial if defect_type in row.types), None)
 
 
 def longest_wait_days(book: Rules, defect_type: str, up_to_pct: float) -> int | None:
@@ -56,12 +69,19 @@ def longest_wait_days(book: Rules, defect_type: str, up_to_pct: float) -> int | 
 
 
 class NotedRemedy(RemedyOption):
-    """One alternative of the table, applied to one defect."""
+    """One alternative of the table, applied to one defect.
 
-    def __init__(self, book: Rules, letters: Letters, defect: FoundDefect) -> None:
+    `smaller` holds the notes for smaller defects of its type. The table can allow a larger defect the higher speed:
+    note B gives a long split 30 mph, while a short one falls to 25 if it is not inspected again. So we cap the speed at
+    what a smaller defect would get in its place.
+    """
+
+    def __init__(self, book: Rules, letters: Letters, defect: FoundDefect, smaller: list[Letters]) -> None:
         self._book, self._defect = book, defect
         self._notes = notes = [book.notes[letter] for letter in letters]
-        self.notes = letters
+        of_smaller = (book.notes[letter] for each in smaller for letter in each)
+        self._capping = [note for note in of_smaller if not _is_urgent(note)]
+        self.notes, self.urgent = letters, any(map(_is_urgent, notes))
         self.supervised = any(note.supervised for note in notes)
         self.needs_bars_first = any(note.bars_before_use for note in notes)
         bar_days, inspection_days = _days_for_bars(notes), earliest(*(note.inspect_every_days for note in notes))
@@ -70,6 +90,10 @@ class NotedRemedy(RemedyOption):
 
     def speed_mph(self, day: int, *, passenger: bool) -> float:
         return self._speed_mph(self._defect, day, passenger)
+
+    def restricts_speed(self, day: int, *, passenger: bool) -> bool:
+        usual_mph = class_speed_mph(self._book, self._defect.track_class, passenger=passenger)
+        return self.speed_mph(day, passenger=passenger) < usual_mph
 
     def stages(self, found_day: int, *, passenger: bool) -> list[Stage]:
         bars, inspection, barred = self.bars_due, self.inspection_due, replace(self._defect, barred=True)
@@ -88,13 +112,17 @@ class NotedRemedy(RemedyOption):
             stages = [stage("at_once", found_day, inspection)]
         if inspection is not None and any(note.overdue_class for note in self._notes):
             stages.append(stage("inspection_overdue", inspection + 1, None, barred))
+        elif inspection is None and (days := earliest(*(note.inspect_every_days for note in self._capping))):
+            capped = stage("inspection_overdue", found_day + days + 1, None)
+            if capped.speed_mph < stages[-1].speed_mph:
+                stages[-1:] = [stages[-1]._replace(last_day=found_day + days), capped]
         return stages
 
     def _speed_mph(self, defect: FoundDefect, day: int, passenger: bool) -> float:
         limits: list[float | None] = [class_speed_mph(self._book, defect.track_class, passenger=passenger)]
         waited = day - defect.found_day
-        for note in self._notes:
-            limits.append(note.max_speed_mph)
+        for note in (*self._notes, *self._capping):
+            limits += [note.max_speed_mph, SUPERVISED_SPEED_MPH if note.supervised else None]
             if defect.track_class in note.slowed_classes:
                 grace = _grace_days(note, defect)
                 unbarred_mph = note.after_test_mph if grace is not None and waited <= grace else note.until_barred_mph
@@ -110,6 +138,10 @@ def class_speed_mph(book: Rules, track_class: str, *, passenger: bool) -> float:
     """The speed limit of a class that the table covers (49 CFR 213.9), or zero if it allows no such trains."""
     speeds = next(speeds for name, speeds in book.class_speeds_mph.items() if name == track_class)
     return speeds[passenger] or 0.0
+
+
+def _is_urgent(note: Note) -> bool:
+    return note.supervised or note.inspect_every_days == 1
 
 
 def _days_for_bars(notes: list[Note]) -> int | None:

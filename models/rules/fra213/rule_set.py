@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import get_args
 
+from models.days import FIRST_DAY, day_of
 from models.records import DEFECT_TYPES, TrackClass
 from models.rules.fra213 import remedial
 from models.rules.fra213.book import Rules
@@ -24,6 +25,8 @@ class BookRuleSet(RuleSet):
         self._book, failures = book, book.failures
         self._requirements: dict[TrackUse, SearchRequirement] = {}  # a plan asks for the same few many times
         self.edition, self.remedial_paragraph = book.edition, book.remedial_paragraph
+        self._amended_day = day_of(book.amended_on) if book.amended_on else None
+        self.targets_began, self.protecting_speed_mph = self._amended_day or FIRST_DAY, book.gap_speed_mph
         self.untested_stretch = Provision(book.gap_remedy, book.gap_paragraph)
         self.segment_change = Provision("A new or changed segment needs the FRA's approval", book.segment_paragraph)
         self.missed_target_report = ReportDuty(failures.report_within_days, failures.report_paragraph)
@@ -36,14 +39,15 @@ class BookRuleSet(RuleSet):
 
     def search_requirement(self, track: TrackUse) -> SearchRequirement:
         if track not in self._requirements:
-            self._requirements[track] = BookRequirement(self._book.search_rule(*track))
+            self._requirements[track] = BookRequirement(self._book.search_rule(*track), self._amended_day)
         return self._requirements[track]
 
     def penalised_requirement(self, track: TrackUse) -> SearchRequirement:
         rule, failures = self._book.search_rule(*track), self._book.failures
         cap_mgt = min(failures.penalty_interval_mgt, rule.cap_mgt or math.inf)
         return BookRequirement(
-            replace(rule, max_interval_mgt=cap_mgt, whichever_is="shorter", paragraph=failures.penalty_paragraph)
+            replace(rule, max_interval_mgt=cap_mgt, whichever_is="shorter", paragraph=failures.penalty_paragraph),
+            amended_day=None,
         )
 
     def is_service_failure(self, defect_type: str) -> bool:
@@ -58,8 +62,13 @@ class BookRuleSet(RuleSet):
                 f"The remedial table of {self.remedial_paragraph} does not cover class {defect.track_class}. "
                 "Classes 6 to 9 have their own table, in 49 CFR 213.337, which railcadence does not hold."
             )
-        entry = remedial.table_entry(self._book, defect)
-        return [remedial.NotedRemedy(self._book, letters, defect) for letters in entry]
+        return remedial.options_for(self._book, defect)
+
+    def remedies_are_advice(self, track_class: str) -> bool:
+        return track_class in self._book.advisory_classes
+
+    def note_asks_for_bars(self, note: str) -> bool:
+        return self._book.notes[note].bars_before_use or self._book.notes[note].bars_within_days is not None
 
     def note_in_words(self, note: str) -> str:
         return self._book.notes[note].asks
@@ -69,9 +78,9 @@ class BookRuleSet(RuleSet):
         return not covered or remedial.class_speed_mph(self._book, track_class, passenger=True) > 0
 
     def remedy_caveat(self, track_class: str) -> tuple[str, str] | None:
-        if track_class != "excepted":
+        if not self.remedies_are_advice(track_class):
             return None
-        message = "The table is written for classes 1 to 5. Here it is applied at the speed limit of excepted track."
+        message = "The remedial table does not bind this class of track (49 CFR 213.5(b)), so this is only advice."
         return "excepted_track", message
 
     def longest_wait_days(self, defect_type: str, up_to_pct: float) -> int | None:

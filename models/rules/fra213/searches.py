@@ -2,26 +2,61 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from models.days import earliest, fewest_days_in
+from models.days import FIRST_DAY, date_of, earliest, fewest_days_in, year_end
 from models.rules.fra213.book import SearchRule
-from models.rules.search import LastTest, SearchRequirement, StatedLimits
+from models.rules.search import LastTest, Provision, SearchRequirement, StatedLimits
 
 
 class BookRequirement(SearchRequirement):
     """One of a book's `searches`."""
 
-    def __init__(self, rule: SearchRule) -> None:
+    def __init__(self, rule: SearchRule, amended_day: int | None) -> None:
         self._rule = rule
+        self._amended_day = amended_day if rule.earlier_max_interval_mgt and amended_day is not None else FIRST_DAY
+        self._earlier = replace(rule, max_interval_mgt=rule.earlier_max_interval_mgt)
         self.paragraph, self.target_paragraph = rule.paragraph, rule.target_paragraph
         self.limits_tonnage, self.cap_mgt = rule.max_interval_mgt is not None, rule.cap_mgt
         self.service_failure_target = rule.service_failure_target
         self.counts_tests_by_year = bool(rule.min_tests_per_year)
+        self.gap_provision = Provision(rule.gap_remedy, rule.gap_paragraph) if rule.gap_remedy else None
+
+    def cap_mgt_on(self, day: int) -> float | None:
+        return self._earlier.cap_mgt if day < self._amended_day else self.cap_mgt
 
     def last_lawful_day(self, last: LastTest) -> int | None:
-        count = self._rule.min_tests_per_year
-        by_count = last.start + 2 * last.twice_yearly_days // count if count else None
-        return earliest(self._rule.last_lawful_day(last.start, last.tonnage_day), by_count)
+        day = self._rule.last_lawful_day(last.start, last.tonnage_day)
+        if day is not None and day < self._amended_day:
+            # The earlier limit held up to the day before the amendment, when the present one had already run out.
+            day = earliest(self._earlier.last_lawful_day(last.start, last.tonnage_day), self._amended_day - 1)
+        return earliest(day, self._last_day_to_meet_the_count(last))
+
+    def _last_day_to_meet_the_count(self, last: LastTest) -> int | None:
+        """The last day for the next test from which the calendar year's tests can still be far enough apart.
+
+        If the year of the last test can no longer have enough, this is the day on which that became so.
+        """
+        needed, apart = self._rule.min_tests_per_year, self._rule.min_interval_days or 0
+        if not needed:
+            return None
+        year = date_of(last.start).year
+        if last.earlier_days is not None:
+            new_year = year_end(year - 1)
+            counted = self._counted([day for day in (*last.earlier_days, last.start) if day > new_year])
+            for done in range(needed):
+                latest = year_end(year) - (needed - done - 1) * apart
+                if done == len(counted) or counted[done] > latest:
+                    return latest
+        return year_end(year + 1) - (needed - 1) * apart
+
+    def _counted(self, days: Sequence[int]) -> list[int]:
+        """Those of one year's tests that are far enough apart to count."""
+        counted: list[int] = []
+        for day in days:
+            if not counted or day - counted[-1] >= (self._rule.min_interval_days or 0):
+                counted.append(day)
+        return counted
 
     def last_day_before_certain_breach(self, last: LastTest) -> int | None:
         if last.tonnage_day is None and self._rule.whichever_is == "longer":
@@ -35,11 +70,7 @@ class BookRequirement(SearchRequirement):
         return self._rule.tests_per_year(annual_mgt)
 
     def has_enough_tests(self, completed_days: Sequence[int]) -> bool:
-        counted: list[int] = []
-        for day in completed_days:
-            if not counted or day - counted[-1] >= (self._rule.min_interval_days or 0):
-                counted.append(day)
-        return len(counted) >= (self._rule.min_tests_per_year or 0)
+        return len(self._counted(completed_days)) >= (self._rule.min_tests_per_year or 0)
 
     def stated_limits(self) -> StatedLimits:
         rule, months = self._rule, self._rule.max_interval_months

@@ -80,5 +80,5 @@ class SegmentState:
             for option in defect.options
             if option != defect.in_effect
         ]
-        link = None if defect.problem else remedy_link(defect, record.fields, self.entry, self.visit.reading.whole)
+        link = remedy_link(defect, self.entry, self.visit.reading.whole)
         return DefectCard(record, defect, [in_words(note) for note in defect.in_effect], others, link)

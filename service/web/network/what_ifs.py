@@ -1,9 +1,9 @@
 """Links to calculators that are filled in from a segment, or from one of its defects."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from models.planning.budget import rails_per_mile_for_rate
+from models.records import DEFECT_TYPES
 from scenarios.inputs.formation import Formation
 from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.rules import class_as_input
@@ -32,17 +32,15 @@ def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str,
     return {question: calculator_link(name, _given(request)) for question, (name, request) in requests.items()}
 
 
-def remedy_link(defect: OpenDefect, fields: Mapping[str, Any], entry: SegmentPlan, plan: Plan) -> str:
-    request = {
-        "defect_type": defect.type,
-        **{name: fields.get(name) for name in ("depth_in", "breakout", "found_by")},
-        "size_pct": defect.size_pct,
-        "length_in": defect.length_in,
-        **_class_and_rules(entry, plan),
-        "found_on": str(defect.found_on),
-        "annual_mgt": entry.annual_mgt,
-    }
-    return calculator_link("remedial-action", _given(request))
+def remedy_link(defect: OpenDefect, entry: SegmentPlan, plan: Plan) -> str | None:
+    """The calculator filled in with the facts that the plan used, or None if the calculator cannot take them."""
+    if defect.problem or defect.strictest_class or defect.type not in DEFECT_TYPES:
+        return None
+    request = defect.model_dump(include={"size_pct", "length_in", "depth_in", "breakout", "found_by", "broken"})
+    if defect.found_by == "service" and defect.broken is None and defect.size_pct is None and defect.length_in is None:
+        request["broken"] = defect.supervised or defect.barred_on is not None  # the plan took it for a broken rail
+    request |= {"defect_type": defect.type, "found_on": str(defect.found_on), "annual_mgt": entry.annual_mgt}
+    return calculator_link("remedial-action", _given(request | _class_and_rules(entry, plan)))
 
 
 def window_counts(entry: SegmentPlan) -> CalculatorRequest:

@@ -1,0 +1,199 @@
+"""What the rules require for a defect on a day, and when that was not done in time.
+
+The plan and the pages get every remedy from here. Days are whole numbers, and speeds are in mph.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from models.days import LAST_DAY
+from models.planning.day_ranges import unprotected
+from models.planning.defect_log import DefectLog, DefectProgress, number_or_none
+from models.records import DEFECT_TYPES, UNKNOWN, YES
+from models.rules.remedy import ClassNotCoveredError, FoundDefect, UnmeasuredError, option_in_effect
+from models.rules.rule_set import RuleSet
+from models.track.history import Defect, Period, SlowOrder
+from models.track.placed_network import PlacedNetwork
+
+_MEASUREMENTS = {"size_pct": "size in %HA", "length_in": "length", "depth_in": "depth"}
+_STRICTEST_TYPE = "compound_fissure"  # stands in for the type of a broken rail, if that is unknown
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """What the rules require for a defect on one day. If that cannot be worked out, `problem` says why."""
+
+    options: tuple[tuple[str, ...], ...] = ()
+    in_effect: tuple[str, ...] = ()
+    supervised: bool = False
+    urgent: bool = False
+    speed_mph: float | None = None
+    passenger_speed_mph: float | None = None
+    restricts_speed: bool = False
+    deadline: int | None = None
+    deadline_for: str | None = None
+    advice_only: bool = False  # the rules do not bind this class of track
+    strictest_class: bool = False  # the track's own class could not be used
+    problem: str | None = None
+
+
+class LateRemedy(NamedTuple):
+    """Consecutive days on which a defect was past its deadline, with no slow order at the speed then required."""
+
+    first_day: int
+    last_day: int
+    lasting: bool
+    remedy: Remedy
+
+
+def remedy_on(rules: RuleSet, defect: FoundDefect, day: int, *, passenger: bool = False) -> Remedy:
+    """The remedy in effect. If the rules have none for its class of track, it is the strictest that any class has."""
+    if defect.type not in DEFECT_TYPES:
+        if not defect.broken:
+            return Remedy(problem="Its remedy is unknown, because the remedial table does not list its type.")
+        defect = replace(defect, type=_STRICTEST_TYPE)
+    problem = None
+    if defect.track_class in rules.track_classes:
+        try:
+            return _for_class(rules, defect, day, passenger)
+        except ClassNotCoveredError as error:
+            problem = str(error)
+    remedies = []
+    for name in rules.track_classes:
+        try:
+            remedies += (
+                []
+                if rules.remedies_are_advice(name)
+                else [_for_class(rules, replace(defect, track_class=name), day, passenger)]
+            )
+        except ClassNotCoveredError:
+            continue
+    if not remedies:
+        return Remedy(problem=problem or "Its remedy is unknown, because the class of its track is unknown.")
+    strictest = min(
+        remedies, key=lambda each: (not each.supervised, each.deadline or LAST_DAY, each.speed_mph or math.inf)
+    )
+    return replace(
+        strictest,
+        speed_mph=min((each.speed_mph for each in remedies if each.speed_mph is not None), default=None),
+        restricts_speed=any(each.restricts_speed for each in remedies),
+        strictest_class=True,
+        problem=problem or strictest.problem,
+    )
+
+
+def _for_class(rules: RuleSet, defect: FoundDefect, day: int, passenger: bool) -> Remedy:
+    advice_only = rules.remedies_are_advice(defect.track_class)
+    try:
+        options = rules.remedy_options(defect)
+    except UnmeasuredError as error:
+        return Remedy(problem=f"Its remedy is unknown, because its {_MEASUREMENTS[error.field]} is not recorded.")
+    if not options:
+        return Remedy(advice_only=advice_only)
+    option = option_in_effect(options, barred=defect.barred)
+    deadlines = {"joint_bars": None if defect.barred else option.bars_due, "inspection": option.inspection_due}
+    deadline, deadline_for = min(
+        ((due, name) for name, due in deadlines.items() if due is not None), default=(None, None)
+    )
+    return Remedy(
+        options=tuple(each.notes for each in options),
+        in_effect=option.notes,
+        supervised=option.supervised,
+        urgent=option.urgent or option.supervised,
+        speed_mph=option.speed_mph(day, passenger=False),
+        passenger_speed_mph=option.speed_mph(day, passenger=True) if passenger else None,
+        restricts_speed=any(option.restricts_speed(day, passenger=trains) for trains in {False, passenger}),
+        deadline=deadline,
+        deadline_for=deadline_for,
+        advice_only=advice_only,
+    )
+
+
+class Remedies:
+    """Applies the rules to the defects in a network's records."""
+
+    def __init__(self, network: PlacedNetwork, log: DefectLog) -> None:
+        self._network, self._log = network, log
+        self._days_allowed: dict[tuple[object, ...], int] = {}
+
+    def found_defect(self, defect: Defect, state: DefectProgress, period: Period | None) -> FoundDefect:
+        """A defect in one state, as the rules take it. `period` is None if it lies on no segment."""
+        table, broken = self._network.records.defects, self._network.broken[defect.record]
+        unsized_break = defect.service and broken == UNKNOWN and state.size_pct is None
+        return FoundDefect(
+            type=table.type[defect.record],
+            track_class=period.use.track_class if period else "",
+            found_day=defect.day,
+            found_by_test=not defect.service,
+            inspected_day=state.inspected_day,
+            barred=state.barred_day is not None,
+            size_pct=100.0 if unsized_break else state.size_pct,
+            length_in=state.length_in,
+            depth_in=number_or_none(table.depth_in[defect.record]),
+            breakout=bool(table.breakout[defect.record] == YES),
+            broken=bool(broken == YES),
+        )
+
+    def on_day(self, defect: Defect, state: DefectProgress, period: Period | None, day: int) -> Remedy:
+        """The remedy for a defect in one state on that day."""
+        passenger = period is not None and period.use.passenger
+        return remedy_on(self._network.policy.rules, self.found_defect(defect, state, period), day, passenger=passenger)
+
+    def may_have_been_late(self, defect: Defect) -> bool:
+        """A quick first check, which rules out the many defects that are repaired on the day when they are found."""
+        return bool(self._log.closed_days[defect.record] > defect.day)
+
+    def late(self, defect: Defect, period: Period | None) -> Iterator[LateRemedy]:
+        """Each time within a period that a defect's bars or inspection were late and no slow order made up for it."""
+        as_of, log = self._network.as_of, self._log
+        closed = min(int(log.closed_days[defect.record]), defect.relaid)
+        first, last = defect.day, min(closed, as_of)
+        if period:
+            first, last = max(first, period.first_day), min(last, period.last_day)
+        states = log.progress(defect.record)
+        if len(states) == 1 and last <= defect.day + self._first_days_allowed(defect, states[0], period):
+            return
+        orders = slow_orders_over(defect, period)
+        for state, following in zip(states, [*states[1:], None], strict=True):
+            end = min(last, following.since) if following else last
+            remedy = self.on_day(defect, state, period, end)
+            if (
+                remedy.deadline is None
+                or remedy.advice_only
+                or remedy.problem
+                or not (remedy.restricts_speed or remedy.urgent)
+            ):
+                continue
+            days = max(first, state.since, remedy.deadline + 1), end
+            if days[0] > days[1]:
+                continue
+            limit = remedy.speed_mph or 0.0
+            slow = [(order.first_day, order.lifted_day) for order in orders if order.speed_mph <= limit]
+            slow += [
+                (each.since, after.since if after else LAST_DAY)
+                for each, after in zip(states, [*states[1:], None], strict=True)
+                if each.slow_order_mph is not None and each.slow_order_mph <= limit
+            ]
+            goes_on = following is None and closed > as_of
+            for start, stop in unprotected(days, slow, mended=not goes_on):
+                yield LateRemedy(start, stop, goes_on and stop == as_of, remedy)
+
+    def _first_days_allowed(self, defect: Defect, state: DefectProgress, period: Period | None) -> int:
+        """The days from finding such a defect to its first deadline. Most defects are alike, so it is remembered."""
+        table, row = self._network.records.defects, defect.record
+        facts = table.type[row], table.breakout[row], self._network.broken[row], number_or_none(table.depth_in[row])
+        key = (*facts, state.size_pct, state.length_in, defect.service, period and period.use)
+        if key not in self._days_allowed:
+            deadline = self.on_day(defect, state, period, defect.day).deadline
+            self._days_allowed[key] = LAST_DAY if deadline is None else deadline - defect.day
+        return self._days_allowed[key]
+
+
+def slow_orders_over(defect: Defect, period: Period | None) -> Sequence[SlowOrder]:
+    """The slow orders that certainly cover a defect. If it has no milepost, they must cover the whole segment."""
+    if period is None:
+        return ()
+    start, end = period.limits if math.isnan(defect.milepost) else (defect.milepost,) * 2
+    return [order for order in period.slow_orders if order.from_mp <= start and end <= order.to_mp]

@@ -1,0 +1,147 @@
+"""How long each piece of a segment has gone untested, and on which days that broke the rules.
+
+The rules apply to all rail, so each piece is judged from its own last valid run, by its own tonnage, under the
+requirement in force on each day. A piece is a *gap* from the day when a run on it is invalid, or when a test of the
+segment leaves it out. Only a gap can be answered by relaying both rails or protected by a slow order (49 CFR
+213.237(h)). Days are whole numbers, as in `models.days`.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from models.days import FIRST_DAY, LAST_DAY, date_of
+from models.planning.compliance import RuleInForce
+from models.planning.day_ranges import DayRange, unprotected
+from models.planning.policy import PlanPolicy
+from models.rules.search import LastTest, SearchRequirement
+from models.track import coverage
+from models.track.coverage import Cover
+from models.track.history import History, Period
+from models.track.pieces import Piece, pieces_of
+
+
+class Wait(NamedTuple):
+    """The time for which a piece waited for its next test."""
+
+    clock_day: int | None  # the run or relay from which the limits count; None if there is none on record
+    first_day: int
+    ended: int | None  # the day of the run or relay that ended it
+    tests_before: Sequence[int]
+
+
+class LateDays(NamedTuple):
+    """Consecutive days on which one piece was past its lawful date."""
+
+    piece: int
+    first_day: int
+    last_day: int
+    lasting: bool  # it is still late at the end of the plan's day
+    is_gap: bool
+    invalid_run: bool
+    clock_day: int | None
+    rule: SearchRequirement
+
+
+def last_test_on(piece: Piece, day: int, earlier_days: Sequence[int] | None) -> LastTest:
+    """A test of this piece on that day, as a requirement takes it."""
+    return LastTest(day, piece.odometer and partial(piece.odometer.last_day_within, day), earlier_days)
+
+
+class UntestedTime:
+    """The pieces of a segment within the limits that it had in one period."""
+
+    def __init__(self, history: History, period: Period, as_of: int, policy: PlanPolicy) -> None:
+        self._tests, self._period, self._as_of, self._policy = history.tests, period, as_of, policy
+        self.pieces = pieces_of(period)
+        self._first_run = period.run_days[0].day if period.run_days else None
+        self._lawful_days: dict[tuple[int, int, int], int] = {}
+
+    @cached_property
+    def latest_start(self) -> int | None:
+        """The start of the latest cover of the whole segment, or None if it has never had one."""
+        latest = next(coverage.covers(self._period.run_days, self._period.limits, self._policy.coverage_fraction), None)
+        return max([*(test.start for test in self._tests[-1:]), *([latest.start] if latest else [])], default=None)
+
+    def waits(self, piece: Piece) -> Iterator[Wait]:
+        """Each wait of a piece in turn. The last has not ended."""
+        for done, ended in enumerate([*piece.tested, None]):
+            clock = piece.tested[done - 1] if done else None
+            wait = Wait(clock, FIRST_DAY if clock is None else clock, ended, piece.tested[: max(done - 1, 0)])
+            for renewed, laid in piece.renewals() if piece.relays else ():
+                answered = max(renewed, self._gap_day(piece, wait))
+                if laid > (wait.clock_day or FIRST_DAY) and answered <= min(ended or LAST_DAY, self._as_of):
+                    yield wait._replace(ended=answered)
+                    wait = Wait(laid, answered, ended, piece.tested[:done])
+            yield wait
+
+    def protections(self, piece: Piece) -> list[DayRange]:
+        """The first day and the day lifted of each slow order that is slow enough to protect a gap."""
+        most_mph = self._policy.rules.protecting_speed_mph
+        slow = (order for order in piece.slow_orders if most_mph is not None and order.speed_mph <= most_mph)
+        return [(order.first_day, order.lifted_day) for order in slow]
+
+    def late_days(self, rules: list[RuleInForce]) -> list[LateDays]:
+        """When each piece was late, whatever its length."""
+        found: list[LateDays] = []
+        for position, piece in enumerate(self.pieces if rules else ()):
+            for wait in self.waits(piece):
+                end = self._as_of if wait.ended is None else wait.ended
+                for first, last, rule in rules:
+                    if first <= end and wait.first_day <= last and (lawful := self._lawful(piece, wait, rule)) < end:
+                        days = max(lawful + 1, first, wait.first_day), min(last, end)
+                        found += self._split_at_gap(position, wait, days, rule)
+        return found
+
+    def _split_at_gap(self, position: int, wait: Wait, days: DayRange, rule: SearchRequirement) -> Iterator[LateDays]:
+        piece, (first, last) = self.pieces[position], days
+        gap_day, invalid_day = self._gap_day(piece, wait), self._invalid_day(piece, wait)
+        parts = [((first, min(last, gap_day - 1)), False)]
+        for start, end in ((gap_day, invalid_day - 1), (invalid_day, LAST_DAY)):
+            late = max(first, start), min(last, end)
+            if late[0] <= late[1]:
+                parts += [
+                    (each, True) for each in unprotected(late, self.protections(piece), mended=late[1] == wait.ended)
+                ]
+        for (start, end), is_gap in parts:
+            if start <= end:
+                lasting = wait.ended is None and end == self._as_of
+                yield LateDays(position, start, end, lasting, is_gap, start >= invalid_day, wait.clock_day, rule)
+
+    def _lawful(self, piece: Piece, wait: Wait, rule: SearchRequirement) -> int:
+        """The last day of a wait that is not a certain breach."""
+        if wait.clock_day is None:
+            return self._lawful_if_never_tested(piece, wait, rule)
+        if rule.counts_tests_by_year:
+            # The records may have begun part of the way through their first year, so it is not judged afterwards.
+            unknown = wait.ended is not None and date_of(wait.clock_day).year == date_of(self._first_run or 0).year
+            last = last_test_on(piece, wait.clock_day, None if unknown else wait.tests_before)
+            return rule.last_day_before_certain_breach(last) or LAST_DAY
+        key = id(rule), id(piece.odometer), wait.clock_day
+        if key not in self._lawful_days:
+            last = last_test_on(piece, wait.clock_day, None)
+            self._lawful_days[key] = rule.last_day_before_certain_breach(last) or LAST_DAY
+        return self._lawful_days[key]
+
+    def _lawful_if_never_tested(self, piece: Piece, wait: Wait, rule: SearchRequirement) -> int:
+        """Rail with no test on record is late now. Looking back, nothing is known before the segment's first test."""
+        days = [test.end for test in self._tests[:1]]
+        if self._first_run is not None:
+            days.append(rule.last_day_before_certain_breach(last_test_on(piece, self._first_run, None)) or LAST_DAY)
+        return min([*days, self._as_of - 1 if wait.ended is None else LAST_DAY])
+
+    def _gap_day(self, piece: Piece, wait: Wait) -> int:
+        """The day from which a piece was a gap in this wait, or LAST_DAY if it never was."""
+        since = FIRST_DAY if wait.clock_day is None else wait.clock_day
+        left_out = next((cover.day for cover in self._covers if cover.start > since), LAST_DAY)
+        day = min(left_out, self._invalid_day(piece, wait))
+        return LAST_DAY if wait.ended is not None and day >= wait.ended and wait.ended in piece.tested else day
+
+    def _invalid_day(self, piece: Piece, wait: Wait) -> int:
+        since = FIRST_DAY if wait.clock_day is None else wait.clock_day
+        return next((day for day in piece.invalid if day > since), LAST_DAY)
+
+    @cached_property
+    def _covers(self) -> list[Cover]:
+        own = coverage.covers(self._period.run_days, self._period.limits, self._policy.coverage_fraction)
+        return sorted({*own, *(Cover(test.complete, test.start) for test in self._tests)})

@@ -1,0 +1,67 @@
+"""The verdict: one word that says what a segment or a network needs, from the reasons that were found against it.
+
+Nothing else decides a verdict. The scale and the grading of the reasons are our own.
+"""
+
+from collections.abc import Iterable
+from typing import Literal, Protocol, TypeVar, get_args
+
+Verdict = Literal["act_now", "check_records", "due_soon", "clear"]
+
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # worst first
+
+_CODES: dict[Verdict, tuple[str, ...]] = {
+    "act_now": (
+        "defect_urgent",
+        "defect_overdue",
+        "breach",
+        "gap_overdue",
+        "never_tested",
+        "test_overdue",
+        "target_missed",
+    ),
+    "check_records": (
+        "plan_outdated",
+        "remedy_unknown",
+        "broken_unknown",
+        "defect_on_no_segment",
+        "invalid_run_on_no_segment",
+        "tonnage_on_no_segment",
+        "no_segments",
+        "no_track_class",
+        "no_tonnage",
+        "traffic_kind_unknown",
+        "tonnage_below_stated",
+        "action_unmatched",
+        "future_record",
+        "rows_left_out",
+        "skipped_twice",
+        "no_repairs_recorded",
+        "no_defect_records",
+    ),
+    "due_soon": ("defect_due_soon", "gap_due_soon", "test_due_soon", "speed_restricted"),
+}
+# Every reason's code with the verdict that it brings, worst first.
+REASON_VERDICTS: dict[str, Verdict] = {code: verdict for verdict, codes in _CODES.items() for code in codes}
+
+_RANK = {code: rank for rank, code in enumerate(REASON_VERDICTS)}
+
+
+class HasCode(Protocol):
+    """A reason, as far as the verdict needs to know it."""
+
+    code: str
+
+
+AnyReason = TypeVar("AnyReason", bound=HasCode)
+
+
+def decide(reasons: Iterable[AnyReason]) -> tuple[Verdict, list[AnyReason]]:
+    """The verdict, and its reasons with the worst first. It is `clear` only if there is no reason at all."""
+    ranked = sorted(reasons, key=lambda reason: _RANK[reason.code])
+    return REASON_VERDICTS[ranked[0].code] if ranked else "clear", ranked
+
+
+def worst(*verdicts: Verdict) -> Verdict:
+    """The most serious of some verdicts."""
+    return min(verdicts, key=VERDICTS.index)

@@ -1,0 +1,65 @@
+"""The `slow_orders` table: temporary speed limits, which can protect an untested stretch or a defect."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from models.days import Dates
+from models.numerics import Floats
+from models.records import units
+from models.records.columns import RecordColumn, date_column
+from models.records.dating import ByDay
+from models.records.declaration import EntryForm, RecordTable, RowsToCheck
+from models.records.keys import RecordKey
+from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
+from models.records.spellings import date_headers
+
+_LIFTED = RecordColumn(
+    "date",
+    "Lifted on",
+    "The day when the slow order was lifted. It is blank while the order is in force",
+    date_headers("lifted|removed|released|cancelled|canceled"),
+    vague_headers="lifted",
+    phrase="Lifted {}",
+    open_ended=True,
+)
+_SPEED = RecordColumn(
+    "number",
+    "Speed, mph",
+    "The speed limit. If it differs between trains, give the highest",
+    "(sloworder|max)?speed(limit)?",
+    vague_headers="limit|",
+    required=True,
+    quantity=units.SPEED,
+    most=250,
+    phrase="{} mph",
+)
+
+
+@dataclass(frozen=True)
+class SlowOrders(Stretches):
+    """The rows of the `slow_orders` table."""
+
+    date: Annotated[Dates, date_column("The first day of the slow order", "placed|issued|imposed|effective|start")]
+    lifted_date: Annotated[Dates, _LIFTED]
+    speed_mph: Annotated[Floats, _SPEED]
+
+
+def _check_values(rows: RowsToCheck) -> None:
+    early = rows.columns["lifted_date"] < rows.columns["date"]
+    rows.refuse(early, "The slow order is lifted before it begins. Correct one of the dates.", "lifted_date")
+
+
+TABLE = RecordTable(
+    name="slow_orders",
+    record_name="slow order",
+    description="Each row is a temporary speed limit on a stretch.",
+    rows=SlowOrders,
+    place=STRETCH,
+    dated=ByDay(),
+    key=RecordKey((*STRETCH_COLUMNS, "date")),
+    file_names="slow|tsr|restriction",
+    example={"line": "1", "track": "1", "from_mp": 10, "to_mp": 11, "date": "2025-06-02", "speed_mph": 25},
+    telltale_columns=("lifted_date",),
+    check_values=_check_values,
+    form=EntryForm("A slow order", "Save the slow order", ("date", "from_mp", "to_mp", "speed_mph", "lifted_date")),
+)

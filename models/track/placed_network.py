@@ -1,0 +1,185 @@
+"""A network's records up to a day, placed on its segments, from which each segment's history is built."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from models.days import LAST_DAY, days_of
+from models.numerics import Ints
+from models.records import NO, UNKNOWN, YES, Records, Segments, Stretches, in_force, tonnage_days
+from models.records.tables import slow_orders
+from models.rules.search import TrackUse
+from models.track import coverage
+from models.track.coverage import Run
+from models.track.history import AnnouncedUse, Defect, History, HistoryPolicy, Period, SlowOrder, period_on
+from models.track.placement import Placed, lay_out, locate, place_defects, place_stretches
+from models.track.rail_age import Relay, relaid_on
+from models.track.spans import Span
+from models.track.tonnage_sources import TonnageOnSegments, first_days, usable_tonnage
+from models.track.traffic import TonnageSources, traffic_of
+
+VERIFYING_DAYS = 4  # a continuous test's indications may be verified within 84 hours (49 CFR 213.240(e))
+
+
+class PlacedNetwork:
+    """The records that a plan for `as_of` may use. `today` is the real date, by which records are in the future."""
+
+    def __init__(self, records: Records, as_of: int, policy: HistoryPolicy, today: int) -> None:
+        self.as_of, self.policy, self.today, self.all_records = as_of, policy, today, records
+        tonnage = records.tonnage.take(usable_tonnage(records.tonnage, as_of, today))
+        self.records = records = replace(records.up_to(as_of), tonnage=tonnage)
+        self.layout = layout = lay_out(records, as_of)
+        self.slow_orders = records.rows_of(slow_orders.TABLE)
+        self.defect_days = days_of(records.defects.date)
+        self.days = {
+            "tonnage": tonnage_days(records.tonnage),
+            "tests": days_of(records.tests.date),
+            "defects": self.defect_days,
+            "relays": days_of(records.relays.date),
+            "slow_orders": days_of(self.slow_orders.date),
+        }
+
+        def placed(table: Stretches, days: Ints) -> Placed:
+            return place_stretches(layout, locate(layout, table, table.from_mp, table.to_mp, days))
+
+        mileposts = records.defects.milepost
+        self.defect_places = locate(layout, records.defects, mileposts, mileposts, self.defect_days)
+        self.placed = {
+            "tonnage": placed(records.tonnage, self.days["tonnage"]),
+            "tests": placed(records.tests, self.days["tests"]),
+            "defects": place_defects(layout, self.defect_places, self.defect_days),
+            "relays": placed(records.relays, self.days["relays"]),
+            "slow_orders": placed(self.slow_orders, self.days["slow_orders"]),
+        }
+        self._tonnage = TonnageOnSegments(records.tonnage, self.placed["tonnage"], as_of)
+        types = records.defects.type.tolist()
+        counted = set(filter(policy.rules.is_service_failure, set(types)))
+        self._counted = np.array([kind in counted for kind in types], dtype=bool)
+        unsaid = records.defects.broken == UNKNOWN
+        self.broken = np.where(unsaid & (records.defects.type == "ordinary_break"), YES, records.defects.broken)
+        self.first_day = int(min(self.days["tests"].min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
+
+        self._starts = in_force(records.segments)[0].astype(np.int64)
+        self.announced_rows: dict[str, list[int]] = {}  # of `records.segments`, by segment and in date order
+        for row in sorted(np.flatnonzero(self._starts > as_of).tolist(), key=self._starts.__getitem__):
+            self.announced_rows.setdefault(records.segments.segment_id[row].casefold(), []).append(row)
+
+    def histories(self) -> Iterator[History]:
+        """The history of each segment in force, in track order. They are large, so they come one at a time."""
+        layout = self.layout
+        current = np.flatnonzero(layout.current).tolist()
+        names = [
+            (line.casefold(), track.casefold()) for line, track in zip(layout.rows.line, layout.rows.track, strict=True)
+        ]
+        for row in sorted(current, key=lambda row: (names[row], layout.from_mp[row] if names[row][0] else 0, row)):
+            yield self.history_of(layout.segment[row])
+
+    def ended_histories(self) -> Iterator[History]:
+        """The history of each segment that was once in force and no longer is."""
+        layout = self.layout
+        return map(self.history_of, np.setdiff1d(layout.segment, layout.segment[layout.current]).tolist())
+
+    def history_of(self, segment: int) -> History:
+        """The history of one segment, by its number in the layout."""
+        layout, rows, all_rows = self.layout, self.layout.rows, self.records.segments
+        own = layout.rows_of(segment)
+        announced = self.announced_rows.get(rows.segment_id[own[0]].casefold(), [])
+        stated = [(int(layout.first_day[row]), _stated_mgt(rows, row)) for row in own]
+        stated += [(int(self._starts[row]), _stated_mgt(all_rows, row)) for row in announced]
+        periods = [self._period(row, stated) for row in own]
+        days = [day for period in periods for day in period.run_days if period_on(periods, day.day) is period]
+        tests = coverage.whole_tests(days, lambda day: period_on(periods, day).limits, self.policy.coverage_fraction)
+        # A later row that states no age leaves the rail as it was.
+        aged = next((period.row for period in reversed(periods) if not np.isnan(rows.rail_age_mgt[period.row])), None)
+        new_at_mgt = math.nan
+        if aged is not None and (traffic := periods[-1].traffic):
+            stated_on = int(days_of(rows.rail_age_date[aged : aged + 1], missing=self.as_of)[0])
+            new_at_mgt = traffic.odometer.at(stated_on) - float(rows.rail_age_mgt[aged])
+        uses = [AnnouncedUse(int(self._starts[row]), _use(all_rows, row)) for row in announced]
+        return History(periods, uses, tests, new_at_mgt)
+
+    def on_no_segment(self, table: str) -> Ints:
+        """The rows of a table that lie on no segment, or only on one that had ended before their date."""
+        placed, layout = self.placed[table], self.layout
+        days = first_days(self.records.tonnage) if table == "tonnage" else self.days[table]
+        row = np.repeat(np.arange(len(layout.rows)), np.diff(placed.starts))
+        in_time = placed.record[layout.current[row] | (layout.last_day[row] >= days[placed.record])]
+        return np.flatnonzero(np.bincount(in_time, minlength=len(days)) == 0)
+
+    def _period(self, row: int, stated: list[tuple[int, float | None]]) -> Period:
+        layout, rows = self.layout, self.layout.rows
+        limits, use = (float(layout.from_mp[row]), float(layout.to_mp[row])), _use(rows, row)
+        sources = TonnageSources(*self._tonnage.on(row), stated)
+        traffic = traffic_of(sources, limits, _stated_mgt(rows, row), self.as_of, self.policy.least_gap_miles)
+        runs, relays = self._runs(row), self._relays(row)
+        return Period(
+            row=row,
+            first_day=int(layout.first_day[row]),
+            last_day=int(layout.last_day[row]),
+            limits=limits,
+            use=use,
+            rule=self.policy.rules.requirement_if_known(use),
+            traffic=traffic and traffic[0],
+            stretches=traffic and traffic[1],
+            run_days=coverage.run_days(runs),
+            defects=self._defects(row, limits, runs, relays),
+            relays=relays,
+            slow_orders=self._slow_orders(row),
+        )
+
+    def _on(self, table: str, row: int) -> tuple[Ints, list[int], list[float], list[float]]:
+        """The records of a table on a segment row, with their days and mileposts."""
+        placed = self.placed[table]
+        these = placed.on(row)
+        record = placed.record[these]
+        return record, self.days[table][record].tolist(), placed.from_mp[these].tolist(), placed.to_mp[these].tolist()
+
+    def _runs(self, row: int) -> list[Run]:
+        tests, (record, days, from_mp, to_mp) = self.records.tests, self._on("tests", row)
+        return list(map(Run, days, from_mp, to_mp, (tests.valid[record] != NO).tolist(), tests.method[record]))
+
+    def _relays(self, row: int) -> list[Relay]:
+        relays, (record, days, from_mp, to_mp) = self.records.relays, self._on("relays", row)
+        if not len(record):
+            return []
+        rails, ages = (rail or "both" for rail in relays.rail[record]), np.nan_to_num(relays.rail_age_mgt[record])
+        return sorted(map(Relay, days, from_mp, to_mp, rails, ages.tolist()))
+
+    def _slow_orders(self, row: int) -> list[SlowOrder]:
+        record, days, from_mp, to_mp = self._on("slow_orders", row)
+        if not len(record):
+            return []
+        lifted, speeds = days_of(self.slow_orders.lifted_date[record]), self.slow_orders.speed_mph[record]
+        return sorted(map(SlowOrder, days, lifted.tolist(), from_mp, to_mp, speeds.tolist()))
+
+    def _defects(self, row: int, limits: Span, runs: list[Run], relays: list[Relay]) -> list[Defect]:
+        table, (record, days, mileposts, _) = self.records.defects, self._on("defects", row)
+        finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
+        if (table.found_by[record] == "").any():
+            for run in runs:
+                for later in range(1 + VERIFYING_DAYS * (run.method == "continuous")):
+                    finders.setdefault(run.day + later, []).append(run)
+        columns = days, record.tolist(), mileposts, self._counted[record].tolist(), self.broken[record].tolist()
+        defects = []
+        for day, index, milepost, counted, broken, found_by, rail in zip(
+            *columns, table.found_by[record], table.rail[record], strict=True
+        ):
+            if found_by or broken == YES:
+                service = found_by != "test"
+            else:  # a milepost of NaN is outside no run
+                service = all(milepost < run.from_mp or milepost > run.to_mp for run in finders.get(day, ()))
+            # A service defect that is not known to have been whole is taken for a broken rail.
+            failure = counted and (broken == YES or (service and broken == UNKNOWN))
+            relaid = relaid_on(day, milepost, rail, limits, relays) if relays else None
+            defects.append(Defect(day, index, milepost, service, failure, LAST_DAY if relaid is None else relaid))
+        return sorted(defects)
+
+
+def _stated_mgt(rows: Segments, row: int) -> float | None:
+    return None if np.isnan(rows.annual_mgt[row]) else float(rows.annual_mgt[row])
+
+
+def _use(rows: Segments, row: int) -> TrackUse:
+    return TrackUse(rows.track_class[row], bool(rows.passenger[row] == YES), bool(rows.hazmat[row] == YES))

@@ -1,0 +1,95 @@
+"""Sorting the tonnage table into what has been carried, what is forecast, and what is still being counted."""
+
+import numpy as np
+
+from models.days import month_ends
+from models.numerics import Ints, Mask
+from models.records import YES, Texts, Tonnage, folded, tonnage_days
+from models.track.placement import Placed, ranges_expanded
+from models.track.tonnage_rows import UNNAMED, MonthlyRows
+
+
+def first_months(tonnage: Tonnage) -> Ints:
+    """The first month of each row's month or year, with January 1970 as 0."""
+    return np.asarray(12 * (tonnage.year - 1970) + np.maximum(tonnage.month - 1, 0))
+
+
+def first_days(tonnage: Tonnage) -> Ints:
+    """The first day of each row's month or year."""
+    return month_ends(first_months(tonnage) - 1) + 1
+
+
+def usable_tonnage(tonnage: Tonnage, as_of: int, today: int) -> Mask:
+    """The rows that a plan for `as_of` may use: those that have ended, forecasts, and the period now under way.
+
+    A plan for a past day does not use the period that was then under way, since its row was written later.
+    """
+    under_way = (first_days(tonnage) <= today) & (as_of >= today)
+    return np.asarray((tonnage_days(tonnage) <= as_of) | (tonnage.forecast == YES) | under_way)
+
+
+class TonnageOnSegments:
+    """Hands out the usable tonnage rows of one segment row at a time."""
+
+    def __init__(self, tonnage: Tonnage, placed: Placed, as_of: int) -> None:
+        self._tonnage, self._placed, self._first_months = tonnage, placed, first_months(tonnage)
+        self._carriers, self._directions = _numbered(tonnage.carrier), _numbered(tonnage.direction)
+        self._forecast = tonnage.forecast == YES
+        self._actual = ~self._forecast & (tonnage_days(tonnage) <= as_of)
+        self._none = self._monthly(slice(0), np.zeros(0, bool))
+
+    def on(self, row: int) -> tuple[MonthlyRows, MonthlyRows, MonthlyRows]:
+        """The actual rows, the forecasts that no actual row has replaced, and the rows of the period under way."""
+        these = self._placed.on(row)
+        record, has_length = self._placed.record[these], self._placed.to_mp[these] > self._placed.from_mp[these]
+        is_actual, is_forecast = self._actual[record], self._forecast[record]
+        actual = self._monthly(these, has_length & is_actual)
+        if is_actual.all():
+            return actual, self._none, self._none
+        forecast, unfinished = (
+            _not_replaced(self._monthly(these, has_length & kind), actual, blank_is_everyone=True)
+            for kind in (is_forecast, ~is_actual & ~is_forecast)
+        )
+        return actual, forecast, unfinished
+
+    def _monthly(self, these: slice, kept: Mask) -> MonthlyRows:
+        placed, record = self._placed, self._placed.record[these][kept]
+        rows = MonthlyRows(
+            self._first_months[record],
+            placed.from_mp[these][kept],
+            placed.to_mp[these][kept],
+            self._tonnage.mgt[record],
+            self._carriers[record],
+            self._directions[record],
+        )
+        yearly = self._tonnage.month[record] == 0
+        if not yearly.any():
+            return rows
+        # A year's row is spread over its days, in the months for which its carrier has no rows of their own.
+        years, monthly = rows.take(yearly), rows.take(~yearly)
+        which, month = ranges_expanded(years.month, years.month + 12)
+        year_days = month_ends(years.month + 11) - month_ends(years.month - 1)
+        share = (month_ends(month) - month_ends(month - 1)) / year_days[which]
+        spread = years.take(which)._replace(month=month, mgt=years.mgt[which] * share)
+        return MonthlyRows._make(map(np.concatenate, zip(monthly, _not_replaced(spread, monthly), strict=True)))
+
+
+def _not_replaced(rough: MonthlyRows, exact: MonthlyRows, *, blank_is_everyone: bool = False) -> MonthlyRows:
+    """The rough rows that no exact row replaces: one for the same month and carrier, on most of the same track."""
+    order = np.argsort(exact.month)
+    row, other = ranges_expanded(
+        *(np.searchsorted(exact.month[order], rough.month, side) for side in ("left", "right"))
+    )
+    one, two = rough.take(row), exact.take(order[other])
+    same_traffic = (one.carrier == two.carrier) | (blank_is_everyone & (one.carrier == UNNAMED))
+    same_traffic &= (one.direction == two.direction) | (one.direction == UNNAMED) | (two.direction == UNNAMED)
+    covered = np.minimum(one.to_mp, two.to_mp) - np.maximum(one.from_mp, two.from_mp)
+    miles = np.bincount(row, np.maximum(covered, 0) * same_traffic, len(rough.month))
+    return rough.take(miles < 0.5 * (rough.to_mp - rough.from_mp))
+
+
+def _numbered(names: Texts) -> Ints:
+    """Names as numbers in alphabetical order, ignoring letter case. A blank is `UNNAMED`."""
+    folded_names = folded(names).tolist()
+    numbers = {name: number for number, name in enumerate(sorted({"", *folded_names}))}
+    return np.array([numbers[name] for name in folded_names], dtype=np.int64)

@@ -1,0 +1,136 @@
+"""Judging a network one segment at a time: each segment's entry with its verdict, and then what lies on no segment.
+
+The plan and a segment's page both go through here, so they cannot disagree.
+"""
+
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from models.days import date_of
+from models.planning.compliance import Compliance
+from models.planning.defect_log import DefectLog
+from models.planning.due import legal_tests_per_year, when_due
+from models.planning.lawful import Lawfulness
+from models.planning.policy import PlanPolicy
+from models.planning.verdict import decide
+from models.track.history import Defect, History, Period
+from models.track.placed_network import PlacedNetwork
+from scenarios.plan import naming, violations
+from scenarios.plan.defect_list import OpenDefects, by_urgency
+from scenarios.plan.record_reasons import record_reasons
+from scenarios.plan.segment_entry import segment_entry
+from scenarios.plan.segment_reasons import SegmentReasons, defect_reasons
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from scenarios.plan.verdict_schema import VerdictReason, Violation
+
+_TRACKED_ELSEWHERE = "or turn on the setting repairs_tracked_elsewhere."
+
+
+class AssessedSegment(NamedTuple):
+    entry: SegmentPlan  # without the forecast and the clusters, which need the whole network
+    legal_tests_per_year: float
+    open_defects: list[tuple[Defect, OpenDefect]]
+
+
+class OffTheSegments(NamedTuple):
+    """What belongs to no segment in force."""
+
+    open_defects: list[OpenDefect]
+    reasons: list[VerdictReason]
+    violations: list[Violation]
+
+
+class Assessment:
+    def __init__(self, network: PlacedNetwork, policy: PlanPolicy) -> None:
+        self._network, self._policy, self.log = network, policy, DefectLog(network)
+        self.defects = OpenDefects(network, self.log)
+        self._soon = date_of(network.as_of) + timedelta(policy.due_soon_days)
+        self._record_reasons: dict[str | None, list[VerdictReason]] = {}
+        for reason in record_reasons(network, self.log):
+            self._record_reasons.setdefault(reason.segment_id, []).append(reason)
+
+    def segment(self, history: History) -> AssessedSegment:
+        """Judge one segment that is in force."""
+        network, policy = self._network, self._policy
+        compliance = Compliance(history, network.as_of, policy)
+        lawfulness = Lawfulness(history, compliance, network.as_of, policy)
+        due = when_due(history, lawfulness, network.as_of, policy)
+        entry, open_defects = segment_entry(network, history, compliance, lawfulness, due), self.defects.on(history)
+        entry.open_defects = by_urgency([listed for _, listed in open_defects])
+        entry.violations = violations.in_order(self._violations(history, compliance, lawfulness))
+        entry.verdict, entry.reasons = decide(
+            [
+                *SegmentReasons(network, history, compliance, lawfulness, entry),
+                *(reason for defect in entry.open_defects for reason in defect_reasons(defect, self._soon)),
+                *self._record_reasons.get(entry.segment_id, ()),
+                *self._unknown_repairs(history, entry),
+            ]
+        )
+        return AssessedSegment(entry, legal_tests_per_year(history, due.rule, network.as_of), open_defects)
+
+    def off_the_segments(self) -> OffTheSegments:
+        """The defects and other records that lie on no segment in force, and the past of segments that have ended."""
+        network, placed, found = self._network, self._network.placed["defects"], []
+        known: dict[int, Defect] = {}  # those on ended segments, whose runs and relays are known
+        for history in network.ended_histories():
+            compliance = Compliance(history, network.as_of, self._policy)
+            found += self._violations(history, compliance, Lawfulness(history, compliance, network.as_of, self._policy))
+            known |= {defect.record: defect for period in history.periods for defect in period.defects}
+        in_force = np.repeat(network.layout.current, np.diff(placed.starts))
+        records = np.setdiff1d(np.arange(len(network.defect_days)), placed.record[in_force]).tolist()
+        defects = [known.get(record) or self.defects.off_the_segments(record) for record in records]
+        open_defects = by_urgency([self.defects.entry(each, None) for each in defects if self.defects.is_open(each)])
+        never_placed = set(placed.on_no_segment.tolist())
+        for defect in defects if self.log.repairs_recorded else ():
+            if defect.record in never_placed or self.defects.is_open(defect):
+                found += violations.late_remedies(self.defects, defect, [None])
+        reasons = [reason for defect in open_defects for reason in defect_reasons(defect, self._soon)]
+        reasons += self._record_reasons.get(None, []) + self._network_doubts(len(records))
+        return OffTheSegments(open_defects, reasons, found)
+
+    def _violations(self, history: History, compliance: Compliance, lawfulness: Lawfulness) -> list[Violation]:
+        found = list(violations.on_segment(self._network, history, compliance, lawfulness))
+        if self.log.repairs_recorded:
+            held: dict[int, tuple[Defect, list[Period | None]]] = {}
+            for period in history.periods:
+                for defect in period.defects:
+                    if self.defects.remedies.may_have_been_late(defect):
+                        held.setdefault(defect.record, (defect, []))[1].append(period)
+            found += (late for each in held.values() for late in violations.late_remedies(self.defects, *each))
+        return found
+
+    def _unknown_repairs(self, history: History, entry: SegmentPlan) -> list[VerdictReason]:
+        in_track = sum(defect.relaid > self._network.as_of for defect in history.now.defects)
+        if not in_track or self.log.repairs_recorded or self._policy.repairs_tracked_elsewhere:
+            return []
+        where = entry.model_dump(include={"segment_id", "line", "track", "from_mp", "to_mp"})
+        return [_no_repairs(in_track, f"on {entry.segment_id}", **where)]
+
+    def _network_doubts(self, defects_elsewhere: int) -> list[VerdictReason]:
+        network, reasons = self._network, []
+        if not network.layout.current.any():
+            message = (
+                f"No segment is in force on {date_of(network.as_of)}. Import the segments, or correct their dates."
+            )
+            reasons.append(VerdictReason.of("no_segments", message, table="segments"))
+        if self.log.repairs_recorded or self._policy.repairs_tracked_elsewhere:
+            return reasons
+        if defects_elsewhere:
+            reasons.append(_no_repairs(defects_elsewhere, "on no segment"))
+        elif not len(network.records.defects):
+            message = (
+                "There are no defect records, so the plan cannot tell whether any defect is open. "
+                f"Import the defects with a column for repair dates, even if there are none, {_TRACKED_ELSEWHERE}"
+            )
+            reasons.append(VerdictReason.of("no_defect_records", message, table="defects"))
+        return reasons
+
+
+def _no_repairs(defects: int, where: str, **about: object) -> VerdictReason:
+    message = (
+        f"The records have no way to show a repair, so {naming.counted(defects, 'defect')} {where} may still be open. "
+        f"Import the defects with their repair dates, or import the actions, {_TRACKED_ELSEWHERE}"
+    )
+    return VerdictReason.of("no_repairs_recorded", message, table="defects", **about)

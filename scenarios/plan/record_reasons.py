@@ -1,0 +1,137 @@
+"""The reasons for doubt that come from the records as a whole: rows that are stray, unmatched, misdated or left out."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from models.days import LAST_DAY, date_of, days_of
+from models.numerics import Ints
+from models.planning.defect_log import DefectLog, number_or_none
+from models.records import NO, YES, Stretches
+from models.track.placed_network import PlacedNetwork
+from models.track.placement import locate, place_defects, place_stretches
+from models.track.tonnage_sources import first_days
+from scenarios.plan import naming
+from scenarios.plan.verdict_schema import VerdictReason
+
+Reasons = Iterator[VerdictReason]
+
+
+def record_reasons(network: PlacedNetwork, log: DefectLog) -> list[VerdictReason]:
+    """Each names the segment in force on which its record lies, if there is one."""
+    found = [*_stray_rows(network), *_unmatched_actions(network, log), *_future_records(network)]
+    return sorted(found, key=lambda reason: reason.message) + list(_left_out_rows(network))
+
+
+def _stray_rows(network: PlacedNetwork) -> Reasons:
+    runs, tonnage, advice = network.records.tests, network.records.tonnage, "or add a segment for that track."
+    rows = network.on_no_segment("tests")
+    for row in rows[runs.valid[rows] == NO].tolist():
+        about, day = _place_of(runs, row), date_of(int(network.days["tests"][row]))
+        message = f"A run of {day} with no valid search, at {_named(runs, row)}, lies on no segment."
+        message += f" Correct its line, track or mileposts, {advice}"
+        yield VerdictReason.of("invalid_run_on_no_segment", message, table="tests", record_date=day, **about)
+    rows, days = network.on_no_segment("tonnage"), first_days(tonnage)
+    for latest, count in _by_track(tonnage, rows[tonnage.mgt[rows] > 0], days):
+        day = date_of(int(days[latest]))
+        message = (
+            f"Tonnage at {_named(tonnage, latest)} lies on no segment ({naming.counted(count, 'row')}, the latest from "
+            f"{day}), so it is not counted. Correct its line, track or mileposts, {advice}"
+        )
+        about = _place_of(tonnage, latest)
+        yield VerdictReason.of("tonnage_on_no_segment", message, table="tonnage", record_date=day, **about)
+
+
+def _unmatched_actions(network: PlacedNetwork, log: DefectLog) -> Reasons:
+    actions, rows = network.records.actions, np.array(sorted(log.unmatched_actions), dtype=np.int64)
+    days = days_of(actions.date)
+    for row, segments in zip(rows.tolist(), _segments_of(network, actions.take(rows), days[rows]), strict=True):
+        meant, day = log.unmatched_actions[row], date_of(int(days[row]))
+        fault = f"could mean any of {meant} open defects" if meant else "matches no open defect"
+        advice = (
+            "Give the defects their own numbers, and the action the right one."
+            if meant
+            else "Correct its defect number, place or date, or record the defect."
+        )
+        message = f'The action "{actions.action[row].replace("_", " ")}" of {day} on {_named(actions, row)} {fault}'
+        about = _place_of(actions, row) | {"table": "actions", "record_date": day}
+        for segment_id in segments:
+            yield VerdictReason.of(
+                "action_unmatched", f"{message}, so it was not applied. {advice}", segment_id=segment_id, **about
+            )
+
+
+def _future_records(network: PlacedNetwork) -> Reasons:
+    records = network.all_records
+    dated: list[tuple[str, str, Ints, Ints | None]] = [
+        ("tests", "A test", days_of(records.tests.date), None),
+        ("defects", "A defect", days_of(records.defects.date), None),
+        ("defects", "A repair", days_of(records.defects.repaired_date), days_of(records.defects.date)),
+        ("actions", "An action", days_of(records.actions.date), None),
+        ("tonnage", "Tonnage", np.where(records.tonnage.forecast == YES, LAST_DAY, first_days(records.tonnage)), None),
+    ]
+    for name, what, days, own_days in dated:
+        rows = np.flatnonzero((days > network.today) & (days < LAST_DAY))
+        table, counts = getattr(records, name), {}
+        if name == "tonnage":  # a year of it would otherwise make twelve reasons
+            counts = dict(_by_track(table, rows, days))
+            rows = np.array(sorted(counts), dtype=np.int64)
+        for row, segments in zip(rows.tolist(), _segments_of(network, table.take(rows), days[rows]), strict=True):
+            advice = "Correct its date, or void it."
+            if counts:
+                advice = f"There are {naming.counted(counts[row], 'such row')}. Mark each as a forecast, or correct it."
+            message = f"{what} at {_named(table, row)} is dated {date_of(int(days[row]))}, in the future. {advice}"
+            day = date_of(int((days if own_days is None else own_days)[row]))
+            about = _place_of(table, row) | {"table": name, "record_date": day}
+            yield from (VerdictReason.of("future_record", message, segment_id=each, **about) for each in segments)
+
+
+def _left_out_rows(network: PlacedNetwork) -> Reasons:
+    for each in network.records.provenance.left_out:
+        rows = " and ".join(f"{naming.counted(count, 'row')} of {table}" for table, count in each.count_by_table)
+        if each.import_id is None:
+            message = f"Reading {each.source} left out {rows}. Correct them, or accept the loss with --accept-left-out."
+        else:
+            message = f"Import {each.import_id} ({each.source}) left out {rows}. Import them corrected, then accept it."
+        yield VerdictReason.of("rows_left_out", message, import_id=each.import_id)
+
+
+def _by_track(table: Stretches, rows: Ints, days: Ints) -> Iterator[tuple[int, int]]:
+    """For each place among these rows, its latest row and the number of its rows."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row in rows.tolist():
+        groups.setdefault((table.segment_id[row], table.line[row], table.track[row], _named(table, row)), []).append(
+            row
+        )
+    return ((max(group, key=days.__getitem__), len(group)) for group in groups.values())
+
+
+def _segments_of(network: PlacedNetwork, table: Any, days: Ints) -> list[list[str | None]]:
+    """For each row of a table, the segments in force on which it lies, or only None."""
+    layout, found = network.layout, [list[str | None]() for _ in days]
+    if len(days):
+        if isinstance(table, Stretches):
+            placed = place_stretches(layout, locate(layout, table, table.from_mp, table.to_mp, days))
+        else:
+            placed = place_defects(layout, locate(layout, table, table.milepost, table.milepost, days), days)
+        rows = np.repeat(np.arange(len(layout.rows)), np.diff(placed.starts))
+        for record, row in zip(placed.record[layout.current[rows]], rows[layout.current[rows]], strict=True):
+            found[record].append(layout.rows.segment_id[row])
+    return [segments or [None] for segments in found]
+
+
+def _place_of(table: Any, row: int) -> dict[str, Any]:
+    ends = (table.from_mp, table.to_mp) if isinstance(table, Stretches) else (table.milepost,) * 2
+    place = {"line": table.line[row], "track": table.track[row]}
+    place |= {"from_mp": number_or_none(ends[0][row]), "to_mp": number_or_none(ends[1][row])}
+    return place | ({"defect_id": table.defect_id[row] or None} if hasattr(table, "defect_id") else {})
+
+
+def _named(table: Any, row: int) -> str:
+    about = _place_of(table, row)
+    defect_id = about.pop("defect_id", None)
+    place = naming.place(table.segment_id[row], **about)
+    if not defect_id:
+        return place
+    return f"{place} (defect {defect_id})" if table.segment_id[row] or table.line[row] else f"defect {defect_id}"

@@ -1,0 +1,179 @@
+"""The reasons why a segment, or a defect on none, is not clear. `models.planning.verdict` grades them."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from models.days import date_of, day_of
+from models.numerics import DAYS_PER_YEAR
+from models.planning.compliance import Compliance
+from models.planning.lawful import Lawfulness
+from models.track.history import History
+from models.track.placed_network import PlacedNetwork
+from models.track.traffic import LOW_MONTH_SHARE
+from scenarios.plan import naming
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from scenarios.plan.segment_warnings import strictest_requirement
+from scenarios.plan.verdict_schema import VerdictReason
+
+Reasons = Iterator[VerdictReason]
+
+_DEADLINES = {"joint_bars": "Joint bars", "inspection": "An inspection", None: ""}
+
+
+class SegmentReasons:
+    """Finds what is wrong with one segment's testing and with its own records."""
+
+    def __init__(
+        self, network: PlacedNetwork, history: History, compliance: Compliance, lawful: Lawfulness, entry: SegmentPlan
+    ) -> None:
+        self._network, self._history, self._compliance = network, history, compliance
+        self._lawful, self._entry, self._name = lawful, entry, entry.segment_id
+        self._as_of = date_of(network.as_of)
+        self._soon = self._as_of + timedelta(compliance.policy.due_soon_days)
+
+    def __iter__(self) -> Reasons:
+        yield from self._about_tests()
+        yield from self._about_gaps()
+        yield from self._about_targets()
+        yield from self._about_missing_facts()
+        yield from self._about_doubtful_facts()
+
+    def _reason(self, code: str, table: str | None, message: str, *span: float) -> VerdictReason:
+        entry = self._entry
+        from_mp, to_mp = span or (entry.from_mp, entry.to_mp)
+        where = {"segment_id": self._name, "line": entry.line, "track": entry.track, "from_mp": from_mp, "to_mp": to_mp}
+        return VerdictReason.of(code, message, table=table, **where)
+
+    def _about_tests(self) -> Reasons:
+        entry, rule, name = self._entry, self._lawful.rule, self._name
+        if not entry.tests:
+            if rule and rule.requires_tests:
+                message = f"{name} has no whole test on record, and {rule.paragraph} requires one."
+                yield self._reason("never_tested", "tests", f"{message} Test it, or record the tests that were made.")
+            return
+        late = [each for each in self._lawful.late_stretches if each.lasting and not each.is_gap]
+        if late or (entry.rule_status == "breach" and not any(gap.overdue for gap in entry.gaps)):
+            since = f" since {date_of(min(each.first_day for each in late))}" if late else ""
+            message = f"{name} has been in breach of {entry.rule_paragraph}{since}: its test is late."
+            yield self._reason("breach", "tests", f"{message} Test it, or record the test if it was made.")
+        elif entry.status == "overdue":
+            cause = {
+                "recent_breaks": f", after {naming.counted(entry.service_defects_since_last_test, 'service defect')}",
+                "chart": ", by the scheduling chart",
+            }.get(entry.limited_by or "", "")
+            message = f"The test of {name} was due on {entry.due_date}{cause}."
+            yield self._reason("test_overdue", "tests", f"{message} Test it, or record the test if it was made.")
+        elif entry.due_date and entry.due_date <= self._soon:
+            yield self._reason("test_due_soon", "tests", f"The test of {name} is due by {entry.due_date}. Schedule it.")
+
+    def _about_gaps(self) -> Reasons:
+        entry = self._entry
+        for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
+            where, span = naming.place(self._name, "", "", gap.from_mp, gap.to_mp), (gap.from_mp, gap.to_mp)
+            state = f"was last tested on {gap.last_covered}" if gap.last_covered else "has no test on record"
+            todo = f"{gap.remedy} ({gap.paragraph}) Then record that."
+            if gap.overdue:
+                yield self._reason("gap_overdue", "tests", f"{where} {state}, and is overdue. {todo}", *span)
+            elif not gap.protected and gap.rule_due_date and gap.rule_due_date <= self._soon:
+                message = f"{where} {state}, and is lawful only until {gap.rule_due_date}. {todo}"
+                yield self._reason("gap_due_soon", "tests", message, *span)
+        for span in self._lawful.skipped_twice():
+            if not any(gap.overdue and gap.from_mp <= span[0] and span[1] <= gap.to_mp for gap in entry.gaps):
+                message = (
+                    f"The last two tests both left out {naming.place(self._name, '', '', *span)}. Test that stretch, "
+                    "or correct the mileposts of the runs or of the segment."
+                )
+                yield self._reason("skipped_twice", "tests", message, *span)
+
+    def _about_targets(self) -> Reasons:
+        entry, period = self._entry, self._entry.last_period
+        if entry.report_by and self._as_of <= entry.report_by:
+            message = (
+                f"{self._name} had {naming.counted(period.service_failures, 'service failure')} in the 12 months to "
+                f"{period.to_date}, and {entry.target_paragraph} allows {period.allowed_failures}. "
+                f"Report the missed target by {entry.report_by}."
+            )
+            yield self._reason("target_missed", None, message)
+
+    def _about_missing_facts(self) -> Reasons:
+        entry, rule = self._entry, self._lawful.rule
+        if rule is None:
+            cause = (
+                f"has the class {entry.track_class}, which the rules in use lack"
+                if entry.track_class
+                else "has no class"
+            )
+            message = f"{self._name} {cause}, so it cannot be judged. Give its track class in the segments."
+            yield self._reason("no_track_class", "segments", message)
+        elif rule.limits_tonnage and entry.annual_mgt is None:
+            message = (
+                f"{self._name} has no tonnage, and {rule.paragraph} limits the tonnage between tests. "
+                "Import its tonnage, or give its MGT a year in the segments."
+            )
+            yield self._reason("no_tonnage", "tonnage", message)
+
+    def _about_doubtful_facts(self) -> Reasons:
+        """An assumption is a reason only when the other reading would call for action."""
+        entry, rule, traffic = self._entry, self._lawful.rule, self._history.now.traffic
+        if strictest := strictest_requirement(self._network, self._history):
+            day, own = self._lawful.last_lawful_day(strictest), entry.rule_due_date or date.max
+            due_sooner = day is not None and date_of(day) < own and date_of(day) <= self._soon
+            if due_sooner or self._would_miss(strictest.service_failure_target):
+                message = (
+                    f"The records do not say whether {self._name} carries passenger trains or hazardous materials. "
+                    f"If it does, {'its test is due or late' if due_sooner else 'it missed its service failure target'}"
+                    ". Give both in the segments."
+                )
+                yield self._reason("traffic_kind_unknown", "segments", message)
+        if not (rule and rule.cap_mgt and traffic and traffic.stated_annual_mgt and entry.last_test_start):
+            return
+        stated_mgt = traffic.stated_annual_mgt * (self._as_of - entry.last_test_start).days / DAYS_PER_YEAR
+        carried_mgt = entry.mgt_since_last_test or 0
+        recorded = len(traffic.months) > 0 and carried_mgt < LOW_MONTH_SHARE * stated_mgt
+        if recorded and stated_mgt > rule.cap_mgt and entry.rule_status != "breach":
+            message = (
+                f"The tonnage records give {self._name} {carried_mgt:.1f} MGT since its last test, but its stated "
+                f"{traffic.stated_annual_mgt:g} MGT a year would give {stated_mgt:.1f}, which is over the limit. "
+                "Import any missing carrier's tonnage, or correct its MGT a year in the segments."
+            )
+            yield self._reason("tonnage_below_stated", "tonnage", message)
+
+    def _would_miss(self, target: float | None) -> bool:
+        """Whether the last period, while it can still be reported, would have missed this stricter target."""
+        rules, period = self._network.policy.rules, self._entry.last_period
+        if target is None or rules.missed_target_report is None or self._entry.report_by:
+            return False
+        reportable = self._network.as_of <= day_of(period.to_date) + rules.missed_target_report.within_days
+        return reportable and period.service_failures > rules.failures_allowed(target, self._entry.track_miles)
+
+
+def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
+    """What is wrong about one open defect. A deadline up to the day `soon` is near."""
+    name, deadline = naming.sentence(naming.defect_name(defect)), _DEADLINES[defect.deadline_for]
+    about = defect.model_dump(include={"segment_id", "line", "track"})
+    about |= {"from_mp": defect.milepost, "to_mp": defect.milepost, "defect_id": defect.defect_id or None}
+
+    def reason(code: str, table: str, message: str) -> VerdictReason:
+        return VerdictReason.of(code, message, table=table, record_date=defect.found_on, **about)
+
+    late = f" {deadline} {'were' if defect.deadline_for == 'joint_bars' else 'was'} due by {defect.deadline}."
+    todo = f"{defect.required} Record each action, and the repair."
+    if defect.urgent:
+        notes = " and ".join(defect.in_effect)
+        yield reason("defect_urgent", "actions", f"{name} is open under note {notes}.{late * defect.overdue} {todo}")
+    elif defect.overdue:
+        yield reason("defect_overdue", "actions", f"{name} is overdue.{late} {todo}")
+    elif defect.deadline and defect.deadline <= soon and not defect.advice_only:
+        yield reason("defect_due_soon", "actions", f"{name} needs {deadline.lower()} by {defect.deadline}. {todo}")
+    elif defect.restricts_speed and not defect.advice_only:
+        yield reason("speed_restricted", "actions", f"{name} restricts speed until it is repaired. {todo}")
+    if defect.problem:
+        advice = "Correct its record, or have a designated person judge it and record its repair."
+        yield reason("remedy_unknown", "defects", f"{name} is open. {defect.problem} {advice}")
+    elif defect.found_by == "service" and defect.broken is None and not defect.supervised and defect.barred_on is None:
+        message = f"{name} was found in service, and its record does not say whether the rail is broken."
+        yield reason("broken_unknown", "defects", f"{message} If it is, it must be watched. Say which in its record.")
+    if defect.segment_id is None:
+        message = f"{name} is open, and lies on no segment."
+        advice = "Correct its line, track or milepost, add a segment for that track, or record its repair."
+        yield reason("defect_on_no_segment", "defects", f"{message} {advice}")

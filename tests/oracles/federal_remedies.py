@@ -1,0 +1,70 @@
+"""A plain day-by-day reading of the deadlines of 49 CFR 213.113(c). It imports nothing from the product."""
+
+from datetime import date, timedelta
+
+from tests.oracles.federal_rule import is_broken, relaid_on, row_in_force
+
+TRANSVERSE = {"transverse_fissure", "detail_fracture", "engine_burn_fracture", "defective_weld"}
+LENGTHWISE = {"horizontal_split_head", "vertical_split_head", "split_web", "piped_rail", "head_web_separation"}
+DAYS = {"C": 10, "D": 7, "F": 90, "G": 30}
+CLASS_MPH = {"1": (10, 15), "2": (25, 30)}  # freight, passenger; the other classes are faster than any limit here
+
+
+def dated_note(kind, size_pct, length_in):
+    """The note of the remedial table that sets a deadline for this defect, if any does."""
+    if kind in TRANSVERSE:
+        return "C" if 5 <= size_pct < 25 else "D" if 25 <= size_pct < 60 else None
+    if kind in LENGTHWISE or kind == "defective_weld_longitudinal":
+        return "F" if 1 < length_in <= 2 else "G" if 2 < length_in <= 4 else None
+    if kind == "bolt_hole_crack":
+        return "F" if 0.5 < length_in <= 1 else "G" if 1 < length_in <= 1.5 else None
+    if kind == "broken_base":
+        return "D" if 1 < length_in <= 6 else None
+    return "C" if kind == "damaged_rail" else None
+
+
+def late_days(defect, line):
+    """The days on which a defect was past the date for its bars or reinspection, and trains were not slowed for it."""
+    if is_broken(defect):
+        return set()
+    actions = sorted(
+        (row for row in line.tables["actions"] if row["defect_id"] == defect["defect_id"]), key=lambda row: row["date"]
+    )
+    repairs = [row["date"] for row in actions if row["action"] in ("repaired", "replaced")]
+    last = min(
+        [defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relaid_on(defect, line.tables["relays"])]
+    )
+    late = set()
+    for day in (defect["date"] + timedelta(n) for n in range((last - defect["date"]).days + 1)):
+        done = [row for row in actions if row["date"] < day]
+        note = dated_note(
+            defect.get("type"),
+            *(max(row.get(size, 0) for row in [defect, *done]) for size in ("size_pct", "length_in")),
+        )
+        if note in ("C", "D") and not any(row["action"] == "barred" for row in done):
+            since, mph = defect["date"], 10
+        elif note in ("F", "G"):
+            since, mph = max([defect["date"]] + [row["date"] for row in done if row["action"] == "reinspected"]), 25
+        else:
+            continue
+        if (day - since).days > DAYS[note] and not _is_slow_enough(defect, actions, line, day, mph):
+            late.add(day)
+    return late
+
+
+def _is_slow_enough(defect, actions, line, day, mph):
+    rows = [row_in_force(rows, day) for rows in line.segments.values()]
+    track = next((row for row in rows if row["from_mp"] <= defect["milepost"] < row["to_mp"]), {})
+    if track.get("track_class") == "excepted":
+        return True
+    speeds = [row["speed_mph"] for row in actions if row["action"] == "slow_order" and row["date"] <= day][-1:]
+    speeds += [
+        order["speed_mph"]
+        for order in line.tables["slow_orders"]
+        if order["from_mp"] <= defect["milepost"] <= order["to_mp"]
+        and order["date"] <= day < order.get("lifted_date", date.max)
+    ]
+    if track.get("track_class") in CLASS_MPH:
+        freight, passenger = CLASS_MPH[track["track_class"]]
+        speeds.append(passenger if track["passenger"] and mph == 10 else freight)
+    return min(speeds, default=999) <= mph

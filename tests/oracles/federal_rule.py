@@ -1,0 +1,282 @@
+"""A plain reading of 49 CFR 213.237 and 213.339, for every day and every hundredth of a mile of one line.
+
+It was written from the regulation and the manual, and imports nothing from the product. Arrays have a row for each day
+and a column for each piece of rail. A piece is a run of hundredths that no record tells apart.
+"""
+
+import calendar
+from collections import defaultdict
+from datetime import date, timedelta
+
+import numpy as np
+
+NEVER = -(10**6)
+FAILURE_TYPES = {"compound_fissure", "transverse_fissure", "detail_fracture", "vertical_split_head", None}
+NEW_RULE = date(2014, 3, 25)
+
+
+def hundredths(milepost):
+    return round(milepost * 100)
+
+
+def months_later(day, months):
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def requirement(row):
+    if row.get("track_class") in ("6", "7", "8", "9"):
+        return "twice_yearly"
+    if row.get("track_class") == "3":
+        return "shorter" if row["passenger"] or row["hazmat"] else "longer"
+    return "shorter" if row.get("track_class") in ("4", "5") else None
+
+
+def row_in_force(rows, day):
+    return max(
+        (row for row in rows if row.get("effective_from", date.min) <= day),
+        key=lambda row: row.get("effective_from", date.min),
+    )
+
+
+def relaid_on(defect, relays):
+    """The days on which a relay is known to have taken out the rail that held a defect."""
+    return [
+        relay["date"]
+        for relay in relays
+        if relay["from_mp"] <= defect["milepost"] <= relay["to_mp"]
+        and relay["date"] >= defect["date"]
+        and relay.get("rail", "both") in ("both", defect.get("rail"))
+    ]
+
+
+def is_broken(defect):
+    unsized = "size_pct" not in defect and "length_in" not in defect
+    return bool(defect.get("broken", defect["found_by"] == "service" and unsized))
+
+
+class Line:
+    """What happened to each piece of a line's rail on each day, whichever segment it was in."""
+
+    def __init__(self, tables, as_of):
+        self.as_of = as_of
+        self.tables = {name: [row for row in rows if row.get("date", as_of) <= as_of] for name, rows in tables.items()}
+        dated = [row["date"] for rows in self.tables.values() for row in rows if "date" in row]
+        self.first = date(min([as_of, *dated]).year - 1, 1, 1)
+        self.dates = [self.first + timedelta(n) for n in range((as_of - self.first).days + 1)]
+        self.days = np.arange(len(self.dates))[:, None]
+        stretches = [row for rows in self.tables.values() for row in rows if "from_mp" in row]
+        self.edges = np.unique([hundredths(row[end]) for row in stretches for end in ("from_mp", "to_mp")])
+        self.widths = np.diff(self.edges)
+        self.segments = defaultdict(list)
+        for row in tables["segments"]:
+            self.segments[row["segment_id"]].append(row)
+
+        self.invalid = self.marked(row for row in self.tables["tests"] if row.get("valid") == 0)
+        self.tested = self.marked(self.tables["tests"]) & ~self.invalid
+        self.slowed = self.marked([])
+        for order in self.tables["slow_orders"]:
+            if order["speed_mph"] <= 25:
+                lifted = self.number(order.get("lifted_date", date.max))
+                self.slowed[self.number(order["date"]) : lifted, self.pieces(order)] = True
+
+    def number(self, day):
+        return (day - self.first).days
+
+    def pieces(self, row):
+        return slice(*np.searchsorted(self.edges, [hundredths(row["from_mp"]), hundredths(row["to_mp"])]))
+
+    def marked(self, rows):
+        marks = np.zeros((len(self.dates), len(self.widths)), dtype=bool)
+        for row in rows:
+            marks[self.number(row["date"]), self.pieces(row)] = True
+        return marks
+
+    def latest(self, marks):
+        """The latest marked day, up to and including each day."""
+        return np.maximum.accumulate(np.where(marks, self.days, NEVER))
+
+    def recorded_tonnage(self):
+        """Each piece's tonnage in each month that has ended and has a record; NaN where no row covers the piece."""
+        by_period = defaultdict(lambda: defaultdict(lambda: np.full(len(self.widths), np.nan)))
+        for row in self.tables["tonnage"]:
+            if not row.get("forecast"):
+                mgt = by_period[row["year"], row.get("month")][row.get("carrier"), row.get("direction")]
+                mgt[self.pieces(row)] = np.fmax(mgt[self.pieces(row)], row["mgt"])
+        totals = {}
+        for period, flows in by_period.items():
+            each = np.array(list(flows.values()))
+            totals[period] = np.where(np.isnan(each).all(axis=0), np.nan, np.nansum(each, axis=0))
+        return totals
+
+
+def the_day_before(values, first):
+    return np.vstack([np.full_like(values[:1], first), values[:-1]])
+
+
+class Segment:
+    """The rule's findings on one segment: `late_test`, `untested_stretch`, `in_breach` and `missed_periods`."""
+
+    def __init__(self, line, name, period_start_month):
+        self.line = line
+        self.rows = line.segments[name]
+        self.row_on = np.empty(len(line.dates), dtype=object)
+        self.inside = line.marked([])
+        for row in sorted(self.rows, key=lambda row: row.get("effective_from", date.min)):
+            start = max(line.number(row.get("effective_from", line.first)), 0)
+            self.row_on[start:], self.inside[start:] = row, False
+            self.inside[start:, line.pieces(row)] = True
+        self.requirement = np.array([requirement(row) for row in self.row_on])[:, None]
+        self.missed_periods, self.limit_mgt = self.judge_targets(period_start_month)
+        self.carried = np.cumsum(self.daily_tonnage(), axis=0)
+        self.judge_tests()
+
+    def judge_targets(self, start_month):
+        line = self.line
+        missed, running = [], 0
+        limit = np.where(line.days < line.number(NEW_RULE), 40.0, 30.0)
+        for year in range(line.first.year, line.as_of.year + 1):
+            start, end = date(year, start_month, 1), date(year + 1, start_month, 1) - timedelta(1)
+            if not NEW_RULE <= end <= line.as_of:
+                continue
+            row = row_in_force(self.rows, end)
+            failures = sum(
+                start <= defect["date"] <= end and self.counts_as_failure(defect, end + timedelta(45))
+                for defect in line.tables["defects"]
+            )
+            target = 10 - row["passenger"] - row["hazmat"]  # failures in 100 miles
+            length = hundredths(row["to_mp"]) - hundredths(row["from_mp"])
+            fails = requirement(row) == "shorter" and failures > 1 and failures * 10_000 > target * length
+            missed += [end] * fails
+            running = running + 1 if fails else 0
+            limit[line.number(end) :] = 10 if running > 1 else 30
+        return missed, limit
+
+    def counts_as_failure(self, defect, settled):
+        row = row_in_force(self.rows, defect["date"])
+        broke = defect.get("broken", defect["found_by"] == "service")
+        return bool(
+            row["from_mp"] <= defect["milepost"] < row["to_mp"]
+            and broke
+            and defect.get("type") in FAILURE_TYPES
+            and not any(day <= settled for day in relaid_on(defect, self.line.tables["relays"]))
+        )
+
+    def daily_tonnage(self):
+        line = self.line
+        recorded = line.recorded_tonnage()
+        daily = np.full(self.inside.shape, np.nan)
+        months = []
+        for start in [day for day in line.dates if day.day == 1]:
+            end = months_later(start, 1) - timedelta(1)
+            if end > line.as_of:
+                continue
+            mgt = recorded.get((start.year, start.month), np.full(len(line.widths), np.nan))
+            if (start.year, None) in recorded and date(start.year, 12, 31) <= line.as_of:
+                share = end.day / (365 + calendar.isleap(start.year))
+                mgt = np.where(np.isnan(mgt), recorded[start.year, None] * share, mgt)
+            known = self.inside[line.number(end)] & ~np.isnan(mgt)
+            if known.any():
+                months.append(np.where(np.isnan(mgt), np.average(mgt[known], weights=line.widths[known]), mgt))
+                daily[line.number(start) : line.number(end) + 1] = months[-1] / end.day
+        assumed = np.array([row.get("annual_mgt", np.nan) for row in self.row_on])[:, None]
+        if months:
+            assumed = np.where(np.isnan(assumed), 12 * np.mean(months[-12:], axis=0), assumed)
+        if len(months) >= 3:
+            recent = 12 * np.mean(months[-3:], axis=0)
+            assumed = np.where(recent > 1.25 * assumed, recent, assumed)
+        return np.nan_to_num(np.where(np.isnan(daily), assumed / 365, daily))
+
+    def whole_tests(self):
+        """For each day, the latest day from which the runs of the last 30 days cover 95% of the segment."""
+        line = self.line
+        last_run = line.latest(line.tested)
+        starts = np.full(len(line.dates), NEVER)
+        for day in np.flatnonzero((line.tested & self.inside).any(axis=1)):
+            widths = line.widths * self.inside[day]
+            for start in range(day, day - 30, -1):
+                if 100 * widths[last_run[day] >= start].sum() >= 95 * widths.sum():
+                    starts[day] = start
+                    break
+        return starts[:, None]
+
+    def judge_tests(self):
+        line = self.line
+        starts = self.whole_tests()
+        last_run, last_invalid = line.latest(line.tested), line.latest(line.invalid)
+        relaid = [
+            line.latest(line.marked(row for row in line.tables["relays"] if row.get("rail", "both") in (side, "both")))
+            for side in ("left", "right")
+        ]
+        both_relaid = np.minimum(*relaid)
+
+        def late_rail(last_run, both_relaid, slowed, judged):
+            invalid = last_invalid > last_run
+            gap = invalid | (np.maximum.accumulate(starts) > last_run)
+            since = np.where(gap & (both_relaid > last_run), both_relaid, last_run)
+            late = self.past_the_limit(since) & self.inside & ~(gap & slowed) & (judged | (since > NEVER))
+            return self.long_enough(late, invalid), gap
+
+        self.in_breach = bool(late_rail(last_run, both_relaid, line.slowed, True)[0][-1].any())
+        slowed = line.slowed | (the_day_before(line.slowed, False) & line.tested)
+        before = the_day_before(last_run, NEVER), the_day_before(both_relaid, NEVER)
+        late, gap = late_rail(*before, slowed, self.untested_rail_is_judged(starts) & ~line.tested)
+        self.late_test, self.untested_stretch = late & ~gap, late & gap
+
+    def untested_rail_is_judged(self, starts):
+        """The days on which rail with no run on record counts as late, looking back."""
+        line = self.line
+        ran = np.flatnonzero(((line.tested | line.invalid) & self.inside).any(axis=1))
+        judged = (line.days == len(line.dates) - 1) | (np.maximum.accumulate(starts) > NEVER)
+        if len(ran):
+            judged = judged | (self.past_the_limit(np.full(self.inside.shape, ran[0])) & (line.days > ran[0]))
+        return judged
+
+    def past_the_limit(self, since):
+        """Whether rail that was last tested on the days `since` is past the limit of each day's rule."""
+        line = self.line
+        start = np.maximum(since, 0)
+        mgt = self.carried - np.take_along_axis(self.carried, start, axis=0)
+        late = (self.requirement == "shorter") & ((line.days - since > 370) | (mgt > self.limit_mgt + 1e-7))
+        if (self.requirement == "longer").any():
+            yearly, five_years = np.zeros((2, len(line.dates)), dtype=int)
+            for number in np.unique(start):
+                day = line.dates[number]
+                yearly[number] = line.number(min(months_later(day, 18), date(day.year + 1, 12, 31)))
+                five_years[number] = line.number(months_later(day, 60))
+            too_long = ((line.days > yearly[start]) & (mgt > 30 + 1e-7)) | (line.days > five_years[start])
+            late |= (self.requirement == "longer") & too_long
+        if (self.requirement == "twice_yearly").any():
+            late |= (self.requirement == "twice_yearly") & self.short_of_two_tests(since)
+        return late | ((since == NEVER) & self.requirement.astype(bool))
+
+    def short_of_two_tests(self, since):
+        """213.339(a): it is too late for two tests this year, or last year fell short and no test has followed."""
+        line = self.line
+        late = np.zeros(since.shape, dtype=bool)
+        counted = line.tested.copy()
+        days, pieces = np.nonzero(since > NEVER)
+        counted[since[days, pieces], pieces] = True
+        first_year = min(
+            (line.dates[day].year for day in np.flatnonzero((line.tested & self.inside).any(1))), default=0
+        )
+        fell_short = np.zeros(since.shape[1], dtype=bool)
+        for year in range(line.first.year, line.as_of.year + 1):
+            january, december = line.number(date(year, 1, 1)), line.number(date(year, 12, 31))
+            days = slice(january, december + 1)
+            first = np.where(counted[days], line.days[days], -NEVER).min(axis=0)
+            last = np.where(counted[days], line.days[days], NEVER).max(axis=0)
+            late[days] = fell_short & (since[days] < january)
+            excused = (year <= first_year) & counted[december + 1 :].any(axis=0)
+            late[days] |= (line.days[days] > december - 120) & (first > december - 120) & ~excused
+            fell_short = (last - first < 120) & ~excused
+        return late
+
+    def long_enough(self, late, invalid):
+        """Keep the late rail that had an invalid run, or lies in an unbroken late stretch of over 0.1 mile."""
+        widths = self.line.widths * late
+        reach = []
+        for order in (slice(None), slice(None, None, -1)):
+            total = np.cumsum(widths[:, order], axis=1)
+            reach.append((total - np.maximum.accumulate(np.where(late[:, order], 0, total), axis=1))[:, order])
+        return late & (invalid | (reach[0] + reach[1] - widths > 10))

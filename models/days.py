@@ -60,4 +60,8 @@ def last_whole_year(day: int) -> int:
 
 def earliest(*days: int | None) -> int | None:
     """The first of the days that are not None, or None if they all are."""
-    return min((day for day in days if day is not None), default=None)
+    first = None
+    for day in days:  # a plain loop, since a plan calls this a million times
+        if day is not None and (first is None or day < first):
+            first = day
+    return first

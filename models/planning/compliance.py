@@ -5,7 +5,7 @@ Days are whole numbers, as in `models.days`. The figures come from the policy's 
 
 import math
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -56,6 +56,7 @@ class Compliance:
 
     def __init__(self, history: History, as_of: int, policy: PlanPolicy) -> None:
         self._history, self._as_of, self.policy = history, as_of, policy
+        self._periods: dict[tuple[int, int], FailurePeriod] = {}
         self._failures = [
             defect
             for period in history.periods
@@ -64,14 +65,20 @@ class Compliance:
         ]
 
     def failure_period(self, day: int, *, back: int) -> FailurePeriod:
-        """A period as it was known on `day`. `back` is 0 for the period under way, and 1 for the last whole one."""
-        tomorrow, month = date_of(day + 1), self.policy.period_start_month
-        year = tomorrow.year - (tomorrow.month < month) - back
-        first, last = day_of(date(year, month, 1)), day_of(date(year + 1, month, 1)) - 1
+        """A period as it was known on `day`. `back` is 0 for the period under way, and 1 for the last whole one.
+
+        Once the time to report it has passed, a period is settled, and later relays do not change it.
+        """
+        first, last = _twelve_months(day, back, self.policy.period_start_month)
         report = self.policy.rules.missed_target_report
-        settled = min(day, last + report.within_days) if report else day
+        known = first, min(day, last + report.within_days) if report else day
+        if known not in self._periods:
+            self._periods[known] = self._failure_period(first, last, known[1])
+        return self._periods[known]
+
+    def _failure_period(self, first: int, last: int, day: int) -> FailurePeriod:
         in_period = [found for found in self._failures if first <= found.day <= min(last, day)]
-        failures = [found for found in in_period if found.relaid > settled]
+        failures = [found for found in in_period if found.relaid > day]
         period = self._history.period_on(min(last, day))
         target = period.rule.service_failure_target if period.rule else None
         allowed = None if target is None else self.policy.rules.failures_allowed(target, period.miles)
@@ -150,3 +157,10 @@ class Compliance:
             if rule and rule.counts_tests_by_year and not rule.has_enough_tests(completed):
                 breaches.append(Breach(first, last, None, None, rule.paragraph))
         return breaches
+
+
+@lru_cache(maxsize=16_384)
+def _twelve_months(day: int, back: int, start_month: int) -> tuple[int, int]:
+    tomorrow = date_of(day + 1)
+    year = tomorrow.year - (tomorrow.month < start_month) - back
+    return day_of(date(year, start_month, 1)), day_of(date(year + 1, start_month, 1)) - 1

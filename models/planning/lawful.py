@@ -4,7 +4,6 @@ A stretch counts only if it is longer than `least_gap_miles`, since a shorter on
 stretch whose run was invalid counts at any length. Positions are mileposts, and days are whole numbers.
 """
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -68,7 +67,7 @@ class Lawfulness:
                 )
         self.late_stretches = _merged(stretches)
         self.in_breach = bool(self._late_now)
-        self._waits = [deque(self._now.waits(piece), maxlen=1)[0] for piece in self._now.pieces]
+        self._waits = [waits[-1] for waits in self._now.waits]
 
     def last_lawful_day(self, rule: SearchRequirement | None = None) -> int | None:
         """The last day for the next test, on whichever stretch reaches its limit first. Gaps have their own days.

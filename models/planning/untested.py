@@ -63,8 +63,12 @@ class UntestedTime:
         latest = next(coverage.covers(self._period.run_days, self._period.limits, self._policy.coverage_fraction), None)
         return max([*(test.start for test in self._tests[-1:]), *([latest.start] if latest else [])], default=None)
 
-    def waits(self, piece: Piece) -> Iterator[Wait]:
-        """Each wait of a piece in turn. The last has not ended."""
+    @cached_property
+    def waits(self) -> list[list[Wait]]:
+        """For each piece, its waits in order. The last has not ended."""
+        return [list(self._waits_of(piece)) for piece in self.pieces]
+
+    def _waits_of(self, piece: Piece) -> Iterator[Wait]:
         for done, ended in enumerate([*piece.tested, None]):
             clock = piece.tested[done - 1] if done else None
             wait = Wait(clock, FIRST_DAY if clock is None else clock, ended, piece.tested[: max(done - 1, 0)])
@@ -85,7 +89,7 @@ class UntestedTime:
         """When each piece was late, whatever its length."""
         found: list[LateDays] = []
         for position, piece in enumerate(self.pieces if rules else ()):
-            for wait in self.waits(piece):
+            for wait in self.waits[position]:
                 end = self._as_of if wait.ended is None else wait.ended
                 for first, last, rule in rules:
                     if first <= end and wait.first_day <= last and (lawful := self._lawful(piece, wait, rule)) < end:

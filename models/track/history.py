@@ -108,6 +108,8 @@ class History:
 
 def period_on(periods: list[Period], day: int) -> Period:
     """The period in force on a day. Before the segment existed it is the first, which inherits its track's past."""
+    if len(periods) == 1:
+        return periods[0]
     return periods[bisect_right(periods, max(day, periods[0].first_day), key=lambda period: period.first_day) - 1]
 
 

@@ -42,6 +42,8 @@ def first_on_any_stretch(lengths: Sequence[float], days: Sequence[float], least_
     several side by side can. If all the pieces together are too short, the result is the latest of their days.
     """
     first = max(days)
+    if first == min(days):
+        return first
     for start in range(len(days)):
         miles, day = 0.0, days[start]
         for piece in range(start, len(days)):

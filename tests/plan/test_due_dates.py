@@ -49,7 +49,7 @@ def test_a_quiet_line_gets_the_floor_which_is_a_setting():
         pytest.param({"track_class": "3"}, "2025-07-01", id="class 3: 18 months is longer"),
         pytest.param({"track_class": "3", "annual_mgt": 10}, day(START, 1095), id="class 3: 30 MGT is longer"),
         pytest.param({"track_class": "3", "annual_mgt": 0}, "2029-01-01", id="class 3: never over 5 years"),
-        pytest.param({"track_class": "7"}, day(START, 182), id="class 7"),
+        pytest.param({"track_class": "7"}, "2024-12-31", id="class 7: the second test of the year"),
         pytest.param(UNSTATED, day(START, 370), id="no tonnage"),
     ],
 )

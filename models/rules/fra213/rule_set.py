@@ -24,6 +24,7 @@ class BookRuleSet(RuleSet):
     def __init__(self, book: Rules) -> None:
         self._book, failures = book, book.failures
         self._requirements: dict[TrackUse, SearchRequirement] = {}  # a plan asks for the same few many times
+        self._penalised: dict[TrackUse, SearchRequirement] = {}
         self.edition, self.remedial_paragraph = book.edition, book.remedial_paragraph
         self._amended_day = day_of(book.amended_on) if book.amended_on else None
         self.targets_began, self.protecting_speed_mph = self._amended_day or FIRST_DAY, book.gap_speed_mph
@@ -43,12 +44,12 @@ class BookRuleSet(RuleSet):
         return self._requirements[track]
 
     def penalised_requirement(self, track: TrackUse) -> SearchRequirement:
-        rule, failures = self._book.search_rule(*track), self._book.failures
-        cap_mgt = min(failures.penalty_interval_mgt, rule.cap_mgt or math.inf)
-        return BookRequirement(
-            replace(rule, max_interval_mgt=cap_mgt, whichever_is="shorter", paragraph=failures.penalty_paragraph),
-            amended_day=None,
-        )
+        if track not in self._penalised:
+            rule, failures = self._book.search_rule(*track), self._book.failures
+            cap_mgt = min(failures.penalty_interval_mgt, rule.cap_mgt or math.inf)
+            rule = replace(rule, max_interval_mgt=cap_mgt, whichever_is="shorter", paragraph=failures.penalty_paragraph)
+            self._penalised[track] = BookRequirement(rule, amended_day=None)
+        return self._penalised[track]
 
     def is_service_failure(self, defect_type: str) -> bool:
         return defect_type in self._book.failures.counted_types or defect_type not in DEFECT_TYPES

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from models.records import Actions, Defects, Records, Relays, Runs, Segments, Tonnage
+from models.records.provenance import Provenance
 from models.records.tables.slow_orders import SlowOrders
 from scenarios.plan.make import make_plan
 from scenarios.plan.presentation import all_warnings, present_plan
@@ -43,7 +44,7 @@ def month(year, number, mgt, **more):
     return WHOLE | {"year": year, "month": number, "mgt": mgt, **more}
 
 
-def records(segment=None, **tables):
+def records(segment=None, provenance=None, **tables):
     def table(kind, rows):
         each = [kind.of(**{name: value for name, value in row.items() if value is not None}) for row in rows]
         return kind(
@@ -51,11 +52,15 @@ def records(segment=None, **tables):
         )
 
     tables.setdefault("segments", [SEGMENT | (segment or {})])
-    return Records(**{name: table(TABLES[name], rows) for name, rows in tables.items()})
+    return Records(
+        **{name: table(TABLES[name], rows) for name, rows in tables.items()}, provenance=provenance or Provenance()
+    )
 
 
-def plan_of(given, as_of, **settings):
-    made = make_plan(given, date.fromisoformat(as_of), PlanSettings(**settings))
+def plan_of(given, as_of, today=None, **settings):
+    made = make_plan(
+        given, date.fromisoformat(as_of), PlanSettings(**settings), today=today and date.fromisoformat(today)
+    )
     # Every plan can also be shown and exported.
     assert present_plan(made).headline
     assert len(all_warnings(made)) >= len(made.warnings)
@@ -64,8 +69,8 @@ def plan_of(given, as_of, **settings):
     return json.loads(made.model_dump_json())
 
 
-def plan(as_of, segment=None, *, settings=None, **tables):
-    return plan_of(records(segment, **tables), as_of, **settings or {})
+def plan(as_of, segment=None, *, settings=None, today=None, **tables):
+    return plan_of(records(segment, **tables), as_of, today, **settings or {})
 
 
 def entry(as_of, segment=None, **tables):

@@ -15,7 +15,7 @@ def half_year(mgt, months=range(1, 7), **more):
 
 def carried(rows, segment=UNSTATED, as_of="2025-06-30"):
     found = entry(as_of, segment, tests=TESTED, tonnage=rows)
-    return round(found["mgt_since_last_test"], 6), set(codes(found)) - {"one_test"}
+    return round(found["mgt_since_last_test"], 6), set(codes(found)) - {"one_test", "no_forecast"}
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_three_months_at_over_one_and_a_quarter_times_the_assumed_rate_replace_i
     found = entry("2025-07-10", {"annual_mgt": 24}, tests=TESTED, tonnage=rows)
     assert found["annual_mgt"] == pytest.approx(annual_mgt)
     assert found["mgt_since_last_test"] == pytest.approx(6 + 3 * mgt + 10 * annual_mgt / 365)
-    assert set(codes(found)) - {"one_test"} == warnings
+    assert set(codes(found)) - {"one_test", "no_forecast"} == warnings
 
 
 def test_a_forecast_is_used_until_actual_tonnage_replaces_it():
@@ -60,7 +60,9 @@ def test_a_forecast_is_used_until_actual_tonnage_replaces_it():
 
 
 def test_a_low_forecast_that_was_never_confirmed_does_not_delay_the_test():
-    ahead, after = (entry(as_of, tests=TESTED, tonnage=half_year(0, forecast=1)) for as_of in ("2024-12-31", "2025-06-30"))
+    ahead, after = (
+        entry(as_of, tests=TESTED, tonnage=half_year(0, forecast=1)) for as_of in ("2024-12-31", "2025-06-30")
+    )
     assert (ahead["rule_due_date"], after["rule_due_date"]) == ("2026-01-05", "2025-10-27")
 
 
@@ -71,5 +73,7 @@ def test_a_new_tenants_forecast_comes_on_top_of_the_owners_traffic():
 
 def test_tonnage_of_the_year_under_way_raises_the_assumed_rate():
     so_far = [WHOLE | {"year": 2025, "mgt": 73}]
-    now, later = (entry("2025-04-10", tests=TESTED, tonnage=so_far, today=today) for today in ("2025-04-10", "2026-01-01"))
+    now, later = (
+        entry("2025-04-10", tests=TESTED, tonnage=so_far, today=today) for today in ("2025-04-10", "2026-01-01")
+    )
     assert (now["mgt_since_last_test"], later["mgt_since_last_test"]) == pytest.approx((20, 10))

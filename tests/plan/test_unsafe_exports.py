@@ -112,7 +112,9 @@ def test_a_late_repair_is_remembered(plan):
 
 
 def test_a_blank_repair_column_leaves_its_defects_open(plan):
-    made = plan(defects=[DEFECTS, "D1,Coal,1,110.2,2026-09-15,test,TDD,80,", "D2,Coal,1,112.2,2026-09-15,test,TDC,100,"])
+    made = plan(
+        defects=[DEFECTS, "D1,Coal,1,110.2,2026-09-15,test,TDD,80,", "D2,Coal,1,112.2,2026-09-15,test,TDC,100,"]
+    )
     assert (made["verdict"], [each["defect_id"] for each in made["open_defects"]]) == ("act_now", ["D2", "D1"])
 
 
@@ -123,7 +125,11 @@ def test_a_fissure_on_a_siding(plan):
 
 
 def test_the_legal_minimum_goes_by_the_heaviest_stretch(plan):
-    rows = [f"Coal,1,{span},2026,{month},{mgt}" for month in range(1, 12) for span, mgt in (("100,124", 1.75), ("124,130", 4.5))]
+    rows = [
+        f"Coal,1,{span},2026,{month},{mgt}"
+        for month in range(1, 12)
+        for span, mgt in (("100,124", 1.75), ("124,130", 4.5))
+    ]
     made = plan(segments=segments(""), tonnage=["Subdivision,Track,Begin MP,End MP,Year,Month,MGT", *rows])
     # The mean is 27.6 MGT a year, which one test would meet, but six miles carry 54.
     assert pick(made["segments"][0], "annual_mgt", "least_tests_per_year") == (pytest.approx(27.6), 2)

@@ -119,7 +119,10 @@ def test_a_plan_stored_without_a_verdict_is_never_clear():
 def test_the_plan_takes_the_worst_of_its_segments_and_lists_the_worst_first():
     rows = [SEGMENT | {"track_class": None}, SEGMENT | {"segment_id": "B", "from_mp": 20, "to_mp": 40}]
     made = plan(TODAY, **SOUND, segments=rows)
-    assert [pick(each, "code", "segment_id") for each in made["reasons"]] == [("never_tested", "B"), ("no_track_class", "A")]
+    assert [pick(each, "code", "segment_id") for each in made["reasons"]] == [
+        ("never_tested", "B"),
+        ("no_track_class", "A"),
+    ]
     assert (made["verdict"], made["totals"]["by_verdict"]) == ("act_now", {"act_now": 1, "check_records": 1})
 
 
@@ -136,7 +139,12 @@ def test_a_partial_test_names_the_miles_that_remain():
 
 @pytest.mark.parametrize(
     ("later", "method", "broken", "found_by"),
-    [(4, "continuous", None, "test"), (5, "continuous", None, "service"), (1, None, None, "service"), (0, "continuous", 1, "service")],
+    [
+        (4, "continuous", None, "test"),
+        (5, "continuous", None, "service"),
+        (1, None, None, "service"),
+        (0, "continuous", 1, "service"),
+    ],
 )
 def test_a_defect_verified_after_a_continuous_run_was_detected(later, method, broken, found_by):
     found = with_defect(f"2024-12-0{1 + later}", "", size_pct=15, broken=broken)
@@ -153,7 +161,9 @@ def test_only_a_broken_rail_is_a_service_failure_but_every_service_defect_counts
 
 @pytest.mark.parametrize("track_class", [None, "7"])
 def test_a_defect_on_track_with_no_table_takes_the_strictest_remedy(track_class):
-    [found] = plan(TODAY, {"track_class": track_class}, **SOUND | with_defect("2025-01-01", size_pct=30))["open_defects"]
+    [found] = plan(TODAY, {"track_class": track_class}, **SOUND | with_defect("2025-01-01", size_pct=30))[
+        "open_defects"
+    ]
     assert pick(found, "in_effect", "speed_limit_mph", "overdue", "strictest_class") == (["D"], 10, True, True)
 
 
@@ -162,7 +172,10 @@ def test_once_bars_are_on_they_are_not_asked_for_again():
     assert ("Fit joint bars" in before["required"], "Fit joint bars" in after["required"]) == (True, False)
 
 
-@pytest.mark.parametrize(("relaid", "side", "is_open"), [("high", "high", False), ("high", "right", True), ("unknown", "unknown", True), ("left", None, True)])
+@pytest.mark.parametrize(
+    ("relaid", "side", "is_open"),
+    [("high", "high", False), ("high", "right", True), ("unknown", "unknown", True), ("left", None, True)],
+)
 def test_a_relay_closes_only_a_defect_known_to_be_in_its_rail(relaid, side, is_open):
     made = plan(TODAY, **SOUND | with_defect(size_pct=30, rail=side), relays=[WHOLE | {"date": TODAY, "rail": relaid}])
     assert bool(made["open_defects"]) == is_open

@@ -106,7 +106,10 @@ def test_a_slow_order_does_not_excuse_a_late_test():
 
 
 def test_a_violation_ends_when_the_class_is_lowered_and_outlives_its_segment():
-    rows = [SEGMENT | LIGHT, SEGMENT | {"track_class": "2", "effective_from": "2025-07-01", "effective_to": "2025-08-01"}]
+    rows = [
+        SEGMENT | LIGHT,
+        SEGMENT | {"track_class": "2", "effective_from": "2025-07-01", "effective_to": "2025-08-01"},
+    ]
     made = plan("2025-10-01", segments=rows, tests=[run("2024-05-01")])
     assert (made["segments"], spells(made)) == ([], [("late_test", "2025-05-07", "2025-06-30")])
 
@@ -144,7 +147,10 @@ def action(when, kind, **more):
     ],
 )
 def test_late_joint_bars(more, late):
-    found = [defect("2025-03-01", 10.5, "test", defect_id="D", size_pct=30), defect("2024-01-01", repaired_date="2024-01-01")]
+    found = [
+        defect("2025-03-01", 10.5, "test", defect_id="D", size_pct=30),
+        defect("2024-01-01", repaired_date="2024-01-01"),
+    ]
     made = entry("2025-04-01", tests=[run("2025-03-01")], defects=found, **more)
     assert spells(made) == [("late_remedy", *days) for days in late]
 

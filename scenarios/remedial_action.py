@@ -184,7 +184,7 @@ def _warnings(inputs: RemedialActionInputs, rules: RuleSet, *, has_entry: bool) 
     if caveat := rules.remedy_caveat(str(inputs.track_class)):
         warnings.append(Notice(code=caveat[0], message=caveat[1], pointer="/track_class"))
     if inputs.annual_mgt is not None and inputs.size_pct is None:
-        message = Message("The growth model needs {field:size_pct}, so there is no chance of a break to give.")
+        message = Message("The growth model needs {field:size_pct}, so the chance of a break cannot be estimated.")
         warnings.append(Notice(code="no_growth_estimate", message=message, pointer="/size_pct"))
     elif inputs.annual_mgt is not None and inputs.growing_size_pct() is None:
         cause = (
@@ -206,7 +206,7 @@ def _warnings(inputs: RemedialActionInputs, rules: RuleSet, *, has_entry: bool) 
 
 
 def present(result: RemedialActionResult) -> Presentation:
-    notes = ", or ".join(" and ".join(option) for option in result.options)
+    notes = ", or ".join(f"note{'s' * (len(each) > 1)} {' and '.join(each)}" for each in result.options)
     headline = f"{result.paragraph} requires {notes}." if notes else f"{result.paragraph} has no entry for this size."
     if result.days_to_break is not None:
         headline += f" By the growth curve it breaks in about {result.days_to_break:,.0f} days."
@@ -219,7 +219,7 @@ def present(result: RemedialActionResult) -> Presentation:
                     stage.stage.replace("_", " "),
                     f"{stage.speed_limit_mph:g}",
                     str(stage.until or ""),
-                    "" if stage.break_chance is None else f"{stage.break_chance:.2g}",
+                    _chance(stage.break_chance),
                 )
                 for stage in course.stages
             ],
@@ -227,6 +227,11 @@ def present(result: RemedialActionResult) -> Presentation:
         for course in result.courses
     ]
     return Presentation(headline, tables, _speed_plot(result) + _break_plot(result))
+
+
+def _chance(chance: float | None) -> str:
+    """The model leaves out scatter in growth, so the digits of a tiny chance would mean nothing."""
+    return "" if chance is None else "under 0.0001" if chance < 1e-4 else f"{chance:.2g}"
 
 
 def _speed_plot(result: RemedialActionResult) -> list[Plot]:

@@ -70,7 +70,7 @@ def calculate(inputs: RuleLimitsInputs) -> RuleLimitsResult:
     }
     warnings = []
     if absent := [name for name, limit in limits.items() if limit is None]:
-        message = f"The rules set no {' and no '.join(absent)} for this track."
+        message = f"The rules set no {' or '.join(filter(None, [', '.join(absent[:-1]), absent[-1]]))} for this track."
         warnings.append(Notice(code="no_such_limit", message=message, pointer="/track_class"))
     return RuleLimitsResult(
         requirement=rule.in_words(),

@@ -65,6 +65,9 @@ def _die_with_the_parent() -> None:
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)  # otherwise the collector repeatedly scans a million objects that have no cycles
+    # The result gets a file descriptor of its own, so that whatever the work prints goes to the log and not into it.
+    to_parent = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
     work = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_die_with_the_parent, daemon=True).start()
     ending: tuple[bool, Any]
@@ -74,8 +77,10 @@ if __name__ == "__main__":
         error.add_note(f"In the subprocess:\n{traceback.format_exc()}")
         ending = False, error
     try:
-        pickle.dump(ending, sys.stdout.buffer)
-        sys.stdout.flush()
+        pickle.dump(ending, to_parent)
+        to_parent.flush()
     except OSError:
         os._exit(_CANNOT_WRITE_RESULT)
+    with suppress(OSError):
+        sys.stdout.flush()
     os._exit(0)  # freeing a large plan object by object would only keep the parent waiting

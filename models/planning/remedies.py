@@ -52,7 +52,8 @@ def remedy_on(rules: RuleSet, defect: FoundDefect, day: int, *, passenger: bool 
     """The remedy in effect. If the rules have none for its class of track, it is the strictest that any class has."""
     if defect.type not in DEFECT_TYPES:
         if not defect.broken:
-            return Remedy(problem="Its remedy is unknown, because the remedial table does not list its type.")
+            cause = "the remedial table does not list its type" if defect.type else "its type is not recorded"
+            return Remedy(problem=f"Its remedy is unknown, because {cause}.")
         defect = replace(defect, type=_STRICTEST_TYPE)
     problem = None
     if defect.track_class in rules.track_classes:

@@ -33,6 +33,11 @@ class Quantity:
         return next((name for name, unit in self.units.items() if re.fullmatch(unit.spellings, spelling)), None)
 
 
+def only_in(unit: str) -> Quantity:
+    """A quantity that has just one unit, such as "gallons" or "passes", which a header need not state."""
+    return Quantity({unit: Unit(1, f"{unit}?")})
+
+
 DISTANCE = Quantity(
     {"miles": Unit(1, "mi|miles?|mp|milepost"), "km": Unit(1 / _KM_PER_MILE, "kms?|kp|kilomet(er|re)s?(post)?")}
 )

@@ -147,8 +147,12 @@ def explain(error: Mapping[str, Any], *, secret: bool = False) -> str:
     if error["type"] == "alternative":
         return cast(str, error["ctx"]["message"]) + "."
     if error["type"] in _EXPECTED:
-        expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
-        return f"Must be {expected}." if secret else f"Must be {expected}, not {quoted(error['input'])}."
+        expected, given = _EXPECTED[error["type"]].format(**error.get("ctx", {})), error["input"]
+        if isinstance(given, float) and given.is_integer() and abs(given) < 1e15:
+            given = int(given)  # a form reads "5000" as 5000.0
+        return f"Must be {expected}." if secret else f"Must be {expected}, not {quoted(given)}."
+    if error["type"] == "string_too_short" and error["ctx"]["min_length"] == 1:
+        return "Must not be empty."
     return printable(error["msg"], 300).rstrip(".") + "."
 
 

@@ -16,9 +16,14 @@ FEDERAL_RULES = fra213.RULE_SET
 _REQUIRED = ("name", "edition", "track_classes", "untested_stretch", "remedial_paragraph")
 
 
-def _registered() -> dict[str, RuleSet]:
+def by_name(declared: list[Any]) -> dict[str, RuleSet]:
+    """The declared rule sets, with the federal one first. Raises `TypeError` if one is declared wrongly."""
     registered: dict[str, RuleSet] = {}
-    for rules in declared_in("scenarios.rule_sets", "RULE_SET"):
+    for rules in declared:
+        if not isinstance(rules, RuleSet):
+            raise TypeError(f"RULE_SET must be an instance of a subclass of RuleSet, not {rules!r}.")
+        if isinstance(getattr(rules, "track_classes", None), str):
+            raise TypeError(f"The track_classes of {type(rules).__name__} must be a tuple of names. Add a comma.")
         if missing := [name for name in _REQUIRED if not getattr(rules, name, None)]:
             raise TypeError(f"The rule set {type(rules).__name__} must define {', '.join(missing)}.")
         if registered.setdefault(rules.name, rules) is not rules:
@@ -26,7 +31,7 @@ def _registered() -> dict[str, RuleSet]:
     return {FEDERAL_RULES.name: FEDERAL_RULES} | registered
 
 
-RULE_SETS = _registered()
+RULE_SETS = by_name(declared_in("scenarios.rule_sets", "RULE_SET"))
 TRACK_CLASSES = tuple(dict.fromkeys(name for rules in RULE_SETS.values() for name in rules.track_classes))
 
 

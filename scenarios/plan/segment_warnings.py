@@ -42,7 +42,7 @@ def _about_the_interval(network: PlacedNetwork, history: History, entry: Segment
             basis = "the longest on the scheduling chart, since the age of its rail is unknown"
         yield "one_test", "chart_interval_mgt", f"This segment has had only one test, so its interval is {basis}."
     if traffic is None:
-        message = "No tonnage is recorded, so there is no interval or forecast, and only the rule's time limits apply."
+        message = "No tonnage is recorded, so there is no interval or forecast, and no tonnage limit can be checked."
         yield "no_tonnage", "annual_mgt", f"{message} Import its tonnage."
     elif traffic.annual_mgt < LEAST_ANNUAL_MGT:
         message = f"The scheduling chart is not meant for track that carries under {LEAST_ANNUAL_MGT:g} MGT a year."
@@ -100,8 +100,8 @@ def _about_the_rules(network: PlacedNetwork, history: History, entry: SegmentPla
         cause = "No track class is recorded"
         if entry.track_class:
             cause = f"The rules in use ({rules.edition}) have no class {entry.track_class}"
-        message = f"{cause}, so no rule is applied and the due date may be unlawful. Give its class in the segments."
-        yield "no_track_class", "track_class", message
+        message = f"{cause}, so no rule is applied and it may be in breach. "
+        yield "no_track_class", "track_class", f"{message}Give it one of these: {', '.join(rules.track_classes)}."
     elif strictest_requirement(network, history):
         message = (
             "The segments do not say whether it carries passenger trains or hazardous materials, so a blank is "

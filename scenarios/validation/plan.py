@@ -29,13 +29,14 @@ CAVEATS = [
         SOURCE,
         "assumed",
         "A month's tonnage is spread evenly over its days. A day with none takes the segment's yearly traffic, or the "
-        "mean of its last 12 recorded months. A month under 60% of that mean is flagged.",
+        "mean of its last 12 recorded months. A month under 60% of that mean is flagged. Three months at over 1.25 "
+        "times the assumed rate replace it. A carrier whose rows are missing is given its usual tonnage.",
     ),
     Caveat(
         SOURCE,
         "assumed",
-        "Without `found_by`, a defect is detected if a run covered it that day. A service defect with no size is a "
-        "broken rail. An action is matched to a defect within 0.005 mile. Proposed segments are cut where the tonnage "
+        "Without `found_by`, a defect is detected if a run covered it that day, or a continuous run in the 4 days "
+        "before. Without `broken`, a service defect with no size is a broken rail. An action is matched to a defect within 0.005 mile. Proposed segments are cut where the tonnage "
         "changes by a fifth, or where over a mile has no records.",
     ),
     Caveat(

@@ -212,8 +212,9 @@ CAVEATS = [
     Caveat(
         SOURCE,
         "assumed",
-        "A service defect of unknown type counts as a service failure. The remedial table is applied to excepted track "
-        "at that track's speed. Where 18 months must be given in days, it is 546, the shortest that it can be.",
+        "A service defect of unknown type counts as a service failure. On excepted track the remedial table is advice. "
+        "Note A is capped at 10 mph, and no defect gets a higher speed than a smaller one of its type. "
+        "Where 18 months must be given in days, it is 546, the shortest that it can be.",
     ),
     Caveat(SOURCE, "erratum", "Copies from before 2014 give 20 and 10 days for notes C and D. Those are out of date."),
     Caveat(

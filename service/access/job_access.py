@@ -23,7 +23,7 @@ def find_job(context: Context, grant: Grant, job_id: str) -> jobs.StoredJob:
     with context.database.read() as connection:
         job = jobs.by_id(connection, job_id, grant.viewer)
     if job is None:
-        raise NotStoredError(f"There is no job {quoted(job_id)}. GET /v1/jobs lists them.")
+        raise NotStoredError(f"There is no job {quoted(job_id)}. The Jobs page and GET /v1/jobs list them.")
     return job
 
 

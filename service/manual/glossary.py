@@ -7,6 +7,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "Stretch": "Any length of track between two mileposts. It may be part of a segment or span several.",
         "Track class": "The category of a track under the rules. It sets the top speed and how often to test.",
         "MGT": "Million gross tons: the weight of the trains that have passed, in millions of short tons.",
+        "Carrier": "A railroad whose trains use the track: its owner, or a tenant. Their tonnage adds up.",
         "Rail age": "The MGT that a rail has carried since it was new.",
         "Relay": "The replacement of one or both rails along a stretch.",
     },
@@ -32,16 +33,25 @@ GLOSSARY: dict[str, dict[str, str]] = {
     "Tests and dates": {
         "Run": "One row of the tests table: a stretch that a test car covered on one day.",
         "Test": "An internal rail test of a whole segment: runs within 30 days that together cover nearly all of it.",
-        "Gap": "An untested stretch: one that the last test left out, or where its run was not a valid search.",
+        "Gap": "Also called an untested stretch: one that the last test left out, or where its run was not a valid search.",
         "Interval": "The tonnage, or the time, from one test to the next.",
         "Scheduling chart": (
             "The method of Orringer 1990 that sets the next interval from the defects of recent tests. "
             "Nothing else is called a chart: a picture of figures is a plot."
         ),
+        "Partial test": "Runs that cover too little of a segment to count as a test.",
         "Window": "The recent tests, covering about a year, from which the scheduling chart is read.",
         "Due date": "The day by which the plan advises the next test. It is never after the last lawful day.",
-        "Last lawful day": "The last day on which the next test still meets the rules.",
+        "Last lawful day": "The last day on which the next test still meets the rules. Lists say Lawful until.",
         "Track diagram": "The picture of runs, defects and gaps by milepost and date.",
+    },
+    "Verdicts": {
+        "Verdict": "One word for what a segment or a network needs, from the worst of its reasons.",
+        "Act now": "Something is overdue or unsafe.",
+        "Check records": "The records cannot show that all is well. Each reason says what to record or correct.",
+        "Due soon": "A test or a deadline is near, or an open defect restricts speed.",
+        "Clear": "There is no reason for any of the other three.",
+        "Violation": "One time that the rules were broken, whether or not it has been mended since.",
     },
     "Rules": {
         "Rule set": "The rules that a network is judged by. The default is the federal one, 49 CFR part 213.",
@@ -51,7 +61,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "Remedy": "What the rules require for a found defect: a speed limit, joint bars, inspections or a watch.",
         "Note": "A lettered remedy in the remedial table of 49 CFR 213.113(c), such as note C.",
         "Joint bars": "Steel bars bolted on both sides of a rail at a defect. A defect that has them is barred.",
-        "Slow order": "A temporary speed limit on a stretch.",
+        "Slow order": "A temporary speed limit on a stretch. At 25 mph or less it protects a gap, which stays listed.",
     },
     "The service": {
         "Record": "One row of a network's tables, such as a run, a defect or a month's tonnage.",

@@ -253,12 +253,17 @@ def _differences(upper: Sequence[float | None], lower: Sequence[float | None]) -
     return [None if a is None or b is None else a - b for a, b in zip(upper, lower, strict=True)]
 
 
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
 def _described(plot: Plot) -> str:
     sentences = [f"{plot.y_label} against {plot.x_label}."]
     for series in plot.series[:_MOST_DESCRIBED]:
         if known := [y for y in _finite(series.y) if y is not None]:
-            sentences.append(f"{series.name}: between {min(known):,.4g} and {max(known):,.4g}.")
+            low, high = _figure(min(known)), _figure(max(known))
+            sentences.append(f"{series.name}: {low}." if low == high else f"{series.name}: between {low} and {high}.")
     for mark in plot.marks[:_MOST_DESCRIBED]:
-        place = ", ".join(f"{value:,.4g}" for value in (mark.x, mark.y) if value is not None)
+        place = ", ".join(_figure(value) for value in (mark.x, mark.y) if value is not None)
         sentences.append(f"{mark.label}: at {place}.")
     return " ".join(sentences)

@@ -8,6 +8,8 @@ import re
 
 import pytest
 
+from scenarios.inputs.rules import by_name
+from tests.extending.added.scenarios.rule_sets.before_winter import WinterCode
 from tests.live_server import railcadence
 
 FILES = {
@@ -87,3 +89,17 @@ def test_the_calculations(extended):
 def test_a_class_of_another_rule_set_is_refused(extended, request_):
     [error] = extended.client.post("/v1/calculations/rule-limits", json=request_).json()["errors"]
     assert (error["pointer"], "no such class" in error["message"]) == ("/track_class", True)
+
+
+@pytest.mark.parametrize(
+    ("declared", "said"),
+    [
+        (WinterCode, "must be an instance"),
+        (type("Slip", (WinterCode,), {"track_classes": "trunk"})(), "must be a tuple"),
+        (type("Slip", (WinterCode,), {"edition": ""})(), "must define edition"),
+        (WinterCode(), "Two rule sets are named"),
+    ],
+)
+def test_a_slip_in_a_declaration_stops_the_program(declared, said):
+    with pytest.raises(TypeError, match=said):
+        by_name([declared, WinterCode()])

@@ -98,3 +98,7 @@ def test_a_subprocess_returns_a_result_dies_or_is_killed():
         in_subprocess(partial(os._exit, 9))
     with pytest.raises(ZeroDivisionError):  # it would otherwise sleep for an hour
         in_subprocess(partial(time.sleep, 3600), checkpoint=lambda: 1 / 0)
+
+
+def test_what_a_subprocess_prints_does_not_spoil_its_result():
+    assert in_subprocess(partial(print, "noise", flush=True)) is None

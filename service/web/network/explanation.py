@@ -91,24 +91,29 @@ def _reading(window: WindowCounts, chart_mgt: float) -> Iterator[str]:
     rate = (window.detected_defects + window.service_defects) / window.track_miles / window.tests
     yield (
         f"From {window.after} to {window.through}, {counted(window.tests, 'test')} over {_mgt(window.tonnage_mgt)} "
-        f"found {counted(window.detected_defects, 'defect')}. Another {window.service_defects:,} were found in service."
+        f"found {counted(window.detected_defects, 'defect')}. Service defects in that time: {window.service_defects:,}."
     )
     yield f"That is {rate:.2f} per mile per test, for which the master curve gives {_mgt(window.master_interval_mgt)}."
     previous = (window.tonnage_mgt or 0) / window.tests
+    last = (
+        f"The last interval was {_mgt(previous)}" if window.tests == 1 else f"The intervals averaged {_mgt(previous)}"
+    )
     if _mgt(previous) == _mgt(window.adjusted_interval_mgt):
-        yield f"The last intervals averaged {_mgt(previous)}."
+        yield f"{last}."
     else:
-        yield (
-            f"The last intervals averaged {_mgt(previous)}, which is cut to {_mgt(window.adjusted_interval_mgt)} "
-            "because service defects were above the target."
-        )
-    held = f" and {_CHART_LIMITS[window.limited_by]}" if window.limited_by in _CHART_LIMITS else ""
-    yield f"The mean of the two, rounded to a step of {ORRINGER_1990.rounding_mgt:g}{held}, is {_mgt(chart_mgt)}."
+        yield f"{last}, which is cut to {_mgt(window.adjusted_interval_mgt)} because service defects were above the target."
+    mean = (
+        f"The mean of the two is {_mgt(((window.master_interval_mgt or 0) + (window.adjusted_interval_mgt or 0)) / 2)}"
+    )
+    if window.limited_by in _CHART_LIMITS:
+        yield f"{mean}, but the interval is {_CHART_LIMITS[window.limited_by]}: {_mgt(chart_mgt)}."
+    else:
+        yield f"{mean}, which the chart rounds to {_mgt(chart_mgt)}."
 
 
 def _rule(entry: SegmentPlan, rule: SearchRequirement | None, policy: PlanPolicy) -> Iterator[str]:
     if rule is None:
-        yield "The segment's class is unknown, so no rule is applied, and the due date may be unlawful."
+        yield "The segment has no class that the rules in use know, so no rule is applied, and it may be in breach."
         return
     yield f"{rule.paragraph or policy.rules.edition}: {rule.in_words()}"
     if not rule.requires_tests:

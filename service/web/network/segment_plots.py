@@ -42,7 +42,7 @@ def history_plot(entry: SegmentPlan, history: History, today: date) -> Plot:
         if forecast:
             ahead = [f"{today:%b} {today.year + 1}"]
             series.append(Series(name, ahead, [forecast.mean], "points", [forecast.low], [forecast.high]))
-    return Plot("Defects a year, and the forecast with its 90% interval", "12 months to", "Defects", series)
+    return Plot("Defects a year, and the forecast with its 90% interval", "End of the 12 months", "Defects", series)
 
 
 def cost_plot(entry: SegmentPlan, plan: Plan) -> Plot | None:

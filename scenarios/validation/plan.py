@@ -36,7 +36,8 @@ CAVEATS = [
         SOURCE,
         "assumed",
         "Without `found_by`, a defect is detected if a run covered it that day, or a continuous run in the 4 days "
-        "before. Without `broken`, a service defect with no size is a broken rail. An action is matched to a defect within 0.005 mile. Proposed segments are cut where the tonnage "
+        "before. Without `broken`, a service defect with no size is a broken rail. "
+        "An action is matched to a defect within 0.005 mile. Proposed segments are cut where the tonnage "
         "changes by a fifth, or where over a mile has no records.",
     ),
     Caveat(

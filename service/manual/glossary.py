@@ -33,7 +33,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
     "Tests and dates": {
         "Run": "One row of the tests table: a stretch that a test car covered on one day.",
         "Test": "An internal rail test of a whole segment: runs within 30 days that together cover nearly all of it.",
-        "Gap": "Also called an untested stretch: one that the last test left out, or where its run was not a valid search.",
+        "Gap": "Also called an untested stretch: one that the last test left out, or whose run was invalid.",
         "Interval": "The tonnage, or the time, from one test to the next.",
         "Scheduling chart": (
             "The method of Orringer 1990 that sets the next interval from the defects of recent tests. "

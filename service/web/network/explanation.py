@@ -101,7 +101,7 @@ def _reading(window: WindowCounts, chart_mgt: float) -> Iterator[str]:
     if _mgt(previous) == _mgt(window.adjusted_interval_mgt):
         yield f"{last}."
     else:
-        yield f"{last}, which is cut to {_mgt(window.adjusted_interval_mgt)} because service defects were above the target."
+        yield f"{last}, cut to {_mgt(window.adjusted_interval_mgt)} because service defects were above the target."
     mean = (
         f"The mean of the two is {_mgt(((window.master_interval_mgt or 0) + (window.adjusted_interval_mgt or 0)) / 2)}"
     )

@@ -26,7 +26,7 @@ def write_network(segments: int, folder: Path, last_day: date = AS_OF) -> int:
         rng, *random_segments(rng, segments, last_day=last_day, years=YEARS, ages_mgt=AGES_MGT), Truth()
     )
     write_record_files(records, folder)
-    return sum(map(len, vars(records).values()))
+    return sum(map(len, records.tables().values()))
 
 
 def measure() -> Iterator[Measurement]:

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from models.records.tables.segments import HAZMAT_ROUTE
 from models.rules.search import Combination, SearchRequirement, TrackUse
 from scenarios.core.declarations import Calculation, Presentation, Table
 from scenarios.core.limits import Work
@@ -25,7 +26,7 @@ MODEL_VERSION = "1"
 class RuleLimitsInputs(Inputs):
     track_class: TrackClassInput
     passenger: bool = Field(False, description="Carries regularly scheduled passenger trains")
-    hazmat: bool = Field(False, description="Is a hazardous-materials route")
+    hazmat: bool = Field(False, description=f"Is a hazardous materials route. {HAZMAT_ROUTE}")
     rules: OwnRules | None = optional(OWN_RULES)
     rule_set: RuleSetName | None = optional(RULE_SET)
 

@@ -4,7 +4,7 @@ from typing import Any, Literal, TypedDict
 
 Json = dict[str, Any]
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-Table = Literal["segments", "tonnage", "tests", "defects", "actions", "relays"]
+Table = Literal["segments", "tonnage", "tests", "defects", "actions", "relays", "slow_orders"]
 WorkKind = Literal["test", "gap", "defect"]
 
 

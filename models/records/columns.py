@@ -50,6 +50,9 @@ class RecordColumn:
     phrase_if_no: str = field(default="", kw_only=True)  # the same, for a flag that is no
     open_ended: bool = field(default=False, kw_only=True)  # a date in the year 9999 is read as "no end"
     any_word: bool = field(default=False, kw_only=True)  # "NA" and "none" are names here, and do not mean "empty"
+    spare: bool = field(default=False, kw_only=True)  # it takes a header only if another column can do without it
+    any_spelling: bool = field(default=False, kw_only=True)  # JSON rows too may use its synonyms, which say more
+    hint: str = field(default="", kw_only=True)  # shown under its input on a form
     as_written: bool = field(default=False, kw_only=True)  # the identifier "1.0" is not shortened to "1"
 
     @cached_property
@@ -83,8 +86,11 @@ def rail_age_column(description: str) -> RecordColumn:
 
 def rail_column(description: str, spellings: Mapping[str, str]) -> RecordColumn:
     """The column `rail`, which says which of the two rails is meant."""
+    vague = (
+        "side|whichrail|railposition|(rail|side)?(hi(gh)?(or)?low?|low?(or)?hi(gh)?|hl|left(or)?right|lr)(rail|side)?"
+    )
     return RecordColumn(
-        "code", "Rail", description, "rail|railside", vague_headers="side", spellings=spellings, phrase="{} rail"
+        "code", "Rail", description, "rail|railside", vague_headers=vague, spellings=spellings, phrase="{} rail"
     )
 
 

@@ -30,6 +30,12 @@ class RowsToCheck(Protocol):
     def has_header(self, column: str) -> bool:
         """Whether the file has this column at all."""
 
+    def says(self, column: str, pattern: str) -> Mask:
+        """The rows whose cell, as written or as the user mapped it, matches a pattern once it is `squashed`.
+
+        A blank cell matches "". A row that has no such cell matches nothing.
+        """
+
     def refuse(self, wrong: Mask, cause: str, column: str = "") -> None:
         """Report a fault in these rows. A row that already has a fault does not get another."""
 
@@ -82,6 +88,8 @@ class RecordTable(Generic[R]):
     # Reading files.
     needs_one_of: tuple[str, ...] = ()  # headers needed beyond the place and the required columns, as in `needs`
     telltale_columns: tuple[str, ...] = ()  # a file with one of these is not of a table that `needs_little`
+    # If set, a file is taken for this table only if its name suggests so, or one of its headers matches this pattern.
+    distinctive_headers: str = ""
     header_doubts: tuple[HeaderDoubt, ...] = ()
 
     # Checks, in the order in which they run. The place and the required columns are checked without being asked for.
@@ -92,6 +100,12 @@ class RecordTable(Generic[R]):
     # A flag for which "no" is the safe reading. Among rows of one file with the same key, one that says no is kept and
     # the others count as duplicates, whatever their values. A later row that omits the flag keeps the earlier value.
     cautious_flag: str | None = None
+    # Other flags that keep their earlier value when a later row omits them.
+    lasting_flags: tuple[str, ...] = ()
+    # A number, and a column. Of one file's rows that have the same key and give that column, the largest number counts.
+    largest_counts: tuple[str, str] | None = None
+    # Columns that release 0.1.0 could leave unread. A row that it stored is the same record when it is read with them.
+    columns_once_unread: tuple[str, ...] = ()
     # A value's column and its date's column. A value that comes without a date takes the day when it was first stored.
     dated_when_stored: tuple[str, str] | None = None
     # Each row is about a defect, which it names by `defect_id` or by place and `milepost`, and by `defect_date`.
@@ -115,6 +129,11 @@ class RecordTable(Generic[R]):
         required = [name for name, column in self.columns.items() if column.required]
         order = list(self.columns)
         return sorted([*place, *self.needs_one_of, *required], key=lambda need: order.index(alternatives(need)[0][0]))
+
+    @property
+    def carried_flags(self) -> tuple[str, ...]:
+        """The flags that keep their earlier value when a later row omits them."""
+        return (*filter(None, [self.cautious_flag]), *self.lasting_flags)
 
     @property
     def is_event_on_a_stretch(self) -> bool:

@@ -1,7 +1,7 @@
 """A record's identity: which rows are the same record, both among the files of one import and in the database.
 
 Keys are stored. If the key of an existing record changed, the next import would store that record a second time. So
-never change a key's columns. To add a column to a key, add a `KeyVariant` for the rows that give the new column.
+never change a key's columns. To add a column to a key, name it in `optional`, or add a `KeyVariant`.
 """
 
 from collections import Counter
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records.arrays import Fields, is_missing
+from models.records.arrays import YES, Fields, is_missing
 
 _SEPARATOR = "\x1f"  # ASCII's unit separator
 
@@ -31,6 +31,7 @@ class RecordKey:
 
     columns: tuple[str, ...]
     variants: tuple[KeyVariant, ...] = ()  # the first that fits a row is used in place of `columns`
+    optional: tuple[str, ...] = ()  # each joins the key of the rows that give it, and a flag only where it is yes
     defaults: Mapping[str, str] = field(default_factory=dict)  # what a missing text counts as
     numbered: bool = False  # equal rows that fit no variant are separate records, numbered in order
     advice: str = "Keep the correct row."  # for two rows of one file that have the same key and different values
@@ -38,7 +39,8 @@ class RecordKey:
     @property
     def all_columns(self) -> list[str]:
         """Every column that is part of some row's key."""
-        return list(dict.fromkeys([*self.columns, *(name for each in self.variants for name in each.columns)]))
+        of_variants = (name for each in self.variants for name in each.columns)
+        return list(dict.fromkeys([*self.columns, *of_variants, *self.optional]))
 
     def variant_for(self, fields: Fields) -> KeyVariant | None:
         """The variant that applies to one record, or None if `columns` does."""
@@ -56,6 +58,9 @@ class RecordKey:
                 fields = {**self.defaults, **fields}
             names = variant.columns if variant else self.columns
             key = _SEPARATOR.join([str(fields.get(name, "")) for name in names]).casefold()
+            for name in self.optional:
+                if value := fields.get(name):
+                    key += f"{_SEPARATOR}{name}={value}".casefold()
             if self.numbered and not variant:
                 seen[key] += 1
                 key += str(seen[key])
@@ -73,6 +78,8 @@ class RecordKey:
                 using[name] |= fits
         for name in self.columns:
             using[name] |= remaining
+        for name in self.optional:
+            using[name] = columns[name] == YES if columns[name].dtype == np.int8 else ~is_missing(columns[name])
         return using, remaining
 
 

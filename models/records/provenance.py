@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+REPAIR_COLUMN = "repaired_date"  # of the defects
+
 
 class LeftOutRows(NamedTuple):
     """Faulty rows that an import skipped, and whose loss nobody has accepted yet."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields, make_dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 from models.discovery import declared_in
+from models.records.arrays import TableRows
 from models.records.consistency import check_declaration
 from models.records.declaration import R, RecordTable
 from models.records.provenance import Provenance
@@ -33,6 +34,10 @@ class _Records:
 
     def rows_of(self, table: RecordTable[R]) -> R:
         return cast(R, getattr(self, table.name))
+
+    def tables(self) -> dict[str, TableRows]:
+        """The rows of every table, by its name."""
+        return {name: self.rows_of(table) for name, table in TABLES.items()}
 
     def up_to(self, day: int) -> Self:
         """The records that a plan made for this day may use. A table that has no dates is kept whole."""

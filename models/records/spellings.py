@@ -35,4 +35,12 @@ def spelt(synonyms: Mapping[str, str]) -> dict[str, str]:
 
 
 YES_OR_NO = spelt({"yes": "y 1 true t oui ja si wahr vrai", "no": "n 0 false f non nein falsch faux"})
-LEFT_OR_RIGHT = spelt({"left": "l lh leftrail", "right": "r rh rightrail"})
+RAIL_SIDES = spelt(
+    {
+        "left": "l lh lt leftrail",
+        "right": "r rh rt rightrail",
+        "high": "h hi highrail hirail outer outerrail outside outsiderail",
+        "low": "lo lowrail lorail inner innerrail inside insiderail",
+    }
+)
+NOT_KNOWN = r"unk(nown)?|\?"  # a cell that is read as empty, but says that its writer did not know

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from models.records.tables.segments import HAZMAT_ROUTE
 from models.rules.search import TrackUse
 from scenarios.core.alternatives import one_of
 from scenarios.core.descriptions import Description
@@ -35,7 +36,7 @@ class BudgetSegment(Inputs):
         Description("Whether it has regular passenger trains; goes with {field:track_class}")
     )
     hazmat: bool | None = optional(
-        Description("Whether it is a hazardous-materials route; goes with {field:track_class}")
+        Description("Whether it is a hazardous materials route; goes with {field:track_class}. {}", HAZMAT_ROUTE)
     )
     tests_per_year: TestsPerYear | None = optional("Today's tests a year, to compare with")
 

@@ -7,15 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.records import NO, YES, Records
+from models.records.provenance import REPAIR_COLUMN
 from service.exports.spreadsheets import csv_text
 
 
 def write_record_files(records: Records, folder: Path) -> None:
-    """Write one file for each table that has rows. Columns with no values are left out."""
+    """Write one file for each table that has rows.
+
+    A column with no values is left out, unless its blanks say something.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    for name, table in vars(records).items():
-        columns = {header: cells for header, column in vars(table).items() if any(cells := _as_text(column))}
-        if columns:
+    for name, table in records.tables().items():
+        cells = {header: _as_text(column) for header, column in vars(table).items()}
+        wanted = {header for header, texts in cells.items() if any(texts)}
+        if name == "defects" and records.provenance.has_repair_column:
+            wanted |= {REPAIR_COLUMN} if wanted else {"segment_id", "milepost", "date", REPAIR_COLUMN}
+        if "subdivision" in wanted:  # alone, that header would be read as the line
+            wanted.add("line")
+        if name == "relays":  # among named rails, a blank would be read as unknown
+            cells["rail"] = [rail or "both" for rail in cells["rail"]]
+        if columns := {header: texts for header, texts in cells.items() if header in wanted}:
             text = csv_text(list(columns), zip(*columns.values(), strict=True))
             (folder / f"{name}.csv").write_text(text.replace("\r\n", "\n"), encoding="utf-8", newline="")
 

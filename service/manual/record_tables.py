@@ -35,7 +35,8 @@ def _key(table: RecordTable[Any]) -> str:
     key = table.key
     variants = [f"{_names(each.columns)} if the row has {_names(each.when_given, ' and ')}" for each in key.variants]
     numbered = ", and a count of the equal rows before it in its file" if key.numbered else ""
-    return "; otherwise ".join([*variants, _names(key.columns) + numbered])
+    optional = f", with those of {_names(key.optional)} that the row gives" if key.optional else ""
+    return "; otherwise ".join([*variants, _names(key.columns) + numbered]) + optional
 
 
 def _takes(column: RecordColumn) -> str:
@@ -43,5 +44,5 @@ def _takes(column: RecordColumn) -> str:
         ours, *others = column.quantity.units
         return f"0 to {column.most:,.0f} {ours}" + (f" (files may use {', '.join(others)})" if others else "")
     if column.kind in ("code", "open_code"):
-        return _names(column.values) + ", or any other code" * (column.kind == "open_code")
+        return _names(filter(None, column.values)) + ", or any other code" * (column.kind == "open_code")
     return _KINDS.get(column.kind, column.kind)

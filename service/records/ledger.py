@@ -23,6 +23,8 @@ class Offer(NamedTuple):
     record: int | None = None  # the stored record that the caller means to correct
     revision: int | None = None  # the revision that the caller believes to be the latest
     pointer: str = ""  # to the row in the request, for error messages
+    has_repair_column: bool = False  # the row has a field for its repair date, even if that is null
+    notes: tuple[str, ...] = ()  # how the rows of its request were interpreted
 
 
 class Decision(NamedTuple):
@@ -70,10 +72,11 @@ class Ledger:
         current = history[-1]
         if offer.external_id is None and current.external_id is not None:
             offer = offer._replace(external_id=current.external_id, key=current.record_key)
-        flag = self._table.cautious_flag
-        if flag and flag not in offer.fields and f'"{flag}":' in current.fields and offer.revision is None:
-            # For example, an export that does not say whether a run was valid must not make an invalid run valid.
-            offer = offer._replace(fields={flag: json.loads(current.fields).get(flag)} | offer.fields)
+        as_offered = offer.fields
+        for flag in self._table.carried_flags:
+            if flag not in offer.fields and f'"{flag}":' in current.fields and offer.revision is None:
+                # For example, an export that does not say whether a run was valid must not make an invalid run valid.
+                offer = offer._replace(fields={flag: json.loads(current.fields).get(flag)} | offer.fields)
         if not current.voided and offer.key == current.record_key and _among(offer.fields, [current]):
             return Decision("unchanged", current)
         if offer.revision is not None and offer.revision != current.revision:
@@ -86,7 +89,7 @@ class Ledger:
         if offer.revision is None and not self._revive:
             if current.voided:
                 return Decision("still_void", current)
-            if _among(offer.fields, history[:-1]):
+            if _among(offer.fields, history[:-1]) or _among(as_offered, history[:-1]):
                 return Decision("superseded", current)
         other = self._holder.get(offer.key, record)
         if other != record and not self._histories[other][-1].voided:

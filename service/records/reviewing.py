@@ -48,7 +48,7 @@ def review_upload(database: Database, name: str | None, upload: Upload) -> Revie
         )
     except ImportRefusedError as refused:
         return Review(refused.report, _samples(upload, refused.report), {}, None)
-    tables = {table: rows for table, rows in vars(records).items() if len(rows)}
+    tables = {table: rows for table, rows in records.tables().items() if len(rows)}
     preview = {table: as_fields(rows.take(slice(_PREVIEW_ROWS))) for table, rows in tables.items()}
     review = Review(report, _samples(upload, report), preview, None)
     if name is None:

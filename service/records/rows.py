@@ -10,14 +10,18 @@ from models.records import TABLES
 from models.records.columns import RecordColumn
 from models.records.declaration import RecordTable
 from models.records.keys import external_key
+from models.records.provenance import REPAIR_COLUMN
+from models.records.spellings import squashed
 from scenarios.core.faults import Fault, InputError, parse, pointer_to, quoted
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import Day
 from service.records.ledger import Offer, Outcome
+from service.records.reading.gathering import IndexedCells
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import ImportReport, SheetReport
 from service.records.reading.row_checks import check_rows
+from service.records.reading.sheets import Cell
 from service.records.writing import BATCH_ROWS, Write, WriteAnswer
 from service.timestamps import Timestamp
 from store.record_fields import as_columns, as_fields
@@ -49,6 +53,9 @@ def _code_type(values: list[str]) -> Any:
 
 
 def _type_of(column: RecordColumn) -> Any:
+    if column.any_spelling:
+        ours = BeforeValidator(lambda word: column.codes.get(squashed(word), word) if isinstance(word, str) else word)
+        return Annotated[_code_type(column.values), ours]
     if column.kind == "code":
         return _code_type(column.values)
     return {
@@ -123,12 +130,14 @@ PUSHES = {name: _push_model(name, row) for name, row in ROWS.items()}
 
 def offers_from(table: str, body: Any) -> list[Offer]:
     """Check a request's rows, given as {"rows": [...]} or as a bare list. Raises InputError if any row has a fault."""
-    given = vars(parse(PUSHES[table], {"rows": body} if isinstance(body, list) else body))["rows"]
+    body = {"rows": body} if isinstance(body, list) else body
+    given = vars(parse(PUSHES[table], body))["rows"]
     plain = [row.model_dump(mode="json", exclude=set(_Row.model_fields)) for row in given]
     declared, report, count = TABLES[table], ImportReport(), len(plain)
     sheet = SheetReport(file="", format="json", mapping={name: name for name in declared.columns})
     numbers, columns = np.arange(count, dtype=np.intc), as_columns(declared, plain)
     parsed = ParsedSheet(declared, sheet, report, numbers, {}, columns, np.zeros(count, bool))
+    parsed.written = {name: _as_sent(body["rows"], name) for name in declared.columns}
     check_rows(parsed)
     faults = [
         Fault(pointer_to("rows", fault.row or 0, *filter(None, [fault.column])), fault.cause) for fault in report.faults
@@ -138,6 +147,7 @@ def offers_from(table: str, body: Any) -> list[Offer]:
 
     rows = as_fields(declared.rows(**parsed.columns))
     offers: list[Offer] = []
+    notes = tuple(sheet.notes)
     first_with_key: dict[str, int] = {}
     for index, (row, fields, key) in enumerate(zip(given, rows, declared.key.stored(rows), strict=True)):
         at, key = pointer_to("rows", index), external_key(row.external_id) if row.external_id else key
@@ -145,8 +155,17 @@ def offers_from(table: str, body: Any) -> list[Offer]:
             raise _needs_an_id(declared, at)
         if first_with_key.setdefault(key, index) != index:
             raise InputError(at, f"This is the same record as row {first_with_key[key]}. Send it once.")
-        offers.append(Offer(fields, key, row.external_id, row.id, row.revision, at))
+        has_repair_column = REPAIR_COLUMN in body["rows"][index]
+        offers.append(Offer(fields, key, row.external_id, row.id, row.revision, at, has_repair_column, notes))
     return offers
+
+
+def _as_sent(rows: list[dict[str, Any]], column: str) -> IndexedCells:
+    """One column's values as text. A null is a blank cell, and a row that omits the column has the index -1."""
+    distinct: dict[Cell, int] = {}
+    texts = (None if column not in row else "" if row[column] is None else str(row[column]) for row in rows)
+    index = np.array([-1 if text is None else distinct.setdefault(text, len(distinct)) for text in texts], np.intc)
+    return IndexedCells(list(distinct), index)
 
 
 def _needs_an_id(table: RecordTable[Any], pointer: str) -> InputError:
@@ -164,10 +183,11 @@ def push(write: Write, table: str, offers: list[Offer]) -> PushAnswer:
     """Store checked rows, and report each one's outcome."""
     decisions = write.offer(table, offers)
     return PushAnswer(
+        notes=list(dict.fromkeys(note for offer in offers for note in offer.notes)),
         rows=[
             RowAnswer(id=each.revision.record, revision=each.revision.revision, outcome=each.outcome)
             for each in decisions
-        ]
+        ],
     )
 
 

@@ -66,7 +66,7 @@ def import_upload(database: Database, name: str, upload: Upload, caller: Caller)
 
 def offer_records(write: Write, records: Records, *, revive: bool = False) -> None:
     """Offer every row of every table to a write, in batches."""
-    for name, table in vars(records).items():
+    for name, table in records.tables().items():
         seen: Counter[str] = Counter()
         for start in range(0, len(table), BATCH_ROWS):
             rows = as_fields(table.take(slice(start, start + BATCH_ROWS)))

@@ -61,7 +61,7 @@ def test_reversed_ranges_are_put_in_order_and_empty_ones_are_kept():
     assert (tests.from_mp.tolist(), tests.to_mp.tolist()) == ([2, 3], [2, 9])
 
 
-def test_actions_are_read_by_synonyms_and_a_relay_with_no_rail_means_both():
+def test_actions_are_read_by_synonyms_and_a_relay_with_a_blank_rail_among_named_ones_is_unknown():
     records, _ = read(
         "Defect No,Date Found,Action Date,Action,Speed\n007,2013-02-25,2013-02-26,Slow order,30",
         "segment_id,relay_date,rail\nA,2013-02-25,\nA,2013-02-25,Both\nA,2013-02-25,L",
@@ -69,7 +69,7 @@ def test_actions_are_read_by_synonyms_and_a_relay_with_no_rail_means_both():
     actions = records.actions
     assert (actions.defect_id[0], actions.action[0], actions.speed_mph[0]) == ("007", "slow_order", 30)
     assert (str(actions.defect_date[0]), str(actions.date[0])) == ("2013-02-25", "2013-02-26")
-    assert len(records.relays) == 2
+    assert records.relays.rail.tolist() == ["both", "left", "unknown"]
 
 
 def test_a_later_file_corrects_an_earlier_one():

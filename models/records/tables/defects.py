@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, get_args
 
+import numpy as np
+
 from models.days import Dates
 from models.numerics import Floats
 from models.records import units
-from models.records.arrays import Flags, Texts
+from models.records.arrays import NO, UNKNOWN, YES, Flags, Texts
 from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, date_column, defect_id_column, rail_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import KeyVariant, RecordKey
 from models.records.places import POINT, POINT_COLUMNS, TRACK_COLUMNS, AtMileposts
-from models.records.spellings import DEFECT, FOUND, LEFT_OR_RIGHT, date_headers, spelt
+from models.records.spellings import DEFECT, FOUND, RAIL_SIDES, YES_OR_NO, date_headers, spelt
 
 DefectType = Literal[
     "compound_fissure",
@@ -58,19 +60,35 @@ _TYPE = RecordColumn(
     spellings=spelt(dict.fromkeys(DEFECT_TYPES, "") | _TYPE_CODES),
     phrase="{}",
 )
+# Ways of finding a defect that show that the rail had parted. A service failure is a broken rail by its definition, in
+# 49 CFR 213.237(j)(3).
+_FOUND_BROKEN = (
+    "sf servicefailure inservicefailure servicebreak break broke broken brokenrail railbreak railbroke brokenrails "
+    "tracklight trackcircuit trackindication trackoccupancy occupancy signal signals signalindication signalsystem "
+    "redblock redsignal derailment"
+)
+_FOUND_BY_EYE = (
+    "visual visually visualinspection walking walkinginspection walk trackwalker patrol trackpatrol footpatrol "
+    "hirail hyrail hirailinspection trackinspection trackinspector"
+)
+_BROKEN_TYPE = (
+    f"{_FOUND_BROKEN.replace(' ', '|')}|br|brk|.*(brokenrail|railbreak|railbroke|servicefailure|tracklight).*"
+)
 _FOUND_BY = RecordColumn(
     "code",
     "Found by",
-    "test for a detected defect, which an internal rail test found. service for a defect found in any other way",
+    "test for a detected defect, which an internal rail test found. service for a defect found in any other way. "
+    "Words such as track light and visual are read as service, and also say whether the rail was broken",
     "(found|detected|discovered)by|how(found|detected)|detectionmethod",
     vague_headers="source",
     spellings=spelt(
         {
             "test": "t tested detected detector detectorcar testcar railtest ut ultrasonic",
-            "service": "s sf inservice servicefailure servicedefect servicebreak break broken brokenrail visual",
+            "service": f"s inservice servicedefect crew traincrew {_FOUND_BROKEN} {_FOUND_BY_EYE}",
         }
     ),
     phrase="Found in {lower}",
+    any_spelling=True,
 )
 _DEPTH = RecordColumn(
     "number",
@@ -86,7 +104,12 @@ _BROKEN = RecordColumn(
     "flag",
     "Broken rail",
     "Whether the rail had parted. A broken rail takes the remedy for 100%, and only it can be a service failure",
-    "(is|rail)?broken(rail)?",
+    "(is|was)?(rail)?(broken|broke|parted)(rail)?(flag|yn)?|railbreak(flag|yn)?",
+    vague_headers="break|servicefailure(flag|yn)?",
+    spellings=YES_OR_NO | spelt({"yes": "x broken brokenrail broke break parted", "no": "notbroken unbroken intact"}),
+    phrase="Broken rail",
+    phrase_if_no="Not broken",
+    hint="Yes if the rail had parted, whatever the size of its flaw.",
 )
 _REPAIRED = RecordColumn(
     "date",
@@ -110,7 +133,7 @@ class Defects(AtMileposts):
     length_in: Annotated[Floats, DEFECT_LENGTH]
     depth_in: Annotated[Floats, _DEPTH]
     breakout: Annotated[Flags, _BREAKOUT]
-    rail: Annotated[Texts, rail_column("Which rail the defect is in", LEFT_OR_RIGHT)]
+    rail: Annotated[Texts, rail_column("Which rail the defect is in", RAIL_SIDES)]
     repaired_date: Annotated[Dates, _REPAIRED]
     broken: Annotated[Flags, _BROKEN]
 
@@ -118,6 +141,23 @@ class Defects(AtMileposts):
 def _check_values(rows: RowsToCheck) -> None:
     early = rows.columns["repaired_date"] < rows.columns["date"]
     rows.refuse(early, "The repair is dated before the defect was found. Correct one of the dates.", "repaired_date")
+    _infer_broken(rows)
+
+
+def _infer_broken(rows: RowsToCheck) -> None:
+    """Fill in `broken` from the words for the type and for how the defect was found. Any word for a break prevails."""
+    columns, stated = rows.columns, rows.columns["broken"]
+    said_broken = rows.says("found_by", _FOUND_BROKEN.replace(" ", "|")) | rows.says("type", _BROKEN_TYPE)
+    said_whole = rows.says("found_by", _FOUND_BY_EYE.replace(" ", "|")) & (stated == UNKNOWN)
+    # The plan takes an ordinary break as broken unless it is told otherwise, so only a "no" needs to be overruled.
+    broken = said_broken | ((columns["type"] == "ordinary_break") & (said_whole | (stated == NO)))
+    rows.note(
+        broken & (stated == NO), "Rows that say both that the rail was broken and that it was not are read as broken"
+    )
+    rows.note(broken & (stated == UNKNOWN), "Rows are read as broken rails, from their type or how they were found")
+    rows.note(said_whole & ~broken, "Defects that were found by eye are read as not broken")
+    columns["broken"] = np.select([broken, said_whole], [YES, NO], stated).astype(np.int8)
+    columns["found_by"] = np.where(said_broken & (columns["found_by"] == ""), "service", columns["found_by"])
 
 
 TABLE = RecordTable(
@@ -148,11 +188,16 @@ TABLE = RecordTable(
     },
     telltale_columns=("milepost", "defect_id", "found_by", "size_pct"),
     check_values=_check_values,
+    lasting_flags=("broken",),
+    columns_once_unread=("broken", "found_by", "rail"),
     listed_first=(*POINT_COLUMNS, "defect_id", "size_pct", "length_in"),
     form=EntryForm(
         "A defect",
         "Save the defect",
-        ("date", "milepost", "type", "found_by", "size_pct", "length_in", "depth_in", "breakout", "rail", "defect_id"),
+        (
+            *("date", "milepost", "type", "found_by", "broken"),
+            *("size_pct", "length_in", "depth_in", "breakout", "rail", "defect_id"),
+        ),
         required=("type", "found_by"),
         defaults={"found_by": "test"},
     ),

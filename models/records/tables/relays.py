@@ -3,17 +3,22 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from models.days import Dates
 from models.numerics import Floats
 from models.records.arrays import Texts
 from models.records.columns import date_column, rail_age_column, rail_column
 from models.records.dating import ByDay
-from models.records.declaration import RecordTable
+from models.records.declaration import RecordTable, RowsToCheck
 from models.records.keys import RecordKey
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
-from models.records.spellings import LEFT_OR_RIGHT, spelt
+from models.records.spellings import NOT_KNOWN, RAIL_SIDES, spelt
 
-_RAILS = LEFT_OR_RIGHT | spelt({"both": "b lr bothrails"})
+_RAILS = RAIL_SIDES | spelt({"both": "b lr bothrails leftandright hilo highlow highandlow", "unknown": ""})
+_RAIL = rail_column(
+    "Which rail was replaced. If it is not given, both were. A relay of an unknown rail closes no defect", _RAILS
+)
 
 
 @dataclass(frozen=True)
@@ -23,10 +28,19 @@ class Relays(Stretches):
     date: Annotated[
         Dates, date_column("The day when the rail was laid", "relay|relaid|laid|renewal|renewed|installed|install")
     ]
-    rail: Annotated[Texts, rail_column("Which rail was replaced. If it is not given, both were", _RAILS)]
+    rail: Annotated[Texts, _RAIL]
     rail_age_mgt: Annotated[
         Floats, rail_age_column("The tonnage that the rail had carried before it was laid here. By default 0")
     ]
+
+
+def _check_values(rows: RowsToCheck) -> None:
+    rail = rows.columns["rail"]
+    # Where other rows name one rail, a blank may be an omission, and reading it as both rails would close defects.
+    doubtful = ".*" if np.isin(rail, list(RAIL_SIDES.values())).any() else NOT_KNOWN
+    unknown = (rail == "") & rows.says("rail", doubtful)
+    rows.note(unknown, 'Relays that do not say which rail close no defect. Write "both" if both rails were replaced')
+    rows.columns["rail"] = np.where(unknown, "unknown", rail)
 
 
 TABLE = RecordTable(
@@ -39,4 +53,6 @@ TABLE = RecordTable(
     key=RecordKey((*STRETCH_COLUMNS, "date", "rail"), defaults={"rail": "both"}),
     file_names="relay|relaid|renewal|rerail",
     example={"line": "1", "track": "1", "from_mp": 0, "to_mp": 5, "date": "2025-08-15"},
+    check_values=_check_values,
+    columns_once_unread=("rail",),
 )

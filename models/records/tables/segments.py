@@ -13,8 +13,13 @@ from models.records.columns import RecordColumn, rail_age_column
 from models.records.declaration import Clashes, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
 from models.records.places import SEGMENT_ID, STRETCH, Stretches
-from models.records.spellings import ANNUAL, GROSS_TONNAGE
+from models.records.spellings import ANNUAL, GROSS_TONNAGE, ID
 from models.records.track_classes import track_class_spellings
+
+HAZMAT_ROUTE = (
+    "That is track which, in a calendar year, carries at least 10,000 car loads or intermodal portable tank loads of "
+    "hazardous materials, or at least 4,000 of those specified in 49 CFR 172.820 (49 CFR 213.237(j)(1))"
+)
 
 _TOUCHING_MILES = 1e-6  # two segments whose ends are this close meet, and do not overlap
 
@@ -58,14 +63,20 @@ _PASSENGER = RecordColumn(
 _HAZMAT = RecordColumn(
     "flag",
     "Hazardous materials",
-    "Whether the segment is on a hazardous materials route",
+    f"Whether the segment is on a hazardous materials route. {HAZMAT_ROUTE}",
     "(hazmat|hazardous(materials?)?)(route|traffic|flag)?",
+    hint=f"{HAZMAT_ROUTE}.",
 )
 _DIVISION = RecordColumn(
-    "identifier", "Division", "The railroad division, for the annual report", "(division|div)(name)?"
+    "identifier", "Division", "The railroad division, for the annual report", f"(division|div)({ID}|name)?"
 )
 _SUBDIVISION = RecordColumn(
-    "identifier", "Subdivision", "The subdivision, for the annual report. By default, the line", "subdivision"
+    "identifier",
+    "Subdivision",
+    "The subdivision, for the annual report. By default, the line. In a file with no other column for the line, this "
+    "header gives the line",
+    f"(subdivision|subdiv|sub)({ID}|name)?",
+    spare=True,
 )
 _EFFECTIVE_FROM = RecordColumn(
     "date",
@@ -200,6 +211,7 @@ TABLE = RecordTable(
     needs_one_of=("from_mp+to_mp|track_miles",),
     check_values=_check_values,
     clashes=Clashes(clashes, _explain_clash),
+    columns_once_unread=("division", "subdivision"),
     dated_when_stored=("rail_age_mgt", "rail_age_date"),
     listed_by="effective_from",
 )

@@ -1,7 +1,9 @@
 """The `slow_orders` table: temporary speed limits, which can protect an untested stretch or a defect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
+
+import numpy as np
 
 from models.days import Dates
 from models.numerics import Floats
@@ -11,14 +13,22 @@ from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
-from models.records.spellings import date_headers
+from models.records.spellings import NOT_KNOWN, date_headers
 
+_ENDED = "lifted|removed|removal|released|release|cancell?ed|cleared|voided|annulled|expires|expired|expiry|expiration"
+_BEGUN = "placed|issued|issue|imposed|applied"
+_ORDER = "sloworder|slow|tsr|restriction|restricted|temporary|temp"
+
+_DATE = replace(
+    date_column("The first day of the slow order", f"{_BEGUN}|{_ORDER}|order|effective|start|begin|from"),
+    vague_headers=f"{_BEGUN}|effective(from)?|validfrom|datetime|timestamp|day",
+)
 _LIFTED = RecordColumn(
     "date",
     "Lifted on",
     "The day when the slow order was lifted. It is blank while the order is in force",
-    date_headers("lifted|removed|released|cancelled|canceled"),
-    vague_headers="lifted",
+    date_headers("lifted|lift"),
+    vague_headers=f"{_ENDED}|{date_headers(f'{_ENDED}|end|to')}|until|(effective|valid)(to|until|through|thru)",
     phrase="Lifted {}",
     open_ended=True,
 )
@@ -26,8 +36,8 @@ _SPEED = RecordColumn(
     "number",
     "Speed, mph",
     "The speed limit. If it differs between trains, give the highest",
-    "(sloworder|max)?speed(limit)?",
-    vague_headers="limit|",
+    f"({_ORDER}|max|maximum)?speed(limit|restriction)?",
+    vague_headers=f"limit|{_ORDER}|(freight|frt|passenger|psgr|pax)(speed)?|",
     required=True,
     quantity=units.SPEED,
     most=250,
@@ -39,7 +49,7 @@ _SPEED = RecordColumn(
 class SlowOrders(Stretches):
     """The rows of the `slow_orders` table."""
 
-    date: Annotated[Dates, date_column("The first day of the slow order", "placed|issued|imposed|effective|start")]
+    date: Annotated[Dates, _DATE]
     lifted_date: Annotated[Dates, _LIFTED]
     speed_mph: Annotated[Floats, _SPEED]
 
@@ -47,6 +57,8 @@ class SlowOrders(Stretches):
 def _check_values(rows: RowsToCheck) -> None:
     early = rows.columns["lifted_date"] < rows.columns["date"]
     rows.refuse(early, "The slow order is lifted before it begins. Correct one of the dates.", "lifted_date")
+    cause = "A blank means that the order is still in force. Give the day when it was lifted, or clear the cell."
+    rows.refuse(rows.says("lifted_date", NOT_KNOWN) & np.isnat(rows.columns["lifted_date"]), cause, "lifted_date")
 
 
 TABLE = RecordTable(
@@ -57,9 +69,11 @@ TABLE = RecordTable(
     place=STRETCH,
     dated=ByDay(),
     key=RecordKey((*STRETCH_COLUMNS, "date")),
-    file_names="slow|tsr|restriction",
+    file_names="(?<![a-z])(slow|tsr)|restriction",
     example={"line": "1", "track": "1", "from_mp": 10, "to_mp": 11, "date": "2025-06-02", "speed_mph": 25},
     telltale_columns=("lifted_date",),
+    # A list of tests may also have a place, a date and a speed.
+    distinctive_headers=f".*(sloworder|tsr|restrict|lifted|speedlimit).*|(date)?({_BEGUN})(date|dt|on)?",
     check_values=_check_values,
     form=EntryForm("A slow order", "Save the slow order", ("date", "from_mp", "to_mp", "speed_mph", "lifted_date")),
 )

@@ -13,7 +13,7 @@ from models.records.dating import ByMonthOrYear
 from models.records.declaration import HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
-from models.records.spellings import ANNUAL, GROSS_TONNAGE
+from models.records.spellings import ANNUAL, GROSS_TONNAGE, ID, YES_OR_NO, spelt
 
 _MOST_MONTHLY_MGT = 100
 
@@ -33,7 +33,7 @@ _MONTH = RecordColumn(
 _MGT = RecordColumn(
     "number",
     "Tonnage, MGT",
-    f"The tonnage in that month or year, in both directions together. At most {_MOST_MONTHLY_MGT} MGT in a month",
+    f"The tonnage in that month or year, in both directions unless one is given. At most {_MOST_MONTHLY_MGT} MGT in a month",
     f"(tot|total|monthly|{ANNUAL})?(dflt)?{GROSS_TONNAGE}(total)?",
     vague_headers="total|monthly|",
     required=True,
@@ -43,13 +43,38 @@ _MGT = RecordColumn(
     phrase="{} MGT",
 )
 _CARRIER = RecordColumn(
-    "identifier", "Carrier", "The railroad whose trains these were. Rows of different carriers add up", "carrier"
+    "identifier",
+    "Carrier",
+    "The railroad whose trains these were. Rows of different carriers add up",
+    f"(operating|rail)?carrier({ID}|name)?|operating(railroad|railway|road|rr)|trainoperator|reportingmarks?|scac",
+    vague_headers=f"(railroad|railway|rr|road|operator|tenant|company)({ID}|name)?",
+    any_word=True,
+    phrase="{}",
 )
 _DIRECTION = RecordColumn(
-    "identifier", "Direction", "The direction of travel. Rows for different directions add up", "direction|dir"
+    "open_code",
+    "Direction",
+    "The direction of travel. Rows for different directions add up. Leave it out for both directions together",
+    "(travel|traffic|train)?(direction|dir)(oftravel|code|cd)?",
+    vague_headers="bound|heading",
+    spellings=spelt(
+        {way: f"{way[0]} {way[0]}b {way[0]}bd {way}bound {way}ward" for way in ("east", "west", "north", "south")}
+        | {"up": "", "down": "dn"}
+        | {"": "b both bothways bothdirections total all combined bidirectional ew ns ebwb nbsb eastwest northsouth"}
+    ),
+    phrase="{}",
 )
 _FORECAST = RecordColumn(
-    "flag", "Forecast", "Whether this is expected tonnage, which actual tonnage later replaces", "(is)?forecast"
+    "flag",
+    "Forecast",
+    "Whether this is expected tonnage, which actual tonnage later replaces",
+    "(is)?(forecast|forecasted|fcst)(flag|yn)?|actual(or|vs)?forecast|forecast(or|vs)?actual",
+    vague_headers="(is)?(projected|projection|planned)",
+    # "F" is not accepted, because it may stand for false or for forecast.
+    spellings={word: value for word, value in YES_OR_NO.items() if word != "f"}
+    | spelt({"yes": "x forecast forecasted fcst projected projection planned plan budget", "no": "actual actuals act"}),
+    phrase="Forecast",
+    phrase_if_no="Actual",
 )
 
 
@@ -74,6 +99,9 @@ def _check_values(rows: RowsToCheck) -> None:
     month = rows.columns["month"]
     too_much = (month > 0) & (rows.columns["mgt"] > _MOST_MONTHLY_MGT)
     rows.refuse(too_much, f"No track carries over {_MOST_MONTHLY_MGT} MGT in a month. Check the unit.", "mgt")
+    is_total = rows.says("carrier", "(grand)?total|all(carriers)?|combined")
+    if (~is_total & (rows.columns["carrier"] != "")).any():
+        rows.refuse(is_total, "This row totals the carriers, so it would count them twice. Delete it.", "carrier")
     if rows.has_header("month"):
         rows.note(np.equal(month, 0), "Rows with no month are read as the tonnage of the whole year")
 
@@ -85,14 +113,18 @@ TABLE = RecordTable(
     rows=Tonnage,
     place=STRETCH,
     dated=ByMonthOrYear(),
-    key=RecordKey((*STRETCH_COLUMNS, "year", "month")),
+    key=RecordKey(
+        (*STRETCH_COLUMNS, "year", "month"),
+        optional=("carrier", "direction", "forecast"),
+        advice="Keep the correct row. If both are right, add them up, or give each its carrier or direction.",
+    ),
     file_names="tonnage|traffic|mgt",
     example={"line": "1", "track": "1", "from_mp": 0, "to_mp": 30, "year": 2025, "month": 5, "mgt": 3.4},
     needs_one_of=("year|month",),
     header_doubts=(
         HeaderDoubt(
-            "quarter|qtr|week|wk|day|direction|dir",
-            "Tonnage must be given by month or year, for both directions together. Add the rows up. "
+            "quarter|qtr|week|wk|day",
+            "Tonnage must be given by month or year. Add the rows up. "
             "If each row is already such a total, leave this column out",
             "null",
         ),
@@ -105,4 +137,6 @@ TABLE = RecordTable(
         ),
     ),
     check_values=_check_values,
+    largest_counts=("mgt", "carrier"),
+    columns_once_unread=("carrier", "direction", "forecast"),
 )

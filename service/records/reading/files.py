@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from models.records import TABLES, Records
+from models.records.provenance import REPAIR_COLUMN, Provenance
 from models.records.spellings import squashed
 from scenarios.core.messages import Message
 from service.records.reading.choices import Choices
@@ -96,7 +97,8 @@ def read_files(
     # The list is cut off at MOST_FAULTS, but faults that cannot be skipped come first, so they are always seen here.
     if any(not (skip_invalid and fault.skippable) for fault in report.faults):
         raise ImportRefusedError(report)
-    return Records(**tables), report
+    has_repair_column = any(each.has_header(REPAIR_COLUMN) for each in parsed)
+    return Records(**tables, provenance=Provenance(has_repair_column)), report
 
 
 def past_the_limit(max_bytes: int) -> UnreadableError:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -27,6 +27,7 @@ MOST_COLUMNS = 1000
 # These columns cannot be read, but ignoring them would change what the other columns mean.
 _UNIT_COLUMN = "units|uom|(mp|milepost|distance|length|size|tonnage)(units?|uom)|unitofmeasure"
 _RANGE_START = "(from|start|begin|beg)(?!.*(date|dt|time|station|name|city)).*|(km|mp|mile).*(from|start|begin)"
+_WHOLE_RANGE = "(mp|mileposts?)(range|limits)?|limits"
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,21 @@ def matches(table: RecordTable[Any], headers: Sequence[str], choices: Choices) -
             name, strength, unit = meaning
             column = table.columns[name]
             found[name].append(HeaderMatch(position, header, name, column, strength, choice.unit or unit, choice))
+    for name, column in table.columns.items():
+        if column.spare and name not in found:
+            _hand_over(found, name, column)
     best = {name: max(match.strength for match in each) for name, each in found.items()}
     return {name: [match for match in each if match.strength == best[name]] for name, each in found.items()}
+
+
+def _hand_over(found: dict[str, list[HeaderMatch]], name: str, spare: RecordColumn) -> None:
+    """Give a spare column those of its headers that were taken by a column with another header at least as good."""
+    for taken in list(found.values()):
+        own = [each for each in taken if each.strength != CHOSEN and _fits(spare.headers, squashed(each.header))]
+        others = [each for each in taken if each not in own]
+        if own and others and max(each.strength for each in others) >= max(each.strength for each in own):
+            taken[:] = others
+            found[name] = [replace(each, name=name, column=spare) for each in own]
 
 
 def map_headers(
@@ -115,7 +129,11 @@ def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[st
     for doubt in table.header_doubts:
         if not doubt.read_as and _applies(doubt, header, mapping):
             raise UnreadableError(_worded(doubt, header), column=header)
-    if table.is_event_on_a_stretch and "from_mp" not in mapping and _fits(_RANGE_START, squashed(header)):
+    if (
+        table.is_event_on_a_stretch
+        and "from_mp" not in mapping
+        and _fits(f"{_RANGE_START}|{_WHOLE_RANGE}", squashed(header))
+    ):
         raise UnreadableError(
             Message(
                 "This column may be a milepost. Without mileposts, each row would cover its whole segment. "

@@ -26,9 +26,11 @@ def merge(table: RecordTable[R], sheets: Sequence[ParsedSheet]) -> R:
     if not sheets:
         return table.rows.of()
     pool = _Pool(table, sheets)
+    if table.largest_counts:
+        pool.take_the_largest(*table.largest_counts)
     rows = pool.one_for_each_key_and_sheet()
-    if table.cautious_flag:
-        pool.carry_forward(table.cautious_flag, rows)
+    for flag in table.carried_flags:
+        pool.carry_forward(flag, rows)
     repeats = _repeats([pool.key], rows)
     changed = repeats & ~_repeats(pool.values, rows)
     kept, corrected = rows[~repeats], rows[changed]
@@ -75,6 +77,25 @@ class _Pool:
     @property
     def values(self) -> list[Ranks]:
         return list(self.ranks.values())
+
+    def take_the_largest(self, number: str, given: str) -> None:
+        """Give each row the largest number among its sheet's rows with the same key, if it has a value in `given`.
+
+        A sheet with an unused column is left alone, because that column may split a total into parts.
+        """
+        fully_read = np.array([not parsed.sheet.columns_ignored for parsed in self.sheets])
+        eligible = ~is_missing(self.columns[given]) & fully_read[self.sheet]
+        if not eligible.any():
+            return
+        group, values = _combined([self.key, self.sheet]), self.columns[number]
+        largest = np.zeros(group.max() + 1)
+        np.maximum.at(largest, group, values)
+        raised = eligible & (values < largest[group])
+        values[raised] = largest[group][raised]
+        self.ranks[number] = _ranked(values)[0]
+        self._note(
+            np.flatnonzero(raised), f"Rows repeat the same {given}, place and period, so the larger {number} counts"
+        )
 
     def one_for_each_key_and_sheet(self) -> Ranks:
         """One row for each key in each sheet, ordered by key and then sheet. Conflicting rows get faults."""
@@ -150,6 +171,12 @@ class _Pool:
         return (
             f"Row {number} is the same record (by its {same}), but has a different {differing}. {self.table.key.advice}"
         )
+
+    def _note(self, rows: Ranks, text: str) -> None:
+        for number, parsed in enumerate(self.sheets):
+            these = np.zeros(len(parsed.numbers), bool)
+            these[self.position[rows[self.sheet[rows] == number]]] = True
+            parsed.note(these, text)
 
     def _where(self, row: int) -> str:
         parsed = self.sheets[self.sheet[row]]

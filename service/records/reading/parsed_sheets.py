@@ -1,7 +1,8 @@
 """Parsing one sheet's cells into typed columns, and keeping track of the rows that have faults."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -11,12 +12,13 @@ from numpy.typing import NDArray
 from models.numerics import Mask
 from models.records.arrays import missing_values
 from models.records.declaration import RecordTable
+from models.records.spellings import squashed
 from service.records.reading import dates, numbers, values
 from service.records.reading.choices import Choices
 from service.records.reading.gathering import IndexedCells, gather, rows_named
 from service.records.reading.recognition import SheetLayout
 from service.records.reading.report import MOST_FAULTS, ImportFault, ImportReport, SheetReport, UnreadableError
-from service.records.reading.sheets import SourceSheet, shown
+from service.records.reading.sheets import SourceSheet, cell_text, shown
 from service.records.reading.values import ColumnCells
 
 
@@ -31,9 +33,19 @@ class ParsedSheet:
     cells: dict[str, IndexedCells]  # as the file has them, to quote in faults
     columns: dict[str, NDArray[Any]]
     faulty: Mask
+    written: dict[str, IndexedCells] = field(default_factory=dict)  # the cells before they were cleaned and mapped
 
     def has_header(self, column: str) -> bool:
         return column in self.cells
+
+    def says(self, column: str, pattern: str) -> Mask:
+        found = np.zeros(len(self.numbers), bool)
+        for cells in filter(None, (self.written.get(column), self.cells.get(column))):
+            fits = [
+                re.fullmatch(pattern, squashed(text) or text) is not None for text in map(cell_text, cells.distinct)
+            ]
+            found |= np.array([*fits, False])[cells.index]  # the index -1 is a JSON row that omits the column
+        return found
 
     def reject(self, rows: NDArray[Any], cause: str | Callable[[int], str], column: str = "") -> None:
         """Report a fault in each of these rows, which are given by position. `cause` may depend on the row."""
@@ -84,6 +96,9 @@ def parse_sheet(sheet: SourceSheet, layout: SheetLayout, choices: Choices, repor
         for name, cells in gathered.columns.items()
     ]
     for column in cell_columns:
+        if column.match.column.kind != "number":
+            name = column.match.name
+            parsed.written[name] = IndexedCells(list(column.cells), gathered.columns[name].index)
         column.clean()
     marks = numbers.marks_shown(
         cell for each in cell_columns if each.match.column.kind == "number" for cell in each.cells

@@ -184,6 +184,10 @@ def _table(sheet: SourceSheet, headers: list[str], choices: Choices) -> str:
     """The name of the table that these headers fit best."""
     found = {name: matches(table, headers, choices) for name, table in TABLES.items()}
     scores = {table: sum(min(each[0].strength, PLAIN) for each in found[table].values()) for table in TABLES}
+    named = _tables_named(sheet.report.sheet or "") or _tables_named(PurePath(sheet.report.file).stem)
+    for name, table in TABLES.items():
+        if name not in named and not _is_distinct(table, headers, found[name]):
+            scores[name], found[name] = 0, {}
     # Tests and relays need so few columns that a list of defects would pass for either.
     if any(_has_telltale(table, found[name]) for name, table in TABLES.items()):
         scores |= {
@@ -192,7 +196,6 @@ def _table(sheet: SourceSheet, headers: list[str], choices: Choices) -> str:
     best = max(scores.values())
     leaders = [table for table in TABLES if scores[table] == best]
     complete = [table for table in TABLES if scores[table] and not _missing(TABLES[table], found[table])]
-    named = _tables_named(sheet.report.sheet or "") or _tables_named(PurePath(sheet.report.file).stem)
     if len(agreed := [table for table in leaders if table in named]) == 1:
         return agreed[0]
     leaders = [table for table in leaders if table in complete] or leaders[:1]
@@ -209,6 +212,14 @@ def _table(sheet: SourceSheet, headers: list[str], choices: Choices) -> str:
     if named and possible[0] not in named:
         sheet.report.notes.append(f"Read as {possible[0]} because of its header, though its name suggests {named[0]}.")
     return possible[0]
+
+
+def _is_distinct(table: RecordTable[Any], headers: list[str], found: dict[str, list[HeaderMatch]]) -> bool:
+    """Whether these headers are enough to take a file for this table, when the file's name does not suggest it."""
+    if not table.distinctive_headers:
+        return True
+    is_marked = any(re.fullmatch(table.distinctive_headers, squashed(header)) for header in headers)
+    return is_marked and (_has_telltale(table, found) or not _missing(table, found))
 
 
 def _has_telltale(table: RecordTable[Any], found: dict[str, list[HeaderMatch]]) -> bool:

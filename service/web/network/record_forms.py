@@ -23,6 +23,7 @@ class FormInput(NamedTuple):
     value: str
     error: str | None
     required: bool
+    hint: str
 
 
 @dataclass
@@ -64,7 +65,9 @@ class RecordForm:
         # The present value is offered too, because it may be a code of the railroad's own.
         options = {code: words(code) for code in (*codes, value) if code} if codes else {}
         kind = "select" if options else _INPUT_TYPES.get(column.kind, "text")
-        return FormInput(name, column.label, kind, options, value, self.errors.get(name), name in self.required)
+        return FormInput(
+            name, column.label, kind, options, value, self.errors.get(name), name in self.required, column.hint
+        )
 
 
 async def posted_text(request: Request) -> dict[str, str]:

@@ -107,6 +107,12 @@ def by_idempotency_key(connection: Connection, key: str) -> StoredJob | None:
     return _newest(connection, jobs.c.idempotency_key == key)
 
 
+def any_unfinished(connection: Connection, name: str, network: str) -> bool:
+    """Whether a network has a queued or running job of this kind."""
+    wanted = (jobs.c.name == name) & (jobs.c.network == network) & jobs.c.status.in_(UNFINISHED)
+    return _newest(connection, wanted) is not None
+
+
 def newest_of_requests(connection: Connection, digests: list[str], viewer: Viewer | None = None) -> StoredJob | None:
     """The newest job whose request has one of these digests."""
     return _newest(connection, jobs.c.request_digest.in_(digests) & or_(*chain(*_seen_by(viewer))))

@@ -46,6 +46,7 @@ class JobInputs(Generic[RequestT]):
     records: Records
     settings: PlanSettings
     as_of: date
+    today: date  # in the network's time zone, when the job runs
     request: RequestT
     nightly: bool  # whether the scheduler started the job
 

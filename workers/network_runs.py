@@ -12,12 +12,13 @@ from typing import Any
 
 from scenarios.core.faults import parse
 from scenarios.core.stored_warnings import warning_parts
+from scenarios.plan.network_settings import NightlySettings
 from scenarios.plan.settings import PlanSettings
 from store import jobs, networks, records, shards
 from store.database import Connection, Database
 from workers.declarations import AnyNetworkJob, JobInputs, NetworkJob, NetworkJobRequest, RequestT
 from workers.registry import NETWORK_JOBS
-from workers.stored_settings import settings_of
+from workers.stored_settings import nightly_settings_of, settings_of
 from workers.submission import SCHEDULER, Submitter, admit
 
 
@@ -72,7 +73,7 @@ def run_network_job(database: Database, lease: shards.Lease, job: jobs.StoredJob
     Returns False, having stored nothing, if the worker lost its lease meanwhile.
     """
     declared = NETWORK_JOBS[job.name]
-    inputs = _load_inputs(database, declared, job.id, json.loads(inputs_json))
+    inputs = _load_inputs(database, declared, job, json.loads(inputs_json))
     result = declared.compute(inputs)
     if not isinstance(result, declared.result):
         raise TypeError(f"{job.name} computed a {type(result).__name__}, but declares a {declared.result.__name__}")
@@ -106,17 +107,21 @@ def _request_digest(declared: AnyNetworkJob, network: networks.StoredNetwork, re
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _load_inputs(database: Database, declared: AnyNetworkJob, job_id: str, stored: dict[str, Any]) -> JobInputs[Any]:
+def _load_inputs(
+    database: Database, declared: AnyNetworkJob, job: jobs.StoredJob, stored: dict[str, Any]
+) -> JobInputs[Any]:
     as_of = date.fromisoformat(stored["as_of"])
     with database.read() as connection:
         loaded = records.load(connection, stored["network"], stored["revision"])
+        network = networks.by_name(connection, job.network or "")
     return JobInputs(
-        job_id=job_id,
+        job_id=job.id,
         network_number=stored["network"],
         records_revision=stored["revision"],
         records=loaded,
         settings=parse(PlanSettings, stored["settings"]),
         as_of=as_of,
+        today=(nightly_settings_of(network) if network else NightlySettings()).today(),
         request=request_without_date(declared, stored).model_copy(update={"as_of": as_of}),
         nightly=stored.get("nightly", False),
     )

@@ -1,16 +1,15 @@
-"""Queueing each network's nightly plan, once for each date in the network's time zone."""
+"""Queueing each network's nightly plan, once for each date in its time zone, and a new plan after an upgrade."""
 
-import json
 import logging
 from datetime import date, timedelta
 
-from scenarios.core.faults import InputError, parse
+from scenarios.core.faults import InputError
 from scenarios.plan.network_settings import NightlySettings
-from store import networks
-from store.database import Database
+from store import jobs, networks, plans
+from store.database import Connection, Database
 from workers.network_jobs import plan
 from workers.network_runs import queue_network_job
-from workers.stored_settings import settings_of
+from workers.stored_settings import nightly_settings_of, settings_of
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +24,7 @@ def night_due(settings: NightlySettings, timestamp: float) -> date:
 
 
 def start_nightly_plans(database: Database, now: float) -> None:
-    """Queue a plan for each network whose nightly hour has come.
+    """Queue a plan for each network whose nightly hour has come, or whose latest plan an earlier release made.
 
     Several schedulers may safely call this at once. After downtime, only the most recent missed plan is made.
     """
@@ -34,13 +33,13 @@ def start_nightly_plans(database: Database, now: float) -> None:
     for network in known:
         try:
             _start_if_due(database, network, now)
+            _replan_if_outdated(database, network, now)
         except InputError as error:  # the other networks must still get their plans
             _note_failure(database, network, f"This release no longer accepts the network's settings. {error}")
 
 
 def _start_if_due(database: Database, network: networks.StoredNetwork, now: float) -> None:
-    stored = json.loads(network.settings)
-    settings = parse(NightlySettings, {name: stored[name] for name in NightlySettings.model_fields})
+    settings = nightly_settings_of(network)
     due = night_due(settings, now)
     if due <= (network.last_nightly_date or night_due(settings, network.created_at)):
         return
@@ -49,6 +48,27 @@ def _start_if_due(database: Database, network: networks.StoredNetwork, now: floa
         current = networks.by_name(connection, network.name)
         if current and networks.claim_night(connection, current.number, due):
             queue_network_job(connection, plan.JOB, current, plan.PlanRequest.model_construct(as_of=due))
+
+
+def _replan_if_outdated(database: Database, network: networks.StoredNetwork, now: float) -> None:
+    """Queue one plan to replace an outdated one. If that job fails or is cancelled, the next nightly plan does it."""
+    today = nightly_settings_of(network).local_time(now).date()
+
+    def key_if_needed(connection: Connection) -> str | None:
+        latest = plans.latest(connection, network.number, today)
+        if latest is None or not plan.is_outdated(latest):
+            return None
+        key = f"replace plan {latest.id} by model {plan.JOB.model_version}"
+        under_way = jobs.any_unfinished(connection, plan.JOB.name, network.name)
+        return None if under_way or jobs.by_idempotency_key(connection, key) else key
+
+    with database.read() as connection:
+        if key_if_needed(connection) is None:
+            return
+    settings_of(network)  # the first call can be slow, so make it outside the write transaction
+    with database.write() as connection:
+        if (key := key_if_needed(connection)) and (current := networks.by_name(connection, network.name)):
+            queue_network_job(connection, plan.JOB, current, plan.PlanRequest.model_construct(as_of=today), key)
 
 
 def _note_failure(database: Database, network: networks.StoredNetwork, reason: str) -> None:

@@ -3,7 +3,7 @@
 import json
 
 from scenarios.core.faults import parse
-from scenarios.plan.network_settings import NetworkSettings
+from scenarios.plan.network_settings import NetworkSettings, NightlySettings
 from store.networks import StoredNetwork
 
 
@@ -14,3 +14,9 @@ def settings_of(network: StoredNetwork) -> NetworkSettings:
     write transaction that calls it again.
     """
     return parse(NetworkSettings, json.loads(network.settings))
+
+
+def nightly_settings_of(network: StoredNetwork) -> NightlySettings:
+    """Validate only the settings that say when the network is planned, which is always quick."""
+    stored = json.loads(network.settings)
+    return parse(NightlySettings, {name: stored[name] for name in NightlySettings.model_fields if name in stored})

@@ -17,6 +17,7 @@ from railcadence_client.shapes import (
     PushAnswer,
     Status,
     Table,
+    Verdict,
     WorkItem,
     WorkKind,
     WriteAnswer,
@@ -125,6 +126,7 @@ class Network:
         return self._connection.send("GET", self._path("plans", plan_id), query={"format": format}).content
 
     def status(self) -> Status:
+        """The network's `verdict` with its `verdict_reasons`, and whether its plan is `fresh`."""
         return cast(Status, self._connection.get(self._path("status")))
 
     def changes(self, plan_id: str = "latest", *, since: str | None = None) -> Json:
@@ -134,6 +136,8 @@ class Network:
         self,
         *,
         kind: WorkKind | None = None,
+        verdict: Verdict | None = None,
+        overdue: bool | None = None,
         line: str | None = None,
         due_from: date | str | None = None,
         due_by: date | str | None = None,
@@ -142,7 +146,15 @@ class Network:
         """Iterate over the latest plan's work, soonest first. A newer plan made meanwhile does not affect the list."""
         path = self._path("work")
         return self._connection.pages(
-            path, "work", kind=kind, line=line, due_from=due_from, due_by=due_by, limit=page_size
+            path,
+            "work",
+            kind=kind,
+            verdict=verdict,
+            overdue=overdue,
+            line=line,
+            due_from=due_from,
+            due_by=due_by,
+            limit=page_size,
         )
 
     def _path(self, *parts: object) -> str:

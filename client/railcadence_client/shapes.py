@@ -5,7 +5,8 @@ from typing import Any, Literal, TypedDict
 Json = dict[str, Any]
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Table = Literal["segments", "tonnage", "tests", "defects", "actions", "relays", "slow_orders"]
-WorkKind = Literal["test", "gap", "defect"]
+Verdict = Literal["act_now", "check_records", "due_soon", "clear"]
+WorkKind = Literal["test", "gap", "defect", "report"]
 
 
 class Fault(TypedDict):
@@ -55,6 +56,9 @@ class Reason(TypedDict):
 
 
 class Status(TypedDict):
+    verdict: Verdict
+    verdict_reasons: list[Json]
+    verdict_reason_counts: dict[str, int]
     network: str
     today: str
     fresh: bool
@@ -64,6 +68,8 @@ class Status(TypedDict):
 
 
 class WorkItem(TypedDict):
+    verdict: Verdict
+    segment_verdict: Verdict | None
     work_id: str
     kind: WorkKind
     due_date: str | None
@@ -77,3 +83,5 @@ class WorkItem(TypedDict):
     to_mp: float | None
     defect_id: str | None
     speed_limit_mph: float | None
+    rail: str
+    protected: bool

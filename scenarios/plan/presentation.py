@@ -1,52 +1,75 @@
-"""A plan as text for the command line: a headline, then tables with the most urgent first."""
+"""A plan as text for the command line: its verdict and reasons, then tables with the most urgent first."""
 
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
+from models.planning.verdict import VERDICTS
 from scenarios.core.declarations import Presentation, Table
 from scenarios.core.schemas import Estimate, Notice
 from scenarios.plan.schema import Plan
-from scenarios.plan.segment_schema import SegmentPlan
+from scenarios.plan.segment_schema import SegmentPlan, UntestedGap
+from scenarios.plan.verdict_text import VERDICT_LABELS, counts_in_words, reason_lines
 from scenarios.plan.work import needs_of, place_of
+from scenarios.plan.work_verdicts import verdict_of_defect, verdict_of_gap
 
 _MOST_ROWS = 50
 _MOST_NAMED = 5
+_MOST_REASONS = 20
 _URGENCY = ("overdue", "never_tested", "due_soon", "no_tonnage", "ok")
 
 
+def verdict_headline(plan: Plan) -> str:
+    counts = counts_in_words(plan.totals.by_verdict)
+    return f"{VERDICT_LABELS[plan.verdict].upper()}." + f" Segments: {counts}." * bool(counts)
+
+
+def verdict_reasons(plan: Plan) -> list[str]:
+    return reason_lines(plan.reasons[:_MOST_REASONS], len(plan.reasons), "Use --out to list them all.")
+
+
 def present_plan(plan: Plan) -> Presentation:
+    """The details, which are shown after the verdict and its reasons."""
     totals, entries = plan.totals, sorted(plan.segments, key=_urgency)
-    statuses = (f"{totals.by_status[status]:,} {_words(status)}" for status in _URGENCY if status in totals.by_status)
+    named = {entry.segment_id: entry for entry in entries}
     headline = (
         f"Plan for {plan.as_of}: {totals.segments:,} segment{'s' * (totals.segments != 1)}, "
         f"{totals.track_miles:,.0f} miles. "
-        f"{', '.join(statuses) or 'Nothing to plan'}; {totals.by_rule_status.get('breach', 0):,} in breach of the rule."
+        f"{totals.by_rule_status.get('breach', 0):,} in breach of the rule on testing."
     )
     if unknown := totals.by_rule_status.get("unknown"):
         headline += f" For {unknown:,}, the records cannot show whether the rule is met."
+    if entries and not any(entry.forecast_defects for entry in entries):
+        headline += " There is no forecast of defects, breaks or costs. The warnings say what it needs."
     tables = [
         _due(entries),
         Table(
-            f"Untested stretches. {plan.gaps[0].remedy if plan.gaps else ''}",
-            ("Segment", "From MP", "To MP", "Last covered", "Lawful until", "State"),
+            " ".join(["Untested stretches.", *dict.fromkeys(gap.remedy for gap in plan.gaps)]),
+            ("Segment", "Verdict", "From MP", "To MP", "Last covered", "Lawful until", "State"),
             [
                 (
                     g.segment_id,
+                    VERDICT_LABELS[verdict_of_gap(named[g.segment_id], g)],
                     f"{g.from_mp:g}",
                     f"{g.to_mp:g}",
                     str(g.last_covered or "never"),
                     _shown(g.rule_due_date),
-                    "OVERDUE" if g.overdue else "in time",
+                    _gap_state(named[g.segment_id], g),
                 )
                 for g in plan.gaps
             ],
         ),
         Table(
             "Open defects, most urgent first",
-            ("Place", "Type", "Found", "Needs"),
+            ("Place", "Verdict", "Type", "Found", "Needs"),
             [
-                (place_of(found), _words(found.type), str(found.found_on), needs_of(found))
+                (
+                    place_of(found),
+                    VERDICT_LABELS[verdict_of_defect(plan, found)],
+                    _words(found.type),
+                    str(found.found_on),
+                    needs_of(found),
+                )
                 for found in plan.open_defects
             ],
         ),
@@ -101,15 +124,27 @@ def all_warnings(plan: Plan) -> list[Notice]:
         more = f" and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
         also = f" Also on {', '.join(name for name, _ in others[:_MOST_NAMED])}{more}." if others else ""
         grouped.append(Notice(code=code, message=f"{first}: {message}{also}", pointer="/segments"))
-    if audited := Counter(bool(entry.audit) for entry in plan.segments)[True]:
-        breaches = sum(len(entry.audit) for entry in plan.segments)
-        message = f"Past breaches of the rule: {breaches:,}, on {audited:,} of the segments. Use --out to list them."
-        grouped.append(Notice(code="past_breaches", message=message, pointer="/segments"))
+    if violations := Counter(_words(violation.kind) for violation in plan.violations):
+        counts = ", ".join(f"{kind} {count:,}" for kind, count in sorted(violations.items()))
+        message = f"Violations on record, past and present: {counts}. Use --out to list them."
+        grouped.append(Notice(code="past_breaches", message=message, pointer="/violations"))
     return plan.warnings + grouped
 
 
-def _urgency(entry: SegmentPlan) -> tuple[bool, int, date]:
-    return entry.rule_status != "breach", _URGENCY.index(entry.status), entry.due_date or date.max
+def _urgency(entry: SegmentPlan) -> tuple[int, bool, int, date]:
+    in_breach, status = entry.rule_status == "breach", _URGENCY.index(entry.status)
+    return VERDICTS.index(entry.verdict), not in_breach, status, entry.due_date or date.max
+
+
+def _test_state(entry: SegmentPlan) -> str:
+    """The status of the next test. It avoids the word "ok", which would read as a verdict on the whole segment."""
+    return "not due" if entry.status == "ok" else _words(entry.status)
+
+
+def _gap_state(entry: SegmentPlan, gap: UntestedGap) -> str:
+    if gap.overdue or gap.protected:
+        return "OVERDUE" if gap.overdue else "protected"
+    return {"not_applicable": "no test required", "unknown": "unknown"}.get(entry.rule_status, "in time")
 
 
 def _words(name: str) -> str:
@@ -138,7 +173,8 @@ def _due(entries: Sequence[SegmentPlan]) -> Table:
     rows = [
         (
             entry.segment_id,
-            _words(entry.status),
+            VERDICT_LABELS[entry.verdict],
+            _test_state(entry),
             "BREACH" if entry.rule_status == "breach" else _words(entry.rule_status),
             _shown(entry.due_date),
             _shown(entry.limited_by),
@@ -147,14 +183,18 @@ def _due(entries: Sequence[SegmentPlan]) -> Table:
         )
         for entry in entries
     ]
-    return Table("Next tests", ("Segment", "Status", "Rule", "Due", "Set by", "Lawful until", "MGT"), rows)
+    return Table(
+        "Next tests", ("Segment", "Verdict", "Next test", "Rule", "Due", "Set by", "Lawful until", "MGT"), rows
+    )
 
 
 def _missed_targets(entries: Sequence[SegmentPlan]) -> Table:
     rows = [
         (
             entry.segment_id,
+            VERDICT_LABELS[entry.verdict],
             str(entry.last_period.service_failures),
+            _shown(entry.last_period.all_service_failures),
             _shown(entry.service_failure_rate, ".3f"),
             _shown(entry.service_failure_target, "g"),
             _shown(entry.report_by),
@@ -166,7 +206,9 @@ def _missed_targets(entries: Sequence[SegmentPlan]) -> Table:
         if entry.meets_target is False
     ]
     return Table(
-        "Missed service failure targets", ("Segment", "Failures", "Per mile", "Target", "Report by", "Must test"), rows
+        "Missed service failure targets",
+        ("Segment", "Verdict", "Counted", "All failures", "Per mile", "Target", "Report by", "Must test"),
+        rows,
     )
 
 
@@ -188,6 +230,8 @@ def _outlook(entries: Sequence[SegmentPlan], life_mgt: float) -> Table:
 
 
 def _next_year(plan: Plan) -> Table:
+    """With no forecast there is no optimum and there are no costs, so only the miles are shown."""
+    priced = sum(entry.forecast_defects is not None for entry in plan.segments)
     programmes = {
         "Legal minimum": plan.totals.legal_minimum,
         "Due dates": plan.totals.due_dates,
@@ -197,14 +241,15 @@ def _next_year(plan: Plan) -> Table:
         (
             name,
             *(f"{quarter.test_miles:,.0f}" for quarter in each.quarters),
-            f"{each.test_usd:,.0f}",
-            f"{each.total_usd:,.0f}",
+            *(f"{usd:,.0f}" for usd in (each.test_usd, each.total_usd) if priced),
         )
         for name, each in programmes.items()
+        if priced or (each.test_miles and name != "Optimum")
     ]
     quarters = (f"{quarter.from_date:%b} on" for quarter in plan.totals.optimum.quarters)
-    return Table(
-        "Test miles by quarter, and dollars for the year",
-        ("Schedule", *quarters, "Testing", "All costs"),
-        rows if plan.segments else [],
-    )
+    if not priced:
+        return Table("Test miles by quarter", ("Schedule", *quarters), rows)
+    title = "Test miles by quarter, and dollars for the year"
+    if priced < len(plan.segments):
+        title += f'. "All costs" covers only the segments with a forecast: {priced:,} of {len(plan.segments):,}'
+    return Table(title, ("Schedule", *quarters, "Testing", "All costs"), rows)

@@ -1,28 +1,46 @@
-"""A plan's work list: each segment's next test, the gaps to close and the open defects."""
+"""A plan's work list: each segment's next test, the gaps to close, the open defects and the reports that are due."""
 
 import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from models.planning.verdict import VERDICTS, Verdict
 from scenarios.core.schemas import Outputs
 from scenarios.plan.schema import Plan
-from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
+from scenarios.plan.verdict_text import VERDICT_LABELS
+from scenarios.plan.work_verdicts import (
+    is_test_overdue,
+    is_urgent,
+    outdated_verdict,
+    verdict_of_defect,
+    verdict_of_gap,
+    verdict_of_test,
+)
 
-WorkKind = Literal["test", "gap", "defect"]
+WorkKind = Literal["test", "gap", "defect", "report"]
+
+_WORSE_SEGMENT: dict[Verdict, str] = {
+    "act_now": "{} needs other action now",
+    "check_records": "the records of {} need checking",
+    "due_soon": "{} has other work due soon",
+}
 
 
 class WorkItem(Outputs):
+    verdict: Verdict = Field(description="The verdict on this work alone")
+    segment_verdict: Verdict | None = Field(None, description="Its segment's, which may be worse. Null if unknown")
     work_id: str = Field(description="Stays the same from plan to plan, even if the date moves, until the work is done")
     kind: WorkKind
     due_date: date | None = Field(description="The plan's date for work that cannot wait. Null if no date applies")
-    overdue: bool
+    overdue: bool = Field(description="It is late, or is a defect that cannot wait")
     title: str
-    detail: str
+    detail: str = Field(description="The verdict, and then what to do")
     segment_id: str | None
     line: str
     track: str
@@ -30,82 +48,190 @@ class WorkItem(Outputs):
     to_mp: float | None
     defect_id: str | None = None
     speed_limit_mph: float | None = None
+    rail: str = Field("", description="The rail that a defect is in; empty if that is not recorded")
+    protected: bool = Field(False, description="It is a gap that a slow order keeps lawful, so it has no due date")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stored_without_a_verdict(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "verdict" not in given:
+            return given | {"verdict": outdated_verdict(overdue=bool(given.get("overdue")))}
+        return given
+
+    def verdict_in_words(self) -> str:
+        """Its verdict, which never reads as plainly clear on a segment that is not."""
+        label, segment = VERDICT_LABELS[self.verdict], self.segment_verdict
+        if segment is None or VERDICTS.index(segment) >= VERDICTS.index(self.verdict):
+            return label
+        return f"{label}, but {_WORSE_SEGMENT[segment].format(self.segment_id)}"
 
 
 def work_list(plan: Plan) -> list[WorkItem]:
-    """All the work in a plan, soonest first."""
+    """The tests, gaps and defects of a plan, soonest first."""
     items = [item for entry in plan.segments for item in _on_segment(entry, plan.as_of)]
-    alike: Counter[str] = Counter()
-    for defect in plan.open_defects:
-        key = _work_id(
-            "defect",
-            defect.line or defect.segment_id,
-            defect.track,
-            defect.found_on,
-            defect.defect_id or (defect.milepost, defect.type),
-        )
-        alike[key] += 1
-        items.append(
-            WorkItem(
-                work_id=_work_id("defect", key, alike[key]),
-                kind="defect",
-                due_date=plan.as_of if defect.supervised or defect.problem else defect.deadline,
-                title=f"Defect: {place_of(defect)}",
-                detail=needs_of(defect),
-                from_mp=defect.milepost,
-                to_mp=defect.milepost,
-                **defect.model_dump(include={"overdue", "segment_id", "line", "track", "defect_id", "speed_limit_mph"}),
+    return _soonest_first([*items, *_defects(plan)])
+
+
+def reports_due(plan: Plan) -> list[WorkItem]:
+    """The missed targets that have yet to be reported. They are not in `work_list`, whose callers know three kinds."""
+    return _soonest_first(
+        [
+            _item(
+                reason.verdict,
+                reason.message,
+                **_where(entry),
+                work_id=_work_id("report", entry.segment_id, entry.last_period.to_date),
+                kind="report",
+                due_date=entry.report_by,
+                overdue=False,
+                title=f"Report the missed target of {entry.segment_id}",
             )
-        )
-    return sorted(items, key=lambda item: (item.due_date or date.max, item.title))
+            for entry in plan.segments
+            for reason in entry.reasons
+            if reason.code == "target_missed"
+        ]
+    )
 
 
-def _on_segment(entry: SegmentPlan, as_of: date) -> Iterator[WorkItem]:
-    place = {"segment_id": entry.segment_id, "line": entry.line, "track": entry.track}
-    if due := entry.due_date if entry.tests else as_of:
-        lawful = f" Last lawful day: {entry.rule_due_date}." if entry.rule_due_date else ""
-        yield WorkItem(
-            work_id=_work_id("test", entry.segment_id, entry.last_test_start),
-            kind="test",
-            due_date=due,
-            overdue=entry.status in ("overdue", "never_tested"),
-            title=f"Test {entry.segment_id}",
-            detail=f"Status {entry.status}; rule status {entry.rule_status}.{lawful}",
-            from_mp=entry.from_mp,
-            to_mp=entry.to_mp,
-            **place,
-        )
-    for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
-        yield WorkItem(
-            work_id=_work_id("gap", entry.segment_id, gap.from_mp, gap.last_covered),
-            kind="gap",
-            due_date=gap.rule_due_date if gap.last_covered else as_of,
-            overdue=gap.overdue,
-            title=f"Untested: {entry.segment_id}, MP {gap.from_mp:g} to {gap.to_mp:g}",
-            detail=f"{gap.remedy} ({gap.paragraph})",
-            from_mp=gap.from_mp,
-            to_mp=gap.to_mp,
-            **place,
-        )
+def defect_key(place: str | None, track: str, found_on: date, defect_id: str, milepost: float | None, kind: str) -> str:
+    """What identifies a defect from plan to plan. Defects with no number may share it. `place` is a line or segment."""
+    return _work_id("defect", place, track, found_on, defect_id or (milepost, kind))
 
 
-def _work_id(kind: WorkKind, *key: object) -> str:
-    return f"{kind}-{hashlib.sha256(json.dumps(key, default=str).casefold().encode()).hexdigest()[:20]}"
+def identified_defects(plan: Plan) -> Iterator[tuple[str, str, OpenDefect]]:
+    """Each open defect, after its `work_id` and its `defect_key`."""
+    alike: Counter[str] = Counter()
+    for each in plan.open_defects:
+        place = each.line or each.segment_id
+        key = defect_key(place, each.track, each.found_on, each.defect_id, each.milepost, each.type)
+        alike[key] += 1
+        yield _work_id("defect", key, alike[key]), key, each
 
 
 def place_of(defect: OpenDefect) -> str:
-    return (defect.segment_id or defect.line) + ("" if defect.milepost is None else f", MP {defect.milepost:g}")
+    """Such as "K1, MP 112.2, right rail". The track is named if the defect is on no segment."""
+    parts = [
+        defect.segment_id or defect.line,
+        not defect.segment_id and defect.track and f"track {defect.track}",
+        defect.milepost is not None and f"MP {defect.milepost:g}",
+        defect.rail and f"{defect.rail} rail",
+    ]
+    return ", ".join(part for part in parts if part)
 
 
 def needs_of(defect: OpenDefect) -> str:
+    """A defect's remedy in a few words, for a table."""
     if defect.problem or not defect.in_effect:
         return defect.problem or "The remedial table has no entry for this size."
     parts = [
         " and ".join(defect.in_effect),
-        "watch every movement" if defect.supervised else f"{defect.speed_limit_mph:g} mph",
+        "watch every movement" * defect.supervised,
+        "" if defect.speed_limit_mph is None else f"{defect.speed_limit_mph:g} mph",
+        _deadline_of(defect),
     ]
-    if defect.deadline_for:
-        parts.append(
-            f"{defect.deadline_for.replace('_', ' ')} {'OVERDUE, due' if defect.overdue else 'by'} {defect.deadline}"
+    return f"Note {', '.join(filter(None, parts))}{' (advice only)' * defect.advice_only}"
+
+
+def _deadline_of(defect: OpenDefect) -> str:
+    if not defect.deadline_for:
+        return ""
+    return f"{defect.deadline_for.replace('_', ' ')} {'OVERDUE, due' if defect.overdue else 'by'} {defect.deadline}"
+
+
+def _soonest_first(items: list[WorkItem]) -> list[WorkItem]:
+    return sorted(items, key=lambda item: (item.due_date or date.max, VERDICTS.index(item.verdict), item.title))
+
+
+def _item(verdict: Verdict, advice: str, **fields: Any) -> WorkItem:
+    item = WorkItem(verdict=verdict, detail="", **fields)
+    item.detail = f"{item.verdict_in_words()}. {advice}"
+    return item
+
+
+def _where(entry: SegmentPlan) -> dict[str, Any]:
+    names = ("segment_id", "line", "track", "from_mp", "to_mp")
+    return {name: getattr(entry, name) for name in names} | {"segment_verdict": entry.verdict}
+
+
+def _on_segment(entry: SegmentPlan, as_of: date) -> Iterator[WorkItem]:
+    overdue = is_test_overdue(entry)
+    due = min(entry.due_date or as_of, as_of) if overdue else entry.due_date
+    if due or not entry.tests:
+        yield _item(
+            verdict_of_test(entry),
+            _test_advice(entry, overdue=overdue),
+            **_where(entry),
+            work_id=_work_id("test", entry.segment_id, entry.last_test_start),
+            kind="test",
+            due_date=due,
+            overdue=overdue,
+            title=f"Test {entry.segment_id}",
         )
-    return f"Note {', '.join(parts)}"
+    for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
+        waits = gap.protected or (entry.rule_status == "not_applicable" and not gap.overdue)
+        yield _item(
+            verdict_of_gap(entry, gap),
+            _gap_advice(gap),
+            **_where(entry) | {"from_mp": gap.from_mp, "to_mp": gap.to_mp},
+            work_id=_work_id("gap", entry.segment_id, gap.from_mp, gap.last_covered),
+            kind="gap",
+            due_date=None if waits else gap.rule_due_date if gap.last_covered else as_of,
+            overdue=gap.overdue,
+            title=f"Untested: {entry.segment_id}, MP {gap.from_mp:g} to {gap.to_mp:g}{' (protected)' * gap.protected}",
+            protected=gap.protected,
+        )
+
+
+def _test_advice(entry: SegmentPlan, *, overdue: bool) -> str:
+    unbound = "The rules do not require this track to be tested." * (entry.rule_status == "not_applicable")
+    if not entry.tests:
+        state = "It has no whole test on record." + " Test it, or record the tests that were made." * overdue
+    elif entry.status == "overdue":
+        state = f"The test was due on {entry.due_date}."
+    else:
+        state = "The test is late." if overdue else f"The test is due by {entry.due_date}."
+    sentences = [state, unbound, f"Last lawful day: {entry.rule_due_date}." if entry.rule_due_date else ""]
+    if partial := entry.partial_test:
+        left = ", ".join(f"MP {each.from_mp:g} to {each.to_mp:g}" for each in partial.remaining)
+        sentences.append(f"The latest runs do not count as a test, because they left out {left}.")
+    return " ".join(filter(None, sentences))
+
+
+def _gap_advice(gap: UntestedGap) -> str:
+    if gap.protected:
+        return f"A slow order protects it. Keep that in force until the stretch is tested or relaid. ({gap.paragraph})"
+    return f"{gap.remedy} ({gap.paragraph})"
+
+
+def _defects(plan: Plan) -> Iterator[WorkItem]:
+    verdicts = {entry.segment_id: entry.verdict for entry in plan.segments}
+    for work_id, _, defect in identified_defects(plan):
+        due = None if defect.advice_only else defect.deadline
+        if is_urgent(defect) or defect.problem:
+            due = min(due or plan.as_of, plan.as_of)
+        yield _item(
+            verdict_of_defect(plan, defect),
+            _defect_advice(defect),
+            **defect.model_dump(include={"segment_id", "line", "track", "defect_id", "speed_limit_mph", "rail"}),
+            segment_verdict=verdicts.get(defect.segment_id or ""),
+            work_id=work_id,
+            kind="defect",
+            due_date=due,
+            overdue=(defect.overdue or is_urgent(defect)) and not defect.advice_only,
+            title=f"Defect: {place_of(defect)}",
+            from_mp=defect.milepost,
+            to_mp=defect.milepost,
+        )
+
+
+def _defect_advice(defect: OpenDefect) -> str:
+    if not defect.required:  # the plan is from before that field
+        return needs_of(defect)
+    notes = f"Note {' and '.join(defect.in_effect)}" if defect.in_effect else ""
+    heading = ", ".join(filter(None, [notes, _deadline_of(defect)]))
+    problem = defect.problem if defect.problem != defect.required else None
+    return " ".join(filter(None, [heading and f"{heading}.", defect.required, problem]))
+
+
+def _work_id(kind: WorkKind, *key: object) -> str:
+    return f"{kind}-{hashlib.sha256(json.dumps(key, default=str).casefold().encode()).hexdigest()[:20]}"

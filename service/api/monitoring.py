@@ -8,13 +8,17 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 
+from models.planning.verdict import VERDICTS
+from scenarios.core.faults import InputError
+from scenarios.plan.verdict_schema import OUTDATED
 from service.access.grants import Grant, Granted
 from service.access.rules import PUBLIC, needs
 from service.api.request_logging import RequestLogging
 from service.context import Context
 from service.http.problems import documented
-from store import gauges, jobs
-from store.database import DatabaseUnavailableError
+from service.networks.status import NetworkStatus, status_of
+from store import gauges, jobs, networks
+from store.database import Connection, DatabaseUnavailableError
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
 
@@ -69,16 +73,40 @@ class _Gauges:
         try:
             with self._context.database.read() as connection:
                 queue, ages = gauges.queue(connection), gauges.nightly_plan_ages(connection)
+                reached = (each for each in networks.every(connection) if self._grant.reaches(each.name))
+                statuses = {each.name: _status_if_known(connection, each) for each in reached}
         except DatabaseUnavailableError:
             queue = None
         yield _gauge("database_up", "1 if the database answers", queue is not None)
         if queue is None:
             return
+        yield from _verdict_gauges(statuses)
         yield _gauges("jobs", "Unfinished jobs", "status", queue.jobs)
         yield _gauge("queue_depth_shards", "Shards that wait for a worker", queue.waiting_shards)
         yield _gauge("oldest_waiting_job_seconds", "Age of the oldest queued job, or 0", queue.oldest_queued_seconds)
         seen = {name: seconds for name, seconds in ages.items() if self._grant.reaches(name)}
         yield _gauges("nightly_plan_age_seconds", "Time since the last nightly plan was stored", "network", seen)
+
+
+def _status_if_known(connection: Connection, network: networks.StoredNetwork) -> NetworkStatus | None:
+    try:
+        return status_of(connection, network)
+    except InputError:  # this release does not accept its settings, which must not hide the other networks
+        return None
+
+
+def _verdict_gauges(statuses: Mapping[str, NetworkStatus | None]) -> Iterator[Metric]:
+    labels = ["network", "verdict"]
+    verdicts = GaugeMetricFamily("railcadence_network_verdict", "1 for the network's verdict, else 0", labels=labels)
+    segments = GaugeMetricFamily("railcadence_segments", "Segments of the latest plan, by verdict", labels=labels)
+    for name, status in statuses.items():
+        for verdict in VERDICTS:
+            verdicts.add_metric([name, verdict], verdict == (status or OUTDATED).verdict)
+            if status and status.plan and status.plan.by_verdict:
+                segments.add_metric([name, verdict], status.plan.by_verdict.get(verdict, 0))
+    yield from (verdicts, segments)
+    fresh = {name: bool(status and status.fresh) for name, status in statuses.items()}
+    yield _gauges("plan_fresh", "1 if the network's latest plan is fresh", "network", fresh)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

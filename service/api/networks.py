@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from models.planning.verdict import Verdict
 from scenarios.core.faults import parse
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import Granted
@@ -16,9 +17,11 @@ from service.api.requests import BODY_ERRORS, IdempotencyKey, documented_body, j
 from service.context import Context
 from service.http.problems import documented
 from service.networks.errors import network_named
+from service.networks.status import status_of
 from service.records.writing import Caller
 from service.timestamps import Timestamp
 from store import networks
+from store.database import Connection
 from store.keys import NETWORK_NAME
 from workers.stored_settings import settings_of
 
@@ -62,6 +65,7 @@ def asking(caller: Caller, request: Request, body: object) -> Caller:
 
 
 class Network(BaseModel):
+    verdict: Verdict = Field(description="As in its status, which also has the reasons")
     name: str
     created_at: Timestamp
     records_revision: int = Field(description="Incremented by each write that changes a record")
@@ -70,8 +74,9 @@ class Network(BaseModel):
     columns: dict[str, Any] = Field(description="The column mapping remembered from its imports")
 
     @classmethod
-    def of(cls, network: networks.StoredNetwork) -> Self:
+    def of(cls, connection: Connection, network: networks.StoredNetwork) -> Self:
         return cls(
+            verdict=status_of(connection, network).verdict,
             name=network.name,
             created_at=network.created_at,
             records_revision=network.revision,
@@ -87,7 +92,9 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
     @app.get("/v1/networks", tags=["networks"], responses=documented(503))
     def list_networks(grant: Granted) -> list[Network]:
         with database.read() as connection:
-            return [Network.of(network) for network in networks.every(connection) if grant.reaches(network.name)]
+            return [
+                Network.of(connection, network) for network in networks.every(connection) if grant.reaches(network.name)
+            ]
 
     @app.put(
         NETWORK,
@@ -112,9 +119,9 @@ def add_network_routes(app: FastAPI, context: Context) -> None:
             else:
                 networks.add(connection, name, settings=settings, created_at=time.time())
                 response.status_code = 201
-            return Network.of(network_named(connection, name))
+            return Network.of(connection, network_named(connection, name))
 
     @app.get(NETWORK, tags=["networks"], responses=READ_ERRORS)
     def get_network(name: Name) -> Network:
         with database.read() as connection:
-            return Network.of(network_named(connection, name))
+            return Network.of(connection, network_named(connection, name))

@@ -3,14 +3,17 @@
 The route that makes a plan is in `network_jobs`, with those of the other network jobs.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import Depends, FastAPI, Path, Query, Response
 from pydantic import BaseModel, Field
 
+from models.planning.verdict import Verdict
 from scenarios.core.faults import parse
+from scenarios.core.schemas import Notice
 from scenarios.inputs.quantities import Day
 from scenarios.plan.schema import Plan
 from scenarios.plan.work import WorkItem, WorkKind
@@ -35,9 +38,12 @@ from service.networks.status import (
     stored_snapshot,
 )
 from store import plans
+from store.database import Connection
+from workers.network_jobs.plan import is_outdated
 from workers.subprocesses import in_subprocess
 
 _LARGE_PLAN_BYTES = 1_000_000  # exporting a larger one in this process would hold up other requests
+_WORK_BATCH = 1001  # rows read at a time: the largest page, and one more
 _HEADER_FIELDS = {"id", "created_at", "records_revision", "data_through"}
 _AS_FILES: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {} for kind in MEDIA_TYPES.values() if kind != JSON}}
@@ -63,6 +69,7 @@ class PlanPage(BaseModel):
 
 
 class WorkPage(BaseModel):
+    verdict: Verdict = Field(description="The network's, as in its status. It may be worse than that of any work")
     plan: str = Field(description="The latest plan's id")
     work: list[WorkItem] = Field(description="Soonest first")
     next_cursor: NextCursor
@@ -130,14 +137,16 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
 
     @get("/status")
     def get_status(name: Name) -> NetworkStatus:
-        """Whether the latest plan is fresh, and if not, why."""
+        """The network's verdict with its reasons, and whether the latest plan is fresh."""
         with database.read() as connection:
             return status_of(connection, network_named(connection, name))
 
-    @get("/work", "kind", "line", "due_from", "due_by", "limit", "cursor")
+    @get("/work", "kind", "verdict", "overdue", "line", "due_from", "due_by", "limit", "cursor")
     def get_work(
         name: Name,
-        kind: WorkKind | None = None,
+        kind: Annotated[WorkKind | None, Query(description="Reports are listed only if they are asked for")] = None,
+        verdict: Verdict | None = None,
+        overdue: bool | None = None,
         line: Annotated[str | None, Query(max_length=200)] = None,
         due_from: Day | None = None,
         due_by: Day | None = None,
@@ -148,12 +157,18 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
     ) -> WorkPage:
         """Lists the latest plan's work. A cursor keeps to its plan, even if a newer plan is made while you page."""
         plan_id, _, after = (cursor or f"{LATEST}.0").partition(".")
+
+        def is_wanted(item: WorkItem) -> bool:
+            of_kind = kind is not None or item.kind != "report"
+            return of_kind and verdict in (None, item.verdict) and overdue in (None, item.overdue)
+
         with database.read() as connection:
-            plan = plan_named(connection, network_named(connection, name), plan_id)
+            network = network_named(connection, name)
+            plan, status = plan_named(connection, network, plan_id), status_of(connection, network)
             filters: dict[str, Any] = {"kind": kind, "line": line, "due_from": due_from, "due_by": due_by}
-            fetch = partial(plans.work, connection, plan.number, **filters, after=int(after))
-            found, more = paged(fetch, limit, lambda each: f"{plan.id}.{each[0]}")
-        return WorkPage(plan=plan.id, work=[WorkItem.model_validate_json(item) for _, item in found], next_cursor=more)
+            wanted = (each for each in _stored_work(connection, plan, int(after), filters) if is_wanted(each[1]))
+            found, more = paged(lambda limit: list(islice(wanted, limit)), limit, lambda each: f"{plan.id}.{each[0]}")
+        return WorkPage(verdict=status.verdict, plan=plan.id, work=[item for _, item in found], next_cursor=more)
 
     @app.post(
         f"{NETWORK}/test-budget",
@@ -170,4 +185,16 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
             plan = plan_named(connection, network_named(connection, name), LATEST)
             standing = stored_snapshot(connection, plan)
         result = budget_for(asked, standing.segments, standing.life_mgt, plan.settings, context.settings)
+        if is_outdated(plan):
+            message = "Another release made the latest plan, so its fewest lawful tests may be too low. Plan again."
+            result.warnings.insert(0, Notice(code="plan_outdated", message=message, pointer="/segments"))
         return Response(result.model_dump_json(), media_type=JSON)
+
+
+def _stored_work(
+    connection: Connection, plan: plans.PlanHeader, after: int, filters: dict[str, Any]
+) -> Iterator[tuple[int, WorkItem]]:
+    """Each work item after a position that passes the filters which the database can apply, with its own position."""
+    while rows := plans.work(connection, plan.number, **filters, after=after, limit=_WORK_BATCH):
+        yield from ((position, WorkItem.model_validate_json(item)) for position, item in rows)
+        after = rows[-1][0]

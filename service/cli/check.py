@@ -1,4 +1,6 @@
-"""`railcadence check`: a network's status as a few lines of text and an exit code, for unattended scripts."""
+"""`railcadence check`: a network's verdict and status as a few lines of text and an exit code, for unattended
+scripts.
+"""
 
 import json
 import os
@@ -9,6 +11,8 @@ from http.client import HTTPException
 from urllib.parse import quote
 
 from scenarios.core.faults import printable
+from scenarios.plan.verdict_schema import OUTDATED
+from scenarios.plan.verdict_text import VERDICT_LABELS, counts_in_words, reason_lines
 from service.cli.setup import CANNOT_RUN, stop
 from service.networks.errors import NotStoredError, network_named
 from service.networks.status import LATEST, NetworkStatus, PlanChanges, changes_of, status_of
@@ -23,13 +27,12 @@ Found = tuple[NetworkStatus, PlanChanges | None]
 
 
 def check_network(name: str, url: str | None, settings: Settings) -> int:
-    """Print the status, and return the exit code.
-
-    A stale plan takes precedence over overdue work, because a stale plan may be wrong about what is overdue.
-    """
+    """Print the verdict, its reasons, the status and the changes, and return the exit code."""
     status, changes = _from_service(name, url) if url else _from_database(name, settings)
-    plan = status.plan
+    plan, total = status.plan, sum(status.verdict_reason_counts.values())
     lines = [
+        f"{name}: {VERDICT_LABELS[status.verdict].upper()}",
+        *(f"  {line}" for line in reason_lines(status.verdict_reasons, total, "The plan has them all.")),
         f"{name}: the plan is {'fresh' if status.fresh else 'STALE'}.",
         *(f"  {reason.message}" for reason in status.reasons),
     ]
@@ -37,21 +40,41 @@ def check_network(name: str, url: str | None, settings: Settings) -> int:
         lines.append(
             f"Plan for {plan.as_of}: {plan.overdue:,} overdue; "
             f"{plan.in_breach:,} of {plan.segments:,} segments in breach."
+            + (f" Segments: {counts_in_words(plan.by_verdict)}." if plan.by_verdict else "")
         )
         lines += _change_lines(changes)
     print(*(printable(line, 1000) for line in lines), sep="\n")
-    return STALE if not status.fresh else NEEDS_WORK if plan and (plan.overdue or plan.in_breach) else ALL_CLEAR
+    return _exit_code(status)
+
+
+def _exit_code(status: NetworkStatus) -> int:
+    """A stale plan takes precedence, because it may be wrong about what is overdue.
+
+    The exception is a plan that is stale only because of an upgrade, which must not silence an alarm that it raised.
+    """
+    alarm_outlived_upgrade = status.verdict == "act_now" and all(each.code == OUTDATED.code for each in status.reasons)
+    if not status.fresh and not alarm_outlived_upgrade:
+        return STALE
+    return NEEDS_WORK if status.verdict in ("act_now", "check_records") else ALL_CLEAR
 
 
 def _change_lines(changes: PlanChanges) -> list[str]:
+    done = {item.work_id for item in changes.done}
     kinds = {
+        "Verdicts that changed": [
+            f"{each.segment_id}: {VERDICT_LABELS[each.was] if each.was else 'no verdict'} -> {VERDICT_LABELS[each.now]}"
+            for each in changes.verdict_changes
+        ],
         "Now in breach": changes.became_breach,
         "Now overdue": [f"{item.title} (due {item.due_date})" for item in changes.became_overdue],
         "New gaps": [item.title for item in changes.new_gaps],
         "New defects": [f"{item.title}: {item.detail}" for item in changes.new_defects],
         "No longer in breach": changes.breach_cleared,
         "No longer overdue": [item.title for item in changes.no_longer_overdue],
-        "Cleared": [item.title for item in changes.cleared],
+        "Done": [item.title for item in changes.done],
+        "No longer listed, but not known to be done": [
+            item.title for item in changes.cleared if item.work_id not in done
+        ],
         "Dates that moved": [
             f"{moved.title}: {moved.was or 'no date'} -> {moved.now or 'no date'}" for moved in changes.moved
         ],

@@ -28,6 +28,14 @@ def show_catalogue() -> None:
     console.print("Try one on its example: railcadence run next-interval")
 
 
+def show_verdict(headline: str, reasons: list[str]) -> None:
+    console = plain_console()
+    console.print(headline, style="bold")
+    for reason in reasons:
+        console.print(f"- {printable(reason, _UNLIMITED)}", soft_wrap=True)
+    console.print()
+
+
 def show_result(presentation: declarations.Presentation, warnings: list[Notice], source: str) -> None:
     console = plain_console()
     console.print(presentation.headline, style="bold")

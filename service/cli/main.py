@@ -159,9 +159,9 @@ def check(
     ] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Report whether a stored network's plan is up to date, and whether any work is overdue.
+    """Report a stored network's verdict and its reasons, and whether its plan is up to date.
 
-    Exits 0 if all is clear, 3 if work is overdue or a segment is in breach, 4 if the plan is stale, and 1 on an error.
+    Exits 0 for clear or due_soon, 3 for act_now or check_records, 4 if the plan is stale, and 1 on an error.
     """
     from service.cli.check import check_network
     from service.cli.setup import load_settings

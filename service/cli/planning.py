@@ -14,13 +14,14 @@ from scenarios.core.faults import InputError, explain, parse
 from scenarios.core.limits import MEGABYTE
 from scenarios.inputs.quantities import Day
 from scenarios.plan.make import make_plan
-from scenarios.plan.presentation import all_warnings, present_plan
+from scenarios.plan.presentation import all_warnings, present_plan, verdict_headline, verdict_reasons
 from scenarios.plan.schema import Plan
 from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import assigned, read_object, stop_at_faults
-from service.cli.display import show_result
+from service.cli.display import show_result, show_verdict
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
 from service.exports.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
+from service.exports.plan_sheets import missing_from_report
 from service.records.reading.files import read_exports
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.settings import Settings
@@ -97,6 +98,7 @@ def plan_and_show(
     if as_json:
         sys.stdout.buffer.write(plan.model_dump_json().encode() + b"\n")
     else:
+        show_verdict(verdict_headline(plan), verdict_reasons(plan))
         show_result(
             present_plan(plan),
             all_warnings(plan),
@@ -108,6 +110,9 @@ def plan_and_show(
         except OSError as error:
             stop(f"Cannot write {path}: {error.strerror}. Is it open in another program?", code=CANNOT_RUN)
         print(f"Wrote {path}", file=sys.stderr)
+        lines = [entry.annual_report for entry in plan.segments]
+        if write in _REPORT_WRITERS.values() and (missing := missing_from_report(lines)):
+            print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
 
 
 def _matches(file: Path) -> list[Path]:

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from models.records import Actions, Records
+from models.records import Actions, Records, Tonnage
+from models.records.tables.slow_orders import SlowOrders
 from service.demo.network import SyntheticSegment, as_records, random_segments
 from service.demo.simulation import SimulatedRun, Truth, scheduled_runs
 from service.exports.record_files import write_record_files
@@ -20,7 +21,9 @@ SEED = 1990
 
 # The segments on which each problem is planted.
 OVERDUE, GAP, INVALID_RUN, MISSED_TARGET, CLUSTER, RELAY = "L1-03", "L2-05", "L2-08", "L3-02", "L3-07", "L4-04"
+LATE_REPAIR, TWO_CARRIERS, PROTECTED_GAP, SHORT_SKIP, DUE_SOON = "L1-07", "L4-07", "L4-08", "L4-09", "L4-10"
 _OPEN_DEFECTS = 6
+_TENANT_SHARE = 0.2
 
 
 def example_railroad(last_day: date = LAST_DAY) -> Records:
@@ -49,7 +52,24 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
     track.hot_spot = ((track.limits[0] + 12, track.limits[0] + 12.6), 0.25)
     track = named[RELAY]
     track.start_age_mgt, track.relay = 450, (span.last - 800, (track.limits[0], round(track.limits[0] + 15, 1)))
-    return _with_open_defects(as_records(rng, segments, span, Truth()).up_to(span.last), span.last)
+    for segment, days_ago in zip(segments[-3:], (100, 60, 350), strict=True):
+        _make_a_new_line(segment, span.last - days_ago)
+    track = named[SHORT_SKIP]
+    track.runs = [
+        part for run in track.runs for part in _skipping(run, track.limits[0] + 9, 0.09, since=span.last - 500)
+    ]
+    track = named[PROTECTED_GAP]
+    start, skipped_on = round(track.limits[0] + 4, 1), track.runs[-2].day
+    track.runs = [part for run in track.runs for part in _skipping(run, start, 0.5, since=skipped_on)]
+    slow_order = SlowOrders.of(
+        line=segments[-3].line, track="1", from_mp=start, to_mp=round(start + 0.5, 2), date=skipped_on, speed_mph=25
+    )
+
+    records = as_records(rng, segments, span, Truth()).up_to(span.last)
+    divisions = np.where(np.isin(records.segments.line, ["L1", "L2"]), "East", "West").astype(object)
+    records = replace(records, segments=replace(records.segments, division=divisions), slow_orders=slow_order)
+    tenanted = next(segment for segment in segments if segment.segment_id == TWO_CARRIERS)
+    return _with_open_defects(_with_a_late_repair(_with_a_tenant(records, tenanted)), span.last)
 
 
 def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: int) -> None:
@@ -60,13 +80,44 @@ def _make_a_branch(rng: np.random.Generator, segment: SyntheticSegment, last: in
     track.runs = scheduled_runs(rng, track.limits, int(track.odometer()[0][0]), last, 320)
 
 
+def _make_a_new_line(segment: SyntheticSegment, last_tested: int) -> None:
+    """Give a branch hazardous traffic, regular tests and rail with no defects, so that chance cannot set its
+    verdict.
+    """
+    track, segment.hazmat = segment.track, True
+    track.start_age_mgt, track.rate_factor = 0, 0
+    days = range(last_tested, int(track.odometer()[0][0]), -330)
+    track.runs = [SimulatedRun(day, *track.limits) for day in reversed(days)]
+
+
 def _skipping(run: SimulatedRun, start: float, miles: float, *, since: int) -> list[SimulatedRun]:
     """The run, with a stretch left untested if the run is on or after the day `since`."""
-    start, end = round(start, 1), round(start + miles, 1)
+    start, end = round(start, 1), round(start + miles, 2)
     if run.day < since:
         return [run]
     parts = run._replace(to_mp=min(run.to_mp, start)), run._replace(from_mp=max(run.from_mp, end))
     return [part for part in parts if part.to_mp > part.from_mp]
+
+
+def _with_a_tenant(records: Records, segment: SyntheticSegment) -> Records:
+    """Record part of a segment's tonnage as a second carrier's."""
+    tonnage = records.tonnage
+    shared = (tonnage.line == segment.line) & (tonnage.from_mp == segment.track.limits[0])
+    tenant_mgt = np.round(np.where(shared, _TENANT_SHARE * tonnage.mgt, 0), 3)
+    own = replace(tonnage, mgt=np.round(tonnage.mgt - tenant_mgt, 3), carrier=np.full(len(tonnage), "OWN", object))
+    tenant = replace(tonnage, mgt=tenant_mgt, carrier=np.full(len(tonnage), "TENANT", object)).take(shared)
+    columns = {name: np.concatenate([column, vars(tenant)[name]]) for name, column in vars(own).items()}
+    return replace(records, tonnage=Tonnage(**columns))
+
+
+def _with_a_late_repair(records: Records) -> Records:
+    """Leave the first defect that a test found on one segment in the track for a month, with no joint bars."""
+    defects = records.defects
+    on_segment = np.array([name.startswith(LATE_REPAIR) for name in defects.defect_id])
+    row = np.flatnonzero(on_segment & (defects.found_by == "test"))[0]
+    repaired, sizes, types = defects.repaired_date.copy(), defects.size_pct.copy(), defects.type.copy()
+    repaired[row], sizes[row], types[row] = defects.date[row] + 30, 30, "detail_fracture"
+    return replace(records, defects=replace(defects, repaired_date=repaired, size_pct=sizes, type=types))
 
 
 def _with_open_defects(records: Records, last: int) -> Records:

@@ -18,7 +18,7 @@ from workers.network_jobs.plan import PlanToSave
 
 def load_demo(database: Database) -> str:
     """Store the demo and return its name. An earlier demo is replaced only if nobody has written to it."""
-    settings, now = NetworkSettings(), time.time()
+    settings, now = NetworkSettings(owner_name="Synthetic Railroad"), time.time()
     today = settings.local_time(now).date()
     with database.write() as connection:
         known = networks.every(connection)
@@ -50,7 +50,7 @@ def load_demo(database: Database) -> str:
         on_publish=lambda connection: networks.change(connection, number, is_demo=True),
     )
     for day in (today - timedelta(1), today):  # plan yesterday too, so that there are changes to show
-        plan_to_save = PlanToSave(make_plan(records, day, settings.of_the_plan()), records)
+        plan_to_save = PlanToSave(make_plan(records, day, settings.of_the_plan(), today=today), records)
         with database.write() as connection:
             plan_to_save.under(connection, str(uuid.uuid4()), number, network_named(connection, name).revision)
     return name

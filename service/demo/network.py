@@ -124,6 +124,7 @@ def as_records(rng: np.random.Generator, segments: list[SyntheticSegment], span:
             "milepost": np.floor(found.milepost[rows] * 100) / 100,
             "date": found.day[rows],
             "found_by": np.where(found.service[rows], "service", "test"),
+            "broken": np.where(found.service[rows], YES, NO),
             "defect_id": [f"{each.segment_id}-{number + 1:04}" for number in range(len(rows))],
             "type": rng.choice(list(_TYPES), len(rows), p=list(_TYPES.values())),
             "size_pct": np.round(found.size_pct[rows]),

@@ -8,45 +8,75 @@ from pydantic import BaseModel
 
 from scenarios.plan import segment_schema as schema
 from scenarios.plan.schema import ForecastScore, Plan, Quarter
+from scenarios.plan.verdict_schema import VerdictReason, Violation
+from scenarios.plan.work_verdicts import verdict_of_defect, verdict_of_gap
 from service.exports.spreadsheets import Sheet
 
 _ESTIMATES = [f"{name}.{end}" for name in ("forecast_defects", "forecast_breaks") for end in ("mean", "low", "high")]
 _SEGMENT_COLUMNS = [
-    *("segment_id", "status", "rule_status", "due_date", "limited_by", "rule_due_date", "next_interval_mgt"),
+    *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "next_interval_mgt"),
     *("line", "track", "from_mp", "to_mp", "track_miles", "track_class", "passenger", "hazmat"),
     *("tests", "last_test_start", "last_test_date", "mgt_since_last_test", "annual_mgt", "rail_age_mgt"),
     *("chart_interval_mgt", "meets_chart", "window.tests", "window.tonnage_mgt"),
     *("window.detected_defects", "window.service_defects"),
     *("service_failure_rate", "service_failure_target", "meets_target", "report_by"),
-    *("year_so_far.service_failures", "chance_of_missing_target", "penalty.interval_mgt"),
+    *("last_period.service_failures", "last_period.all_service_failures"),
+    *("year_so_far.service_failures", "year_so_far.all_service_failures"),
+    *("chance_of_missing_target", "penalty.interval_mgt"),
     *_ESTIMATES,
     *("current_tests_per_year", "optimal_tests_per_year", "frequency", "current_cost_usd", "optimal_cost_usd"),
 ]
-_COUNTED = ("gaps", "open_defects", "clusters")
+_COUNTED = ("gaps", "open_defects", "clusters", "violations")
+_MOST_REASONS = 5  # in one cell
+_REPORT_NAMES = {
+    "owner_name": "the owner's name (the setting owner_name)",
+    "division": "the division (a column of the segments)",
+    "subdivision": "the subdivision (a column of the segments)",
+}
 _PROGRAMMES = ("legal_minimum", "due_dates", "optimum")
 
 
 def segments_sheet(plan: Plan) -> Sheet:
+    """Each row repeats the network's verdict, because a CSV has no other place for what lies on no segment."""
     rows = [
         [
+            *(entry.segment_id, entry.verdict, _reasons_in_words(entry.reasons), plan.verdict),
             *_cells(entry, _SEGMENT_COLUMNS),
             *(len(getattr(entry, name)) for name in _COUNTED),
             " ".join(warning.code for warning in entry.warnings),
         ]
         for entry in plan.segments
     ]
-    return Sheet("Segments", [*_SEGMENT_COLUMNS, *_COUNTED, "warnings"], rows)
+    return Sheet(
+        "Segments",
+        ["segment_id", "verdict", "reasons", "network_verdict", *_SEGMENT_COLUMNS, *_COUNTED, "warnings"],
+        rows,
+    )
 
 
 def annual_report_sheet(plan: Plan) -> Sheet:
     place, figures = ("segment_id", "line", "track"), list(schema.AnnualReportLine.model_fields)
-    rows = [_cells(entry, place) + _cells(entry.annual_report, figures) for entry in plan.segments]
-    return Sheet("Annual report", [*place, *figures], rows)
+    rows = [
+        [*_cells(entry, place), *_cells(entry.annual_report, figures), missing_from_report([entry.annual_report])]
+        for entry in plan.segments
+    ]
+    return Sheet("Annual report", [*place, *figures, "missing"], rows)
+
+
+def missing_from_report(lines: Sequence[schema.AnnualReportLine]) -> str:
+    """A sentence that says which of the required names some of these lines lack, or "" if they lack none."""
+    missing = [words for name, words in _REPORT_NAMES.items() if not all(getattr(line, name) for line in lines)]
+    return f"49 CFR 213.240(g) also requires {' and '.join(missing)}." if missing else ""
 
 
 def all_sheets(plan: Plan) -> list[Sheet]:
     def listed(name: str, model: type[BaseModel], items: Iterable[BaseModel]) -> Sheet:
         return Sheet(name, list(model.model_fields), [_cells(item, list(model.model_fields)) for item in items])
+
+    def judged(name: str, model: type[BaseModel], items: Sequence[BaseModel], verdicts: Iterable[str]) -> Sheet:
+        _, (first, *others), rows = listed(name, model, items)
+        rows = [[row[0], verdict, *row[1:]] for row, verdict in zip(rows, verdicts, strict=True)]
+        return Sheet(name, [first, "verdict", *others], rows)
 
     def by_segment(name: str, model: type[BaseModel], field: str) -> Sheet:
         columns = list(model.model_fields)
@@ -62,12 +92,18 @@ def all_sheets(plan: Plan) -> list[Sheet]:
     ]
     warnings = [["", found.code, found.message] for found in plan.warnings]
     warnings += [[entry.segment_id, found.code, found.message] for entry in plan.segments for found in entry.warnings]
-    about = ["as_of", "rules_edition", "model_version", "calibration.life_mgt", "calibration.curve_scale"]
+    entries = {entry.segment_id: entry for entry in plan.segments}
+    gap_verdicts = (verdict_of_gap(entries[gap.segment_id], gap) for gap in plan.gaps)
+    defect_verdicts = (verdict_of_defect(plan, defect) for defect in plan.open_defects)
+    reason = list(dict.fromkeys(["verdict", "segment_id", *VerdictReason.model_fields]))
+    about = ["verdict", "as_of", "rules_edition", "model_version", "calibration.life_mgt", "calibration.curve_scale"]
     return [
         segments_sheet(plan),
-        listed("Gaps", schema.UntestedGap, plan.gaps),
-        listed("Open defects", schema.OpenDefect, plan.open_defects),
+        Sheet("Reasons", reason, [_cells(each, reason) for each in plan.reasons]),
+        judged("Gaps", schema.UntestedGap, plan.gaps, gap_verdicts),
+        judged("Open defects", schema.OpenDefect, plan.open_defects, defect_verdicts),
         by_segment("Clusters", schema.DefectCluster, "clusters"),
+        listed("Violations", Violation, plan.violations),
         by_segment("Audit", schema.PastBreach, "audit"),
         Sheet("Next year", ["schedule", *quarter], totals),
         Sheet("Back-test", scores, [_cells(year, scores) for year in plan.backtest]),
@@ -75,6 +111,11 @@ def all_sheets(plan: Plan) -> list[Sheet]:
         Sheet("Warnings", ["segment_id", "code", "message"], warnings),
         Sheet("About", ["figure", "value"], list(zip(about, _cells(plan, about), strict=True))),
     ]
+
+
+def _reasons_in_words(reasons: Sequence[VerdictReason]) -> str:
+    more = len(reasons) - _MOST_REASONS
+    return " ".join(reason.message for reason in reasons[:_MOST_REASONS]) + f" And {more:,} more." * (more > 0)
 
 
 def _cells(item: BaseModel, paths: Sequence[str]) -> list[object]:

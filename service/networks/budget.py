@@ -15,6 +15,7 @@ from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
 
 _LEAST = 0.001  # a segment with fewer miles or MGT a year than this is left out of the budget
+_MOST_NAMED = 100
 
 
 class NetworkBudget(Inputs):
@@ -78,8 +79,19 @@ def budget_for(
     result = SCENARIO.calculate(SCENARIO.admit(request, limits)[0])
     if left_out := sorted({entry.segment_id for entry in planned} - {entry.segment_id for entry in usable}):
         message = (
-            f"Segments with no traffic or no forecast are left out, and their tests are not in the budget: "
-            f"{len(left_out):,}, among them {quoted(left_out[0])}."
+            f"These segments have no traffic or no forecast, and are left out: {_named(left_out)}. "
+            "Their tests are not in the budget, so add the miles that the rules require for them."
         )
         result.warnings.append(Notice(code="segments_left_out", message=message, pointer="/segments"))
+    if unknown := [entry.segment_id for entry in usable if entry.least_tests_per_year is None]:
+        message = (
+            f"The fewest lawful tests of these segments are unknown: {_named(unknown)}. The budget may give each only "
+            "one test a year, which may break the rules. Give the class, tonnage or tests that the plan asks for."
+        )
+        result.warnings.append(Notice(code="minimum_unknown", message=message, pointer="/segments"))
     return result
+
+
+def _named(segment_ids: Sequence[str]) -> str:
+    more = len(segment_ids) - _MOST_NAMED
+    return ", ".join(map(quoted, segment_ids[:_MOST_NAMED])) + f" and {more:,} more" * (more > 0)

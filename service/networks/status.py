@@ -1,25 +1,43 @@
-"""Whether a network's plan is fresh, and what it changed."""
+"""A network's verdict, whether its plan is fresh, and what that plan changed."""
 
 import json
 import time
+from collections import Counter
 from datetime import date
 from typing import Self
 
 from pydantic import BaseModel, Field
 
-from scenarios.core.faults import quoted
+from models.planning.verdict import VERDICTS, Verdict, decide, worst
+from scenarios.core.faults import InputError, parse, quoted
+from scenarios.plan.naming import counted
+from scenarios.plan.settings import PlanSettings
 from scenarios.plan.snapshot import Changes, PlanSnapshot, changes_between
+from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason
 from service.networks.errors import NotStoredError
 from service.timestamps import Timestamp
 from store import networks, plans
 from store.database import Connection
+from workers.network_jobs.plan import MOST_SUMMARY_REASONS, is_outdated
 from workers.stored_settings import settings_of
 
 LATEST = "latest"
 _DAY_SECONDS = 86_400
+_ADVICE = {"table_quiet": "Import its latest rows, or allow more days in the setting max_quiet_days."}
 
 
-class PlanSummary(BaseModel):
+class VerdictSummary(BaseModel):
+    """The defaults are for `check` against a service that is too old to give a verdict."""
+
+    verdict: Verdict = Field(OUTDATED.verdict, description=VERDICT)
+    verdict_reasons: list[VerdictReason] = Field(
+        [OUTDATED], description=f"Why it is not clear: the worst {MOST_SUMMARY_REASONS} reasons, worst first"
+    )
+    verdict_reason_counts: dict[str, int] = Field({}, description="The number of reasons in all, by their verdict")
+
+
+class PlanSummary(VerdictSummary):
+    by_verdict: dict[str, int] = Field({}, description="The number of segments with each verdict")
     id: str
     as_of: date
     created_at: Timestamp
@@ -27,22 +45,44 @@ class PlanSummary(BaseModel):
     rules_edition: str
     data_through: dict[str, date | None] = Field(description="The last date that it used from each dated table")
     segments: int
-    overdue: int = Field(description="Overdue tests, gaps and defects, including segments never tested")
+    overdue: int = Field(
+        description="Overdue tests, gaps and defects, including segments never tested and urgent defects"
+    )
     in_breach: int = Field(description="The number of segments in breach")
 
     @classmethod
     def of(cls, plan: plans.PlanHeader) -> Self:
-        return cls.model_validate(vars(plan) | json.loads(plan.about))
+        about = json.loads(plan.about)
+        if "verdict" not in about:
+            verdict, reasons = decide(_reasons_of_outdated(about["overdue"], about["in_breach"]))
+            counts = Counter(reason.verdict for reason in reasons)
+            about |= {"verdict": verdict, "verdict_reasons": reasons, "verdict_reason_counts": counts}
+        return cls.model_validate(vars(plan) | about)
+
+
+def _reasons_of_outdated(overdue: int, in_breach: int) -> list[VerdictReason]:
+    """What a plan from before there were verdicts showed as late still calls for action."""
+    shown = {
+        "breach": in_breach and f"{counted(in_breach, 'segment')} in breach",
+        "test_overdue": overdue and f"{counted(overdue, 'item')} of work overdue",
+    }
+    found = (
+        VerdictReason.of(code, f"The plan shows {what}. See its work list.") for code, what in shown.items() if what
+    )
+    return [*found, OUTDATED]
 
 
 class Reason(BaseModel):
     code: str = Field(
-        description="`no_plan_today`, `records_changed`, `settings_changed`, `last_run_failed` or `table_quiet`"
+        description="`no_plan_today`, `plan_outdated`, `records_changed`, `settings_changed`, `last_run_failed` or "
+        "`table_quiet`"
     )
     message: str
 
 
-class NetworkStatus(BaseModel):
+class NetworkStatus(VerdictSummary):
+    """Its verdict is the latest plan's, but no better than `check_records` if that plan is stale or missing."""
+
     network: str
     today: date = Field(description="In the network's time zone")
     fresh: bool
@@ -75,9 +115,11 @@ def status_of(connection: Connection, network: networks.StoredNetwork) -> Networ
 
     if plan is None or plan.as_of < today:
         stale("no_plan_today", f"There is no plan for {today}." + (f" The latest is for {plan.as_of}." if plan else ""))
+    if plan and is_outdated(plan):
+        stale(OUTDATED.code, "Another release made the plan, and this one may give other results.")
     if plan and plan.records_revision != network.revision:
         stale("records_changed", "The records have changed since the plan was made.")
-    if plan and json.loads(plan.settings) != settings.of_the_plan().model_dump(mode="json"):
+    if plan and not _has_settings(plan, settings.of_the_plan()):
         stale("settings_changed", "The settings have changed since the plan was made.")
     if network.last_run_error:
         stale("last_run_failed", f"The last run failed: {network.last_run_error}")
@@ -88,13 +130,40 @@ def status_of(connection: Connection, network: networks.StoredNetwork) -> Networ
                 "table_quiet",
                 f"The {table} table has had no new rows for {quiet_days:.1f} days; {most_days} are allowed.",
             )
+    summary = None if plan is None else PlanSummary.of(plan)
     return NetworkStatus(
+        **dict(_verdict_now(summary, reasons)),
         network=network.name,
         today=today,
         fresh=not reasons,
         reasons=reasons,
         records_revision=network.revision,
-        plan=None if plan is None else PlanSummary.of(plan),
+        plan=summary,
+    )
+
+
+def _has_settings(plan: plans.PlanHeader, settings: PlanSettings) -> bool:
+    """Whether a plan was made with these settings. One that was added since then counts as having its default."""
+    stored, wanted = json.loads(plan.settings), settings.model_dump(mode="json")
+    try:
+        return bool(stored == wanted or parse(PlanSettings, stored).model_dump(mode="json") == wanted)
+    except InputError:
+        return False
+
+
+def _verdict_now(plan: PlanSummary | None, stale: list[Reason]) -> VerdictSummary:
+    shown, counts = (plan.verdict_reasons, Counter(plan.verdict_reason_counts)) if plan else ([], Counter[str]())
+    doubts = [
+        VerdictReason.of(OUTDATED.code, f"{each.message} {_ADVICE.get(each.code, 'Make a new plan.')}")
+        for each in stale
+        if each.code != OUTDATED.code or OUTDATED not in shown
+    ]
+    counts.update(doubt.verdict for doubt in doubts)
+    verdict, reasons = decide([*doubts, *shown])
+    return VerdictSummary(
+        verdict=worst(verdict, plan.verdict if plan else OUTDATED.verdict),
+        verdict_reasons=reasons[:MOST_SUMMARY_REASONS],
+        verdict_reason_counts={name: counts[name] for name in VERDICTS if counts[name]},
     )
 
 

@@ -6,6 +6,7 @@ last plan job failed, and counts as stale until another succeeds.
 
 import json
 import time
+from collections import Counter
 from datetime import date
 
 import numpy as np
@@ -14,10 +15,12 @@ from models.records import TABLES, Records
 from scenarios.plan.make import MODEL_VERSION, make_plan
 from scenarios.plan.schema import Plan
 from scenarios.plan.snapshot import snapshot_of
-from scenarios.plan.work import work_list
+from scenarios.plan.work import reports_due, work_list
 from store import networks, plans
 from store.database import Connection
 from workers.declarations import JobInputs, NetworkJob, NetworkJobRequest, SaveResult
+
+MOST_SUMMARY_REASONS = 20
 
 
 class PlanRequest(NetworkJobRequest):
@@ -30,24 +33,36 @@ class PlanToSave:
     def __init__(self, plan: Plan, source: Records) -> None:
         work = work_list(plan)
         about = {
+            "verdict": plan.verdict,
+            "verdict_reasons": [reason.model_dump(mode="json") for reason in plan.reasons[:MOST_SUMMARY_REASONS]],
+            "verdict_reason_counts": Counter(reason.verdict for reason in plan.reasons),
+            "by_verdict": plan.totals.by_verdict,
+            "model_version": plan.model_version,
             "rules_edition": plan.rules_edition,
             "data_through": _data_through(source, plan.as_of),
             "segments": len(plan.segments),
             "overdue": sum(item.overdue for item in work),
             "in_breach": plan.totals.by_rule_status.get("breach", 0),
         }
-        self._work = [(item.kind, item.line, item.due_date, item.model_dump_json()) for item in work]
+        self._work = [
+            (item.kind, item.line, item.due_date, item.model_dump_json()) for item in work + reports_due(plan)
+        ]
         self._columns = {
             "as_of": plan.as_of,
             "settings": plan.settings.model_dump_json(),
             "about": json.dumps(about),
-            "standing": snapshot_of(plan, work).model_dump_json(),
+            "standing": snapshot_of(plan, work, source).model_dump_json(),
             "result": plan.model_dump_json(),
         }
 
     def under(self, connection: Connection, plan_id: str, network: int, revision: int) -> None:
         identity = {"id": plan_id, "network": network, "records_revision": revision, "created_at": time.time()}
         plans.add(connection, self._work, **identity, **self._columns)
+
+
+def is_outdated(plan: plans.PlanHeader) -> bool:
+    """Whether a stored plan was made by another version of the plan's model, which may have given other results."""
+    return bool(json.loads(plan.about).get("model_version") != MODEL_VERSION)
 
 
 def _data_through(source: Records, as_of: date) -> dict[str, str | None]:
@@ -62,7 +77,7 @@ def _data_through(source: Records, as_of: date) -> dict[str, str | None]:
 
 
 def _compute(inputs: JobInputs[PlanRequest]) -> Plan:
-    return make_plan(inputs.records, inputs.as_of, inputs.settings)
+    return make_plan(inputs.records, inputs.as_of, inputs.settings, today=inputs.today)
 
 
 def _store_plan(inputs: JobInputs[PlanRequest], plan: Plan) -> SaveResult:

@@ -1,0 +1,125 @@
+"""Evidence of the work that has been done, stored with each plan.
+
+Work also leaves the list when a record is voided or corrected, or a segment ends. So it counts as done only if a later
+plan's evidence shows a test, run, relay or repair that the earlier plan's did not.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from models.days import FIRST_DAY, date_of, day_of
+from models.planning.defect_log import DefectLog, number_or_none
+from models.planning.lawful import LEAST_SKIP_MILES
+from models.records import Records
+from models.track.history import Period
+from models.track.pieces import Piece, pieces_of
+from models.track.placed_network import PlacedNetwork
+from models.track.proposal import propose_segments
+from scenarios.core.schemas import Outputs
+from scenarios.plan.schema import Plan
+from scenarios.plan.work import WorkItem, defect_key, identified_defects
+
+_REPAIRS_KEPT_DAYS = 366  # every repair that was ever made would double the size of a stored plan
+
+
+class SearchedStretch(NamedTuple):
+    """A stretch with the day of its last valid run or relay of both rails, and that of its last invalid run."""
+
+    from_mp: float
+    to_mp: float
+    renewed_day: int  # FIRST_DAY if there is none, here and below
+    invalid_day: int
+
+
+class SegmentTesting(Outputs):
+    tests: int
+    last_test_start: date | None
+    stretches: list[SearchedStretch]
+
+
+class Completion(Outputs):
+    as_of: date
+    segments: dict[str, SegmentTesting]  # by their names, case-folded
+    open_defect_keys: dict[str, str]  # by work id
+    repairs: dict[str, int]  # by defect key, how many defects were lately repaired or relaid
+
+
+def completion_of(plan: Plan, records: Records) -> Completion:
+    """The evidence in the records from which a plan was made."""
+    day = day_of(plan.as_of)
+    if not len(records.segments):
+        records = replace(records, segments=propose_segments(records.up_to(day)))
+    network = PlacedNetwork(records, day, plan.settings.policy(), day)
+    table, rows, closed_days = network.records.defects, network.layout.rows, DefectLog(network).closed_days
+    segments, repairs, placed = {}, Counter[str](), np.zeros(len(table), dtype=bool)
+
+    def count_repair(record: int, place: str, track: str) -> None:
+        found, milepost = date_of(int(network.defect_days[record])), number_or_none(table.milepost[record])
+        repairs[defect_key(place, track, found, table.defect_id[record], milepost, table.type[record])] += 1
+
+    for entry, history in zip(plan.segments, network.histories(), strict=True):
+        row = history.now.row
+        segments[entry.segment_id.casefold()] = SegmentTesting(
+            tests=entry.tests, last_test_start=entry.last_test_start, stretches=list(_stretches(history.now))
+        )
+        for defect in history.now.defects:
+            placed[defect.record] = True
+            if day - _REPAIRS_KEPT_DAYS < min(closed_days[defect.record], defect.relaid) <= day:
+                count_repair(defect.record, rows.line[row] or rows.segment_id[row], rows.track[row])
+    for record in np.flatnonzero(~placed & (day - _REPAIRS_KEPT_DAYS < closed_days) & (closed_days <= day)).tolist():
+        count_repair(record, table.line[record] or table.segment_id[record], table.track[record])
+    open_keys = {work_id: key for work_id, key, _ in identified_defects(plan)}
+    return Completion(as_of=plan.as_of, segments=segments, open_defect_keys=open_keys, repairs=repairs)
+
+
+def done_between(before: Completion, after: Completion, cleared: list[WorkItem]) -> set[str]:
+    """Of the work that left the list between two plans, the ids of that which was done."""
+    done, new_repairs = set(), Counter(after.repairs) - Counter(before.repairs)
+    for item in cleared:
+        name = (item.segment_id or "").casefold()
+        was, now = before.segments.get(name), after.segments.get(name)
+        if item.kind == "defect":
+            key = before.open_defect_keys[item.work_id]
+            new_repairs[key] -= 1
+            is_done = new_repairs[key] >= 0
+        elif was is None or now is None:
+            is_done = False
+        else:
+            is_done = _tested_again(was, now, before.as_of) if item.kind == "test" else _searched_again(was, now, item)
+        if is_done:
+            done.add(item.work_id)
+    return done
+
+
+def _stretches(period: Period) -> Iterator[SearchedStretch]:
+    def last_days(piece: Piece) -> tuple[int, int]:
+        renewed = [*piece.tested[-1:], *(day for day, _ in piece.renewals())]
+        return max(renewed, default=FIRST_DAY), max(piece.invalid, default=FIRST_DAY)
+
+    for days, alike in groupby(pieces_of(period), last_days):
+        pieces = list(alike)
+        yield SearchedStretch(pieces[0].from_mp, pieces[-1].to_mp, *days)
+
+
+def _tested_again(was: SegmentTesting, now: SegmentTesting, earlier_plan: date) -> bool:
+    """A later date alone is not enough, because the date of the same test may have been corrected."""
+    if now.last_test_start is None or now.last_test_start <= (was.last_test_start or date.min):
+        return False
+    return now.tests > was.tests or now.last_test_start > earlier_plan
+
+
+def _searched_again(was: SegmentTesting, now: SegmentTesting, gap: WorkItem) -> bool:
+    start, end = gap.from_mp or 0, gap.to_mp or 0
+    searched_miles = sum(
+        max(0.0, min(end, old.to_mp, new.to_mp) - max(start, old.from_mp, new.from_mp))
+        for old in was.stretches
+        for new in now.stretches
+        if new.renewed_day > max(old.renewed_day, old.invalid_day, new.invalid_day)
+    )
+    return end - start - searched_miles < min(LEAST_SKIP_MILES, (end - start) / 2)

@@ -1,0 +1,59 @@
+"""The verdict on one piece of work: that of the plan's reasons which bear on it."""
+
+from datetime import timedelta
+
+from models.planning.verdict import Verdict, decide, worst
+from scenarios.plan.schema import Plan
+from scenarios.plan.segment_reasons import defect_reasons
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
+from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
+
+_ABOUT_A_STRETCH = ("gap_overdue", "gap_due_soon", "skipped_twice")
+_ABOUT_DEFECTS = ("defects", "actions")  # tables
+
+
+def is_test_overdue(entry: SegmentPlan) -> bool:
+    """Whether a segment's test is late. A first test is not, if the rules ask for none."""
+    if entry.status == "never_tested":
+        return entry.rule_status != "not_applicable"
+    return entry.status == "overdue" or any(reason.code == "breach" for reason in entry.reasons)
+
+
+def is_urgent(defect: OpenDefect) -> bool:
+    """Whether a defect cannot wait. A plan from before there were verdicts marks only those that must be watched."""
+    return defect.urgent or defect.supervised
+
+
+def verdict_of_test(entry: SegmentPlan) -> Verdict:
+    reasons = [reason for reason in _about_testing(entry) if reason.code not in _ABOUT_A_STRETCH]
+    return _decided(reasons, overdue=is_test_overdue(entry))
+
+
+def verdict_of_gap(entry: SegmentPlan, gap: UntestedGap) -> Verdict:
+    """A doubt about the segment's class or tonnage is also a doubt about the gap's date."""
+
+    def bears_on_it(reason: VerdictReason) -> bool:
+        if reason.code not in _ABOUT_A_STRETCH:
+            return reason.verdict == "check_records" or reason.code == "never_tested"
+        return (reason.from_mp or 0) < gap.to_mp and gap.from_mp < (reason.to_mp or 0)
+
+    return _decided(list(filter(bears_on_it, _about_testing(entry))), overdue=gap.overdue)
+
+
+def verdict_of_defect(plan: Plan, defect: OpenDefect) -> Verdict:
+    reasons = list(defect_reasons(defect, plan.as_of + timedelta(plan.settings.due_soon_days)))
+    reasons += [OUTDATED] * (OUTDATED in plan.reasons[:1])
+    return _decided(reasons, overdue=defect.overdue or is_urgent(defect))
+
+
+def outdated_verdict(*, overdue: bool) -> Verdict:
+    """The verdict on what was stored before there were verdicts. What was overdue then still calls for action."""
+    return worst(OUTDATED.verdict, "act_now" if overdue else "clear")
+
+
+def _about_testing(entry: SegmentPlan) -> list[VerdictReason]:
+    return [each for each in entry.reasons if each.table not in _ABOUT_DEFECTS and each.code != "target_missed"]
+
+
+def _decided(reasons: list[VerdictReason], *, overdue: bool) -> Verdict:
+    return outdated_verdict(overdue=overdue) if OUTDATED in reasons else decide(reasons)[0]

@@ -32,6 +32,7 @@ _CODES: dict[Verdict, tuple[str, ...]] = {
         "no_tonnage",
         "traffic_kind_unknown",
         "tonnage_below_stated",
+        "tonnage_unusually_low",
         "action_unmatched",
         "future_record",
         "rows_left_out",

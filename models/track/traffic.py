@@ -81,13 +81,18 @@ class Traffic:
             return None
         return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
 
+    @property
+    def usual_month_mgt(self) -> float:
+        """The mean MGT of the last twelve recorded months. There must be at least one."""
+        return float(self.month_mgt[-RECENT_MONTHS:].mean())
+
     def low_months(self, since: int) -> list[tuple[int, float]]:
         """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
         test.
         """
         if not len(self.months):
             return []
-        low = self.month_mgt < LOW_MONTH_SHARE * self.month_mgt[-RECENT_MONTHS:].mean()
+        low = self.month_mgt < LOW_MONTH_SHARE * self.usual_month_mgt
         low &= month_ends(self.months) > since
         return list(zip(self.months[low].tolist(), self.month_mgt[low].tolist(), strict=True))
 

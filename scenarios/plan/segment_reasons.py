@@ -36,7 +36,8 @@ class SegmentReasons:
         yield from self._about_gaps()
         yield from self._about_targets()
         yield from self._about_missing_facts()
-        yield from self._about_doubtful_facts()
+        yield from self._about_kind_of_traffic()
+        yield from self._about_low_tonnage()
 
     def _reason(self, code: str, table: str | None, message: str, *span: float) -> VerdictReason:
         entry = self._entry
@@ -112,9 +113,9 @@ class SegmentReasons:
             )
             yield self._reason("no_tonnage", "tonnage", message)
 
-    def _about_doubtful_facts(self) -> Reasons:
-        """An assumption is a reason only when the other reading would call for action."""
-        entry, rule, traffic = self._entry, self._lawful.rule, self._history.now.traffic
+    def _about_kind_of_traffic(self) -> Reasons:
+        """A blank is a reason only when the other reading of it would call for action."""
+        entry = self._entry
         if strictest := strictest_requirement(self._network, self._history):
             day, own = self._lawful.last_lawful_day(strictest), entry.rule_due_date or date.max
             due_sooner = day is not None and date_of(day) < own and date_of(day) <= self._soon
@@ -125,18 +126,29 @@ class SegmentReasons:
                     ". Give both in the segments."
                 )
                 yield self._reason("traffic_kind_unknown", "segments", message)
-        if not (rule and rule.cap_mgt and traffic and traffic.stated_annual_mgt and entry.last_test_start):
+
+    def _about_low_tonnage(self) -> Reasons:
+        """Tonnage that looks too low is a reason only when the usual tonnage would be over the limit."""
+        entry, rule, traffic = self._entry, self._lawful.rule, self._history.now.traffic
+        if not (rule and rule.cap_mgt and traffic and entry.last_test_start) or entry.rule_status == "breach":
             return
-        stated_mgt = traffic.stated_annual_mgt * (self._as_of - entry.last_test_start).days / DAYS_PER_YEAR
         carried_mgt = entry.mgt_since_last_test or 0
-        recorded = len(traffic.months) > 0 and carried_mgt < LOW_MONTH_SHARE * stated_mgt
-        if recorded and stated_mgt > rule.cap_mgt and entry.rule_status != "breach":
+        carried = f"The tonnage records give {self._name} {carried_mgt:.1f} MGT since its last test"
+        stated_mgt = (traffic.stated_annual_mgt or 0) * (self._as_of - entry.last_test_start).days / DAYS_PER_YEAR
+        usual_mgt = carried_mgt + sum(traffic.usual_month_mgt - low.mgt for low in entry.low_months)
+        if len(traffic.months) and stated_mgt > rule.cap_mgt and carried_mgt < LOW_MONTH_SHARE * stated_mgt:
             message = (
-                f"The tonnage records give {self._name} {carried_mgt:.1f} MGT since its last test, but its stated "
-                f"{traffic.stated_annual_mgt:g} MGT a year would give {stated_mgt:.1f}, which is over the limit. "
-                "Import any missing carrier's tonnage, or correct its MGT a year in the segments."
+                f"{carried}, but its stated {traffic.stated_annual_mgt:g} MGT a year would give {stated_mgt:.1f}, "
+                "which is over the limit. Import any missing carrier's tonnage, or correct its MGT a year."
             )
             yield self._reason("tonnage_below_stated", "tonnage", message)
+        elif entry.low_months and usual_mgt > rule.cap_mgt:
+            months = ", ".join(f"{low.year}-{low.month:02}" for low in entry.low_months)
+            message = (
+                f"{carried}, but it is unusually low in {months}. At the usual tonnage the test would be late. "
+                "Correct those months if the export is at fault; otherwise the next test clears this."
+            )
+            yield self._reason("tonnage_unusually_low", "tonnage", message)
 
     def _would_miss(self, target: float | None) -> bool:
         """Whether the last period, while it can still be reported, would have missed this stricter target."""
@@ -170,9 +182,16 @@ def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
     if defect.problem:
         advice = "Correct its record, or have a designated person judge it and record its repair."
         yield reason("remedy_unknown", "defects", f"{name} is open. {defect.problem} {advice}")
-    elif defect.found_by == "service" and defect.broken is None and not defect.supervised and defect.barred_on is None:
+    elif (
+        defect.found_by == "service"
+        and defect.broken is None
+        and (defect.size_pct or defect.length_in)
+        and not defect.supervised
+    ):
         message = f"{name} was found in service, and its record does not say whether the rail is broken."
-        yield reason("broken_unknown", "defects", f"{message} If it is, it must be watched. Say which in its record.")
+        yield reason(
+            "broken_unknown", "defects", f"{message} If it is, a stricter remedy applies. Say which in its record."
+        )
     if defect.segment_id is None:
         message = f"{name} is open, and lies on no segment."
         advice = "Correct its line, track or milepost, add a segment for that track, or record its repair."

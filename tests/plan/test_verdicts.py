@@ -61,6 +61,11 @@ CHANGES = [
         "tonnage_below_stated",
         {"segment": {"annual_mgt": 200}, "tonnage": [month(2024, 12, 1), month(2025, 1, 1)]},
     ),
+    (
+        "check_records",
+        "tonnage_unusually_low",
+        {"segment": {"annual_mgt": None}, "tonnage": [month(2024, 11, 24), month(2024, 12, 24), month(2025, 1, 0)]},
+    ),
     ("check_records", "action_unmatched", BARRED),
     ("check_records", "action_unmatched", BARRED | {"defects": [defect(TODAY, 5, "test", size_pct=s) for s in (2, 3)]}),
     ("check_records", "future_record", with_runs(run("2025-02-02"))),

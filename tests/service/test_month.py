@@ -58,10 +58,11 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         listed = network.get("work")["work"]
         assert [(item["title"], item["due_date"]) for item in listed] == work
         found = {
-            name: [each["title"] if isinstance(each, dict) else each for each in value]
+            name: [each.get("title") or each["now"] if isinstance(each, dict) else each for each in value]
             for name, value in changes.items()
-            if isinstance(value, list) and value
+            if isinstance(value, list) and value and name != "cleared"
         }
+        assert changes["cleared"] == changes["done"] + changes["withdrawn"]
         assert (found, check()) == (changed, exit_code)
         return {item["title"]: item["work_id"] for item in listed}
 
@@ -83,11 +84,18 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         morning_of(2)
         first_ids = stands(ALL_CLEAR, {"A": soon, "B": ok}, [due_a, due_b])
         for day in (3, 4):  # the last lawful day is still lawful
-            push(day, "tonnage", {"line": "2", "from_mp": 0, "to_mp": 9, "year": 2025, "month": day, "mgt": 1})
+            push(day, "tonnage", {"line": "2", "from_mp": 0, "to_mp": 9, "year": 2025, "month": day, "mgt": 0})
             morning_of(day)
         assert stands(ALL_CLEAR, {"A": soon, "B": ok}, [due_a, due_b]) == first_ids
         morning_of(5)
-        stands(NEEDS_WORK, {"A": late, "B": ok}, [due_a, due_b], became_overdue=["Test A"], became_breach=["A"])
+        stands(
+            NEEDS_WORK,
+            {"A": late, "B": ok},
+            [due_a, due_b],
+            became_overdue=["Test A"],
+            became_breach=["A"],
+            verdict_changes=["act_now"],
+        )
 
         # Last year's run is keyed in with this year's date, and hides the breach until it is voided.
         [misdated] = push(5, "tests", run("2025-06-05", 0, 40))
@@ -97,7 +105,12 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         )
         morning_of(6)
         stands(
-            ALL_CLEAR, {"A": ok, "B": ok}, [due_b, ("Test A", "2026-04-01")], cleared=["Test A"], breach_cleared=["A"]
+            ALL_CLEAR,
+            {"A": ok, "B": ok},
+            [due_b, ("Test A", "2026-04-01")],
+            done=["Test A"],
+            breach_cleared=["A"],
+            verdict_changes=["clear"],
         )
         network.post(f"tests/{misdated['id']}/void", {"reason": "misdated"}, person="night desk")
         assert [row["outcome"] for row in push(6, "tests", run("2025-06-05", 0, 40))] == ["still_void"]
@@ -108,7 +121,8 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
             [due_a, due_b],
             became_overdue=["Test A"],
             became_breach=["A"],
-            cleared=["Test A"],
+            withdrawn=["Test A"],
+            verdict_changes=["act_now"],
         )
         assert ids == first_ids
 
@@ -124,7 +138,8 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
             ALL_CLEAR,
             {"A": ok, "B": ok},
             [(title, "2025-06-18"), due_b, due_a],
-            cleared=["Test A"],
+            done=["Test A"],
+            verdict_changes=["due_soon"],
             breach_cleared=["A"],
             new_defects=[title],
         )
@@ -138,7 +153,13 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         # Nobody bars it in time. Then it is barred, and then repaired.
         routine(*range(11, 16))
         morning_of(16)
-        stands(NEEDS_WORK, {"A": ok, "B": ok}, [(title, "2025-06-15"), due_b, due_a], became_overdue=[title])
+        stands(
+            NEEDS_WORK,
+            {"A": ok, "B": ok},
+            [(title, "2025-06-15"), due_b, due_a],
+            became_overdue=[title],
+            verdict_changes=["act_now"],
+        )
         assert (
             network.get("work", kind="defect")["work"][0]["speed_limit_mph"],
             check("--data-dir", server.folder),
@@ -147,13 +168,18 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         morning_of(17)
         assert (
             stands(
-                ALL_CLEAR, {"A": ok, "B": ok}, [due_b, due_a, (title, None)], no_longer_overdue=[title], moved=[title]
+                ALL_CLEAR,
+                {"A": ok, "B": ok},
+                [due_b, due_a, (title, None)],
+                no_longer_overdue=[title],
+                moved=[title],
+                verdict_changes=["due_soon"],
             )
             == ids
         )
         push(17, "actions", {"line": "1", "milepost": 12.5, "date": "2025-06-17", "action": "repaired"})
         morning_of(18)
-        stands(ALL_CLEAR, {"A": ok, "B": ok}, [due_b, due_a], cleared=[title])
+        stands(ALL_CLEAR, {"A": ok, "B": ok}, [due_b, due_a], done=[title], verdict_changes=["clear"])
 
         # B is split in two. Its halves keep its test.
         halves = [b | {"segment_id": "B1", "to_mp": 60}, b | {"segment_id": "B2", "from_mp": 60}]
@@ -162,7 +188,7 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         push(18, "segments", b | {"effective_to": "2025-06-18", "revision": stored_b["revision"]}, *halves)
         morning_of(19)
         split, due_halves = {"A": ok, "B1": ok, "B2": ok}, [("Test B1", "2025-10-28"), ("Test B2", "2025-10-28")]
-        stands(ALL_CLEAR, split, [*due_halves, due_a], cleared=["Test B"])
+        stands(ALL_CLEAR, split, [*due_halves, due_a], withdrawn=["Test B"])
 
         # A break waits for no date; a relay takes its rail out.
         push(
@@ -172,10 +198,17 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         )
         morning_of(20)
         broken = "Defect: B2, MP 70"
-        stands(ALL_CLEAR, split, [(broken, "2025-06-20"), *due_halves, due_a], new_defects=[broken])
+        stands(
+            NEEDS_WORK,
+            split,
+            [(broken, "2025-06-20"), *due_halves, due_a],
+            new_defects=[broken],
+            became_overdue=[broken],
+            verdict_changes=["act_now"],
+        )
         push(20, "relays", run("2025-06-20", 65, 75))
         morning_of(21)
-        stands(ALL_CLEAR, split, [*due_halves, due_a], cleared=[broken])
+        stands(ALL_CLEAR, split, [*due_halves, due_a], done=[broken], verdict_changes=["clear"])
         assert network.get("plans/latest")["segments"][2]["year_so_far"]["service_failures"] == 0
 
         routine(22, 23, 24, 25)

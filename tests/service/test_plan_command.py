@@ -53,6 +53,7 @@ def test_the_plan_finds_what_was_planted_in_the_synthetic_railroad(synthetic):
     assert (len(entries), entries[example.OVERDUE]["status"]) == (40, "overdue")
     assert [(gap["segment_id"], gap["overdue"]) for gap in synthetic["gaps"]] == [
         (example.GAP, True),
+        (example.PROTECTED_GAP, False),
         (example.INVALID_RUN, False),
     ]
     assert entries[example.MISSED_TARGET]["meets_target"] is False
@@ -67,8 +68,8 @@ def test_the_plan_finds_what_was_planted_in_the_synthetic_railroad(synthetic):
 
 def test_the_readme_shows_this_plan():
     shown = railcadence("plan", *SYNTHETIC, "--as-of", "2025-12-31", env={"COLUMNS": "120"}).stdout
-    excerpt = re.search(r"```text\n(Plan for .*?)```", (REPOSITORY / "README.md").read_text(encoding="utf-8"), re.S)[1]
-    assert [line for line in excerpt.splitlines() if line.strip(" .") and line not in shown] == []
+    excerpt = re.search(r"```text\n(ACT NOW.*?)```", (REPOSITORY / "README.md").read_text(encoding="utf-8"), re.S)[1]
+    assert [line for line in excerpt.splitlines() if line.strip(" .") and line.removesuffix(" ...") not in shown] == []
 
 
 def test_the_same_records_saved_another_way_give_the_same_plan(synthetic, tmp_path):
@@ -107,14 +108,35 @@ def test_a_name_stays_text_in_every_export(tmp_path):
     for sheet in ("Segments", "Annual report"):
         cells = workbook[sheet]["A"][1:]
         assert {(cell.value, cell.data_type, cell.hyperlink) for cell in cells} == {(name, "s", None) for name in names}
-    assert workbook["Segments"]["D2"].value.date() == date(2026, 3, 1)
+    assert next(due.value.date() for name, due, *_ in workbook["Segments"].columns if name.value == "due_date") == date(
+        2026, 3, 1
+    )
     for file in (outs[1], tmp_path / "report.csv"):
         assert {row[0] for row in rows_of(file)[1:]} == {name.replace("=", "'=") for name in names}
     assert {entry["segment_id"] for entry in json.loads(outs[2].read_bytes())["segments"]} == set(names)
     events = icalendar.Calendar.from_ical(outs[3].read_bytes()).events
     assert {(event["summary"], event.start) for event in events} == {
-        (f"Test {name}", date(2026, 3, 1)) for name in names
+        (f"Clear: Test {name}", date(2026, 3, 1)) for name in names
     }
+
+
+def test_with_no_forecast_the_command_says_so_and_prints_no_costs(tmp_path):
+    shown = railcadence_here("plan", *small_line(tmp_path, "A"), "--as-of=2025-12-31").stdout
+    assert shown.startswith("CHECK RECORDS.")
+    assert "There is no forecast of defects, breaks or costs." in " ".join(shown.split())
+    assert [words for words in ("dollars", "All costs", "Optimum", "The next 12 months") if words in shown] == []
+
+
+def test_the_annual_report_names_its_owner_and_says_what_is_missing(tmp_path):
+    def report(*options):
+        out = tmp_path / "report.csv"
+        done = railcadence_here("plan", *SYNTHETIC, "--as-of=2025-12-31", "--json", "--annual-report", out, *options)
+        line = dict(zip(*rows_of(out)[:2], strict=True))
+        return [line[name] for name in ("owner_name", "division", "subdivision", "missing")], done.stderr
+
+    (owner, *_, missing), said = report()
+    assert (owner, "owner_name" in missing, missing in said) == ("", True, True)
+    assert report("--set", "owner_name=Synthetic Railroad")[0] == ["Synthetic Railroad", "East", "L1", ""]
 
 
 def test_a_calendar_entry_keeps_its_uid_until_the_test_is_made(tmp_path):

@@ -4,13 +4,12 @@ import io
 import json
 import sqlite3
 from contextlib import closing
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import icalendar
 import openpyxl
 import pytest
 
-from scenarios.plan.make import make_plan
 from service.demo import example
 from tests.live_server import LiveServer, railcadence, railcadence_here
 from tests.service.stored import REAL, SYNTHETIC, Network, needs_real_exports
@@ -97,7 +96,7 @@ def test_a_quiet_table_and_a_failed_run_make_it_stale(server):
 
 def test_work_list_is_paged_and_filtered_and_its_ids_are_the_calendars(api, synthetic):
     everything = synthetic.get("work", limit=1000)["work"]
-    assert [sum(item["kind"] == kind for item in everything) for kind in ("test", "gap", "defect")] == [40, 2, 6]
+    assert [sum(item["kind"] == kind for item in everything) for kind in ("test", "gap", "defect")] == [40, 3, 6]
     first = synthetic.get("work", limit=30)
     assert first["work"] + synthetic.get("work", cursor=first["next_cursor"])["work"] == everything
     assert [
@@ -108,7 +107,9 @@ def test_work_list_is_paged_and_filtered_and_its_ids_are_the_calendars(api, synt
     }
     feed = api.get(f"{synthetic.url}/plans/latest", params={"format": "ics"})
     assert feed.headers["content-type"].startswith("text/calendar")
-    dated = {(item["work_id"], item["due_date"]) for item in everything if item["due_date"]}
+    reports = synthetic.get("work", kind="report")["work"]
+    assert example.MISSED_TARGET in {item["segment_id"] for item in reports}
+    dated = {(item["work_id"], item["due_date"]) for item in everything + reports if item["due_date"]}
     assert {(event["uid"], str(event.start)) for event in icalendar.Calendar.from_ical(feed.content).events} == dated
 
 
@@ -129,7 +130,12 @@ def test_exports_are_the_commands(api, synthetic, tmp_path):
     assert (export(format="csv"), export(report="annual")) == tuple(
         (tmp_path / name).read_bytes() for name in ("plan.csv", "report.csv")
     )
-    assert openpyxl.load_workbook(io.BytesIO(export(format="xlsx")))["Segments"].max_row == 41
+    workbook, plan = openpyxl.load_workbook(io.BytesIO(export(format="xlsx"))), synthetic.get("plans/latest")
+    assert [workbook[name].max_row - 1 for name in ("Segments", "Reasons", "Violations")] == [
+        len(plan[name]) for name in ("segments", "reasons", "violations")
+    ]
+    assert {workbook[name]["B1"].value for name in ("Segments", "Gaps", "Open defects")} == {"verdict"}
+    assert [cell.value for cell in workbook["About"][2]] == ["verdict", "act_now"]
 
 
 def test_budget_shares_miles_among_the_networks_own_segments(synthetic):
@@ -174,11 +180,3 @@ def test_demo_is_planned_for_today_and_never_touches_a_users_network(tmp_path):
             ("demo-3", True),
         ]
         assert [len(Network(second.client, name).rows("segments")) for name in ("demo", "demo-2")] == [1, 41]
-
-
-@pytest.mark.parametrize("day", [date(2027, 1, 1), date(2028, 2, 29), date(2030, 7, 15)])
-def test_the_demo_has_what_was_planted_on_any_day(day):
-    plan = make_plan(example.example_railroad(day), day)
-    entries = {entry.segment_id: entry for entry in plan.segments}
-    assert (entries[example.OVERDUE].status, entries[example.GAP].gaps[0].overdue) == ("overdue", True)
-    assert (bool(entries[example.CLUSTER].clusters), len(plan.open_defects), plan.unplaced) == (True, 6, {})

@@ -6,14 +6,16 @@ from tests.oracles.federal_rule import is_broken, relaid_on, row_in_force
 
 TRANSVERSE = {"transverse_fissure", "detail_fracture", "engine_burn_fracture", "defective_weld"}
 LENGTHWISE = {"horizontal_split_head", "vertical_split_head", "split_web", "piped_rail", "head_web_separation"}
-DAYS = {"C": 10, "D": 7, "F": 90, "G": 30}
+DAYS = {"A2": 1, "C": 10, "D": 7, "F": 90, "G": 30}
 CLASS_MPH = {"1": (10, 15), "2": (25, 30)}  # freight, passenger; the other classes are faster than any limit here
 
 
 def dated_note(kind, size_pct, length_in):
     """The note of the remedial table that sets a deadline for this defect, if any does."""
     if kind in TRANSVERSE:
-        return "C" if 5 <= size_pct < 25 else "D" if 25 <= size_pct < 60 else None
+        return "C" if 5 <= size_pct < 25 else "D" if 25 <= size_pct < 60 else "A2" if 60 <= size_pct < 100 else None
+    if kind == "compound_fissure":
+        return "A2" if 70 <= size_pct < 100 else None
     if kind in LENGTHWISE or kind == "defective_weld_longitudinal":
         return "F" if 1 < length_in <= 2 else "G" if 2 < length_in <= 4 else None
     if kind == "bolt_hole_crack":
@@ -30,9 +32,11 @@ def late_days(defect, line):
     actions = sorted(
         (row for row in line.tables["actions"] if row["defect_id"] == defect["defect_id"]), key=lambda row: row["date"]
     )
+    on_the_line = any(row["from_mp"] <= defect["milepost"] < row["to_mp"] for row in line.tables["segments"])
+    relays = relaid_on(defect, line.tables["relays"]) if on_the_line else []
     repairs = [row["date"] for row in actions if row["action"] in ("repaired", "replaced")]
     last = min(
-        [defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relaid_on(defect, line.tables["relays"])]
+        [defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relays]
     )
     late = set()
     for day in (defect["date"] + timedelta(n) for n in range((last - defect["date"]).days + 1)):
@@ -41,30 +45,35 @@ def late_days(defect, line):
             defect.get("type"),
             *(max(row.get(size, 0) for row in [defect, *done]) for size in ("size_pct", "length_in")),
         )
-        if note in ("C", "D") and not any(row["action"] == "barred" for row in done):
+        barred = any(row["action"] == "barred" for row in done)
+        inspected = max([defect["date"]] + [row["date"] for row in done if row["action"] == "reinspected"])
+        if note in ("C", "D") and not barred:
             since, mph = defect["date"], 10
+        elif note == "A2" and not (barred and defect["type"] in TRANSVERSE):  # bars give those E and H instead
+            since, mph = inspected, 10
         elif note in ("F", "G"):
-            since, mph = max([defect["date"]] + [row["date"] for row in done if row["action"] == "reinspected"]), 25
+            since, mph = inspected, 25
         else:
             continue
-        if (day - since).days > DAYS[note] and not _is_slow_enough(defect, actions, line, day, mph):
+        if (day - since).days > DAYS[note] and not _is_slow_enough(defect, actions, line, day, mph, note):
             late.add(day)
     return late
 
 
-def _is_slow_enough(defect, actions, line, day, mph):
+def _is_slow_enough(defect, actions, line, day, mph, note):
     rows = [row_in_force(rows, day) for rows in line.segments.values()]
     track = next((row for row in rows if row["from_mp"] <= defect["milepost"] < row["to_mp"]), {})
-    if track.get("track_class") == "excepted":
+    if track.get("track_class") in ("excepted", "6", "7", "8", "9"):  # 213.113 does not bind these
         return True
     speeds = [row["speed_mph"] for row in actions if row["action"] == "slow_order" and row["date"] <= day][-1:]
     speeds += [
         order["speed_mph"]
         for order in line.tables["slow_orders"]
-        if order["from_mp"] <= defect["milepost"] <= order["to_mp"]
+        if track  # an order on no segment is left out, with a warning
+        and order["from_mp"] <= defect["milepost"] <= order["to_mp"]
         and order["date"] <= day < order.get("lifted_date", date.max)
     ]
-    if track.get("track_class") in CLASS_MPH:
+    if track.get("track_class") in CLASS_MPH and note != "A2":  # slow track does not stand in for a daily inspection
         freight, passenger = CLASS_MPH[track["track_class"]]
         speeds.append(passenger if track["passenger"] and mph == 10 else freight)
     return min(speeds, default=999) <= mph

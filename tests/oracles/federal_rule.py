@@ -10,6 +10,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from tests.oracles.daily_tonnage import DailyTonnage
+
 NEVER = -(10**6)
 FAILURE_TYPES = {"compound_fissure", "transverse_fissure", "detail_fracture", "vertical_split_head", None}
 NEW_RULE = date(2014, 3, 25)
@@ -62,12 +64,14 @@ class Line:
         self.as_of = as_of
         self.tables = {name: [row for row in rows if row.get("date", as_of) <= as_of] for name, rows in tables.items()}
         dated = [row["date"] for rows in self.tables.values() for row in rows if "date" in row]
-        self.first = date(min([as_of, *dated]).year - 1, 1, 1)
+        years = [day.year for day in (as_of, *dated)] + [row["year"] for row in tables["tonnage"]]
+        self.first = date(min(years), 1, 1)
         self.dates = [self.first + timedelta(n) for n in range((as_of - self.first).days + 1)]
-        self.days = np.arange(len(self.dates))[:, None]
+        self.days = np.arange(len(self.dates), dtype=np.int32)[:, None]
         stretches = [row for rows in self.tables.values() for row in rows if "from_mp" in row]
         self.edges = np.unique([hundredths(row[end]) for row in stretches for end in ("from_mp", "to_mp")])
-        self.widths = np.diff(self.edges)
+        self.widths = np.diff(self.edges).astype(np.int32)
+        self.positions = {edge: position for position, edge in enumerate(self.edges.tolist())}
         self.segments = defaultdict(list)
         for row in tables["segments"]:
             self.segments[row["segment_id"]].append(row)
@@ -84,7 +88,7 @@ class Line:
         return (day - self.first).days
 
     def pieces(self, row):
-        return slice(*np.searchsorted(self.edges, [hundredths(row["from_mp"]), hundredths(row["to_mp"])]))
+        return slice(self.positions[hundredths(row["from_mp"])], self.positions[hundredths(row["to_mp"])])
 
     def marked(self, rows):
         marks = np.zeros((len(self.dates), len(self.widths)), dtype=bool)
@@ -96,48 +100,42 @@ class Line:
         """The latest marked day, up to and including each day."""
         return np.maximum.accumulate(np.where(marks, self.days, NEVER))
 
-    def recorded_tonnage(self):
-        """Each piece's tonnage in each month that has ended and has a record; NaN where no row covers the piece."""
-        by_period = defaultdict(lambda: defaultdict(lambda: np.full(len(self.widths), np.nan)))
-        for row in self.tables["tonnage"]:
-            if not row.get("forecast"):
-                mgt = by_period[row["year"], row.get("month")][row.get("carrier"), row.get("direction")]
-                mgt[self.pieces(row)] = np.fmax(mgt[self.pieces(row)], row["mgt"])
-        totals = {}
-        for period, flows in by_period.items():
-            each = np.array(list(flows.values()))
-            totals[period] = np.where(np.isnan(each).all(axis=0), np.nan, np.nansum(each, axis=0))
-        return totals
-
 
 def the_day_before(values, first):
     return np.vstack([np.full_like(values[:1], first), values[:-1]])
 
 
 class Segment:
-    """The rule's findings on one segment: `late_test`, `untested_stretch`, `in_breach` and `missed_periods`."""
+    """The rule's findings on one segment: `late_test`, `untested_stretch`, `in_breach` and `missed_periods`.
 
-    def __init__(self, line, name, period_start_month):
+    `reading` names the array of `DailyTonnage` to go by.
+    """
+
+    def __init__(self, line, name, period_start_month, reading="estimated"):
         self.line = line
         self.rows = line.segments[name]
         self.row_on = np.empty(len(line.dates), dtype=object)
-        self.inside = line.marked([])
+        self.inside, requirements = line.marked([]), np.full(len(line.dates), "", dtype="U12")
         for row in sorted(self.rows, key=lambda row: row.get("effective_from", date.min)):
             start = max(line.number(row.get("effective_from", line.first)), 0)
-            self.row_on[start:], self.inside[start:] = row, False
+            self.row_on[start:], self.inside[start:], requirements[start:] = row, False, requirement(row) or ""
             self.inside[start:, line.pieces(row)] = True
-        self.requirement = np.array([requirement(row) for row in self.row_on])[:, None]
+        self.requirement = requirements[:, None]
         self.missed_periods, self.limit_mgt = self.judge_targets(period_start_month)
-        self.carried = np.cumsum(self.daily_tonnage(), axis=0)
+        stated = np.array([row.get("annual_mgt", np.nan) for row in self.row_on])[:, None]
+        in_force = [(np.flatnonzero(self.row_on == row), row) for row in self.rows]
+        tonnage = [(days, DailyTonnage(line, row, stated)) for days, row in in_force if len(days)]
+        self.tonnage_in_doubt = any(each.in_doubt for _, each in tonnage)
+        self.carried = [(days, np.cumsum(getattr(each, reading), axis=0)) for days, each in tonnage]
         self.judge_tests()
 
     def judge_targets(self, start_month):
         line = self.line
         missed, running = [], 0
         limit = np.where(line.days < line.number(NEW_RULE), 40.0, 30.0)
-        for year in range(line.first.year, line.as_of.year + 1):
+        for year in range(line.first.year - 1, line.as_of.year + 1):
             start, end = date(year, start_month, 1), date(year + 1, start_month, 1) - timedelta(1)
-            if not NEW_RULE <= end <= line.as_of:
+            if not max(NEW_RULE, line.first) <= end <= line.as_of:
                 continue
             row = row_in_force(self.rows, end)
             failures = sum(
@@ -162,31 +160,6 @@ class Segment:
             and not any(day <= settled for day in relaid_on(defect, self.line.tables["relays"]))
         )
 
-    def daily_tonnage(self):
-        line = self.line
-        recorded = line.recorded_tonnage()
-        daily = np.full(self.inside.shape, np.nan)
-        months = []
-        for start in [day for day in line.dates if day.day == 1]:
-            end = months_later(start, 1) - timedelta(1)
-            if end > line.as_of:
-                continue
-            mgt = recorded.get((start.year, start.month), np.full(len(line.widths), np.nan))
-            if (start.year, None) in recorded and date(start.year, 12, 31) <= line.as_of:
-                share = end.day / (365 + calendar.isleap(start.year))
-                mgt = np.where(np.isnan(mgt), recorded[start.year, None] * share, mgt)
-            known = self.inside[line.number(end)] & ~np.isnan(mgt)
-            if known.any():
-                months.append(np.where(np.isnan(mgt), np.average(mgt[known], weights=line.widths[known]), mgt))
-                daily[line.number(start) : line.number(end) + 1] = months[-1] / end.day
-        assumed = np.array([row.get("annual_mgt", np.nan) for row in self.row_on])[:, None]
-        if months:
-            assumed = np.where(np.isnan(assumed), 12 * np.mean(months[-12:], axis=0), assumed)
-        if len(months) >= 3:
-            recent = 12 * np.mean(months[-3:], axis=0)
-            assumed = np.where(recent > 1.25 * assumed, recent, assumed)
-        return np.nan_to_num(np.where(np.isnan(daily), assumed / 365, daily))
-
     def whole_tests(self):
         """For each day, the latest day from which the runs of the last 30 days cover 95% of the segment."""
         line = self.line
@@ -194,49 +167,77 @@ class Segment:
         starts = np.full(len(line.dates), NEVER)
         for day in np.flatnonzero((line.tested & self.inside).any(axis=1)):
             widths = line.widths * self.inside[day]
-            for start in range(day, day - 30, -1):
-                if 100 * widths[last_run[day] >= start].sum() >= 95 * widths.sum():
-                    starts[day] = start
-                    break
+            recent = day - np.arange(30)
+            enough = 100 * ((last_run[day] >= recent[:, None]) @ widths) >= 95 * widths.sum()
+            starts[day] = recent[enough].max(initial=NEVER)
         return starts[:, None]
 
     def judge_tests(self):
         line = self.line
         starts = self.whole_tests()
-        last_run, last_invalid = line.latest(line.tested), line.latest(line.invalid)
+        self.first_test_end = self.end_of_first_test(starts)
+        covered_since, last_run = np.maximum.accumulate(starts), line.latest(line.tested)
+        last_invalid = line.latest(line.invalid)
         relaid = [
             line.latest(line.marked(row for row in line.tables["relays"] if row.get("rail", "both") in (side, "both")))
             for side in ("left", "right")
         ]
         both_relaid = np.minimum(*relaid)
 
-        def late_rail(last_run, both_relaid, slowed, judged):
-            invalid = last_invalid > last_run
-            gap = invalid | (np.maximum.accumulate(starts) > last_run)
-            since = np.where(gap & (both_relaid > last_run), both_relaid, last_run)
-            late = self.past_the_limit(since) & self.inside & ~(gap & slowed) & (judged | (since > NEVER))
-            return self.long_enough(late, invalid), gap
+        # At the end of each day, that day's runs and relays have been made.
+        missed = np.maximum(last_invalid, covered_since)
+        since = np.where((missed > last_run) & (both_relaid > last_run), both_relaid, last_run)
+        before = the_day_before(since, NEVER)
+        gap, invalid, mended = missed > since, last_invalid > since, since != before
+        self.counted = line.tested.copy()
+        self.counted[since[mended], np.nonzero(mended)[1]] = True
+        late = self.past_the_limit(since) & ~(gap & line.slowed)
+        self.in_breach = bool(self.long_enough(late[-1:], invalid[-1:]).any())
 
-        self.in_breach = bool(late_rail(last_run, both_relaid, line.slowed, True)[0][-1].any())
-        slowed = line.slowed | (the_day_before(line.slowed, False) & line.tested)
-        before = the_day_before(last_run, NEVER), the_day_before(both_relaid, NEVER)
-        late, gap = late_rail(*before, slowed, self.untested_rail_is_judged(starts) & ~line.tested)
-        self.late_test, self.untested_stretch = late & ~gap, late & gap
+        # Earlier that day they had not, and a slow order that was lifted once the work was done was still in force.
+        was_invalid = mended & (last_invalid > before)
+        was_gap = was_invalid | (np.where(line.tested, the_day_before(covered_since, NEVER), covered_since) > before)
+        was_slowed = line.slowed | the_day_before(line.slowed, False)
+        was_late = mended & self.past_the_limit(before) & ~(was_gap & was_slowed)
 
-    def untested_rail_is_judged(self, starts):
-        """The days on which rail with no run on record counts as late, looking back."""
+        judged = self.untested_rail_is_judged()
+        late &= (since > NEVER) | judged | (line.days == len(line.dates) - 1)
+        was_late &= (before > NEVER) | judged
+        counts = self.long_enough(late | was_late, (late & invalid) | (was_late & was_invalid))
+        self.late_test = counts & ((late & ~gap) | (was_late & ~was_gap))
+        self.untested_stretch = counts & ((late & gap) | (was_late & was_gap))
+
+    def end_of_first_test(self, starts):
+        """The last run within 7 days of the day when the segment was first covered."""
+        complete = min(np.flatnonzero(starts > NEVER), default=-NEVER)
+        ran = np.flatnonzero((self.line.tested & self.inside).any(axis=1))
+        return max([complete, *ran[ran <= complete + 7]])
+
+    def is_before_its_records(self, day):
+        """Whether a day is no later than the first whole test, or is judged by a first year of twice-yearly tests."""
+        line = self.line
+        if line.number(day) <= self.first_test_end:
+            return True
+        first_year = line.dates[self.first_test_end].year
+        return self.requirement[line.number(day), 0] == "twice_yearly" and day.year <= first_year + 1
+
+    def untested_rail_is_judged(self):
+        """The days on which rail with no run on record counts as late."""
         line = self.line
         ran = np.flatnonzero(((line.tested | line.invalid) & self.inside).any(axis=1))
-        judged = (line.days == len(line.dates) - 1) | (np.maximum.accumulate(starts) > NEVER)
+        judged = line.days > self.first_test_end
         if len(ran):
-            judged = judged | (self.past_the_limit(np.full(self.inside.shape, ran[0])) & (line.days > ran[0]))
+            since = np.full(self.inside.shape, ran[0])
+            judged = judged | (self.past_the_limit(since, only_a_date=True) & (line.days > ran[0]))
         return judged
 
-    def past_the_limit(self, since):
+    def past_the_limit(self, since, only_a_date=False):
         """Whether rail that was last tested on the days `since` is past the limit of each day's rule."""
         line = self.line
         start = np.maximum(since, 0)
-        mgt = self.carried - np.take_along_axis(self.carried, start, axis=0)
+        mgt = np.zeros(since.shape)
+        for days, carried in self.carried:
+            mgt[days] = carried[days] - np.take_along_axis(carried, start[days], axis=0)
         late = (self.requirement == "shorter") & ((line.days - since > 370) | (mgt > self.limit_mgt + 1e-7))
         if (self.requirement == "longer").any():
             yearly, five_years = np.zeros((2, len(line.dates)), dtype=int)
@@ -247,18 +248,18 @@ class Segment:
             too_long = ((line.days > yearly[start]) & (mgt > 30 + 1e-7)) | (line.days > five_years[start])
             late |= (self.requirement == "longer") & too_long
         if (self.requirement == "twice_yearly").any():
-            late |= (self.requirement == "twice_yearly") & self.short_of_two_tests(since)
-        return late | ((since == NEVER) & self.requirement.astype(bool))
+            late |= (self.requirement == "twice_yearly") & self.short_of_two_tests(since, only_a_date)
+        return self.inside & (late | ((since == NEVER) & (self.requirement != "")))
 
-    def short_of_two_tests(self, since):
+    def short_of_two_tests(self, since, only_a_date):
         """213.339(a): it is too late for two tests this year, or last year fell short and no test has followed."""
         line = self.line
         late = np.zeros(since.shape, dtype=bool)
-        counted = line.tested.copy()
-        days, pieces = np.nonzero(since > NEVER)
-        counted[since[days, pieces], pieces] = True
+        counted = self.counted
+        if only_a_date:  # nothing is known of that year's other tests
+            return late | (line.days > line.number(date(line.dates[since[0, 0]].year + 1, 12, 31)) - 120)
         first_year = min(
-            (line.dates[day].year for day in np.flatnonzero((line.tested & self.inside).any(1))), default=0
+            (line.dates[day].year for day in np.flatnonzero(((line.tested | line.invalid) & self.inside).any(1))), default=0
         )
         fell_short = np.zeros(since.shape[1], dtype=bool)
         for year in range(line.first.year, line.as_of.year + 1):
@@ -274,6 +275,8 @@ class Segment:
 
     def long_enough(self, late, invalid):
         """Keep the late rail that had an invalid run, or lies in an unbroken late stretch of over 0.1 mile."""
+        if not late.any():
+            return late
         widths = self.line.widths * late
         reach = []
         for order in (slice(None), slice(None, None, -1)):

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from models.records import DEFECT_TYPES, TABLES
 
-BATCH = 20
+BATCH = 25
 CLASSES = ["4", "4", "4", "5", "3", "3", "3", "2", "1", "excepted", "6", "7", "9", None]
 SIZED_IN_PERCENT = DEFECT_TYPES[:5]
 PERCENTS = [3, 5, 10, 24, 25, 40, 59, 60, 69, 70, 85, 99, 100]
@@ -52,9 +52,9 @@ class _Builder:
         self.random = random.Random(seed)
         self.line = f"L{seed}"
         self.as_of = as_of
-        self.start = as_of - timedelta(self.random.choice([300, 700, 1100, 1100, 1500, 2300]))
+        self.start = as_of - timedelta(self.random.choice([300, 500, 700, 700, 900, 1100, 1100, 2300]))
         self.ends = [self.random.choice([0, 1230, 10007])]
-        for _ in range(self.random.choice([1, 1, 2, 2, 3])):
+        for _ in range(self.random.choice([1, 1, 1, 1, 1, 2, 2, 3])):
             self.ends.append(self.ends[-1] + self.random.choice([200, 450, 1000, 2000, 2500]))
         self.annual_mgt = self.random.choice([2, 12, 24, 36.5, 36.5, 60, 110])
         self.rows = {name: {} for name in TABLES}
@@ -89,7 +89,7 @@ class _Builder:
         self.rows[table].setdefault((row.get("line"), limits, *(row.get(name) for name in key)), row)
 
     def add_segments(self):
-        moved_on = self.some_day() if len(self.ends) > 2 and self.chance(0.25) else None
+        moved_on = self.some_day() if len(self.ends) > 2 and self.chance(0.35) else None
         moved = [self.ends[0], self.ends[1] + self.random.choice([-80, -5, 30, 100]), *self.ends[2:]]
         for place, name in enumerate("ABC"[: len(self.ends) - 1]):
             values = {

@@ -39,11 +39,29 @@ def records_naming_defects(
     connection: Connection, network: int, table: str, defect_ids: Collection[str], *, voided: bool = False
 ) -> list[Revision]:
     """The records of a table that give one of these defect numbers and no place."""
+    placeless = and_(revisions.c.line == "", revisions.c.segment_id == "")
+    return records.matching(
+        connection, network, table, and_(placeless, _numbered(connection, defect_ids)), voided=voided
+    )
+
+
+def records_numbered(connection: Connection, network: int, table: str, defect_ids: Collection[str]) -> list[Revision]:
+    """The records of a table that give one of these defect numbers, wherever they lie."""
+    return sorted(records.matching(connection, network, table, _numbered(connection, defect_ids)))
+
+
+def any_repair_or_action(connection: Connection, network: int) -> bool:
+    """Whether any action or any defect's repair date is on record, anywhere in the network."""
+    repaired = _fields(connection)["repaired_date"].as_string().is_not(None)
+    return records.any_matching(connection, network, "actions", true()) or records.any_matching(
+        connection, network, "defects", repaired
+    )
+
+
+def _numbered(connection: Connection, defect_ids: Collection[str]) -> ColumnElement[bool]:
     named = _fields(connection)["defect_id"].as_string()
     # SQLite's lower() changes only ASCII letters, so the exact spelling is tried as well.
-    matches = or_(named.in_(set(defect_ids)), func.lower(named).in_({name.lower() for name in defect_ids}))
-    placeless = and_(revisions.c.line == "", revisions.c.segment_id == "")
-    return records.matching(connection, network, table, and_(placeless, matches), voided=voided)
+    return or_(named.in_(set(defect_ids)), func.lower(named).in_({name.lower() for name in defect_ids}))
 
 
 def _fields(connection: Connection) -> ColumnElement[Any]:

@@ -151,6 +151,12 @@ def matching(
     return [Revision(*row) for row in connection.execute(query)]
 
 
+def any_matching(connection: Connection, network: int, table: str, condition: ColumnElement[bool]) -> bool:
+    """Whether any record that is not void meets a condition."""
+    query = _current(network, table, revisions.c.record).where(condition).order_by(None)
+    return connection.scalar(query.limit(1)) is not None
+
+
 def written_by(connection: Connection, write_id: int) -> Iterator[tuple[str, int, int]]:
     """The table, record number and revision of each row that a write added."""
     yield from connection.execute(

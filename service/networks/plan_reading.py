@@ -2,21 +2,53 @@
 seconds.
 """
 
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
+from typing import TypeVar, overload
 
 import msgspec
 
+from models.planning.verdict import Verdict
 from scenarios.core.faults import quoted
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan
 from scenarios.plan.snapshot import Changes, changes_between
+from scenarios.plan.verdict_schema import OUTDATED, VerdictReason, Violation
 from service.networks.errors import NotStoredError
 from service.networks.status import stored_snapshot
 from store import plans
 from store.database import Connection, Database
 
 PLANS_KEPT = 3  # in memory; a stored plan never changes
+
+_Entry = TypeVar("_Entry")
+_NONE = msgspec.Raw(b"[]")
+_ONLY_OUTDATED = msgspec.Raw(f"[{OUTDATED.model_dump_json()}]".encode())  # the reasons of a plan that has no verdict
+_split = msgspec.json.Decoder(list[msgspec.Raw]).decode
+
+
+class LazyList(Sequence[_Entry]):
+    """A JSON array whose entries are parsed only when they are read, so that its length and its start cost little."""
+
+    def __init__(self, entries: list[msgspec.Raw], parse: Callable[[bytes], _Entry]) -> None:
+        self._entries, self._parse = entries, parse
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    @overload
+    def __getitem__(self, at: int) -> _Entry: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[_Entry]: ...
+    def __getitem__(self, at: int | slice) -> _Entry | list[_Entry]:
+        if isinstance(at, slice):
+            return [self._parse(bytes(each)) for each in self._entries[at]]
+        return self._parse(bytes(self._entries[at]))
+
+
+class _OnSegment(msgspec.Struct, gc=False):
+    segment_id: str | None = None
 
 
 class ForecastMean(msgspec.Struct, gc=False):
@@ -26,6 +58,7 @@ class ForecastMean(msgspec.Struct, gc=False):
 class FailuresInPeriod(msgspec.Struct, gc=False):
     service_failures: int
     allowed_failures: int | None
+    all_service_failures: int | None = None
 
 
 class PenaltyInterval(msgspec.Struct, gc=False):
@@ -61,15 +94,56 @@ class SegmentRow(msgspec.Struct, gc=False):
     formed_per_mile: float | None
     least_tests_per_year: int | None
     current_tests_per_year: float | None
+    verdict: Verdict = OUTDATED.verdict
+    reasons: msgspec.Raw = _ONLY_OUTDATED
+
+    def worst_reason(self) -> VerdictReason | None:
+        reasons = _split(self.reasons)
+        return VerdictReason.model_validate_json(bytes(reasons[0])) if reasons else None
 
 
 class PlanReading:
+    """`whole` is the plan without its segments, reasons and violations, which are read from here instead."""
+
     def __init__(self, result_json: str) -> None:
         parts = msgspec.json.decode(result_json, type=dict[str, msgspec.Raw])
-        self._segments = parts.pop("segments")
-        self.whole = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": []}))  # without its segments
+        self.outdated = "verdict" not in parts  # a release that gave no verdicts made it
+        self._segments, self._reasons = parts["segments"], parts.get("reasons", _ONLY_OUTDATED)
+        self._violations = parts.get("violations", _NONE)
+        emptied = dict.fromkeys(("segments", "reasons", "violations"), _NONE)
+        self.whole = Plan.model_validate_json(msgspec.json.encode(parts | emptied))
         self.rows = msgspec.json.decode(self._segments, type=list[SegmentRow])
         self._positions = {row.segment_id.casefold(): position for position, row in enumerate(self.rows)}
+
+    @cached_property
+    def reasons(self) -> Sequence[VerdictReason]:
+        return LazyList(_split(self._reasons), VerdictReason.model_validate_json)
+
+    @cached_property
+    def reasons_on_no_segment(self) -> Sequence[VerdictReason]:
+        """The reasons that are about the whole network, or about records that lie on no segment."""
+        places = msgspec.json.decode(self._reasons, type=list[_OnSegment])
+        found = [each for each, on in zip(_split(self._reasons), places, strict=True) if on.segment_id is None]
+        return LazyList(found, VerdictReason.model_validate_json)
+
+    @cached_property
+    def violations(self) -> Sequence[Violation]:
+        return LazyList(_split(self._violations), Violation.model_validate_json)
+
+    @cached_property
+    def segments_with_forecast(self) -> int:
+        """Counted from the rows, because the totals of an outdated plan do not say."""
+        return sum(row.forecast_defects is not None for row in self.rows)
+
+    @cached_property
+    def open_defects_unknown(self) -> bool:
+        """Whether the list of open defects is empty only because the records cannot show which are open."""
+        doubts = (reason.code == "no_defect_records" for reason in self.reasons_on_no_segment)
+        return self.warns("no_repairs_recorded") or any(doubts)
+
+    def row(self, segment_id: str | None) -> SegmentRow | None:
+        position = self._positions.get((segment_id or "").casefold())
+        return None if position is None else self.rows[position]
 
     def position_of(self, segment_id: str) -> int:
         if (position := self._positions.get(segment_id.casefold())) is None:
@@ -84,7 +158,7 @@ class PlanReading:
 
     @cached_property
     def _entries(self) -> list[msgspec.Raw]:
-        return msgspec.json.decode(self._segments, type=list[msgspec.Raw])
+        return _split(self._segments)
 
 
 @lru_cache(PLANS_KEPT)

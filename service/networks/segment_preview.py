@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from models.planning.policy import PlanPolicy
 from models.records import TABLES, Records
 from models.records.arrays import Fields
 from models.records.provenance import Provenance
+from models.rules.remedy import FoundDefect
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
 from models.track.placement import Placed, locate, place_defects, place_stretches
@@ -34,7 +35,7 @@ PREVIEWED_FIELDS = {
     *("status", "rule_status", "due_date", "limited_by", "rule_due_date", "rule_paragraph", "penalty", "audit", "gaps"),
     *("next_interval_mgt", "chart_interval_mgt", "meets_chart", "window", "annual_mgt", "rail_age_mgt", "warnings"),
     *("service_failure_target", "target_paragraph", "report_by", "last_period", "year_so_far", "low_months"),
-    *("verdict", "reasons", "violations", "partial_test"),
+    *("verdict", "reasons", "violations", "partial_test", "open_defects"),
     *("tests", "last_test_date", "last_test_start", "mgt_since_last_test", "service_defects_since_last_test"),
 }
 
@@ -50,12 +51,22 @@ class StoredRecord(NamedTuple):
     revision: int
     fields: Fields
 
+    @classmethod
+    def of(cls, table: str, revision: Revision) -> Self:
+        return cls(table, revision.record, revision.revision, revision.planning_fields(table))
+
+
+class PreviewedDefect(NamedTuple):
+    record: StoredRecord
+    listed: OpenDefect
+    facts: FoundDefect  # what the rules were given to work out its remedy
+
 
 class SegmentPreview:
     """`as_of` is also taken as today. `repairs_recorded` is whether the whole network's records can show a repair."""
 
     def __init__(
-        self, stored: dict[str, list[StoredRecord]], as_of: date, policy: PlanPolicy, *, repairs_recorded: bool = True
+        self, stored: dict[str, list[StoredRecord]], as_of: date, policy: PlanPolicy, *, repairs_recorded: bool
     ) -> None:
         self._as_of = day_of(as_of)
         tables: dict[str, Any] = {
@@ -85,8 +96,16 @@ class SegmentPreview:
         """A segment's plan, without the forecast and the clusters, which need the whole network."""
         return self._assessment.segment(history).entry
 
-    def open_defects(self, history: History) -> list[tuple[StoredRecord, OpenDefect]]:
-        return [(self.defect(defect.record), listed) for defect, listed in self._assessment.defects.on(history)]
+    def open_defects(self, history: History) -> list[PreviewedDefect]:
+        defects, log = self._assessment.defects, self._assessment.log
+        return [
+            PreviewedDefect(
+                self.defect(defect.record),
+                listed,
+                defects.remedies.found_defect(defect, log.progress(defect.record)[-1], history.now),
+            )
+            for defect, listed in defects.on(history)
+        ]
 
     def defect(self, row: int) -> StoredRecord:
         return self._stored["defects"][row]
@@ -155,7 +174,32 @@ def read_for_preview(
     nearest = sorted(neighbours, key=lambda each: abs(each.fields.get("from_mp", 0) - min(known, default=0)))
     place = places.Place(lines, names | {_name_in(each) for each in nearest[:_MOST_NAMED]}, mileposts)
     stored = read_at(connection, network, place, [table for table in tables if table != "segments"])
+    if "actions" in stored:
+        _add_namesakes(connection, network, stored)
     return place, stored | {"segments": neighbours}
+
+
+def repairs_are_recorded(connection: Connection, network: int) -> bool:
+    """Whether the whole network's records can show a repair. One segment's records cannot tell."""
+    return places.any_repair_or_action(connection, network)
+
+
+def _add_namesakes(connection: Connection, network: int, stored: dict[str, list[StoredRecord]]) -> None:
+    """Add the defects elsewhere that share a number with one here, and their actions.
+
+    An action that gives only that number may mean either defect, and then it must not close the one here.
+    """
+    numbers = {
+        each.fields["defect_id"] for each in stored["actions"] if not {"line", "segment_id"} & each.fields.keys()
+    }
+    for table in ("defects", "actions"):
+        if not numbers:
+            return
+        known = {each.id for each in stored[table]}
+        found = _read(table, places.records_numbered(connection, network, table, numbers))
+        elsewhere = [each for each in found if each.id not in known]
+        stored[table] += elsewhere
+        numbers = {each.fields["defect_id"] for each in elsewhere}
 
 
 def read_at(
@@ -175,7 +219,7 @@ def read_at(
 
 
 def _read(table: str, revisions: list[Revision]) -> list[StoredRecord]:
-    return [StoredRecord(table, each.record, each.revision, each.planning_fields(table)) for each in revisions]
+    return [StoredRecord.of(table, each) for each in revisions]
 
 
 def _up_to(name: str, found: list[StoredRecord], as_of: date) -> list[StoredRecord]:

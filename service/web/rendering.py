@@ -31,6 +31,7 @@ TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
 TEMPLATES.filters.update(
     number=wording.number,
     words=wording.words,
+    status_words=wording.status_words,
     counted=wording.counted,
     dollars=wording.dollars,
     whole_dates=wording.whole_dates,

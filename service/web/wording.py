@@ -17,6 +17,11 @@ def words(code: str | None) -> str:
     return MISSING if not code else "OK" if code == "ok" else code[0].upper() + code[1:].replace("_", " ")
 
 
+def status_words(code: str) -> str:
+    """A segment's `status` or `rule_status`, in words that speak only of its tests and so cannot pass for a verdict."""
+    return {"ok": "Not yet due", "compliant": "Tested in time"}.get(code) or words(code)
+
+
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if round(count) == 1 else plural or noun + 's'}"
 

@@ -1,7 +1,9 @@
 """Building small networks whose dates count back from today, and reading the tables and plots on a page."""
 
 import csv
+import html
 import io
+import re
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
@@ -30,6 +32,18 @@ def planned_network(client, **tables):
 
 def segment_page(network, segment_id, **more):
     return f"/networks/{network.name}/segment?{urlencode({'id': segment_id, **more})}"
+
+
+def text_of(answer):
+    """A page's text, without its tags."""
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", answer.text)).split())
+
+
+def post(network, address, expected=200, **fields):
+    """The text of the page that the form leads to."""
+    answer = network.client.post(address, data=fields, headers=HTML, follow_redirects=True)
+    assert answer.status_code == expected, answer.text
+    return text_of(answer)
 
 
 def drawn(page):

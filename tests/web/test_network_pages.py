@@ -33,7 +33,9 @@ def test_today_counts_what_the_plan_holds_and_its_table_sorts_filters_pages_and_
     counts = {
         "In breach": sum(entry["rule_status"] == "breach" for entry in segments),
         "Overdue": sum(entry["status"] == "overdue" for entry in segments),
-        "Due soon": sum(entry["status"] == "due_soon" for entry in segments),
+        "Act now": sum(entry["verdict"] == "act_now" for entry in segments),
+        "Due soon": sum(entry["verdict"] == "due_soon" for entry in segments),
+        "Violations": len(plan["violations"]),
         "Untested stretches": len(plan["gaps"]),
         "Open defects": len(plan["open_defects"]),
     }
@@ -45,6 +47,7 @@ def test_today_counts_what_the_plan_holds_and_its_table_sorts_filters_pages_and_
 
     table = page.get_by_role("region", name="Segments, table")
     assert {row["Segment"] for row in table_in(table)[:2]} == {example.OVERDUE, example.GAP}
+    assert [row["Verdict"] for row in table_in(table)[:2]] == ["Act now"] * 2
     page.goto(f"{DEMO}/lists/segments")
     heaviest = [entry["segment_id"] for entry in sorted(segments, key=lambda entry: -entry["annual_mgt"])]
     for direction in ("ascending", "descending"):

@@ -6,7 +6,18 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.networks import HTML, MARKUP, TRACK, csv_rows, days_ago, drawn, planned_network, segment_page, table_in
+from tests.web.networks import (
+    HTML,
+    MARKUP,
+    TRACK,
+    csv_rows,
+    days_ago,
+    drawn,
+    planned_network,
+    post,
+    segment_page,
+    table_in,
+)
 
 LINK = "<a href=x>L</a>"  # one of the few tags that Plotly would draw
 FORMULA = "=1+1/.."
@@ -31,13 +42,6 @@ def network(site):
             found | {"milepost": 6, "defect_id": "D-2", "repaired_date": days_ago(1)},
         ],
     )
-
-
-def post(network, address, expected=200, **fields):
-    """The text of the page that the form leads to."""
-    answer = network.client.post(address, data=fields, headers=HTML, follow_redirects=True)
-    assert answer.status_code == expected, answer.text
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", answer.text)).split())
 
 
 def test_markup_is_text_everywhere_plots_included(page, network):

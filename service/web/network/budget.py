@@ -16,7 +16,7 @@ from service.networks.budget import NetworkBudget, budget_for, budgeted, fewest_
 from service.networks.plan_reading import PLANS_KEPT
 from service.web.forms.page_text import page_text
 from service.web.network.listing import Column, Listing, Selection, Subset
-from service.web.network.plan_lists import segment_column
+from service.web.network.verdict_lists import STRETCH, reason_column, segment_column, verdict_column
 from service.web.network.visit import Visit
 from service.web.plots import drawn
 from service.web.wording import counted
@@ -64,7 +64,9 @@ def add_budget_page(app: FastAPI, context: Context) -> None:
         figures = [drawn(_curve(result, known)), drawn(_movements(selection.listing))]
         values |= {"fault": None, "result": result, "years": known, "selection": selection, "figures": figures}
         values |= {"headline": _headline(result, selection.listing), "cautions": map(_for_a_page, result.warnings)}
-        return selection.export(f"{name}-budget-{visit.plan.as_of}") or visit.render("budget.html", values)
+        return selection.export(f"{name}-budget-{visit.plan.as_of}", visit.about_the_plan) or visit.render(
+            "budget.html", values
+        )
 
 
 def _number(text: str) -> float | str:
@@ -117,8 +119,9 @@ def _share_list(visit: Visit, result: BudgetResult) -> Listing:
     ]
     rows.sort(key=lambda row: (-abs(row.change or 0), -(row.change or 0), -row.breaks))
     columns = [
+        verdict_column(visit),
         segment_column(visit),
-        Column("verdict", "Tests", "code", value=lambda row: _direction(row.change)),
+        Column("direction", "Tests", "code", value=lambda row: _direction(row.change)),
         Column("change", "Change", "number", "+d"),
         Column("today", "Tests today", "number"),
         Column("best", "Tests with this budget", "number"),
@@ -127,13 +130,23 @@ def _share_list(visit: Visit, result: BudgetResult) -> Listing:
         Column("breaks", "Breaks with this budget", "number", ",.2f"),
         Column("track_miles", "Miles", "number", ",.1f"),
         Column("annual_mgt", "MGT a year", "number", ",.1f"),
+        reason_column(visit),
     ]
     subsets = {
         "gain": Subset("Gaining tests", lambda row: (row.change or 0) > 0),
         "lose": Subset("Losing tests", lambda row: (row.change or 0) < 0),
     }
     note = "A year's tests and expected breaks. Today's practice is each segment's recent tests a year, rounded."
-    return Listing("shares", "Segments that gain or lose tests", "", columns, rows, subsets, note)
+    return Listing(
+        "shares",
+        "Segments that gain or lose tests",
+        "",
+        columns,
+        rows,
+        subsets,
+        note,
+        lambda row: STRETCH(visit.reading.row(row.segment_id)),
+    )
 
 
 def _direction(change: int | None) -> str | None:

@@ -1,5 +1,6 @@
 """Sentences that explain, with the numbers, why a segment's next test is due when it is."""
 
+import math
 from collections.abc import Iterator
 from datetime import date
 
@@ -16,10 +17,11 @@ _CHART_LIMITS = {
 }
 
 
-def headline(entry: SegmentPlan, today: date) -> str:
+def headline(entry: SegmentPlan, rule: SearchRequirement | None, today: date) -> str:
     """What to do about testing this segment, in a sentence or two."""
     if not entry.tests:
-        return "The whole segment has never been tested. Test it now."
+        advice = "The rules do not require a test." if rule and not rule.requires_tests else "Test it now."
+        return f"The whole segment has never been tested. {advice}"
     late = [gap for gap in entry.gaps if gap.overdue]
     if late and entry.status != "overdue":
         more = f" and {len(late) - 1:,} more" * (len(late) > 1)
@@ -31,6 +33,27 @@ def headline(entry: SegmentPlan, today: date) -> str:
     if days < 0:
         return f"The test was due on {entry.due_date}, {counted(-days, 'day')} ago."
     return f"Test it by {entry.due_date}, in {counted(days, 'day')}." if days else "Test it today."
+
+
+def partial_test(entry: SegmentPlan, today: date) -> str:
+    """That the latest runs did not count as a test, and what remains. Empty if there are no such runs."""
+    if (partial := entry.partial_test) is None:
+        return ""
+    runs = (
+        f"on {partial.to_date}"
+        if partial.from_date == partial.to_date
+        else f"from {partial.from_date} to {partial.to_date}"
+    )
+    remaining = ", ".join(mileposts(each.from_mp, each.to_mp) for each in partial.remaining)
+    advice = f"Test that by {partial.complete_by}, and the runs will count together as one test."
+    if today > partial.complete_by:
+        advice = (
+            f"The last day to complete it was {partial.complete_by}, so the next test must cover the whole segment."
+        )
+    return (
+        f"The testing {runs} covered {math.floor(100 * partial.covered_fraction)}% of the segment, so it did not count "
+        f"as a test. What remains is {remaining}. {advice}"
+    )
 
 
 def reasons(entry: SegmentPlan, rule: SearchRequirement | None, policy: PlanPolicy) -> dict[str, str]:

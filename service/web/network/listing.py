@@ -18,18 +18,22 @@ from service.http.attachments import attached_sheets
 from service.web import wording
 
 PAGE_SIZES = (25, 100, 500)
-_ONE_TIME_PARAMETERS = ("job", "saved", "imported", "table")  # they report the last action, so links leave them out
+# These report the last action or fill in a form, so links leave them out.
+_ONE_TIME_PARAMETERS = ("job", "saved", "imported", "table", "form", "defect", "from_mp", "to_mp")
 
-# The colour of each state, the most serious first. A column of states sorts in this order.
+_MILEPOST_QUERY = re.compile(r"(?P<prefix>(mp|milepost)\.?\s*)?(?P<number>-?(\d+\.?\d*|\.\d+))")
+_SAME_MILEPOST = 0.005  # miles, since mileposts are shown to two decimals
+
+# The colour of each state, the most serious first. A column of states sorts in this order. None is green, because a
+# row may stand beside a worse one. Only the verdict at the top of a page can be green.
 _TONES = {
-    **dict.fromkeys(
-        ("breach", "now_in_breach", "watch", "overdue", "now_overdue", "never_tested", "missed", "exceeded"), "bad"
-    ),
-    **dict.fromkeys(
-        ("unclear", "due_today", "due_soon", "at_risk", "no_tonnage", "unknown", "new_defect", "new_gap"), "warn"
-    ),
-    **dict.fromkeys(("in_time", "date_moved"), "info"),
-    **dict.fromkeys(("ok", "compliant", "breach_cleared", "no_longer_overdue", "deadline_lifted", "done"), "good"),
+    **dict.fromkeys(("act_now", "verdict_worse", "breach", "now_in_breach", "watch", "urgent", "overdue"), "bad"),
+    **dict.fromkeys(("now_overdue", "never_tested", "lasting", "missed", "exceeded"), "bad"),
+    **dict.fromkeys(("check_records", "unclear", "due_today", "due_soon", "at_risk", "no_tonnage", "unknown"), "warn"),
+    **dict.fromkeys(("new_defect", "new_gap", "withdrawn"), "warn"),
+    **dict.fromkeys(("protected", "in_time", "advice", "date_moved"), "info"),
+    **dict.fromkeys(("ended", "verdict_better", "breach_cleared", "no_longer_overdue", "deadline_lifted"), "plain"),
+    **dict.fromkeys(("done", "ok", "compliant", "clear"), "plain"),
 }
 _GRAVITY = {state: rank for rank, state in enumerate(_TONES)}
 
@@ -46,10 +50,11 @@ def gravity_of(state: str) -> int:
 class Column:
     key: str
     label: str
-    kind: Literal["text", "name", "code", "state", "date", "number"] = "text"
+    kind: Literal["text", "name", "code", "state", "status", "prose", "date", "number"] = "text"
     spec: str = ""  # a number's format
     value: Callable[[Any], Any] | None = None  # by default, the attribute named by `key`
     link: Callable[[Any], str | None] | None = None
+    actions: Callable[[Any], Sequence[tuple[str, str]]] | None = None  # labels and addresses, shown after the text
 
     @property
     def getter(self) -> Callable[[Any], Any]:
@@ -58,10 +63,12 @@ class Column:
     def shown(self, value: Any) -> str:
         if value is None or value == "":
             return wording.MISSING
+        if self.kind == "status":
+            return wording.status_words(value)
         return wording.words(value) if self.kind in ("code", "state") else format(value, self.spec).replace("+0", "0")
 
     def order(self, value: Any) -> Any:
-        if self.kind == "state":
+        if self.kind in ("state", "status"):
             return gravity_of(value)
         if self.kind == "name":  # L2 before L10
             return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
@@ -78,6 +85,7 @@ class Cell(NamedTuple):
     kind: str
     tone: str | None
     link: str | None
+    actions: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -89,10 +97,19 @@ class Listing:
     rows: Sequence[Any]  # the most urgent first
     subsets: Mapping[str, Subset] = field(default_factory=dict)
     note: str = ""
+    stretch: Callable[[Any], tuple[float | None, float | None]] | None = None  # a row's mileposts, for Find
+
+    @property
+    def pinned(self) -> int:
+        """The column that stays in sight while a wide list scrolls."""
+        return next((at for at, column in enumerate(self.columns) if column.key == "segment_id"), 0)
 
     def only(self, *keys: str) -> "Listing":
         by_key = {column.key: column for column in self.columns}
         return replace(self, columns=[by_key[key] for key in keys])
+
+    def without(self, *keys: str) -> "Listing":
+        return replace(self, columns=[column for column in self.columns if column.key not in keys])
 
     def count(self, subset: str) -> int:
         return sum(map(bool, map(self.subsets[subset].holds, self.rows)))
@@ -129,14 +146,15 @@ class Selection:
     def direction(self, column: Column) -> str | None:
         return {column.key: "ascending", f"-{column.key}": "descending"}.get(self.query.get("sort", ""))
 
-    def export(self, file_stem: str) -> Response | None:
-        """All the selected rows as a file, if the query string asks for one."""
+    def export(self, file_stem: str, about: Mapping[str, str] | None = None) -> Response | None:
+        """All the selected rows as a file, if the query string asks for one. Each row ends with `about`."""
         format = self.query.get("format")
         if format not in ("csv", "xlsx"):
             return None
         getters = [column.getter for column in self.listing.columns]
-        rows = [[get(row) for get in getters] for row in self.rows]
-        sheet = Sheet(self.listing.name.capitalize(), [column.label for column in self.listing.columns], rows)
+        about = about or {}
+        rows = [[*(get(row) for get in getters), *about.values()] for row in self.rows]
+        sheet = Sheet(self.listing.name.capitalize(), [*(each.label for each in self.listing.columns), *about], rows)
         return attached_sheets([sheet], file_stem, "csv" if format == "csv" else "xlsx")
 
     def _filtered(self) -> Sequence[Any]:
@@ -144,11 +162,7 @@ class Selection:
         if subset := self.listing.subsets.get(self.query.get("show", "")):
             rows = list(filter(subset.holds, rows))
         if wanted := self.query.get("find", "").strip().casefold():
-            getters = [each.getter for each in self.listing.columns if each.kind in ("text", "name", "code")]
-            texts = ("\n".join(get(row) or "" for get in getters).casefold() for row in rows)
-            rows = [
-                row for row, text in zip(rows, texts, strict=True) if wanted in text or wanted in text.replace("_", " ")
-            ]
+            rows = list(filter(_finder(self.listing, wanted), rows))
         return rows
 
     def _sorted(self, rows: Sequence[Any]) -> Sequence[Any]:
@@ -161,7 +175,38 @@ class Selection:
         return sorted(filled, key=lambda row: column.order(get(row)), reverse=descending) + blank
 
 
+def _finder(listing: Listing, wanted: str) -> Callable[[Any], bool]:
+    """Whether a row matches what was typed under Find: some of a name or a text, a state, or a milepost."""
+    names = [column.getter for column in listing.columns if column.kind == "name"]
+    worded = [column for column in listing.columns if column.kind in ("text", "prose", "code", "state", "status")]
+
+    def in_a_name(row: Any) -> bool:
+        text = "\n".join(get(row) or "" for get in names).casefold()
+        return wanted in text or wanted in text.replace("_", " ")
+
+    if (asked := _MILEPOST_QUERY.fullmatch(wanted)) and (stretch := listing.stretch):
+        milepost = float(asked["number"])
+
+        def at_the_milepost(row: Any) -> bool:
+            ends = [end for end in stretch(row) if end is not None]
+            return bool(ends) and min(ends) - _SAME_MILEPOST <= milepost <= max(ends) + _SAME_MILEPOST
+
+        return lambda row: at_the_milepost(row) or in_a_name(row)
+
+    # A state must match as a whole word, or "OK" would find every broken rail.
+    edge = r"\b" if wanted.replace(" ", "_") in _TONES else ""
+    pattern = re.compile(edge + re.escape(wanted.replace("_", " ")) + edge)
+
+    def in_words(row: Any) -> bool:
+        values = ((column, column.getter(row)) for column in worded)
+        texts = (f"{value} {column.shown(value)}" if column.kind == "status" else value for column, value in values)
+        return bool(pattern.search("\n".join(filter(None, texts)).casefold().replace("_", " ")))
+
+    return lambda row: in_a_name(row) or in_words(row)
+
+
 def _cell(column: Column, row: Any) -> Cell:
     value = column.getter(row)
     tone = tone_of(value) if column.kind == "state" and value else None
-    return Cell(column.shown(value), column.kind, tone, column.link(row) if column.link and value else None)
+    link = column.link(row) if column.link and value else None
+    return Cell(column.shown(value), column.kind, tone, link, column.actions(row) if column.actions else ())

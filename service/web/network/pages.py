@@ -8,8 +8,12 @@ from service.web.network.budget import add_budget_page
 from service.web.network.entrance import add_entrance_pages
 from service.web.network.listing import PAGE_SIZES, tone_of
 from service.web.network.plan_lists import state_of
+from service.web.network.reason_links import links_for
 from service.web.network.record import add_record_pages
+from service.web.network.record_forms import as_typed
+from service.web.network.record_search import add_record_search_page
 from service.web.network.segment import add_segment_pages
+from service.web.network.settings import add_settings_page
 from service.web.network.today import add_today_pages
 from service.web.network.upload import add_import_pages
 from service.web.rendering import TEMPLATES
@@ -19,6 +23,8 @@ TEMPLATES.globals.update(
     needs_of=labels.needs_of,
     value_text=labels.value_text,
     tone_of=tone_of,
+    as_typed=as_typed,
+    links_for=links_for,
     state_of=state_of,
     page_sizes=PAGE_SIZES,
 )
@@ -30,5 +36,7 @@ def add_network_pages(app: FastAPI, context: Context) -> None:
     add_today_pages(app, context)
     add_segment_pages(app, context)
     add_record_pages(app, context)
+    add_record_search_page(app, context)
+    add_settings_page(app, context)
     add_import_pages(app, context)
     add_budget_page(app, context)

@@ -1,24 +1,37 @@
 """A plan's lists: its segments, open defects, untested stretches, targets at risk, and what changed."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from scenarios.plan.segment_schema import OpenDefect
+from models.planning.verdict import Verdict, decide
+from scenarios.plan.segment_reasons import defect_reasons
+from scenarios.plan.segment_schema import OpenDefect, UntestedGap
 from scenarios.plan.snapshot import Changes
+from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
 from service.networks.plan_reading import SegmentRow, plan_the_night_before, read_changes
 from service.web.network.listing import Column, Listing, Subset, gravity_of
+from service.web.network.reason_links import record_search_url
+from service.web.network.verdict_lists import (
+    FROM_MP,
+    LINE,
+    STRETCH,
+    TO_MP,
+    TRACK,
+    reason_column,
+    reason_list,
+    segment_column,
+    verdict_column,
+    verdict_subsets,
+    violation_list,
+)
 from service.web.network.visit import Visit
 from service.web.wording import MILEPOST
 
 AT_RISK_CHANCE = 0.5  # of missing the target in the period under way
 
-_FROM, _TO = Column("from_mp", "From MP", "number", MILEPOST), Column("to_mp", "To MP", "number", MILEPOST)
-
-
-def segment_column(visit: Visit) -> Column:
-    return Column("segment_id", "Segment", "name", link=lambda row: visit.segment_url(row.segment_id))
+_BROKEN = {True: "broken", False: "no", None: "not_recorded"}
 
 
 def segment_list(visit: Visit) -> Listing:
@@ -26,94 +39,117 @@ def segment_list(visit: Visit) -> Listing:
         return lambda row: (forecast := getattr(row, name)) and forecast.mean
 
     columns = [
+        Column("verdict", "Verdict", "state"),
         segment_column(visit),
-        Column("status", "Next test", "state"),
-        Column("rule_status", "Rule", "state"),
+        reason_column(visit, SegmentRow.worst_reason),
+        Column("status", "Next test", "status"),
+        Column("rule_status", "Rule", "status"),
         Column("due_date", "Due", "date"),
         Column("limited_by", "Set by", "code"),
         Column("rule_due_date", "Lawful until", "date"),
         Column("last_test_date", "Last test", "date"),
-        Column("line", "Line", "name"),
-        Column("track", "Track", "name"),
-        _FROM,
-        _TO,
+        *(LINE, TRACK, FROM_MP, TO_MP),
         Column("annual_mgt", "MGT a year", "number", ",.1f"),
         Column("next_interval_mgt", "Interval, MGT", "number", ",.1f"),
         Column("defects", "Defects forecast", "number", ",.1f", mean_of("forecast_defects")),
         Column("breaks", "Breaks forecast", "number", ",.1f", mean_of("forecast_breaks")),
     ]
-    subsets = {
+    subsets = verdict_subsets() | {
         "breach": Subset("In breach", lambda row: row.rule_status == "breach"),
         "overdue": Subset("Overdue or never tested", lambda row: row.status in ("overdue", "never_tested")),
-        "due_soon": Subset("Due soon", lambda row: row.status == "due_soon"),
-        "ok": Subset("Not yet due", lambda row: row.status == "ok"),
+        "test_due_soon": Subset("Test due soon", lambda row: row.status == "due_soon"),
+        "ok": Subset("Test not yet due", lambda row: row.status == "ok"),
         "unknown": Subset("Data missing", lambda row: row.rule_status == "unknown" or row.status == "no_tonnage"),
     }
     rows = sorted(
         visit.reading.rows,
-        key=lambda row: (row.rule_status != "breach", gravity_of(row.status), row.due_date or date.max),
+        key=lambda row: (
+            gravity_of(row.verdict),
+            row.rule_status != "breach",
+            gravity_of(row.status),
+            row.due_date or date.max,
+        ),
     )
     note = "Forecasts are for the next 12 months."
-    return Listing("segments", "Segments", "No segment is in force.", columns, rows, subsets, note)
+    return Listing("segments", "Segments", "No segment is in force.", columns, rows, subsets, note, STRETCH)
 
 
 def state_of(defect: OpenDefect, day: date) -> str:
-    if defect.supervised or defect.overdue:
-        return "watch" if defect.supervised else "overdue"
-    return "unclear" if defect.problem else "due_today" if defect.deadline == day else "in_time"
-
-
-def action_for(defect: OpenDefect) -> str:
-    if defect.problem or not defect.in_effect:
-        return defect.problem or "None: smaller than the remedial table lists"
-    asks = {"joint_bars": "Fit joint bars", "inspection": "Inspect again"}.get(
-        defect.deadline_for or "", "Limit the speed"
-    )
-    return f"{'Watch every movement' if defect.supervised else asks} (note {' and '.join(defect.in_effect)})"
+    if defect.supervised or defect.overdue or defect.urgent:
+        return "watch" if defect.supervised else "overdue" if defect.overdue else "urgent"
+    if defect.problem or not defect.required:  # an outdated plan does not say what is required
+        return "unclear"
+    return "advice" if defect.advice_only else "due_today" if defect.deadline == day else "in_time"
 
 
 def defect_list(visit: Visit) -> Listing:
-    state = partial(state_of, day=visit.plan.as_of)
+    plan, state = visit.reading.whole, partial(state_of, day=visit.plan.as_of)
+    soon, doubts = plan.as_of + timedelta(plan.settings.due_soon_days), [OUTDATED] * visit.reading.outdated
+
+    def judged(defect: OpenDefect) -> tuple[Verdict, list[VerdictReason]]:
+        return decide([*defect_reasons(defect, soon), *doubts])
+
+    def record_url(defect: OpenDefect) -> str:
+        known = defect.model_dump(include={"line", "track", "defect_id"})
+        known |= dict.fromkeys(("from_mp", "to_mp"), defect.milepost)
+        return record_search_url(visit, "defects", day=defect.found_on, segment=defect.segment_id, **known)
+
     columns = [
+        Column("verdict", "Verdict", "state", value=lambda defect: judged(defect)[0]),
         segment_column(visit),
         Column("state", "State", "state", value=state),
-        Column("deadline", "Deadline", "date"),
-        Column("action", "Required", value=action_for),
+        Column("milepost", "MP", "number", MILEPOST),
+        Column("rail", "Rail", "code"),
+        Column("broken", "Broken", "code", value=lambda defect: _BROKEN[defect.broken]),
+        Column("deadline", "Deadline", "date", value=lambda defect: None if defect.advice_only else defect.deadline),
+        Column("action", "Required", "prose", value=lambda defect: defect.required or OUTDATED.message),
         Column("speed_limit_mph", "Freight mph", "number", "g"),
         Column("passenger_speed_limit_mph", "Passenger mph", "number", "g"),
-        Column("line", "Line", "name"),
-        Column("track", "Track", "name"),
-        Column("milepost", "MP", "number", MILEPOST),
-        Column("defect_id", "Defect", "name"),
+        *(LINE, TRACK),
+        Column("defect_id", "Defect", "name", link=record_url),
         Column("type", "Type", "code"),
         Column("size_pct", "Size, %HA", "number", "g"),
-        Column("found_on", "Found", "date"),
+        Column("found_on", "Found", "date", link=record_url),
+        reason_column(visit, lambda defect: next(iter(judged(defect)[1]), None)),
     ]
-    subsets = {
-        "urgent": Subset("Cannot wait", lambda defect: state(defect) != "in_time"),
+    subsets = verdict_subsets(columns[0].getter) | {
+        "urgent": Subset("Cannot wait", lambda defect: state(defect) not in ("in_time", "advice")),
+        "broken": Subset("Broken rails", lambda defect: defect.broken),
         "unbarred": Subset("Not barred", lambda defect: not defect.barred_on),
     }
     empty = "No defect is open."
-    if visit.reading.warns("no_repairs_recorded"):
-        empty = "No repairs are recorded, so open defects cannot be listed. Import repair dates."
+    if visit.reading.open_defects_unknown:
+        empty = "The records have no way to show a repair, so open defects cannot be listed. Import repair dates."
     note = "Rail that must be watched comes first, then the rest by deadline."
-    return Listing("defects", "Open defects", empty, columns, visit.reading.whole.open_defects, subsets, note)
+    return Listing(
+        "defects", "Open defects", empty, columns, plan.open_defects, subsets, note, lambda each: (each.milepost,) * 2
+    )
+
+
+def _gap_state(gap: UntestedGap) -> str:
+    return "overdue" if gap.overdue else "protected" if gap.protected else "in_time"
 
 
 def gap_list(visit: Visit) -> Listing:
     columns = [
+        verdict_column(visit),
         segment_column(visit),
-        Column("state", "State", "state", value=lambda gap: "overdue" if gap.overdue else "in_time"),
-        _FROM,
-        _TO,
+        Column("state", "State", "state", value=_gap_state),
+        *(FROM_MP, TO_MP),
         Column("miles", "Miles", "number", ",.2f", lambda gap: round(gap.to_mp - gap.from_mp, 6)),
         Column("last_covered", "Last covered", "date"),
         Column("rule_due_date", "Lawful until", "date"),
         Column("cause", "Cause", value=lambda gap: "No valid search" if gap.invalid_run else "Not covered"),
+        Column("paragraph", "Paragraph", "name"),
+        reason_column(visit),
     ]
-    gaps, subsets = visit.reading.whole.gaps, {"overdue": Subset("Overdue", lambda gap: gap.overdue)}
-    note = f"{gaps[0].remedy} ({gaps[0].paragraph})" if gaps else ""
-    return Listing("gaps", "Untested stretches", "Every stretch has been covered.", columns, gaps, subsets, note)
+    subsets = {
+        "overdue": Subset("Overdue", lambda gap: gap.overdue),
+        "protected": Subset("Protected by a slow order", lambda gap: gap.protected),
+    }
+    gaps = visit.reading.whole.gaps
+    note = " ".join(dict.fromkeys(f"{gap.remedy} ({gap.paragraph})" for gap in gaps))
+    return Listing("gaps", "Untested stretches", "No stretch is untested.", columns, gaps, subsets, note, STRETCH)
 
 
 def _target_state(row: SegmentRow) -> str:
@@ -124,14 +160,23 @@ def _target_state(row: SegmentRow) -> str:
 
 def target_list(visit: Visit) -> Listing:
     columns = [
+        verdict_column(visit),
         segment_column(visit),
         Column("state", "Target", "state", value=_target_state),
         Column("chance_of_missing_target", "Chance of missing", "number", ".0%"),
         Column("so_far", "Failures so far", "number", value=lambda row: row.year_so_far.service_failures),
+        Column("all_so_far", "With relaid rail", "number", value=lambda row: row.year_so_far.all_service_failures),
         Column("allowed", "Allowed", "number", value=lambda row: row.year_so_far.allowed_failures),
         Column("last", "Failures last period", "number", value=lambda row: row.last_period.service_failures),
+        Column(
+            "all_last",
+            "Last period, with relaid rail",
+            "number",
+            value=lambda row: row.last_period.all_service_failures,
+        ),
         Column("report_by", "Report by", "date"),
         Column("penalty", "Must test every, MGT", "number", "g", lambda row: row.penalty and row.penalty.interval_mgt),
+        reason_column(visit),
     ]
     rows = [
         row
@@ -141,7 +186,10 @@ def target_list(visit: Visit) -> Listing:
     rows.sort(key=lambda row: (row.meets_target is not False, -(row.chance_of_missing_target or 0)))
     subsets = {"missed": Subset("Missed last period", lambda row: row.meets_target is False)}
     note = f"Segments that missed their target last period, or are at least {AT_RISK_CHANCE:.0%} likely to this period."
-    return Listing("targets", "Targets at risk", "No service failure target is at risk.", columns, rows, subsets, note)
+    note += " Failures in rail that has been relaid do not count."
+    return Listing(
+        "targets", "Targets at risk", "No service failure target is at risk.", columns, rows, subsets, note, STRETCH
+    )
 
 
 class Change(NamedTuple):
@@ -156,11 +204,13 @@ def change_list(visit: Visit) -> Listing:
     with visit.context.database.read() as connection:
         before = plan_the_night_before(connection, visit.plan)
     columns = [
-        Column("change", "Change", "state"),
+        verdict_column(visit),
         segment_column(visit),
+        Column("change", "Change", "state"),
         Column("work", "Work"),
         Column("was", "Was due", "date"),
         Column("now", "Now due", "date"),
+        reason_column(visit),
     ]
     if before is None:
         return Listing(
@@ -195,4 +245,6 @@ LISTS: dict[str, Callable[[Visit], Listing]] = {
     "gaps": gap_list,
     "targets": target_list,
     "changes": change_list,
+    "reasons": reason_list,
+    "violations": violation_list,
 }

@@ -18,6 +18,7 @@ from service.networks.errors import NotStoredError
 from service.records.rows import offers_from, push
 from service.records.voiding import VoidRecord, void_record
 from service.records.writing import write_records
+from service.web.network.record_entry import add_record, entry_form, naming_the_defect, typed_row
 from service.web.network.record_forms import RecordForm, as_typed, posted_text
 from service.web.network.segment import remedy_for
 from service.web.network.segment_state import SegmentState
@@ -67,7 +68,32 @@ def add_record_pages(app: FastAPI, context: Context) -> None:
         except InputError as error:
             form.refuse(error)
             return _page(visit, table, id, form)
+        if segment and "to_segment" in posted:
+            return see_other(f"{visit.segment_url(segment)}&saved={table}-{id}")
         return see_other(visit.record_url(table, id, segment, saved=1))
+
+    @app.post("/networks/{name}/records/defects/{id}/actions")
+    @needs("write")
+    def act_on_defect(
+        name: str,
+        id: Number,
+        request: Request,
+        posted: Annotated[dict[str, str], Depends(posted_text)],
+        segment: str = "",
+    ) -> Response:
+        """This is how an action is recorded for a defect that lies on no segment."""
+        visit = Visit(context, request, name)
+        defect, form = _history(visit, "defects", id)[-1].revision, entry_form(visit, "actions")
+        form.values = posted
+        try:
+            if defect.voided:
+                raise InputError("", "This defect's record is void. Restore it first.")
+            row = typed_row(visit, form) | naming_the_defect(json.loads(defect.fields))
+            number = add_record(visit, "actions", row, posted)
+        except InputError as error:
+            form.refuse(error)
+            return _page(visit, "defects", id, refused_action=form)
+        return see_other(visit.record_url("defects", id, segment, saved=f"actions-{number}"))
 
 
 def _form(table: str, values: dict[str, str]) -> RecordForm:
@@ -82,7 +108,9 @@ def _history(visit: Visit, table: str, number: int) -> list[records.Authored]:
     return history
 
 
-def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = None) -> Response:
+def _page(
+    visit: Visit, table: str, number: int, refused: RecordForm | None = None, refused_action: RecordForm | None = None
+) -> Response:
     history = _history(visit, table, number)
     versions: list[Fields] = [json.loads(each.revision.fields) for each in history]
     changes = [
@@ -93,6 +121,7 @@ def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = No
     if segment and TABLES[table].place is POINT:
         with suppress(NotStoredError):  # the segment may no longer be in force
             remedy = remedy_for(SegmentState(visit, segment), table, number)
+    may_be_open = table == "defects" and not history[-1].revision.voided and "repaired_date" not in versions[-1]
     values = {
         "kind": TABLES[table].record_name,
         "columns": TABLES[table].columns,
@@ -102,5 +131,6 @@ def _page(visit: Visit, table: str, number: int, refused: RecordForm | None = No
         "form": refused or _form(table, as_typed(versions[-1])),
         "segment": segment,
         "remedy": remedy,
+        "action_form": refused_action or (entry_form(visit, "actions") if may_be_open else None),
     }
-    return visit.render("record.html", values, status=422 if refused else 200)
+    return visit.render("record.html", values, status=422 if refused or refused_action else 200)

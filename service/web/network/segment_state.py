@@ -1,6 +1,7 @@
 """A segment as it is now: its entry in the plan, updated from the records if the plan is stale."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,9 +12,18 @@ from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
-from service.networks.segment_preview import PREVIEWED_FIELDS, SegmentPreview, StoredRecord, read_at, read_for_preview
+from service.networks.segment_preview import (
+    PREVIEWED_FIELDS,
+    PreviewedDefect,
+    SegmentPreview,
+    StoredRecord,
+    read_at,
+    read_for_preview,
+    repairs_are_recorded,
+)
+from service.web.network.reason_links import defect_mark
 from service.web.network.visit import Visit
-from service.web.network.what_ifs import remedy_link
+from service.web.network.what_ifs import remedy_links
 
 _LATEST = date_of(LAST_DAY)
 
@@ -23,9 +33,12 @@ class DefectCard(NamedTuple):
 
     record: StoredRecord
     defect: OpenDefect
-    asks: Sequence[str]  # of the option in effect
     alternatives: Sequence[tuple[str, str]]  # each other option's letters, and what it asks
-    calculator: str | None
+    calculators: Mapping[str, str]
+
+    @property
+    def mark(self) -> str:
+        return defect_mark(self.defect.found_on, self.defect.milepost, self.defect.defect_id)
 
 
 class SegmentState:
@@ -36,12 +49,13 @@ class SegmentState:
         row, proposed = reading.rows[reading.position_of(segment_id)], reading.warns("segments_proposed")
         with visit.context.database.read() as connection:
             self._place, self._stored = read_for_preview(connection, visit.network.number, [row], proposed=proposed)
-        self.locality = SegmentPreview(self._stored, visit.today, self.policy)
+            self.knows_repairs = repairs_are_recorded(connection, visit.network.number)
+        self.locality = self._preview(self._stored, visit.today)
         history = self.locality.history(segment_id)
         if history is None:
             raise NotStoredError(f"The segment {quoted(segment_id)} is no longer in force. Plan again to leave it out.")
         self.history, self.entry = history, self.planned
-        if not visit.status.fresh or visit.plan.as_of != visit.today:
+        if not visit.plan_is_current or visit.plan.as_of != visit.today:
             now = self.locality.entry(history)
             self.entry = self.planned.model_copy(update={name: getattr(now, name) for name in PREVIEWED_FIELDS})
             if now.meets_target is not None:  # one segment with no defects cannot tell whether any are recorded
@@ -54,31 +68,51 @@ class SegmentState:
 
     @cached_property
     def remedies(self) -> dict[int, DefectCard]:
-        """For each defect with no repair on record, by its record's id; the most urgent first."""
-        found = {id(defect): (record, defect) for record, defect in self.locality.open_defects(self.history)}
-        urgent = (found[id(defect)] for defect in by_urgency([defect for _, defect in found.values()]))
-        return {record.id: self._remedy(record, defect) for record, defect in urgent}
+        """For each defect with no repair on record, by its record's id; the most urgent first.
+
+        Where the records cannot show a repair, these defects are not known to be open, and the plan lists none.
+        """
+        preview = self.locality
+        if not self.knows_repairs:
+            preview = SegmentPreview(self._stored, self.visit.today, self.policy, repairs_recorded=True)
+        found = {id(each.listed): each for each in preview.open_defects(self.history)}
+        urgent = (found[id(defect)] for defect in by_urgency([each.listed for each in found.values()]))
+        return {each.record.id: self._card(each) for each in urgent}
+
+    @cached_property
+    def slow_orders(self) -> list[StoredRecord]:
+        """The slow orders on the segment that have begun and have not been lifted."""
+        today = str(self.visit.today)
+        if not self._stored["slow_orders"]:
+            return []
+        found = (each for each in self.locality.records_on(self.entry.segment_id) if each.table == "slow_orders")
+        return sorted(each for each in found if "lifted_date" not in each.fields or each.fields["lifted_date"] > today)
 
     def records(self, *, voided: bool) -> list[StoredRecord]:
         """The records on this segment at any date, so that one with a mistyped future date can be found and
         corrected.
         """
         if not voided:
-            return list(SegmentPreview(self._stored, _LATEST, self.policy).records_on(self.entry.segment_id))
+            return list(self._preview(self._stored, _LATEST).records_on(self.entry.segment_id))
         with self.visit.context.database.read() as connection:
             void = read_at(connection, self.visit.network.number, self._place, list(self._stored), voided=True)
         # Placing a void record needs the segments in force, and a void action may belong to a defect that is not void.
         mixed = void | {"segments": self._stored["segments"], "defects": void["defects"] + self._stored["defects"]}
         wanted = {(each.table, each.id) for found in void.values() for each in found}
-        placed = SegmentPreview(mixed, _LATEST, self.policy).records_on(self.entry.segment_id)
+        placed = self._preview(mixed, _LATEST).records_on(self.entry.segment_id)
         return [each for each in placed if (each.table, each.id) in wanted]
 
-    def _remedy(self, record: StoredRecord, defect: OpenDefect) -> DefectCard:
-        in_words = self.policy.rules.note_in_words
+    def _preview(self, stored: dict[str, list[StoredRecord]], day: date) -> SegmentPreview:
+        return SegmentPreview(stored, day, self.policy, repairs_recorded=self.knows_repairs)
+
+    def _card(self, found: PreviewedDefect) -> DefectCard:
+        defect, in_words = found.listed, self.policy.rules.note_in_words
+        # Once the bars are on, the choice among the options has been made.
         others = [
             (" and ".join(option), " ".join(map(in_words, option)))
             for option in defect.options
-            if option != defect.in_effect
+            if option != defect.in_effect and not defect.barred_on
         ]
-        link = remedy_link(defect, self.entry, self.visit.reading.whole)
-        return DefectCard(record, defect, [in_words(note) for note in defect.in_effect], others, link)
+        return DefectCard(
+            found.record, defect, others, remedy_links(defect, found.facts, self.entry, self.visit.settings)
+        )

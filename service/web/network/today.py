@@ -28,9 +28,9 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
         visit = Visit(context, request, name)
         if visit.status.plan is None:
             return visit.render("unplanned.html", {"section": "Network"})
-        lists = {key: make(visit) for key, make in LISTS.items()}
+        lists = {key: make(visit) for key, make in LISTS.items() if key != "violations"}  # that list is only counted
         selection = Selection(lists["segments"], request.query_params)
-        return selection.export(f"{name}-segments-{visit.plan.as_of}") or visit.render(
+        return selection.export(f"{name}-segments-{visit.plan.as_of}", visit.about_the_plan) or visit.render(
             "today.html", {"lists": lists, "selection": selection, **_plot_of(visit, selection)}
         )
 
@@ -40,7 +40,7 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
             raise HTTPException(404)
         visit = Visit(context, request, name)
         selection = Selection(LISTS[which](visit), request.query_params)
-        return selection.export(f"{name}-{which}-{visit.plan.as_of}") or visit.render(
+        return selection.export(f"{name}-{which}-{visit.plan.as_of}", visit.about_the_plan) or visit.render(
             "list.html", {"selection": selection}
         )
 
@@ -79,7 +79,9 @@ def _plot_of(visit: Visit, selection: Selection) -> dict[str, object]:
             proposed=reading.warns("segments_proposed"),
             tables=("tests", "defects", "relays"),
         )
-    locality = SegmentPreview(stored, visit.today, visit.settings.policy())
+    locality = SegmentPreview(
+        stored, visit.today, visit.settings.policy(), repairs_recorded=False
+    )  # no remedy is drawn
     entries = [reading.entry(row.segment_id) for row in strip.segments]
     figure = track_diagram(strip.label, entries, locality, visit.today, years)
     return {"figure": figure, "strips": strips, "strip": strip, "years": years, "all_years": YEARS}

@@ -78,6 +78,25 @@ class Visit:
     def reading(self) -> PlanReading:
         return read_plan(self.context.database, self.plan)
 
+    @property
+    def shows_latest_plan(self) -> bool:
+        return self.status.plan is not None and self.plan.id == self.status.plan.id
+
+    @property
+    def plan_is_current(self) -> bool:
+        """Whether the plan on the page still holds: it is the latest, it is fresh, and it has verdicts."""
+        return self.shows_latest_plan and self.status.fresh and not self.reading.outdated
+
+    @property
+    def about_the_plan(self) -> dict[str, str]:
+        """The last columns of a download, which must say for itself whether all is well."""
+        return {"Network verdict": self.reading.whole.verdict, "Plan": "fresh" if self.plan_is_current else "stale"}
+
+    def list_url(self, which: str, **query: str) -> str:
+        """The address of one of the lists of the plan on the page."""
+        query |= {} if self.shows_latest_plan else {"plan": self.plan.id}
+        return f"{self.url}/lists/{which}?{urlencode(query)}".removesuffix("?")
+
     def segment_url(self, segment_id: str) -> str:
         """The address of a segment's page. Its name goes in the query string, since it may be ".." or contain a
         slash.

@@ -4,11 +4,13 @@ from typing import Any
 
 from models.planning.budget import rails_per_mile_for_rate
 from models.records import DEFECT_TYPES
+from models.rules.remedy import FoundDefect
 from scenarios.inputs.formation import Formation
 from scenarios.inputs.prices import PriceInputs
-from scenarios.inputs.rules import class_as_input
+from scenarios.inputs.rules import chosen_rules, class_as_input
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from scenarios.plan.settings import PlanSettings
 from service.networks.budget import fitted_miss_model
 from service.web.case_links import calculator_link
 
@@ -27,20 +29,26 @@ def what_ifs(entry: SegmentPlan, plan: Plan, cap_mgt: float | None) -> dict[str,
         requests["the tests had found more, or fewer?"] = "next-interval", asked
     requests |= _questions_on_defect_rate(entry, plan, cap_mgt)
     if entry.track_class:
-        route = entry.model_dump(include={"passenger", "hazmat"}) | _class_and_rules(entry, plan)
+        route = entry.model_dump(include={"passenger", "hazmat"}) | _class_and_rules(entry, plan.settings)
         requests["its class or its trains changed?"] = "rule-limits", route
     return {question: calculator_link(name, _given(request)) for question, (name, request) in requests.items()}
 
 
-def remedy_link(defect: OpenDefect, entry: SegmentPlan, plan: Plan) -> str | None:
-    """The calculator filled in with the facts that the plan used, or None if the calculator cannot take them."""
-    if defect.problem or defect.strictest_class or defect.type not in DEFECT_TYPES:
-        return None
-    request = defect.model_dump(include={"size_pct", "length_in", "depth_in", "breakout", "found_by", "broken"})
-    if defect.found_by == "service" and defect.broken is None and defect.size_pct is None and defect.length_in is None:
-        request["broken"] = defect.supervised or defect.barred_on is not None  # the plan took it for a broken rail
-    request |= {"defect_type": defect.type, "found_on": str(defect.found_on), "annual_mgt": entry.annual_mgt}
-    return calculator_link("remedial-action", _given(request | _class_and_rules(entry, plan)))
+def remedy_links(defect: OpenDefect, facts: FoundDefect, entry: SegmentPlan, settings: PlanSettings) -> dict[str, str]:
+    """Links to the calculator by their labels, filled in with the very facts from which the plan got its remedy.
+
+    There are none if the calculator cannot take those facts.
+    """
+    if defect.problem or defect.strictest_class or facts.type not in DEFECT_TYPES:
+        return {}
+    request = {name: getattr(facts, name) for name in ("size_pct", "length_in", "depth_in", "breakout", "broken")}
+    request |= {"defect_type": facts.type, "found_by": "test" if facts.found_by_test else "service"}
+    request |= {"found_on": str(defect.found_on), "annual_mgt": entry.annual_mgt or None}
+    request |= _class_and_rules(entry, settings)
+    requests = {"Every option, day by day": request}
+    if entry.passenger and chosen_rules(settings).allows_passenger_trains(facts.track_class):
+        requests["The same for passenger trains"] = request | {"passenger": True}
+    return {label: calculator_link("remedial-action", _given(each)) for label, each in requests.items()}
 
 
 def window_counts(entry: SegmentPlan) -> CalculatorRequest:
@@ -75,8 +83,8 @@ def _questions_on_defect_rate(
     }
 
 
-def _class_and_rules(entry: SegmentPlan, plan: Plan) -> CalculatorRequest:
-    rules = plan.settings.model_dump(mode="json", include={"rules", "rule_set"})
+def _class_and_rules(entry: SegmentPlan, settings: PlanSettings) -> CalculatorRequest:
+    rules = settings.model_dump(mode="json", include={"rules", "rule_set"})
     return rules | {"track_class": entry.track_class and class_as_input(entry.track_class)}
 
 

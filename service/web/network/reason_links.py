@@ -1,0 +1,118 @@
+"""For each reason behind a verdict, links to the places on the pages where it is mended."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from models.records import TABLES
+from scenarios.plan.verdict_schema import VerdictReason
+from service.web.network.visit import Visit
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+
+
+Linker = Callable[[Visit, VerdictReason], Link]
+
+
+def links_for(visit: Visit, reason: VerdictReason) -> list[Link]:
+    """The likeliest way to mend the reason comes first."""
+    return [link(visit, reason) for link in LINKERS[reason.code]]
+
+
+def defect_mark(found_on: date | None, milepost: float | None, defect_id: str | None) -> str:
+    """What a link says about a defect, so that the form for actions can choose it. A plan has no record numbers."""
+    return f"{found_on}~{milepost}~{defect_id or ''}"
+
+
+def record_search_url(visit: Visit, table: str, **known: object) -> str:
+    """The address that finds a record from what a plan says about it."""
+    return f"{visit.url}/records/{table}?{urlencode({k: v for k, v in known.items() if v not in (None, '')})}"
+
+
+def _form(visit: Visit, reason: VerdictReason, table: str, **filled: object) -> str:
+    query = urlencode({"form": table} | {name: value for name, value in filled.items() if value is not None})
+    return f"{visit.segment_url(reason.segment_id or '')}&{query}#record-{table}"
+
+
+def _search(visit: Visit, reason: VerdictReason, table: str, **more: object) -> str:
+    known = reason.model_dump(include={"line", "track", "from_mp", "to_mp", "defect_id"})
+    return record_search_url(visit, table, day=reason.record_date, segment=reason.segment_id, **known, **more)
+
+
+def _test(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Record a test", _form(visit, reason, "tests", from_mp=reason.from_mp, to_mp=reason.to_mp))
+
+
+def _slow_order(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Record a slow order", _form(visit, reason, "slow_orders", from_mp=reason.from_mp, to_mp=reason.to_mp))
+
+
+def _action(visit: Visit, reason: VerdictReason) -> Link:
+    label = "Record a repair or other action"
+    if reason.segment_id is None:
+        return Link(label, _search(visit, reason, "defects") + "#record-actions")
+    mark = defect_mark(reason.record_date, reason.from_mp, reason.defect_id)
+    return Link(label, _form(visit, reason, "actions", defect=mark))
+
+
+def _record(visit: Visit, reason: VerdictReason) -> Link:
+    table = reason.table or "defects"
+    if table == "tonnage":  # one reason stands for all the rows of a place
+        since = visit.today if reason.code == "future_record" else date.min
+        return Link("Correct these rows", _search(visit, reason, table, after=since))
+    return Link(f"Correct the {TABLES[table].record_name}", _search(visit, reason, table))
+
+
+def _segment_row(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Correct the segment", record_search_url(visit, "segments", segment=reason.segment_id))
+
+
+def _runs(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Correct the runs", f"{visit.segment_url(reason.segment_id or '')}&show=tests#records")
+
+
+def _failures(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("See the failures to report", f"{visit.segment_url(reason.segment_id or '')}#compliance")
+
+
+def _import(visit: Visit, reason: VerdictReason) -> Link:
+    return Link(f"Import {reason.table}", f"{visit.url}/import")
+
+
+def _new_segments(visit: Visit, _: VerdictReason) -> Link:
+    return Link("Import segments", f"{visit.url}/import")
+
+
+def _past_import(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("See what was left out", f"{visit.url}/import#import-{reason.import_id}")
+
+
+def _setting(visit: Visit, _: VerdictReason) -> Link:
+    return Link("Say that repairs are tracked elsewhere", f"{visit.url}/settings#repairs_tracked_elsewhere")
+
+
+def _new_plan(visit: Visit, _: VerdictReason) -> Link:
+    return Link("Make a new plan", f"{visit.url}#freshness")
+
+
+_CODES: dict[tuple[Linker, ...], tuple[str, ...]] = {
+    (_action,): ("defect_urgent", "defect_overdue", "defect_due_soon", "speed_restricted"),
+    (_test,): ("breach", "never_tested", "test_overdue", "test_due_soon"),
+    (_test, _slow_order): ("gap_overdue", "gap_due_soon"),
+    (_test, _runs): ("skipped_twice",),
+    (_failures,): ("target_missed",),
+    (_record,): ("broken_unknown", "action_unmatched", "future_record"),
+    (_record, _action): ("remedy_unknown", "defect_on_no_segment"),
+    (_record, _new_segments): ("invalid_run_on_no_segment", "tonnage_on_no_segment"),
+    (_segment_row,): ("no_track_class", "traffic_kind_unknown"),
+    (_import, _segment_row): ("no_tonnage", "tonnage_below_stated"),
+    (_import,): ("no_segments",),
+    (_import, _setting): ("no_repairs_recorded", "no_defect_records"),
+    (_past_import,): ("rows_left_out",),
+    (_new_plan,): ("plan_outdated",),
+}
+LINKERS = {code: linkers for linkers, codes in _CODES.items() for code in codes}

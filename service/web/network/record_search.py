@@ -1,0 +1,87 @@
+"""Finding the records that a reason is about. They may lie on no segment, so no segment's page can list them."""
+
+import math
+from datetime import date
+from typing import Annotated
+
+from fastapi import FastAPI, Query, Request, Response
+from pydantic import BaseModel
+
+from models.records import TABLES, TableName
+from models.records.arrays import Fields
+from service.context import Context
+from service.networks.segment_preview import StoredRecord
+from service.web.network.listing import Selection
+from service.web.network.record_list import record_list
+from service.web.network.visit import Visit
+from service.web.rendering import see_other
+from store import records
+
+_MOST_ROWS = 100_000  # of one table, on one day or at one place
+_PLACE = ("segment_id", "line", "track", "from_mp", "to_mp")
+
+
+class RecordSearch(BaseModel):
+    """What a plan says about a record. A segment's own rows are found by `segment` alone."""
+
+    day: date | None = None
+    segment: str = ""
+    line: str = ""
+    track: str = ""
+    from_mp: float | None = None
+    to_mp: float | None = None
+    defect_id: str = ""
+    after: date | None = None  # also find the other rows of the same place, if they are dated after this day
+
+    def describes(self, fields: Fields) -> bool:
+        ends = (fields.get(name, fields.get("milepost")) for name in ("from_mp", "to_mp"))
+        same_number = str(fields.get("defect_id", "")).casefold() == self.defect_id.casefold()
+        return same_number and all(map(_same_milepost, ends, (self.from_mp, self.to_mp))) and self._on_track(fields)
+
+    def _on_track(self, fields: Fields) -> bool:
+        line, track, segment = (str(fields.get(name, "")).casefold() for name in ("line", "track", "segment_id"))
+        if segment and segment in (self.segment.casefold(), self.line.casefold()):
+            return True
+        # A line with one track may leave it unnamed, and a record that names a segment may give no line.
+        same_track = not (track and self.track) or track == self.track.casefold()
+        return same_track and (line == self.line.casefold() or bool(self.segment and not line))
+
+
+def add_record_search_page(app: FastAPI, context: Context) -> None:
+    @app.get("/networks/{name}/records/{table}")
+    def find_records(
+        name: str, table: TableName, request: Request, search: Annotated[RecordSearch, Query()]
+    ) -> Response:
+        visit = Visit(context, request, name)
+        found = _found(visit, table, search)
+        if len(found) == 1:
+            return see_other(visit.record_url(table, found[0].id, search.segment))
+        selection = Selection(record_list(visit, found, search.segment), request.query_params)
+        values = {"selection": selection, "kind": TABLES[table].record_name}
+        return selection.export(f"{name}-{table}") or visit.render("record_search.html", values)
+
+
+def _found(visit: Visit, table: str, search: RecordSearch) -> list[StoredRecord]:
+    def read(filters: records.Filters) -> list[StoredRecord]:
+        with visit.context.database.read() as connection:
+            page = records.page(connection, visit.network.number, table, filters, after=0, limit=_MOST_ROWS)
+        return [StoredRecord.of(table, each.revision) for each in page]
+
+    if search.day is None:
+        return read(records.Filters(segment_id=search.segment)) if search.segment else []
+    on_the_day = read(records.Filters(from_date=str(search.day), to_date=str(search.day)))
+    found = [each for each in on_the_day if search.describes(each.fields)]
+    dated = TABLES[table].dated
+    if search.after is None or dated is None:
+        return found
+    places = {tuple(map(each.fields.get, _PLACE)) for each in found}
+    return [
+        each
+        for place in places
+        for each in read(records.Filters(segment_id=place[0] or "", line=place[1] or "", track=place[2] or ""))
+        if tuple(map(each.fields.get, _PLACE)) == place and dated.first_day(each.fields) > str(search.after)
+    ]
+
+
+def _same_milepost(one: float | None, other: float | None) -> bool:
+    return one is other if one is None or other is None else math.isclose(one, other, abs_tol=1e-6)

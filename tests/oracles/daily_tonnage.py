@@ -21,7 +21,9 @@ class DailyTonnage:
         inside[line.pieces(segment)] = True
         rows = [row for row in line.tables["tonnage"] if not row.get("forecast")]
         rows = [row for row in rows if row["from_mp"] < segment["to_mp"] and segment["from_mp"] < row["to_mp"]]
-        starts = [date(year, month, 1) for year in range(line.first.year, line.as_of.year + 1) for month in range(1, 13)]
+        starts = [
+            date(year, month, 1) for year in range(line.first.year, line.as_of.year + 1) for month in range(1, 13)
+        ]
         lengths = np.array([[calendar.monthrange(start.year, start.month)[1]] for start in starts])
 
         def by_day(mgt):
@@ -66,5 +68,7 @@ def _totals(line, rows):
     totals = {}
     for (year, month, *_), mgt in flows.items():
         other = totals.get((year, month))
-        totals[year, month] = mgt if other is None else np.where(np.isnan(mgt + other), np.fmax(mgt, other), mgt + other)
+        totals[year, month] = (
+            mgt if other is None else np.where(np.isnan(mgt + other), np.fmax(mgt, other), mgt + other)
+        )
     return totals

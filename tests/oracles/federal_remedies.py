@@ -35,9 +35,7 @@ def late_days(defect, line):
     on_the_line = any(row["from_mp"] <= defect["milepost"] < row["to_mp"] for row in line.tables["segments"])
     relays = relaid_on(defect, line.tables["relays"]) if on_the_line else []
     repairs = [row["date"] for row in actions if row["action"] in ("repaired", "replaced")]
-    last = min(
-        [defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relays]
-    )
+    last = min([defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relays])
     late = set()
     for day in (defect["date"] + timedelta(n) for n in range((last - defect["date"]).days + 1)):
         done = [row for row in actions if row["date"] < day]

@@ -259,7 +259,8 @@ class Segment:
         if only_a_date:  # nothing is known of that year's other tests
             return late | (line.days > line.number(date(line.dates[since[0, 0]].year + 1, 12, 31)) - 120)
         first_year = min(
-            (line.dates[day].year for day in np.flatnonzero(((line.tested | line.invalid) & self.inside).any(1))), default=0
+            (line.dates[day].year for day in np.flatnonzero(((line.tested | line.invalid) & self.inside).any(1))),
+            default=0,
         )
         fell_short = np.zeros(since.shape[1], dtype=bool)
         for year in range(line.first.year, line.as_of.year + 1):

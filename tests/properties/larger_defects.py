@@ -87,4 +87,6 @@ def _calculated(railroad, defect):
         for day in days
     ]
     highest = max(stage.speed_limit_mph for course in courses for stage in course.stages)
-    return Terms((*speeds, highest), min(filter(None, (first.bars_due, first.inspection_due)), default=None), first.notes)
+    return Terms(
+        (*speeds, highest), min(filter(None, (first.bars_due, first.inspection_due)), default=None), first.notes
+    )

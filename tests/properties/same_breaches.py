@@ -64,7 +64,10 @@ def _about_tests(line, entry, least, most):
 def _about_remedies(line, violations):
     for defect in line.tables["defects"]:
         own = [each for each in violations if each.defect_id == defect["defect_id"]]
-        listed, late = set().union(*(days_of(each, line.as_of) for each in own)), federal_remedies.late_days(defect, line)
+        listed, late = (
+            set().union(*(days_of(each, line.as_of) for each in own)),
+            federal_remedies.late_days(defect, line),
+        )
         for days, fault in ((late - listed, "lacks"), (listed - late, "wrongly has")):
             if days:
                 yield f"{defect['defect_id']}: the plan {fault} a late_remedy from {min(days)} to {max(days)}"

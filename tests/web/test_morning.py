@@ -114,7 +114,8 @@ def plan_again_and_export(page):
     expect(page.get_by_text("The plan is stale")).to_be_visible()
     page.get_by_role("button", name="Plan again").click()
     expect(page.get_by_text("The plan is fresh")).to_be_visible()
-    [change] = table_in(page.get_by_role("region", name="What changed, table"))
+    verdict, change = table_in(page.get_by_role("region", name="What changed, table"))
+    assert (verdict["Change"], verdict["Work"]) == ("Verdict worse", "From clear to due soon")
     assert (change["Segment"], change["Change"], change["Now due"]) == ("North", "New defect", days_ago(-7))
     page.get_by_text("Export the plan").click()
     with page.expect_download() as download:

@@ -11,6 +11,7 @@ from fastapi.testclient import TestClient
 
 from models.planning.verdict import REASON_VERDICTS
 from scenarios.core.limits import Limits
+from scenarios.plan.verdict_schema import OUTDATED
 from service.app import create_app
 from service.context import Context
 from service.settings import Settings
@@ -136,7 +137,7 @@ def listed(network, which, **query):
 def follow_every_reason(network):
     """Follows each link of each reason, and returns the reasons' codes."""
     rows = read(network, f"{network.page}/lists/reasons?size=100").text.split("<tbody>")[1].split("<tr>")[1:]
-    reasons = network.get("plans/latest")["reasons"]
+    reasons = network.get("plans/latest").get("reasons", [OUTDATED.model_dump()])
     for reason, row in zip(reasons, rows, strict=True):
         assert links_in(row), reason
         for link in links_in(row):
@@ -328,6 +329,19 @@ def test_a_defect_on_no_segment_is_repaired_from_its_record(site):
     assert "Recorded" in post(network, address, action="repaired", date=days_ago(0))
     network.plan()
     assert verdict_on(read(network, network.page)) == ("good", "Clear")
+
+
+def test_what_changed_says_done_only_for_work_that_was_done(site):
+    cracks = [crack("A", at, 20) for at in (1, 2)]
+    network = planned_network(
+        site.client, segments=[segment("A")], tests=runs("A", 20), defects=[*cracks, MENDED | crack("A", 3, 20)]
+    )
+    network.post("actions", [{"defect_id": "A-1", "date": days_ago(0), "action": "repaired"}])
+    post(network, f"{network.page}/records/defects/2", **cracks[1] | {"date": days_ago(-345), "revision": 1})
+    network.plan()
+    changes = {row["Change"]: row["Work"] for row in listed(network, "changes")}
+    assert ("MP 1" in changes["done"], "MP 2" in changes["withdrawn"]) == (True, True)
+    assert changes["verdict_better"] == "From act now to check records"
 
 
 def test_the_settings_form_changes_its_two_settings_and_keeps_the_rest(site):

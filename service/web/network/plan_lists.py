@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from models.planning.verdict import Verdict, decide
 from scenarios.plan.segment_reasons import defect_reasons
 from scenarios.plan.segment_schema import OpenDefect, UntestedGap
-from scenarios.plan.snapshot import Changes
+from scenarios.plan.snapshot import Changes, VerdictChange
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
 from service.networks.plan_reading import SegmentRow, plan_the_night_before, read_changes
 from service.web.network.listing import Column, Listing, Subset, gravity_of
@@ -27,7 +28,7 @@ from service.web.network.verdict_lists import (
     violation_list,
 )
 from service.web.network.visit import Visit
-from service.web.wording import MILEPOST
+from service.web.wording import MILEPOST, words
 
 AT_RISK_CHANCE = 0.5  # of missing the target in the period under way
 
@@ -198,6 +199,7 @@ class Change(NamedTuple):
     work: str
     was: date | None = None
     now: date | None = None
+    stretch: tuple[float | None, float | None] = (None, None)
 
 
 def change_list(visit: Visit) -> Listing:
@@ -219,24 +221,45 @@ def change_list(visit: Visit) -> Listing:
     rows = list(_changes(read_changes(visit.context.database, before, visit.plan)))
     subsets = {"worse": Subset("For the worse", lambda row: gravity_of(row.change) < gravity_of("date_moved"))}
     note = f"Since the plan for {before.as_of}."
-    return Listing("changes", "What changed", "Nothing has changed.", columns, rows, subsets, note)
+    if any(row.change == "withdrawn" for row in rows):
+        note += " Withdrawn work is not known to be done: a record was voided, corrected or given another date."
+    return Listing(
+        "changes", "What changed", "Nothing has changed.", columns, rows, subsets, note, attrgetter("stretch")
+    )
 
 
 def _changes(changes: Changes) -> Iterator[Change]:
+    # A segment that had no verdict before is news only if it is not clear.
+    verdicts = [each for each in changes.verdict_changes if each.was or each.now != "clear"]
+    worse = [each for each in verdicts if gravity_of(each.now) < gravity_of(each.was or "clear")]
+    yield from (_verdict_change("verdict_worse", each) for each in worse)
     yield from (Change("now_in_breach", name, "") for name in changes.became_breach)
     for change, items in (
         ("now_overdue", changes.became_overdue),
         ("new_defect", changes.new_defects),
         ("new_gap", changes.new_gaps),
-        ("no_longer_overdue", changes.no_longer_overdue),
     ):
-        yield from (Change(change, item.segment_id, item.title, now=item.due_date) for item in items)
+        yield from (
+            Change(change, item.segment_id, item.title, now=item.due_date, stretch=STRETCH(item)) for item in items
+        )
+    for change, items in (("withdrawn", changes.withdrawn), ("done", changes.done)):
+        yield from (
+            Change(change, item.segment_id, item.title, was=item.due_date, stretch=STRETCH(item)) for item in items
+        )
+    better = (each for each in verdicts if gravity_of(each.now) > gravity_of(each.was or "clear"))
+    yield from (_verdict_change("verdict_better", each) for each in better)
+    for item in changes.no_longer_overdue:
+        yield Change("no_longer_overdue", item.segment_id, item.title, now=item.due_date, stretch=STRETCH(item))
     yield from (Change("breach_cleared", name, "") for name in changes.breach_cleared)
-    yield from (Change("done", item.segment_id, item.title, was=item.due_date) for item in changes.cleared)
     yield from (
         Change("date_moved" if each.now else "deadline_lifted", each.segment_id, each.title, each.was, each.now)
         for each in changes.moved
     )
+
+
+def _verdict_change(change: str, each: VerdictChange) -> Change:
+    was = f"From {words(each.was).lower()} to" if each.was else "Its first verdict is"
+    return Change(change, each.segment_id, f"{was} {words(each.now).lower()}")
 
 
 LISTS: dict[str, Callable[[Visit], Listing]] = {

@@ -14,6 +14,7 @@ from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindpar
 
 from models.records import TABLES, Records
 from models.records.arrays import Fields
+from store import provenance
 from store.bulk import insert_rows
 from store.database import on_postgresql
 from store.record_fields import as_columns
@@ -115,6 +116,19 @@ def histories(
     return {record: list(map(Revision._make, history)) for record, history in groupby(rows, itemgetter(0))}
 
 
+def has_partly_read(connection: Connection, network: int, table: str) -> bool:
+    """Whether release 0.1.0 stored rows of this table from which it may have left columns unread."""
+    query = select(writes.c.id).where(writes.c.network == network, _partly_read(table)).limit(1)
+    return connection.scalar(query) is not None
+
+
+def partly_read(connection: Connection, network: int, table: str, records: Collection[int]) -> set[tuple[int, int]]:
+    """The record and revision of each such row, among these records."""
+    query = _published(network, table, revisions.c.record, revisions.c.revision)
+    query = query.where(revisions.c.record.in_(_LISTED), _partly_read(table))
+    return {(record, revision) for record, revision in connection.execute(query, {"listed": sorted(records)})}
+
+
 def history(connection: Connection, network: int, table: str, record: int) -> list[Authored]:
     """Every revision of one record, oldest first."""
     query = _published(network, table, *_REVISION, *_AUTHORSHIP).where(revisions.c.record == record)
@@ -179,13 +193,17 @@ def load(connection: Connection, network: int, revision: int) -> Records:
         tables[name] = table.rows(
             **{each: np.concatenate([part.pop(each) for part in parts]) for each in table.columns}
         )
-    return Records(**tables)
+    return Records(**tables, provenance=provenance.load(connection, network, revision))
 
 
 def _with_stated_date(table: str, fields: Fields, stated_on: str | None) -> Fields:
     if stated_on and (columns := TABLES[table].dated_when_stored):
         fields.setdefault(columns[1], stated_on)
     return fields
+
+
+def _partly_read(table: str) -> ColumnElement[bool]:
+    return writes.c.partly_read.contains(f'"{table}"', autoescape=True)
 
 
 def _in(network: int, table: str) -> tuple[ColumnElement[bool], ...]:

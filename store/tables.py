@@ -131,6 +131,13 @@ writes = Table(
     Column("idempotency_key", String(255)),
     Column("request_digest", String(64), nullable=False),
     Column("answer", Text),
+    # What a plan needs to know about the write, beyond its rows. See store/provenance.py.
+    Column("has_repair_column", Boolean),
+    Column("left_out", Text),  # JSON: a summary of the faulty rows that it skipped
+    Column("left_out_rows", Text),  # JSON: those rows
+    Column("undoes", Integer),  # the number of the write that it voids
+    Column("accepts", Integer),  # the number of the import whose skipped rows it accepts
+    Column("partly_read", Text),  # JSON: the tables in which release 0.1.0 may have left columns unread
     UniqueConstraint("network", "number"),
     UniqueConstraint("network", "idempotency_key"),
     sqlite_autoincrement=True,

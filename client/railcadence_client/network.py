@@ -94,6 +94,15 @@ class Network:
         path = self._path(table, record_id, "void")
         return cast(WriteAnswer, self._connection.post(path, {"reason": reason}, person=person))
 
+    def left_out(self, import_id: int) -> list[Json]:
+        """The faulty rows that an import with `skip_invalid` left out, each with its `fault` and its `cells`."""
+        return cast(list[Json], self._connection.get(self._path("imports", import_id, "left-out"))["rows"])
+
+    def accept_left_out(self, import_id: int, reason: str | None = None, *, person: str | None = None) -> WriteAnswer:
+        """Accept that an import left out rows. Until then, every plan gives them as a reason to check the records."""
+        path = self._path("imports", import_id, "accept-left-out")
+        return cast(WriteAnswer, self._connection.post(path, {"reason": reason}, person=person))
+
     def submit(self, route: str, inputs: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None) -> Job:
         """Queue a network job, and return at once. `route` is the last part of the job's path, such as "plans"."""
         return cast(Job, self._connection.post(self._path(route), inputs or {}, idempotency_key))

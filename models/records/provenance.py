@@ -1,5 +1,7 @@
 """What is known about a network's records that their rows cannot show."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +14,30 @@ class LeftOutRows(NamedTuple):
     source: str  # the names of their files
     count_by_table: tuple[tuple[str, int], ...]
     import_id: int | None = None  # None if the files were read without being stored
+
+
+class LeftOutRow(NamedTuple):
+    """One faulty row, as its file has it."""
+
+    row: int
+    fault: str
+    cells: list[str]
+
+
+class LeftOutSheet(NamedTuple):
+    """The faulty rows that were skipped in one file or sheet."""
+
+    file: str
+    sheet: str | None
+    table: str
+    headers: list[str]
+    rows: list[LeftOutRow]
+
+
+def summary_of(sheets: Sequence[LeftOutSheet]) -> LeftOutRows:
+    """The files from which rows were left out, and how many of each table."""
+    counts = Counter(sheet.table for sheet in sheets for _ in sheet.rows)
+    return LeftOutRows(", ".join(dict.fromkeys(sheet.file for sheet in sheets)), tuple(sorted(counts.items())))
 
 
 @dataclass(frozen=True)

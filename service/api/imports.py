@@ -17,11 +17,15 @@ from service.api.networks import NETWORK, READ_ERRORS, WRITE_ERRORS, Name, Write
 from service.api.records import Number
 from service.api.requests import JSON, documented_body, json_body, only_query
 from service.context import Context
+from service.exports.left_out_rows import LeftOutFormat, left_out_file
+from service.exports.plan_formats import MEDIA_TYPES
+from service.http.attachments import attached
 from service.http.paging import Cursor, Limit, NextCursor, paged
 from service.http.problems import MEDIA_TYPE, Problem, problem
 from service.http.uploads import contents_of
 from service.json_request import read_json
 from service.networks.errors import network_named
+from service.records.left_out import AcceptLeftOut, LeftOut, accept_left_out, losses, rows_left_out
 from service.records.reading.report import ImportRefusedError, ImportReport, where
 from service.records.rows import Author
 from service.records.storing import ImportAnswer, Upload, import_upload
@@ -53,16 +57,30 @@ class RefusedImport(Problem):
 
 class ImportEntry(BaseModel):
     id: int
-    kind: Literal["import", "rows", "void"]
+    kind: Literal["import", "rows", "void", "accept"]
     records_revision: int
     recorded_at: Timestamp
     author: Author
     reason: str | None
+    left_out: LeftOut | None = Field(None, description="Null unless the import skipped faulty rows")
 
 
 class ImportPage(BaseModel):
     imports: list[ImportEntry] = Field(description="Every write, newest first")
     next_cursor: NextCursor
+
+
+class RowLeftOut(BaseModel):
+    file: str
+    sheet: str | None
+    table: str
+    row: int
+    fault: str
+    cells: dict[str, str] = Field(description="By header, as the file has them")
+
+
+class LeftOutList(BaseModel):
+    rows: list[RowLeftOut]
 
 
 def add_import_routes(app: FastAPI, context: Context) -> None:
@@ -127,6 +145,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
             number = network_named(connection, name).number
             fetch = partial(writes.page, connection, number, before=int(cursor) if cursor else None)
             found, more = paged(fetch, limit, lambda write: write.number)
+            lost = losses(connection, number)
         entries = [
             {
                 **vars(write),
@@ -134,6 +153,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
                 "records_revision": write.revision,
                 "recorded_at": write.created_at,
                 "author": vars(write),
+                "left_out": lost[write.number].described() if write.number in lost else None,
             }
             for write in found
         ]
@@ -157,6 +177,49 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
             write_records(database, name, asking(caller, request, given), work, kind="void", reason=reason),
             media_type=JSON,
         )
+
+    _add_left_out_routes(app, context)
+
+
+def _add_left_out_routes(app: FastAPI, context: Context) -> None:
+    database = context.database
+
+    @app.get(
+        NETWORK + "/imports/{id}/left-out",
+        tags=["imports"],
+        response_model=LeftOutList,
+        responses={**READ_ERRORS, 200: {"content": {MEDIA_TYPES[kind].split(";")[0]: {} for kind in ("csv", "xlsx")}}},
+        dependencies=[Depends(only_query("format"))],
+    )
+    def get_left_out_rows(name: Name, id: Number, format: LeftOutFormat = "json") -> Response:
+        """Download the faulty rows that an import left out, each with its fault."""
+        with database.read() as connection:
+            content = left_out_file(rows_left_out(connection, network_named(connection, name).number, id), format)
+        return Response(content, media_type=JSON) if format == "json" else attached(content, f"left-out-{id}", format)
+
+    @app.post(
+        NETWORK + "/imports/{id}/accept-left-out",
+        tags=["imports"],
+        response_model=WriteAnswer,
+        responses=WRITE_ERRORS,
+        openapi_extra=documented_body(AcceptLeftOut.model_json_schema(), {"reason": "Imported again, corrected"}),
+        dependencies=[Depends(only_query("person"))],
+    )
+    @needs("write")
+    def accept_left_out_rows(
+        name: Name,
+        id: Number,
+        caller: Writer,
+        request: Request,
+        given: Annotated[Any, Depends(json_body(context.settings))],
+    ) -> Response:
+        """Accept that an import left out faulty rows.
+
+        Until then, every plan gives them as a reason to check records.
+        """
+        reason, work = parse(AcceptLeftOut, given).reason, partial(accept_left_out, number=id)
+        answer = write_records(database, name, asking(caller, request, given), work, kind="accept", reason=reason)
+        return Response(answer, media_type=JSON)
 
 
 def _with_request_digest(caller: Caller, request: Request, upload: Upload) -> Caller:

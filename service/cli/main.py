@@ -133,6 +133,13 @@ def plan(
         Path | None, typer.Option(metavar="FILE", help='JSON that maps your headers to ours: {"MP_BEG": "from_mp"}.')
     ] = None,
     skip_invalid: Annotated[bool, typer.Option("--skip-invalid", help="Skip invalid rows, and use the rest.")] = False,
+    left_out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the rows that were skipped, as .xlsx, .csv or .json.")
+    ] = None,
+    accept_left_out: Annotated[
+        bool,
+        typer.Option("--accept-left-out", help="Accept the loss of the skipped rows, so that the plan can be clear."),
+    ] = False,
     settings: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan's settings, as JSON.")] = None,
     assignments: Annotated[
         list[str] | None,
@@ -147,7 +154,17 @@ def plan(
     limits, day = load_settings(), planning.plan_day(as_of)
     plan_settings = planning.plan_settings(settings, assignments or [], rules, limits)
     writers = planning.writers(out or [], annual_report, files)
-    records = planning.read_records(files, date_order, columns, limits, skip_invalid=skip_invalid)
+    if left_out:
+        planning.check_left_out_file(left_out, [*files, *writers])
+    records = planning.read_records(
+        files,
+        date_order,
+        columns,
+        limits,
+        skip_invalid=skip_invalid,
+        left_out=left_out,
+        accept_left_out=accept_left_out,
+    )
     planning.plan_and_show(records, day, plan_settings, writers, as_json=as_json)
 
 

@@ -1,11 +1,12 @@
 """`railcadence plan`: from files to a plan, in this process."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -20,8 +21,8 @@ from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import assigned, read_object, stop_at_faults
 from service.cli.display import show_result, show_verdict
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
+from service.exports.left_out_rows import LeftOutFormat, left_out_file
 from service.exports.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
-from service.exports.plan_sheets import missing_from_report
 from service.records.reading.files import read_exports
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.settings import Settings
@@ -32,6 +33,7 @@ _PLAN_WRITERS: dict[str, Writer] = {f".{kind}": partial(export, format=kind) for
 _REPORT_WRITERS: dict[str, Writer] = {
     f".{kind}": partial(export, format=kind, annual_report=True) for kind in REPORT_FORMATS
 }
+_LEFT_OUT_FORMATS: dict[str, LeftOutFormat] = {f".{kind}": kind for kind in get_args(LeftOutFormat)}
 
 
 def plan_day(as_of: str | None) -> date:
@@ -58,14 +60,23 @@ def writers(out: Sequence[Path], annual_report: Path | None, sources: Sequence[P
     wanted = [(path, _PLAN_WRITERS) for path in out] + ([(annual_report, _REPORT_WRITERS)] if annual_report else [])
     taken = {source.resolve() for source in sources}
     for path, known in wanted:
-        if path.suffix.lower() not in known:
-            stop(f"Cannot tell what to write as {path}. End its name in one of: {', '.join(known)}.")
-        if path.resolve() in taken:
-            stop(f"{path} is also being read or written, and would be lost. Give another name.")
-        if not path.resolve().parent.is_dir():
-            stop(f"Cannot write {path}: there is no folder {path.parent}.")
+        _check_output(path, known, taken)
         taken.add(path.resolve())
     return {path: known[path.suffix.lower()] for path, known in wanted}
+
+
+def check_left_out_file(path: Path, others: Sequence[Path]) -> None:
+    """Check the path for the skipped rows, before any file is read."""
+    _check_output(path, _LEFT_OUT_FORMATS, {match.resolve() for other in others for match in _matches(other)})
+
+
+def _check_output(path: Path, suffixes: Collection[str], taken: set[Path]) -> None:
+    if path.suffix.lower() not in suffixes:
+        stop(f"Cannot tell what to write as {path}. End its name in one of: {', '.join(suffixes)}.")
+    if path.resolve() in taken:
+        stop(f"{path} is also being read or written, and would be lost. Give another name.")
+    if not path.resolve().parent.is_dir():
+        stop(f"Cannot write {path}: there is no folder {path.parent}.")
 
 
 def read_records(
@@ -75,6 +86,8 @@ def read_records(
     limits: Settings,
     *,
     skip_invalid: bool,
+    left_out: Path | None,
+    accept_left_out: bool,
 ) -> Records:
     try:
         records, report = read_exports(
@@ -88,7 +101,9 @@ def read_records(
         print(*report_lines(refused.report), sep="\n", file=sys.stderr)
         raise SystemExit(BAD_INPUT) from None
     print(*report_lines(report), "", sep="\n", file=sys.stderr)
-    return records
+    if left_out:
+        _save(left_out, left_out_file(report.left_out, _LEFT_OUT_FORMATS[left_out.suffix.lower()]))
+    return replace(records, provenance=replace(records.provenance, left_out=())) if accept_left_out else records
 
 
 def plan_and_show(
@@ -105,14 +120,15 @@ def plan_and_show(
             f"{plan.rules_edition}. An aid to compliance: the current regulation governs.",
         )
     for path, write in out.items():
-        try:
-            path.write_bytes(write(plan))
-        except OSError as error:
-            stop(f"Cannot write {path}: {error.strerror}. Is it open in another program?", code=CANNOT_RUN)
-        print(f"Wrote {path}", file=sys.stderr)
-        lines = [entry.annual_report for entry in plan.segments]
-        if write in _REPORT_WRITERS.values() and (missing := missing_from_report(lines)):
-            print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
+        _save(path, write(plan))
+
+
+def _save(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        stop(f"Cannot write {path}: {error.strerror}. Is it open in another program?", code=CANNOT_RUN)
+    print(f"Wrote {path}", file=sys.stderr)
 
 
 def _matches(file: Path) -> list[Path]:

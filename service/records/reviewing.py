@@ -34,6 +34,7 @@ class Review(NamedTuple):
     preview: dict[str, list[Fields]]  # by table: its first records, as they would be stored
     outcome: WriteAnswer | None  # None if the import would be refused
     conflict: str | None = None  # why the files do not fit the stored records, if they do not
+    has_repair_column: bool = False  # if so, the files are worth importing even if they have no rows
 
 
 def review_upload(database: Database, name: str | None, upload: Upload) -> Review:
@@ -50,7 +51,7 @@ def review_upload(database: Database, name: str | None, upload: Upload) -> Revie
         return Review(refused.report, _samples(upload, refused.report), {}, None)
     tables = {table: rows for table, rows in records.tables().items() if len(rows)}
     preview = {table: as_fields(rows.take(slice(_PREVIEW_ROWS))) for table, rows in tables.items()}
-    review = Review(report, _samples(upload, report), preview, None)
+    review = Review(report, _samples(upload, report), preview, None, None, records.provenance.has_repair_column)
     if name is None:
         return review._replace(outcome=WriteAnswer(tables={each: {"added": len(tables[each])} for each in tables}))
     try:

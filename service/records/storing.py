@@ -53,6 +53,7 @@ def import_upload(database: Database, name: str, upload: Upload, caller: Caller)
 
     def work(write: Write) -> ImportAnswer:
         offer_records(write, records, revive=upload.revive)
+        write.facts.left_out = report.left_out
         return ImportAnswer(report=report)
 
     def remember_mapping(connection: Connection) -> None:
@@ -66,6 +67,7 @@ def import_upload(database: Database, name: str, upload: Upload, caller: Caller)
 
 def offer_records(write: Write, records: Records, *, revive: bool = False) -> None:
     """Offer every row of every table to a write, in batches."""
+    write.facts.has_repair_column |= records.provenance.has_repair_column
     for name, table in records.tables().items():
         seen: Counter[str] = Counter()
         for start in range(0, len(table), BATCH_ROWS):

@@ -45,6 +45,7 @@ def void_import(write: Write, number: int) -> WriteAnswer:
     with write.database.read() as connection:
         if (undone := writes.by_number(connection, write.network, number)) is None:
             raise NotStoredError(f"This network has no import {number}.")
+        write.facts.undoes = number
         for table, record, revision in records.written_by(connection, undone.id):
             touched.setdefault(table, {})[record] = revision
     for table, revisions in touched.items():

@@ -13,8 +13,9 @@ from models.records import TABLES
 from models.records.arrays import Fields
 from scenarios.core.faults import InputError
 from service.networks.errors import ConflictError, network_named
+from service.records.completion import Completion
 from service.records.ledger import Decision, Ledger, Offer
-from store import networks, records, writes
+from store import networks, provenance, records, writes
 from store.database import Connection, Database, DatabaseUnavailableError
 from store.record_fields import as_rows
 from store.records import Revision
@@ -59,6 +60,8 @@ class Write:
         self.database, self.network, self._id = database, network.number, write_id
         self.counts: dict[str, Counter[str]] = {}
         self.changed = False
+        self.facts = provenance.WriteFacts()
+        self._beside_partly_read: Counter[str] = Counter()
         self._today = str(settings_of(network).today())
         self._last_record: dict[str, int] = {}
         self._had_records: dict[str, bool] = {}
@@ -66,6 +69,8 @@ class Write:
 
     def offer(self, table: str, offers: Sequence[Offer], *, revive: bool = False) -> list[Decision]:
         """Decide the outcome of each offer and store the changes. Give at most BATCH_ROWS, with distinct keys."""
+        self.facts.has_repair_column |= any(offer.has_repair_column for offer in offers)
+        offers = self._completing(table, offers, revive)
         with self.database.read() as connection:
             if table not in self._last_record:
                 self._last_record[table] = records.last_record_number(connection, self.network, table)
@@ -88,6 +93,19 @@ class Write:
             raise InputError("/rows", "Two of these rows change the same record. Send only one of them.")
         self.add(table, changes)
         return decisions
+
+    def _completing(self, table: str, offers: Sequence[Offer], revive: bool) -> Sequence[Offer]:
+        """The offers, of which those that an earlier release stored in part name their records."""
+        with self.database.read() as connection:
+            if not (TABLES[table].columns_once_unread and records.has_partly_read(connection, self.network, table)):
+                return offers
+            completion = Completion(connection, self.network, TABLES[table], offers)
+        offers = completion.offers(revive=revive)
+        self._beside_partly_read[table] += completion.beside
+        if completion.redundant:
+            self.counts.setdefault(table, Counter())["voided"] += len(completion.redundant)
+            self.add(table, [(revision, json.loads(revision.fields)) for revision in completion.redundant])
+        return offers
 
     def add(self, table: str, changes: Sequence[tuple[Revision, Fields]]) -> None:
         """Store these revisions in one transaction."""
@@ -114,6 +132,12 @@ class Write:
             for outcome, note in _NOTES.items()
             if counts[outcome]
         ]
+        answer.notes += [
+            f"{count:,} rows of {table} have the place and date of an earlier record that gives no "
+            f"{' or '.join(TABLES[table].columns_once_unread)}. Both count. If they are the same, void the earlier one."
+            for table, count in self._beside_partly_read.items()
+            if count
+        ]
         for table, written in self._may_clash.items():
             self._check_clashes(table, written)
 
@@ -134,7 +158,7 @@ def write_records(
     caller: Caller,
     work: Callable[[Write], WriteAnswer],
     *,
-    kind: Literal["import", "rows", "void"],
+    kind: Literal["import", "rows", "void", "accept"],
     reason: str | None = None,
     dry_run: bool = False,
     on_publish: Callable[[Connection], None] = lambda connection: None,
@@ -162,6 +186,7 @@ def write_records(
                 records.refresh_statistics(connection)
         with database.write() as connection:
             write.renew_lease(connection)
+            write.changed |= provenance.note(connection, network.number, begun, write.facts)
             number, revision = writes.next_numbers(connection, network.number, changes_records=write.changed)
             answer.import_id, answer.records_revision = number, revision
             text, with_new_rows = (

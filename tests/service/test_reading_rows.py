@@ -133,7 +133,8 @@ def test_segments_may_not_share_track_at_one_time(second, cause):
         assert len(read(*files)[0].segments) == 2
     else:
         assert [(fault.file, cause in fault.cause) for fault in faults(*files)] == [("0.csv", True), ("1.csv", True)]
-        assert len(read(*files, skip_invalid=True)[0].segments) == 0
+        with pytest.raises(ImportRefusedError):
+            read(*files, skip_invalid=True)
 
 
 def test_clashes_match_a_check_of_every_pair():

@@ -33,7 +33,7 @@ _MONTH = RecordColumn(
 _MGT = RecordColumn(
     "number",
     "Tonnage, MGT",
-    f"The tonnage in that month or year, in both directions unless one is given. At most {_MOST_MONTHLY_MGT} MGT in a month",
+    f"The tonnage in that month or year, by default in both directions. At most {_MOST_MONTHLY_MGT} MGT in a month",
     f"(tot|total|monthly|{ANNUAL})?(dflt)?{GROSS_TONNAGE}(total)?",
     vague_headers="total|monthly|",
     required=True,

@@ -72,7 +72,11 @@ def read_months(column: ColumnCells, order: str | None, epoch: date) -> NDArray[
             return 100 * _in_range(int(parts[3])) + _month(parts[1] or parts[2])
         day = dates.parse(cell)
         if day is None or day.day not in (1, calendar.monthrange(day.year, day.month)[1]):
-            raise CellError("This must be a whole month. Write it like 2013-02, or give its first or last day.")
+            column.skippable = False  # of daily figures, the first day's would be left to stand for the month
+            raise CellError(
+                "This must be a whole month. Add up daily or weekly figures, and write the month like 2013-02, or give "
+                "its first or last day."
+            )
         return 100 * day.year + day.month
 
     return column.each(parse, 0, np.int64)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from models.records import TABLES, Records
-from models.records.provenance import REPAIR_COLUMN, Provenance
+from models.records.provenance import REPAIR_COLUMN, Provenance, summary_of
 from models.records.spellings import squashed
 from scenarios.core.messages import Message
 from service.records.reading.choices import Choices
@@ -25,6 +25,7 @@ from service.records.reading.recognition import NoTableError, recognise
 from service.records.reading.report import ImportRefusedError, ImportReport, UnreadableError
 from service.records.reading.row_checks import check_rows
 from service.records.reading.sheets import SourceSheet, encodable, shown
+from service.records.reading.skipping import check_may_be_skipped, rows_left_out
 from service.records.reading.workbooks import unpacked_size
 
 MAX_BYTES = 200 * 2**20
@@ -76,6 +77,7 @@ def read_files(
         report.add_faults([error.fault(COLUMNS_OPTION)])
         raise ImportRefusedError(report) from None
     parsed: list[ParsedSheet] = []
+    faulty: list[tuple[str, bytes, list[ParsedSheet]]] = []
     room = max_bytes
     for name, raw in files:
         name = encodable(name)
@@ -83,7 +85,9 @@ def read_files(
             room -= len(raw) if len(raw) > room else unpacked_size(io.BytesIO(raw))
             if room < 0:
                 raise past_the_limit(max_bytes)
-            parsed += _read_sheets(open_sheets(name, raw, choices), choices, report)
+            parsed += (sheets := _read_sheets(open_sheets(name, raw, choices), choices, report))
+            if with_faults := [each for each in sheets if each.causes]:
+                faulty.append((name, raw, with_faults))
         except UnreadableError as error:
             report.add_faults([error.fault(name)])
         if room < 0:
@@ -97,8 +101,12 @@ def read_files(
     # The list is cut off at MOST_FAULTS, but faults that cannot be skipped come first, so they are always seen here.
     if any(not (skip_invalid and fault.skippable) for fault in report.faults):
         raise ImportRefusedError(report)
+    for name, raw, sheets in faulty:
+        sources = {source.report.sheet: source for source in open_sheets(name, raw, choices)}
+        report.left_out.extend(rows_left_out(each, sources[each.sheet.sheet]) for each in sheets)
+    left_out = (summary_of(report.left_out),) if report.left_out else ()
     has_repair_column = any(each.has_header(REPAIR_COLUMN) for each in parsed)
-    return Records(**tables, provenance=Provenance(has_repair_column)), report
+    return Records(**tables, provenance=Provenance(has_repair_column, left_out)), report
 
 
 def past_the_limit(max_bytes: int) -> UnreadableError:
@@ -116,6 +124,7 @@ def _read_sheets(sheets: list[SourceSheet], choices: Choices, report: ImportRepo
             if layout := recognise(sheet, choices):
                 parsed.append(parse_sheet(sheet, layout, choices, report))
                 check_rows(parsed[-1])
+                check_may_be_skipped(parsed[-1])
         except NoTableError as error:
             unrecognised.append((sheet, error))
         except UnreadableError as error:

@@ -183,12 +183,14 @@ class _Pool:
         return where(parsed.sheet.file, parsed.sheet.sheet, int(parsed.numbers[self.position[row]]))
 
     def _reject(self, rows: Ranks, cause: Callable[[int], str]) -> None:
+        """Report rows that contradict each other. Leaving them all out would lose the one that is right."""
+
         def cause_at(sheet: int, position: int) -> str:
             start, end = np.searchsorted(self.sheet, [sheet, sheet + 1])
             return cause(int(start + np.searchsorted(self.position[start:end], position)))
 
         for number, parsed in enumerate(self.sheets):
-            parsed.reject(self.position[rows[self.sheet[rows] == number]], partial(cause_at, number))
+            parsed.reject(self.position[rows[self.sheet[rows] == number]], partial(cause_at, number), skippable=False)
 
 
 def _ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:

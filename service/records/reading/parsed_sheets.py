@@ -21,6 +21,10 @@ from service.records.reading.report import MOST_FAULTS, ImportFault, ImportRepor
 from service.records.reading.sheets import SourceSheet, cell_text, shown
 from service.records.reading.values import ColumnCells
 
+Cause = str | Callable[[int], str]  # a row's fault, or a function that words it from the row's position
+
+_FEWEST_FOR_A_COLUMN = 5  # if so many rows all have a fault in one column, the fault is the column's
+
 
 @dataclass
 class ParsedSheet:
@@ -34,6 +38,7 @@ class ParsedSheet:
     columns: dict[str, NDArray[Any]]
     faulty: Mask
     written: dict[str, IndexedCells] = field(default_factory=dict)  # the cells before they were cleaned and mapped
+    causes: list[tuple[NDArray[Any], Cause]] = field(default_factory=list)  # of every row that was rejected
 
     def has_header(self, column: str) -> bool:
         return column in self.cells
@@ -47,8 +52,15 @@ class ParsedSheet:
             found |= np.array([*fits, False])[cells.index]  # the index -1 is a JSON row that omits the column
         return found
 
-    def reject(self, rows: NDArray[Any], cause: str | Callable[[int], str], column: str = "") -> None:
-        """Report a fault in each of these rows, which are given by position. `cause` may depend on the row."""
+    def reject(self, rows: NDArray[Any], cause: Cause, column: str = "", *, skippable: bool = True) -> None:
+        """Report a fault in each of these rows, which are given by position.
+
+        They are not `skippable` if the rows that remain would be wrong without them.
+        """
+        if not len(rows):
+            return
+        self.causes.append((rows, cause))
+        skippable &= not len(rows) == len(self.numbers) >= _FEWEST_FOR_A_COLUMN
         header = next((theirs for theirs, ours in self.sheet.mapping.items() if ours == column), None)
         cells = self.cells.get(column)
         faults = [
@@ -59,7 +71,7 @@ class ParsedSheet:
                 column=header,
                 value=shown(cells.distinct[cells.index[row]]) if cells else None,
                 cause=cause if isinstance(cause, str) else cause(row),
-                skippable=True,
+                skippable=skippable,
             )
             for row in np.sort(rows)[:MOST_FAULTS].tolist()
         ]
@@ -113,7 +125,7 @@ def parse_sheet(sheet: SourceSheet, layout: SheetLayout, choices: Choices, repor
             continue
         if column.causes:
             rows = np.flatnonzero(np.isin(index, list(column.causes)) & ~gathered.overlong)
-            parsed.reject(rows, partial(_cause, column, index), name)
+            parsed.reject(rows, partial(_cause, column, index), name, skippable=column.skippable)
     if doubts:
         report.add_faults(doubts)
         parsed.faulty[:] = True

@@ -3,8 +3,9 @@
 from itertools import groupby
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, PrivateAttr
 
+from models.records.provenance import LeftOutSheet
 from scenarios.core.schemas import MessageText
 
 MOST_FAULTS = 100
@@ -17,7 +18,7 @@ class ImportFault(BaseModel):
     column: str | None = Field(None, description="The header, as the file spells it")
     value: str | None = None
     cause: MessageText = Field(description="What is wrong, and what to change")
-    skippable: bool = Field(False, description="Whether leaving the row out removes the fault")
+    skippable: bool = Field(False, description="Whether the fault is this row's alone, so that it may be left out")
 
 
 class SheetReport(BaseModel):
@@ -49,6 +50,12 @@ class ImportReport(BaseModel):
     faults: list[ImportFault] = Field(default_factory=list, description=f"The first {MOST_FAULTS} faults")
     fault_count: int = 0
     refused: bool = False
+    _left_out: list[LeftOutSheet] = PrivateAttr(default_factory=list)
+
+    @property
+    def left_out(self) -> list[LeftOutSheet]:
+        """The rows that were skipped, whole. They can be large, so they are not part of the report's JSON."""
+        return self._left_out
 
     def add_faults(self, faults: list[ImportFault], count: int | None = None) -> None:
         """Add faults to the list. Give the total as `count` if `faults` holds only the first few."""

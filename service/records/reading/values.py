@@ -44,6 +44,7 @@ class ColumnCells:
     row_of: Callable[[int], int]  # from a cell's index to the number of the first row that has it
     notes: list[str]
     causes: dict[int, str] = field(default_factory=dict)  # from a cell's index to the reason why it cannot be read
+    skippable: bool = True  # false if the rows that can be read would be wrong without those that cannot
 
     def clean(self) -> None:
         """Strip the cells, apply the values in the user's mapping, and empty those like "NULL" or "n/a"."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from anyio import to_thread
-from fastapi import FastAPI, Form, HTTPException, Request, Response
+from fastapi import FastAPI, Form, HTTPException, Path, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from models.records import TABLES
@@ -18,10 +18,12 @@ from service.access.grants import grant_of
 from service.access.job_access import submit_plan
 from service.access.rules import needs
 from service.context import Context
+from service.exports.left_out_rows import left_out_file
 from service.exports.spreadsheets import Sheet
-from service.http.attachments import attached_sheets
+from service.http.attachments import attached, attached_sheets
 from service.http.uploads import contents_of
 from service.json_request import read_json
+from service.records.left_out import AcceptLeftOut, accept_left_out, losses, rows_left_out
 from service.records.reading.choices import Choices
 from service.records.reading.report import ImportRefusedError
 from service.records.reading.sheets import encodable
@@ -74,6 +76,31 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
         reason, work = parse(VoidImport, {"reason": reason}).reason, partial(void_import, number=number)
         write_records(context.database, name, caller_of(request, person), work, kind="void", reason=reason)
         return see_other(f"/networks/{name}/import#history")
+
+    @app.post("/networks/{name}/import/accept")
+    @needs("write")
+    def accept_import(
+        name: str,
+        request: Request,
+        number: Annotated[int, Form(ge=1, lt=2**31)],
+        reason: Annotated[str, Form()] = "",
+        person: Annotated[str, Form()] = "",
+    ) -> Response:
+        why, work = (
+            parse(AcceptLeftOut, {"reason": reason.strip() or None}).reason,
+            partial(accept_left_out, number=number),
+        )
+        write_records(context.database, name, caller_of(request, person), work, kind="accept", reason=why)
+        return see_other(f"/networks/{name}/import#import-{number}")
+
+    @app.get("/networks/{name}/import/{number}/left-out.{format}")
+    def left_out_rows(
+        name: str, number: Annotated[int, Path(ge=1, lt=2**31)], format: Literal["csv", "xlsx"], request: Request
+    ) -> Response:
+        network = Visit(context, request, name).network.number
+        with context.database.read() as connection:
+            sheets = rows_left_out(connection, network, number)
+        return attached(left_out_file(sheets, format), f"left-out-{number}", format)
 
     @app.get("/templates/{table}.{format}")
     def blank_template(table: str, format: Literal["csv", "xlsx"]) -> Response:
@@ -195,6 +222,12 @@ def _page(
     if visit is None:
         return render(request, "network/import.html", values)
     with visit.context.database.read() as connection:
-        recent = writes.page(connection, visit.network.number, before=None, limit=_WRITES_SHOWN)
-    history = [(write, visit.outcome_of(write.number)) for write in recent]
+        network = visit.network.number
+        recent, lost = writes.page(connection, network, before=None, limit=_WRITES_SHOWN), losses(connection, network)
+        # A plan links to the import that left out rows, so those are listed however old they are.
+        listed = {state.digest: number for number, (state, _) in sorted(lost.items(), reverse=True) if not state.undone}
+        older = {*listed.values(), *(number for number in lost if lost[number].state.undone)}
+        older -= {write.number for write in recent}
+        recent += filter(None, (writes.by_number(connection, network, each) for each in sorted(older, reverse=True)))
+    history = [(write, visit.outcome_of(write.number), lost.get(write.number)) for write in recent]
     return visit.render("import.html", values | {"history": history})

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, time, timedelta
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, vText
 
 from scenarios.core.faults import printable
 from scenarios.plan.schema import Plan
@@ -21,7 +21,7 @@ def calendar_bytes(plan: Plan) -> bytes:
     reasons = reason_lines(plan.reasons[:_MOST_REASONS], len(plan.reasons), "The plan has them all.")
     lines = [f"{VERDICT_LABELS[plan.verdict]}, on {plan.as_of}.", *reasons]
     for name in ("description", "x-wr-caldesc"):  # RFC 7986 defines the first, but most programs read the second
-        calendar.add(name, "\n".join(printable(line, _LONGEST_TEXT) for line in lines))
+        calendar.add(name, vText("\n".join(printable(line, _LONGEST_TEXT) for line in lines)))
     for item in work_list(plan) + reports_due(plan):
         if item.due_date is None:
             continue

@@ -82,7 +82,7 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
 
         due_a, due_b = ("Test A", "2025-06-04"), ("Test B", "2025-10-28")
         morning_of(2)
-        first_ids = stands(ALL_CLEAR, {"A": soon, "B": ok}, [due_a, due_b])
+        first_ids = stands(ALL_CLEAR, {"A": soon, "B": ok}, [due_a, due_b], verdict_changes=["due_soon"])
         for day in (3, 4):  # the last lawful day is still lawful
             push(day, "tonnage", {"line": "2", "from_mp": 0, "to_mp": 9, "year": 2025, "month": day, "mgt": 0})
             morning_of(day)

@@ -24,8 +24,9 @@ from models.track.tonnage_sources import usable_tonnage
 from scenarios.plan.assessment import Assessment
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
 from service.networks.plan_reading import SegmentRow
-from store import places
+from store import places, provenance
 from store.database import Connection
+from store.networks import StoredNetwork
 from store.record_fields import as_rows
 from store.records import Revision
 
@@ -179,9 +180,10 @@ def read_for_preview(
     return place, stored | {"segments": neighbours}
 
 
-def repairs_are_recorded(connection: Connection, network: int) -> bool:
+def repairs_are_recorded(connection: Connection, network: StoredNetwork) -> bool:
     """Whether the whole network's records can show a repair. One segment's records cannot tell."""
-    return places.any_repair_or_action(connection, network)
+    has_repair_column = provenance.load(connection, network.number, network.revision).has_repair_column
+    return has_repair_column or places.any_repair_or_action(connection, network.number)
 
 
 def _add_namesakes(connection: Connection, network: int, stored: dict[str, list[StoredRecord]]) -> None:

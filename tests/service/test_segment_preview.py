@@ -65,7 +65,7 @@ def assert_previews_match(database, given, *, proposed=False):
     for row, planned in zip(reading.rows, plan.segments, strict=True):
         with database.read() as connection:
             _, near = read_for_preview(connection, network, [row], proposed=proposed)
-            knows_repairs = repairs_are_recorded(connection, network)
+            knows_repairs = repairs_are_recorded(connection, networks.by_name(connection, "n"))
         preview = SegmentPreview(near, AS_OF, plan.settings.policy(), repairs_recorded=knows_repairs)
         history = preview.history(row.segment_id)
         assert reading.entry(row.segment_id.upper()) == planned

@@ -41,6 +41,12 @@ def crack(line, milepost, age, **more):
     return place | {"type": "detail_fracture", "found_by": "test", "size_pct": 30} | more
 
 
+def monthly(line, months_back, mgt):
+    today = date.fromisoformat(days_ago(0))
+    year, month = divmod(12 * today.year + today.month - 1 - months_back, 12)
+    return {"line": line, "from_mp": 0, "to_mp": 20, "year": year, "month": month + 1, "mgt": mgt}
+
+
 def sound_network(client):
     tables = {
         "segments": [segment("Sound")],
@@ -63,7 +69,7 @@ def troubled(site):
         "Unsaid": {"track_class": 3, "passenger": None, "hazmat": None, "annual_mgt": 1},
         "Sound": {"from_mp": 100, "to_mp": 120},
     }
-    names = [*usual, "Late", "Never", "Gap", "NearGap", "Soon", "Broke", "Unsaid"]
+    names = [*usual, "Late", "Never", "Gap", "NearGap", "Soon", "Broke", "Unsaid", "Slack"]
     last_year, month = int(days_ago(0)[:4]) - 1, days_ago(10)
     return planned_network(
         site.client,
@@ -72,6 +78,7 @@ def troubled(site):
             *(each for name in usual[1:] for each in runs(name, 220, 20)),
             *runs("Sound", 220, 20, from_mp=100, to_mp=120),
             *runs("Late", 500),
+            *runs("Slack", 200),
             *runs("Unsaid", 400),
             *runs("Gap", 600),
             *runs("Gap", 400, 200, 20, from_mp=0.5),
@@ -102,6 +109,7 @@ def troubled(site):
             {"defect_id": "Nothing", "date": days_ago(3), "action": "repaired"},
         ],
         tonnage=[
+            *(monthly("Slack", back, 1 if back <= 7 else 9) for back in range(1, 31)),
             *({"line": "Siding", "from_mp": 0, "to_mp": 2, "year": last_year, "month": at, "mgt": 1} for at in (1, 2)),
             {"line": "Odd", "from_mp": 0, "to_mp": 20, "year": NEXT_YEAR, "month": 6, "mgt": 3},
             *(
@@ -291,6 +299,14 @@ def test_the_report_says_when_there_is_no_forecast_or_only_part_of_one(site, tro
     totals = troubled.get("plans/latest")["totals"]
     some = f"Only {totals['segments_with_forecast']} of the {totals['segments']} segments have a forecast"
     assert some in text_of(read(troubled, f"{troubled.page}/report"))
+
+
+def test_a_blank_repair_column_opens_a_defect_on_the_page_before_any_new_plan(site):
+    network = planned_network(site.client, segments=[segment("A")], tests=runs("A", 20))
+    network.upload(
+        ("defects.csv", f"line,milepost,date,type,size_pct,found_by,repaired_date\nA,2,{days_ago(40)},DF,100,test,\n")
+    )
+    assert verdict_on(read(network, segment_page(network, "A"))) == ("bad", "Act now")
 
 
 def test_a_partial_test_says_that_it_did_not_count_and_what_remains(site):

@@ -48,9 +48,11 @@ def gravity_of(state: str) -> int:
 
 @dataclass(frozen=True)
 class Column:
+    """A `state` is a coloured badge, and a `status` is never coloured. An `aside` is `prose` that is not printed."""
+
     key: str
     label: str
-    kind: Literal["text", "name", "code", "state", "status", "prose", "date", "number"] = "text"
+    kind: Literal["text", "name", "code", "state", "status", "prose", "aside", "date", "number"] = "text"
     spec: str = ""  # a number's format
     value: Callable[[Any], Any] | None = None  # by default, the attribute named by `key`
     link: Callable[[Any], str | None] | None = None
@@ -178,7 +180,9 @@ class Selection:
 def _finder(listing: Listing, wanted: str) -> Callable[[Any], bool]:
     """Whether a row matches what was typed under Find: some of a name or a text, a state, or a milepost."""
     names = [column.getter for column in listing.columns if column.kind == "name"]
-    worded = [column for column in listing.columns if column.kind in ("text", "prose", "code", "state", "status")]
+    worded = [
+        column for column in listing.columns if column.kind in ("text", "prose", "aside", "code", "state", "status")
+    ]
 
     def in_a_name(row: Any) -> bool:
         text = "\n".join(get(row) or "" for get in names).casefold()

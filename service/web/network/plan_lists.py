@@ -1,6 +1,7 @@
 """A plan's lists: its segments, open defects, untested stretches, targets at risk, and what changed."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 from operator import attrgetter
@@ -42,7 +43,7 @@ def segment_list(visit: Visit) -> Listing:
     columns = [
         Column("verdict", "Verdict", "state"),
         segment_column(visit),
-        reason_column(visit, SegmentRow.worst_reason),
+        replace(reason_column(visit, SegmentRow.worst_reason), kind="prose"),
         Column("status", "Next test", "status"),
         Column("rule_status", "Rule", "status"),
         Column("due_date", "Due", "date"),

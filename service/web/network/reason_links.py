@@ -75,6 +75,10 @@ def _runs(visit: Visit, reason: VerdictReason) -> Link:
     return Link("Correct the runs", f"{visit.segment_url(reason.segment_id or '')}&show=tests#records")
 
 
+def _tonnage_rows(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Correct the tonnage", f"{visit.segment_url(reason.segment_id or '')}&show=tonnage#records")
+
+
 def _failures(visit: Visit, reason: VerdictReason) -> Link:
     return Link("See the failures to report", f"{visit.segment_url(reason.segment_id or '')}#compliance")
 
@@ -110,6 +114,7 @@ _CODES: dict[tuple[Linker, ...], tuple[str, ...]] = {
     (_record, _new_segments): ("invalid_run_on_no_segment", "tonnage_on_no_segment"),
     (_segment_row,): ("no_track_class", "traffic_kind_unknown"),
     (_import, _segment_row): ("no_tonnage", "tonnage_below_stated"),
+    (_import, _tonnage_rows): ("tonnage_unusually_low",),
     (_import,): ("no_segments",),
     (_import, _setting): ("no_repairs_recorded", "no_defect_records"),
     (_past_import,): ("rows_left_out",),

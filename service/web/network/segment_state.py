@@ -49,7 +49,7 @@ class SegmentState:
         row, proposed = reading.rows[reading.position_of(segment_id)], reading.warns("segments_proposed")
         with visit.context.database.read() as connection:
             self._place, self._stored = read_for_preview(connection, visit.network.number, [row], proposed=proposed)
-            self.knows_repairs = repairs_are_recorded(connection, visit.network.number)
+            self.knows_repairs = repairs_are_recorded(connection, visit.network)
         self.locality = self._preview(self._stored, visit.today)
         history = self.locality.history(segment_id)
         if history is None:

@@ -36,7 +36,7 @@ def reason_column(visit: Visit, worst_reason: Callable[[Any], VerdictReason | No
     return Column(
         "reason",
         "Worst reason",
-        "prose",
+        "aside",
         value=lambda row: (reason := reason_of(row)) and reason.message,
         actions=lambda row: links_for(visit, reason)[:1] if (reason := reason_of(row)) else [],
     )

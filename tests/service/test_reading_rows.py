@@ -81,8 +81,8 @@ def test_a_later_file_corrects_an_earlier_one():
 def test_two_values_for_one_key_in_one_file_are_both_faults():
     content = TONNAGE + "A,2013,1,5\nB,2013,1,5\na,2013,1,6"
     assert [(fault.row, fault.cause[:5]) for fault in faults(content)] == [(2, "Row 4"), (4, "Row 2")]
-    records, report = read(content, skip_invalid=True)
-    assert (records.tonnage.segment_id.tolist(), counts(report.sheets[0])) == (["B"], (1, 0, 0, 2))
+    with pytest.raises(ImportRefusedError):  # leaving both out would lose the right one
+        read(content, skip_invalid=True)
 
 
 def test_a_run_stays_invalid_until_a_later_file_says_that_it_is_valid():

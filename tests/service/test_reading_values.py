@@ -141,7 +141,9 @@ def test_units_are_converted(table, header, cell, expected):
     ],
 )
 def test_values_that_are_unlikely_in_their_unit_need_the_option(table, header, cell, unit, expected):
-    assert f'{{"unit": "{unit}"}}' in fault(table, header, [cell], skip_invalid=True).cause
+    cause = fault(table, header, [cell], skip_invalid=True).cause
+    assert unit in cause
+    assert '{"unit": "UNIT"}' in cause
     assert read(table, header, [cell], columns={header: {"unit": unit}})[0] == [expected]
 
 

@@ -13,6 +13,7 @@ from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, dat
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
+from models.records.marks import NOT_DONE, Mark, cell
 from models.records.places import POINT, POINT_COLUMNS, AtMileposts
 from models.records.spellings import DEFECT, FOUND, date_headers, spelt
 
@@ -85,6 +86,11 @@ TABLE = RecordTable(
     file_names="action|remedia|repair",
     example={"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
     needs_one_of=("defect_id|segment_id+milepost|line+milepost",),
+    marks=(
+        Mark(
+            "that some actions have not been taken", "delete those rows, because each counts as done", (cell(NOT_DONE),)
+        ),
+    ),
     check_key=_check_names_a_defect,
     check_values=_check_values,
     names_a_defect=True,

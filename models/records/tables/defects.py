@@ -13,6 +13,7 @@ from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, dat
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import KeyVariant, RecordKey
+from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, Mark, cell, phrase, side_finders
 from models.records.places import POINT, POINT_COLUMNS, TRACK_COLUMNS, AtMileposts
 from models.records.spellings import DEFECT, FOUND, RAIL_SIDES, YES_OR_NO, date_headers, spelt
 
@@ -119,6 +120,45 @@ _REPAIRED = RecordColumn(
     vague_headers="repaired",
     phrase="Repaired {}",
 )
+_MARKS = (
+    Mark(
+        "that some rails were broken",
+        "read it as broken, and say for each of its values whether the rail was broken",
+        (
+            phrase(
+                "(?<!no )(?<!not )(?<!not a )(?<!prevent )(?<!prevent a )(?<!risk of )"
+                "(broken ?rail|rail (break|broke|broken|parted|was broken)|service failure|track light)"
+            ),
+            cell("broken|broke|break|parted|sf|pull apart"),
+            cell(YES_WORDS, under="broken|broke|parted"),
+        ),
+        matters=lambda columns: (columns["broken"] != YES) & (columns["type"] != "ordinary_break"),
+    ),
+    Mark(
+        "that some rows are false alarms",
+        "delete those rows, because each counts as a defect",
+        (
+            phrase("false (alarm|positive|indication|call)|no (defect|flaw) (was )?found"),
+            cell("no (defect|flaw)|not a defect|non defect|ndf|nff|not (confirmed|verified)|unconfirmed|disproved"),
+            cell(YES_WORDS, under="false (alarm|positive)|no defect"),
+            cell(NO_WORDS, under="confirmed|verified"),
+        ),
+    ),
+    Mark(
+        "which rail each defect is in",
+        "read it as rail",
+        side_finders(
+            unless_under="priority|severity|risk|urgency|confidence|level|dir|direction|curve|region|division"
+        ),
+        matters=lambda columns: columns["rail"] == "",
+    ),
+    Mark(
+        "that some repairs have not been made",
+        "clear their repair dates, because each closes its defect",
+        (cell(f"open|outstanding|unrepaired|not repaired|{NOT_DONE}", under="status|state|repair|repaired"),),
+        matters=lambda columns: ~np.isnat(columns["repaired_date"]),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -188,6 +228,7 @@ TABLE = RecordTable(
     },
     telltale_columns=("milepost", "defect_id", "found_by", "size_pct"),
     check_values=_check_values,
+    marks=_MARKS,
     lasting_flags=("broken",),
     columns_once_unread=("broken", "found_by", "rail"),
     listed_first=(*POINT_COLUMNS, "defect_id", "size_pct", "length_in"),

@@ -12,12 +12,32 @@ from models.records.columns import date_column, rail_age_column, rail_column
 from models.records.dating import ByDay
 from models.records.declaration import RecordTable, RowsToCheck
 from models.records.keys import RecordKey
+from models.records.marks import NOT_DONE, Mark, cell, column_of, phrase, side_finders
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import NOT_KNOWN, RAIL_SIDES, spelt
 
 _RAILS = RAIL_SIDES | spelt({"both": "b lr bothrails leftandright hilo highlow highandlow", "unknown": ""})
 _RAIL = rail_column(
     "Which rail was replaced. If it is not given, both were. A relay of an unknown rail closes no defect", _RAILS
+)
+_MARKS = (
+    Mark(
+        "which rail was replaced",
+        "read it as rail",
+        (
+            *side_finders(unless_under="priority|severity|risk|urgency|region|division"),
+            column_of("[lh]"),
+            phrase("(left|right|high|hi|low|lo|north|south|east|west|inner|outer|inside|outside|one|single) rail"),
+        ),
+        matters=lambda columns: columns["rail"] == "",
+    ),
+    Mark("that some rail has not been laid", "delete those rows, because each closes defects", (cell(NOT_DONE),)),
+    Mark(
+        "that some rail was not new",
+        "give the tonnage that it had carried as rail_age_mgt",
+        (cell("(second ?hand|used|cascaded|part worn)( rail)?"),),
+        matters=lambda columns: np.isnan(columns["rail_age_mgt"]),
+    ),
 )
 
 
@@ -54,5 +74,6 @@ TABLE = RecordTable(
     file_names="relay|relaid|renewal|rerail",
     example={"line": "1", "track": "1", "from_mp": 0, "to_mp": 5, "date": "2025-08-15"},
     check_values=_check_values,
+    marks=_MARKS,
     columns_once_unread=("rail",),
 )

@@ -12,6 +12,7 @@ from models.records.columns import RecordColumn, date_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
+from models.records.marks import NOT_DONE, Mark, cell
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import NOT_KNOWN, date_headers
 
@@ -74,6 +75,14 @@ TABLE = RecordTable(
     telltale_columns=("lifted_date",),
     # A list of tests may also have a place, a date and a speed.
     distinctive_headers=f".*(sloworder|tsr|restrict|lifted|speedlimit).*|(date)?({_BEGUN})(date|dt|on)?",
+    marks=(
+        Mark(
+            "that some slow orders are not in force",
+            "give each the day when it was lifted, as lifted_date",
+            (cell(f"{_ENDED}|closed|void|inactive|{NOT_DONE}"), cell(".*[0-9].*", under=f"{_ENDED}|until")),
+            matters=lambda columns: np.isnat(columns["lifted_date"]),
+        ),
+    ),
     check_values=_check_values,
     form=EntryForm("A slow order", "Save the slow order", ("date", "from_mp", "to_mp", "speed_mph", "lifted_date")),
 )

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from models.days import Dates
-from models.records.arrays import Flags, Texts
+from models.records.arrays import NO, UNKNOWN, YES, Flags, Texts
 from models.records.columns import RecordColumn, date_column
 from models.records.dating import ByDay
-from models.records.declaration import EntryForm, HeaderDoubt, RecordTable
+from models.records.declaration import EntryForm, HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
+from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, Mark, cell, phrase
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
-from models.records.spellings import ID, TESTED, YES_OR_NO, spelt
+from models.records.spellings import ID, NOT_KNOWN, TESTED, YES_OR_NO, spelt
 
 _VALID = RecordColumn(
     "flag",
@@ -19,7 +20,13 @@ _VALID = RecordColumn(
     "(is|test|run)?valid(test|search|run|flag|yn)?|validity",
     vague_headers="(test|run)?status",
     # "Pass" and "fail" are not accepted, because they may describe the rail and not the search.
-    spellings=YES_OR_NO | spelt({"yes": "valid ok complete completed", "no": "invalid notvalid void notest nottested"}),
+    spellings=YES_OR_NO
+    | spelt(
+        {
+            "yes": "valid ok complete completed tested",
+            "no": "invalid notvalid void notest nottested nontest untested nvt",
+        }
+    ),
     phrase="Valid search",
     phrase_if_no="No valid search",
 )
@@ -41,6 +48,24 @@ _OPERATOR = RecordColumn(
     f"(chief)?operator({ID}|name)?",
     vague_headers="inspector|technician",
 )
+_NO_TEST = Mark(
+    "that some track was not tested",
+    "read it as valid, and say for each of its values whether the search was valid",
+    (
+        phrase(
+            "(no|non) ?test(ed)?(?! (exceptions?|defects?|issues?|problems?|delays?|faults?))|untest(ed|able)|"
+            "(not|never|t) (be |been |fully )?(tested|test|testable|inspected|searched)|(unable|failed) to test|"
+            "cannot (be )?test(ed)?|(invalid|incomplete|aborted|no valid|not a valid|non valid) (test|search|run)|"
+            "(test|search|run) (was )?(invalid|not valid|aborted|incomplete|voided|cancell?ed|skipped)|"
+            "(loss of|lost) (bottom|base|coupling)"
+        ),
+        cell(f"nt|n t|nvt|lob|invalid|not valid|void(ed)?|skip(ped)?|missed|aborted|incomplete|dead ?head|{NOT_DONE}"),
+        cell("(skipped|invalid|nt|nvt|aborted) .*"),
+        cell(NO_WORDS, under="tested|valid|completed?|searched"),
+        cell(YES_WORDS, under="skip(ped)?|missed|nt|nvt|aborted"),
+    ),
+    matters=lambda columns: columns["valid"] != NO,
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +77,15 @@ class Runs(Stretches):
     method: Annotated[Texts, _METHOD]
     car: Annotated[Texts, _CAR]
     operator: Annotated[Texts, _OPERATOR]
+
+
+def _check_values(rows: RowsToCheck) -> None:
+    valid = rows.columns["valid"]
+    in_doubt = (valid == UNKNOWN) & rows.says("valid", NOT_KNOWN)
+    rows.refuse(in_doubt, "A run counts only if it is known to be a valid search. Give yes or no.", "valid")
+    if (valid == YES).any():
+        blank = (valid == UNKNOWN) & rows.says("valid", ".*")
+        rows.note(blank, "Runs that do not say whether they were valid count as valid, though other rows say so")
 
 
 TABLE = RecordTable(
@@ -67,10 +101,13 @@ TABLE = RecordTable(
     header_doubts=(
         HeaderDoubt(
             "(is)?(invalid|void|voided|notvalid|notest|nontest|untested)(test|run|flag)?",
-            "This column seems to mark runs that are not valid. Say what its values mean",
-            '{"column": "valid", "values": {"Y": "no", "N": "yes"}}',
+            "This column seems to mark runs that are not valid. Say whether each of its values means that the run was "
+            "valid (yes or no)",
+            '{"column": "valid", "values": {"YOUR VALUE": "CHOICE"}}',
         ),
     ),
+    marks=(_NO_TEST,),
+    check_values=_check_values,
     cautious_flag="valid",
     form=EntryForm(
         "A test",

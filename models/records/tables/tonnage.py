@@ -7,11 +7,12 @@ import numpy as np
 
 from models.numerics import Floats, Ints
 from models.records import units
-from models.records.arrays import Flags, Texts
+from models.records.arrays import YES, Flags, Texts
 from models.records.columns import RecordColumn
 from models.records.dating import ByMonthOrYear
 from models.records.declaration import HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
+from models.records.marks import YES_WORDS, Mark, cell, column_of
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import ANNUAL, GROSS_TONNAGE, ID, YES_OR_NO, spelt
 
@@ -76,6 +77,40 @@ _FORECAST = RecordColumn(
     phrase="Forecast",
     phrase_if_no="Actual",
 )
+_RAILROADS = "bnsf|up|uprr|union pacific|csxt?|ns|norfolk southern|cn|cp|cpkc|kcs|amtk|amtrak|metra|via rail"
+_MARKS = (
+    Mark(
+        "whose traffic each row is",
+        "read it as carrier, so that the rows of different carriers add up",
+        (
+            cell(f"{_RAILROADS}|(tenant|foreign|trackage rights|haulage)( \\w+)?|own|owner|host"),
+            cell(".+", under="carriers?|tenants?"),
+        ),
+        matters=lambda columns: columns["carrier"] == "",
+    ),
+    Mark(
+        "in which direction each row's traffic ran",
+        "read it as direction, so that the directions add up",
+        (
+            cell("(east|west|north|south) ?(bound|ward)|eb|wb|nb|sb"),
+            *(
+                column_of(f"{ways}|both", fewest=2, unless_under="region|division|district|area|territory")
+                for ways in ("e|w|east|west", "n|s|north|south", "up|down|dn")
+            ),
+        ),
+        matters=lambda columns: columns["direction"] == "",
+    ),
+    Mark(
+        "that some tonnage is a forecast",
+        "read it as forecast",
+        (
+            cell("(forecast(ed)?|fcst|projected|projection|plan(ned)?|budget(ed)?|expected)( \\w+)?"),
+            cell(YES_WORDS, under="forecast|projected|planned"),
+            column_of("a|f", fewest=2),
+        ),
+        matters=lambda columns: columns["forecast"] != YES,
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -130,13 +165,15 @@ TABLE = RecordTable(
         ),
         HeaderDoubt(
             f"{ANNUAL}.*",
-            "The header calls the tonnage annual, but the rows have months. If each value is for one month, say so",
-            '"mgt"',
+            "The header calls the tonnage annual, but the rows have months. Divide it by month. "
+            "If each value is already for one month, name its column",
+            '"COLUMN"',
             read_as="mgt",
             beside="month",
         ),
     ),
     check_values=_check_values,
+    marks=_MARKS,
     largest_counts=("mgt", "carrier"),
     columns_once_unread=("carrier", "direction", "forecast"),
 )

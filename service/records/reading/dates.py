@@ -142,11 +142,12 @@ class _DateParser:
             self._check_not_half_converted(next(iter(evidence.values())))
         if chosen and evidence and chosen not in evidence:
             [(order, cell)] = evidence.items()
-            choice = header_hint(column.match.header, f'{{"date_order": "{order}"}}')
+            choice = header_hint(column.match.header, '{"date_order": "ORDER"}')
             raise column.doubt(
                 cell,
                 Message(
-                    "This date has the {}, but the order given is {}. Change {}, or set this column's own order in {}.",
+                    "This date has the {}, but the order given is {}. Change {}, or set this column's own order "
+                    "(dmy or mdy) in {}.",
                     _ORDERS[order],
                     chosen,
                     DATE_ORDER_OPTION,

@@ -1,7 +1,7 @@
 """Reading a railroad's exported files into `Records`, with a report. A refusal says what to change.
 
 Each file passes through `formats` (bytes to sheets), `recognition` (which table, and which columns), `parsed_sheets`
-(cells to values), `row_checks` and `merging`.
+(cells to values), `row_checks`, `unused_columns`, `skipping` and `merging`.
 """
 
 import io
@@ -26,6 +26,7 @@ from service.records.reading.report import ImportRefusedError, ImportReport, Unr
 from service.records.reading.row_checks import check_rows
 from service.records.reading.sheets import SourceSheet, encodable, shown
 from service.records.reading.skipping import check_may_be_skipped, rows_left_out
+from service.records.reading.unused_columns import check_unused_columns
 from service.records.reading.workbooks import unpacked_size
 
 MAX_BYTES = 200 * 2**20
@@ -124,6 +125,7 @@ def _read_sheets(sheets: list[SourceSheet], choices: Choices, report: ImportRepo
             if layout := recognise(sheet, choices):
                 parsed.append(parse_sheet(sheet, layout, choices, report))
                 check_rows(parsed[-1])
+                check_unused_columns(parsed[-1])
                 check_may_be_skipped(parsed[-1])
         except NoTableError as error:
             unrecognised.append((sheet, error))

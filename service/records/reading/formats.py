@@ -43,7 +43,7 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[SourceSheet]:
     if not certain and b"\0" in raw:
         raise UnreadableError(_NOT_TEXT)
     encoding = certain or _legacy_encoding(raw)
-    hint = file_hint(name, '{"encoding": "cp1250"}')
+    hint = file_hint(name, '{"encoding": "ENCODING"}')
     try:
         text = raw.decode(encoding).lstrip("\ufeff")
     except UnicodeError:

@@ -38,6 +38,7 @@ class GatheredRows:
     numbers: NDArray[np.intc]  # each row's number, as the user's editor shows it
     columns: dict[str, IndexedCells]
     overlong: NDArray[np.bool_]  # the rows that have more cells than the header
+    unused: list[tuple[str, IndexedCells]]  # with their headers, the columns in which to look for the table's marks
 
 
 def gather(sheet: SourceSheet, layout: SheetLayout) -> GatheredRows:
@@ -50,14 +51,16 @@ def gather(sheet: SourceSheet, layout: SheetLayout) -> GatheredRows:
         lambda cell: squashed(text := cell_text(cell)) in ("", *header) or _TOTAL.fullmatch(text) or _FOOTER.match(text)
     )
     numbers, overlong = array("i"), []
-    distinct: dict[str, dict[Cell, int]] = {name: defaultdict(count().__next__) for name in layout.mapping}
-    indices = {name: array("i") for name in layout.mapping}
+    unused = layout.unexplained if layout.table.marks else []
+    positions = [*(match.position for match in layout.mapping.values()), *unused]
+    distinct: dict[int, dict[Cell, int]] = {position: defaultdict(count().__next__) for position in positions}
+    indices = {position: array("i") for position in positions}
     unusual = defaultdict(list)
     chunk: list[Sequence[Cell]] = []
 
     def flush() -> None:
-        for name, match in layout.mapping.items():
-            indices[name].extend(map(distinct[name].__getitem__, map(itemgetter(match.position), chunk)))
+        for position in positions:
+            indices[position].extend(map(distinct[position].__getitem__, map(itemgetter(position), chunk)))
         chunk.clear()
 
     for number, cells in layout.rows:
@@ -70,12 +73,11 @@ def gather(sheet: SourceSheet, layout: SheetLayout) -> GatheredRows:
                 continue
             if is_text and any(texts[width:]):
                 overlong.append(len(numbers))
-            elif len(cells) < width:
-                cells = [*cells, *[""] * (width - len(cells))]
-                if is_text:
-                    unusual["Rows with fewer cells than the header had their last cells taken as empty"].append(number)
+            elif is_text and len(cells) < width:
+                unusual["Rows with fewer cells than the header had their last cells taken as empty"].append(number)
             elif is_text and len(cells) > full_width:
                 unusual["Rows had extra cells after the last header, all of them empty"].append(number)
+            cells = [*cells, *[""] * (full_width - len(cells))]
         numbers.append(number)
         chunk.append(cells)
         if len(chunk) == _CHUNK:
@@ -84,10 +86,10 @@ def gather(sheet: SourceSheet, layout: SheetLayout) -> GatheredRows:
     sheet.report.notes += [f"{kind}: {rows_named(rows)}." for kind, rows in unusual.items()]
     is_overlong = np.zeros(len(numbers), dtype=bool)
     is_overlong[overlong] = True
-    columns = {
-        name: IndexedCells(list(distinct.pop(name)), np.array(indices.pop(name), np.intc)) for name in layout.mapping
-    }
-    return GatheredRows(np.array(numbers, np.intc), columns, is_overlong)
+    found = {at: IndexedCells(list(distinct.pop(at)), np.array(indices.pop(at), np.intc)) for at in positions}
+    columns = {name: found[match.position] for name, match in layout.mapping.items()}
+    others = [(layout.headers[at], found[at]) for at in unused]
+    return GatheredRows(np.array(numbers, np.intc), columns, is_overlong, others)
 
 
 def rows_named(numbers: Sequence[int] | NDArray[np.intc]) -> str:

@@ -17,6 +17,7 @@ from service.records.reading.choices import IGNORE, Choices, ColumnChoice
 from service.records.reading.hints import (
     NULL,
     header_hint,
+    unit_hint,
 )
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import Cell
@@ -87,7 +88,7 @@ def map_headers(
         if others and squashed(others[0].header) == squashed(first.header):
             raise UnreadableError("Two columns have this header. Rename or delete one.", column=first.header)
         if others:
-            choice = header_hint(others[0].header, "null")
+            choice = header_hint("ITS HEADER", "null")
             raise UnreadableError(
                 Message(
                     '"{}" and "{}" could both be {}. Leave one out in {}.', first.header, others[0].header, name, choice
@@ -137,9 +138,9 @@ def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[st
         raise UnreadableError(
             Message(
                 "This column may be a milepost. Without mileposts, each row would cover its whole segment. "
-                "Map both ends of the range, or give {} to leave this column out, in {}.",
+                "Map the ends of the range to from_mp and to_mp, or give {} to leave this column out, in {}.",
                 NULL,
-                header_hint(header, '"from_mp"'),
+                header_hint(header, "CHOICE"),
             ),
             column=header,
         )
@@ -162,7 +163,7 @@ def _check_units(mapping: dict[str, HeaderMatch], title: str) -> None:
             raise UnreadableError(f'{match.name} cannot be in "{match.unit}". Change its unit.', column=match.header)
         says_miles = re.search("mp|mile", squashed(match.header))
         if match in posts and metric and not match.unit and not says_miles:
-            choice = header_hint(match.header, '{"unit": "km"}')
+            choice = header_hint(match.header, '{"unit": "UNIT"}')
             raise UnreadableError(
                 Message(
                     'The sheet mentions kilometres, but this column has no unit. Give "km" or "miles" in {}.', choice
@@ -170,7 +171,7 @@ def _check_units(mapping: dict[str, HeaderMatch], title: str) -> None:
                 column=match.header,
             )
     if len({match.unit or "miles" for match in posts}) > 1 and not all(match.choice.unit for match in posts):
-        choice = header_hint(posts[0].header, '{"unit": "km"}')
+        choice = unit_hint(posts[0].header, DISTANCE)
         raise UnreadableError(
             Message("One milepost is in miles and the other in km. Give the unit of each in {}.", choice)
         )

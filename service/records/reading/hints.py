@@ -1,8 +1,10 @@
 """The parts of a message that tell the user which option settles a doubt.
 
 The command and the API name the option and show its JSON. The import page points to its own controls instead.
+A hint lists the choices and shows where one goes. It never fills one in, because a user may copy it as it stands.
 """
 
+from models.records.units import Quantity
 from scenarios.core.messages import Message, Term
 
 COLUMNS_OPTION = "--columns / columns"
@@ -26,6 +28,11 @@ def mapping_hint(example: str = "") -> Message:
 def header_hint(header: str, choice: str) -> Message:
     """The column mapping, with the entry that sets `choice`, which is JSON, for one header."""
     return mapping_hint(f'{{"{header}": {choice}}}')
+
+
+def unit_hint(header: str, quantity: Quantity) -> Message:
+    """The column mapping, with the entry that sets one header's unit, and the units to choose from."""
+    return header_hint(header, '{"unit": "UNIT"}') + _either(f", where UNIT is one of {', '.join(quantity.units)}", "")
 
 
 def file_hint(file: str, choice: str) -> Message:

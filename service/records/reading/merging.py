@@ -34,6 +34,10 @@ def merge(table: RecordTable[R], sheets: Sequence[ParsedSheet]) -> R:
     repeats = _repeats([pool.key], rows)
     changed = repeats & ~_repeats(pool.values, rows)
     kept, corrected = rows[~repeats], rows[changed]
+    if table.largest_counts:
+        name, given = table.largest_counts
+        lowered = changed & (pool.columns[name][rows] < np.roll(pool.columns[name][rows], 1))
+        pool.note(rows[lowered], f"Rows replace a larger {name} of an earlier file. To add them, give each its {given}")
     rows = rows[~np.roll(repeats, -1)]
     merged = table.rows(**{name: pool.columns.pop(name)[rows] for name in list(pool.columns)})
     if table.clashes:
@@ -93,7 +97,7 @@ class _Pool:
         raised = eligible & (values < largest[group])
         values[raised] = largest[group][raised]
         self.ranks[number] = _ranked(values)[0]
-        self._note(
+        self.note(
             np.flatnonzero(raised), f"Rows repeat the same {given}, place and period, so the larger {number} counts"
         )
 
@@ -172,7 +176,8 @@ class _Pool:
             f"Row {number} is the same record (by its {same}), but has a different {differing}. {self.table.key.advice}"
         )
 
-    def _note(self, rows: Ranks, text: str) -> None:
+    def note(self, rows: Ranks, text: str) -> None:
+        """Add a note about these rows to the reports of their sheets."""
         for number, parsed in enumerate(self.sheets):
             these = np.zeros(len(parsed.numbers), bool)
             these[self.position[rows[self.sheet[rows] == number]]] = True

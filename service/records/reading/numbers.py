@@ -12,6 +12,7 @@ from scenarios.core.messages import Message
 from service.records.reading.hints import (
     header_hint,
     mapping_hint,
+    unit_hint,
 )
 from service.records.reading.sheets import Cell
 from service.records.reading.values import CellError, ColumnCells
@@ -133,18 +134,18 @@ def _unit(column: ColumnCells, quantity: Quantity, values: Floats, labelled: dic
         return unit
     largest, example = values[bare].max(), column.cells[bare[0]]
     if quantity is HEAD_AREA and unit == "pct" and largest <= 1:
-        choice = header_hint(match.header, '{"unit": "fraction"}')
+        choice = header_hint(match.header, '{"unit": "UNIT"}')
         raise column.doubt(
             example, Message('No size is over 1, so they may be fractions. Give "fraction" or "pct" in {}.', choice)
         )
     if quantity.units is TONNAGE.units and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
-        choice = header_hint(match.header, '{"unit": "mgt"}')
+        choice = unit_hint(match.header, quantity)
         raise column.doubt(
             example,
             Message("The header says {}, but the values look like millions. Give the unit in {}.", unit, choice),
         )
     if quantity.units is TONNAGE.units and unit == "mgt" and np.median(values[bare]) > match.column.most:
-        choice = header_hint(match.header, '{"unit": "tons"}')
+        choice = header_hint(match.header, '{"unit": "UNIT"}')
         raise column.doubt(
             column.cells[int(np.nanargmax(values))],
             Message("This is too large to be in MGT. Give the unit ({}) in {}.", ", ".join(quantity.units), choice),

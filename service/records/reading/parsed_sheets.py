@@ -38,6 +38,7 @@ class ParsedSheet:
     columns: dict[str, NDArray[Any]]
     faulty: Mask
     written: dict[str, IndexedCells] = field(default_factory=dict)  # the cells before they were cleaned and mapped
+    unused: list[tuple[str, IndexedCells]] = field(default_factory=list)  # as in `GatheredRows`
     causes: list[tuple[NDArray[Any], Cause]] = field(default_factory=list)  # of every row that was rejected
 
     def has_header(self, column: str) -> bool:
@@ -96,6 +97,7 @@ def parse_sheet(sheet: SourceSheet, layout: SheetLayout, choices: Choices, repor
     parsed = ParsedSheet(
         layout.table, sheet.report, report, gathered.numbers, gathered.columns, columns, np.zeros(count, bool)
     )
+    parsed.unused = gathered.unused
     parsed.refuse(
         gathered.overlong, "The row has more cells than the header. Put quotes around a value that holds the separator."
     )

@@ -25,6 +25,7 @@ from service.records.reading.headers import (
 from service.records.reading.hints import (
     file_hint,
     header_hint,
+    unit_hint,
 )
 from service.records.reading.report import SheetReport, UnreadableError, counted
 from service.records.reading.sheets import MOST_TITLE_ROWS, Cell, Row, SourceSheet, cell_text, shown
@@ -44,6 +45,7 @@ class SheetLayout:
     headers: list[str]
     mapping: dict[str, HeaderMatch]
     rows: Iterator[Row]  # the rows below the header
+    unexplained: list[int]  # the positions of the columns that are not used, and that the user has not left out
 
 
 def recognise(sheet: SourceSheet, choices: Choices) -> SheetLayout | None:
@@ -69,7 +71,7 @@ def recognise(sheet: SourceSheet, choices: Choices) -> SheetLayout | None:
             table.name,
             needed,
             ", ".join(filter(None, headers[:40])),
-            header_hint("YOUR HEADER", f'"{alternatives(missing[0])[0][0]}"'),
+            header_hint("YOUR HEADER", '"COLUMN"'),
         )
         if report.sheet:
             cause += Message(" To leave the sheet out, say so in {}.", _naming(sheet, IGNORE))
@@ -85,7 +87,12 @@ def recognise(sheet: SourceSheet, choices: Choices) -> SheetLayout | None:
     if titles:
         report.notes.append(f"Skipped {counted(len(titles), 'title row')} above the header.")
     _note_ignored(report, table, choices)
-    return SheetLayout(table, headers, mapping, chain(below, sheet.rows))
+    unexplained = [
+        position
+        for position, header in enumerate(headers)
+        if position not in used and choices.for_header(table.name, header).column != IGNORE
+    ]
+    return SheetLayout(table, headers, mapping, chain(below, sheet.rows), unexplained)
 
 
 def _texts(cells: Sequence[Cell]) -> list[str]:
@@ -115,7 +122,7 @@ def _gives_units(row: Row, mapping: dict[str, HeaderMatch]) -> bool:
         return False
     for match, quantity, unit in spelt:
         if unit != (match.unit or quantity.ours) and not match.choice.unit:
-            choice = header_hint(match.header, f'{{"unit": "{unit or quantity.ours}"}}')
+            choice = unit_hint(match.header, quantity)
             raise UnreadableError(
                 Message("Units cannot be read from a row of their own. Put this one in the header, or in {}.", choice),
                 row=number,
@@ -132,15 +139,18 @@ def _note_ignored(report: SheetReport, table: RecordTable[Any], choices: Choices
     for header in report.columns_ignored:
         name = lacks_unit(table, header)
         if name and name not in mapping and choices.for_header(table.name, header).column != IGNORE:
-            choice = header_hint(header, f'{{"column": "{name}", "unit": "{_own_unit(table.columns[name])}"}}')
+            choice = header_hint(header, '{"column": "COLUMN", "unit": "UNIT"}')
             report.notes.append(
-                Message("{} is ignored, as it names no unit. To read it, give one in {}.", header, choice)
+                Message(
+                    "{} is ignored, as it names no unit. If it is {}, give its unit ({}) in {}.",
+                    *(header, name, _units_of(table.columns[name]), choice),
+                )
             )
 
 
-def _own_unit(column: RecordColumn) -> str:
+def _units_of(column: RecordColumn) -> str:
     assert column.quantity is not None
-    return column.quantity.ours
+    return ", ".join(column.quantity.units)
 
 
 def _header(sheet: SourceSheet, top: list[Row], choices: Choices) -> int:
@@ -166,7 +176,7 @@ def _header(sheet: SourceSheet, top: list[Row], choices: Choices) -> int:
     if max(known) >= 2:
         return known.index(max(known))
     number, headers = max(seen, key=lambda row: sum(map(bool, row[1])))
-    choice = header_hint("YOUR HEADER", '"date"')
+    choice = header_hint("YOUR HEADER", '"COLUMN"')
     # A sheet that is named after a table is not a cover page, so it must not be left out in silence.
     is_named = len(seen) > 1 and sheet.report.sheet and _tables_named(sheet.report.sheet)
     raise (UnreadableError if is_named else NoTableError)(
@@ -206,7 +216,7 @@ def _table(sheet: SourceSheet, headers: list[str], choices: Choices) -> str:
             Message(
                 "The header fits {}, and the file's name does not show which is meant. Name the table in {}.",
                 " and ".join(possible),
-                _naming(sheet, possible[0]),
+                _naming(sheet, "TABLE"),
             )
         )
     if named and possible[0] not in named:

@@ -44,6 +44,10 @@ def _check_range(rows: ParsedSheet, place: PlaceKind) -> None:
     too_long = np.abs(end - start) > _LONGEST_STRETCH_MILES
     rows.refuse(too_long, f"The range is over {_LONGEST_STRETCH_MILES:,} miles long. Correct its mileposts.", "to_mp")
     rows.note(start > end, "Ranges that start at the higher milepost were reversed")
+    if rows.table.is_event_on_a_stretch and rows.has_header("from_mp"):
+        rows.note(
+            np.isnan(start) & (rows.columns["segment_id"] != ""), "Rows with no mileposts cover their whole segment"
+        )
     if place.may_have_no_length:
         rows.note(start == end, "Ranges that end where they start were kept, but cover no track")
     if (start > end).any():

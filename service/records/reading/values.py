@@ -127,9 +127,13 @@ def read_codes(column: ColumnCells) -> NDArray[Any]:
         word = squashed(text) if text[:1].isalpha() else text
         if word in match.column.codes:
             return match.column.codes[word]
-        choice = header_hint(match.header, f'{{"values": {{"{shown(cell)}": "{ours[0]}"}}}}')
+        choice = header_hint(match.header, f'{{"values": {{"{shown(cell)}": "CHOICE"}}}}')
         cause = Message(
-            "{} must be {} or {}. Change it, or map it in {}.", match.name, ", ".join(ours[:-1]), ours[-1], choice
+            "{} must be {} or {}. Change it, or say which it means in {}.",
+            match.name,
+            ", ".join(ours[:-1]),
+            ours[-1],
+            choice,
         )
         raise CellError(
             cause + (Message(" To leave the column out, give {}.", NULL) if match.strength == VAGUE else "")

@@ -10,9 +10,9 @@ _KEPT = json.loads((_HERE / "0.1.0.json").read_text("utf-8"))
 ANSWERS, RESULTS_TO_COME = _KEPT["answers"], _KEPT["results_to_come"]
 
 
-def released_database(folder):
+def released_database(folder, dump="0.1.0.sql"):
     folder.mkdir(exist_ok=True)
     with closing(sqlite3.connect(folder / "railcadence.db")) as connection:
         connection.execute("PRAGMA journal_mode = WAL")
-        connection.executescript((_HERE / "0.1.0.sql").read_text("utf-8"))
+        connection.executescript((_HERE / dump).read_text("utf-8"))
     return folder / "railcadence.db"

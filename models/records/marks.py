@@ -1,0 +1,70 @@
+"""Marks: values in a column that is not used, which would change what their rows mean if they were read.
+
+A table lists its marks in its declaration. An import that finds one stops and asks, unless the user has left the column
+out by name. Headers and cells are given here as lower-case words, separated by single spaces.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from models.numerics import Mask
+
+Finder = Callable[[str, Sequence[str]], set[str]]  # from a header and its distinct values, to those that are marks
+
+YES_WORDS = "y|yes|true|t|1|x"
+NO_WORDS = "n|no|false|f|0"
+NOT_DONE = "planned|scheduled|proposed|pending|cancell?ed|deferred|postponed|not (done|started|completed?)"
+
+
+class Mark(NamedTuple):
+    """One kind of mark."""
+
+    says: str  # completes "This column is not used, but it seems to say ..."
+    advice: str  # what the user can do, if it does
+    finders: tuple[Finder, ...]
+    matters: Callable[[Mapping[str, NDArray[Any]]], Mask] | None = None  # in which rows; by default, in all
+
+
+def as_words(text: str) -> str:
+    """A header or a cell as lower-case words."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text[:500]).casefold()))
+
+
+def phrase(pattern: str) -> Finder:
+    """Finds the cells that hold these words anywhere. Use it only for words that no ordinary remark has."""
+    search = re.compile(rf"\b({pattern})\b").search
+    return lambda header, values: set(filter(search, values))
+
+
+def cell(pattern: str, under: str = "") -> Finder:
+    """Finds the cells that hold these words and nothing else, in a column whose header holds the words `under`."""
+    fits, is_meant = re.compile(pattern).fullmatch, re.compile(rf"\b({under})\b").search
+    return lambda header, values: set(filter(fits, values)) if not under or is_meant(header) else set()
+
+
+def column_of(pattern: str, *, fewest: int = 1, unless_under: str = "") -> Finder:
+    """Finds a column that holds only these values, and at least `fewest` different ones. It suits short codes."""
+    fits, is_other = re.compile(pattern).fullmatch, re.compile(rf"\b({unless_under})\b").search
+
+    def find(header: str, values: Sequence[str]) -> set[str]:
+        excluded = unless_under and is_other(header)
+        return set(values) if not excluded and len(set(values)) >= fewest and all(map(fits, values)) else set()
+
+    return find
+
+
+def side_finders(unless_under: str) -> tuple[Finder, ...]:
+    """Finders of a column that says which of the two rails is meant."""
+    sides = "left|right|high|hi|low|lo|north|south|east|west|inner|outer|inside|outside|lh|rh"
+    others = "both( rails)?|b|tangent|tan|unknown|n a"
+    of_sides = column_of(f"{sides}|[lrhnsew]|{others}", unless_under=unless_under)
+    in_words = cell(sides)
+    return (
+        cell(f"({sides}) (rail|side)( only)?"),
+        lambda header, values: in_words(header, list(of_sides(header, values))),
+        *(column_of(f"[{pair}]|{others}", fewest=2, unless_under=unless_under) for pair in ("lr", "hl", "ns", "ew")),
+        cell(f"{sides}|[lrhnsew]|1|2", under="(rail|track) side|side|which rail|^rail (id|no|pos|position)$|^rail$"),
+    )

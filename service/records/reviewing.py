@@ -55,14 +55,15 @@ def review_upload(database: Database, name: str | None, upload: Upload) -> Revie
     if name is None:
         return review._replace(outcome=WriteAnswer(tables={each: {"added": len(tables[each])} for each in tables}))
     try:
-        return review._replace(outcome=_dry_run(database, name, records, upload.revive))
+        return review._replace(outcome=_dry_run(database, name, records, report, upload.revive))
     except InputError as error:
         return review._replace(conflict=str(error))
 
 
-def _dry_run(database: Database, name: str, records: Records, revive: bool) -> WriteAnswer:
+def _dry_run(database: Database, name: str, records: Records, report: ImportReport, revive: bool) -> WriteAnswer:
     def work(write: Write) -> WriteAnswer:
         offer_records(write, records, revive=revive)
+        report.notes += write.overlap_notes()
         return WriteAnswer()
 
     return WriteAnswer.model_validate_json(write_records(database, name, Caller(), work, kind="import", dry_run=True))

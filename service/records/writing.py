@@ -132,14 +132,18 @@ class Write:
             for outcome, note in _NOTES.items()
             if counts[outcome]
         ]
-        answer.notes += [
+        answer.notes += self.overlap_notes()
+        for table, written in self._may_clash.items():
+            self._check_clashes(table, written)
+
+    def overlap_notes(self) -> list[str]:
+        """Notes on the new rows that may repeat a record which an earlier release stored in part."""
+        return [
             f"{count:,} rows of {table} have the place and date of an earlier record that gives no "
             f"{' or '.join(TABLES[table].columns_once_unread)}. Both count. If they are the same, void the earlier one."
             for table, count in self._beside_partly_read.items()
             if count
         ]
-        for table, written in self._may_clash.items():
-            self._check_clashes(table, written)
 
     def _check_clashes(self, name: str, written: dict[int, Fields | None]) -> None:
         table = TABLES[name]

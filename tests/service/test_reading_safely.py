@@ -110,15 +110,15 @@ def test_subdivision_is_the_line_unless_another_header_is():
 @pytest.mark.parametrize(
     ("name", "headers", "table"),
     [
-        ("a.csv", "Segment,Date Placed,Speed,Date Removed", "slow_orders"),
-        ("a.csv", "Segment,Effective Date,Speed Limit,End Date", "slow_orders"),
-        ("TSRs.csv", "Segment,Date,MPH,Expires", "slow_orders"),
-        ("winslow runs.csv", "Segment,Date,Speed,End Date", "tests"),
-        ("a.csv", "Segment,Test Date,Speed Limit,End Date", "tests"),
+        ("a.csv", "Date Placed,Speed,Date Removed", "slow_orders"),
+        ("a.csv", "Effective Date,Speed Limit,End Date", "slow_orders"),
+        ("TSRs.csv", "Date,MPH,Expires", "slow_orders"),
+        ("winslow runs.csv", "Date,Speed,End Date", "tests"),
+        ("a.csv", "Test Date,Speed Limit,End Date", "tests"),
     ],
 )
 def test_slow_orders_are_recognised_and_take_no_file_of_tests(name, headers, table):
-    records, report = read((name, f"{headers}\nA,2025-06-02,25,2025-06-09"))
+    records, report = read((name, f"Line,From MP,To MP,{headers}\nN,0,9,2025-06-02,25,2025-06-09"))
     assert report.sheets[0].table == table
     assert not np.isnat(records.slow_orders.lifted_date).any()
 

@@ -23,6 +23,7 @@ from service.records.reading.headers import (
     matches,
 )
 from service.records.reading.hints import (
+    NULL,
     file_hint,
     header_hint,
     unit_hint,
@@ -52,6 +53,9 @@ def recognise(sheet: SourceSheet, choices: Choices) -> SheetLayout | None:
     """Find the sheet's table and map its headers. Returns None for a sheet that is to be left out."""
     report = sheet.report
     chosen = choices.table_of(report.file, report.sheet)
+    if sheet.hidden and not chosen and _tables_named(report.sheet or ""):
+        cause = "This sheet is hidden, but its name suggests that it holds records. Name its table, or {}, in {}."
+        raise UnreadableError(Message(cause, NULL, _naming(sheet, "CHOICE")))
     if chosen == IGNORE or (sheet.hidden and not chosen):
         hidden = Message(
             "This sheet is hidden, so it was left out. To read it, name its table in {}.", _naming(sheet, "TABLE")

@@ -17,7 +17,8 @@ TONNAGE = "Line,From MP,To MP,Year,Month,Carrier,MGT\n"
 EXPORTS = {
     "tonnage.csv": TONNAGE + "N,0,30,2025,1,OWN,3.8\nN,0,30,2025,2,OWN,3.8\nN,0,40,2025,1,Tenant,0.2\n",
     "relays.csv": "Line,From MP,To MP,Date Laid,Hi/Lo\nN,1,2,2025-03-01,High\n",
-    "defects.csv": "Line,MP,Date,Type,Found By,Date Repaired\nN,3,2025-04-01,Broken rail,,\nN,4,2025-04-01,TDD,visual,\n",
+    "defects.csv": "Line,MP,Date,Type,Found By,Date Repaired\n"
+    "N,3,2025-04-01,Broken rail,,\nN,4,2025-04-01,TDD,visual,\n",
 }
 TENANT = "tenant.csv", TONNAGE + "N,0,30,2025,2,Tenant,0.3\n"  # that release let it replace the owner's February
 FAULTY = "tests.csv", "Line,From MP,To MP,Test Date\nN,0,30,2025-01-05\nN,0,30,soon\n"
@@ -41,4 +42,4 @@ def make(checkout, folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        make(Path(sys.argv[1]), Path(scratch))
+        make(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -59,18 +59,17 @@ def sound_network(client):
 @pytest.fixture(scope="module")
 def troubled(site):
     """Each segment is named for what is wrong with it."""
-    usual = ["Sound", "Cracked", "Odd", "Classless", "Weightless", "Light", "Breaking", "Excepted", "Passenger"]
+    usual = ["Sound", "Cracked", "Odd", "Classless", "Weightless", "Excepted", "Passenger"]
     special = {
         "Classless": {"track_class": None},
         "Weightless": {"annual_mgt": None},
-        "Light": {"annual_mgt": 900},
+        "Light": {"annual_mgt": 70},
         "Excepted": {"track_class": "excepted"},
         "Passenger": {"passenger": True, "track_class": 3},
         "Unsaid": {"track_class": 3, "passenger": None, "hazmat": None, "annual_mgt": 1},
         "Sound": {"from_mp": 100, "to_mp": 120},
     }
-    names = [*usual, "Late", "Never", "Gap", "NearGap", "Soon", "Broke", "Unsaid", "Slack"]
-    last_year, month = int(days_ago(0)[:4]) - 1, days_ago(10)
+    names = [*usual, "Late", "Never", "Gap", "NearGap", "Soon", "Broke", "Unsaid", "Slack", "Light"]
     return planned_network(
         site.client,
         segments=[segment(name, **special.get(name, {})) for name in names],
@@ -79,11 +78,12 @@ def troubled(site):
             *runs("Sound", 220, 20, from_mp=100, to_mp=120),
             *runs("Late", 500),
             *runs("Slack", 200),
+            *runs("Light", 200),
             *runs("Unsaid", 400),
             *runs("Gap", 600),
             *runs("Gap", 400, 200, 20, from_mp=0.5),
             *runs("NearGap", 290),
-            *runs("NearGap", 20, from_mp=0.5),
+            *runs("NearGap", 150, 20, from_mp=0.5),
             *runs("Soon", 490, 290),
             *runs("Broke", 220, 20),
             *runs("Siding", 5, valid=False),
@@ -109,13 +109,13 @@ def troubled(site):
             {"defect_id": "Nothing", "date": days_ago(3), "action": "repaired"},
         ],
         tonnage=[
-            *(monthly("Slack", back, 1 if back <= 7 else 9) for back in range(1, 31)),
-            *({"line": "Siding", "from_mp": 0, "to_mp": 2, "year": last_year, "month": at, "mgt": 1} for at in (1, 2)),
-            {"line": "Odd", "from_mp": 0, "to_mp": 20, "year": NEXT_YEAR, "month": 6, "mgt": 3},
+            *(monthly("Slack", back, 1 if back <= 4 else 6) for back in range(1, 31)),
             *(
-                {"line": "Light", "from_mp": 0, "to_mp": 20, "year": year, "mgt": 1}
-                for year in (last_year, int(month[:4]))
+                {"line": "Siding", "from_mp": 0, "to_mp": 2, "year": NEXT_YEAR - 2, "month": at, "mgt": 1}
+                for at in (1, 2)
             ),
+            {"line": "Odd", "from_mp": 0, "to_mp": 20, "year": NEXT_YEAR, "month": 6, "mgt": 3},
+            *(monthly("Light", back, 1) for back in range(1, 13)),
         ],
     )
 
@@ -253,8 +253,8 @@ def test_every_kind_of_reason_has_links_that_work(site, troubled, outdated):
         ({"find": "MP 112.2"}, {"Sound"}),
         ({"find": "mp 50"}, set()),
         ({"find": "never tested"}, {"Never"}),
-        ({"find": "Clear"}, {"Sound", "Breaking", "Excepted"}),
-        ({"show": "clear"}, {"Sound", "Breaking", "Excepted"}),
+        ({"find": "Clear"}, {"Sound", "Excepted"}),
+        ({"show": "clear"}, {"Sound", "Excepted"}),
     ],
 )
 def test_find_matches_a_verdict_a_status_and_a_milepost(troubled, query, found):

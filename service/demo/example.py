@@ -104,7 +104,8 @@ def _with_a_tenant(records: Records, segment: SyntheticSegment) -> Records:
     tonnage = records.tonnage
     shared = (tonnage.line == segment.line) & (tonnage.from_mp == segment.track.limits[0])
     tenant_mgt = np.round(np.where(shared, _TENANT_SHARE * tonnage.mgt, 0), 3)
-    own = replace(tonnage, mgt=np.round(tonnage.mgt - tenant_mgt, 3), carrier=np.full(len(tonnage), "OWN", object))
+    own_mgt = np.round(tonnage.mgt - tenant_mgt, 3).astype(np.float64)
+    own = replace(tonnage, mgt=own_mgt, carrier=np.full(len(tonnage), "OWN", object))
     tenant = replace(tonnage, mgt=tenant_mgt, carrier=np.full(len(tonnage), "TENANT", object)).take(shared)
     columns = {name: np.concatenate([column, vars(tenant)[name]]) for name, column in vars(own).items()}
     return replace(records, tonnage=Tonnage(**columns))

@@ -82,7 +82,8 @@ def test_the_same_records_saved_another_way_give_the_same_plan(synthetic, tmp_pa
     for number, file in enumerate(SYNTHETIC):
         header, *rows = rows_of(file)
         random.Random(1).shuffle(rows)
-        with (tmp_path / f"export {number}.txt").open("w", newline="", encoding="utf-16") as saved:
+        name = file.stem if file.stem == "slow_orders" else number  # its header would also do for tests
+        with (tmp_path / f"export {name}.txt").open("w", newline="", encoding="utf-16") as saved:
             top = [["Synthetic railroad"], [], [name.upper().replace("_", " ") for name in header]]
             csv.writer(saved, delimiter=";").writerows([*top, *([*map(european, row)] for row in rows), []])
         sheet = workbook.create_sheet(file.stem)

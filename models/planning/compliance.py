@@ -80,7 +80,8 @@ class Compliance:
         in_period = [found for found in self._failures if first <= found.day <= min(last, day)]
         failures = [found for found in in_period if found.relaid > day]
         period = self._history.period_on(min(last, day))
-        target = period.rule.service_failure_target if period.rule else None
+        has_begun = last >= self.policy.rules.targets_began
+        target = period.rule.service_failure_target if period.rule and has_begun else None
         allowed = None if target is None else self.policy.rules.failures_allowed(target, period.miles)
         return FailurePeriod(first, last, failures, len(in_period) - len(failures), period.miles, target, allowed)
 

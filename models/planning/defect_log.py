@@ -92,9 +92,9 @@ class DefectLog:
             return bool(days[action] + (closing[action] and closed_by_action) <= self.closed_days[row])
 
         # Within a day, the order is fixed by the actions themselves, so that the order of the rows changes nothing.
-        order = np.lexsort(
-            (-np.nan_to_num(actions.speed_mph), defect_days == _NOT_GIVEN, actions.defect_id == "", closing, days)
-        )
+        # Bars come first, so a defect that is barred on the day when it is found to have grown is not late.
+        ties = actions.action != "barred", -np.nan_to_num(actions.speed_mph)
+        order = np.lexsort((*ties, defect_days == _NOT_GIVEN, actions.defect_id == "", closing, days))
         for action in order.tolist():
             if actions.defect_id[action]:
                 rows = candidates.get(actions.defect_id[action].casefold(), [])

@@ -10,6 +10,7 @@ from models.planning.defect_log import DefectLog, number_or_none
 from models.records import DEFECT_TYPES, Actions, Defects, Stretches, Tonnage, tonnage_days
 from models.track.placed_network import VERIFYING_DAYS, PlacedNetwork
 from scenarios.core.schemas import Notice
+from scenarios.plan.idle_rows import idle_row_warnings
 from scenarios.plan.naming import counted
 from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
 from scenarios.plan.segment_schema import SegmentPlan
@@ -102,6 +103,7 @@ def record_warnings(
         if ahead := int((days > max(network.today, network.as_of)).sum()):
             rows = f"{counted(ahead, 'row')} of {table.replace('_', ' ')}"
             warn("not_yet_in_effect", "/segments", f"The plan leaves out {rows} dated in the future.")
+    warnings += idle_row_warnings(network)
     if blank := int((network.records.relays.rail == "").sum()):
         message = (
             f"For {counted(blank, 'relay')}, no rail is given, so both are taken as relaid and their defects closed."

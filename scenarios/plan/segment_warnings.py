@@ -12,6 +12,7 @@ from models.track.history import History
 from models.track.placed_network import PlacedNetwork
 from models.track.traffic import RISING_FACTOR, RISING_MONTHS
 from scenarios.core.schemas import Notice
+from scenarios.plan.idle_rows import unused_tonnage
 from scenarios.plan.naming import counted
 from scenarios.plan.segment_schema import SegmentPlan
 
@@ -71,6 +72,8 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
     if traffic and traffic.rows_overlap:
         message = "Tonnage rows of one carrier overlap, so the larger counts. If they should add up, name each carrier."
         yield "tonnage_overlaps", "annual_mgt", message
+    if message := unused_tonnage(network, history.now):
+        yield "tonnage_not_used", "annual_mgt", message
     if traffic and traffic.late_months:
         latest = traffic.late_months[-1]
         message = (

@@ -43,7 +43,7 @@ def on_segment(network: PlacedNetwork, history: History, compliance: Compliance,
             message=f"{place} {state}, and {_was_late(late.first_day, late.last_day, lasting=late.lasting)}.",
         )
     for period in compliance.past_periods():
-        if period.missed and period.last_day >= max(rules.targets_began, history.periods[0].first_day):
+        if period.missed and period.last_day >= history.periods[0].first_day:
             then = history.period_on(period.last_day)
             if period.last_day <= then.last_day:
                 yield Violation(

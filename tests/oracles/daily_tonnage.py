@@ -46,9 +46,11 @@ class DailyTonnage:
 
         usual = 12 * recorded[months[-12:]].mean(axis=0) if months else segment.get("annual_mgt", 0)
         assumed = np.where(np.isnan(stated), usual, stated)
+        self.risen = np.zeros(self.least.shape, dtype=bool)
         if len(months) >= 3:  # a rise is carried back over twelve months, and no further
             recent, first = 12 * recorded[months[-3:]].mean(axis=0), line.number(starts[max(months[-1] - 11, 0)])
-            assumed = np.where((recent > 1.25 * assumed + 1e-9) & (line.days >= first), recent, assumed)
+            self.risen = (recent > 1.25 * assumed + 1e-9) & (line.days >= first) & inside
+            assumed = np.where(self.risen, recent, assumed)
         daily = by_day(recorded)
         # A row for the month or year under way can only raise the estimate.
         self.estimated = np.fmax(np.where(np.isnan(daily), assumed / 365, daily), by_day(np.where(known, 0, given)))

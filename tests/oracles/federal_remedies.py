@@ -38,27 +38,28 @@ def late_days(defect, line):
     last = min([defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relays])
     late = set()
     for day in (defect["date"] + timedelta(n) for n in range((last - defect["date"]).days + 1)):
-        done = [row for row in actions if row["date"] < day]
-        note = dated_note(
-            defect.get("type"),
-            *(max(row.get(size, 0) for row in [defect, *done]) for size in ("size_pct", "length_in")),
-        )
-        barred = any(row["action"] == "barred" for row in done)
-        inspected = max([defect["date"]] + [row["date"] for row in done if row["action"] == "reinspected"])
-        if note in ("C", "D") and not barred:
-            since, mph = defect["date"], 10
-        elif note == "A2" and not (barred and defect["type"] in TRANSVERSE):  # bars give those E and H instead
-            since, mph = inspected, 10
-        elif note in ("F", "G"):
-            since, mph = inspected, 25
-        else:
-            continue
-        if (day - since).days > DAYS[note] and not _is_slow_enough(defect, actions, line, day, mph, note):
-            late.add(day)
+        morning, evening = ([row for row in actions if row["date"] <= each] for each in (day - timedelta(1), day))
+        for done in (morning, evening) if morning != evening else (morning,):
+            note = _overdue_note(defect, done, day)
+            if note and not _is_slow_enough(defect, actions, line, day, note):
+                late.add(day)
     return late
 
 
-def _is_slow_enough(defect, actions, line, day, mph, note):
+def _overdue_note(defect, done, day):
+    sizes = (max(row.get(size, 0) for row in [defect, *done]) for size in ("size_pct", "length_in"))
+    note = dated_note(defect.get("type"), *sizes)
+    barred = any(row["action"] == "barred" for row in done)
+    if note is None or (barred and note in ("C", "D")):
+        return None
+    if barred and note == "A2" and defect["type"] in TRANSVERSE:  # bars give these E and H instead
+        return None
+    inspections = [row["date"] for row in done if row["action"] == "reinspected" and note not in ("C", "D")]
+    return note if (day - max([defect["date"], *inspections])).days > DAYS[note] else None
+
+
+def _is_slow_enough(defect, actions, line, day, note):
+    mph = 25 if note in ("F", "G") else 10
     rows = [row_in_force(rows, day) for rows in line.segments.values()]
     track = next((row for row in rows if row["from_mp"] <= defect["milepost"] < row["to_mp"]), {})
     if track.get("track_class") in ("excepted", "6", "7", "8", "9"):  # 213.113 does not bind these

@@ -116,15 +116,19 @@ class Segment:
         self.rows = line.segments[name]
         self.row_on = np.empty(len(line.dates), dtype=object)
         self.inside, requirements = line.marked([]), np.full(len(line.dates), "", dtype="U12")
+        self.first_run = np.full_like(line.days, NEVER)
         for row in sorted(self.rows, key=lambda row: row.get("effective_from", date.min)):
             start = max(line.number(row.get("effective_from", line.first)), 0)
             self.row_on[start:], self.inside[start:], requirements[start:] = row, False, requirement(row) or ""
             self.inside[start:, line.pieces(row)] = True
+            ran = np.flatnonzero((line.tested | line.invalid)[:, line.pieces(row)].any(axis=1))
+            self.first_run[start:] = min(ran, default=NEVER)  # new limits inherit the runs on their mileposts
         self.requirement = requirements[:, None]
         self.missed_periods, self.limit_mgt = self.judge_targets(period_start_month)
         stated = np.array([row.get("annual_mgt", np.nan) for row in self.row_on])[:, None]
         in_force = [(np.flatnonzero(self.row_on == row), row) for row in self.rows]
         tonnage = [(days, DailyTonnage(line, row, stated)) for days, row in in_force if len(days)]
+        self.risen = np.any([each.risen for _, each in tonnage], axis=0)
         self.tonnage_in_doubt = any(each.in_doubt for _, each in tonnage)
         self.carried = [(days, np.cumsum(getattr(each, reading), axis=0)) for days, each in tonnage]
         self.judge_tests()
@@ -203,9 +207,10 @@ class Segment:
         judged = self.untested_rail_is_judged()
         late &= (since > NEVER) | judged | (line.days == len(line.dates) - 1)
         was_late &= (before > NEVER) | judged
-        counts = self.long_enough(late | was_late, (late & invalid) | (was_late & was_invalid))
-        self.late_test = counts & ((late & ~gap) | (was_late & ~was_gap))
-        self.untested_stretch = counts & ((late & gap) | (was_late & was_gap))
+        is_long = self.long_enough(late | was_late, False)
+        late, was_late = late & (is_long | invalid), was_late & (is_long | was_invalid)
+        self.late_test = (late & ~gap) | (was_late & ~was_gap)
+        self.untested_stretch = (late & gap) | (was_late & was_gap)
 
     def end_of_first_test(self, starts):
         """The last run within 7 days of the day when the segment was first covered."""
@@ -224,11 +229,10 @@ class Segment:
     def untested_rail_is_judged(self):
         """The days on which rail with no run on record counts as late."""
         line = self.line
-        ran = np.flatnonzero(((line.tested | line.invalid) & self.inside).any(axis=1))
         judged = line.days > self.first_test_end
-        if len(ran):
-            since = np.full(self.inside.shape, ran[0])
-            judged = judged | (self.past_the_limit(since, only_a_date=True) & (line.days > ran[0]))
+        for first_run in set(self.first_run.flat) - {NEVER}:
+            run_out = self.past_the_limit(np.full(self.inside.shape, first_run), only_a_date=True)
+            judged = judged | (run_out & (self.first_run == first_run) & (line.days > first_run))
         return judged
 
     def past_the_limit(self, since, only_a_date=False):
@@ -258,20 +262,21 @@ class Segment:
         counted = self.counted
         if only_a_date:  # nothing is known of that year's other tests
             return late | (line.days > line.number(date(line.dates[since[0, 0]].year + 1, 12, 31)) - 120)
-        first_year = min(
-            (line.dates[day].year for day in np.flatnonzero(((line.tested | line.invalid) & self.inside).any(1))),
-            default=0,
-        )
+
+        def is_excused(year, days):
+            """It is the first year on record, and a test has followed it."""
+            start, end = (line.number(date(each, 1, 1)) for each in (year, year + 1))
+            return (self.first_run[days] >= start) & counted[end:].any(axis=0)
+
         fell_short = np.zeros(since.shape[1], dtype=bool)
         for year in range(line.first.year, line.as_of.year + 1):
             january, december = line.number(date(year, 1, 1)), line.number(date(year, 12, 31))
             days = slice(january, december + 1)
             first = np.where(counted[days], line.days[days], -NEVER).min(axis=0)
             last = np.where(counted[days], line.days[days], NEVER).max(axis=0)
-            late[days] = fell_short & (since[days] < january)
-            excused = (year <= first_year) & counted[december + 1 :].any(axis=0)
-            late[days] |= (line.days[days] > december - 120) & (first > december - 120) & ~excused
-            fell_short = (last - first < 120) & ~excused
+            late[days] = fell_short & (since[days] < january) & ~is_excused(year - 1, days)
+            late[days] |= (line.days[days] > december - 120) & (first > december - 120) & ~is_excused(year, days)
+            fell_short = last - first < 120
         return late
 
     def long_enough(self, late, invalid):

@@ -39,17 +39,22 @@ def through_files(tables, chooser):
 
 
 def through_the_store(tables, chooser):
-    files = _files(tables, chooser)
+    # An import is refused if it leaves segments overlapping, as half of a change of limits would. So the segments of
+    # one line go in one import, which may come after the records that lie on them.
+    lines = sorted({row["line"] for row in tables["segments"]})
+    others = _files(tables | {"segments": []}, chooser)
     with tempfile.TemporaryDirectory() as folder, closing(Database(Path(folder) / "railcadence.db")) as database:
         schema.upgrade(database)
         with database.write() as connection:
-            networks.create(connection, "generated")
+            networks.add(connection, "generated", settings="{}", created_at=0)
         for start in range(3):
-            upload = Upload(files[start::3], {}, None, False, False, False, MAX_BYTES)
+            segments = [row for row in tables["segments"] if row["line"] in lines[start::3]]
+            files = others[start::3] + _files({"segments": segments, "relays": []}, chooser)
+            upload = Upload(files, {}, None, False, False, False, MAX_BYTES)
             answer = import_upload(database, "generated", upload, Caller())
-            assert isinstance(answer, str), answer
+            assert isinstance(answer, str), answer.faults
         with database.read() as connection:
-            network = networks.named(connection, "generated")
+            network = networks.by_name(connection, "generated")
             return records.load(connection, network.number, network.revision)
 
 
@@ -58,8 +63,12 @@ ROUTES = (in_memory, through_files, through_the_store)
 
 def _files(tables, chooser):
     """Each table as one to three CSV files, all in random order."""
+    # The one exception: in a file in which other relays name one rail, the reader takes a blank side as unknown, and
+    # not as both. So the relays with no side go in files that have no such column.
+    sided = [row for row in tables["relays"] if "rail" in row]
+    unsided = [row for row in tables["relays"] if "rail" not in row]
     files = []
-    for name, rows in tables.items():
+    for name, rows in [*(tables | {"relays": sided}).items(), ("relays", unsided)]:
         columns = [column for column in TABLES[name].columns if any(column in row for row in rows)]
         parts = min(chooser.randint(1, 3), len(rows))
         for part in range(parts):
@@ -67,7 +76,7 @@ def _files(tables, chooser):
             writer = csv.DictWriter(text, columns)
             writer.writeheader()
             writer.writerows(rows[part::parts])
-            files.append((f"{name}-{part}.csv", text.getvalue().encode()))
+            files.append((f"{name}-{len(files)}.csv", text.getvalue().encode()))
     return chooser.sample(files, len(files))
 
 

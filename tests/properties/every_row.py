@@ -11,7 +11,7 @@ from tests.properties.planning import Batch, segments_of
 
 # A segment's forecast and costs are fitted to the whole network, so another railroad's row changes them too.
 OWN_FIELDS = {"reasons", "violations", "warnings", "gaps", "open_defects", "partial_test", "last_test_date", "tests"}
-OWN_FIELDS |= {"annual_mgt", "mgt_since_last_test", "rule_due_date", "annual_report", "year_so_far"}
+OWN_FIELDS |= {"annual_mgt", "rail_age_mgt", "mgt_since_last_test", "rule_due_date", "annual_report", "year_so_far"}
 
 
 def faults(batch):
@@ -29,7 +29,11 @@ def _said_about(plan, railroad):
         return railroad.line in (record.line.upper(), (record.segment_id or "").upper().split("-")[0])
 
     unplaced = [record for table in plan.unplaced.values() for record in table.records]
-    named = [warning for warning in plan.warnings if f"{railroad.line} " in warning.message.replace("-", " ")]
+    named = [
+        each
+        for each in (*plan.reasons, *plan.warnings)
+        if f"{railroad.line} " in each.message.upper().replace("-", " ").replace(",", " ")
+    ]
     entries = [entry.model_dump(include=OWN_FIELDS) for entry in segments_of(plan, railroad)]
     return entries, named, [each for each in (*plan.reasons, *plan.open_defects, *unplaced) if is_about(each)]
 
@@ -42,8 +46,8 @@ def _unnamed_strays(plan, railroad):
         future = {each.record_date for each in plan.reasons if each.code == "future_record" and each.table == table}
         for row in railroad.tables[table]:
             if row["date"] > railroad.as_of:
-                named = row["date"] in future or any(each.code == "not_yet_in_effect" for each in plan.warnings)
-                named = row["date"] in future if table in ("tests", "defects") else named
+                counted = any(each.code == "not_yet_in_effect" for each in plan.warnings)
+                named = row["date"] in future if table in ("tests", "defects") else counted
             else:
                 named = row.get("from_mp", row.get("milepost")) <= end or row["date"] in listed
             if not named:
@@ -57,8 +61,14 @@ def _with_a_row(railroad):
     name, start = segment["segment_id"], segment["from_mp"]
     defect = {"line": railroad.line, "milepost": start + 0.5, "date": today, "found_by": "test", "rail": "left"}
     defect |= {"type": "detail_fracture", "size_pct": 30, "defect_id": f"{railroad.line}-open"}
-    relays = [row for row in railroad.tables["relays"] if row["date"] != today]
-    railroad = railroad.having(defects=[*railroad.tables["defects"], defect], relays=relays)
+    relays = [row for row in railroad.tables["relays"] if row["date"] != today and row["from_mp"] > start + 1]
+    # Another invalid run would be redundant on rail that is already a gap, so a valid one comes first.
+    run = {"line": railroad.line, "from_mp": start, "to_mp": start + 1, "date": today - timedelta(1)}
+    runs = [*(row for row in railroad.tables["tests"] if row["date"] not in (run["date"], today)), run]
+    # The age of the rail shows any tonnage, even from before the last test.
+    aged = {"rail_age_mgt": 100, "rail_age_date": today - timedelta(800)}
+    railroad = railroad.having(segments=[row | aged for row in railroad.tables["segments"]])
+    railroad = railroad.having(defects=[*railroad.tables["defects"], defect], relays=relays, tests=runs)
 
     last_month = today.replace(day=1) - timedelta(1)
     month = {"year": last_month.year, "month": last_month.month, "mgt": 90}

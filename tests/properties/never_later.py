@@ -3,6 +3,7 @@
 import random
 from datetime import date
 
+from tests.oracles.federal_rule import Line, Segment
 from tests.properties.planning import Batch, segments_of
 
 
@@ -14,11 +15,23 @@ def faults(batch):
             change = chooser.choice(changes)
             changed.append((change.__name__, change(railroad, chooser)))
         after = Batch([railroad for _, railroad in changed]).plan
-        for name, railroad in changed:
+        for original, (name, railroad) in zip(batch.railroads, changed, strict=True):
             for old, new in zip(segments_of(batch.plan, railroad), segments_of(after, railroad), strict=True):
                 for what, was, now in zip(("its", "its gaps'"), _lawful_dates(old), _lawful_dates(new), strict=True):
-                    if now > was:
+                    if now > was and not _ends_a_rise(original, railroad, old):
                         yield f"{old.segment_id}: {name} moves {what} lawful date from {was} to {now}"
+
+
+def _ends_a_rise(original, changed, entry):
+    """The one exception. Recent months replace the assumed rate only if they are over 1.25 times it.
+
+    So with recent months at 60 MGT a year, an assumed 40 gives 60, and an assumed 50 gives 50.
+    """
+    if original.tables["tests"] != changed.tables["tests"]:
+        return False
+    segments = (Segment(Line(each.tables, each.as_of), entry.segment_id, 1) for each in (original, changed))
+    before, after = (segment.risen for segment in segments)
+    return "traffic_rising" in [warning.code for warning in entry.warnings] and (before & ~after).any()
 
 
 def _lawful_dates(entry):

@@ -22,7 +22,7 @@ def faults(batch):
         for old in shown:
             days = days_of(old, then).difference(*(days_of(new, batch.as_of) for new in kept if _is_same(old, new)))
             if days and not _was_rightly_withdrawn(railroad, old, days, then):
-                yield f"The plan of {batch.as_of} forgets {min(days)} to {max(days)} of this, from {then}: {old.message}"
+                yield f"{min(days)} to {max(days)} is forgotten from the plan of {then}: {old.message}"
 
 
 def _unlisted_breaches(plan, railroad, violations):

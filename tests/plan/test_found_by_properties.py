@@ -1,0 +1,59 @@
+"""The smallest example of each fault that the generated railroads of tests/properties brought to light."""
+
+import pytest
+
+from tests.plan.building import WHOLE, defect, entry, month, plan, run
+
+
+def warned(found, code):
+    return [warning["message"] for warning in found["warnings"] if warning["code"] == code]
+
+
+def test_no_target_is_missed_before_the_rule_set_any():
+    breaks = [defect(f"{year}-06-0{day}", broken=1) for year in (2012, 2013, 2014) for day in (1, 2, 3)]
+    before = entry("2014-01-20", defects=breaks, tests=[run("2013-09-01")])
+    assert (before["meets_target"], before["report_by"], before["penalty"]) == (None, None, None)
+    assert before["rule_status"] == "compliant"  # 14 MGT would be over the penalty's 10
+    first_year = entry("2015-01-20", defects=breaks, tests=[run("2014-09-01")])
+    assert (first_year["meets_target"], first_year["penalty"]) == (False, None)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_bars_on_the_day_when_growth_is_found_are_in_time_in_either_order(step):
+    found = defect("2025-06-01", found_by="test", size_pct=10, defect_id="D1")
+    that_day = {"defect_id": "D1", "date": "2025-06-10"}
+    actions = [that_day | {"action": "reinspected", "size_pct": 30}, that_day | {"action": "barred"}]
+    assert entry("2025-07-01", defects=[found], actions=actions[::step], tests=[run("2025-06-01")])["violations"] == []
+
+
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [
+        ("tests", run("2025-06-02", 5, 5, valid=0)),
+        ("tonnage", month(2025, 5, 9, from_mp=5, to_mp=5)),
+        ("relays", run("2025-06-02", 5, 5)),
+        ("slow_orders", run("2025-06-02", 5, 5, speed_mph=10)),
+    ],
+)
+def test_a_stretch_of_no_length_is_named(table, row):
+    (message,) = warned(plan("2025-07-01", **{table: [row]}), "rows_with_no_length")
+    assert table.replace("_", " ") in message
+    assert "line 1, MP 5" in message
+
+
+def test_a_slow_order_with_no_speed_is_named():
+    found = defect("2025-06-01", found_by="test", size_pct=10, defect_id="D1")
+    order = {"defect_id": "D1", "date": "2025-06-02", "action": "slow_order"}
+    (message,) = warned(plan("2025-07-01", defects=[found], actions=[order]), "slow_order_without_speed")
+    assert "defect D1" in message
+
+
+@pytest.mark.parametrize(("year_mgt", "warnings"), [(60, 1), (37, 0)])
+def test_a_year_that_is_more_than_its_months_is_named(year_mgt, warnings):
+    tonnage = [WHOLE | {"year": 2024, "mgt": year_mgt}, *(month(2024, number, 3) for number in range(1, 13))]
+    assert len(warned(entry("2025-02-01", tonnage=tonnage), "tonnage_not_used")) == warnings
+
+
+def test_tonnage_for_only_the_month_under_way_is_named():
+    found = entry("2025-02-10", {"annual_mgt": None}, tonnage=[month(2025, 2, 3)], today="2025-02-10")
+    assert "has not ended" in warned(found, "tonnage_not_used")[0]

@@ -1,6 +1,6 @@
 """Copying every row between two databases at the same schema revision. Each may be SQLite or PostgreSQL."""
 
-from sqlalchemy import Connection, MetaData, Table, insert, select, text
+from sqlalchemy import Connection, Integer, MetaData, Table, func, insert, select, text
 
 from store.bulk import insert_rows
 from store.database import on_postgresql
@@ -47,6 +47,9 @@ def _last_number(connection: Connection, table: Table) -> int | None:
     if on_postgresql(connection):
         query = f"SELECT pg_sequence_last_value({_SEQUENCE})"
     last: int | None = connection.scalar(text(query), _key_of(table))
+    key, *others = table.primary_key.columns
+    if last is None and not others and isinstance(key.type, Integer):  # SQLite counts only AUTOINCREMENT tables
+        last = connection.scalar(select(func.max(key)))
     return last
 
 

@@ -57,8 +57,7 @@ class PlacedNetwork:
         types = records.defects.type.tolist()
         counted = set(filter(policy.rules.is_service_failure, set(types)))
         self._counted = np.array([kind in counted for kind in types], dtype=bool)
-        unsaid = records.defects.broken == UNKNOWN
-        self.broken = np.where(unsaid & (records.defects.type == "ordinary_break"), YES, records.defects.broken)
+        self.broken = np.where(records.defects.type == "ordinary_break", YES, records.defects.broken)
         self.first_day = int(min(self.days["tests"].min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
 
         self._starts = in_force(records.segments)[0].astype(np.int64)

@@ -72,8 +72,8 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
     if traffic and traffic.rows_overlap:
         message = "Tonnage rows of one carrier overlap, so the larger counts. If they should add up, name each carrier."
         yield "tonnage_overlaps", "annual_mgt", message
-    if message := unused_tonnage(network, history.now):
-        yield "tonnage_not_used", "annual_mgt", message
+    if unused := unused_tonnage(network, history.now):
+        yield "tonnage_not_used", "annual_mgt", unused
     if traffic and traffic.late_months:
         latest = traffic.late_months[-1]
         message = (

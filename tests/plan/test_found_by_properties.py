@@ -57,3 +57,8 @@ def test_a_year_that_is_more_than_its_months_is_named(year_mgt, warnings):
 def test_tonnage_for_only_the_month_under_way_is_named():
     found = entry("2025-02-10", {"annual_mgt": None}, tonnage=[month(2025, 2, 3)], today="2025-02-10")
     assert "has not ended" in warned(found, "tonnage_not_used")[0]
+
+
+def test_an_ordinary_break_is_broken_whatever_its_flag_says_as_it_is_when_read_from_a_file():
+    found = defect("2025-06-01", type="ordinary_break", broken=0, repaired_date="2025-08-01")
+    assert entry("2025-07-01", defects=[found])["open_defects"][0]["broken"] is True

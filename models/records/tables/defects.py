@@ -189,7 +189,7 @@ def _infer_broken(rows: RowsToCheck) -> None:
     columns, stated = rows.columns, rows.columns["broken"]
     said_broken = rows.says("found_by", _FOUND_BROKEN.replace(" ", "|")) | rows.says("type", _BROKEN_TYPE)
     said_whole = rows.says("found_by", _FOUND_BY_EYE.replace(" ", "|")) & (stated == UNKNOWN)
-    # The plan takes an ordinary break as broken unless it is told otherwise, so only a "no" needs to be overruled.
+    # The plan takes every ordinary break as broken, so only a "no" is overruled here, with a note.
     broken = said_broken | ((columns["type"] == "ordinary_break") & (said_whole | (stated == NO)))
     rows.note(
         broken & (stated == NO), "Rows that say both that the rail was broken and that it was not are read as broken"

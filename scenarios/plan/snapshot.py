@@ -8,9 +8,9 @@ from models.planning.due import RuleStatus, Status
 from models.planning.verdict import VERDICTS, Verdict
 from models.records import Records
 from scenarios.core.schemas import Outputs
-from scenarios.plan.completion import Completion, completion_of, done_between
 from scenarios.plan.schema import Plan
 from scenarios.plan.work import WorkItem
+from scenarios.plan.work_done import WorkEvidence, done_between, evidence_of
 
 
 class SegmentSnapshot(Outputs):
@@ -30,7 +30,7 @@ class PlanSnapshot(Outputs):
     life_mgt: float
     segments: list[SegmentSnapshot]
     work: list[WorkItem]
-    completion: Completion | None = None  # None if it was stored before there were verdicts
+    evidence: WorkEvidence | None = None  # None if it was stored before there were verdicts
 
 
 class VerdictChange(Outputs):
@@ -69,8 +69,8 @@ def snapshot_of(plan: Plan, work: list[WorkItem], records: Records) -> PlanSnaps
     segments = [SegmentSnapshot.model_validate(entry, from_attributes=True) for entry in plan.segments]
     for segment, entry in zip(segments, plan.segments, strict=True):
         segment.reason = entry.reasons[0].message if entry.reasons else None
-    completion = completion_of(plan, records)
-    return PlanSnapshot(life_mgt=plan.calibration.life_mgt, segments=segments, work=work, completion=completion)
+    evidence = evidence_of(plan, records)
+    return PlanSnapshot(life_mgt=plan.calibration.life_mgt, segments=segments, work=work, evidence=evidence)
 
 
 def changes_between(before: PlanSnapshot | None, after: PlanSnapshot) -> Changes:
@@ -83,8 +83,8 @@ def changes_between(before: PlanSnapshot | None, after: PlanSnapshot) -> Changes
         for plan in (before, after)
     )
     cleared, done = [item for work_id, item in was.items() if work_id not in now], set()
-    if before and before.completion and after.completion:
-        done = done_between(before.completion, after.completion, cleared)
+    if before and before.evidence and after.evidence:
+        done = done_between(before.evidence, after.evidence, cleared)
     return Changes(
         verdict_changes=_verdict_changes(before, after),
         became_overdue=[item for item in after.work if item.overdue and item.work_id not in late_before],

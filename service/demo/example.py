@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,8 @@ def example_railroad(last_day: date = LAST_DAY) -> Records:
 
     records = as_records(rng, segments, span, Truth()).up_to(span.last)
     divisions = np.where(np.isin(records.segments.line, ["L1", "L2"]), "East", "West").astype(object)
-    records = replace(records, segments=replace(records.segments, division=divisions), slow_orders=slow_order)
+    tables: dict[str, Any] = {"segments": replace(records.segments, division=divisions), "slow_orders": slow_order}
+    records = replace(records, **tables)
     tenanted = next(segment for segment in segments if segment.segment_id == TWO_CARRIERS)
     return _with_open_defects(_with_a_late_repair(_with_a_tenant(records, tenanted)), span.last)
 
@@ -103,7 +105,7 @@ def _with_a_tenant(records: Records, segment: SyntheticSegment) -> Records:
     """Record part of a segment's tonnage as a second carrier's."""
     tonnage = records.tonnage
     shared = (tonnage.line == segment.line) & (tonnage.from_mp == segment.track.limits[0])
-    tenant_mgt = np.round(np.where(shared, _TENANT_SHARE * tonnage.mgt, 0), 3)
+    tenant_mgt = np.round(np.where(shared, _TENANT_SHARE * tonnage.mgt, 0), 3).astype(np.float64)
     own_mgt = np.round(tonnage.mgt - tenant_mgt, 3).astype(np.float64)
     own = replace(tonnage, mgt=own_mgt, carrier=np.full(len(tonnage), "OWN", object))
     tenant = replace(tonnage, mgt=tenant_mgt, carrier=np.full(len(tonnage), "TENANT", object)).take(shared)

@@ -91,7 +91,7 @@ def test_work_is_done_only_if_the_records_show_it(before, after, done, withdrawn
 
 
 def test_nothing_is_done_by_comparison_with_a_plan_that_has_no_evidence():
-    before = snapshot(FIRST).model_copy(update={"completion": None})
+    before = snapshot(FIRST).model_copy(update={"evidence": None})
     changes = changes_between(before, snapshot(LATER, tests=[EARLIER_TEST, TEST, run("2025-06-15")]))
     assert (changes.done, kinds(changes.withdrawn)) == ([], ["test"])
 

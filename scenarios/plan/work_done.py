@@ -43,14 +43,14 @@ class SegmentTesting(Outputs):
     stretches: list[SearchedStretch]
 
 
-class Completion(Outputs):
+class WorkEvidence(Outputs):
     as_of: date
     segments: dict[str, SegmentTesting]  # by their names, case-folded
     open_defect_keys: dict[str, str]  # by work id
     repairs: dict[str, int]  # by defect key, how many defects were lately repaired or relaid
 
 
-def completion_of(plan: Plan, records: Records) -> Completion:
+def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
     """The evidence in the records from which a plan was made."""
     day = day_of(plan.as_of)
     if not len(records.segments):
@@ -75,10 +75,10 @@ def completion_of(plan: Plan, records: Records) -> Completion:
     for record in np.flatnonzero(~placed & (day - _REPAIRS_KEPT_DAYS < closed_days) & (closed_days <= day)).tolist():
         count_repair(record, table.line[record] or table.segment_id[record], table.track[record])
     open_keys = {work_id: key for work_id, key, _ in identified_defects(plan)}
-    return Completion(as_of=plan.as_of, segments=segments, open_defect_keys=open_keys, repairs=repairs)
+    return WorkEvidence(as_of=plan.as_of, segments=segments, open_defect_keys=open_keys, repairs=repairs)
 
 
-def done_between(before: Completion, after: Completion, cleared: list[WorkItem]) -> set[str]:
+def done_between(before: WorkEvidence, after: WorkEvidence, cleared: list[WorkItem]) -> set[str]:
     """Of the work that left the list between two plans, the ids of that which was done."""
     done, new_repairs = set(), Counter(after.repairs) - Counter(before.repairs)
     for item in cleared:

@@ -95,7 +95,7 @@ def record_a_defect(page):
     expect(form.get_by_label("Date")).to_be_focused()
     milepost = form.get_by_label("Milepost")
     milepost.focus()  # how many stops a date has depends on the browser
-    for text, key in (("45", "Tab"), ("Detail", "Tab"), ("", "Tab"), ("30", "Enter")):
+    for text, key in (("45", "Tab"), ("Detail", "Tab"), ("", "Tab"), ("", "Tab"), ("30", "Enter")):
         page.keyboard.type(text)
         page.keyboard.press(key)
     expect(milepost).to_have_accessible_description("Must be on this segment, MP 0.00 to 30.00.")

@@ -26,11 +26,17 @@ class FailurePeriod(NamedTuple):
     miles: float
     target: float | None  # failures allowed per mile, or None if no target applies
     allowed: int | None
+    binding: bool  # False before the rules had targets, when today's target is only a yardstick
+
+    @property
+    def over_target(self) -> bool:
+        """Whether there were more failures than the target allows."""
+        return self.allowed is not None and len(self.failures) > self.allowed
 
     @property
     def missed(self) -> bool:
-        """Whether there were more failures than the target allows."""
-        return self.allowed is not None and len(self.failures) > self.allowed
+        """Whether that broke the rules."""
+        return self.binding and self.over_target
 
 
 class Breach(NamedTuple):
@@ -80,10 +86,18 @@ class Compliance:
         in_period = [found for found in self._failures if first <= found.day <= min(last, day)]
         failures = [found for found in in_period if found.relaid > day]
         period = self._history.period_on(min(last, day))
-        has_begun = last >= self.policy.rules.targets_began
-        target = period.rule.service_failure_target if period.rule and has_begun else None
+        target = period.rule.service_failure_target if period.rule else None
         allowed = None if target is None else self.policy.rules.failures_allowed(target, period.miles)
-        return FailurePeriod(first, last, failures, len(in_period) - len(failures), period.miles, target, allowed)
+        return FailurePeriod(
+            first,
+            last,
+            failures,
+            len(in_period) - len(failures),
+            period.miles,
+            target,
+            allowed,
+            last >= self.policy.rules.targets_began,
+        )
 
     def penalised_stretch(self, day: int) -> Span | None:
         """The shortest stretch that holds most of the failures, if the penalty for missed targets applies on `day`."""
@@ -139,7 +153,7 @@ class Compliance:
             if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:
                 continue
             stretches = period.stretches
-            last = LastTest(before.start, stretches and partial(stretches.last_day_within, before.start))
+            last = LastTest(before.start, partial(stretches.last_day_within, before.start) if stretches else None)
             if after.complete > (rule.last_day_before_certain_breach(last) or LAST_DAY):
                 lawful = rule.last_lawful_day(last)
                 mgt = period.traffic.odometer.between(before.start, after.complete) if period.traffic else None

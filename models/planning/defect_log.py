@@ -56,7 +56,9 @@ class DefectLog:
         if row in self._progress:
             return self._progress[row]
         defects, found = self._network.records.defects, int(self._network.defect_days[row])
-        return [DefectProgress(found, found, *map(number_or_none, (defects.size_pct[row], defects.length_in[row])))]
+        return [
+            DefectProgress(found, found, number_or_none(defects.size_pct[row]), number_or_none(defects.length_in[row]))
+        ]
 
     def _follow_actions(self) -> None:
         network, actions = self._network, self._network.records.actions

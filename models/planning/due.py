@@ -100,7 +100,7 @@ def when_due(history: History, lawfulness: Lawfulness, as_of: int, policy: PlanP
 def legal_tests_per_year(history: History, rule: SearchRequirement | None, as_of: int) -> float:
     """The least lawful frequency in the coming year, which goes by the heaviest stretch. It is 0 with no known rule."""
     stretches = history.now.stretches
-    return rule.tests_per_year(stretches and stretches.heaviest_year_mgt(as_of)) if rule else 0.0
+    return rule.tests_per_year(stretches.heaviest_year_mgt(as_of) if stretches else None) if rule else 0.0
 
 
 def _window(history: History) -> Window | None:

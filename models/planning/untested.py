@@ -45,7 +45,7 @@ class LateDays(NamedTuple):
 
 def last_test_on(piece: Piece, day: int, earlier_days: Sequence[int] | None) -> LastTest:
     """A test of this piece on that day, as a requirement takes it."""
-    return LastTest(day, piece.odometer and partial(piece.odometer.last_day_within, day), earlier_days)
+    return LastTest(day, partial(piece.odometer.last_day_within, day) if piece.odometer else None, earlier_days)
 
 
 class UntestedTime:

@@ -52,7 +52,7 @@ class Cover(NamedTuple):
     start: int
 
 
-class PartialTest(NamedTuple):
+class RunsSinceTest(NamedTuple):
     """The latest runs since the last whole test, which do not yet cover enough to count as another."""
 
     first_day: int
@@ -103,14 +103,14 @@ def covers(days: list[RunDay], limits: Span, coverage_fraction: float) -> Iterat
             yield Cover(days[today].day, days[start].day)
 
 
-def partial_test(days: list[RunDay], limits: Span, last_test: Test | None) -> PartialTest | None:
+def partial_test(days: list[RunDay], limits: Span, last_test: Test | None) -> RunsSinceTest | None:
     """The runs after the last whole test that lie within `TEST_DAYS` of the latest, or None if there are none."""
     later = [day for day in days if day.covered and (last_test is None or day.day > last_test.end)]
     if not later:
         return None
     recent = [day for day in later if day.day > later[-1].day - TEST_DAYS]
     covered = joined(span for day in recent for span in day.covered)
-    return PartialTest(recent[0].day, recent[-1].day, miles_within(covered, limits), without([limits], covered))
+    return RunsSinceTest(recent[0].day, recent[-1].day, miles_within(covered, limits), without([limits], covered))
 
 
 def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, coverage_fraction: float) -> int | None:

@@ -85,7 +85,7 @@ def segment_entry(
         ],
         service_failure_rate=len(period.failures) / period.miles if recorded else None,
         service_failure_target=period.target,
-        meets_target=not period.missed if recorded and period.target is not None else None,
+        meets_target=not period.over_target if recorded and period.target is not None else None,
         target_paragraph=(period_rule and period_rule.target_paragraph) or None,
         report_by=date_of(period.last_day + report.within_days) if report and period.missed else None,
         last_period=_failure_count(period),

@@ -78,7 +78,7 @@ class DefectLog:
                 at.track[row] >= 0  # off the segments, only the names can tell one track from another
                 or all(
                     getattr(actions, name)[action].casefold() == getattr(defects, name)[row].casefold()
-                    for name in ("line", "track")
+                    for name in (("line", "track") if actions.line[action] else ("segment_id", "track"))
                 )
             )
             return bool(

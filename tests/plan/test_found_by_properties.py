@@ -62,3 +62,10 @@ def test_tonnage_for_only_the_month_under_way_is_named():
 def test_an_ordinary_break_is_broken_whatever_its_flag_says_as_it_is_when_read_from_a_file():
     found = defect("2025-06-01", type="ordinary_break", broken=0, repaired_date="2025-08-01")
     assert entry("2025-07-01", defects=[found])["open_defects"][0]["broken"] is True
+
+
+@pytest.mark.parametrize(("named", "still_open"), [("SIDING-2", 1), ("siding-1", 0)])
+def test_a_repair_on_one_unknown_segment_closes_no_defect_on_another(named, still_open):
+    found = defect("2025-06-01", line=None, segment_id="SIDING-1", size_pct=80)
+    repair = {"segment_id": named, "milepost": 5, "date": "2025-06-02", "action": "repaired"}
+    assert len(plan("2025-07-01", defects=[found], actions=[repair])["open_defects"]) == still_open

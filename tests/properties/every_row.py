@@ -79,7 +79,8 @@ def _with_a_row(railroad):
             ("tonnage", month),
             ("tonnage", month | {"carrier": "VISITOR"}),
             ("tonnage", month | {"direction": "north"}),
-            ("tonnage", {"year": today.year, "month": today.month, "mgt": 90}),
+            # This is only a minimum for the month, so it must lift the segment's mean above the assumed rate.
+            ("tonnage", {"year": today.year, "month": today.month, "mgt": 9000}),
             ("tonnage", {"year": today.year - 1, "mgt": 900}),
             ("relays", {"date": today, "rail": chooser.choice(["left", "both"])}),
             ("slow_orders", {"date": today, "speed_mph": 5}),

@@ -6,7 +6,7 @@ Later records can rightly withdraw a breach in three ways, each of which is chec
 import random
 from datetime import timedelta
 
-from tests.oracles.federal_rule import Line, Segment
+from tests.oracles.federal_rule import NEW_RULE, Line, Segment
 from tests.properties.planning import segments_of
 from tests.properties.same_breaches import KINDS, days_of
 
@@ -36,7 +36,8 @@ def _unlisted_breaches(plan, railroad, violations):
             if gap.overdue and not any(each.from_mp < gap.to_mp and gap.from_mp < each.to_mp for each in lasting):
                 yield f"{entry.segment_id} has a gap overdue at MP {gap.from_mp} on {plan.as_of}, with no violation"
         missed = [each.to_date for each in own if each.kind == "missed_target"]
-        if entry.meets_target is False and entry.last_period.to_date not in missed:
+        binding = entry.last_period.to_date >= NEW_RULE  # before that, the target is only a yardstick
+        if binding and entry.meets_target is False and entry.last_period.to_date not in missed:
             yield f"{entry.segment_id} has missed its target on {plan.as_of}, with no violation"
 
 

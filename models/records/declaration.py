@@ -17,7 +17,7 @@ from models.records.arrays import Fields, TableRows
 from models.records.columns import RecordColumn
 from models.records.dating import ByDay, ByMonthOrYear
 from models.records.keys import RecordKey
-from models.records.marks import Mark
+from models.records.marks import ColumnMark
 from models.records.places import PlaceKind
 
 R = TypeVar("R", bound=TableRows)
@@ -92,7 +92,7 @@ class RecordTable(Generic[R]):
     # If set, a file is taken for this table only if its name suggests so, or one of its headers matches this pattern.
     distinctive_headers: str = ""
     header_doubts: tuple[HeaderDoubt, ...] = ()
-    marks: tuple[Mark, ...] = ()  # values that stop an import if they are in a column that is not used
+    marks: tuple[ColumnMark, ...] = ()  # values that stop an import if they are in a column that is not used
 
     # Checks, in the order in which they run. The place and the required columns are checked without being asked for.
     check_key: Callable[[RowsToCheck], None] | None = None  # that a row says which record it is

@@ -19,7 +19,7 @@ NO_WORDS = "n|no|false|f|0"
 NOT_DONE = "planned|scheduled|proposed|pending|cancell?ed|deferred|postponed|not (done|started|completed?)"
 
 
-class Mark(NamedTuple):
+class ColumnMark(NamedTuple):
     """One kind of mark."""
 
     says: str  # completes "This column is not used, but it seems to say ..."

@@ -12,6 +12,7 @@ from models.records.tables.actions import Actions
 from models.records.tables.defects import Defects
 from models.records.tables.relays import Relays
 from models.records.tables.segments import Segments
+from models.records.tables.slow_orders import SlowOrders
 from models.records.tables.tests import Runs
 from models.records.tables.tonnage import Tonnage
 
@@ -30,6 +31,7 @@ class _Records:
     defects: Defects = field(default_factory=Defects.of)
     actions: Actions = field(default_factory=Actions.of)
     relays: Relays = field(default_factory=Relays.of)
+    slow_orders: SlowOrders = field(default_factory=SlowOrders.of)
     provenance: Provenance = field(default=Provenance(), kw_only=True)
 
     def rows_of(self, table: RecordTable[R]) -> R:

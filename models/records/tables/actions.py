@@ -13,7 +13,7 @@ from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, dat
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NOT_DONE, Mark, cell
+from models.records.marks import NOT_DONE, ColumnMark, cell
 from models.records.places import POINT, POINT_COLUMNS, AtMileposts
 from models.records.spellings import DEFECT, FOUND, date_headers, spelt
 
@@ -87,7 +87,7 @@ TABLE = RecordTable(
     example={"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
     needs_one_of=("defect_id|segment_id+milepost|line+milepost",),
     marks=(
-        Mark(
+        ColumnMark(
             "that some actions have not been taken", "delete those rows, because each counts as done", (cell(NOT_DONE),)
         ),
     ),

@@ -13,7 +13,7 @@ from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, dat
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import KeyVariant, RecordKey
-from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, Mark, cell, phrase, side_finders
+from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, ColumnMark, cell, phrase, side_finders
 from models.records.places import POINT, POINT_COLUMNS, TRACK_COLUMNS, AtMileposts
 from models.records.spellings import DEFECT, FOUND, RAIL_SIDES, YES_OR_NO, date_headers, spelt
 
@@ -121,7 +121,7 @@ _REPAIRED = RecordColumn(
     phrase="Repaired {}",
 )
 _MARKS = (
-    Mark(
+    ColumnMark(
         "that some rails were broken",
         "read it as broken, and say for each of its values whether the rail was broken",
         (
@@ -134,7 +134,7 @@ _MARKS = (
         ),
         matters=lambda columns: (columns["broken"] != YES) & (columns["type"] != "ordinary_break"),
     ),
-    Mark(
+    ColumnMark(
         "that some rows are false alarms",
         "delete those rows, because each counts as a defect",
         (
@@ -144,7 +144,7 @@ _MARKS = (
             cell(NO_WORDS, under="confirmed|verified"),
         ),
     ),
-    Mark(
+    ColumnMark(
         "which rail each defect is in",
         "read it as rail",
         side_finders(
@@ -152,7 +152,7 @@ _MARKS = (
         ),
         matters=lambda columns: columns["rail"] == "",
     ),
-    Mark(
+    ColumnMark(
         "that some repairs have not been made",
         "clear their repair dates, because each closes its defect",
         (cell(f"open|outstanding|unrepaired|not repaired|{NOT_DONE}", under="status|state|repair|repaired"),),

@@ -12,7 +12,7 @@ from models.records.columns import date_column, rail_age_column, rail_column
 from models.records.dating import ByDay
 from models.records.declaration import RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NOT_DONE, Mark, cell, column_of, phrase, side_finders
+from models.records.marks import NOT_DONE, ColumnMark, cell, column_of, phrase, side_finders
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import NOT_KNOWN, RAIL_SIDES, spelt
 
@@ -21,7 +21,7 @@ _RAIL = rail_column(
     "Which rail was replaced. If it is not given, both were. A relay of an unknown rail closes no defect", _RAILS
 )
 _MARKS = (
-    Mark(
+    ColumnMark(
         "which rail was replaced",
         "read it as rail",
         (
@@ -31,8 +31,8 @@ _MARKS = (
         ),
         matters=lambda columns: columns["rail"] == "",
     ),
-    Mark("that some rail has not been laid", "delete those rows, because each closes defects", (cell(NOT_DONE),)),
-    Mark(
+    ColumnMark("that some rail has not been laid", "delete those rows, because each closes defects", (cell(NOT_DONE),)),
+    ColumnMark(
         "that some rail was not new",
         "give the tonnage that it had carried as rail_age_mgt",
         (cell("(second ?hand|used|cascaded|part worn)( rail)?"),),

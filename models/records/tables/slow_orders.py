@@ -12,7 +12,7 @@ from models.records.columns import RecordColumn, date_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NOT_DONE, Mark, cell
+from models.records.marks import NOT_DONE, ColumnMark, cell
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import NOT_KNOWN, date_headers
 
@@ -76,7 +76,7 @@ TABLE = RecordTable(
     # A list of tests may also have a place, a date and a speed.
     distinctive_headers=f".*(sloworder|tsr|restrict|lifted|speedlimit).*|(date)?({_BEGUN})(date|dt|on)?",
     marks=(
-        Mark(
+        ColumnMark(
             "that some slow orders are not in force",
             "give each the day when it was lifted, as lifted_date",
             (cell(f"{_ENDED}|closed|void|inactive|{NOT_DONE}"), cell(".*[0-9].*", under=f"{_ENDED}|until")),

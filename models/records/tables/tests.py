@@ -9,7 +9,7 @@ from models.records.columns import RecordColumn, date_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, Mark, cell, phrase
+from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, ColumnMark, cell, phrase
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import ID, NOT_KNOWN, TESTED, YES_OR_NO, spelt
 
@@ -48,7 +48,7 @@ _OPERATOR = RecordColumn(
     f"(chief)?operator({ID}|name)?",
     vague_headers="inspector|technician",
 )
-_NO_TEST = Mark(
+_NO_TEST = ColumnMark(
     "that some track was not tested",
     "read it as valid, and say for each of its values whether the search was valid",
     (

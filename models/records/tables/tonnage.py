@@ -12,7 +12,7 @@ from models.records.columns import RecordColumn
 from models.records.dating import ByMonthOrYear
 from models.records.declaration import HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import YES_WORDS, Mark, cell, column_of
+from models.records.marks import YES_WORDS, ColumnMark, cell, column_of
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
 from models.records.spellings import ANNUAL, GROSS_TONNAGE, ID, YES_OR_NO, spelt
 
@@ -79,7 +79,7 @@ _FORECAST = RecordColumn(
 )
 _RAILROADS = "bnsf|up|uprr|union pacific|csxt?|ns|norfolk southern|cn|cp|cpkc|kcs|amtk|amtrak|metra|via rail"
 _MARKS = (
-    Mark(
+    ColumnMark(
         "whose traffic each row is",
         "read it as carrier, so that the rows of different carriers add up",
         (
@@ -88,7 +88,7 @@ _MARKS = (
         ),
         matters=lambda columns: columns["carrier"] == "",
     ),
-    Mark(
+    ColumnMark(
         "in which direction each row's traffic ran",
         "read it as direction, so that the directions add up",
         (
@@ -100,7 +100,7 @@ _MARKS = (
         ),
         matters=lambda columns: columns["direction"] == "",
     ),
-    Mark(
+    ColumnMark(
         "that some tonnage is a forecast",
         "read it as forecast",
         (

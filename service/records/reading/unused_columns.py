@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.records.marks import Mark, as_words
+from models.records.marks import ColumnMark, as_words
 from scenarios.core.messages import Message
 from service.records.reading.gathering import IndexedCells
 from service.records.reading.hints import NULL, header_hint
@@ -30,7 +30,9 @@ def check_unused_columns(parsed: ParsedSheet) -> None:
     parsed.unused.clear()
 
 
-def _first_marked(parsed: ParsedSheet, mark: Mark, header: str, cells: IndexedCells, words: list[str]) -> int | None:
+def _first_marked(
+    parsed: ParsedSheet, mark: ColumnMark, header: str, cells: IndexedCells, words: list[str]
+) -> int | None:
     """The position of the first row in which the mark matters."""
     filled = list(filter(None, words))
     if not (found := set[str]().union(*(find(header, filled) for find in mark.finders))):

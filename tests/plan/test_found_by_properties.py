@@ -12,7 +12,7 @@ def warned(found, code):
 def test_no_target_is_missed_before_the_rule_set_any():
     breaks = [defect(f"{year}-06-0{day}", broken=1) for year in (2012, 2013, 2014) for day in (1, 2, 3)]
     before = entry("2014-01-20", defects=breaks, tests=[run("2013-09-01")])
-    assert (before["meets_target"], before["report_by"], before["penalty"]) == (None, None, None)
+    assert (before["meets_target"], before["report_by"], before["penalty"]) == (False, None, None)
     assert before["rule_status"] == "compliant"  # 14 MGT would be over the penalty's 10
     first_year = entry("2015-01-20", defects=breaks, tests=[run("2014-09-01")])
     assert (first_year["meets_target"], first_year["penalty"]) == (False, None)

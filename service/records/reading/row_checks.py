@@ -14,7 +14,10 @@ _LONGEST_STRETCH_MILES = 5000  # longer than any line, so that a placeholder lik
 
 
 def check_rows(rows: ParsedSheet) -> None:
-    """Mark the faulty rows. This also puts reversed ranges in order, and splits a month that came with its year."""
+    """WarningSign the faulty rows.
+
+    This also puts reversed ranges in order, and splits a month that came with its year.
+    """
     table = rows.table
     if table.place and table.place.is_stretch:
         _check_range(rows, table.place)

@@ -40,7 +40,7 @@ _CODES: dict[Verdict, tuple[str, ...]] = {
         "no_repairs_recorded",
         "no_defect_records",
     ),
-    "due_soon": ("defect_due_soon", "gap_due_soon", "test_due_soon", "speed_restricted"),
+    "due_soon": ("defect_due_soon", "gap_due_soon", "test_due_soon", "speed_restricted", "target_exceeded"),
 }
 # Every reason's code with the verdict that it brings, worst first.
 REASON_VERDICTS: dict[str, Verdict] = {code: verdict for verdict, codes in _CODES.items() for code in codes}

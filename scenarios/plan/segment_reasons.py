@@ -95,6 +95,14 @@ class SegmentReasons:
                 f"Report the missed target by {entry.report_by}."
             )
             yield self._reason("target_missed", None, message)
+        so_far = entry.year_so_far
+        if so_far.allowed_failures is not None and so_far.service_failures > so_far.allowed_failures:
+            message = (
+                f"{self._name} has already had {naming.counted(so_far.service_failures, 'service failure')} in the 12 "
+                f"months to {so_far.to_date}, and its target allows {so_far.allowed_failures}. Relay the rail that "
+                "failed, or prepare to report the missed target."
+            )
+            yield self._reason("target_exceeded", None, message)
 
     def _about_missing_facts(self) -> Reasons:
         entry, rule = self._entry, self._lawful.rule

@@ -79,6 +79,14 @@ CHANGES = [
     ("due_soon", "defect_due_soon", with_defect(size_pct=15)),
     ("due_soon", "gap_due_soon", {"tests": [run("2024-05-01"), *skipping("2024-12-01", to_mp=10.5)]}),
     ("due_soon", "test_due_soon", {"tests": [run("2024-05-01")]}),
+    (
+        "due_soon",
+        "target_exceeded",
+        {
+            "defects": [defect(f"2025-01-0{each}", broken=1, repaired_date="2025-01-05") for each in (1, 2, 3)],
+            "tests": [run("2024-03-01"), run("2025-01-20")],
+        },
+    ),
     ("due_soon", "speed_restricted", with_defect(size_pct=15) | BARRED),
 ]
 HARMLESS = [

@@ -203,8 +203,8 @@ def test_every_kind_of_reason_has_links_that_work(site, troubled, outdated):
     empty.plan()
     followed = {code for each in (troubled, outdated, unrepaired, empty) for code in follow_every_reason(each)}
     assert LINKERS.keys() == REASON_VERDICTS.keys()
-    # A missed target is a reason for only 45 days of the year. Its link is to a part that every segment's page has.
-    assert followed | {"target_missed"} == REASON_VERDICTS.keys()
+    # Whether a target is a reason depends on the day of the year. Its link is to a part that every segment's page has.
+    assert followed | {"target_missed", "target_exceeded"} == REASON_VERDICTS.keys()
     assert 'id="compliance"' in read(troubled, segment_page(troubled, "Broke")).text
 
 

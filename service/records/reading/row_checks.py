@@ -14,7 +14,7 @@ _LONGEST_STRETCH_MILES = 5000  # longer than any line, so that a placeholder lik
 
 
 def check_rows(rows: ParsedSheet) -> None:
-    """WarningSign the faulty rows.
+    """Mark the faulty rows.
 
     This also puts reversed ranges in order, and splits a month that came with its year.
     """

@@ -158,7 +158,7 @@ def test_a_month_of_pushes_mistakes_and_repairs(tmp_path):
         # B is split in two. Its halves keep its test.
         halves = [b | {"segment_id": "B1", "to_mp": 60}, b | {"segment_id": "B2", "from_mp": 60}]
         halves = [half | {"effective_from": "2025-06-19"} for half in halves]
-        assert "in force at once" in network.post("segments", halves, expect=422)["detail"]
+        assert "overlaps" in network.post("segments", halves, expect=422)["detail"]
         push(18, "segments", b | {"effective_to": "2025-06-18", "revision": stored_b["revision"]}, *halves)
         morning_of(19)
         split, due_halves = {"A": ok, "B1": ok, "B2": ok}, [("Test B1", "2025-10-28"), ("Test B2", "2025-10-28")]

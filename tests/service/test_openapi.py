@@ -76,6 +76,7 @@ def test_schemathesis_finds_no_fault(tmp_path, effort):
     (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.1\n')
     with LiveServer(tmp_path, env=limits) as running:
         running.client.put("/v1/networks/example", json={})  # the name that the examples use
+        running.client.get("/openapi.json")  # the first request builds it, which can outlast the fuzzer's timeout
         fuzzed = subprocess.run(
             [
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),

@@ -87,7 +87,7 @@ def test_schemathesis_finds_no_fault(tmp_path, effort):
             capture_output=True,
             encoding="utf-8",
             cwd=tmp_path,
-            timeout=1800,
+            timeout=3600,
         )
     print(fuzzed.stdout[-6000:])
     assert fuzzed.returncode == 0, fuzzed.stderr

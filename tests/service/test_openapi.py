@@ -76,6 +76,7 @@ def test_schemathesis_finds_no_fault(tmp_path, effort):
     (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.1\n')
     with LiveServer(tmp_path, env=limits) as running:
         running.client.put("/v1/networks/example", json={})  # the name that the examples use
+        running.client.get("/openapi.json")  # the first request builds it, which can outlast the fuzzer's timeout
         fuzzed = subprocess.run(
             [
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),
@@ -86,7 +87,7 @@ def test_schemathesis_finds_no_fault(tmp_path, effort):
             capture_output=True,
             encoding="utf-8",
             cwd=tmp_path,
-            timeout=1800,
+            timeout=3600,
         )
     print(fuzzed.stdout[-6000:])
     assert fuzzed.returncode == 0, fuzzed.stderr

@@ -118,7 +118,10 @@ class UntestedTime:
             return self._lawful_if_never_tested(piece, wait, rule)
         if rule.counts_tests_by_year:
             # The records may have begun part of the way through their first year, so it is not judged afterwards.
-            unknown = wait.ended is not None and date_of(wait.clock_day).year == date_of(self._first_run or 0).year
+            year = date_of(wait.clock_day).year
+            unknown = year == date_of(self._first_run or 0).year and any(
+                each.clock_day is not None and date_of(each.clock_day).year > year for each in self._waits_of(piece)
+            )
             last = last_test_on(piece, wait.clock_day, None if unknown else wait.tests_before)
             return rule.last_day_before_certain_breach(last) or LAST_DAY
         key = id(rule), id(piece.odometer), wait.clock_day

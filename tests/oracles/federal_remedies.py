@@ -35,13 +35,17 @@ def late_days(defect, line):
     on_the_line = any(row["from_mp"] <= defect["milepost"] < row["to_mp"] for row in line.tables["segments"])
     relays = relaid_on(defect, line.tables["relays"]) if on_the_line else []
     repairs = [row["date"] for row in actions if row["action"] in ("repaired", "replaced")]
-    last = min([defect.get("repaired_date", line.as_of), line.as_of, *repairs, *relays])
+    closings = [defect.get("repaired_date", date.max), *repairs, *relays]
+    last = min([line.as_of, *closings])
     late = set()
     for day in (defect["date"] + timedelta(n) for n in range((last - defect["date"]).days + 1)):
         morning, evening = ([row for row in actions if row["date"] <= each] for each in (day - timedelta(1), day))
         for done in (morning, evening) if morning != evening else (morning,):
             note = _overdue_note(defect, done, day)
-            if note and not _is_slow_enough(defect, actions, line, day, note):
+            # A slow order that is lifted or eased on the day of the work was in force until the work was done.
+            worked = done is morning and (morning != evening or day in closings)
+            days = (day, day - timedelta(1)) if worked else (day,)
+            if note and not any(_is_slow_enough(defect, actions, line, each, note) for each in days):
                 late.add(day)
     return late
 

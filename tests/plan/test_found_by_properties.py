@@ -69,3 +69,10 @@ def test_a_repair_on_one_unknown_segment_closes_no_defect_on_another(named, stil
     found = defect("2025-06-01", line=None, segment_id="SIDING-1", size_pct=80)
     repair = {"segment_id": named, "milepost": 5, "date": "2025-06-02", "action": "repaired"}
     assert len(plan("2025-07-01", defects=[found], actions=[repair])["open_defects"]) == still_open
+
+
+def test_a_repeated_run_in_the_same_year_does_not_shorten_a_twice_yearly_breach():
+    tests = [run("2023-10-17"), run("2023-10-22")]
+    for as_of in ("2023-10-18", "2023-11-01"):
+        (violation,) = entry(as_of, {"track_class": "6"}, tests=tests)["violations"]
+        assert violation["from_date"] == "2023-10-17"

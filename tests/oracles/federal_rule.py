@@ -268,15 +268,20 @@ class Segment:
             start, end = (line.number(date(each, 1, 1)) for each in (year, year + 1))
             return (self.first_run[days] >= start) & counted[end:].any(axis=0)
 
-        fell_short = np.zeros(since.shape[1], dtype=bool)
+        def first_test(year, since):
+            """A relay that answers a gap stands for a test, from then until the rail is tested."""
+            january, december = line.number(date(year, 1, 1)), line.number(date(year, 12, 31))
+            in_year = (january <= line.days) & (line.days <= december)
+            first = np.where(line.tested & in_year, line.days, -NEVER).min(axis=0)
+            return np.minimum(first, np.where(since >= january, since, -NEVER))
+
         for year in range(line.first.year, line.as_of.year + 1):
             january, december = line.number(date(year, 1, 1)), line.number(date(year, 12, 31))
             days = slice(january, december + 1)
-            first = np.where(counted[days], line.days[days], -NEVER).min(axis=0)
-            last = np.where(counted[days], line.days[days], NEVER).max(axis=0)
+            fell_short = since[days] - first_test(year - 1, since[days]) < 120
             late[days] = fell_short & (since[days] < january) & ~is_excused(year - 1, days)
-            late[days] |= (line.days[days] > december - 120) & (first > december - 120) & ~is_excused(year, days)
-            fell_short = last - first < 120
+            too_late = np.minimum(line.days[days], first_test(year, since[days])) > december - 120
+            late[days] |= too_late & ~is_excused(year, days)
         return late
 
     def long_enough(self, late, invalid):

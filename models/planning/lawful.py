@@ -4,8 +4,9 @@ A stretch counts only if it is longer than `least_gap_miles`, since a shorter on
 stretch whose run was invalid counts at any length. Positions are mileposts, and days are whole numbers.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import cache
 from typing import NamedTuple
 
 from models.days import FIRST_DAY, LAST_DAY
@@ -163,18 +164,21 @@ class Lawfulness:
 
     def _on_long_stretches(self, pieces: Sequence[Piece], late: list[LateDays]) -> Iterator[LateDays]:
         """The days on which each piece was late as part of a stretch that counts."""
+        changes = sorted({day for each in late for day in (each.first_day, each.last_day + 1)})
+
+        @cache
+        def counting_on(day: int) -> set[int]:
+            together = [each for each in late if each.first_day <= day <= each.last_day]
+            return {each.piece for each in self._long_enough(pieces, together)}
+
         for each in late:
             if each.invalid_run or self._counts(pieces, range(each.piece, each.piece + 1)):
                 yield each
                 continue
-            near = [other for other in late if other.first_day <= each.last_day and each.first_day <= other.last_day]
-            changes = {day for other in near for day in (other.first_day, other.last_day + 1)}
-            for first, after in pairwise(sorted(day for day in changes if each.first_day <= day <= each.last_day + 1)):
-                together = [other for other in near if other.first_day <= first <= other.last_day]
-                if each in self._long_enough(pieces, together):
-                    yield each._replace(
-                        first_day=first, last_day=after - 1, lasting=each.lasting and after > self._as_of
-                    )
+            own = range(bisect_left(changes, each.first_day), bisect_left(changes, each.last_day + 1))
+            for steps in adjoining(at for at in own if each.piece in counting_on(changes[at])):
+                first, after = changes[steps.start], changes[steps.stop]
+                yield each._replace(first_day=first, last_day=after - 1, lasting=each.lasting and after > self._as_of)
 
 
 def _merged(stretches: list[LateStretch]) -> list[LateStretch]:

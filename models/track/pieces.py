@@ -74,7 +74,7 @@ def pieces_of(period: Period) -> list[Piece]:
 
 
 def adjoining(positions: Iterable[int]) -> Iterator[range]:
-    """Group the ascending positions of some pieces into stretches of pieces that touch."""
+    """Group ascending positions, such as those of some pieces, into ranges of consecutive ones."""
     group = range(0)
     for position in positions:
         if group and position != group.stop:

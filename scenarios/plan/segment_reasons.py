@@ -72,11 +72,11 @@ class SegmentReasons:
         for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
             where, span = naming.place(self._name, "", "", gap.from_mp, gap.to_mp), (gap.from_mp, gap.to_mp)
             state = f"was last tested on {gap.last_covered}" if gap.last_covered else "has no test on record"
-            todo = f"{gap.remedy} ({gap.paragraph}) Then record that."
+            remedy = f"{gap.remedy} ({gap.paragraph}) Then record that."
             if gap.overdue:
-                yield self._reason("gap_overdue", "tests", f"{where} {state}, and is overdue. {todo}", *span)
+                yield self._reason("gap_overdue", "tests", f"{where} {state}, and is overdue. {remedy}", *span)
             elif not gap.protected and gap.rule_due_date and gap.rule_due_date <= self._soon:
-                message = f"{where} {state}, and is lawful only until {gap.rule_due_date}. {todo}"
+                message = f"{where} {state}, and is lawful only until {gap.rule_due_date}. {remedy}"
                 yield self._reason("gap_due_soon", "tests", message, *span)
         for span in self._lawful.skipped_twice():
             if not any(gap.overdue and gap.from_mp <= span[0] and span[1] <= gap.to_mp for gap in entry.gaps):
@@ -177,16 +177,16 @@ def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
         return VerdictReason.of(code, message, table=table, record_date=defect.found_on, **about)
 
     late = f" {deadline} {'were' if defect.deadline_for == 'joint_bars' else 'was'} due by {defect.deadline}."
-    todo = f"{defect.required} Record each action, and the repair."
+    remedy = f"{defect.required} Record each action, and the repair."
     if defect.urgent:
         notes = " and ".join(defect.in_effect)
-        yield reason("defect_urgent", "actions", f"{name} is open under note {notes}.{late * defect.overdue} {todo}")
+        yield reason("defect_urgent", "actions", f"{name} is open under note {notes}.{late * defect.overdue} {remedy}")
     elif defect.overdue:
-        yield reason("defect_overdue", "actions", f"{name} is overdue.{late} {todo}")
+        yield reason("defect_overdue", "actions", f"{name} is overdue.{late} {remedy}")
     elif defect.deadline and defect.deadline <= soon and not defect.advice_only:
-        yield reason("defect_due_soon", "actions", f"{name} needs {deadline.lower()} by {defect.deadline}. {todo}")
+        yield reason("defect_due_soon", "actions", f"{name} needs {deadline.lower()} by {defect.deadline}. {remedy}")
     elif defect.restricts_speed and not defect.advice_only:
-        yield reason("speed_restricted", "actions", f"{name} restricts speed until it is repaired. {todo}")
+        yield reason("speed_restricted", "actions", f"{name} restricts speed until it is repaired. {remedy}")
     if defect.problem:
         advice = "Correct its record, or have a designated person judge it and record its repair."
         yield reason("remedy_unknown", "defects", f"{name} is open. {defect.problem} {advice}")

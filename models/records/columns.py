@@ -42,6 +42,7 @@ class RecordColumn:
     vague_headers: str = field(default="", kw_only=True)  # used only if no other header fits the column
     required: bool = field(default=False, kw_only=True)  # in every file and in every row
     if_missing: str = field(default="Fill it in.", kw_only=True)  # what to tell the user if a required value is missing
+    if_alone: str = field(default="", kw_only=True)  # when it can stand in for another column: "if it includes ..."
     quantity: Quantity | None = field(default=None, kw_only=True)  # of a number: its unit, and those converted to it
     most: float = field(default=0, kw_only=True)  # the largest value of a number; the smallest is 0
     # The values of a code or flag, as `spelt` gives them, or a function that returns them when they are first needed.

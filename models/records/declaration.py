@@ -3,6 +3,9 @@
 To add a table, put one file in `tables` that defines a class of rows and `TABLE = RecordTable(...)`. `relays.py` is the
 shortest example. Reading files, merging, storing, the API's routes, the forms, the templates, the exports and the
 reference all follow from it, and the database needs no migration. `consistency.py` checks it on import.
+
+The text of a fault, a note, a doubt or a piece of advice is a template that marks each column's name, as in
+"Correct {field:effective_to}.". The API then shows the name, and a page the label. Never put a user's text in one.
 """
 
 from collections.abc import Callable, Mapping
@@ -59,7 +62,8 @@ class Clashes(Generic[R]):
     """A check of a whole table, for rows that are each valid but cannot both be true."""
 
     find: Callable[[R], Ints]  # for each row, the position of a row that it clashes with, or -1
-    explain: Callable[[R, int, int, str], str]  # takes both positions, and the other row's source as " (a.csv, row 2)"
+    # From both positions, and the other row's source as " (a.csv, row 2)", to a template followed by its values.
+    explain: Callable[[R, int, int, str], tuple[str, ...]]
 
 
 class EntryForm(NamedTuple):
@@ -89,7 +93,8 @@ class RecordTable(Generic[R]):
     # Reading files.
     needs_one_of: tuple[str, ...] = ()  # headers needed beyond the place and the required columns, as in `needs`
     telltale_columns: tuple[str, ...] = ()  # a file with one of these is not of a table that `needs_little`
-    # If set, a file is taken for this table only if its name suggests so, or one of its headers matches this pattern.
+    # If set, a file that has another table's own columns is taken for this one only if its name suggests so, or one of
+    # its headers matches this pattern.
     distinctive_headers: str = ""
     header_doubts: tuple[HeaderDoubt, ...] = ()
     marks: tuple[ColumnMark, ...] = ()  # values that stop an import if they are in a column that is not used

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 REPAIR_COLUMN = "repaired_date"  # of the defects
 
@@ -22,6 +22,7 @@ class LeftOutRow(NamedTuple):
     row: int
     fault: str
     cells: list[str]
+    fault_parts: Sequence[Any] = ()  # the parts of the fault's message, from which a page words it
 
 
 class LeftOutSheet(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 _KM_PER_MILE = 1.609344
 _SHORT_TONS_PER_TONNE = 1 / 0.90718474
+_LABELS = {"mgt": "MGT", "pct": "percent", "in": "inches", "kmh": "km/h"}
 
 
 class Unit(NamedTuple):
@@ -31,6 +32,11 @@ class Quantity:
     def unit_spelt(self, spelling: str) -> str | None:
         """The unit that has this spelling, if any."""
         return next((name for name, unit in self.units.items() if re.fullmatch(unit.spellings, spelling)), None)
+
+
+def unit_label(unit: str) -> str:
+    """What the pages call a unit."""
+    return _LABELS.get(unit, unit.replace("_", " "))
 
 
 def only_in(unit: str) -> Quantity:

@@ -215,10 +215,11 @@ def _add_left_out_routes(app: FastAPI, context: Context) -> None:
     ) -> Response:
         """Accept that an import left out faulty rows.
 
-        Until then, every plan gives them as a reason to check records.
+        Until then, every plan gives them as a reason to check records. If it left out none, nothing is stored,
+        `import_id` is null, and a note says so.
         """
-        reason, work = parse(AcceptLeftOut, given).reason, partial(accept_left_out, number=id)
-        answer = write_records(database, name, asking(caller, request, given), work, kind="accept", reason=reason)
+        reason = parse(AcceptLeftOut, given).reason
+        answer = accept_left_out(database, name, asking(caller, request, given), id, reason)
         return Response(answer, media_type=JSON)
 
 

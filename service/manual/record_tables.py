@@ -19,7 +19,7 @@ def record_table_sections(tables: Sequence[RecordTable[Any]]) -> Iterator[str]:
         yield "## Record tables"
         yield "The columns of files and of JSON rows. [Importing records](importing.md) says how files are read."
     for table in tables:
-        needs = "; ".join(", or ".join(_names(way, " with ") for way in alternatives(need)) for need in table.needs)
+        needs = "; ".join(", or ".join(_way(table, way) for way in alternatives(need)) for need in table.needs)
         rows = [(f"`{name}`", _takes(column), column.description) for name, column in table.columns.items()]
         yield f"### The {table.name} table"
         yield f"{table.description}\n\n- **Needs:** {needs}.\n- **Key:** {_key(table)}."
@@ -29,6 +29,11 @@ def record_table_sections(tables: Sequence[RecordTable[Any]]) -> Iterator[str]:
 
 def _names(names: Iterable[str], separator: str = ", ") -> str:
     return separator.join(f"`{name}`" for name in names)
+
+
+def _way(table: RecordTable[Any], names: list[str]) -> str:
+    condition = table.columns[names[0]].if_alone if len(names) == 1 else ""
+    return f"{_names(names, ' with ')} {condition}".rstrip()
 
 
 def _key(table: RecordTable[Any]) -> str:

@@ -6,12 +6,12 @@ from pydantic import BaseModel, Field
 
 from models.records.provenance import LeftOutSheet
 from scenarios.core.schemas import Inputs, optional
-from service.networks.errors import ConflictError, NotStoredError
+from service.networks.errors import NotStoredError, network_named
 from service.records.rows import Author, Text
-from service.records.writing import Write, WriteAnswer
+from service.records.writing import Caller, Write, WriteAnswer, write_records
 from service.timestamps import Timestamp
 from store import provenance, writes
-from store.database import Connection
+from store.database import Connection, Database
 
 
 class AcceptLeftOut(Inputs):
@@ -61,14 +61,23 @@ def rows_left_out(connection: Connection, network: int, number: int) -> list[Lef
     return provenance.left_out_rows(connection, _import_numbered(connection, network, number).id)
 
 
-def accept_left_out(write: Write, number: int) -> WriteAnswer:
-    """Accept that an import's faulty rows stay out, so that later plans no longer give them as a reason."""
-    with write.database.read() as connection:
-        _import_numbered(connection, write.network, number)
-        if number not in provenance.left_out_states(connection, write.network):
-            raise ConflictError("", f"Import {number} left out no rows, so there is nothing to accept.")
-    write.facts.accepts = number
-    return WriteAnswer()
+def accept_left_out(database: Database, name: str, caller: Caller, number: int, reason: str | None) -> str:
+    """Accept that an import's faulty rows stay out, so that later plans no longer give them as a reason.
+
+    Returns the answer as JSON. If the import left out no rows, the answer says so, and nothing is stored.
+    """
+    with database.read() as connection:
+        network = network_named(connection, name)
+        _import_numbered(connection, network.number, number)
+        if number not in provenance.left_out_states(connection, network.number):
+            note = f"Import {number} left out no rows, so there is nothing to accept. Nothing was stored."
+            return WriteAnswer(records_revision=network.revision, notes=[note]).model_dump_json()
+
+    def work(write: Write) -> WriteAnswer:
+        write.facts.accepts = number
+        return WriteAnswer()
+
+    return write_records(database, name, caller, work, kind="accept", reason=reason)
 
 
 def _import_numbered(connection: Connection, network: int, number: int) -> writes.WriteEntry:

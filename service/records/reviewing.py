@@ -7,6 +7,7 @@ from typing import NamedTuple
 from models.records import Records
 from models.records.arrays import Fields
 from scenarios.core.faults import InputError
+from scenarios.core.messages import joined
 from service.records.reading.choices import Choices
 from service.records.reading.files import read_files
 from service.records.reading.formats import open_sheets
@@ -57,7 +58,7 @@ def review_upload(database: Database, name: str | None, upload: Upload) -> Revie
     try:
         return review._replace(outcome=_dry_run(database, name, records, report, upload.revive))
     except InputError as error:
-        return review._replace(conflict=str(error))
+        return review._replace(conflict=joined(" ", (fault.message for fault in error.faults)))
 
 
 def _dry_run(database: Database, name: str, records: Records, report: ImportReport, revive: bool) -> WriteAnswer:

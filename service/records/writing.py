@@ -12,9 +12,11 @@ from pydantic import BaseModel, Field
 from models.records import TABLES
 from models.records.arrays import Fields
 from scenarios.core.faults import InputError
+from scenarios.core.messages import Message
 from service.networks.errors import ConflictError, network_named
 from service.records.completion import Completion
 from service.records.ledger import Decision, Ledger, Offer
+from service.records.reading.names import about_table, code_name, column_names
 from store import networks, provenance, records, writes
 from store.database import Connection, Database, DatabaseUnavailableError
 from store.record_fields import as_rows
@@ -139,8 +141,11 @@ class Write:
     def overlap_notes(self) -> list[str]:
         """Notes on the new rows that may repeat a record which an earlier release stored in part."""
         return [
-            f"{count:,} rows of {table} have the place and date of an earlier record that gives no "
-            f"{' or '.join(TABLES[table].columns_once_unread)}. Both count. If they are the same, void the earlier one."
+            Message(
+                "{:,} rows of {} have the place and date of an earlier record that gives no {}. "
+                "Both count. If they are the same, void the earlier one.",
+                *(count, code_name(table), column_names(TABLES[table], TABLES[table].columns_once_unread, " or ")),
+            )
             for table, count in self._beside_partly_read.items()
             if count
         ]
@@ -153,7 +158,8 @@ class Write:
         rows = as_rows(table, [fields for fields in (stored | written).values() if fields])
         for row, other in enumerate(table.clashes.find(rows).tolist()):
             if other >= 0:
-                raise InputError("", f"{table.clashes.explain(rows, row, other, '')} Nothing was stored.")
+                cause = about_table(table, *table.clashes.explain(rows, row, other, ""))
+                raise InputError("", cause + " Nothing was stored.")
 
 
 def write_records(

@@ -36,7 +36,10 @@ def test_skipped_rows_are_kept_and_are_a_reason_until_someone_accepts_them(netwo
     assert accepted["records_revision"] == first["records_revision"] + 1
     assert network.get("imports")["imports"][-1]["left_out"]["accepted"]["author"]["person"] == "Ann"
     assert left_out(planned(network)) == []
-    network.post("imports/3/accept-left-out", {}, expect=409)
+    idle = network.post("imports/3/accept-left-out", {})
+    assert (idle["import_id"], idle["records_revision"]) == (None, accepted["records_revision"])
+    assert "nothing to accept" in idle["notes"][0]
+    assert len(network.get("imports")["imports"]) == 3
     network.post("imports/9/accept-left-out", {}, expect=404)
 
     network.post("imports/3/void", {"reason": "Too soon"})

@@ -101,7 +101,14 @@ def test_a_table_is_known_by_its_header_and_then_by_its_name(name, header, table
 @pytest.mark.parametrize(
     ("content", "doubt", "columns", "table", "column", "expected"),
     [
-        ("segment_id,date\nA,2013-02-25", "fits tests", {"files": {"a.csv": "relays"}}, "relays", "segment_id", "A"),
+        (
+            "segment_id,date\nA,2013-02-25",
+            "fit more than one table",
+            {"files": {"a.csv": "relays"}},
+            "relays",
+            "segment_id",
+            "A",
+        ),
         ("seg,Miles,Track miles,Length mi\nA,1,2,3", "both", {"length_mi": None}, "segments", "track_miles", 2),
         ("seg,Weg\nA,2", "No row", {"segments": {"WEG": "track_miles"}}, "segments", "track_miles", 2),
         (
@@ -143,7 +150,7 @@ def test_a_doubt_names_the_option_that_settles_it(content, doubt, columns, table
 
 
 def test_a_file_is_refused_if_its_name_and_its_headers_narrowly_disagree():
-    assert "fits tests and relays" in refusal("line,from_mp,to_mp,date,rail", "tests.csv").faults[0].cause
+    assert "fit more than one table" in refusal("line,from_mp,to_mp,date,rail", "tests.csv").faults[0].cause
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,52 @@ def test_slow_orders_are_recognised_and_take_no_file_of_tests(name, headers, tab
     assert not np.isnat(records.slow_orders.lifted_date).any()
 
 
+def stretch_with(name, cells):
+    return name, f"Line,From MP,To MP,{','.join(cells)}\nN,0,9,{','.join(cells.values())}"
+
+
+DAY = {"Date": "2025-06-02"}
+EVERY_TABLE = "where TABLE is segments, tonnage, tests, defects, actions, relays or slow_orders."
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "table"),
+    [
+        ("export.csv", DAY | {"Speed": "25"}, "slow_orders"),
+        ("export.csv", DAY | {"MPH": "25", "Reason": "Ties"}, "slow_orders"),
+        ("export.csv", DAY | {"Speed Limit": "25"}, "slow_orders"),
+        ("export.csv", {"Start Date": "2025-06-02", "Speed": "25"}, "slow_orders"),
+        ("export.csv", DAY | {"Speed": "25", "Car": "7"}, "tests"),
+        ("export.csv", {"Test Date": "2025-06-02", "Speed Limit": "25"}, "tests"),
+        ("tests.csv", DAY | {"Speed": "25"}, "tests"),
+        ("tests.csv", DAY | {"Speed Limit": "25", "Car": "7"}, "tests"),
+    ],
+)
+def test_a_file_that_could_be_slow_orders_or_test_runs_is_never_read_in_silence(name, cells, table):
+    [sheet] = read(stretch_with(name, cells))[1].sheets
+    assert sheet.table == table
+    assert any(note.startswith(f"Read as {table}") and note.endswith(EVERY_TABLE) for note in sheet.notes)
+    [chosen] = read(stretch_with(name, cells), columns={"files": {name: table}})[1].sheets
+    assert not any(note.startswith("Read as") for note in chosen.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("export.csv", DAY),
+        ("export.csv", DAY | {"Speed": "25", "Inspector": "Ann"}),
+        ("export.csv", DAY | {"Speed Limit": "25", "Car": "7"}),
+        ("export.csv", DAY | {"Speed Limit": "25", "Car": "7", "Operator": "Ann"}),
+        ("export.csv", DAY | {"Speed Limit": "25", "Car": "7", "End Date": "2025-06-03"}),
+        ("tests.csv", DAY | {"Speed Limit": "25"}),
+    ],
+)
+def test_a_file_whose_table_is_in_doubt_is_refused_with_every_choice_and_no_proposal(name, cells):
+    [fault] = refusal(stretch_with(name, cells)).faults
+    assert fault.cause.endswith(EVERY_TABLE)
+    assert "tests" not in fault.cause.removesuffix(EVERY_TABLE).replace(name, "")
+
+
 def test_a_file_of_actions_that_is_named_after_slow_orders_is_still_actions():
     text = "Segment,MP,Defect No,Date,Action,Speed\nA,1,D,2025-06-02,Slow order,30"
     assert read(("slow orders.csv", text))[1].sheets[0].table == "actions"

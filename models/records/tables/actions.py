@@ -66,7 +66,7 @@ def _check_names_a_defect(rows: RowsToCheck) -> None:
     columns = rows.columns
     placed = ((columns["segment_id"] != "") | (columns["line"] != "")) & ~np.isnan(columns["milepost"])
     unnamed = (columns["defect_id"] == "") & ~placed
-    rows.refuse(unnamed, "No defect is named. Give its defect_id, or its place and milepost.", "defect_id")
+    rows.refuse(unnamed, "No defect is named. Give its {field:defect_id}, or its place and milepost.", "defect_id")
 
 
 def _check_values(rows: RowsToCheck) -> None:

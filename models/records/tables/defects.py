@@ -123,7 +123,7 @@ _REPAIRED = RecordColumn(
 _MARKS = (
     ColumnMark(
         "that some rails were broken",
-        "read it as broken, and say for each of its values whether the rail was broken",
+        "read it as {field:broken}, and say for each of its values whether the rail was broken",
         (
             phrase(
                 "(?<!no )(?<!not )(?<!not a )(?<!prevent )(?<!prevent a )(?<!risk of )"
@@ -146,7 +146,7 @@ _MARKS = (
     ),
     ColumnMark(
         "which rail each defect is in",
-        "read it as rail",
+        "read it as {field:rail}",
         side_finders(
             unless_under="priority|severity|risk|urgency|confidence|level|dir|direction|curve|region|division"
         ),

@@ -23,7 +23,7 @@ _RAIL = rail_column(
 _MARKS = (
     ColumnMark(
         "which rail was replaced",
-        "read it as rail",
+        "read it as {field:rail}",
         (
             *side_finders(unless_under="priority|severity|risk|urgency|region|division"),
             column_of("[lh]"),
@@ -34,7 +34,7 @@ _MARKS = (
     ColumnMark("that some rail has not been laid", "delete those rows, because each closes defects", (cell(NOT_DONE),)),
     ColumnMark(
         "that some rail was not new",
-        "give the tonnage that it had carried as rail_age_mgt",
+        "give the tonnage that it had carried as {field:rail_age_mgt}",
         (cell("(second ?hand|used|cascaded|part worn)( rail)?"),),
         matters=lambda columns: np.isnan(columns["rail_age_mgt"]),
     ),

@@ -168,25 +168,33 @@ def _numbered(texts: Texts) -> Ints:
     return np.unique(folded(texts), return_inverse=True)[1]
 
 
-def _explain_clash(segments: Segments, row: int, other: int, source: str) -> str:
+def _explain_clash(segments: Segments, row: int, other: int, source: str) -> tuple[str, ...]:
     name, other_name = segments.segment_id[row], segments.segment_id[other]
     if name.casefold() == other_name.casefold():
-        return f"Segment {other_name} has another row in force at the same time{source}. Correct effective_to."
+        return (
+            "Segment {} has another row in force at the same time{}. Correct {field:effective_to}.",
+            other_name,
+            source,
+        )
     return (
-        f"Segment {name} overlaps {other_name}{source} on the same line and track. "
-        "Correct the mileposts, or end one of the segments with effective_to."
+        "Segment {} overlaps {}{} on the same line and track. "
+        "Correct the mileposts, or end one of the segments with {field:effective_to}.",
+        *(name, other_name, source),
     )
 
 
 def _check_values(rows: RowsToCheck) -> None:
     columns = rows.columns
     unmeasured = np.isnan(columns["from_mp"]) & np.isnan(columns["track_miles"])
-    rows.refuse(unmeasured, "The segment has no length. Give from_mp and to_mp, or track_miles.", "from_mp")
+    cause = "The segment has no length. Give {field:from_mp} and {field:to_mp}, or {field:track_miles}."
+    rows.refuse(unmeasured, cause, "from_mp")
     empty = columns["from_mp"] == columns["to_mp"]
     rows.refuse(empty, "The segment ends where it starts. Correct one of its mileposts.", "to_mp")
-    rows.refuse(columns["track_miles"] == 0, "track_miles must be more than 0.", "track_miles")
+    rows.refuse(columns["track_miles"] == 0, "{field:track_miles} must be more than 0.", "track_miles")
     backwards = columns["effective_to"] < columns["effective_from"]
-    rows.refuse(backwards, "effective_to is before effective_from. Correct one of them.", "effective_to")
+    rows.refuse(
+        backwards, "{field:effective_to} is before {field:effective_from}. Correct one of them.", "effective_to"
+    )
 
 
 TABLE = RecordTable(
@@ -196,7 +204,9 @@ TABLE = RecordTable(
     rows=Segments,
     place=replace(STRETCH, required=False, may_have_no_length=False),
     dated=None,  # `in_force` decides which rows apply on a day
-    key=RecordKey(("segment_id", "effective_from"), advice="Keep one row, or give each its own effective_from."),
+    key=RecordKey(
+        ("segment_id", "effective_from"), advice="Keep one row, or give each its own {field:effective_from}."
+    ),
     file_names="segment",
     example={
         "segment_id": "A",

@@ -73,12 +73,12 @@ TABLE = RecordTable(
     file_names="(?<![a-z])(slow|tsr)|restriction",
     example={"line": "1", "track": "1", "from_mp": 10, "to_mp": 11, "date": "2025-06-02", "speed_mph": 25},
     telltale_columns=("lifted_date",),
-    # A list of tests may also have a place, a date and a speed.
+    # A list of test runs may also have a place, a date and a speed.
     distinctive_headers=f".*(sloworder|tsr|restrict|lifted|speedlimit).*|(date)?({_BEGUN})(date|dt|on)?",
     marks=(
         ColumnMark(
             "that some slow orders are not in force",
-            "give each the day when it was lifted, as lifted_date",
+            "give each the day when it was lifted, as {field:lifted_date}",
             (cell(f"{_ENDED}|closed|void|inactive|{NOT_DONE}"), cell(".*[0-9].*", under=f"{_ENDED}|until")),
             matters=lambda columns: np.isnat(columns["lifted_date"]),
         ),

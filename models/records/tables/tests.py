@@ -50,7 +50,7 @@ _OPERATOR = RecordColumn(
 )
 _NO_TEST = ColumnMark(
     "that some track was not tested",
-    "read it as valid, and say for each of its values whether the search was valid",
+    "read it as {field:valid}, and say for each of its values whether the search was valid",
     (
         phrase(
             "(no|non) ?test(ed)?(?! (exceptions?|defects?|issues?|problems?|delays?|faults?))|untest(ed|able)|"
@@ -90,7 +90,7 @@ def _check_values(rows: RowsToCheck) -> None:
 
 TABLE = RecordTable(
     name="tests",
-    record_name="test",
+    record_name="test run",
     description="Each row is a run: a stretch that a test car covered on one day.",
     rows=Runs,
     place=STRETCH,
@@ -110,8 +110,8 @@ TABLE = RecordTable(
     check_values=_check_values,
     cautious_flag="valid",
     form=EntryForm(
-        "A test",
-        "Save the test",
+        "A test run",
+        "Save the test run",
         ("date", "from_mp", "to_mp", "valid", "method", "car", "operator"),
         required=("valid",),
         defaults={"valid": "yes"},

@@ -30,6 +30,7 @@ _MONTH = RecordColumn(
     "The month, from 1 to 12. If it is not given, the row is for the whole year",
     "month|mon|mo|mth|monthno|yearmonth|yyyymm",
     vague_headers="period|date",
+    if_alone="if it includes the year, as 2013-02 does",
 )
 _MGT = RecordColumn(
     "number",
@@ -81,7 +82,7 @@ _RAILROADS = "bnsf|up|uprr|union pacific|csxt?|ns|norfolk southern|cn|cp|cpkc|kc
 _MARKS = (
     ColumnMark(
         "whose traffic each row is",
-        "read it as carrier, so that the rows of different carriers add up",
+        "read it as {field:carrier}, so that the rows of different carriers add up",
         (
             cell(f"{_RAILROADS}|(tenant|foreign|trackage rights|haulage)( \\w+)?|own|owner|host"),
             cell(".+", under="carriers?|tenants?"),
@@ -90,7 +91,7 @@ _MARKS = (
     ),
     ColumnMark(
         "in which direction each row's traffic ran",
-        "read it as direction, so that the directions add up",
+        "read it as {field:direction}, so that the directions add up",
         (
             cell("(east|west|north|south) ?(bound|ward)|eb|wb|nb|sb"),
             *(
@@ -102,7 +103,7 @@ _MARKS = (
     ),
     ColumnMark(
         "that some tonnage is a forecast",
-        "read it as forecast",
+        "read it as {field:forecast}",
         (
             cell("(forecast(ed)?|fcst|projected|projection|plan(ned)?|budget(ed)?|expected)( \\w+)?"),
             cell(YES_WORDS, under="forecast|projected|planned"),

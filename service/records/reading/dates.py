@@ -14,6 +14,7 @@ from service.records.reading.hints import (
     DATE_ORDER_VALUES,
     header_hint,
 )
+from service.records.reading.names import either
 from service.records.reading.sheets import Cell, cell_text
 from service.records.reading.values import CellError, ColumnCells
 
@@ -147,9 +148,9 @@ class _DateParser:
                 cell,
                 Message(
                     "This date has the {}, but the order given is {}. Change {}, or set this column's own order "
-                    "(dmy or mdy) in {}.",
+                    "{api:(dmy or mdy) }in {}.",
                     _ORDERS[order],
-                    chosen,
+                    either(chosen, _ORDERS[chosen]),
                     DATE_ORDER_OPTION,
                     choice,
                 ),

@@ -19,6 +19,7 @@ from service.records.reading.hints import (
     header_hint,
     unit_hint,
 )
+from service.records.reading.names import about_table, column_name, unit_name
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import Cell
 
@@ -40,6 +41,11 @@ class HeaderMatch:
     strength: int
     unit: str | None  # as the user or the header states it
     choice: ColumnChoice
+
+    @property
+    def named(self) -> Message:
+        """The column's name, for a message."""
+        return column_name(self.name, self.column)
 
 
 def known_headers(cells: Sequence[Cell], choices: Choices) -> int:
@@ -84,14 +90,18 @@ def map_headers(
 ) -> dict[str, HeaderMatch]:
     """Choose one header for each column that the file has. Raises `UnreadableError` if that would take a guess."""
     found = matches(table, headers, choices)
-    for name, (first, *others) in found.items():
+    for first, *others in found.values():
         if others and squashed(others[0].header) == squashed(first.header):
             raise UnreadableError("Two columns have this header. Rename or delete one.", column=first.header)
         if others:
             choice = header_hint("ITS HEADER", "null")
             raise UnreadableError(
                 Message(
-                    '"{}" and "{}" could both be {}. Leave one out in {}.', first.header, others[0].header, name, choice
+                    '"{}" and "{}" could both be {}. Leave one out in {}.',
+                    first.header,
+                    others[0].header,
+                    first.named,
+                    choice,
                 )
             )
     mapping = {name: each[0] for name, each in found.items()}
@@ -103,7 +113,7 @@ def map_headers(
     for doubt in table.header_doubts:
         match = mapping.get(doubt.read_as or "")
         if match and match.strength != CHOSEN and _applies(doubt, match.header, mapping):
-            raise UnreadableError(_worded(doubt, match.header))
+            raise UnreadableError(_worded(table, doubt, match.header))
     return mapping
 
 
@@ -129,16 +139,18 @@ def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[st
         )
     for doubt in table.header_doubts:
         if not doubt.read_as and _applies(doubt, header, mapping):
-            raise UnreadableError(_worded(doubt, header), column=header)
+            raise UnreadableError(_worded(table, doubt, header), column=header)
     if (
         table.is_event_on_a_stretch
         and "from_mp" not in mapping
         and _fits(f"{_RANGE_START}|{_WHOLE_RANGE}", squashed(header))
     ):
         raise UnreadableError(
-            Message(
+            about_table(
+                table,
                 "This column may be a milepost. Without mileposts, each row would cover its whole segment. "
-                "Map the ends of the range to from_mp and to_mp, or give {} to leave this column out, in {}.",
+                "Read the ends of the range as {field:from_mp} and {field:to_mp}, or give {} to leave this column out, "
+                "in {}.",
                 NULL,
                 header_hint(header, "CHOICE"),
             ),
@@ -150,8 +162,8 @@ def _applies(doubt: HeaderDoubt, header: str, mapping: dict[str, HeaderMatch]) -
     return _fits(doubt.pattern, squashed(header)) and (doubt.beside is None or doubt.beside in mapping)
 
 
-def _worded(doubt: HeaderDoubt, header: str) -> Message:
-    return Message("{} in {}.", doubt.message, header_hint(header, doubt.mapping))
+def _worded(table: RecordTable[Any], doubt: HeaderDoubt, header: str) -> Message:
+    return Message("{} in {}.", about_table(table, doubt.message), header_hint(header, doubt.mapping))
 
 
 def _check_units(mapping: dict[str, HeaderMatch], title: str) -> None:
@@ -160,7 +172,10 @@ def _check_units(mapping: dict[str, HeaderMatch], title: str) -> None:
     for match in mapping.values():
         quantity = match.column.quantity
         if match.unit and (not quantity or match.unit not in quantity.units):
-            raise UnreadableError(f'{match.name} cannot be in "{match.unit}". Change its unit.', column=match.header)
+            raise UnreadableError(
+                Message('{} cannot be in "{}". Change its unit.', match.named, unit_name(match.unit)),
+                column=match.header,
+            )
         says_miles = re.search("mp|mile", squashed(match.header))
         if match in posts and metric and not match.unit and not says_miles:
             choice = header_hint(match.header, '{"unit": "UNIT"}')

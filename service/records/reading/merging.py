@@ -15,6 +15,8 @@ from models.numerics import Mask
 from models.records import NO, UNKNOWN, YES
 from models.records.arrays import is_missing
 from models.records.declaration import Clashes, R, RecordTable
+from scenarios.core.messages import Message
+from service.records.reading.names import about_table, column_name, column_names
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import where
 
@@ -37,7 +39,10 @@ def merge(table: RecordTable[R], sheets: Sequence[ParsedSheet]) -> R:
     if table.largest_counts:
         name, given = table.largest_counts
         lowered = changed & (pool.columns[name][rows] < np.roll(pool.columns[name][rows], 1))
-        pool.note(rows[lowered], f"Rows replace a larger {name} of an earlier file. To add them, give each its {given}")
+        named = (column_name(each, table.columns[each]) for each in (name, given))
+        pool.note(
+            rows[lowered], Message("Rows replace a larger {} of an earlier file. To add them, give each its {}", *named)
+        )
     rows = rows[~np.roll(repeats, -1)]
     merged = table.rows(**{name: pool.columns.pop(name)[rows] for name in list(pool.columns)})
     if table.clashes:
@@ -97,9 +102,9 @@ class _Pool:
         raised = eligible & (values < largest[group])
         values[raised] = largest[group][raised]
         self.ranks[number] = _ranked(values)[0]
-        self.note(
-            np.flatnonzero(raised), f"Rows repeat the same {given}, place and period, so the larger {number} counts"
-        )
+        named = (column_name(each, self.table.columns[each]) for each in (given, number))
+        text = Message("Rows repeat the same {}, place and period, so the larger {} counts", *named)
+        self.note(np.flatnonzero(raised), text)
 
     def one_for_each_key_and_sheet(self) -> Ranks:
         """One row for each key in each sheet, ordered by key and then sheet. Conflicting rows get faults."""
@@ -135,7 +140,9 @@ class _Pool:
 
         def cause(row: int) -> str:
             other = int(others[index[row]])
-            return clashes.explain(merged, index[row], other, f" ({self._where(rows[other])})")
+            return about_table(
+                self.table, *clashes.explain(merged, index[row], other, f" ({self._where(rows[other])})")
+            )
 
         clashing: Mask = others >= 0
         self._reject(rows[clashing], cause)
@@ -167,13 +174,17 @@ class _Pool:
         return _combined([key, np.where(no_variant, occurrence, 0)])
 
     def _conflict(self, row: int, other: int) -> str:
-        same = ", ".join(
+        same = (
             name for name, rows in self._in_key.items() if rows[row] and not is_missing(self.columns[name][[row]])[0]
         )
-        differing = ", ".join(name for name, ranks in self.ranks.items() if ranks[row] != ranks[other])
+        differing = (name for name, ranks in self.ranks.items() if ranks[row] != ranks[other])
         number = self.sheets[self.sheet[other]].numbers[self.position[other]]
-        return (
-            f"Row {number} is the same record (by its {same}), but has a different {differing}. {self.table.key.advice}"
+        return Message(
+            "Row {} is the same record (by its {}), but has a different {}. {}",
+            number,
+            column_names(self.table, same, ", "),
+            column_names(self.table, differing, ", "),
+            about_table(self.table, self.table.key.advice),
         )
 
     def note(self, rows: Ranks, text: str) -> None:

@@ -8,12 +8,13 @@ import numpy as np
 from models.numerics import Floats
 from models.records.spellings import squashed
 from models.records.units import DISTANCE, HEAD_AREA, INCHES, TONNAGE, Quantity
-from scenarios.core.messages import Message
+from scenarios.core.messages import Message, joined
 from service.records.reading.hints import (
     header_hint,
     mapping_hint,
     unit_hint,
 )
+from service.records.reading.names import unit_name
 from service.records.reading.sheets import Cell
 from service.records.reading.values import CellError, ColumnCells
 
@@ -60,18 +61,18 @@ def read_numbers(column: ColumnCells, chosen_mark: str | None, sheet_marks: set[
         if label and (unit := quantity.unit_spelt(label)):
             labelled[cell] = unit
         elif label:
-            raise CellError(f"{match.name} must be a number, in {quantity.ours}.")
+            raise CellError(Message("{} must be a number, in {}.", match.named, unit_name(quantity.ours)))
         if quantity is INCHES and (fraction := _FRACTION.fullmatch(digits)):
             return int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
         for each in (mark, *(marks - {mark})):
             if _SPELLINGS[each].fullmatch(digits) and re.match(r"[-+]?[.,]?\d", digits):
                 return float(digits.translate(_UNGROUPED[each]))
-        raise CellError(f"{match.name} must be a number, like 12{mark}5.")
+        raise CellError(Message("{} must be a number, like 12{}5.", match.named, mark))
 
     values: Floats = column.each(parse, np.nan, float)
     unit = _unit(column, quantity, values, labelled)
     if unit != quantity.ours:
-        column.note(f"converted from {unit} to {quantity.ours}")
+        column.note(Message("converted from {} to {}", unit_name(unit), unit_name(quantity.ours)))
     with np.errstate(over="ignore"):
         # Rounding removes floating-point noise from formulas and conversions, so that adjoining ranges meet exactly.
         converted = np.round(values * quantity.units[unit].factor, 9 if unit == quantity.ours else 6) + 0.0
@@ -127,7 +128,8 @@ def _unit(column: ColumnCells, quantity: Quantity, values: Floats, labelled: dic
         labelled = {cell: each for cell, each in labelled.items() if not re.match(r"(?i)m\.?p", str(cell))}
     if other := next((cell for cell, each in labelled.items() if each != unit), None):
         if match.choice.unit or len(labelled) < given or len(set(labelled.values())) > 1:
-            raise column.doubt(other, f"This cell is in {labelled[other]}, but the column is in {unit}. Use one unit.")
+            cause = "This cell is in {}, but the column is in {}. Use one unit."
+            raise column.doubt(other, Message(cause, unit_name(labelled[other]), unit_name(unit)))
         return labelled[other]
     bare = [index for index in np.flatnonzero(values > 0).tolist() if column.cells[index] not in labelled]
     if match.choice.unit or not bare:
@@ -136,28 +138,37 @@ def _unit(column: ColumnCells, quantity: Quantity, values: Floats, labelled: dic
     if quantity is HEAD_AREA and unit == "pct" and largest <= 1:
         choice = header_hint(match.header, '{"unit": "UNIT"}')
         raise column.doubt(
-            example, Message('No size is over 1, so they may be fractions. Give "fraction" or "pct" in {}.', choice)
+            example,
+            Message(
+                'No size is over 1, so they may be fractions. Give "fraction" or "{}" in {}.', unit_name("pct"), choice
+            ),
         )
     if quantity.units is TONNAGE.units and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
         choice = unit_hint(match.header, quantity)
         raise column.doubt(
             example,
-            Message("The header says {}, but the values look like millions. Give the unit in {}.", unit, choice),
+            Message(
+                "The header says {}, but the values look like millions. Give the unit in {}.", unit_name(unit), choice
+            ),
         )
     if quantity.units is TONNAGE.units and unit == "mgt" and np.median(values[bare]) > match.column.most:
         choice = header_hint(match.header, '{"unit": "UNIT"}')
         raise column.doubt(
             column.cells[int(np.nanargmax(values))],
-            Message("This is too large to be in MGT. Give the unit ({}) in {}.", ", ".join(quantity.units), choice),
+            Message(
+                "This is too large to be in MGT. Give the unit ({}) in {}.",
+                joined(", ", map(unit_name, quantity.units)),
+                choice,
+            ),
         )
     if not match.unit and not re.search("mp|mile|mgt|pct|percent", squashed(match.header)):
-        column.note(f"no unit is stated, so the values are taken as {unit}")
+        column.note(Message("no unit is stated, so the values are taken as {}", unit_name(unit)))
     return unit
 
 
 def _check_bounds(column: ColumnCells, quantity: Quantity, values: Floats) -> None:
     most = column.match.column.most
     outside = np.flatnonzero((values < 0) | (values > most))
-    cause = f"{column.match.name} must be from 0 to {most:,.0f} {quantity.ours}."
+    cause = Message("{} must be from 0 to {:,.0f} {}.", column.match.named, most, unit_name(quantity.ours))
     column.causes.update(dict.fromkeys(outside.tolist(), cause))
     values[outside] = np.nan

@@ -16,6 +16,7 @@ from models.records.spellings import squashed
 from service.records.reading import dates, numbers, values
 from service.records.reading.choices import Choices
 from service.records.reading.gathering import IndexedCells, gather, rows_named
+from service.records.reading.names import about_table
 from service.records.reading.recognition import SheetLayout
 from service.records.reading.report import MOST_FAULTS, ImportFault, ImportReport, SheetReport, UnreadableError
 from service.records.reading.sheets import SourceSheet, cell_text, shown
@@ -81,12 +82,13 @@ class ParsedSheet:
 
     def refuse(self, wrong: Mask, cause: str, column: str = "") -> None:
         """Report a fault in those of these rows that have none, so an unreadable cell is not also called missing."""
-        self.reject(np.flatnonzero(wrong & ~self.faulty), cause, column)
+        self.reject(np.flatnonzero(wrong & ~self.faulty), about_table(self.table, cause), column)
 
     def note(self, rows: Mask, text: str) -> None:
         """Add a note about these rows to the sheet's report, unless they all have faults."""
+        message = about_table(self.table, text)
         if len(numbers := self.numbers[rows & ~self.faulty]):
-            self.sheet.notes.append(f"{text}: {rows_named(numbers)}.")
+            self.sheet.notes.append(message + f": {rows_named(numbers)}.")
 
 
 def parse_sheet(sheet: SourceSheet, layout: SheetLayout, choices: Choices, report: ImportReport) -> ParsedSheet:

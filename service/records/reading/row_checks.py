@@ -8,6 +8,8 @@ import numpy as np
 from models.records.arrays import is_missing
 from models.records.dating import ByDay, ByMonthOrYear
 from models.records.places import PlaceKind
+from scenarios.core.messages import Message
+from service.records.reading.names import about_table, column_name
 from service.records.reading.parsed_sheets import ParsedSheet
 
 _LONGEST_STRETCH_MILES = 5000  # longer than any line, so that a placeholder like 9999 is not read as a test of it all
@@ -37,13 +39,18 @@ def check_rows(rows: ParsedSheet) -> None:
 
 
 def _check_given(rows: ParsedSheet, name: str) -> None:
-    rows.refuse(is_missing(rows.columns[name]), f"The {name} is missing. {rows.table.columns[name].if_missing}", name)
+    column = rows.table.columns[name]
+    cause = Message(
+        "{api:The }{} is missing. {}", column_name(name, column), about_table(rows.table, column.if_missing)
+    )
+    rows.refuse(is_missing(rows.columns[name]), cause, name)
 
 
 def _check_range(rows: ParsedSheet, place: PlaceKind) -> None:
     start, end = rows.columns["from_mp"], rows.columns["to_mp"]
-    rows.refuse(np.isnan(start) & ~np.isnan(end), "from_mp is missing. Give both mileposts or neither.", "from_mp")
-    rows.refuse(np.isnan(end) & ~np.isnan(start), "to_mp is missing. Give both mileposts or neither.", "to_mp")
+    for name, lone in (("from_mp", np.isnan(start) & ~np.isnan(end)), ("to_mp", np.isnan(end) & ~np.isnan(start))):
+        label = column_name(name, rows.table.columns[name])
+        rows.refuse(lone, Message("{} is missing. Give both mileposts or neither.", label), name)
     too_long = np.abs(end - start) > _LONGEST_STRETCH_MILES
     rows.refuse(too_long, f"The range is over {_LONGEST_STRETCH_MILES:,} miles long. Correct its mileposts.", "to_mp")
     rows.note(start > end, "Ranges that start at the higher milepost were reversed")
@@ -61,8 +68,10 @@ def _check_place(rows: ParsedSheet, place: PlaceKind) -> None:
     columns, post = rows.columns, place.ends[0]
     unnamed = columns["segment_id"] == ""
     column = "line" if rows.has_header("line") else "segment_id"
-    rows.refuse(unnamed & (columns["line"] == ""), "The place is missing. Give a segment_id or a line.", column)
-    rows.refuse(unnamed & np.isnan(columns[post]), "A line needs its mileposts. Give them, or a segment_id.", post)
+    cause = "The place is missing. Give {api:a }{field:segment_id} or {api:a }{field:line}."
+    rows.refuse(unnamed & (columns["line"] == ""), cause, column)
+    cause = "A line needs its mileposts. Give them, or {api:a }{field:segment_id}."
+    rows.refuse(unnamed & np.isnan(columns[post]), cause, post)
 
 
 def _check_period(rows: ParsedSheet) -> None:
@@ -72,5 +81,8 @@ def _check_period(rows: ParsedSheet) -> None:
     differs = (year > 0) & (months_year > 0) & (year != months_year)
     rows.refuse(differs, "The month is not in the year that the row gives. Correct one of them.", "month")
     columns["year"], columns["month"] = np.maximum(year, months_year), month
-    column = "year" if rows.has_header("year") else "month"
-    rows.refuse(columns["year"] == 0, "The year is missing. Fill it in.", column)
+    if rows.has_header("month") and not rows.has_header("year"):
+        cause = "The year is missing. Write the month like 2013-02, or add a column for the year."
+        rows.refuse(columns["year"] == 0, cause, "month")
+    else:
+        rows.refuse(columns["year"] == 0, "The year is missing. Fill it in.", "year")

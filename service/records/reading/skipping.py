@@ -4,7 +4,9 @@ import numpy as np
 
 from models.records import NO
 from models.records.provenance import LeftOutRow, LeftOutSheet
+from scenarios.core.messages import Message, joined
 from service.records.reading.gathering import rows_named
+from service.records.reading.names import either
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import SourceSheet, cell_text, encodable
@@ -17,13 +19,16 @@ def check_may_be_skipped(parsed: ParsedSheet) -> None:
         return
     rejected = np.unique(np.concatenate([rows for rows, _ in parsed.causes]))
     overriding = parsed.numbers[rejected[parsed.columns[flag][rejected] == NO]]
-    why = f"A row that says it is not {flag} cannot be left out, because other rows would then count in its place."
+    why = Message(
+        "A row that says {} cannot be left out, because other rows would then count in its place.",
+        either(f"it is not {flag}", f"no under “{parsed.table.columns[flag].label}”"),
+    )
     sheet, numbers = (parsed.sheet.file, parsed.sheet.sheet), set(overriding.tolist())
     listed = [fault for fault in parsed.report.faults if (fault.file, fault.sheet) == sheet and fault.row in numbers]
     for fault in listed:
-        fault.skippable, fault.cause = False, fault.cause + f" {why}"
+        fault.skippable, fault.cause = False, joined(" ", (fault.cause, why))
     if numbers and not listed:
-        parsed.report.add_faults([UnreadableError(f"{why} Correct {rows_named(overriding)}.").fault(*sheet)], count=0)
+        parsed.report.add_faults([UnreadableError(why + f" Correct {rows_named(overriding)}.").fault(*sheet)], count=0)
 
 
 def rows_left_out(parsed: ParsedSheet, source: SourceSheet) -> LeftOutSheet:
@@ -37,7 +42,8 @@ def rows_left_out(parsed: ParsedSheet, source: SourceSheet) -> LeftOutSheet:
         if number in causes or number == (report.header_row or 0):
             texts = [encodable(cell_text(cell)).replace("\0", "") for cell in cells]
             if number in causes:
-                found.append(LeftOutRow(number, " ".join(causes[number]), texts))
+                fault = joined(" ", causes[number])
+                found.append(LeftOutRow(number, str(fault), texts, fault.parts))
             else:
                 headers = texts
     return LeftOutSheet(report.file, report.sheet, parsed.table.name, headers, found)

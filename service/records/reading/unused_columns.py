@@ -6,6 +6,7 @@ from models.records.marks import ColumnMark, as_words
 from scenarios.core.messages import Message
 from service.records.reading.gathering import IndexedCells
 from service.records.reading.hints import NULL, header_hint
+from service.records.reading.names import about_table
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import cell_text, shown
@@ -17,12 +18,13 @@ def check_unused_columns(parsed: ParsedSheet) -> None:
         words = [as_words(cell_text(cell)) if isinstance(cell, str | float) else "" for cell in cells.distinct]
         for mark in parsed.table.marks:
             if (row := _first_marked(parsed, mark, as_words(header), cells, words)) is not None:
+                says = about_table(parsed.table, mark.says)
                 cause = Message(
                     "This column is not used, but it seems to say {}. If it does, {}. If not, give {} in {}.",
-                    *(mark.says, mark.advice, NULL, header_hint(header, "CHOICE")),
+                    *(says, about_table(parsed.table, mark.advice), NULL, header_hint(header, "CHOICE")),
                 )
                 if not header:
-                    cause = Message("A column with no header seems to say {}. Give it a header.", mark.says)
+                    cause = Message("A column with no header seems to say {}. Give it a header.", says)
                 value = shown(cells.distinct[cells.index[row]])
                 doubt = UnreadableError(cause, row=int(parsed.numbers[row]), column=header or None, value=value)
                 parsed.report.add_faults([doubt.fault(parsed.sheet.file, parsed.sheet.sheet)])

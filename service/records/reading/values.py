@@ -21,6 +21,7 @@ from service.records.reading.hints import (
     NULL,
     header_hint,
 )
+from service.records.reading.names import any_of, code_name
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import NESTED, Cell, cell_text, shown
 
@@ -77,7 +78,7 @@ class ColumnCells:
         return np.array(values, dtype=dtype)
 
     def note(self, text: str) -> None:
-        self.notes.append(f"{self.match.header}: {text}.")
+        self.notes.append(Message("{}: {}.", self.match.header, text))
 
     def doubt(self, cell: Cell, cause: str) -> UnreadableError:
         """A fault of the whole column, with one of its cells as the example."""
@@ -117,7 +118,7 @@ def read_open_codes(column: ColumnCells) -> NDArray[Any]:
 
 def read_codes(column: ColumnCells) -> NDArray[Any]:
     match = column.match
-    ours = match.column.values
+    ours = any_of(map(code_name, match.column.values))
 
     def parse(cell: Cell) -> str:
         text = cell_text(cell)
@@ -128,13 +129,7 @@ def read_codes(column: ColumnCells) -> NDArray[Any]:
         if word in match.column.codes:
             return match.column.codes[word]
         choice = header_hint(match.header, f'{{"values": {{"{shown(cell)}": "CHOICE"}}}}')
-        cause = Message(
-            "{} must be {} or {}. Change it, or say which it means in {}.",
-            match.name,
-            ", ".join(ours[:-1]),
-            ours[-1],
-            choice,
-        )
+        cause = Message("{} must be {}. Change it, or say which it means in {}.", match.named, ours, choice)
         raise CellError(
             cause + (Message(" To leave the column out, give {}.", NULL) if match.strength == VAGUE else "")
         )

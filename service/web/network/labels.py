@@ -9,10 +9,13 @@ from service.web.wording import words
 
 def needs_of(table: RecordTable[Any]) -> str:
     """The columns that a file of this table must have, as sentences."""
-    needs = (
-        (" and ".join(table.columns[name].label for name in way) for way in alternatives(need)) for need in table.needs
-    )
-    return " ".join(", or ".join(ways) + "." for ways in needs)
+
+    def worded(way: list[str]) -> str:
+        columns = [table.columns[name] for name in way]
+        condition = columns[0].if_alone if len(columns) == 1 else ""
+        return f"{' and '.join(column.label for column in columns)} {condition}".rstrip()
+
+    return " ".join(", or ".join(map(worded, alternatives(need))) + "." for need in table.needs)
 
 
 def value_text(column: RecordColumn, value: object) -> str:

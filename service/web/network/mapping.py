@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote
 
 from models.records import TABLES
 from models.records.columns import RecordColumn
+from models.records.units import unit_label
 from service.records.reading.choices import IGNORE, Choices, ColumnChoice
 from service.records.reading.headers import matches
 from service.records.reading.hints import NOT_USED
@@ -136,9 +137,7 @@ def _choice_for(choices: Choices, table: str, header: str) -> ColumnChoice:
 def _details(column: RecordColumn, choice: ColumnChoice, seen: list[str], table: str, header: str) -> Iterator[Select]:
     automatic = {"": "Automatic"}
     if column.quantity:
-        units = {
-            unit: {"mgt": "MGT", "pct": "percent"}.get(unit, unit.replace("_", " ")) for unit in column.quantity.units
-        }
+        units = {unit: unit_label(unit) for unit in column.quantity.units}
         yield _select("Unit", automatic | units, choice.unit or "", "unit", table, header)
     if column.kind == "number":
         marks = {".": "Point", ",": "Comma"}

@@ -44,7 +44,7 @@ def _search(visit: Visit, reason: VerdictReason, table: str, **more: object) -> 
 
 
 def _test(visit: Visit, reason: VerdictReason) -> Link:
-    return Link("Record a test", _form(visit, reason, "tests", from_mp=reason.from_mp, to_mp=reason.to_mp))
+    return Link("Record a test run", _form(visit, reason, "tests", from_mp=reason.from_mp, to_mp=reason.to_mp))
 
 
 def _slow_order(visit: Visit, reason: VerdictReason) -> Link:

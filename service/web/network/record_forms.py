@@ -9,6 +9,7 @@ from fastapi import Request
 from models.records import TABLES
 from models.records.arrays import Fields
 from scenarios.core.faults import InputError, pointer_to, quoted
+from service.web.forms.page_text import page_text
 from service.web.wording import words
 
 _NUMBERS = ("number", "year", "month")
@@ -57,7 +58,7 @@ class RecordForm:
         """Show each of an error's messages beside the input that it is about."""
         for pointer, message in error.faults:
             name = pointer.rpartition("/")[2]
-            self.errors.setdefault(name if name in (*self.names, "defect", "reason") else "", message)
+            self.errors.setdefault(name if name in (*self.names, "defect", "reason") else "", page_text(message))
 
     def _input(self, name: str) -> FormInput:
         column, value = TABLES[self.table].columns[name], self.values.get(name, "")

@@ -11,8 +11,10 @@ from fastapi import FastAPI, Form, HTTPException, Path, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from models.records import TABLES
+from models.records.provenance import LeftOutSheet
 from scenarios.core.faults import InputError, parse, quoted
 from scenarios.core.limits import MEGABYTE
+from scenarios.core.messages import from_json_parts
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import grant_of
 from service.access.job_access import submit_plan
@@ -86,11 +88,8 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
         reason: Annotated[str, Form()] = "",
         person: Annotated[str, Form()] = "",
     ) -> Response:
-        why, work = (
-            parse(AcceptLeftOut, {"reason": reason.strip() or None}).reason,
-            partial(accept_left_out, number=number),
-        )
-        write_records(context.database, name, caller_of(request, person), work, kind="accept", reason=why)
+        why = parse(AcceptLeftOut, {"reason": reason.strip() or None}).reason
+        accept_left_out(context.database, name, caller_of(request, person), number, why)
         return see_other(f"/networks/{name}/import#import-{number}")
 
     @app.get("/networks/{name}/import/{number}/left-out.{format}")
@@ -100,7 +99,7 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
         network = Visit(context, request, name).network.number
         with context.database.read() as connection:
             sheets = rows_left_out(connection, network, number)
-        return attached(left_out_file(sheets, format), f"left-out-{number}", format)
+        return attached(left_out_file(list(map(_in_page_words, sheets)), format), f"left-out-{number}", format)
 
     @app.get("/templates/{table}.{format}")
     def blank_template(table: str, format: Literal["csv", "xlsx"]) -> Response:
@@ -108,6 +107,11 @@ def add_import_pages(app: FastAPI, context: Context) -> None:
             raise HTTPException(404)
         sheets = [Sheet(name, list(each.columns), []) for name, each in TABLES.items() if table in (name, _WORKBOOK)]
         return attached_sheets(sheets, "railcadence-records" if table == _WORKBOOK else table, format)
+
+
+def _in_page_words(sheet: LeftOutSheet) -> LeftOutSheet:
+    rows = [row._replace(fault=page_text(from_json_parts(row.fault_parts)) or row.fault) for row in sheet.rows]
+    return sheet._replace(rows=rows)
 
 
 async def _posted(context: Context, request: Request, visit: Visit | None) -> Response:
@@ -210,7 +214,7 @@ def _page(
 ) -> Response:
     values: dict[str, Any] = {
         "form": form,
-        "fault": fault,
+        "fault": fault and page_text(fault),
         "review": review,
         "tables": TABLES,
         "date_orders": DATE_ORDERS,

@@ -167,16 +167,16 @@ class Lawfulness:
         changes = sorted({day for each in late for day in (each.first_day, each.last_day + 1)})
 
         @cache
-        def counting_on(day: int) -> set[int]:
+        def counting_on(day: int) -> set[LateDays]:
             together = [each for each in late if each.first_day <= day <= each.last_day]
-            return {each.piece for each in self._long_enough(pieces, together)}
+            return set(self._long_enough(pieces, together))
 
         for each in late:
             if each.invalid_run or self._counts(pieces, range(each.piece, each.piece + 1)):
                 yield each
                 continue
             own = range(bisect_left(changes, each.first_day), bisect_left(changes, each.last_day + 1))
-            for steps in adjoining(at for at in own if each.piece in counting_on(changes[at])):
+            for steps in adjoining(at for at in own if each in counting_on(changes[at])):
                 first, after = changes[steps.start], changes[steps.stop]
                 yield each._replace(first_day=first, last_day=after - 1, lasting=each.lasting and after > self._as_of)
 

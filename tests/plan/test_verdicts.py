@@ -64,7 +64,11 @@ CHANGES = [
     (
         "check_records",
         "tonnage_unusually_low",
-        {"segment": {"annual_mgt": None}, "tonnage": [month(2024, 11, 24), month(2024, 12, 24), month(2025, 1, 0)]},
+        {
+            "segment": {"annual_mgt": None},
+            "tonnage": [month(2024, 11, 24), month(2024, 12, 24), month(2025, 1, 0)],
+            "settings": {"due_soon_days": 0},
+        },
     ),
     ("check_records", "action_unmatched", BARRED),
     ("check_records", "action_unmatched", BARRED | {"defects": [defect(TODAY, 5, "test", size_pct=s) for s in (2, 3)]}),

@@ -23,6 +23,7 @@ _KEPT_TOGETHER = (
     ("tests/extending/",),
     ("tests/models/test_delayed_kernel.py", "tests/scenarios/test_policy_search.py"),
 )
+_ALONE = "at every bound"  # the longest tests of all, each of which gets a worker from the start
 # These are handed out first, so that no worker starts a slow one when the others are nearly done.
 _SLOWEST_FIRST = ("web", "access", "campaign", "tests", "extending", "service", "workers", "models")
 
@@ -40,7 +41,7 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)  # so that `-m` sees the marks
 def pytest_collection_modifyitems(items):
     ranks = {folder: rank for rank, folder in enumerate(_SLOWEST_FIRST)}
-    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+    items.sort(key=lambda item: -1 if _ALONE in item.name else ranks.get(item.path.parent.name, len(ranks)))
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("browser")
@@ -53,6 +54,8 @@ def pytest_collection_finish():
 class _Scheduling(LoadFileScheduling):
     def _split_scope(self, nodeid):
         file = super()._split_scope(nodeid)
+        if _ALONE in nodeid:
+            return nodeid
         return next((group[0] for group in _KEPT_TOGETHER if file.startswith(group)), file)
 
 

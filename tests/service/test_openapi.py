@@ -10,6 +10,7 @@ from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
 
 BRIEFLY = ["--max-examples=4", "--phases=fuzzing,stateful"]
+HALF = "^/v1/calculations/[a-g]"
 ONE_OF_EACH_KIND = r"/(next-interval|jobs|jobs/\{id\}|networks/\{name\}/(defects|work))$"
 
 
@@ -66,7 +67,15 @@ def test_the_browser_is_served_whole_from_this_host(api):
     [
         pytest.param([*BRIEFLY, f"--include-path-regex={ONE_OF_EACH_KIND}"], id="on a few routes"),
         pytest.param([*BRIEFLY, "--exclude-path-regex=/batch$"], id="briefly", marks=pytest.mark.long),
-        pytest.param(["--max-examples=15"], id="at every bound", marks=pytest.mark.long),
+        # In two halves, so that two workers can share it.
+        *(
+            pytest.param(
+                ["--max-examples=15", f"--{half}-path-regex={HALF}"],
+                id=f"at every bound, {half}",
+                marks=pytest.mark.long,
+            )
+            for half in ("include", "exclude")
+        ),
     ],
 )
 def test_schemathesis_finds_no_fault(tmp_path, effort):
@@ -87,7 +96,7 @@ def test_schemathesis_finds_no_fault(tmp_path, effort):
             capture_output=True,
             encoding="utf-8",
             cwd=tmp_path,
-            timeout=3600,
+            timeout=1500,
         )
     print(fuzzed.stdout[-6000:])
     assert fuzzed.returncode == 0, fuzzed.stderr

@@ -57,7 +57,7 @@ def left_out_states(connection: Connection, network: int) -> dict[int, LeftOutSt
 def left_out_rows(connection: Connection, write_id: int) -> list[LeftOutSheet]:
     """The rows that a write left out."""
     sheets = json.loads(connection.scalar(select(writes.c.left_out_rows).where(writes.c.id == write_id)) or "[]")
-    return [LeftOutSheet._make([*about, list(map(LeftOutRow._make, rows))]) for *about, rows in sheets]
+    return [LeftOutSheet._make([*about, [LeftOutRow(*row) for row in rows]]) for *about, rows in sheets]
 
 
 def note(connection: Connection, network: int, write_id: int, facts: WriteFacts) -> bool:

@@ -147,7 +147,7 @@ def test_an_import_that_cannot_start_says_why(site, fields, said):
     [
         ("segment_id,car,test_date\nA,C1,01/02/2024", 'Give the order in "Order of dates".'),
         ("segment_id,test_date,status\nA,2024-02-01,null pointer", 'To leave the column out, give "Not used".'),
-        ("segment_id,date,defect_id,Length\nA,2024-02-01,7,2", "To read it, give one in the mapping below."),
+        ("segment_id,date,defect_id,Length\nA,2024-02-01,7,2", "give its unit (inches, mm, cm) in the mapping below."),
     ],
 )
 def test_the_import_page_points_to_its_own_controls_and_not_to_the_commands_options(site, content, said):

@@ -134,10 +134,7 @@ EVERY_TABLE = "where TABLE is segments, tonnage, tests, defects, actions, relays
 @pytest.mark.parametrize(
     ("name", "cells", "table"),
     [
-        ("export.csv", DAY | {"Speed": "25"}, "slow_orders"),
-        ("export.csv", DAY | {"MPH": "25", "Reason": "Ties"}, "slow_orders"),
         ("export.csv", DAY | {"Speed Limit": "25"}, "slow_orders"),
-        ("export.csv", {"Start Date": "2025-06-02", "Speed": "25"}, "slow_orders"),
         ("export.csv", DAY | {"Speed": "25", "Car": "7"}, "tests"),
         ("export.csv", {"Test Date": "2025-06-02", "Speed Limit": "25"}, "tests"),
         ("tests.csv", DAY | {"Speed": "25"}, "tests"),
@@ -156,6 +153,9 @@ def test_a_file_that_could_be_slow_orders_or_test_runs_is_never_read_in_silence(
     ("name", "cells"),
     [
         ("export.csv", DAY),
+        ("export.csv", DAY | {"Speed": "25"}),
+        ("export.csv", DAY | {"MPH": "25", "Reason": "Ties"}),
+        ("export.csv", {"Start Date": "2025-06-02", "Speed": "25"}),
         ("export.csv", DAY | {"Speed": "25", "Inspector": "Ann"}),
         ("export.csv", DAY | {"Speed Limit": "25", "Car": "7"}),
         ("export.csv", DAY | {"Speed Limit": "25", "Car": "7", "Operator": "Ann"}),

@@ -33,6 +33,7 @@ class Gap(NamedTuple):
     lawful_until: int | None
     overdue: bool
     protected: bool  # all of it is under a slow order that makes it lawful
+    protected_until: int | None  # the last day of that, if the order is due to be lifted
 
 
 class LateStretch(NamedTuple):
@@ -104,10 +105,13 @@ class Lawfulness:
             never = oldest < FIRST_DAY
             days = [[*self._waits[at].tests_before, max(clocks[at], oldest)] for at in group]
             lawful = None if never else self._first_to_run_out(group, days, None, [at - group.start for at in failed])
-            slowed = all(self._is_protected(pieces[at]) for at in group)
+            lifted = min(self._protection_ends(pieces[at]) for at in group)
+            slowed = lifted > self._as_of
             overdue = never and not slowed if self.rule is None else not late.isdisjoint(group)
             covered = None if never else oldest
-            gaps.append(Gap(*span_of(pieces, group), covered, bool(failed), lawful, overdue, slowed and not overdue))
+            protected = slowed and not overdue
+            until = lifted - 1 if protected and lifted < LAST_DAY else None
+            gaps.append(Gap(*span_of(pieces, group), covered, bool(failed), lawful, overdue, protected, until))
         return gaps
 
     def skipped_twice(self) -> list[Span]:
@@ -118,7 +122,7 @@ class Lawfulness:
         skipped = (
             at
             for at, wait in enumerate(self._waits)
-            if (wait.clock_day is None or wait.clock_day < since) and not self._is_protected(pieces[at])
+            if (wait.clock_day is None or wait.clock_day < since) and self._protection_ends(pieces[at]) <= self._as_of
         )
         spans = (span_of(pieces, group) for group in adjoining(skipped))
         return [(start, end) for start, end in spans if end - start >= LEAST_SKIP_MILES - TOLERANCE]
@@ -149,8 +153,9 @@ class Lawfulness:
     def _on_any_stretch(self, group: range, days: Sequence[int]) -> float:
         return first_on_any_stretch([self._now.pieces[at].miles for at in group], days, self._policy.least_gap_miles)
 
-    def _is_protected(self, piece: Piece) -> bool:
-        return any(first <= self._as_of < lifted for first, lifted in self._now.protections(piece))
+    def _protection_ends(self, piece: Piece) -> int:
+        """The day when the last slow order that protects a piece is lifted. It is past if there is none."""
+        return max((lifted for _, lifted in self._now.protections(piece)), default=FIRST_DAY)
 
     def _counts(self, pieces: Sequence[Piece], group: range) -> bool:
         start, end = span_of(pieces, group)

@@ -122,7 +122,8 @@ class Remedies:
     def found_defect(self, defect: Defect, state: DefectProgress, period: Period | None) -> FoundDefect:
         """A defect in one state, as the rules take it. `period` is None if it lies on no segment."""
         table, broken = self._network.records.defects, self._network.broken[defect.record]
-        unsized_break = defect.service and broken == UNKNOWN and state.size_pct is None
+        # Exports write 0 for a measurement that was not taken.
+        unsized_break = defect.service and broken == UNKNOWN and not state.size_pct
         return FoundDefect(
             type=table.type[defect.record],
             track_class=period.use.track_class if period else "",
@@ -130,9 +131,9 @@ class Remedies:
             found_by_test=not defect.service,
             inspected_day=state.inspected_day,
             barred=state.barred_day is not None,
-            size_pct=100.0 if unsized_break else state.size_pct,
-            length_in=state.length_in,
-            depth_in=number_or_none(table.depth_in[defect.record]),
+            size_pct=100.0 if unsized_break else state.size_pct or None,
+            length_in=state.length_in or None,
+            depth_in=number_or_none(table.depth_in[defect.record]) or None,
             breakout=bool(table.breakout[defect.record] == YES),
             broken=bool(broken == YES),
         )

@@ -16,6 +16,7 @@ RECENT_MONTHS = 12
 UNNAMED = 0  # the number of a blank carrier or direction
 
 _REGULAR_MONTHS = 3  # a minor carrier with this many rows is expected to have one in each of as many following months
+_REMEMBERED_MONTHS = 24  # rows that stopped longer ago than this are taken for traffic that has gone
 _LEAST_OVERLAP_MILES = 0.01  # rows that overlap by less than this only differ in their rounding
 
 
@@ -43,6 +44,7 @@ class MonthlyTonnage(NamedTuple):
     main_carrier: int  # the one with the most tonnage
     rows_overlap: bool
     late_months: Ints  # those in which a carrier's or a direction's usual tonnage stands in for its missing rows
+    unreported: Floats  # what more there would be if a carrier, direction or stretch whose rows stopped still ran
 
 
 def add_up(rows: MonthlyRows, edges: Floats, least_monthly_mgt: float = 0.0) -> MonthlyTonnage:
@@ -54,13 +56,19 @@ def add_up(rows: MonthlyRows, edges: Floats, least_monthly_mgt: float = 0.0) -> 
     miles, shape = np.diff(edges), (len(edges) - 1, len(months))
     if len(edges) == 2 and len(months) == len(rows.month) and not (rows.carrier.any() or rows.direction.any()):
         return MonthlyTonnage(
-            months, rows.mgt[np.argsort(column)][None], np.ones(shape, bool), UNNAMED, False, months[:0]
+            months,
+            rows.mgt[np.argsort(column)][None],
+            np.ones(shape, bool),
+            UNNAMED,
+            False,
+            months[:0],
+            np.zeros(shape),
         )
     if not len(months):
-        return MonthlyTonnage(months, np.empty(shape), np.empty(shape, bool), UNNAMED, False, months)
+        return MonthlyTonnage(months, np.empty(shape), np.empty(shape, bool), UNNAMED, False, months, np.empty(shape))
 
     row, piece = ranges_expanded(np.searchsorted(edges, rows.from_mp), np.searchsorted(edges, rows.to_mp))
-    overlaps, late = [], np.zeros(len(months), bool)
+    overlaps, late, unreported = [], np.zeros(len(months), bool), np.zeros(shape)
 
     def largest(these: Mask) -> Floats:
         at, layer, count = (piece[these[row]], column[row][these[row]]), np.full(shape, np.nan), np.zeros(shape)
@@ -75,17 +83,24 @@ def add_up(rows: MonthlyRows, edges: Floats, least_monthly_mgt: float = 0.0) -> 
         if not len(directions):
             return both_ways
         layers = np.array([largest(these & (rows.direction == each)) for each in directions])
-        added, _, filled = _added(layers, months, miles, 0.0)
+        added, _, filled, stopped = _added(layers, months, miles, 0.0)
         given = ~np.isnan(layers).all(axis=0)
+        unreported[:] += stopped * (given & np.isnan(both_ways))
         late[:] |= filled & given.any(axis=0)
         overlaps.append(bool((given & ~np.isnan(both_ways)).any()))
         return np.asarray(np.fmax(both_ways, np.where(given, added, np.nan)))
 
     carriers = np.unique(rows.carrier)
     layers = np.array([of_carrier(rows.carrier == each) for each in carriers])
-    total, main, filled = _added(layers, months, miles, least_monthly_mgt)
+    total, main, filled, stopped = _added(layers, months, miles, least_monthly_mgt)
     return MonthlyTonnage(
-        months, total, ~np.isnan(layers).all(axis=0), int(carriers[main]), any(overlaps), months[late | filled]
+        months,
+        total,
+        ~np.isnan(layers).all(axis=0),
+        int(carriers[main]),
+        any(overlaps),
+        months[late | filled],
+        unreported + stopped,
     )
 
 
@@ -97,16 +112,22 @@ def mean_over_track(mgt: Floats, miles: Floats) -> Floats:
     return np.asarray(np.divide(miles @ np.nan_to_num(mgt), known, out=np.full(len(known), np.nan), where=known > 0))
 
 
-def _added(layers: Floats, months: Ints, miles: Floats, least_mgt: float) -> tuple[Floats, int, Mask]:
-    """Add layers of (piece, month) that have NaN for no row. Also gives the main layer, and the months filled in."""
+def _added(layers: Floats, months: Ints, miles: Floats, least_mgt: float) -> tuple[Floats, int, Mask, Floats]:
+    """Add layers of (piece, month) that have NaN for no row.
+
+    Also gives the main layer, the months filled in, and the usual tonnage of rows that have stopped and is not counted.
+    """
     present, total = ~np.isnan(layers), np.nansum(layers, axis=0)
     main = int((np.nansum(layers, axis=2) @ miles).argmax())
-    filled = np.zeros(len(months), bool)
+    filled, stopped = np.zeros(len(months), bool), np.zeros(total.shape)
     for index in sorted(range(len(layers)), key=lambda index: index == main):
         # A name that never appears beside another may be the same traffic under a new name, so it is not added to it.
         distinct = (present & present[index]).any(axis=2)
         adds = (distinct[:, :, None] | ~present).all(axis=0)
         usual = _recent_mean(layers[index])[:, None]
+        since_last = months - np.maximum.accumulate(np.where(present[index], months, -(10**9)), axis=1)
+        missed = ~present[index] & (present[index].sum(axis=1, keepdims=True) >= _REGULAR_MONTHS) & adds
+        missed &= since_last <= _REMEMBERED_MONTHS
         if index == main:
             mean = mean_over_track(layers[index], miles)
             absent = np.isnan(mean)
@@ -114,13 +135,13 @@ def _added(layers: Floats, months: Ints, miles: Floats, least_mgt: float) -> tup
             total = np.where(present[index], total, np.where(adds, total + fill, np.maximum(total, fill)))
             total[:, absent] = np.maximum(total[:, absent], least_mgt)
             filled |= absent
+            stopped += np.where(missed, np.maximum(usual - fill, 0), 0)
         else:
-            since_last = months - np.maximum.accumulate(np.where(present[index], months, -(10**9)), axis=1)
-            regular = present[index].sum(axis=1, keepdims=True) >= _REGULAR_MONTHS
-            expected = ~present[index] & regular & (since_last <= _REGULAR_MONTHS) & adds
+            expected = missed & (since_last <= _REGULAR_MONTHS)
+            stopped += np.where(missed & ~expected, usual, 0)
             total += np.where(expected, usual, 0)
             filled |= expected.any(axis=0)
-    return total, main, filled
+    return total, main, filled, stopped
 
 
 def _recent_mean(mgt: Floats) -> Floats:

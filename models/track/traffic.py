@@ -81,18 +81,13 @@ class Traffic:
             return None
         return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
 
-    @property
-    def usual_month_mgt(self) -> float:
-        """The mean MGT of the last twelve recorded months. There must be at least one."""
-        return float(self.month_mgt[-RECENT_MONTHS:].mean())
-
     def low_months(self, since: int) -> list[tuple[int, float]]:
         """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
         test.
         """
         if not len(self.months):
             return []
-        low = self.month_mgt < LOW_MONTH_SHARE * self.usual_month_mgt
+        low = self.month_mgt < LOW_MONTH_SHARE * self.month_mgt[-RECENT_MONTHS:].mean()
         low &= month_ends(self.months) > since
         return list(zip(self.months[low].tolist(), self.month_mgt[low].tolist(), strict=True))
 
@@ -106,6 +101,7 @@ class StretchTraffic:
     edges: list[float]
     odometers: list[Odometer]
     least_miles: float
+    recorded: MonthlyTonnage
 
     def last_day_within(self, start: int, mgt: float) -> int | None:
         """The last day by which no stretch has carried more than `mgt` since `start`, or None."""
@@ -115,6 +111,30 @@ class StretchTraffic:
         lengths = np.diff(self.edges).tolist()
         first = first_on_any_stretch(lengths, [math.inf if day is None else day for day in days], self.least_miles)
         return None if first == math.inf else int(first)
+
+    def usual_mgt_between(self, start: int, day: int, stated_annual_mgt: float | None) -> float | None:
+        """The MGT on the heaviest stretch if its low or missing months had carried their usual tonnage.
+
+        The usual is the stated traffic, or else that of the year before `start`. None if no month is low or missing.
+        """
+        months, mgt = self.recorded.months, self.recorded.mgt
+        before, last = month_ends(months - 1), month_ends(months)
+        share = np.clip((last - start) / (last - before), 0, 1)
+        if not share.any():
+            return None
+        earlier = mgt[:, share == 0] if (share == 0).any() else mgt
+        usual = _assumed(stated_annual_mgt, earlier)[:, None] / 12
+        lacking = np.maximum(np.where(mgt < LOW_MONTH_SHARE * usual, usual - mgt, 0), self.recorded.unreported)
+        if not (lacking @ share).any():
+            return None
+        # If the latest month was low, the days since are likely to be assumed too low as well.
+        since = int(last[-1])
+        usual_since = (lacking[:, -1] > 0) * (mgt[:, -1] + lacking[:, -1]) * 12 * (day - since) / DAYS_PER_YEAR
+        totals = [
+            each.between(start, since) + added + max(each.between(since, day), later)
+            for each, added, later in zip(self.odometers, lacking @ share, usual_since, strict=True)
+        ]
+        return -first_on_any_stretch(np.diff(self.edges).tolist(), [-each for each in totals], self.least_miles)
 
     def heaviest_year_mgt(self, day: int) -> float:
         """The MGT in the year after `day` on the heaviest stretch that is long enough to count."""
@@ -154,7 +174,7 @@ def traffic_of(
         rows_overlap=actual.rows_overlap,
         late_months=actual.late_months.tolist(),
     )
-    return traffic, StretchTraffic(edges.tolist(), odometers[-len(miles) :], least_miles)
+    return traffic, StretchTraffic(edges.tolist(), odometers[-len(miles) :], least_miles, actual)
 
 
 class _Expected(NamedTuple):

@@ -85,10 +85,12 @@ def _required(rules: RuleSet, remedy: Remedy, *, barred: bool) -> str:
         return remedy.problem or "The remedial table has no entry for a defect this small."
     notes = (note for note in remedy.in_effect if not (barred and rules.note_asks_for_bars(note)))
     passenger = f", and passenger trains to {mph:g} mph" if (mph := remedy.passenger_speed_mph) else ""
+    at_track_speed = not (remedy.restricts_speed or remedy.urgent)
     sentences = [
         "Joint bars are on; keep them on until the rail is repaired." * barred,
         *map(rules.note_in_words, notes),
         f"Today, limit freight trains to {remedy.speed_mph:g} mph{passenger}." * remedy.restricts_speed,
+        f"This track's own limit, {remedy.speed_mph:g} mph for freight, is low enough." * at_track_speed,
         "This is the strictest remedy of any class of track." * remedy.strictest_class,
         "On this class of track that is advice, not a requirement." * remedy.advice_only,
     ]

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from models.days import LAST_DAY, date_of, days_of
-from models.numerics import Ints
+from models.numerics import DAYS_PER_YEAR, Ints
 from models.planning.defect_log import DefectLog, number_or_none
-from models.records import NO, YES, Stretches
+from models.records import NO, YES, Stretches, folded
 from models.track.placed_network import PlacedNetwork
-from models.track.placement import locate, place_defects, place_stretches
+from models.track.placement import lay_out, locate, place_defects, place_stretches
 from models.track.tonnage_sources import first_days
 from scenarios.plan import naming
 from scenarios.plan.verdict_schema import VerdictReason
@@ -20,7 +20,13 @@ Reasons = Iterator[VerdictReason]
 
 def record_reasons(network: PlacedNetwork, log: DefectLog) -> list[VerdictReason]:
     """Each names the segment in force on which its record lies, if there is one."""
-    found = [*_stray_rows(network), *_unmatched_actions(network, log), *_future_records(network)]
+    found = [
+        *_stray_rows(network),
+        *_stray_failures(network),
+        *_tested_but_not_in_force(network),
+        *_unmatched_actions(network, log),
+        *_future_records(network),
+    ]
     return sorted(found, key=lambda reason: reason.message) + list(_left_out_rows(network))
 
 
@@ -41,6 +47,45 @@ def _stray_rows(network: PlacedNetwork) -> Reasons:
         )
         about = _place_of(tonnage, latest)
         yield VerdictReason.of("tonnage_on_no_segment", message, table="tonnage", record_date=day, **about)
+
+
+def _stray_failures(network: PlacedNetwork) -> Reasons:
+    """Broken rails on no segment, recent enough to count against a target if they belong on one."""
+    defects, rows = network.records.defects, network.on_no_segment("defects")
+    broken, recent = network.broken[rows], network.defect_days[rows] > network.as_of - 2 * DAYS_PER_YEAR
+    for row in rows[recent & ((broken == YES) | ((broken != NO) & (defects.found_by[rows] == "service")))].tolist():
+        if network.policy.rules.is_service_failure(defects.type[row]):
+            day = date_of(int(network.defect_days[row]))
+            message = (
+                f"A service failure of {day} at {_named(defects, row)} lies on no segment, so it counts against no "
+                "target. Correct its line, track or milepost, or add a segment for that track."
+            )
+            about = _place_of(defects, row)
+            yield VerdictReason.of("failure_on_no_segment", message, table="defects", record_date=day, **about)
+
+
+def _tested_but_not_in_force(network: PlacedNetwork) -> Reasons:
+    """Segments whose dates leave them out of the plan, although their track is being tested."""
+    stray = network.records.tests.take(network.on_no_segment("tests"))
+    if not len(stray):
+        return
+    layout, days = lay_out(network.records, LAST_DAY), days_of(stray.date)
+    placed = place_stretches(layout, locate(layout, stray, stray.from_mp, stray.to_mp, days))
+    in_force = set(folded(network.layout.rows.segment_id[network.layout.current]))
+    latest = {layout.rows.segment_id[row].casefold(): row for row in np.flatnonzero(np.diff(placed.starts)).tolist()}
+    for row in (row for name, row in latest.items() if name not in in_force):
+        tested, first, last = days[placed.record[placed.on(row)]], int(layout.first_day[row]), int(layout.last_day[row])
+        if last < tested.max():
+            state, day = f"ended on {date_of(last)}", tested.max()
+        elif tested.min() + DAYS_PER_YEAR < first:  # new track may well be tested shortly before it opens
+            state, day = f"comes into force only on {date_of(first)}", tested.min()
+        else:
+            continue
+        message = (
+            f"Segment {layout.rows.segment_id[row]} {state}, so it is not planned, but its track was tested on "
+            f"{date_of(int(day))}. Correct the segment's dates, or void that run."
+        )
+        yield VerdictReason.of("segment_not_in_force", message, table="segments", **_place_of(layout.rows, row))
 
 
 def _unmatched_actions(network: PlacedNetwork, log: DefectLog) -> Reasons:

@@ -80,6 +80,7 @@ def segment_entry(
                 paragraph=gap_rule.paragraph,
                 remedy=gap_rule.text,
                 protected=gap.protected,
+                protected_until=dated(gap.protected_until),
             )
             for gap in lawfulness.gaps()
         ],

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from models.days import date_of, day_of
-from models.numerics import DAYS_PER_YEAR
+from models.days import date_of, day_of, month_ends
 from models.planning.compliance import Compliance
 from models.planning.lawful import Lawfulness
+from models.track.coverage import TEST_DAYS
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
-from models.track.traffic import LOW_MONTH_SHARE
 from scenarios.plan import naming
-from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
 from scenarios.plan.segment_warnings import strictest_requirement
 from scenarios.plan.verdict_schema import VerdictReason
 
 Reasons = Iterator[VerdictReason]
 
+_STALE_TONNAGE_DAYS = 550  # a railroad that reports once a year has half a year in which to do so
 _DEADLINES = {"joint_bars": "Joint bars", "inspection": "An inspection", None: ""}
 
 
@@ -49,8 +49,15 @@ class SegmentReasons:
         entry, rule, name = self._entry, self._lawful.rule, self._name
         if not entry.tests:
             if rule and rule.requires_tests:
-                message = f"{name} has no whole test on record, and {rule.paragraph} requires one."
-                yield self._reason("never_tested", "tests", f"{message} Test it, or record the tests that were made.")
+                message = f"{name} has no whole test on record. Test it ({rule.paragraph}), or record its tests."
+                if entry.partial_test:
+                    message += (
+                        f" Only runs within {TEST_DAYS} days make a test; split a segment that is tested in parts."
+                    )
+                yield self._reason("never_tested", "tests", message)
+            elif (needed_from := self._tests_needed_from()) and needed_from <= self._soon:
+                message = f"{name} has no whole test on record, and its class from {needed_from} requires one. Test it."
+                yield self._reason("test_due_soon", "tests", message)
             return
         late = [each for each in self._lawful.late_stretches if each.lasting and not each.is_gap]
         if late or (entry.rule_status == "breach" and not any(gap.overdue for gap in entry.gaps)):
@@ -67,6 +74,12 @@ class SegmentReasons:
         elif entry.due_date and entry.due_date <= self._soon:
             yield self._reason("test_due_soon", "tests", f"The test of {name} is due by {entry.due_date}. Schedule it.")
 
+    def _tests_needed_from(self) -> date | None:
+        """The first day of the first announced segment row under which the track must be tested."""
+        rules, announced = self._network.policy.rules, self._history.announced
+        days = (day for day, use in announced if (rule := rules.requirement_if_known(use)) and rule.requires_tests)
+        return next(map(date_of, days), None)
+
     def _about_gaps(self) -> Reasons:
         entry = self._entry
         for gap in entry.gaps if entry.tests else ():  # a first test closes every gap
@@ -75,8 +88,9 @@ class SegmentReasons:
             remedy = f"{gap.remedy} ({gap.paragraph}) Then record that."
             if gap.overdue:
                 yield self._reason("gap_overdue", "tests", f"{where} {state}, and is overdue. {remedy}", *span)
-            elif not gap.protected and gap.rule_due_date and gap.rule_due_date <= self._soon:
-                message = f"{where} {state}, and is lawful only until {gap.rule_due_date}. {remedy}"
+            elif (lawful_until := self._lawful_until(gap)) <= self._soon:
+                cause = ", since its slow order is to be lifted" * gap.protected
+                message = f"{where} {state}, and is lawful only until {lawful_until}{cause}. {remedy}"
                 yield self._reason("gap_due_soon", "tests", message, *span)
         for span in self._lawful.skipped_twice():
             if not any(gap.overdue and gap.from_mp <= span[0] and span[1] <= gap.to_mp for gap in entry.gaps):
@@ -85,6 +99,11 @@ class SegmentReasons:
                     "or correct the mileposts of the runs or of the segment."
                 )
                 yield self._reason("skipped_twice", "tests", message, *span)
+
+    def _lawful_until(self, gap: UntestedGap) -> date:
+        if not gap.protected or self._entry.rule_status == "not_applicable":
+            return gap.rule_due_date or date.max
+        return max(gap.protected_until or date.max, gap.rule_due_date or date.min)
 
     def _about_targets(self) -> Reasons:
         entry, period = self._entry, self._entry.last_period
@@ -105,7 +124,7 @@ class SegmentReasons:
             yield self._reason("target_exceeded", None, message)
 
     def _about_missing_facts(self) -> Reasons:
-        entry, rule = self._entry, self._lawful.rule
+        entry, rule, traffic = self._entry, self._lawful.rule, self._history.now.traffic
         if rule is None:
             cause = (
                 f"has the class {entry.track_class}, which the rules in use lack"
@@ -120,6 +139,14 @@ class SegmentReasons:
                 "Import its tonnage, or give its MGT a year in the segments."
             )
             yield self._reason("no_tonnage", "tonnage", message)
+        elif rule.limits_tonnage and traffic and traffic.stated_annual_mgt is None:
+            through = int(month_ends(traffic.months).max())
+            if self._network.as_of - through > _STALE_TONNAGE_DAYS:
+                message = (
+                    f"The tonnage of {self._name} ends on {date_of(through)}, too long ago to go by. "
+                    "Import its later tonnage, or give its MGT a year in the segments."
+                )
+                yield self._reason("no_tonnage", "tonnage", message)
 
     def _about_kind_of_traffic(self) -> Reasons:
         """A blank is a reason only when the other reading of it would call for action."""
@@ -137,26 +164,24 @@ class SegmentReasons:
 
     def _about_low_tonnage(self) -> Reasons:
         """Tonnage that looks too low is a reason only when the usual tonnage would be over the limit."""
-        entry, rule, traffic = self._entry, self._lawful.rule, self._history.now.traffic
-        if not (rule and rule.cap_mgt and traffic and entry.last_test_start) or entry.rule_status == "breach":
+        entry, rule, now = self._entry, self._lawful.rule, self._history.now
+        if not (rule and rule.cap_mgt and now.traffic and now.stretches and entry.last_test_start):
             return
-        carried_mgt = entry.mgt_since_last_test or 0
-        carried = f"The tonnage records give {self._name} {carried_mgt:.1f} MGT since its last test"
-        stated_mgt = (traffic.stated_annual_mgt or 0) * (self._as_of - entry.last_test_start).days / DAYS_PER_YEAR
-        usual_mgt = carried_mgt + sum(traffic.usual_month_mgt - low.mgt for low in entry.low_months)
-        if len(traffic.months) and stated_mgt > rule.cap_mgt and carried_mgt < LOW_MONTH_SHARE * stated_mgt:
-            message = (
-                f"{carried}, but its stated {traffic.stated_annual_mgt:g} MGT a year would give {stated_mgt:.1f}, "
-                "which is over the limit. Import any missing carrier's tonnage, or correct its MGT a year."
-            )
-            yield self._reason("tonnage_below_stated", "tonnage", message)
-        elif entry.low_months and usual_mgt > rule.cap_mgt:
-            months = ", ".join(f"{low.year}-{low.month:02}" for low in entry.low_months)
-            message = (
-                f"{carried}, but it is unusually low in {months}. At the usual tonnage the test would be late. "
-                "Correct those months if the export is at fault; otherwise the next test clears this."
-            )
-            yield self._reason("tonnage_unusually_low", "tonnage", message)
+        stated_mgt = now.traffic.stated_annual_mgt
+        usual_mgt = now.stretches.usual_mgt_between(day_of(entry.last_test_start), self._network.as_of, stated_mgt)
+        if usual_mgt is None or usual_mgt <= rule.cap_mgt or entry.rule_status == "breach":
+            return
+        usual = (
+            "its usual traffic" if stated_mgt is None else f"its stated {stated_mgt:g} MGT a year and usual carriers"
+        )
+        message = (
+            f"Since its last test, the tonnage of {self._name} is low or missing for some month, carrier or stretch. "
+            f"At {usual} it would have carried {usual_mgt:.1f} MGT, which is over the limit. Import what is missing. "
+            "If traffic really fell, give 0 for a carrier that stopped, and the new MGT a year in the segments."
+        )
+        yield self._reason(
+            "tonnage_unusually_low" if stated_mgt is None else "tonnage_below_stated", "tonnage", message
+        )
 
     def _would_miss(self, target: float | None) -> bool:
         """Whether the last period, while it can still be reported, would have missed this stricter target."""

@@ -39,6 +39,7 @@ class UntestedGap(Outputs):
     paragraph: str
     remedy: str
     protected: bool = Field(False, description="A slow order over all of it keeps it lawful")
+    protected_until: date | None = Field(None, description="The last day of that slow order, if it has one")
 
 
 class UncoveredStretch(Outputs):

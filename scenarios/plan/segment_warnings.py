@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from models.days import FIRST_DAY, date_of
 from models.inspection.chart import LEAST_ANNUAL_MGT, SEGMENT_MILES
 from models.numerics import DAYS_PER_YEAR
@@ -74,6 +76,13 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
         yield "tonnage_overlaps", "annual_mgt", message
     if unused := unused_tonnage(network, history.now):
         yield "tonnage_not_used", "annual_mgt", unused
+    if (stretches := history.now.stretches) and len(stretches.recorded.months):
+        known_miles = float(np.diff(stretches.edges) @ stretches.recorded.recorded[:, -1])
+        if known_miles < history.now.miles / 2:
+            message = (
+                f"The latest month's tonnage covers only {known_miles:.3g} of its miles. The rest is taken as alike."
+            )
+            yield "tonnage_covers_little", "annual_mgt", message
     if traffic and traffic.late_months:
         latest = traffic.late_months[-1]
         message = (

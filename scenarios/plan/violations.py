@@ -31,6 +31,8 @@ def on_segment(network: PlacedNetwork, history: History, compliance: Compliance,
         state = "had no test on record"
         if late.last_covered is not None:
             state = f"went untested from {date_of(late.last_covered)}"
+            if late.rule.counts_tests_by_year:
+                state = "fell short of the tests that its calendar year needs"
         gap_rule = late.rule.gap_provision or rules.untested_stretch
         yield Violation(
             kind="untested_stretch" if late.is_gap else "late_test",

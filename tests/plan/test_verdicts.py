@@ -32,6 +32,18 @@ def breaks(*months):
     return [defect(f"2024-0{month}-01", broken=1, repaired_date=f"2024-0{month}-01") for month in months]
 
 
+def monthly(*flows):
+    """Tonnage for 2024 alone, with the last test at the end of April.
+
+    Each flow is its MGT, months and other columns.
+    """
+    rows = [month(2024, number, mgt, **dict(*more)) for mgt, numbers, *more in flows for number in numbers]
+    tests, quiet = [run("2024-04-30")], {"due_soon_days": 0}
+    return {"segment": {"annual_mgt": None}, "tonnage": rows, "tests": tests, "settings": quiet}
+
+
+SLOW_ORDER = {"line": "1", "from_mp": 10, "to_mp": 10.5, "date": "2024-12-01", "speed_mph": 25}
+PROTECTED = {"tests": [run("2024-03-01"), *skipping("2024-12-01", to_mp=10.5)], "slow_orders": [SLOW_ORDER]}
 BARRED = {"actions": [{"line": "1", "milepost": 5, "date": TODAY, "action": "barred"}]}
 CHANGES = [
     ("act_now", "defect_urgent", with_defect(size_pct=60)),
@@ -70,6 +82,38 @@ CHANGES = [
             "settings": {"due_soon_days": 0},
         },
     ),
+    ("check_records", "tonnage_unusually_low", monthly((4, range(1, 5)), (0, range(5, 13)))),
+    (
+        "check_records",
+        "tonnage_unusually_low",
+        monthly((1, range(1, 13), {"to_mp": 10}), (4, range(1, 6), {"from_mp": 10})),
+    ),
+    *(
+        (
+            "check_records",
+            "tonnage_unusually_low",
+            monthly((2.4, range(1, 13), {name: "a"}), (1.2, range(1, 5), {name: "b"})),
+        )
+        for name in ("carrier", "direction")
+    ),
+    ("check_records", "no_tonnage", {"segment": {"annual_mgt": None}, "tonnage": [month(2016, 1, 2)]}),
+    ("check_records", "remedy_unknown", with_defect(size_pct=0)),
+    ("check_records", "failure_on_no_segment", with_defect(found_by="service", milepost=25, repaired_date=TODAY)),
+    *(
+        (
+            "check_records",
+            "segment_not_in_force",
+            with_runs(SIDING | {"date": TODAY})
+            | {"segments": [SEGMENT, SEGMENT | SIDING | {"segment_id": "B"} | dates]},
+        )
+        for dates in ({"effective_from": "2062-01-01"}, {"effective_to": "2024-12-31"})
+    ),
+    ("due_soon", "gap_due_soon", PROTECTED | {"slow_orders": [SLOW_ORDER | {"lifted_date": "2025-02-02"}]}),
+    (
+        "due_soon",
+        "test_due_soon",
+        {"tests": [], "segments": [SEGMENT | {"track_class": "2"}, SEGMENT | {"effective_from": "2025-02-02"}]},
+    ),
     ("check_records", "action_unmatched", BARRED),
     ("check_records", "action_unmatched", BARRED | {"defects": [defect(TODAY, 5, "test", size_pct=s) for s in (2, 3)]}),
     ("check_records", "future_record", with_runs(run("2025-02-02"))),
@@ -94,6 +138,10 @@ CHANGES = [
     ("due_soon", "speed_restricted", with_defect(size_pct=15) | BARRED),
 ]
 HARMLESS = [
+    PROTECTED,
+    monthly(
+        (2.4, range(1, 13), {"carrier": "a"}), (1.2, range(1, 5), {"carrier": "b"}), (0, range(5, 13), {"carrier": "b"})
+    ),
     {},
     with_defect(size_pct=3),
     with_defect(size_pct=15) | BARRED | {"segment": {"track_class": "3"}},  # 50 mph is above this track's 40

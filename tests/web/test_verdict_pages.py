@@ -201,7 +201,13 @@ def test_every_kind_of_reason_has_links_that_work(site, troubled, outdated):
     )
     empty.post("segments", [segment("A", effective_to=days_ago(5))])
     empty.plan()
-    followed = {code for each in (troubled, outdated, unrepaired, empty) for code in follow_every_reason(each)}
+    astray = planned_network(
+        site.client,
+        segments=[segment("A"), segment("B", effective_to=days_ago(50))],
+        tests=runs("B", 9),
+        defects=[crack("Nowhere", 1, 5) | {"broken": True, "repaired_date": days_ago(0)}],
+    )
+    followed = {code for each in (troubled, outdated, unrepaired, empty, astray) for code in follow_every_reason(each)}
     assert LINKERS.keys() == REASON_VERDICTS.keys()
     # Whether a target is a reason depends on the day of the year. Its link is to a part that every segment's page has.
     assert followed | {"target_missed", "target_exceeded"} == REASON_VERDICTS.keys()

@@ -71,6 +71,10 @@ def _segment_row(visit: Visit, reason: VerdictReason) -> Link:
     return Link("Correct the segment", record_search_url(visit, "segments", segment=reason.segment_id))
 
 
+def _row_not_in_force(visit: Visit, reason: VerdictReason) -> Link:
+    return Link("Correct the segment", _search(visit, reason, "segments"))
+
+
 def _runs(visit: Visit, reason: VerdictReason) -> Link:
     return Link("Correct the runs", f"{visit.segment_url(reason.segment_id or '')}&show=tests#records")
 
@@ -111,11 +115,12 @@ _CODES: dict[tuple[Linker, ...], tuple[str, ...]] = {
     (_failures,): ("target_missed", "target_exceeded"),
     (_record,): ("broken_unknown", "action_unmatched", "future_record"),
     (_record, _action): ("remedy_unknown", "defect_on_no_segment"),
-    (_record, _new_segments): ("invalid_run_on_no_segment", "tonnage_on_no_segment"),
+    (_record, _new_segments): ("failure_on_no_segment", "invalid_run_on_no_segment", "tonnage_on_no_segment"),
     (_segment_row,): ("no_track_class", "traffic_kind_unknown"),
     (_import, _segment_row): ("no_tonnage", "tonnage_below_stated"),
     (_import, _tonnage_rows): ("tonnage_unusually_low",),
     (_import,): ("no_segments",),
+    (_row_not_in_force,): ("segment_not_in_force",),
     (_import, _setting): ("no_repairs_recorded", "no_defect_records"),
     (_past_import,): ("rows_left_out",),
     (_new_plan,): ("plan_outdated",),

@@ -67,6 +67,8 @@ def _found(visit: Visit, table: str, search: RecordSearch) -> list[StoredRecord]
             page = records.page(connection, visit.network.number, table, filters, after=0, limit=_MOST_ROWS)
         return [StoredRecord.of(table, each.revision) for each in page]
 
+    if table == "segments" and not search.segment:  # one that is not in force, which a plan knows by its place
+        return [each for each in read(records.Filters(line=search.line)) if search.describes(each.fields)]
     if search.day is None:
         return read(records.Filters(segment_id=search.segment)) if search.segment else []
     on_the_day = read(records.Filters(from_date=str(search.day), to_date=str(search.day)))

@@ -38,3 +38,8 @@ def defect_name(defect: OpenDefect) -> str:
 def sentence(text: str) -> str:
     """The text with its first letter in capitals, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def notes_named(letters: list[str]) -> str:
+    """Notes of the remedial table, such as "note B" or "notes E and H"."""
+    return f"note{'s' * (len(letters) > 1)} {' and '.join(letters)}"

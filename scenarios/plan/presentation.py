@@ -7,10 +7,11 @@ from datetime import date
 from models.planning.verdict import VERDICTS
 from scenarios.core.declarations import Presentation, Table
 from scenarios.core.schemas import Estimate, Notice
+from scenarios.plan.naming import counted
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan, UntestedGap
 from scenarios.plan.verdict_text import VERDICT_LABELS, counts_in_words, reason_lines
-from scenarios.plan.work import needs_of, place_of
+from scenarios.plan.work import needs_of, place_of, remedy_of
 from scenarios.plan.work_verdicts import verdict_of_defect, verdict_of_gap
 
 _MOST_ROWS = 50
@@ -31,34 +32,18 @@ def verdict_reasons(plan: Plan) -> list[str]:
 def present_plan(plan: Plan) -> Presentation:
     """The details, which are shown after the verdict and its reasons."""
     totals, entries = plan.totals, sorted(plan.segments, key=_urgency)
-    named = {entry.segment_id: entry for entry in entries}
     headline = (
         f"Plan for {plan.as_of}: {totals.segments:,} segment{'s' * (totals.segments != 1)}, "
         f"{totals.track_miles:,.0f} miles. "
         f"{totals.by_rule_status.get('breach', 0):,} in breach of the rule on testing."
     )
     if unknown := totals.by_rule_status.get("unknown"):
-        headline += f" For {unknown:,}, the records cannot show whether the rule is met."
+        headline += f" For {counted(unknown, 'segment')}, the records cannot show whether the rule is met."
     if entries and not any(entry.forecast_defects for entry in entries):
         headline += " There is no forecast of defects, breaks or costs. The warnings say what it needs."
     tables = [
         _due(entries),
-        Table(
-            " ".join(["Untested stretches.", *dict.fromkeys(gap.remedy for gap in plan.gaps)]),
-            ("Segment", "Verdict", "From MP", "To MP", "Last covered", "Lawful until", "State"),
-            [
-                (
-                    g.segment_id,
-                    VERDICT_LABELS[verdict_of_gap(named[g.segment_id], g)],
-                    f"{g.from_mp:g}",
-                    f"{g.to_mp:g}",
-                    str(g.last_covered or "never"),
-                    _shown(g.rule_due_date),
-                    _gap_state(named[g.segment_id], g),
-                )
-                for g in plan.gaps
-            ],
-        ),
+        *_untested(plan),
         Table(
             "Open defects, most urgent first",
             ("Place", "Verdict", "Type", "Found", "Needs"),
@@ -188,6 +173,27 @@ def _due(entries: Sequence[SegmentPlan]) -> Table:
     )
 
 
+def _untested(plan: Plan) -> list[Table]:
+    """One table for each remedy, which is too long to be a column."""
+    named = {entry.segment_id: entry for entry in plan.segments}
+    by_remedy: dict[str, list[tuple[str, ...]]] = {}
+    for gap in plan.gaps:
+        entry = named[gap.segment_id]
+        by_remedy.setdefault(remedy_of(gap), []).append(
+            (
+                gap.segment_id,
+                VERDICT_LABELS[verdict_of_gap(entry, gap)],
+                f"{gap.from_mp:g}",
+                f"{gap.to_mp:g}",
+                str(gap.last_covered or "never"),
+                _shown(gap.rule_due_date),
+                _gap_state(entry, gap),
+            )
+        )
+    columns = ("Segment", "Verdict", "From MP", "To MP", "Last covered", "Lawful until", "State")
+    return [Table(f"Untested stretches. {remedy}", columns, rows) for remedy, rows in by_remedy.items()]
+
+
 def _missed_targets(entries: Sequence[SegmentPlan]) -> Table:
     rows = [
         (
@@ -246,7 +252,7 @@ def _next_year(plan: Plan) -> Table:
         for name, each in programmes.items()
         if priced or (each.test_miles and name != "Optimum")
     ]
-    quarters = (f"{quarter.from_date:%b} on" for quarter in plan.totals.optimum.quarters)
+    quarters = (f"From {quarter.from_date:%b} {quarter.from_date.day}" for quarter in plan.totals.optimum.quarters)
     if not priced:
         return Table("Test miles by quarter", ("Schedule", *quarters), rows)
     title = "Test miles by quarter, and dollars for the year"

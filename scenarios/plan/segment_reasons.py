@@ -204,8 +204,8 @@ def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
     late = f" {deadline} {'were' if defect.deadline_for == 'joint_bars' else 'was'} due by {defect.deadline}."
     remedy = f"{defect.required} Record each action, and the repair."
     if defect.urgent:
-        notes = " and ".join(defect.in_effect)
-        yield reason("defect_urgent", "actions", f"{name} is open under note {notes}.{late * defect.overdue} {remedy}")
+        notes = naming.notes_named(defect.in_effect)
+        yield reason("defect_urgent", "actions", f"{name} is open under {notes}.{late * defect.overdue} {remedy}")
     elif defect.overdue:
         yield reason("defect_overdue", "actions", f"{name} is overdue.{late} {remedy}")
     elif defect.deadline and defect.deadline <= soon and not defect.advice_only:

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from models.planning.verdict import VERDICTS, Verdict
 from scenarios.core.schemas import Outputs
+from scenarios.plan.naming import notes_named, sentence
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
 from scenarios.plan.verdict_text import VERDICT_LABELS
@@ -124,12 +125,12 @@ def needs_of(defect: OpenDefect) -> str:
     if defect.problem or not defect.in_effect:
         return defect.problem or "The remedial table has no entry for this size."
     parts = [
-        " and ".join(defect.in_effect),
+        sentence(notes_named(defect.in_effect)),
         "watch every movement" * defect.supervised,
         "" if defect.speed_limit_mph is None else f"{defect.speed_limit_mph:g} mph",
         _deadline_of(defect),
     ]
-    return f"Note {', '.join(filter(None, parts))}{' (advice only)' * defect.advice_only}"
+    return f"{', '.join(filter(None, parts))}{' (advice only)' * defect.advice_only}"
 
 
 def _deadline_of(defect: OpenDefect) -> str:
@@ -171,7 +172,7 @@ def _on_segment(entry: SegmentPlan, as_of: date) -> Iterator[WorkItem]:
         waits = gap.protected or (entry.rule_status == "not_applicable" and not gap.overdue)
         yield _item(
             verdict_of_gap(entry, gap),
-            _gap_advice(gap),
+            f"{remedy_of(gap)} ({gap.paragraph})",
             **_where(entry) | {"from_mp": gap.from_mp, "to_mp": gap.to_mp},
             work_id=_work_id("gap", entry.segment_id, gap.from_mp, gap.last_covered),
             kind="gap",
@@ -197,10 +198,10 @@ def _test_advice(entry: SegmentPlan, *, overdue: bool) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _gap_advice(gap: UntestedGap) -> str:
+def remedy_of(gap: UntestedGap) -> str:
     if gap.protected:
-        return f"A slow order protects it. Keep that in force until the stretch is tested or relaid. ({gap.paragraph})"
-    return f"{gap.remedy} ({gap.paragraph})"
+        return "A slow order protects it. Keep that in force until the stretch is tested or relaid."
+    return gap.remedy
 
 
 def _defects(plan: Plan) -> Iterator[WorkItem]:
@@ -227,7 +228,7 @@ def _defects(plan: Plan) -> Iterator[WorkItem]:
 def _defect_advice(defect: OpenDefect) -> str:
     if not defect.required:  # the plan is from before that field
         return needs_of(defect)
-    notes = f"Note {' and '.join(defect.in_effect)}" if defect.in_effect else ""
+    notes = sentence(notes_named(defect.in_effect)) if defect.in_effect else ""
     heading = ", ".join(filter(None, [notes, _deadline_of(defect)]))
     problem = defect.problem if defect.problem != defect.required else None
     return " ".join(filter(None, [heading and f"{heading}.", defect.required, problem]))

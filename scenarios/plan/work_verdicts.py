@@ -1,5 +1,6 @@
 """The verdict on one piece of work: that of the plan's reasons which bear on it."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from models.planning.verdict import Verdict, decide, worst
@@ -14,9 +15,14 @@ _ABOUT_DEFECTS = ("defects", "actions")  # tables
 
 def is_test_overdue(entry: SegmentPlan) -> bool:
     """Whether a segment's test is late. A first test is not, if the rules ask for none."""
-    if entry.status == "never_tested":
-        return entry.rule_status != "not_applicable"
-    return entry.status == "overdue" or any(reason.code == "breach" for reason in entry.reasons)
+    return is_overdue(entry.verdict, entry.status, entry.rule_status, entry.reasons)
+
+
+def is_overdue(verdict: Verdict, status: str, rule_status: str, reasons: Iterable[VerdictReason]) -> bool:
+    """`is_test_overdue`, for a caller that has read only these fields of a segment's plan."""
+    if status == "never_tested":
+        return verdict != "clear" and rule_status != "not_applicable"
+    return status == "overdue" or (verdict == "act_now" and any(reason.code == "breach" for reason in reasons))
 
 
 def is_urgent(defect: OpenDefect) -> bool:

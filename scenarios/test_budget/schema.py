@@ -51,12 +51,10 @@ class BudgetInputs(PriceInputs, _Network):  # pydantic lists the last base's fie
             raise InputError("/max_tests_per_year", f"Must be at least {fewest.max()}, the minimum of segment {name}.")
         least = float(self.column("track_miles") @ fewest)
         if least > with_rounding(self.budget_test_miles):
-            # Rounded up, so that the figure shown is itself enough.
-            shown = math.ceil(round(least * 1e6, 3)) / 1e6
             raise InputError(
                 "/budget_test_miles",
-                f"Must be at least {shown:.15g}, the test miles that the segments' minimum tests take, "
-                f"not {self.budget_test_miles:.15g}.",
+                f"Must be at least {miles_rounded_up(least):.15g}, the test miles that the segments' minimum tests "
+                f"take, not {self.budget_test_miles:.15g}.",
             )
         return self
 
@@ -115,3 +113,8 @@ class BudgetResult(AllocatedYear, Result):
         description="The best results at other budgets, from the minimum up to twice this one"
     )
     inputs: BudgetInputs
+
+
+def miles_rounded_up(miles: float) -> float:
+    """The least budget as it is shown. It is rounded up, so that the figure shown is itself enough."""
+    return math.ceil(round(miles * 1e6, 3)) / 1e6

@@ -79,14 +79,14 @@ def budget_for(
     result = SCENARIO.calculate(SCENARIO.admit(request, limits)[0])
     if left_out := sorted({entry.segment_id for entry in planned} - {entry.segment_id for entry in usable}):
         message = (
-            f"These segments have no traffic or no forecast, and are left out: {_named(left_out)}. "
-            "Their tests are not in the budget, so add the miles that the rules require for them."
+            f"The budget leaves out {_named(left_out)}, for lack of traffic or of a forecast. "
+            "Add the test miles that the rules require there."
         )
         result.warnings.append(Notice(code="segments_left_out", message=message, pointer="/segments"))
     if unknown := [entry.segment_id for entry in usable if entry.least_tests_per_year is None]:
         message = (
-            f"The fewest lawful tests of these segments are unknown: {_named(unknown)}. The budget may give each only "
-            "one test a year, which may break the rules. Give the class, tonnage or tests that the plan asks for."
+            f"The fewest lawful tests are unknown for {_named(unknown)}. The budget may give only "
+            "one test a year there, which may break the rules. Give the class, tonnage or tests that the plan asks for."
         )
         result.warnings.append(Notice(code="minimum_unknown", message=message, pointer="/segments"))
     return result
@@ -94,4 +94,5 @@ def budget_for(
 
 def _named(segment_ids: Sequence[str]) -> str:
     more = len(segment_ids) - _MOST_NAMED
-    return ", ".join(map(quoted, segment_ids[:_MOST_NAMED])) + f" and {more:,} more" * (more > 0)
+    names = ", ".join(map(quoted, segment_ids[:_MOST_NAMED]))
+    return f"segment{'s' * (len(segment_ids) > 1)} {names}" + f" and {more:,} more" * (more > 0)

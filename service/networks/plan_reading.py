@@ -15,6 +15,7 @@ from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan
 from scenarios.plan.snapshot import Changes, changes_between
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason, Violation
+from scenarios.plan.work_verdicts import is_overdue
 from service.networks.errors import NotStoredError
 from service.networks.status import stored_snapshot
 from store import plans
@@ -96,6 +97,10 @@ class SegmentRow(msgspec.Struct, gc=False):
     current_tests_per_year: float | None
     verdict: Verdict = OUTDATED.verdict
     reasons: msgspec.Raw = _ONLY_OUTDATED
+
+    def is_test_overdue(self) -> bool:
+        reasons = LazyList(_split(self.reasons), VerdictReason.model_validate_json)
+        return is_overdue(self.verdict, self.status, self.rule_status, reasons)
 
     def worst_reason(self) -> VerdictReason | None:
         reasons = _split(self.reasons)

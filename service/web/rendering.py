@@ -30,6 +30,7 @@ TEMPLATES = Environment(
 TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
 TEMPLATES.filters.update(
     number=wording.number,
+    small_number=wording.small_number,
     words=wording.words,
     status_words=wording.status_words,
     counted=wording.counted,

@@ -1,5 +1,6 @@
 """Format numbers, codes, dates and mileposts for the pages."""
 
+import math
 import re
 
 from markupsafe import Markup, escape
@@ -10,6 +11,11 @@ MILEPOST = ".2f"
 
 def number(value: float | None, decimals: int = 0) -> str:
     return MISSING if value is None else f"{value:,.{decimals}f}"
+
+
+def small_number(value: float) -> str:
+    """One decimal, or more below 1, so that a small amount does not read as none."""
+    return number(value, min(max(2, -math.floor(math.log10(value))), 6) if 0 < value < 1 else 1)
 
 
 def words(code: str | None) -> str:

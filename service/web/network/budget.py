@@ -10,7 +10,7 @@ from fastapi import FastAPI, Request, Response
 from scenarios.core.faults import InputError, parse
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Notice
-from scenarios.test_budget.schema import BudgetResult, NetworkYear
+from scenarios.test_budget.schema import BudgetResult, NetworkYear, miles_rounded_up
 from service.context import Context
 from service.networks.budget import NetworkBudget, budget_for, budgeted, fewest_tests, todays_tests
 from service.networks.plan_reading import PLANS_KEPT
@@ -19,7 +19,7 @@ from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.verdict_lists import STRETCH, reason_column, segment_column, verdict_column
 from service.web.network.visit import Visit
 from service.web.plots import drawn
-from service.web.wording import counted
+from service.web.wording import counted, small_number
 
 _RECENT_RESULTS: dict[tuple[str, float, str], BudgetResult] = {}
 # By warning code: where a stored network gets the input that the calculator's warning names.
@@ -51,7 +51,7 @@ def add_budget_page(app: FastAPI, context: Context) -> None:
         least = sum(each.track_miles * fewest_tests(each) for each in segments)
         today = sum(each.track_miles * max(fewest_tests(each), todays_tests(each) or 0) for each in segments)
         miles = miles.strip() or str(math.ceil(today))
-        values: dict[str, Any] = {"miles": miles, "objective": objective, "least": math.ceil(least)}
+        values: dict[str, Any] = {"miles": miles, "objective": objective, "least": miles_rounded_up(least)}
         try:
             asked = parse(NetworkBudget, {"budget_test_miles": _number(miles), "objective": objective})
             result = _allocated(visit, asked)
@@ -88,18 +88,19 @@ def _allocated(visit: Visit, asked: NetworkBudget) -> BudgetResult:
 
 
 def _headline(result: BudgetResult, shares: Listing) -> str:
-    outcome = f"{result.test_miles:,.0f} test miles give {result.total_breaks:,.1f} expected breaks a year"
+    outcome = f"{result.test_miles:,.0f} test miles give {small_number(result.total_breaks)} expected breaks a year"
     if result.today is None:
-        return f"{outcome}, against {result.equal_frequency.total_breaks:,.1f} if they were spread evenly."
+        return f"{outcome}, against {small_number(result.equal_frequency.total_breaks)} if they were spread evenly."
     gaining, losing = shares.count("gain"), shares.count("lose")
     return (
-        f"{outcome}, against {result.today.total_breaks:,.1f} with today's {result.today.test_miles:,.0f}. "
+        f"{outcome}, against {small_number(result.today.total_breaks)} with today's {result.today.test_miles:,.0f}. "
         f"Tests rise on {counted(gaining, 'segment')}, and fall on {losing:,}."
     )
 
 
 def _for_a_page(warning: Notice) -> Notice:
-    return warning.model_copy(update={"message": page_text(warning.message) + _NETWORK_ADVICE.get(warning.code, "")})
+    message = page_text(warning.message, {"tests_per_year": "Tests today"}) + _NETWORK_ADVICE.get(warning.code, "")
+    return warning.model_copy(update={"message": message})
 
 
 def _share_list(visit: Visit, result: BudgetResult) -> Listing:

@@ -33,7 +33,7 @@ _TONES = {
     **dict.fromkeys(("new_defect", "new_gap", "withdrawn"), "warn"),
     **dict.fromkeys(("protected", "in_time", "advice", "date_moved"), "info"),
     **dict.fromkeys(("ended", "verdict_better", "breach_cleared", "no_longer_overdue", "deadline_lifted"), "plain"),
-    **dict.fromkeys(("done", "ok", "compliant", "clear"), "plain"),
+    **dict.fromkeys(("done", "ok", "compliant", "no_test_required", "clear"), "plain"),
 }
 _GRAVITY = {state: rank for rank, state in enumerate(_TONES)}
 

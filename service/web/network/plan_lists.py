@@ -12,6 +12,7 @@ from scenarios.plan.segment_reasons import defect_reasons
 from scenarios.plan.segment_schema import OpenDefect, UntestedGap
 from scenarios.plan.snapshot import Changes, VerdictChange
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
+from scenarios.plan.work import WorkItem, identified_defects, remedy_of
 from service.networks.plan_reading import SegmentRow, plan_the_night_before, read_changes
 from service.web.network.listing import Column, Listing, Subset, gravity_of
 from service.web.network.reason_links import record_search_url
@@ -36,6 +37,10 @@ AT_RISK_CHANCE = 0.5  # of missing the target in the period under way
 _BROKEN = {True: "broken", False: "no", None: "not_recorded"}
 
 
+def _lacks_data(row: SegmentRow) -> bool:
+    return row.verdict != "clear" and (row.rule_status == "unknown" or row.status == "no_tonnage")
+
+
 def segment_list(visit: Visit) -> Listing:
     def mean_of(name: str) -> Callable[[SegmentRow], float | None]:
         return lambda row: (forecast := getattr(row, name)) and forecast.mean
@@ -58,10 +63,11 @@ def segment_list(visit: Visit) -> Listing:
     ]
     subsets = verdict_subsets() | {
         "breach": Subset("In breach", lambda row: row.rule_status == "breach"),
-        "overdue": Subset("Overdue or never tested", lambda row: row.status in ("overdue", "never_tested")),
+        "overdue": Subset("Overdue for a test", SegmentRow.is_test_overdue),
+        "never_tested": Subset("Never tested", lambda row: row.status == "never_tested"),
         "test_due_soon": Subset("Test due soon", lambda row: row.status == "due_soon"),
         "ok": Subset("Test not yet due", lambda row: row.status == "ok"),
-        "unknown": Subset("Data missing", lambda row: row.rule_status == "unknown" or row.status == "no_tonnage"),
+        "unknown": Subset("Data missing", _lacks_data),
     }
     rows = sorted(
         visit.reading.rows,
@@ -84,12 +90,14 @@ def state_of(defect: OpenDefect, day: date) -> str:
     return "advice" if defect.advice_only else "due_today" if defect.deadline == day else "in_time"
 
 
-def defect_list(visit: Visit) -> Listing:
-    plan, state = visit.reading.whole, partial(state_of, day=visit.plan.as_of)
+def _judged(visit: Visit, defect: OpenDefect) -> tuple[Verdict, list[VerdictReason]]:
+    plan = visit.reading.whole
     soon, doubts = plan.as_of + timedelta(plan.settings.due_soon_days), [OUTDATED] * visit.reading.outdated
+    return decide([*defect_reasons(defect, soon), *doubts])
 
-    def judged(defect: OpenDefect) -> tuple[Verdict, list[VerdictReason]]:
-        return decide([*defect_reasons(defect, soon), *doubts])
+
+def defect_list(visit: Visit) -> Listing:
+    plan, state, judged = visit.reading.whole, partial(state_of, day=visit.plan.as_of), partial(_judged, visit)
 
     def record_url(defect: OpenDefect) -> str:
         known = defect.model_dump(include={"line", "track", "defect_id"})
@@ -128,21 +136,25 @@ def defect_list(visit: Visit) -> Listing:
     )
 
 
-def _gap_state(gap: UntestedGap) -> str:
-    return "overdue" if gap.overdue else "protected" if gap.protected else "in_time"
+def _gap_state(visit: Visit, gap: UntestedGap) -> str:
+    if gap.overdue or gap.protected:
+        return "overdue" if gap.overdue else "protected"
+    on = visit.reading.row(gap.segment_id)
+    return {"not_applicable": "no_test_required", "unknown": "unknown"}.get(on.rule_status if on else "", "in_time")
 
 
 def gap_list(visit: Visit) -> Listing:
     columns = [
         verdict_column(visit),
         segment_column(visit),
-        Column("state", "State", "state", value=_gap_state),
+        Column("state", "State", "state", value=partial(_gap_state, visit)),
         *(FROM_MP, TO_MP),
         Column("miles", "Miles", "number", ",.2f", lambda gap: round(gap.to_mp - gap.from_mp, 6)),
         Column("last_covered", "Last covered", "date"),
         Column("rule_due_date", "Lawful until", "date"),
         Column("cause", "Cause", value=lambda gap: "No valid search" if gap.invalid_run else "Not covered"),
         Column("paragraph", "Paragraph", "name"),
+        Column("remedy", "Remedy", "prose", value=remedy_of),
         reason_column(visit),
     ]
     subsets = {
@@ -150,8 +162,7 @@ def gap_list(visit: Visit) -> Listing:
         "protected": Subset("Protected by a slow order", lambda gap: gap.protected),
     }
     gaps = visit.reading.whole.gaps
-    note = " ".join(dict.fromkeys(f"{gap.remedy} ({gap.paragraph})" for gap in gaps))
-    return Listing("gaps", "Untested stretches", "No stretch is untested.", columns, gaps, subsets, note, STRETCH)
+    return Listing("gaps", "Untested stretches", "No stretch is untested.", columns, gaps, subsets, stretch=STRETCH)
 
 
 def _target_state(row: SegmentRow) -> str:
@@ -201,19 +212,35 @@ class Change(NamedTuple):
     was: date | None = None
     now: date | None = None
     stretch: tuple[float | None, float | None] = (None, None)
+    work_id: str = ""
 
 
 def change_list(visit: Visit) -> Listing:
     with visit.context.database.read() as connection:
         before = plan_the_night_before(connection, visit.plan)
+    # A row takes the verdict of its segment, but a defect that lies on no segment has only its own.
+    strays = {
+        work_id: _judged(visit, defect)
+        for work_id, _, defect in identified_defects(visit.reading.whole)
+        if defect.segment_id is None
+    }
+
+    def verdict_of(row: Change) -> Verdict | None:
+        on = visit.reading.row(row.segment_id)
+        return strays[row.work_id][0] if row.work_id in strays else on.verdict if on else None
+
+    def reason_of(row: Change) -> VerdictReason | None:
+        on = visit.reading.row(row.segment_id)
+        return strays[row.work_id][1][0] if row.work_id in strays else on.worst_reason() if on else None
+
     columns = [
-        verdict_column(visit),
+        Column("verdict", "Verdict", "state", value=verdict_of),
         segment_column(visit),
         Column("change", "Change", "state"),
         Column("work", "Work"),
         Column("was", "Was due", "date"),
         Column("now", "Now due", "date"),
-        reason_column(visit),
+        reason_column(visit, reason_of),
     ]
     if before is None:
         return Listing(
@@ -240,9 +267,7 @@ def _changes(changes: Changes) -> Iterator[Change]:
         ("new_defect", changes.new_defects),
         ("new_gap", changes.new_gaps),
     ):
-        yield from (
-            Change(change, item.segment_id, item.title, now=item.due_date, stretch=STRETCH(item)) for item in items
-        )
+        yield from (_open_work(change, item) for item in items)
     for change, items in (("withdrawn", changes.withdrawn), ("done", changes.done)):
         yield from (
             Change(change, item.segment_id, item.title, was=item.due_date, stretch=STRETCH(item)) for item in items
@@ -250,12 +275,23 @@ def _changes(changes: Changes) -> Iterator[Change]:
     better = (each for each in verdicts if gravity_of(each.now) > gravity_of(each.was or "clear"))
     yield from (_verdict_change("verdict_better", each) for each in better)
     for item in changes.no_longer_overdue:
-        yield Change("no_longer_overdue", item.segment_id, item.title, now=item.due_date, stretch=STRETCH(item))
+        yield _open_work("no_longer_overdue", item)
     yield from (Change("breach_cleared", name, "") for name in changes.breach_cleared)
     yield from (
-        Change("date_moved" if each.now else "deadline_lifted", each.segment_id, each.title, each.was, each.now)
+        Change(
+            "date_moved" if each.now else "deadline_lifted",
+            each.segment_id,
+            each.title,
+            each.was,
+            each.now,
+            work_id=each.work_id,
+        )
         for each in changes.moved
     )
+
+
+def _open_work(change: str, item: WorkItem) -> Change:
+    return Change(change, item.segment_id, item.title, now=item.due_date, stretch=STRETCH(item), work_id=item.work_id)
 
 
 def _verdict_change(change: str, each: VerdictChange) -> Change:

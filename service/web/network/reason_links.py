@@ -19,8 +19,8 @@ Linker = Callable[[Visit, VerdictReason], Link]
 
 
 def links_for(visit: Visit, reason: VerdictReason) -> list[Link]:
-    """The likeliest way to mend the reason comes first."""
-    return [link(visit, reason) for link in LINKERS[reason.code]]
+    """The likeliest way to mend the reason comes first. A code that only a later release knows has no link."""
+    return [link(visit, reason) for link in LINKERS.get(reason.code, ())]
 
 
 def defect_mark(found_on: date | None, milepost: float | None, defect_id: str | None) -> str:

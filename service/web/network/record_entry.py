@@ -7,7 +7,7 @@ from models.records import TABLES
 from models.records.arrays import Fields
 from models.records.declaration import EntryForm, RecordTable
 from models.records.places import POINT_COLUMNS
-from scenarios.core.faults import InputError
+from scenarios.core.faults import InputError, quoted
 from service.networks.errors import ConflictError
 from service.records.rows import PushAnswer, offers_from, push
 from service.records.writing import Write, write_records
@@ -18,8 +18,6 @@ from service.web.network.visit import Visit, caller_of
 FORMS: dict[str, EntryForm] = {name: table.form for name, table in TABLES.items() if table.form}
 
 _NOT_NEW = {
-    "corrected": "Record {} is the same record, with other values. Correct it under Records. If this is a second "
-    "defect, give it a number.",
     "superseded": "Record {} had these values, but has since been corrected. Open it under Records.",
     "still_void": "This is record {}, which was voided. To restore it, choose Void under Records and open it.",
 }
@@ -61,6 +59,8 @@ def add_record(visit: Visit, table: str, row: Fields, posted: Mapping[str, str])
 
     def add(write: Write) -> PushAnswer:
         answer = push(write, table, [offer])
+        if answer.rows[0].outcome == "corrected":
+            raise ConflictError("", _already_recorded(table, row, answer.rows[0].id))
         if refusal := _NOT_NEW.get(answer.rows[0].outcome):
             raise ConflictError("", refusal.format(answer.rows[0].id))
         return answer
@@ -68,6 +68,19 @@ def add_record(visit: Visit, table: str, row: Fields, posted: Mapping[str, str])
     caller = caller_of(visit.request, posted.get("person", ""))
     answer = write_records(visit.context.database, visit.name, caller, add, kind="rows")
     return PushAnswer.model_validate_json(answer).rows[0].id
+
+
+def _already_recorded(table: str, row: Fields, number: int | None) -> str:
+    """Why a record that has the key of a stored one, but other values, is refused."""
+    kind, correct = TABLES[table].record_name, "To correct that record, open it under Records."
+    if table != "defects":
+        stored = f"The same {kind} is already stored for this place and date, as record {number}"
+        return f"{stored}, with other values. {correct}"
+    if row.get("defect_id"):
+        clash, advice = f"already has the defect number {quoted(row['defect_id'])}", "another number"
+    else:
+        clash, advice = "is a defect at the same place on the same date, with other values", "a number"
+    return f"Record {number} {clash}. {correct} If this is a second defect, give it {advice}."
 
 
 def _date_columns(table: RecordTable[Any]) -> list[str]:

@@ -10,13 +10,13 @@ from models.records import TABLES
 from models.records.arrays import Fields
 from models.records.places import POINT
 from scenarios.core.faults import InputError
-from scenarios.plan.segment_schema import SegmentPlan
 from service.access.rules import needs
 from service.context import Context
 from service.web.network import explanation, segment_plots
 from service.web.network.listing import Listing, Selection, Subset
 from service.web.network.record_entry import FORMS, add_record, entry_form, naming_the_defect, typed_row
 from service.web.network.record_forms import RecordForm, posted_text
+from service.web.network.record_limits import check_limits
 from service.web.network.record_list import record_list
 from service.web.network.segment_state import DefectCard, SegmentState
 from service.web.network.track_diagram import USUAL_YEARS, place_of, track_diagram
@@ -25,7 +25,7 @@ from service.web.network.visit import Visit
 from service.web.network.what_ifs import what_ifs
 from service.web.plots import drawn
 from service.web.rendering import see_other
-from service.web.wording import mileposts, words
+from service.web.wording import words
 
 if TYPE_CHECKING:
     TableWithForm = str
@@ -82,7 +82,7 @@ def _row(state: SegmentState, form: RecordForm) -> Fields:
     table, row, entry = TABLES[form.table], typed_row(state.visit, form), state.entry
     if table.names_a_defect:
         return row | _naming_the_defect(state, form.values)
-    _check_on(entry, row)
+    check_limits(entry, row, state.visit.reading.rows, may_reach_beyond="reaches_beyond" in form.values)
     # Most exports give a line and mileposts. Using them here too gives the same key, so a later import adds nothing.
     on_a_line = entry.line and entry.from_mp is not None
     return row | {name: getattr(entry, name) or None for name in (("line", "track") if on_a_line else ("segment_id",))}
@@ -97,17 +97,6 @@ def _segment_holding(state: SegmentState, table: str, fields: Fields) -> str:
             if (row.line.casefold(), row.track.casefold(), row.from_mp) == start:
                 return row.segment_id
     return entry.segment_id
-
-
-def _check_on(entry: SegmentPlan, row: Fields) -> None:
-    if entry.from_mp is None or entry.to_mp is None:
-        return
-    limits = f"this segment, {mileposts(entry.from_mp, entry.to_mp)}"
-    if "milepost" in row and not entry.from_mp <= row["milepost"] <= entry.to_mp:
-        raise InputError("/milepost", f"Must be on {limits}.")
-    ends = [row[name] for name in ("from_mp", "to_mp") if name in row]
-    if ends and not min(max(ends), entry.to_mp) > max(min(ends), entry.from_mp):
-        raise InputError("/from_mp", f"The range must cover some of {limits}.")
 
 
 def _naming_the_defect(state: SegmentState, posted: Mapping[str, str]) -> Fields:

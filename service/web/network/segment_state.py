@@ -10,6 +10,7 @@ from models.planning.compliance import Compliance
 from models.rules.search import SearchRequirement
 from scenarios.core.faults import quoted
 from scenarios.plan.defect_list import by_urgency
+from scenarios.plan.naming import notes_named
 from scenarios.plan.segment_schema import OpenDefect
 from service.networks.errors import NotStoredError
 from service.networks.segment_preview import (
@@ -33,7 +34,7 @@ class DefectCard(NamedTuple):
 
     record: StoredRecord
     defect: OpenDefect
-    alternatives: Sequence[tuple[str, str]]  # each other option's letters, and what it asks
+    alternatives: Sequence[tuple[str, str]]  # each other option's notes, and what it asks
     calculators: Mapping[str, str]
 
     @property
@@ -109,7 +110,7 @@ class SegmentState:
         defect, in_words = found.listed, self.policy.rules.note_in_words
         # Once the bars are on, the choice among the options has been made.
         others = [
-            (" and ".join(option), " ".join(map(in_words, option)))
+            (notes_named(option), " ".join(map(in_words, option)))
             for option in defect.options
             if option != defect.in_effect and not defect.barred_on
         ]

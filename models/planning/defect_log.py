@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.days import days_of, earliest
+from models.records.tables.actions import CLOSING_ACTIONS
 from models.track.placed_network import PlacedNetwork
 from models.track.placement import locate
 
-_CLOSING = ("repaired", "replaced")
 _SAME_MILEPOST = 0.005  # miles
 _NOT_GIVEN = -(10**9)
 
@@ -64,7 +64,7 @@ class DefectLog:
         network, actions = self._network, self._network.records.actions
         days, defect_days = days_of(actions.date), days_of(actions.defect_date, missing=_NOT_GIVEN)
         where, at = locate(network.layout, actions, actions.milepost, actions.milepost, days), network.defect_places
-        defects, closing = network.records.defects, np.isin(actions.action, _CLOSING)
+        defects, closing = network.records.defects, np.isin(actions.action, CLOSING_ACTIONS)
         candidates: dict[object, list[int]] = {}
         for row, name in enumerate(defects.defect_id.tolist()):
             candidates.setdefault(name.casefold(), []).append(row)
@@ -87,6 +87,7 @@ class DefectLog:
                 and (where.named[action] < 0 or at.named[row] in (-1, where.named[action]))
                 and not abs(actions.milepost[action] - at.from_mp[row]) > _SAME_MILEPOST
                 and defect_days[action] in (_NOT_GIVEN, network.defect_days[row])
+                and (actions.rail[action] in ("", "both") or defects.rail[row] in ("", actions.rail[action]))
             )
 
         def is_open(action: int, row: int) -> bool:
@@ -95,7 +96,10 @@ class DefectLog:
 
         # Within a day, the order is fixed by the actions themselves, so that the order of the rows changes nothing.
         # Bars come first, so a defect that is barred on the day when it is found to have grown is not late.
-        ties = actions.action != "barred", -np.nan_to_num(actions.speed_mph)
+        # An action with no rail comes before one with a rail. It may record the same repair, and so must not be left
+        # with only the other rail's defect to close.
+        rails = np.where(actions.rail == "both", "", actions.rail)
+        ties = np.unique(rails, return_inverse=True)[1], actions.action != "barred", -np.nan_to_num(actions.speed_mph)
         order = np.lexsort((*ties, defect_days == _NOT_GIVEN, actions.defect_id == "", closing, days))
         for action in order.tolist():
             if actions.defect_id[action]:
@@ -113,7 +117,7 @@ class DefectLog:
     def _apply(self, action: int, day: int, row: int) -> None:
         actions = self._network.records.actions
         kind = actions.action[action]
-        if kind in _CLOSING:
+        if kind in CLOSING_ACTIONS:
             self.closed_days[row] = day
             return
         history = self._progress[row] = self.progress(row)

@@ -10,13 +10,17 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from models.numerics import Mask
+from models.numerics import Floats, Mask
 
 Finder = Callable[[str, Sequence[str]], set[str]]  # from a header and its distinct values, to those that are marks
+Columns = Mapping[str, NDArray[Any]]
+NumberFinder = Callable[[str, Floats, Columns], Mask]  # from a header, its numbers and the used columns, to marked rows
 
 YES_WORDS = "y|yes|true|t|1|x"
 NO_WORDS = "n|no|false|f|0"
 NOT_DONE = "planned|scheduled|proposed|pending|cancell?ed|deferred|postponed|not (done|started|completed?)"
+SIDES = "left|right|high|hi|low|lo|north|south|east|west|inner|outer|inside|outside|lh|rh"
+NOT_ABOUT_A_RAIL = "priority|severity|risk|urgency|confidence|level|dir|direction|curve|region|division"  # headers
 
 
 class ColumnMark(NamedTuple):
@@ -25,7 +29,8 @@ class ColumnMark(NamedTuple):
     says: str  # completes "This column is not used, but it seems to say ..."
     advice: str  # what the user can do, if it does
     finders: tuple[Finder, ...]
-    matters: Callable[[Mapping[str, NDArray[Any]]], Mask] | None = None  # in which rows; by default, in all
+    matters: Callable[[Columns], Mask] | None = None  # in which rows; by default, in all
+    number_finders: Mapping[str, NumberFinder] = {}  # each under a pattern for the whole of the headers that it checks
 
 
 def as_words(text: str) -> str:
@@ -33,10 +38,10 @@ def as_words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text[:500]).casefold()))
 
 
-def phrase(pattern: str) -> Finder:
-    """Finds the cells that hold these words anywhere. Use it only for words that no ordinary remark has."""
-    search = re.compile(rf"\b({pattern})\b").search
-    return lambda header, values: set(filter(search, values))
+def phrase(pattern: str, under: str = "") -> Finder:
+    """Finds the cells that hold these words anywhere. Without `under`, use only words that no ordinary remark has."""
+    search, is_meant = re.compile(rf"\b({pattern})\b").search, re.compile(rf"\b({under})\b").search
+    return lambda header, values: set(filter(search, values)) if not under or is_meant(header) else set()
 
 
 def cell(pattern: str, under: str = "") -> Finder:
@@ -56,15 +61,26 @@ def column_of(pattern: str, *, fewest: int = 1, unless_under: str = "") -> Finde
     return find
 
 
+def unless(*finders: Finder, saying: str = "", under: str = "") -> Finder:
+    """Finds what these find, except in cells that hold the words `saying` and under headers that hold `under`."""
+    excused, is_other = re.compile(rf"\b({saying})\b").search, re.compile(rf"\b({under})\b").search
+
+    def find(header: str, values: Sequence[str]) -> set[str]:
+        if under and is_other(header):
+            return set()
+        return {value for each in finders for value in each(header, values) if not (saying and excused(value))}
+
+    return find
+
+
 def side_finders(unless_under: str) -> tuple[Finder, ...]:
     """Finders of a column that says which of the two rails is meant."""
-    sides = "left|right|high|hi|low|lo|north|south|east|west|inner|outer|inside|outside|lh|rh"
     others = "both( rails)?|b|tangent|tan|unknown|n a"
-    of_sides = column_of(f"{sides}|[lrhnsew]|{others}", unless_under=unless_under)
-    in_words = cell(sides)
+    of_sides = column_of(f"{SIDES}|[lrhnsew]|{others}", unless_under=unless_under)
+    in_words = cell(SIDES)
     return (
-        cell(f"({sides}) (rail|side)( only)?"),
+        cell(f"({SIDES}) (rail|side)( only)?"),
         lambda header, values: in_words(header, list(of_sides(header, values))),
         *(column_of(f"[{pair}]|{others}", fewest=2, unless_under=unless_under) for pair in ("lr", "hl", "ns", "ew")),
-        cell(f"{sides}|[lrhnsew]|1|2", under="(rail|track) side|side|which rail|^rail (id|no|pos|position)$|^rail$"),
+        cell(f"{SIDES}|[lrhnsew]|1|2", under="(rail|track) side|side|which rail|^rail (id|no|pos|position)$|^rail$"),
     )

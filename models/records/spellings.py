@@ -43,4 +43,5 @@ RAIL_SIDES = spelt(
         "low": "lo lowrail lorail inner innerrail inside insiderail",
     }
 )
+RAIL_SIDES_OR_BOTH = RAIL_SIDES | spelt({"both": "b lr bothrails leftandright hilo highlow highandlow"})
 NOT_KNOWN = r"unk(nown)?|\?"  # a cell that is read as empty, but says that its writer did not know

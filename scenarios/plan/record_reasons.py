@@ -97,7 +97,7 @@ def _unmatched_actions(network: PlacedNetwork, log: DefectLog) -> Reasons:
         advice = (
             "Give the defects their own numbers, and the action the right one."
             if meant
-            else "Correct its defect number, place or date, or record the defect."
+            else "Correct its defect number, place, rail or date, or record the defect."
         )
         message = f'The action "{actions.action[row].replace("_", " ")}" of {day} on {_named(actions, row)} {fault}'
         about = _place_of(actions, row) | {"table": "actions", "record_date": day}

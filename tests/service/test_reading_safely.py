@@ -9,6 +9,7 @@ from service.records.reading.files import read_exports, read_files
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.records.rows import offers_from
 from store.record_fields import as_fields
+from tests.plan.building import defect
 
 STARTS = {
     "tests": ("Line,From MP,To MP,Test Date", "N,{0},99,2025-06-02"),
@@ -181,6 +182,29 @@ def test_a_file_of_actions_that_is_named_after_slow_orders_is_still_actions():
         ("tests", "Remarks", ["Rain", "Could not be tested, grease"]),
         ("tests", "Code", ["OK", "NT"]),
         ("tests", "Tested", ["Y", "N"]),
+        *(
+            ("tests", "Remarks", ["", remark])
+            for remark in (
+                *("equipment failure - retest required", "Needs re-test", "Probe failed", "Planned - car did not run"),
+                *("Cancelled, snow", "left rail only", "Tested north rail", "Geometry car run", "Partial test"),
+            )
+        ),
+        ("tests", "Rail", ["Both", "Left"]),
+        ("tests", "Pos", ["L", "R"]),
+        *(("tests", "Test Type", ["UT", kind]) for kind in ("Geometry", "Visual", "Hi-rail", "Rail grinding")),
+        ("tests", "Untested Feet", ["0", "5,280"]),
+        ("tests", "NT_MILES", ["", "0.2 mi"]),
+        ("tests", "Miles Tested", ["99", "3.2"]),
+        ("tests", "Miles Tested", ["99", "3,2"]),
+        ("tests", "Tested (ft)", ["5280"]),
+        ("tests", "Coverage %", ["100", "40%"]),
+        ("tests", "% Tested", ["100", "40"]),
+        ("defects", "Repair Type", ["Plug", "Joint bars"]),
+        ("defects", "Remedial Action", ["Slow order 10 mph"]),
+        ("defects", "Remedial Action", ["Barred, to be replaced"]),
+        ("defects", "Remarks", ["Joint bars applied"]),
+        ("defects", "Temporary", ["N", "Y"]),
+        ("actions", "Repair Type", ["Angle bars"]),
         ("relays", "Pos", ["L", "R"]),
         ("relays", "Leg", ["North"]),
         ("relays", "Remarks", ["", "High rail only"]),
@@ -208,6 +232,18 @@ def test_an_unused_column_with_marks_stops_the_import_until_it_is_left_out_by_na
     ("table", "header", "cells"),
     [
         ("tests", "Remarks", ["No defects found", "Casino test siding", "Retested after rain", "Left yard late"]),
+        ("tests", "Remarks", ["No retest required", "Defect in left rail", "Shelling on the high rail only"]),
+        ("tests", "Remarks", ["Equipment failure - 20 min delay", "Scheduled test", "Waited for the grinder"]),
+        ("tests", "Test Type", ["Ultrasonic", "Stop/Verify", "Hi-rail UT", "UT and geometry", "Walking stick"]),
+        ("tests", "Vehicle Type", ["Hi-rail"]),
+        ("tests", "Rail", ["Both", "136RE"]),
+        ("tests", "Heading", ["East", "West"]),
+        ("tests", "Untested Feet", ["0", "", "0.0"]),
+        ("tests", "Miles Tested", ["99", "96.5", "194", ""]),
+        ("tests", "Coverage", ["1", "0.99"]),
+        ("defects", "Repair Type", ["Plug", "Plug and joint bars", "Barred then replaced", "Field weld"]),
+        ("defects", "Initial Action", ["Slow order 10 mph"]),
+        ("defects", "Remarks", ["Crack under the joint bars", "Slow order lifted", "No further repair needed"]),
         ("tests", "Run ID", ["R-1", "NT204", "7"]),
         ("relays", "New/Relay", ["N", "R"]),
         ("relays", "Remarks", ["High priority", "North of the bridge"]),
@@ -225,6 +261,26 @@ def test_ordinary_remarks_and_ids_are_ignored(table, header, cells):
 def test_a_mark_does_not_matter_in_a_row_that_already_says_so_and_is_found_without_a_header():
     assert read(export("tests", "Valid,Remarks", "no,NO TEST", "yes,"))[0].tests.valid.tolist() == [NO, YES]
     assert "no header" in refusal(export("tests", ",Car", "NO TEST,7")).faults[0].cause
+
+
+def test_a_temporary_measure_does_not_matter_beside_an_open_defect():
+    text = "Line,MP,Date Found,Date Repaired,Repair Type\nN,1,2025-06-02,,Joint bars"
+    assert len(read(("defects.csv", text))[0].defects) == 1
+
+
+def test_a_size_under_one_among_percentages_is_asked_about_unless_its_unit_is_given():
+    file = export("defects", "%HA", "30", "0.8")
+    [fault] = refusal(file, skip_invalid=True).faults
+    assert (fault.row, fault.value, "fraction" in fault.cause) == (3, "0.8", True)
+    assert read(file, columns={"%HA": {"unit": "pct"}})[0].defects.size_pct.tolist() == [30, 0.8]
+    assert read(export("defects", "%HA", "30", "0.8%", "0", "1"))[0].defects.size_pct.tolist() == [30, 0.8, 0, 1]
+
+
+def test_a_size_under_one_is_noted_under_our_own_header_so_that_an_export_reads_back():
+    records, report = read(export("defects", "size_pct", "30", "0.8"))
+    assert records.defects.size_pct.tolist() == [30, 0.8]
+    [offer] = offers_from("defects", [defect("2025-06-02", defect_id="D", size_pct=0.8)])
+    assert all("not as a fraction" in " ".join(notes) for notes in (report.sheets[0].notes, offer.notes))
 
 
 def test_a_hint_lists_the_choices_and_proposes_none():

@@ -9,13 +9,17 @@ from models.days import Dates
 from models.numerics import Floats
 from models.records import units
 from models.records.arrays import Texts
-from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, date_column, defect_id_column
+from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, date_column, defect_id_column, rail_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NOT_DONE, ColumnMark, cell
+from models.records.marks import NOT_ABOUT_A_RAIL, NOT_DONE, ColumnMark, cell, side_finders
 from models.records.places import POINT, POINT_COLUMNS, AtMileposts
-from models.records.spellings import DEFECT, FOUND, date_headers, spelt
+from models.records.repair_marks import TEMPORARY_MEASURE
+from models.records.sizes import note_small_sizes
+from models.records.spellings import DEFECT, FOUND, RAIL_SIDES_OR_BOTH, date_headers, spelt
+
+CLOSING_ACTIONS = ("repaired", "replaced")
 
 _DEFECT_DATE = RecordColumn(
     "date", "Defect found on", "The day when the defect was found, to tell it from others", date_headers(FOUND)
@@ -47,6 +51,24 @@ _SPEED = RecordColumn(
     most=250,
     phrase="{} mph",
 )
+_RAIL = rail_column("Which rail was acted on. The action applies to no defect in another rail", RAIL_SIDES_OR_BOTH)
+_MARKS = (
+    ColumnMark(
+        "that some actions have not been taken", "delete those rows, because each counts as done", (cell(NOT_DONE),)
+    ),
+    ColumnMark(
+        "that some repairs were only temporary measures, such as joint bars or a slow order",
+        "correct their {field:action}, because a repair closes its defect",
+        TEMPORARY_MEASURE,
+        matters=lambda columns: np.isin(columns["action"], CLOSING_ACTIONS),
+    ),
+    ColumnMark(
+        "which rail was acted on",
+        "read it as {field:rail}",
+        side_finders(unless_under=NOT_ABOUT_A_RAIL),
+        matters=lambda columns: (columns["rail"] == "") & (columns["defect_id"] == ""),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +82,7 @@ class Actions(AtMileposts):
     speed_mph: Annotated[Floats, _SPEED]
     size_pct: Annotated[Floats, DEFECT_SIZE]
     length_in: Annotated[Floats, DEFECT_LENGTH]
+    rail: Annotated[Texts, _RAIL]
 
 
 def _check_names_a_defect(rows: RowsToCheck) -> None:
@@ -72,6 +95,7 @@ def _check_names_a_defect(rows: RowsToCheck) -> None:
 def _check_values(rows: RowsToCheck) -> None:
     early = rows.columns["date"] < rows.columns["defect_date"]
     rows.refuse(early, "The action is dated before the defect was found. Correct one of the dates.", "date")
+    note_small_sizes(rows)
 
 
 TABLE = RecordTable(
@@ -82,15 +106,12 @@ TABLE = RecordTable(
     rows=Actions,
     place=replace(POINT, required=False),
     dated=ByDay(),
-    key=RecordKey((*POINT_COLUMNS, "defect_id", "defect_date", "date", "action")),
+    key=RecordKey((*POINT_COLUMNS, "defect_id", "defect_date", "date", "action"), optional=("rail",)),
     file_names="action|remedia|repair",
     example={"defect_id": "D-1", "date": "2025-06-03", "action": "barred"},
     needs_one_of=("defect_id|segment_id+milepost|line+milepost",),
-    marks=(
-        ColumnMark(
-            "that some actions have not been taken", "delete those rows, because each counts as done", (cell(NOT_DONE),)
-        ),
-    ),
+    marks=_MARKS,
+    columns_once_unread=("rail",),
     check_key=_check_names_a_defect,
     check_values=_check_values,
     names_a_defect=True,

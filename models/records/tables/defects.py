@@ -13,8 +13,10 @@ from models.records.columns import DEFECT_LENGTH, DEFECT_SIZE, RecordColumn, dat
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, RecordTable, RowsToCheck
 from models.records.keys import KeyVariant, RecordKey
-from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, ColumnMark, cell, phrase, side_finders
+from models.records.marks import NO_WORDS, NOT_ABOUT_A_RAIL, NOT_DONE, YES_WORDS, ColumnMark, cell, phrase, side_finders
 from models.records.places import POINT, POINT_COLUMNS, TRACK_COLUMNS, AtMileposts
+from models.records.repair_marks import TEMPORARY_MEASURE
+from models.records.sizes import note_small_sizes
 from models.records.spellings import DEFECT, FOUND, RAIL_SIDES, YES_OR_NO, date_headers, spelt
 
 DefectType = Literal[
@@ -147,15 +149,19 @@ _MARKS = (
     ColumnMark(
         "which rail each defect is in",
         "read it as {field:rail}",
-        side_finders(
-            unless_under="priority|severity|risk|urgency|confidence|level|dir|direction|curve|region|division"
-        ),
+        side_finders(unless_under=NOT_ABOUT_A_RAIL),
         matters=lambda columns: columns["rail"] == "",
     ),
     ColumnMark(
         "that some repairs have not been made",
         "clear their repair dates, because each closes its defect",
         (cell(f"open|outstanding|unrepaired|not repaired|{NOT_DONE}", under="status|state|repair|repaired"),),
+        matters=lambda columns: ~np.isnat(columns["repaired_date"]),
+    ),
+    ColumnMark(
+        "that some repairs were only temporary measures, such as joint bars or a slow order",
+        "clear their repair dates, because each closes its defect, and record the measures as actions",
+        TEMPORARY_MEASURE,
         matters=lambda columns: ~np.isnat(columns["repaired_date"]),
     ),
 )
@@ -182,6 +188,7 @@ def _check_values(rows: RowsToCheck) -> None:
     early = rows.columns["repaired_date"] < rows.columns["date"]
     rows.refuse(early, "The repair is dated before the defect was found. Correct one of the dates.", "repaired_date")
     _infer_broken(rows)
+    note_small_sizes(rows)
 
 
 def _infer_broken(rows: RowsToCheck) -> None:

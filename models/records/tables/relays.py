@@ -14,9 +14,9 @@ from models.records.declaration import RecordTable, RowsToCheck
 from models.records.keys import RecordKey
 from models.records.marks import NOT_DONE, ColumnMark, cell, column_of, phrase, side_finders
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
-from models.records.spellings import NOT_KNOWN, RAIL_SIDES, spelt
+from models.records.spellings import NOT_KNOWN, RAIL_SIDES, RAIL_SIDES_OR_BOTH, spelt
 
-_RAILS = RAIL_SIDES | spelt({"both": "b lr bothrails leftandright hilo highlow highandlow", "unknown": ""})
+_RAILS = RAIL_SIDES_OR_BOTH | spelt({"unknown": ""})
 _RAIL = rail_column(
     "Which rail was replaced. If it is not given, both were. A relay of an unknown rail closes no defect", _RAILS
 )

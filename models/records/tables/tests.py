@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from models.days import Dates
-from models.records.arrays import NO, UNKNOWN, YES, Flags, Texts
+from models.records.arrays import UNKNOWN, YES, Flags, Texts
 from models.records.columns import RecordColumn, date_column
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm, HeaderDoubt, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
-from models.records.marks import NO_WORDS, NOT_DONE, YES_WORDS, ColumnMark, cell, phrase
 from models.records.places import STRETCH, STRETCH_COLUMNS, Stretches
+from models.records.run_marks import RUN_MARKS
 from models.records.spellings import ID, NOT_KNOWN, TESTED, YES_OR_NO, spelt
 
 _VALID = RecordColumn(
@@ -47,24 +47,6 @@ _OPERATOR = RecordColumn(
     "The person who operated the test car",
     f"(chief)?operator({ID}|name)?",
     vague_headers="inspector|technician",
-)
-_NO_TEST = ColumnMark(
-    "that some track was not tested",
-    "read it as {field:valid}, and say for each of its values whether the search was valid",
-    (
-        phrase(
-            "(no|non) ?test(ed)?(?! (exceptions?|defects?|issues?|problems?|delays?|faults?))|untest(ed|able)|"
-            "(not|never|t) (be |been |fully )?(tested|test|testable|inspected|searched)|(unable|failed) to test|"
-            "cannot (be )?test(ed)?|(invalid|incomplete|aborted|no valid|not a valid|non valid) (test|search|run)|"
-            "(test|search|run) (was )?(invalid|not valid|aborted|incomplete|voided|cancell?ed|skipped)|"
-            "(loss of|lost) (bottom|base|coupling)"
-        ),
-        cell(f"nt|n t|nvt|lob|invalid|not valid|void(ed)?|skip(ped)?|missed|aborted|incomplete|dead ?head|{NOT_DONE}"),
-        cell("(skipped|invalid|nt|nvt|aborted) .*"),
-        cell(NO_WORDS, under="tested|valid|completed?|searched"),
-        cell(YES_WORDS, under="skip(ped)?|missed|nt|nvt|aborted"),
-    ),
-    matters=lambda columns: columns["valid"] != NO,
 )
 
 
@@ -106,7 +88,7 @@ TABLE = RecordTable(
             '{"column": "valid", "values": {"YOUR VALUE": "CHOICE"}}',
         ),
     ),
-    marks=(_NO_TEST,),
+    marks=RUN_MARKS,
     check_values=_check_values,
     cautious_flag="valid",
     form=EntryForm(

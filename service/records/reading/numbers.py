@@ -1,7 +1,7 @@
 """Reading a column of numbers: finding its decimal mark and its unit, converting it, and checking its bounds."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -80,6 +80,22 @@ def read_numbers(column: ColumnCells, chosen_mark: str | None, sheet_marks: set[
     return converted
 
 
+def rough_numbers(cells: Sequence[Cell]) -> Floats:
+    """The number in each cell of a column that is not used, whatever its label. NaN where there is none."""
+    mark = "," if marks_shown(cells) == {","} else "."
+
+    def parse(cell: Cell) -> float:
+        if isinstance(cell, float):
+            return cell
+        digits = _split(cell.strip())[0] if isinstance(cell, str) else ""
+        for each in (mark, *".,"):
+            if _SPELLINGS[each].fullmatch(digits) and re.match(r"[-+]?[.,]?\d", digits):
+                return float(digits.translate(_UNGROUPED[each]))
+        return np.nan
+
+    return np.array([parse(cell) for cell in cells], dtype=float)
+
+
 def _split(text: str) -> tuple[str, str]:
     """Split a cell into its digits and the unit that is written before or after them."""
     parts = _LABELLED.fullmatch(text.replace("\u2212", "-")) if len(text) < 60 else None
@@ -143,6 +159,15 @@ def _unit(column: ColumnCells, quantity: Quantity, values: Floats, labelled: dic
                 'No size is over 1, so they may be fractions. Give "fraction" or "{}" in {}.', unit_name("pct"), choice
             ),
         )
+    # Our own exports must read back, so under our own header such a size gets only its table's note.
+    may_be_mixed = quantity is HEAD_AREA and unit == "pct" and match.header != match.name
+    if may_be_mixed and (small := [index for index in bare if values[index] < 1]):
+        cause = (
+            "This size is under 1 and others are over 1, so it may be a fraction among percentages. Write it as a "
+            'percentage, or if it is one already, give "{}" in {}.'
+        )
+        choice = header_hint(match.header, '{"unit": "UNIT"}')
+        raise column.doubt(column.cells[small[0]], Message(cause, unit_name("pct"), choice))
     if quantity.units is TONNAGE.units and unit in ("tons", "tonnes") and largest < _LEAST_TONS:
         choice = unit_hint(match.header, quantity)
         raise column.doubt(

@@ -1,5 +1,7 @@
 """Looking in the columns that are not used for values that would change what their rows mean."""
 
+import re
+
 import numpy as np
 
 from models.records.marks import ColumnMark, as_words
@@ -7,6 +9,7 @@ from scenarios.core.messages import Message
 from service.records.reading.gathering import IndexedCells
 from service.records.reading.hints import NULL, header_hint
 from service.records.reading.names import about_table
+from service.records.reading.numbers import rough_numbers
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import cell_text, shown
@@ -37,9 +40,13 @@ def _first_marked(
 ) -> int | None:
     """The position of the first row in which the mark matters."""
     filled = list(filter(None, words))
-    if not (found := set[str]().union(*(find(header, filled) for find in mark.finders))):
+    found = set[str]().union(*(find(header, filled) for find in mark.finders))
+    number_finders = [find for headers, find in mark.number_finders.items() if re.fullmatch(headers, header)]
+    if not (found or number_finders):
         return None
-    marked = np.array([each in found for each in words])[cells.index]
+    marked = np.array([each in found for each in words], dtype=bool)[cells.index]
+    for find in number_finders:
+        marked |= find(header, rough_numbers(cells.distinct)[cells.index], parsed.columns)
     if mark.matters:
         marked &= mark.matters(parsed.columns)
     return int(marked.argmax()) if marked.any() else None

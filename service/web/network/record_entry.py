@@ -48,7 +48,7 @@ def naming_the_defect(defect: Fields) -> Fields:
     """The columns by which an action names this defect."""
     if not {"defect_id", "milepost"} & defect.keys():
         raise InputError("/defect", "This defect has no number or milepost. Enter the repair date on its own record.")
-    return {name: defect.get(name) for name in (*POINT_COLUMNS, "defect_id")} | {"defect_date": defect["date"]}
+    return {name: defect.get(name) for name in (*POINT_COLUMNS, "defect_id", "rail")} | {"defect_date": defect["date"]}
 
 
 def add_record(visit: Visit, table: str, row: Fields, posted: Mapping[str, str]) -> int | None:

@@ -13,7 +13,7 @@ from models.days import FIRST_DAY, LAST_DAY
 from models.numerics import TOLERANCE
 from models.planning.compliance import Compliance
 from models.planning.policy import PlanPolicy
-from models.planning.untested import LateDays, UntestedTime, last_test_on
+from models.planning.untested import LateDays, UntestedTime, Wait, last_test_on
 from models.rules.search import SearchRequirement
 from models.track.coverage import TEST_DAYS
 from models.track.history import History
@@ -79,11 +79,16 @@ class Lawfulness:
         start = self._now.latest_start
         if start is None:
             return None
-        starts = [test.start for test in self._history.tests]
-        days = [
-            piece.tested if piece.tested[-1:] >= [start] else sorted({*piece.tested, *starts, start})
-            for piece in self._now.pieces
-        ]
+        starts, by_year = [test.start for test in self._history.tests], self.rule and self.rule.counts_tests_by_year
+
+        def tested_on(piece: Piece, wait: Wait) -> Sequence[int]:
+            # Where tests are counted by the year, crediting a gap with the segment's tests could put the date off.
+            is_open_gap = (wait.clock_day or start) < start and self._protection_ends(piece) <= self._as_of
+            if piece.tested[-1:] >= [start] or (by_year and is_open_gap and piece.tested):
+                return piece.tested
+            return sorted({*piece.tested, *starts, start})
+
+        days = list(map(tested_on, self._now.pieces, self._waits))
         return self._first_to_run_out(range(len(days)), days, rule)
 
     def gaps(self) -> list[Gap]:

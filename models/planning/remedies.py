@@ -36,6 +36,7 @@ class Remedy:
     deadline_for: str | None = None
     advice_only: bool = False  # the rules do not bind this class of track
     strictest_class: bool = False  # the track's own class could not be used
+    mildest_speed_mph: float | None = None  # in that case, the highest speed that any class would allow
     problem: str | None = None
 
 
@@ -76,9 +77,11 @@ def remedy_on(rules: RuleSet, defect: FoundDefect, day: int, *, passenger: bool 
     strictest = min(
         remedies, key=lambda each: (not each.supervised, each.deadline or LAST_DAY, each.speed_mph or math.inf)
     )
+    speeds = [each.speed_mph for each in remedies if each.speed_mph is not None]
     return replace(
         strictest,
-        speed_mph=min((each.speed_mph for each in remedies if each.speed_mph is not None), default=None),
+        speed_mph=min(speeds, default=None),
+        mildest_speed_mph=max(speeds, default=None),
         restricts_speed=any(each.restricts_speed for each in remedies),
         strictest_class=True,
         problem=problem or strictest.problem,
@@ -171,7 +174,7 @@ class Remedies:
             days = max(first, state.since, remedy.deadline + 1), end
             if days[0] > days[1]:
                 continue
-            limit = remedy.speed_mph or 0.0
+            limit = remedy.mildest_speed_mph or remedy.speed_mph or 0.0  # a violation must hold whatever the class
             slow = [(order.first_day, order.lifted_day) for order in orders if order.speed_mph <= limit]
             slow += [
                 (each.since, after.since if after else LAST_DAY)

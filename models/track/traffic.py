@@ -112,10 +112,13 @@ class StretchTraffic:
         first = first_on_any_stretch(lengths, [math.inf if day is None else day for day in days], self.least_miles)
         return None if first == math.inf else int(first)
 
-    def usual_mgt_between(self, start: int, day: int, stated_annual_mgt: float | None) -> float | None:
+    def usual_mgt_between(
+        self, start: int, day: int, stated_annual_mgt: float | None, *, restated: bool
+    ) -> float | None:
         """The MGT on the heaviest stretch if its low or missing months had carried their usual tonnage.
 
-        The usual is the stated traffic, or else that of the year before `start`. None if no month is low or missing.
+        The usual is the larger of the stated traffic and that of the year before `start`, unless the traffic has been
+        `restated` since then. None if no month is low or missing.
         """
         months, mgt = self.recorded.months, self.recorded.mgt
         before, last = month_ends(months - 1), month_ends(months)
@@ -123,7 +126,9 @@ class StretchTraffic:
         if not share.any():
             return None
         earlier = mgt[:, share == 0] if (share == 0).any() else mgt
-        usual = _assumed(stated_annual_mgt, earlier)[:, None] / 12
+        usual = (
+            np.maximum(_assumed(stated_annual_mgt if restated else None, earlier), stated_annual_mgt or 0)[:, None] / 12
+        )
         lacking = np.maximum(np.where(mgt < LOW_MONTH_SHARE * usual, usual - mgt, 0), self.recorded.unreported)
         if not (lacking @ share).any():
             return None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from models.days import date_of, day_of, month_ends
+from models.numerics import DAYS_PER_YEAR
 from models.planning.compliance import Compliance
 from models.planning.lawful import Lawfulness
 from models.track.coverage import TEST_DAYS
@@ -167,21 +168,19 @@ class SegmentReasons:
         entry, rule, now = self._entry, self._lawful.rule, self._history.now
         if not (rule and rule.cap_mgt and now.traffic and now.stretches and entry.last_test_start):
             return
-        stated_mgt = now.traffic.stated_annual_mgt
-        usual_mgt = now.stretches.usual_mgt_between(day_of(entry.last_test_start), self._network.as_of, stated_mgt)
+        stated_mgt, start, as_of = now.traffic.stated_annual_mgt, day_of(entry.last_test_start), self._network.as_of
+        usual_mgt = now.stretches.usual_mgt_between(start, as_of, stated_mgt, restated=now.first_day > start)
         if usual_mgt is None or usual_mgt <= rule.cap_mgt or entry.rule_status == "breach":
             return
-        usual = (
-            "its usual traffic" if stated_mgt is None else f"its stated {stated_mgt:g} MGT a year and usual carriers"
-        )
+        by_stated = (stated_mgt or 0) * (as_of - start) / DAYS_PER_YEAR > rule.cap_mgt
+        usual = f"its stated {stated_mgt:g} MGT a year" if by_stated else "its usual traffic"
         message = (
             f"Since its last test, the tonnage of {self._name} is low or missing for some month, carrier or stretch. "
-            f"At {usual} it would have carried {usual_mgt:.1f} MGT, which is over the limit. Import what is missing. "
-            "If traffic really fell, give 0 for a carrier that stopped, and the new MGT a year in the segments."
+            f"At {usual} it would have carried about {usual_mgt:.0f} MGT, which is over the limit. Import what is "
+            "missing. If traffic really fell, give 0 for a carrier that stopped, and add a segment row with the "
+            "new MGT a year, effective from the day when it fell."
         )
-        yield self._reason(
-            "tonnage_unusually_low" if stated_mgt is None else "tonnage_below_stated", "tonnage", message
-        )
+        yield self._reason("tonnage_below_stated" if by_stated else "tonnage_unusually_low", "tonnage", message)
 
     def _would_miss(self, target: float | None) -> bool:
         """Whether the last period, while it can still be reported, would have missed this stricter target."""

@@ -84,7 +84,7 @@ def late_remedies(defects: OpenDefects, defect: Defect, periods: Iterable[Period
             defect_id=entry.defect_id or None,
             message=f"{naming.sentence(naming.defect_name(entry))} needed {needed} by {dated(late.remedy.deadline)}. "
             f"It {_was_late(late.first_day, late.last_day, lasting=late.lasting)}, with no slow order of "
-            f"{late.remedy.speed_mph:g} mph on record.",
+            f"{late.remedy.mildest_speed_mph or late.remedy.speed_mph:g} mph on record.",
         )
 
 

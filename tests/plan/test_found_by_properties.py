@@ -76,3 +76,21 @@ def test_a_repeated_run_in_the_same_year_does_not_shorten_a_twice_yearly_breach(
     for as_of in ("2023-10-18", "2023-11-01"):
         (violation,) = entry(as_of, {"track_class": "6"}, tests=tests)["violations"]
         assert violation["from_date"] == "2023-10-17"
+
+
+def test_on_high_speed_track_an_invalid_run_does_not_put_the_lawful_date_off():
+    tests = [run("2024-02-01"), run("2024-08-01"), run("2025-01-07", 0, 19.5)]
+    dates = [
+        entry("2025-12-20", {"track_class": "7"}, tests=[*tests, run("2025-12-02", 19.5, 20, valid=valid)])[
+            "rule_due_date"
+        ]
+        for valid in (1, 0)
+    ]
+    assert dates == ["2025-09-02", "2025-09-02"]
+
+
+def test_on_track_of_unknown_class_a_slow_order_that_suits_some_class_is_no_violation():
+    split = defect("2025-01-01", found_by="test", defect_id="D", type="split_web", length_in=1.5)
+    slowed = {"defect_id": "D", "date": "2025-01-01", "action": "slow_order", "speed_mph": 25}
+    found = entry("2025-12-01", {"track_class": None}, defects=[split], actions=[slowed])
+    assert (found["open_defects"][0]["overdue"], found["violations"]) == (True, [])

@@ -138,6 +138,8 @@ CHANGES = [
     ("due_soon", "speed_restricted", with_defect(size_pct=15) | BARRED),
 ]
 HARMLESS = [
+    monthly((4, range(1, 5)), (0, range(5, 13)))
+    | {"segments": [SEGMENT | {"annual_mgt": 48}, SEGMENT | {"annual_mgt": 0, "effective_from": "2024-05-01"}]},
     PROTECTED,
     monthly(
         (2.4, range(1, 13), {"carrier": "a"}), (1.2, range(1, 5), {"carrier": "b"}), (0, range(5, 13), {"carrier": "b"})

@@ -23,6 +23,7 @@ from service.cli.display import show_result, show_verdict
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
 from service.exports.left_out_rows import LeftOutFormat, left_out_file
 from service.exports.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
+from service.exports.plan_sheets import missing_from_report
 from service.records.reading.files import read_exports
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.settings import Settings
@@ -121,6 +122,9 @@ def plan_and_show(
         )
     for path, write in out.items():
         _save(path, write(plan))
+        lines = [entry.annual_report for entry in plan.segments]
+        if write in _REPORT_WRITERS.values() and (missing := missing_from_report(lines)):
+            print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
 
 
 def _save(path: Path, content: bytes) -> None:

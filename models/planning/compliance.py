@@ -118,8 +118,10 @@ class Compliance:
     def rule_on(self, day: int) -> SearchRequirement | None:
         """What the rules required of the segment on that day, with any penalty. None if its class is unknown."""
         period = self._history.period_on(day)
-        if period.rule is None or self.penalised_stretch(day) is None or not period.rule.requires_tests:
-            return period.rule
+        rule = period.rule
+        # The penalty shortens an interval, so it does not reach track whose rule only counts its tests.
+        if rule is None or rule.counts_tests_by_year or self.penalised_stretch(day) is None or not rule.requires_tests:
+            return rule
         return self.policy.rules.penalised_requirement(period.use)
 
     def rules_during(self, period: Period) -> list[RuleInForce]:

@@ -43,13 +43,17 @@ def row_in_force(rows, day):
 
 def relaid_on(defect, relays):
     """The days on which a relay is known to have taken out the rail that held a defect."""
-    return [
-        relay["date"]
+    over = [
+        relay
         for relay in relays
-        if relay["from_mp"] <= defect["milepost"] <= relay["to_mp"]
-        and relay["date"] >= defect["date"]
-        and relay.get("rail", "both") in ("both", defect.get("rail"))
+        if relay["from_mp"] <= defect["milepost"] <= relay["to_mp"] and relay["date"] >= defect["date"]
     ]
+
+    def days_of(side):
+        return [relay["date"] for relay in over if relay.get("rail", "both") in ("both", side)]
+
+    left, right = days_of("left"), days_of("right")
+    return days_of(defect.get("rail")) + ([max(min(left), min(right))] if left and right else [])
 
 
 def is_broken(defect):

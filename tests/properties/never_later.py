@@ -18,12 +18,17 @@ def faults(batch):
         for original, (name, railroad) in zip(batch.railroads, changed, strict=True):
             for old, new in zip(segments_of(batch.plan, railroad), segments_of(after, railroad), strict=True):
                 for what, was, now in zip(("its", "its gaps'"), _lawful_dates(old), _lawful_dates(new), strict=True):
-                    if now > was and not _ends_a_rise(original, railroad, old):
+                    if now > was and not _ends_a_rise(original, railroad, old) and not _left_to_a_gap(what, new):
                         yield f"{old.segment_id}: {name} moves {what} lawful date from {was} to {now}"
 
 
+def _left_to_a_gap(what, entry):
+    """An exception on classes 6 to 9. Rail left with no run at all is an overdue gap, and no longer sets the date."""
+    return what == "its" and entry.track_class in list("6789") and any(not gap.last_covered for gap in entry.gaps)
+
+
 def _ends_a_rise(original, changed, entry):
-    """The one exception. Recent months replace the assumed rate only if they are over 1.25 times it.
+    """An exception. Recent months replace the assumed rate only if they are over 1.25 times it.
 
     So with recent months at 60 MGT a year, an assumed 40 gives 60, and an assumed 50 gives 50.
     """

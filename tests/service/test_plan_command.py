@@ -187,12 +187,13 @@ def test_real_exports_as_they_are():
     done = railcadence("plan", *REAL, "--as-of", "2013-12-31", "--json")
     assert "2,919 kept" in done.stderr
     assert "TOT_DFLT_MGT -> mgt" in done.stderr
+    # Each class 5 segment passes 30 MGT in March 2014, and 40 only in May, so its limit runs out with the amendment.
     recomputed = [
         ("1-A", 10, "2013-11-14", 4, printed("3.032"), 30, 0, printed("1.137"), "2017-01-06", "2018-11-14", "ok"),
-        ("1-B", 17, "2013-09-23", 6, printed("78.267"), 271, 0, 16, "2014-01-17", "2014-03-16", "due_soon"),
-        ("1-C", 17, "2013-09-23", 6, printed("78.241"), 351, 0, 14, "2014-01-01", "2014-03-07", "due_soon"),
-        ("1-D", 18, "2013-09-23", 6, printed("78.123"), 162, 0, 18, "2014-01-24", "2014-03-17", "due_soon"),
-        ("1-E", 18, "2013-09-23", 6, printed("78.071"), 25, 0, printed("19.518"), "2014-02-01", "2014-03-17", "ok"),
+        ("1-B", 17, "2013-09-23", 6, printed("78.267"), 271, 0, 16, "2014-01-17", "2014-03-24", "due_soon"),
+        ("1-C", 17, "2013-09-23", 6, printed("78.241"), 351, 0, 14, "2014-01-01", "2014-03-24", "due_soon"),
+        ("1-D", 18, "2013-09-23", 6, printed("78.123"), 162, 0, 18, "2014-01-24", "2014-03-24", "due_soon"),
+        ("1-E", 18, "2013-09-23", 6, printed("78.071"), 25, 0, printed("19.518"), "2014-02-01", "2014-03-24", "ok"),
     ]
     assert recomputed == [
         (
@@ -205,8 +206,11 @@ def test_real_exports_as_they_are():
 
 
 @needs_real_exports
-def test_real_class_5_segments_were_in_breach_by_their_gaps():
-    entries = plan(*REAL, as_of="2013-03-26")["segments"]
+def test_real_class_5_segments_would_be_in_breach_by_their_gaps_under_todays_limit(tmp_path):
+    assert {entry["rule_status"] for entry in plan(*REAL, as_of="2013-03-26")["segments"]} == {"compliant"}
+    book = json.loads((REPOSITORY / "scenarios" / "inputs" / "federal_rules.json").read_text(encoding="utf-8"))
+    (tmp_path / "rules.json").write_text(json.dumps(book | {"amended_on": None}))
+    entries = plan(*REAL, "--rules", tmp_path / "rules.json", as_of="2013-03-26")["segments"]
     assert [entry["rule_status"] for entry in entries] == ["compliant"] + ["breach"] * 4
     assert all(entry["rule_due_date"] > "2013-03-26" and entry["gaps"][0]["overdue"] for entry in entries[1:])
 

@@ -132,7 +132,11 @@ def _added(layers: Floats, months: Ints, miles: Floats, least_mgt: float) -> tup
             mean = mean_over_track(layers[index], miles)
             absent = np.isnan(mean)
             fill = np.where(absent, np.where(np.isnan(usual), _recent_mean(mean[None]), usual), mean)
-            total = np.where(present[index], total, np.where(adds, total + fill, np.maximum(total, fill)))
+            others, total = (
+                total,
+                np.where(present[index], total, np.where(adds, total + fill, np.maximum(total, fill))),
+            )
+            filled |= (present.any(axis=0) & (total > others)).any(axis=0)
             total[:, absent] = np.maximum(total[:, absent], least_mgt)
             filled |= absent
             stopped += np.where(missed, np.maximum(usual - fill, 0), 0)

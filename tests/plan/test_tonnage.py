@@ -31,6 +31,11 @@ def carried(rows, segment=UNSTATED, as_of="2025-06-30"):
         (half_year(3, range(1, 5), carrier="Own") + half_year(1, carrier="Tenant"), 24, ["carrier_months_assumed"]),
         (half_year(3, carrier="Own") + half_year(1, range(1, 5), carrier="Tenant"), 24, ["carrier_months_assumed"]),
         (half_year(3, range(1, 5)) + half_year(3, (5, 6), carrier="Own"), 18, ["carrier_months_assumed"]),
+        (
+            half_year(3, carrier="Own", to_mp=15) + half_year(1, carrier="Tenant", from_mp=15),
+            18,
+            ["carrier_months_assumed"],
+        ),
         # A detour of one month is not carried on.
         (half_year(3, carrier="Own") + half_year(1, [2], carrier="Detour"), 19, ()),
     ],

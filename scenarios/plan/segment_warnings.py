@@ -86,7 +86,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
     if traffic and traffic.late_months:
         latest = traffic.late_months[-1]
         message = (
-            f"A carrier or a direction has no tonnage on some track in {counted(len(traffic.late_months), 'month')}, the latest "
+            f"A carrier's or direction's rows are missing in {counted(len(traffic.late_months), 'month')}, the latest "
             f"{1970 + latest // 12}-{latest % 12 + 1:02}, so its usual tonnage is assumed. Give 0 if no trains ran."
         )
         yield "carrier_months_assumed", "annual_mgt", message

@@ -10,7 +10,12 @@ from tests.live_server import LiveServer
 from tests.service.stored import SYNTHETIC
 
 BRIEFLY = ["--max-examples=4", "--phases=fuzzing,stateful"]
-HALF = "^/v1/calculations/[a-g]"
+# Every route is in exactly one part, so that three workers can share the longest fuzzing.
+PARTS = {
+    "calculations a to g": "--include-path-regex=^/v1/calculations/[a-g]",
+    "the other calculations": "--include-path-regex=^/v1/calculations/[^a-g]",
+    "the other routes": "--exclude-path-regex=^/v1/calculations/.",
+}
 ONE_OF_EACH_KIND = r"/(next-interval|jobs|jobs/\{id\}|networks/\{name\}/(defects|work))$"
 
 
@@ -67,14 +72,9 @@ def test_the_browser_is_served_whole_from_this_host(api):
     [
         pytest.param([*BRIEFLY, f"--include-path-regex={ONE_OF_EACH_KIND}"], id="on a few routes"),
         pytest.param([*BRIEFLY, "--exclude-path-regex=/batch$"], id="briefly", marks=pytest.mark.long),
-        # In two halves, so that two workers can share it.
         *(
-            pytest.param(
-                ["--max-examples=15", f"--{half}-path-regex={HALF}"],
-                id=f"at every bound, {half}",
-                marks=pytest.mark.long,
-            )
-            for half in ("include", "exclude")
+            pytest.param(["--max-examples=15", routes], id=f"at every bound, {part}", marks=pytest.mark.long)
+            for part, routes in PARTS.items()
         ),
     ],
 )

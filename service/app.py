@@ -11,6 +11,7 @@ from service.api.administration import add_administration_routes
 from service.api.alerts import add_alert_routes
 from service.api.calculations import add_calculation_routes
 from service.api.catalogue import add_catalogue_routes
+from service.api.decisions import add_decision_routes
 from service.api.defect_life import add_defect_life_routes
 from service.api.feeds import add_feed_routes
 from service.api.imports import add_import_routes
@@ -48,6 +49,7 @@ _TAGS = {
     "records": "A network's records as JSON rows, for maintenance systems",
     "imports": "Importing a network's records from files",
     "plans": "Plans and other jobs that run on a stored network, and the work that a plan lists",
+    "decisions": "The year's budget, renewal, new traffic and vendors, from the latest plan and its risk model",
     "reports": "The speed restrictions in force and the inspector's packet, from the records as they are now",
     "administration": "Renaming a network, archiving it and bringing it back",
     "keys": "Access keys. These examples need a service that already has an admin key",
@@ -83,6 +85,7 @@ def create_app(context: Context) -> FastAPI:
     add_mapping_routes(app, context)
     add_network_job_routes(app, context)
     add_plan_routes(app, context)
+    add_decision_routes(app, context)
     add_itinerary_route(app, context)
     add_restrictions_route(app, context)
     add_packet_route(app, context)

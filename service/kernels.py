@@ -54,6 +54,7 @@ def reach_kernels(name: str) -> None:
 class KernelCompiler:
     def __init__(self) -> None:
         self._folder = use_kernel_cache()
+        _installation()  # looking up a package's version can fail while other threads are importing
         self._compiling: dict[str, threading.Thread] = {}
         self._lock = threading.Lock()
 

@@ -177,6 +177,31 @@ class Network:
         """Simulate the next `years` under each schedule, from the latest plan. Waits for the result."""
         return self.run("schedule-comparison", inputs, idempotency_key=idempotency_key, timeout=timeout)
 
+    def budget(self, test_miles_per_year: float | None = None) -> Json:
+        """What so many test miles would buy, beside today's practice. It changes no due date."""
+        return cast(Json, self._connection.post(self._path("budget"), {"test_miles_per_year": test_miles_per_year}))
+
+    def renewal(self, **inputs: object) -> Json:
+        """The `stretches` of rail to replace, best first. Give `miles` or `budget_usd`, and your own prices."""
+        return cast(Json, self._connection.post(self._path("renewal"), inputs))
+
+    def what_if(self, *changes: Mapping[str, Any]) -> Json:
+        """The plan before and after these changes of tonnage, axle load or class. Nothing is stored."""
+        return cast(Json, self._connection.post(self._path("what-if"), {"changes": list(map(dict, changes))}))
+
+    def keep_what_if(
+        self, *changes: Mapping[str, Any], person: str | None = None, idempotency_key: str | None = None
+    ) -> WriteAnswer:
+        """Store the tonnage of these changes as a forecast."""
+        path, body = self._path("what-if", "keep"), {"changes": list(map(dict, changes))}
+        return cast(WriteAnswer, self._connection.post(path, body, idempotency_key, person=person))
+
+    def scorecard(
+        self, by: Literal["vendor", "car", "operator", "method"] = "vendor", *, years: int | None = None
+    ) -> Json:
+        """Its `rows` compare those who tested, and say which of them the records can tell apart."""
+        return cast(Json, self._connection.get(self._path("scorecard"), by=by, years=years))
+
     def make_itinerary(
         self, *, idempotency_key: str | None = None, timeout: float | None = None, **inputs: object
     ) -> Json:

@@ -60,6 +60,13 @@ def tables_seconds(model: MissModel, annual_mgt: Floats, most_tests: int) -> flo
     return seconds + missed_fraction_seconds(model, evaluated, calls=1 + len(evaluated) // 64)
 
 
+def life_factors(model: PhysicalMisses, interval_mgt: Floats, broken_share: Floats) -> Floats:
+    """The factors on the model's growth life with which these intervals would let these shares of defects break."""
+    knots = model.growth.life_mgt * np.geomspace(0.02, 50, 4096)
+    log_missed = np.maximum.accumulate(np.log(np.maximum(missed_fraction(model, knots), 1e-300)))
+    return interval_mgt / np.exp(np.interp(np.log(np.maximum(broken_share, 1e-300)), log_missed, np.log(knots)))
+
+
 def rails_per_mile_for_rate(
     formation: FormationCurve, rail_age_mgt: float, annual_mgt: float, formed_per_mile_year: float
 ) -> float | None:

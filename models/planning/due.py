@@ -15,7 +15,7 @@ from models.days import earliest
 from models.inspection.chart import ORRINGER_1990, ChartReading, read_chart
 from models.inspection.forecast import ideal_interval_mgt
 from models.inspection.formation import FormationCurve, peak_age_mgt
-from models.numerics import TOLERANCE, Floats
+from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats
 from models.planning.lawful import Lawfulness
 from models.planning.policy import PlanPolicy
 from models.rules.search import SearchRequirement
@@ -40,6 +40,11 @@ class Window(NamedTuple):
     miles: float
     detected: int
     service: int
+
+    @property
+    def tests_per_year(self) -> float:
+        """The rate of testing in it."""
+        return self.tests * DAYS_PER_YEAR / (self.last_day - self.after)
 
 
 class ChartInterval(NamedTuple):

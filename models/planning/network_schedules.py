@@ -4,6 +4,8 @@ Nothing that sets an interval by risk depends on the plan's date, so a due date 
 """
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,24 +16,32 @@ from models.planning.due import RiskInterval, chart_interval, legal_tests_per_ye
 from models.planning.policy import PlanPolicy
 from models.planning.schedules import SCHEDULE_KINDS, RiskSchedules, ScheduleKind, SegmentRisks
 from models.planning.segment_prices import segment_prices
-from models.risk.flow import LEAST_ANNUAL_MGT, AfterTest
+from models.risk.flow import LEAST_ANNUAL_MGT, AfterTest, DefectFlow
 from models.risk.model import RiskModel
 from models.risk.outlook import break_variance
-from models.rules.search import TrackUse
+from models.rules.rule_set import RuleSet
+from models.rules.search import SearchRequirement, TrackUse
 from models.track.history import History
 
 MONTH_DAYS = 30
 
 
-class SegmentFacts(NamedTuple):
-    """What the schedules need from one segment's history. NaN is unknown, or none."""
+class TrafficYear(NamedTuple):
+    """A year of traffic on one segment, and what the rule asks for in it."""
 
-    annual_mgt: float  # in the year after its last test began
+    annual_mgt: float  # NaN if it is unknown
+    legal_tests_per_year: float
+    use: TrackUse
+
+
+class SegmentFacts(NamedTuple):
+    """What else the schedules need from one segment's history. NaN is unknown, or none."""
+
     last_test_start: float
     chart_mgt: float  # the chart's interval, within the least interval and the rule's cap
-    legal_tests_per_year: float
     allowed_failures: float
     has_rule: bool
+    tests_per_year: float  # in the chart's window
 
 
 class MonthShift(NamedTuple):
@@ -42,13 +52,30 @@ class MonthShift(NamedTuple):
     sooner_usd: Floats
 
 
+def expected_year(history: History, rule: SearchRequirement | None, start: int, rules: RuleSet) -> TrafficYear:
+    """The year after the day `start`, with its forecast tonnage and the strictest of its announced classes.
+
+    `rule` is today's requirement, with any penalty.
+    """
+    now, applying = history.now, [(rule, history.now.use)]
+    for first_day, use in history.announced:
+        if first_day <= start + DAYS_PER_YEAR:
+            later = rules.requirement_if_known(use)
+            if later and rule != now.rule and later.requires_tests and not later.counts_tests_by_year:
+                later = rules.penalised_requirement(use)
+            applying = [*(applying if first_day > start + 1 else ()), (later, use)]
+    legal = max(legal_tests_per_year(history, each, start) for each, _ in applying)
+    return TrafficYear(now.traffic.expected_mgt(start) if now.traffic else math.nan, legal, applying[-1][1])
+
+
 class NetworkSurvey:
     """Takes the segments one at a time, and keeps what `NetworkSchedules` needs."""
 
     def __init__(self, as_of: int, policy: PlanPolicy) -> None:
         self._as_of, self._policy = as_of, policy
         self.facts: list[SegmentFacts] = []
-        self.uses: list[TrackUse] = []
+        self.after_last_test: list[TrafficYear] = []
+        self.coming: list[TrafficYear] = []
         self.defects = self.service_defects = self.service_failures = 0
 
     def add(self, history: History) -> float | None:
@@ -57,17 +84,18 @@ class NetworkSurvey:
         rule = Compliance(history, as_of, policy).rule_on(as_of)
         start = history.tests[-1].start if history.tests else as_of
         target = rule.service_failure_target if rule else None
-        chart_mgt = chart_interval(history, rule, as_of, policy).next_mgt
+        window, _, _, chart_mgt, _ = chart_interval(history, rule, as_of, policy)
         facts = SegmentFacts(
-            annual_mgt=now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan,
             last_test_start=start if history.tests else math.nan,
             chart_mgt=math.nan if chart_mgt is None else chart_mgt,
-            legal_tests_per_year=legal_tests_per_year(history, rule, start),
             allowed_failures=math.nan if target is None else policy.rules.failures_allowed(target, now.miles),
             has_rule=rule is not None,
+            tests_per_year=window.tests_per_year if window else math.nan,
         )
+        annual_mgt = now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan
         self.facts.append(facts)
-        self.uses.append(now.use)
+        self.after_last_test.append(TrafficYear(annual_mgt, legal_tests_per_year(history, rule, start), now.use))
+        self.coming.append(expected_year(history, rule, as_of, policy.rules))
         self.defects += len(now.defects)
         self.service_defects += sum(defect.service for defect in now.defects)
         self.service_failures += sum(defect.failure and defect.service for defect in now.defects)
@@ -80,51 +108,77 @@ class NetworkSurvey:
 
 
 class NetworkSchedules:
-    """`chosen` has the ranks that set the next due dates.
+    """`chosen` has the ranks that set the next due dates, and `steady` the schedules at the coming year's traffic.
 
     A segment keeps to the chart if it has no forecast or no known class, or if the network has no defect on record.
     """
 
     def __init__(self, survey: NetworkSurvey, model: RiskModel, policy: PlanPolicy) -> None:
-        annual_mgt, start, chart_mgt, legal, allowed, has_rule = np.reshape(survey.facts, (-1, 6)).T
-        now, annual_mgt = model.evidence.segments, np.nan_to_num(annual_mgt)
+        self._survey, self._model, self._policy, self.schedule = survey, model, policy, policy.schedule
+        start, self._chart_mgt, self._allowed, self._has_rule, self._lately = np.reshape(survey.facts, (-1, 5)).T
         # The next test or two will meet the defects that formed at about this time.
-        rate = model.defects_per_mgt(now.last_test_mgt - model.life_mgt / 2)
-        risks = SegmentRisks(
-            track_miles=now.miles,
-            annual_mgt=annual_mgt,
-            life_mgt=model.life_mgt,
-            break_variance=break_variance(model),
-            legal_tests_per_year=legal,
-            chart_tests_per_year=np.fmax(annual_mgt / chart_mgt, legal),
-            allowed_failures=np.where(np.isnan(rate), np.nan, allowed),
-            keeps_to_chart=np.isnan(rate) | (annual_mgt < LEAST_ANNUAL_MGT) | (has_rule == 0) | (survey.defects == 0),
-        )
-        prices = segment_prices(now.miles, annual_mgt, survey.uses, policy.rules, policy.prices, policy.risk_prices)
-        self.of_segments = schedules = RiskSchedules(
-            risks,
-            prices,
-            (model.hidden, model.constants.winter),
-            least_interval_mgt=policy.least_interval_mgt,
-            failure_share=survey.failure_share,
-        )
-        self.schedule, self.chosen = policy.schedule, schedules.ranks(policy.schedule, np.nan_to_num(rate))
+        rate = model.defects_per_mgt(model.evidence.segments.last_test_mgt - model.life_mgt / 2)
+        self._has_forecast, self.next_defects_per_mgt = ~np.isnan(rate), np.nan_to_num(rate)
+        self.steady, self.chosen = self.of_year(survey.coming), np.full(len(rate), np.nan)
+        if self.schedule.kind != "chart":
+            self.chosen = self.next_tests.ranks(self.schedule, self.next_defects_per_mgt)
         # With fewer than two tests, the safe reading is that none before them found anything.
         spacing_mgt = np.where(np.isnan(model.spacing_mgt), 4 * model.life_mgt, model.spacing_mgt)
         self._is_tested, self.last = ~np.isnan(start), AfterTest(np.nan_to_num(start, nan=model.day), spacing_mgt)
 
+    @cached_property
+    def next_tests(self) -> RiskSchedules:
+        """The schedules at the traffic of the year after each segment's last test. These set the due dates."""
+        return self.of_year(self._survey.after_last_test)
+
+    def of_year(self, years: Sequence[TrafficYear]) -> RiskSchedules:
+        """The schedules if every year were like these, of which there is one for each segment."""
+        model, policy, miles = self._model, self._policy, self._model.evidence.segments.miles
+        annual_mgt, legal = np.nan_to_num(np.reshape([year[:2] for year in years], (-1, 2))).T
+        cannot_follow = ~self._has_forecast | (annual_mgt < LEAST_ANNUAL_MGT) | (self._has_rule == 0)
+        risks = SegmentRisks(
+            track_miles=miles,
+            annual_mgt=annual_mgt,
+            life_mgt=model.life_mgt,
+            break_variance=break_variance(model),
+            legal_tests_per_year=legal,
+            chart_tests_per_year=np.fmax(annual_mgt / self._chart_mgt, legal),
+            allowed_failures=np.where(self._has_forecast, self._allowed, np.nan),
+            keeps_to_chart=cannot_follow | (self._survey.defects == 0),
+        )
+        uses = [year.use for year in years]
+        return RiskSchedules(
+            risks,
+            segment_prices(miles, annual_mgt, uses, policy.rules, policy.prices, policy.risk_prices),
+            (model.hidden, model.constants.winter),
+            least_interval_mgt=policy.least_interval_mgt,
+            failure_share=self._survey.failure_share,
+        )
+
     def intervals(self) -> list[RiskInterval | None]:
         """Each segment's interval under the chosen schedule, or None where the chart sets it."""
-        table, ranks = self.of_segments.table, np.nan_to_num(self.chosen)
+        if self.schedule.kind == "chart":
+            return [None] * len(self.chosen)
+        table, ranks = self.next_tests.table, np.nan_to_num(self.chosen)
         figures = self.last.day, table.interval_mgt(ranks, self.last), table.shortest_of_the_year_mgt(ranks)
         return [
             None if math.isnan(rank) else RiskInterval(int(day), mgt, shortest_mgt)
             for rank, day, mgt, shortest_mgt in np.column_stack([self.chosen, *figures]).tolist()
         ]
 
+    def practice_tests_per_year(self) -> Floats:
+        """Today's practice: the intervals in MGT that have really been run, at the coming year's traffic.
+
+        With no forecast or no traffic, it is the tests a year on record. With too few tests, it is the chart's.
+        """
+        segments = self.steady.segments
+        by_tonnage = segments.annual_mgt / self._model.evidence.segments.interval_mgt
+        known = np.where(self._has_forecast & (segments.annual_mgt >= LEAST_ANNUAL_MGT), by_tonnage, self._lately)
+        return np.where(np.isnan(self._lately), segments.chart_tests_per_year, known)
+
     def steady_ranks(self, defects_per_mgt: Floats) -> tuple[dict[ScheduleKind, Floats], float]:
         """Every schedule's ranks once the rates have come to these, and the miles that the budget has."""
-        schedules, own, rates = self.of_segments, self.schedule, np.nan_to_num(defects_per_mgt)
+        schedules, own, rates = self.steady, self.schedule, np.nan_to_num(defects_per_mgt)
         ranks: dict[ScheduleKind, Floats] = {
             kind: schedules.ranks(own._replace(kind=kind), rates) for kind in SCHEDULE_KINDS if kind != "budget"
         }
@@ -136,9 +190,11 @@ class NetworkSchedules:
 
     def month_shift(self, due_day: Floats, as_of: int, defects_per_mgt: Floats) -> MonthShift:
         """An overdue test is taken as made on `as_of`. Testing sooner uses up a month of the interval."""
-        schedules, last, known = self.of_segments, self.last, self._is_tested & ~np.isnan(due_day)
+        model, last, known = self._model, self.last, self._is_tested & ~np.isnan(due_day)
         days = np.where(known, np.maximum(due_day, as_of) - last.day, MONTH_DAYS)
-        day_mgt, flow = schedules.segments.annual_mgt / DAYS_PER_YEAR, schedules.flow
+        annual_mgt = np.nan_to_num([year.annual_mgt for year in self._survey.after_last_test])
+        day_mgt = annual_mgt / DAYS_PER_YEAR
+        flow = DefectFlow(model.hidden, model.constants.winter, model.life_mgt, annual_mgt)
 
         def saved_by_a_test(after_days: Floats) -> Floats:
             since_mgt, month_mgt = np.maximum(after_days, 0) * day_mgt, MONTH_DAYS * day_mgt
@@ -148,5 +204,5 @@ class NetworkSchedules:
 
         has_room = known & (last.day + days - MONTH_DAYS >= as_of) & (days > MONTH_DAYS)
         sooner_breaks = np.where(has_room, saved_by_a_test(days - MONTH_DAYS), np.nan)
-        sooner_usd = schedules.prices.test_usd * MONTH_DAYS / np.maximum(days, MONTH_DAYS)
+        sooner_usd = self.steady.prices.test_usd * MONTH_DAYS / np.maximum(days, MONTH_DAYS)
         return MonthShift(saved_by_a_test(days), sooner_breaks, np.where(np.isnan(sooner_breaks), np.nan, sooner_usd))

@@ -54,7 +54,9 @@ class SteadyYear(NamedTuple):
     """A year on each segment, averaged over many."""
 
     tests: Floats
+    defects: Floats  # detected or broken
     breaks: Floats
+    test_usd: Floats
     total_usd: Floats
     chance_of_missing_target: Floats  # NaN with no target
 
@@ -72,15 +74,27 @@ class RiskSchedules:
         failure_share: float,
     ) -> None:
         self.segments, self.prices, self._failure_share = segments, prices, failure_share
+        self._defects, self._least_interval_mgt = defects, least_interval_mgt
         annual_mgt = np.maximum(segments.annual_mgt, LEAST_ANNUAL_MGT)
         lawful_mgt = annual_mgt / np.maximum(segments.legal_tests_per_year, 1 / LONGEST_YEARS)
         longest_mgt = np.minimum(lawful_mgt, ORRINGER_1990.cap_mgt)
         shortest_mgt = np.full(len(annual_mgt), least_interval_mgt)
         self.table = IntervalTable(*defects, IntervalLimits(annual_mgt, segments.life_mgt, shortest_mgt, longest_mgt))
         self.flow = DefectFlow(*defects, segments.life_mgt, annual_mgt)
-        chart_mgt = annual_mgt / np.maximum(segments.chart_tests_per_year, 1e-6)
-        self._broken_by_chart = self.flow.broken_mgt(AfterTest(_SEASONS, chart_mgt), chart_mgt).mean(axis=0) / chart_mgt
-        self._rows = np.arange(len(annual_mgt))
+        self._broken_by_chart, self._rows = (
+            self._broken_share(segments.chart_tests_per_year),
+            np.arange(len(annual_mgt)),
+        )
+
+    def with_lives(self, life_mgt: Floats) -> "RiskSchedules":
+        """The same segments, if their defects had these growth lives."""
+        return RiskSchedules(
+            self.segments._replace(life_mgt=life_mgt),
+            self.prices,
+            self._defects,
+            least_interval_mgt=self._least_interval_mgt,
+            failure_share=self._failure_share,
+        )
 
     def ranks(self, schedule: ScheduleChoice, defects_per_mgt: Floats) -> Floats:
         """Each segment's rank under a schedule, at these rates of formation. A budget needs its miles."""
@@ -106,6 +120,22 @@ class RiskSchedules:
         weights = self.prices.derailment_usd if self.prices.derailment_usd.all() else 1.0
         return self.table.longest_mgt * weights / np.maximum(self.segments.track_miles, 1e-9)
 
+    def budget_factor(self, test_miles: float, defects_per_mgt: Floats) -> float:
+        """The factor, common to all the stakes, with which they spend these miles. It is found by bisection."""
+        stakes = self._scaled_stakes(1.0, defects_per_mgt)
+        if np.isnan(stakes).all():
+            return 1.0
+        low, high = math.log(STAKES[0] / np.nanmax(stakes)), math.log(STAKES[-1] / np.nanmin(stakes))
+        while high - low > 1e-4:
+            middle = (low + high) / 2
+            is_within = self.test_miles(rank_of(stakes * math.exp(middle))) <= test_miles
+            low, high = (middle, high) if is_within else (low, middle)
+        return math.exp(low)
+
+    def ranks_at(self, budget_factor: float, defects_per_mgt: Floats) -> Floats:
+        """Each segment's rank under the budget that has this factor."""
+        return rank_of(self._scaled_stakes(budget_factor, defects_per_mgt))
+
     def allowed_breaks(self, chance: float) -> Floats:
         """The expected breaks a year at which each segment has this chance of missing its target. NaN with none."""
         shape = 1 / self.segments.break_variance
@@ -130,11 +160,16 @@ class RiskSchedules:
     def year(self, ranks: Floats, defects_per_mgt: Floats) -> SteadyYear:
         """A steady year at these rates of formation."""
         by_risk = np.exp(read_table(self.table.log_broken, self._rows, np.nan_to_num(ranks)))
-        tests, formed, prices = self.tests_per_year(ranks), self._formed(defects_per_mgt), self.prices
-        breaks = formed * np.where(np.isnan(ranks), self._broken_by_chart, by_risk)
-        failures = ForecastCounts(breaks * self._failure_share, 1 / self.segments.break_variance)
-        total_usd = tests * prices.test_usd + (formed - breaks) * prices.detected_usd + breaks * prices.break_usd
-        return SteadyYear(tests, breaks, total_usd, 1 - failures.chance_at_most(self.segments.allowed_failures))
+        broken_share = np.where(np.isnan(ranks), self._broken_by_chart, by_risk)
+        return self._year(self.tests_per_year(ranks), broken_share, defects_per_mgt)
+
+    def even_year(self, tests_per_year: Floats, defects_per_mgt: Floats) -> SteadyYear:
+        """A steady year of evenly spaced tests, which need not be a whole number."""
+        return self._year(tests_per_year, self._broken_share(tests_per_year), defects_per_mgt)
+
+    def ranks_with_tests(self, tests_per_year: Floats) -> Floats:
+        """The least ranks that give each segment so many tests a year."""
+        return _rank_reaching(-self.table.tests_per_year, -tests_per_year)
 
     def next_mile(self, test_miles: float, defects_per_mgt: Floats) -> tuple[float, float] | None:
         """The breaks, and the dollars of breaks, that one more mile of budget saves. None if it cannot be used."""
@@ -160,18 +195,24 @@ class RiskSchedules:
     def _formed(self, defects_per_mgt: Floats) -> Floats:
         return defects_per_mgt * self.segments.annual_mgt
 
+    def _broken_share(self, tests_per_year: Floats) -> Floats:
+        mgt = np.maximum(self.segments.annual_mgt, LEAST_ANNUAL_MGT) / np.maximum(tests_per_year, 1e-6)
+        return np.asarray(self.flow.broken_mgt(AfterTest(_SEASONS, mgt), mgt).mean(axis=0) / mgt)
+
+    def _year(self, tests: Floats, broken_share: Floats, defects_per_mgt: Floats) -> SteadyYear:
+        formed, prices = self._formed(defects_per_mgt), self.prices
+        breaks, test_usd = formed * broken_share, tests * prices.test_usd
+        failures = ForecastCounts(breaks * self._failure_share, 1 / self.segments.break_variance)
+        total_usd = test_usd + (formed - breaks) * prices.detected_usd + breaks * prices.break_usd
+        missing = 1 - failures.chance_at_most(self.segments.allowed_failures)
+        return SteadyYear(tests, formed, breaks, test_usd, total_usd, missing)
+
+    def _scaled_stakes(self, factor: float, defects_per_mgt: Floats) -> Floats:
+        stakes = factor * np.maximum(self.budget_stakes() * defects_per_mgt, 1e-30)
+        return np.where(self.segments.keeps_to_chart, np.nan, stakes)
+
     def _ranks_for_miles(self, test_miles: float, defects_per_mgt: Floats) -> Floats:
-        """Bisect on the factor common to all the stakes."""
-        stakes = np.maximum(self.budget_stakes() * defects_per_mgt, 1e-30)
-        stakes = np.where(self.segments.keeps_to_chart, np.nan, stakes)
-        if np.isnan(stakes).all():
-            return stakes
-        low, high = math.log(STAKES[0] / np.nanmax(stakes)), math.log(STAKES[-1] / np.nanmin(stakes))
-        while high - low > 1e-4:
-            middle = (low + high) / 2
-            is_within = self.test_miles(rank_of(stakes * math.exp(middle))) <= test_miles
-            low, high = (middle, high) if is_within else (low, middle)
-        return rank_of(stakes * math.exp(low))
+        return self.ranks_at(self.budget_factor(test_miles, defects_per_mgt), defects_per_mgt)
 
 
 def _rank_reaching(falling: Floats, wanted: Floats) -> Floats:

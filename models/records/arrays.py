@@ -58,6 +58,12 @@ class TableRows:
         """The rows that a mask, a slice or an array of positions selects."""
         return self.of_columns((name, column[rows]) for name, column in vars(self).items())
 
+    def joined(self, more: Self) -> Self:
+        """One table with these rows, and then those."""
+        return self.of_columns(
+            (name, np.concatenate([column, vars(more)[name]])) for name, column in vars(self).items()
+        )
+
     @classmethod
     def of_columns(cls, columns: Iterable[tuple[str, NDArray[Any]]]) -> Self:
         """Build a table from all its columns. Optional ones that are blank throughout take no memory."""

@@ -41,6 +41,7 @@ class ForecastStart(NamedTuple):
     miles: float
     now_mgt: float
     annual_mgt: float  # NaN where no forecast can be made
+    coming_mgt: float  # in the next year, with any forecast tonnage. It depends on the day, so no fit may use it
     last_test_mgt: float
     interval_mgt: float  # the current test interval
     interval_spread: float  # the intervals' standard deviation divided by their mean
@@ -106,6 +107,7 @@ class ForecastStarts(NamedTuple):
     miles: Floats
     now_mgt: Floats
     annual_mgt: Floats
+    coming_mgt: Floats
     last_test_mgt: Floats
     interval_mgt: Floats
     interval_spread: Floats
@@ -150,7 +152,7 @@ class EvidenceGatherer:
         last_day = max(self._starts)
         for day, starts in self._starts.items():
             planned_mgt = planned_interval_mgt if day == last_day else None
-            starts.append(_start_of(history, at_tests.tolist(), day, planned_mgt, curves))
+            starts.append(_start_of(history, at_tests.tolist(), day, planned_mgt, curves, is_past=day < last_day))
             self._rails[day] += [(segment, *rail) for rail in history.rails_on(day)]
         self._interval_count, self._segment_count = self._interval_count + len(lengths), segment + 1
 
@@ -202,14 +204,20 @@ class EvidenceGatherer:
 
 
 def _start_of(
-    history: History, at_tests: list[float], day: int, planned_mgt: float | None, curves: SegmentCurves
+    history: History,
+    at_tests: list[float],
+    day: int,
+    planned_mgt: float | None,
+    curves: SegmentCurves,
+    *,
+    is_past: bool,
 ) -> ForecastStart:
     now, traffic = history.now, history.now.traffic
     tests = [test for test in history.tests if test.end <= day]
     annual_mgt = traffic.annual_mgt_on(day) if traffic else None
     last_day, curved = tests[-1].end if tests else day, (curves.share, curves.mean_deg)
     if traffic is None or annual_mgt is None or (len(tests) < 2 and planned_mgt is None):
-        return ForecastStart(now.miles, 0.0, math.nan, 0.0, 1.0, 0.0, last_day, *curved)
+        return ForecastStart(now.miles, 0.0, math.nan, math.nan, 0.0, 1.0, 0.0, last_day, *curved)
     now_mgt, at_tests = traffic.odometer.at(day), at_tests[: len(tests)]
     interval, spread = planned_mgt or 0.0, _UNKNOWN_SPREAD
     if len(tests) > 1:
@@ -220,7 +228,8 @@ def _start_of(
         spread = math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)) / mean
     interval = max(interval, annual_mgt / DAYS_PER_YEAR, 1e-6)
     last_mgt = at_tests[-1] if tests else now_mgt - interval
-    return ForecastStart(now.miles, now_mgt, annual_mgt, last_mgt, interval, spread, last_day, *curved)
+    coming_mgt = annual_mgt if is_past else traffic.expected_mgt(day)
+    return ForecastStart(now.miles, now_mgt, annual_mgt, coming_mgt, last_mgt, interval, spread, last_day, *curved)
 
 
 def _present_interval(at_tests: list[float], count: int) -> float:

@@ -60,8 +60,8 @@ class RiskModel:
         _, self.spacing_mgt = self._spacings(self.life_mgt)  # after its last test; NaN with fewer than two
 
     def flow(self, segments: Ints | slice = slice(None)) -> DefectFlow:
-        """The flow of defects on these segments, at their present traffic."""
-        return self._flow(self.life_mgt[segments], np.nan_to_num(self.evidence.segments.annual_mgt[segments]))
+        """The flow of defects on these segments, at the coming year's traffic."""
+        return self._flow(self.life_mgt[segments], np.nan_to_num(self.evidence.segments.coming_mgt[segments]))
 
     def defects_per_mgt(self, at_mgt: Floats) -> Floats:
         """The rate at which defects form on each segment when its odometer reads `at_mgt`. NaN with no forecast."""

@@ -75,7 +75,7 @@ def outlook(model: RiskModel) -> Outlook:
     Most defects are discovered at tests, so the forecast counts the tests that the current interval puts in the year.
     """
     now, fit = model.evidence.segments, model.calibration
-    year_mgt, elapsed, flow = np.nan_to_num(now.annual_mgt), now.now_mgt - now.last_test_mgt, model.flow()
+    year_mgt, elapsed, flow = np.nan_to_num(now.coming_mgt), now.now_mgt - now.last_test_mgt, model.flow()
     # The flow takes traffic as steady, so the last test is dated from today at the coming rate.
     last_day = model.day - elapsed * DAYS_PER_YEAR / np.maximum(year_mgt, LEAST_ANNUAL_MGT)
     last = AfterTest(last_day, np.where(np.isnan(model.spacing_mgt), now.interval_mgt, model.spacing_mgt))
@@ -119,7 +119,10 @@ def outlook_following(model: RiskModel, as_lately: Outlook, last: AfterTest, tes
     Each segment's days must reach past the twelve months.
     """
     now, fit, flow = model.evidence.segments, model.calibration, model.flow()
-    follows, day_mgt = ~np.isnan(test_days).any(axis=0), np.nan_to_num(now.annual_mgt) / DAYS_PER_YEAR
+    follows, day_mgt = ~np.isnan(test_days).any(axis=0), np.nan_to_num(now.coming_mgt) / DAYS_PER_YEAR
+    # The flow takes traffic as steady, so the last test is dated from today at the coming rate.
+    pace = np.divide(now.annual_mgt, now.coming_mgt, out=np.ones(len(day_mgt)), where=now.coming_mgt > 0)
+    last = last._replace(day=model.day - (model.day - last.day) * pace)
     end_day, broken_mgt = model.day + DAYS_PER_YEAR, -flow.broken_mgt(last, (model.day - last.day) * day_mgt)
     tests, found = np.zeros((2, len(day_mgt)))
     for day in np.where(follows, test_days, end_day):
@@ -146,7 +149,12 @@ def outlook_following(model: RiskModel, as_lately: Outlook, last: AfterTest, tes
 def break_variance(model: RiskModel) -> Floats:
     """The uncertainty of each segment's expected breaks in a year, as a variance over the squared mean."""
     of_life = (BREAKS_BY_LIFE * model.life_spread) ** 2
-    return model.calibration.variance + of_life + (2 * _TRAFFIC_SPREAD) ** 2 + 1 / (model.calibration.breaks + 1)
+    return model.calibration.variance + of_life + shared_break_variance(model.calibration.breaks)
+
+
+def shared_break_variance(breaks_fitted: int) -> float:
+    """The part of `break_variance` that all segments share, and that therefore does not average out in a total."""
+    return (2 * _TRAFFIC_SPREAD) ** 2 + 1 / (breaks_fitted + 1)
 
 
 def _counts(by_timing: Floats, rate_variance: Floats) -> ForecastCounts:

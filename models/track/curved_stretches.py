@@ -35,11 +35,15 @@ class CurvedStretches:
         self._rows = rows.take(rows.degree >= _LEAST_DEG)
         self._placed, _ = place_rows(network.layout, curves.TABLE, self._rows, undated=network.as_of)
 
-    def on(self, period: Period) -> SegmentCurves:
-        """The curves of one segment."""
+    def each_on(self, period: Period) -> list[tuple[float, float, float]]:
+        """The start, the end and the degree of each curve on one segment."""
         placed, these = self._placed, self._placed.on(period.row)
         starts, ends = placed.from_mp[these].tolist(), placed.to_mp[these].tolist()
-        rows = sorted(zip(starts, ends, self._rows.degree[placed.record[these]].tolist(), strict=True))
+        return sorted(zip(starts, ends, self._rows.degree[placed.record[these]].tolist(), strict=True))
+
+    def on(self, period: Period) -> SegmentCurves:
+        """The curves of one segment."""
+        rows = self.each_on(period)
         if not (miles := sum(end - start for start, end, _ in rows)) > 0:
             return SegmentCurves([], 0.0, 0.0)
         spans, degree_miles = joined(row[:2] for row in rows), sum((end - start) * deg for start, end, deg in rows)

@@ -4,6 +4,7 @@ The lengths are those for which Orringer 1990 fitted the scheduling chart. The m
 """
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +21,11 @@ from models.track.true_distance import at_true_distance
 
 _BREAK_MILES = 1.0  # a longer stretch with no record of any kind ends a segment
 _LEAST_CHANGE = 0.2  # the least change in tonnage at which to cut, as a share of the heavier side
+
+
+def with_segments(records: Records, as_of: int) -> Records:
+    """The records with proposed segments, if they have none of their own."""
+    return records if len(records.segments) else replace(records, segments=propose_segments(records.up_to(as_of)))
 
 
 def propose_segments(records: Records) -> Segments:

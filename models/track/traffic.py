@@ -81,6 +81,11 @@ class Traffic:
             return None
         return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
 
+    def expected_mgt(self, day: int) -> float:
+        """The MGT in the year after a day that is not past. It is `annual_mgt`, unless other traffic is forecast."""
+        expected = self.odometer.between(day, day + DAYS_PER_YEAR)
+        return self.annual_mgt if math.isclose(expected, self.annual_mgt, rel_tol=1e-7, abs_tol=1e-7) else expected
+
     def low_months(self, since: int) -> list[tuple[int, float]]:
         """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
         test.

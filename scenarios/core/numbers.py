@@ -1,5 +1,11 @@
-"""A validator that accepts 2.0 for an integer field. JSON does not tell 2 from 2.0, and spreadsheets send either."""
+"""Whole numbers in JSON, which does not tell 2 from 2.0. Spreadsheets send either, and some programs read only 2."""
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, PlainSerializer
 
-WHOLE = BeforeValidator(lambda value: int(value) if type(value) is float and value.is_integer() else value)
+
+def _integer_if_whole(value: object) -> object:
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+WHOLE = BeforeValidator(_integer_if_whole)
+WHOLE_AS_INTEGER = PlainSerializer(_integer_if_whole, int | float)

@@ -10,9 +10,12 @@ from scenarios.core.alternatives import one_of
 from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError
 from scenarios.core.messages import Message
+from scenarios.core.numbers import WHOLE_AS_INTEGER
 from scenarios.core.schemas import Inputs, optional
 from scenarios.inputs.quantities import AnnualMgt, RailAgeMgt, TestsPerYear, TrackMiles
 from scenarios.inputs.rules import FEDERAL_RULES, FederalClassInput
+
+_MeanTests = Annotated[float, Field(ge=0.001, le=365), WHOLE_AS_INTEGER]
 
 
 class BudgetSegment(Inputs):
@@ -38,7 +41,10 @@ class BudgetSegment(Inputs):
     hazmat: bool | None = optional(
         Description("Whether it is a hazardous materials route; goes with {field:track_class}. {}", HAZMAT_ROUTE)
     )
-    tests_per_year: TestsPerYear | None = optional("Today's tests a year, to compare with")
+    tests_per_year: _MeanTests | None = optional("Today's tests a year, to compare with. It need not be whole")
+    life_factor: Annotated[float, Field(ge=0.01, le=100)] | None = optional(
+        "Multiplies the growth life here, as a curve does. The linear model takes the interval as divided by it"
+    )
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

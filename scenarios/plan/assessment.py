@@ -13,7 +13,7 @@ import numpy as np
 from models.days import date_of
 from models.planning.compliance import Compliance
 from models.planning.defect_log import DefectLog
-from models.planning.due import RiskInterval, legal_tests_per_year, when_due
+from models.planning.due import RiskInterval, when_due
 from models.planning.lawful import Lawfulness
 from models.planning.policy import PlanPolicy
 from models.planning.verdict import decide
@@ -37,7 +37,6 @@ _TRACKED_ELSEWHERE = "or turn on the setting repairs_tracked_elsewhere."
 
 class AssessedSegment(NamedTuple):
     entry: SegmentPlan  # without the forecast and the clusters, which need the whole network
-    legal_tests_per_year: float
     open_defects: list[tuple[Defect, OpenDefect]]
 
 
@@ -90,7 +89,7 @@ class Assessment:
                 *self._defects_somewhere_on_its_line(history, entry),
             ]
         )
-        return AssessedSegment(entry, legal_tests_per_year(history, due.rule, network.as_of), open_defects)
+        return AssessedSegment(entry, open_defects)
 
     def off_the_segments(self) -> OffTheSegments:
         """The defects and other records that lie on no segment in force, and the past of segments that have ended."""

@@ -9,11 +9,11 @@ import numpy as np
 
 from models.days import date_of, day_of
 from models.numerics import Floats
+from models.planning.network_schedules import TrafficYear
 from models.planning.verdict import VERDICTS
 from models.planning.year_ahead import ForecastYear, Schedules, YearAhead, chance_of_missing_target
 from models.risk.outlook import LEVEL, Outlook
 from scenarios.core.schemas import Estimate, Notice
-from scenarios.plan.risk_schema import SchedulesCompared
 from scenarios.plan.schema import Programme, Quarter, Totals
 from scenarios.plan.segment_schema import SegmentPlan
 
@@ -28,24 +28,24 @@ def as_column(values: Iterable[float | date | None]) -> Floats:
     return np.array([day_of(value) if isinstance(value, date) else value for value in values], dtype=float)
 
 
-def schedules_of(entries: Sequence[SegmentPlan], legal_tests_per_year: Sequence[float]) -> Schedules:
+def schedules_of(entries: Sequence[SegmentPlan], coming: Sequence[TrafficYear]) -> Schedules:
     """The entries as the arrays that `YearAhead` takes."""
     return Schedules(
         track_miles=as_column(entry.track_miles for entry in entries),
-        annual_mgt=as_column(entry.annual_mgt for entry in entries),
-        legal_tests_per_year=as_column(legal_tests_per_year),
+        annual_mgt=as_column(year.annual_mgt for year in coming),
+        legal_tests_per_year=as_column(year.legal_tests_per_year for year in coming),
         current_tests_per_year=as_column(entry.current_tests_per_year for entry in entries),
-        due_tests_per_year=as_column(map(_due_tests_per_year, entries)),
+        due_tests_per_year=as_column(map(_due_tests_per_year, entries, coming)),
         last_test_start=as_column(entry.last_test_start for entry in entries),
         due_day=as_column(entry.due_date for entry in entries),
         lawful_day=as_column(entry.rule_due_date for entry in entries),
     )
 
 
-def _due_tests_per_year(entry: SegmentPlan) -> float | None:
+def _due_tests_per_year(entry: SegmentPlan, year: TrafficYear) -> float | None:
     if entry.risk and entry.risk.schedule != "chart":
         return entry.risk.tests_per_year
-    return entry.annual_mgt and entry.next_interval_mgt and entry.annual_mgt / entry.next_interval_mgt
+    return year.annual_mgt and entry.next_interval_mgt and year.annual_mgt / entry.next_interval_mgt
 
 
 def add_forecasts(entries: Sequence[SegmentPlan], outlook: Outlook, failure_share: float, as_of: int) -> None:
@@ -82,9 +82,8 @@ def add_frequencies(entries: Sequence[SegmentPlan], year: YearAhead) -> None:
             entry.current_cost_usd, entry.frequency = float(year.current_usd[index]), year.judge_frequency(index)
 
 
-def totals_of(
-    entries: Sequence[SegmentPlan], year: YearAhead, test_days: Floats, compared: SchedulesCompared
-) -> Totals:
+def totals_of(entries: Sequence[SegmentPlan], year: YearAhead, test_days: Floats) -> Totals:
+    """The totals, except those of a steady year."""
     verdicts = Counter(entry.verdict for entry in entries)
     return Totals(
         segments=len(entries),
@@ -98,7 +97,6 @@ def totals_of(
         legal_minimum=_programme(year.at_legal_minimum()),
         due_dates=_programme(year.by_due_dates(test_days)),
         optimum=_programme(year.at_cheapest()),
-        schedules=compared,
     )
 
 

@@ -1,44 +1,39 @@
 """Assembles a network's plan from the models in `track`, `planning` and `risk`."""
 
 import math
-from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 
-from models.days import day_of, year_end
+from models.days import date_of
 from models.planning.defect_log import number_or_none
-from models.planning.network_schedules import NetworkSchedules, NetworkSurvey
 from models.planning.verdict import decide
 from models.planning.year_ahead import YearAhead
 from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
-from models.risk.evidence import EvidenceGatherer
-from models.risk.model import RiskModel
 from models.risk.outlook import LEVEL, outlook, outlook_following
-from models.risk.recurring_clusters import ClusterGatherer
-from models.track.history import History
-from models.track.numbering import Numbering
-from models.track.placed_network import PlacedNetwork
-from models.track.proposal import propose_segments
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.growth import growth_warnings
-from scenarios.plan.assessment import AssessedSegment, Assessment
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.forecast_entries import add_forecasts, add_frequencies, schedules_of, totals_of
-from scenarios.plan.network_warnings import forecast_warnings, record_warnings, unplaced_records
+from scenarios.plan.judged_network import JudgedNetwork
+from scenarios.plan.network_warnings import axle_warnings, forecast_warnings, record_warnings, unplaced_records
 from scenarios.plan.plug_list import soonest_due
-from scenarios.plan.posts import stretch_fields
 from scenarios.plan.risk_figures import Z, risk_figures
-from scenarios.plan.schedule_entries import add_risks, coming_test_days, schedule_warnings, schedules_compared
+from scenarios.plan.schedule_entries import (
+    add_risks,
+    coming_test_days,
+    schedule_warnings,
+    schedules_compared,
+    year_totals,
+)
 from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
-from scenarios.plan.segment_schema import DefectCluster, SegmentPlan
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.suspect_list import by_deadline
 from scenarios.plan.violations import in_order
 
-MODEL_VERSION = "7"
+MODEL_VERSION = "8"
 
 
 def make_plan(
@@ -55,43 +50,28 @@ def make_plan(
     forecast tonnage, which are used, and records after `today` (by default the real date), which are reported.
     Suspects are judged at the end of `as_of`, or at the timestamp `now` (by default the real time) if that is on it.
     """
-    settings, day = settings or PlanSettings(), day_of(as_of)
-    policy, proposed = settings.policy(), not len(records.segments)
-    if proposed:
-        records = replace(records, segments=propose_segments(records.up_to(day)))
-    network = PlacedNetwork(records, day, policy, day_of(today or datetime.now().astimezone().date()))
-    past_years = backtest.testable_years(network.first_day, day)
-    evidence = EvidenceGatherer(network, [*(year_end(year - 1) for year in past_years), day])
-    survey, assessment, assessed = NetworkSurvey(day, policy), Assessment(network, policy, now), _Assessed(day)
+    return plan_of(JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now))
 
-    def model_on(start: int) -> RiskModel:
-        return RiskModel(evidence.on(start), start, policy.formation, policy.misses)
 
-    # A date by risk needs the whole network's fit, and the histories are too large to keep, so they are built twice.
-    by_chart = policy.schedule.kind == "chart"
-    for history in network.histories():
-        evidence.add(history, survey.add(history))
-        if by_chart:
-            assessed.add(history, assessment.segment(history))
-    model = model_on(day)
-    schedules = NetworkSchedules(survey, model, policy)
-    chosen = schedules.intervals()
-    if not by_chart:
-        for history, interval in zip(network.histories(), chosen, strict=True):
-            assessed.add(history, assessment.segment(history, interval))
-
-    entries, ahead = assessed.entries_with_clusters(), outlook(model)
+def plan_of(judged: JudgedNetwork) -> Plan:
+    """Adds the forecast and the totals to the segments' entries."""
+    fit, entries, assessment, settings = judged.fit, judged.entries, judged.assessment, judged.settings
+    network, model, schedules, policy, day = fit.network, fit.model, fit.schedules, fit.policy, fit.network.as_of
+    ahead, kind, miles = outlook(model), policy.schedule.kind, schedules.steady.segments.track_miles
     steady, budget_miles = schedules.steady_ranks(ahead.break_rate)
-    test_days = coming_test_days(entries, schedules, steady[policy.schedule.kind], day)
-    if not by_chart:
+    test_days = coming_test_days(entries, schedules, steady[kind], day)
+    if kind != "chart":
         ahead = outlook_following(model, ahead, schedules.last, test_days)
-    add_forecasts(entries, ahead, survey.failure_share, day)
-    add_risks(entries, chosen, schedules, model, ahead, steady[policy.schedule.kind])
-    compared = schedules_compared(schedules, ahead, steady, budget_miles)
-    year_ahead = YearAhead(schedules_of(entries, assessed.legal_tests_per_year), ahead, day, policy)
+    add_forecasts(entries, ahead, fit.survey.failure_share, day)
+    practice = schedules.steady.even_year(schedules.practice_tests_per_year(), np.nan_to_num(ahead.break_rate))
+    add_risks(entries, judged.intervals, schedules, model, ahead, steady[kind], practice)
+    year_ahead = YearAhead(schedules_of(entries, fit.survey.coming), ahead, day, policy)
     add_frequencies(entries, year_ahead)
-    scores = (backtest.score_year(year, outlook(model_on(year_end(year - 1))), evidence) for year in past_years)
-    tested_years = [_backtest_year(score) for score in scores if score]
+    totals = totals_of(entries, year_ahead, test_days)
+    totals.schedules = compared = schedules_compared(schedules, ahead, steady, budget_miles)
+    totals.practice = year_totals(practice, miles)
+    totals.legal_test_miles_per_year = float((miles * schedules.steady.segments.legal_tests_per_year).sum())
+    tested_years = [_backtest_year(score) for score in fit.past_scores() if score]
     calibration = _calibration(ahead.calibration, model.prior.life_mgt)
     unplaced = unplaced_records(network, assessment.log)
     gaps = (gap for entry in entries for gap in entry.gaps)
@@ -99,15 +79,15 @@ def make_plan(
     verdict, reasons = decide([*(reason for entry in entries for reason in entry.reasons), *elsewhere.reasons])
     suspects = by_deadline([each for entry in entries for each in entry.open_suspects] + elsewhere.open_suspects)
     return Plan(
-        as_of=as_of,
+        as_of=date_of(day),
         verdict=verdict,
         reasons=reasons,
         model_version=MODEL_VERSION,
         rules_edition=policy.rules.edition,
         segments=entries,
         calibration=calibration,
-        risk_model=risk_figures(model, policy.misses.growth, survey.failure_share),
-        totals=totals_of(entries, year_ahead, test_days, compared),
+        risk_model=risk_figures(model, policy.misses.growth, fit.survey.failure_share),
+        totals=totals,
         gaps=sorted(
             gaps, key=lambda gap: (not gap.overdue, gap.last_covered is not None, gap.rule_due_date or date.max)
         ),
@@ -122,37 +102,14 @@ def make_plan(
         unplaced=unplaced,
         settings=settings,
         warnings=[
-            *record_warnings(network, assessment.log, unplaced, proposed=proposed),
+            *record_warnings(network, assessment.log, unplaced, proposed=judged.proposed),
             *forecast_warnings(entries, calibration, tested_years),
             *schedule_warnings(entries, schedules, compared, model),
             *growth_warnings(policy.misses.growth, "/growth"),
+            *axle_warnings(settings),
             *settings.price_warnings(max((entry.annual_mgt or 0 for entry in entries), default=0)),
         ],
     )
-
-
-class _Assessed:
-    """The segments' entries, and what else is kept from their histories."""
-
-    def __init__(self, as_of: int) -> None:
-        self._entries: list[SegmentPlan] = []
-        self._numberings: list[Numbering] = []
-        self._clusters = ClusterGatherer(as_of)
-        self.legal_tests_per_year: list[float] = []
-
-    def add(self, history: History, assessed: AssessedSegment) -> None:
-        entry, legal, _ = assessed
-        self._entries.append(entry)
-        self._numberings.append(history.now.numbering)
-        self._clusters.add(history)
-        self.legal_tests_per_year.append(legal)
-
-    def entries_with_clusters(self) -> list[SegmentPlan]:
-        for cluster, years in self._clusters.clusters():
-            place = stretch_fields(self._numberings[cluster.segment].ends_of(cluster.from_mp, cluster.to_mp))
-            found = DefectCluster.model_validate(vars(cluster) | place | {"years": years})
-            self._entries[cluster.segment].clusters.append(found)
-        return self._entries
 
 
 def _calibration(fit: Calibration, prior_life_mgt: float) -> NetworkCalibration:

@@ -13,11 +13,13 @@ from models.records.moments import read_moment
 from models.track.placed_network import PlacedNetwork
 from models.track.suspect_links import VERIFYING_DAYS
 from scenarios.core.schemas import Notice
+from scenarios.inputs.detail_fracture import BASELINE_AXLE_TONS
 from scenarios.plan.idle_rows import idle_row_warnings
 from scenarios.plan.naming import counted, table_words
 from scenarios.plan.posts import ends_in_row, stretch_fields
 from scenarios.plan.schema import BacktestYear, NetworkCalibration, Unplaced, UnplacedRecord
 from scenarios.plan.segment_schema import SegmentPlan
+from scenarios.plan.settings import PlanSettings
 
 _MOST_SHOWN = 100
 _PLAUSIBLE_LIFE_FACTOR = 2.5
@@ -171,3 +173,18 @@ def forecast_warnings(
         )
         warnings.append(Notice(code="forecast_unreliable", message=message, pointer="/backtest"))
     return warnings
+
+
+def axle_warnings(settings: PlanSettings) -> list[Notice]:
+    """The fit overrides the growth life in the settings, so an axle load there says nothing of new traffic."""
+    growth = settings.growth
+    if (
+        getattr(growth, "axle_tons", BASELINE_AXLE_TONS) == BASELINE_AXLE_TONS
+        and getattr(growth, "axle_load_factor", 1) == 1
+    ):
+        return []
+    message = (
+        "The axle load in the growth setting gives only a first guess at the growth life, which your records then "
+        "override. It does not show what heavier axles will do. Try those as a what-if, on the Traffic page."
+    )
+    return [Notice(code="axle_load_only_a_prior", message=message, pointer="/growth")]

@@ -1,14 +1,13 @@
 """A stored network as a plan would judge it on one day, in which each row still knows its record's id."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 
 from models.days import day_of
 from models.records import Records
 from models.records.moments import local_day
 from models.track.placed_network import PlacedNetwork
-from models.track.proposal import propose_segments
+from models.track.proposal import with_segments
 from scenarios.plan.assessment import Assessment
 from scenarios.plan.settings import PlanSettings
 
@@ -23,7 +22,7 @@ class NumberedNetwork:
     ) -> None:
         day, self.settings, self.policy, self.now = day_of(as_of), settings, settings.policy(), now
         self.proposed = not len(records.segments)
-        self.written = replace(records, segments=propose_segments(records.up_to(day))) if self.proposed else records
+        self.written = with_segments(records, day)
         self.network = PlacedNetwork(self.written, day, self.policy, local_day(now, self.policy.zone))
         self.assessment = Assessment(self.network, self.policy, now)
         # By table, the id of the record behind each row of `network.records`.

@@ -36,7 +36,7 @@ class RiskModelFigures(Outputs):
 
 
 class ScheduleTotals(Outputs):
-    """A steady year under one schedule, at the coming year's rates of defects."""
+    """A steady year under one schedule, at the coming year's traffic and rates of defects."""
 
     test_miles: float
     test_usd: float = Field(description="The cost of running the test cars")
@@ -65,6 +65,20 @@ class SchedulesCompared(Outputs):
     target: TargetTotals
 
 
+class SteadyTerms(Outputs):
+    """Today's practice on a segment, and what else is needed to work out its steady year under any budget."""
+
+    practice_tests_per_year: float = Field(description="The intervals really run, at the coming year's traffic")
+    practice_breaks_per_year: float
+    annual_mgt: float = Field(description="In the next 12 months, with any forecast tonnage")
+    legal_tests_per_year: float = Field(description="What the rule takes, on average over the years")
+    chart_tests_per_year: float
+    keeps_to_chart: bool = Field(description="No schedule by risk can set its dates")
+    break_variance: float = Field(description="The variance of its expected breaks, over their square")
+    detected_usd: float = Field(description="The cost of one detected defect")
+    break_usd: float = Field(description="The cost of one break, with its share of a derailment")
+
+
 class SegmentRisk(Outputs):
     """A segment under the network's schedule."""
 
@@ -89,3 +103,4 @@ class SegmentRisk(Outputs):
     curve_fraction: float = Field(description="Share of its miles that are in recorded curves of 1 degree or more")
     test_usd: float = Field(description="The cost of one test")
     derailment_usd: float = Field(description="The whole cost of one derailment")
+    steady: SteadyTerms | None = Field(None, description="Null in a plan that an earlier release made")

@@ -9,7 +9,7 @@ from models.planning.defect_log import number_or_none
 from models.planning.due import RiskInterval
 from models.planning.interval_table import STAKES
 from models.planning.network_schedules import NetworkSchedules
-from models.planning.schedules import ScheduleKind
+from models.planning.schedules import RiskSchedules, ScheduleKind, SteadyYear
 from models.risk.constants import LIFE
 from models.risk.fitting import FEWEST_BREAKS
 from models.risk.flow import LEAST_ANNUAL_MGT
@@ -19,7 +19,7 @@ from scenarios.core.schemas import Estimate, Notice
 from scenarios.plan.forecast_entries import as_column
 from scenarios.plan.naming import counted, first_few
 from scenarios.plan.risk_figures import Z
-from scenarios.plan.risk_schema import SchedulesCompared, SegmentRisk
+from scenarios.plan.risk_schema import BudgetTotals, SchedulesCompared, ScheduleTotals, SegmentRisk, SteadyTerms
 from scenarios.plan.segment_schema import SegmentPlan
 
 SCHEDULE_WARNINGS = ("/risk_model", "/settings/schedule")  # the pointers of those that are made here
@@ -35,9 +35,10 @@ def add_risks(
     model: RiskModel,
     ahead: Outlook,
     steady_ranks: Floats,
+    practice: SteadyYear,
 ) -> None:
-    now, prices = model.evidence.segments, schedules.of_segments.prices
-    year = schedules.of_segments.year(steady_ranks, ahead.break_rate)
+    now, prices = model.evidence.segments, schedules.steady.prices
+    year = schedules.steady.year(steady_ranks, ahead.break_rate)
     shift = schedules.month_shift(as_column(entry.due_date for entry in entries), model.day, ahead.break_rate)
     columns = {
         "tests_per_year": year.tests,
@@ -54,37 +55,49 @@ def add_risks(
     }
     factors = np.exp(Z * np.sqrt(model.life_spread**2 + model.fit.covariance[LIFE, LIFE]))
     rows = np.column_stack([model.life_mgt, factors, *columns.values()]).tolist()
-    for entry, interval, (life, factor, *row) in zip(entries, intervals, rows, strict=True):
+    terms = _steady_terms(schedules.steady, practice)
+    for entry, interval, (life, factor, *row), steady in zip(entries, intervals, rows, terms, strict=True):
         if entry.forecast_breaks:
             figures = {
                 "schedule": schedules.schedule.kind if interval else "chart",
                 "interval_mgt": interval and interval.mgt,
                 "shortest_interval_mgt": interval and interval.shortest_mgt,
                 "life_mgt": Estimate(mean=life, low=life / factor, high=life * factor, level=LEVEL),
+                "steady": steady,
             }
             entry.risk = SegmentRisk.model_validate(figures | dict(zip(columns, map(number_or_none, row), strict=True)))
+
+
+def _steady_terms(steady: RiskSchedules, practice: SteadyYear) -> Iterator[dict[str, object]]:
+    given = steady.segments._asdict() | steady.prices._asdict()
+    given |= {"practice_tests_per_year": practice.tests, "practice_breaks_per_year": practice.breaks}
+    names = list(SteadyTerms.model_fields)
+    return (dict(zip(names, row, strict=True)) for row in zip(*(given[name].tolist() for name in names), strict=True))
+
+
+def year_totals(year: SteadyYear, track_miles: Floats) -> ScheduleTotals:
+    return ScheduleTotals(
+        test_miles=float((track_miles * year.tests).sum()),
+        test_usd=float(year.test_usd.sum()),
+        total_usd=float(year.total_usd.sum()),
+        breaks=float(year.breaks.sum()),
+        segments_missing_target=float(np.nansum(year.chance_of_missing_target)),
+    )
 
 
 def coming_test_days(entries: Sequence[SegmentPlan], schedules: NetworkSchedules, ranks: Floats, as_of: int) -> Floats:
     """By test and segment, the days of the tests, until each is past the next year. NaN where the chart sets them."""
     first_day = np.fmax(as_column(entry.due_date for entry in entries), as_of + 1)  # an overdue test is made at once
-    later = schedules.of_segments.later_test_days(ranks, schedules.last, first_day, as_of + DAYS_PER_YEAR + 1)
+    later = schedules.steady.later_test_days(ranks, schedules.last, first_day, as_of + DAYS_PER_YEAR + 1)
     return np.where(np.isnan(ranks), np.nan, np.vstack([first_day, later]))
 
 
 def schedules_compared(
     schedules: NetworkSchedules, ahead: Outlook, steady: Mapping[ScheduleKind, Floats], budget_miles: float
 ) -> SchedulesCompared:
-    of_segments, rate, totals = schedules.of_segments, np.nan_to_num(ahead.break_rate), dict[str, dict[str, object]]()
-    for kind, ranks in steady.items():
-        year = of_segments.year(ranks, rate)
-        totals[kind] = {
-            "test_miles": of_segments.test_miles(ranks),
-            "test_usd": (year.tests * of_segments.prices.test_usd).sum(),
-            "total_usd": year.total_usd.sum(),
-            "breaks": year.breaks.sum(),
-            "segments_missing_target": np.nansum(year.chance_of_missing_target),
-        }
+    of_segments, rate = schedules.steady, np.nan_to_num(ahead.break_rate)
+    miles = of_segments.segments.track_miles
+    totals = {kind: dict(year_totals(of_segments.year(ranks, rate), miles)) for kind, ranks in steady.items()}
     fewest, most = of_segments.budget_range()
     breaks, usd = of_segments.next_mile(budget_miles, rate) or (None, None)
     totals["budget"] |= {"test_miles_per_year": budget_miles, "fewest_test_miles": fewest}
@@ -124,26 +137,30 @@ def _about_the_schedule(
         named = first_few(names, _MOST_NAMED)
         message = f"The scheduling chart and the rule, and not the {kind} schedule, set the dates of {named}: {cause}."
         yield "segments_on_the_chart", pointer, message
-    if kind == "budget" and budget.test_miles_per_year < _UNSPENT * budget.fewest_test_miles:
-        yield (
-            "budget_too_small",
-            pointer,
-            f"The budget is {budget.test_miles_per_year:,.0f} test miles a year, but even the longest intervals that "
-            f"are allowed take {budget.fewest_test_miles:,.0f}. The due dates keep to those, so they overspend it.",
-        )
-    if kind == "budget" and _UNSPENT * budget.test_miles_per_year > budget.most_test_miles:
-        yield (
-            "budget_not_spent",
-            pointer,
-            f"Only {budget.most_test_miles:,.0f} of the budget's {budget.test_miles_per_year:,.0f} test miles a year "
-            "can be used, since every segment is then at the shortest interval in the settings.",
-        )
+    if kind == "budget":
+        yield from ((code, pointer, message) for code, message in budget_faults(budget))
     if kind == "target" and (beyond := compared.target.segments_out_of_reach):
         yield (
             "target_out_of_reach",
             pointer,
             f"On {counted(beyond, 'segment')}, the chance of missing the target is above the one asked for, "
             "even at the shortest interval in the settings. Testing alone will not hold it: consider new rail.",
+        )
+
+
+def budget_faults(budget: BudgetTotals) -> Iterator[tuple[str, str]]:
+    """The code and the message of a warning, if the due dates cannot keep to the budget."""
+    if budget.test_miles_per_year < _UNSPENT * budget.fewest_test_miles:
+        yield (
+            "budget_too_small",
+            f"The budget is {budget.test_miles_per_year:,.0f} test miles a year, but even the longest intervals that "
+            f"are allowed take {budget.fewest_test_miles:,.0f}. The due dates keep to those, so they overspend it.",
+        )
+    if _UNSPENT * budget.test_miles_per_year > budget.most_test_miles:
+        yield (
+            "budget_not_spent",
+            f"Only {budget.most_test_miles:,.0f} of the budget's {budget.test_miles_per_year:,.0f} test miles a year "
+            "can be used, since every segment is then at the shortest interval in the settings.",
         )
 
 

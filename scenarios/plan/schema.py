@@ -8,7 +8,7 @@ from models.planning.verdict import Verdict
 from scenarios.core.schemas import Estimate, Outputs, Result
 from scenarios.plan.field_schema import OpenSuspect, Plug
 from scenarios.plan.posts import PostedStretch
-from scenarios.plan.risk_schema import RiskModelFigures, SchedulesCompared
+from scenarios.plan.risk_schema import RiskModelFigures, SchedulesCompared, ScheduleTotals
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason, Violation
@@ -58,6 +58,12 @@ class Totals(Outputs):
     due_dates: Programme
     optimum: Programme
     schedules: SchedulesCompared | None = Field(None, description="Null in a plan that an earlier release made")
+    practice: ScheduleTotals | None = Field(
+        None, description="Today's practice: a steady year at the intervals that have really been run"
+    )
+    legal_test_miles_per_year: float | None = Field(
+        None, description="What the rule takes in a steady year. `legal_minimum` counts only the next 12 months' tests"
+    )
 
 
 class ForecastScore(Outputs):

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 
 from models.days import date_of, last_whole_year, year_end
-from models.numerics import DAYS_PER_YEAR, TOLERANCE
+from models.numerics import TOLERANCE
 from models.planning.compliance import Compliance, FailurePeriod
 from models.planning.due import Due
 from models.planning.lawful import Lawfulness
@@ -108,7 +108,7 @@ def segment_entry(
             )
             for first, final, lawful_until, mgt, paragraph in compliance.audit()
         ],
-        current_tests_per_year=window and window.tests * DAYS_PER_YEAR / (window.last_day - window.after),
+        current_tests_per_year=window and window.tests_per_year,
         annual_report=_annual_report(network, history, compliance.policy.owner_name),
         warnings=[],
     )

@@ -1,4 +1,4 @@
-"""A summary of a plan, stored to compare it with the next plan and to allocate a budget, and that comparison."""
+"""A summary of a plan, stored to compare it with the next plan, and that comparison."""
 
 from datetime import date
 
@@ -19,16 +19,10 @@ class SegmentSnapshot(Outputs):
     reason: str | None = None
     status: Status
     rule_status: RuleStatus
-    track_miles: float
-    annual_mgt: float | None
-    formed_per_mile: float | None
-    least_tests_per_year: int | None
-    current_tests_per_year: float | None
     by_risk: RiskInterval | None = None
 
 
 class PlanSnapshot(Outputs):
-    life_mgt: float
     segments: list[SegmentSnapshot]
     work: list[WorkItem]
     evidence: WorkEvidence | None = None  # None if it was stored before there were verdicts
@@ -74,7 +68,7 @@ def snapshot_of(plan: Plan, work: list[WorkItem], records: Records) -> PlanSnaps
         segment.reason = entry.reasons[0].message if entry.reasons else None
         segment.by_risk = entry.risk_interval()
     evidence = evidence_of(plan, records)
-    return PlanSnapshot(life_mgt=plan.calibration.life_mgt, segments=segments, work=work, evidence=evidence)
+    return PlanSnapshot(segments=segments, work=work, evidence=evidence)
 
 
 def changes_between(before: PlanSnapshot | None, after: PlanSnapshot) -> Changes:

@@ -19,8 +19,8 @@ def present(result: BudgetResult) -> Presentation:
         (
             row.segment_id if row.segment_id.isprintable() else quoted(row.segment_id),
             f"{row.min_tests_per_year}",
-            f"{given.tests_per_year or ''}",
-            f"{row.tests_per_year}",
+            f"{given.tests_per_year:.3g}" if given.tests_per_year else "",
+            f"{row.tests_per_year:g}",
             f"{row.breaks:.3f}",
         )
         for row, given in zip(result.allocation[:_MOST_ROWS_SHOWN], result.inputs.segments, strict=False)

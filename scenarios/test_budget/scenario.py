@@ -18,7 +18,7 @@ from scenarios.test_budget.cautions import limit_warnings, model_warnings
 from scenarios.test_budget.presentation import present
 from scenarios.test_budget.schema import AllocatedYear, BudgetInputs, BudgetResult, EqualYear, NetworkYear, SegmentTests
 
-MODEL_VERSION = "1"
+MODEL_VERSION = "2"
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class _Tables:
     segments: Sequence[BudgetSegment]
     track_miles: Floats
     fewest_tests: Ints
+    formed: Floats
     breaks: Floats
     weighted_breaks: Floats
     usd: Floats
@@ -40,8 +41,8 @@ class _Tables:
             "total_usd": total_harm(self.usd, tests),
         }
 
-    def allocation(self, tests: Ints) -> list[SegmentTests]:
-        columns = (tests.tolist(), self.fewest_tests.tolist(), of_tests(self.breaks, tests).tolist())
+    def allocation(self, tests: Ints | Floats, breaks: Floats) -> list[SegmentTests]:
+        columns = (tests.tolist(), self.fewest_tests.tolist(), breaks.tolist())
         return [
             SegmentTests(segment_id=segment.segment_id, tests_per_year=count, min_tests_per_year=fewest, breaks=breaks)
             for segment, count, fewest, breaks in zip(self.segments, *columns, strict=True)
@@ -56,12 +57,14 @@ def calculate(inputs: BudgetInputs) -> BudgetResult:
     hull = knapsack.convex_hull(harm, miles)
     tests, least_possible = knapsack.least_harm_within(harm, miles, inputs.budget_test_miles, hull)
 
-    given = inputs.column("tests_per_year")
-    today = None if np.isnan(given).any() else given.astype(np.int64)
-    # The search may stop slightly short of the optimum, so keep today's practice if it is better.
-    affordable = today is not None and today.max() <= most and miles @ today <= with_rounding(inputs.budget_test_miles)
-    if today is not None and affordable and total_harm(harm, today) < total_harm(harm, tests):
-        tests = today
+    # The search may stop slightly short of the optimum, so keep today's practice if it is whole and better.
+    today = inputs.column("tests_per_year")
+    whole = np.nan_to_num(today).astype(np.int64)
+    affordable = (
+        (whole == today).all() and today.max() <= most and miles @ today <= with_rounding(inputs.budget_test_miles)
+    )
+    if affordable and total_harm(harm, whole) < total_harm(harm, tests):
+        tests = whole
 
     gap = knapsack.gap(total_harm(harm, tests), least_possible)
     equal = budget.equal_frequency(miles, fewest, most, float(miles @ tests))
@@ -69,17 +72,35 @@ def calculate(inputs: BudgetInputs) -> BudgetResult:
     curve = budget.best_by_budget(hull, miles, 2 * inputs.budget_test_miles)
     return BudgetResult(
         **tables.totals(tests),
-        allocation=tables.allocation(tests),
+        allocation=tables.allocation(tests, of_tests(tables.breaks, tests)),
         optimality_gap=gap,
         equal_frequency=EqualYear(
             tests_per_year=equal.tests_per_year,
             **{name: (1 - equal.share) * fewer[name] + equal.share * more[name] for name in fewer},
         ),
-        today=None if today is None else AllocatedYear(**tables.totals(today), allocation=tables.allocation(today)),
+        today=None if np.isnan(today).any() else _today(inputs, tables, today),
         curve=[NetworkYear(**tables.totals(point)) for point in curve],
         inputs=inputs,
         warnings=model_warnings(inputs, tests) + limit_warnings(inputs, tests, fewest, gap),
         model_version=MODEL_VERSION,
+    )
+
+
+def _today(inputs: BudgetInputs, tables: _Tables, tests: Floats) -> AllocatedYear:
+    """At the intervals that are really run. The defects that form hardly depend on them, so the table gives those."""
+    (model, year_mgt), miles = inputs.misses(), tables.track_miles
+    mgt, weight = inputs.column("annual_mgt"), inputs.column("consequence_weight")
+    formed = of_tests(tables.formed, np.ceil(tests).astype(np.int64))
+    breaks = formed * budget.missed_share(model, year_mgt / tests, 1)[:, 0]
+    rates = budget.segment_rates(mgt, inputs.prices(mgt.max()), weight)
+    return AllocatedYear(
+        test_miles=float(miles @ tests),
+        total_breaks=float(breaks.sum()),
+        weighted_breaks=float((breaks * weight).sum()),
+        total_usd=float(
+            rates.cost_of(test_miles=miles * tests, detected=formed - breaks, breaks=breaks).total_usd.sum()
+        ),
+        allocation=tables.allocation(tests, breaks),
     )
 
 
@@ -92,7 +113,7 @@ def _tables(inputs: BudgetInputs) -> _Tables:
     formed *= miles[:, None]
     breaks = formed * budget.missed_share(*inputs.misses(), most)
     usd = budget.cost_usd(inputs.prices(mgt.max()), miles, mgt, weight, formed, breaks)
-    return _Tables(inputs.segments, miles, inputs.fewest_tests(), breaks, breaks * weight[:, None], usd)
+    return _Tables(inputs.segments, miles, inputs.fewest_tests(), formed, breaks, breaks * weight[:, None], usd)
 
 
 def work(inputs: BudgetInputs) -> Work:

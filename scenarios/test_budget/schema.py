@@ -1,7 +1,7 @@
 """The request and the result of `test-budget`."""
 
 import math
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,6 +11,7 @@ from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.planning.knapsack import with_rounding
 from scenarios.core.descriptions import Description
 from scenarios.core.faults import InputError, quoted
+from scenarios.core.numbers import WHOLE_AS_INTEGER
 from scenarios.core.schemas import Inputs, Outputs, Result
 from scenarios.inputs.budget_segments import BudgetSegment
 from scenarios.inputs.formation import Formation2014, FormationOr2014
@@ -67,21 +68,22 @@ class BudgetInputs(PriceInputs, _Network):  # pydantic lists the last base's fie
 
     def most_tests(self) -> int:
         """The most tests a year that the tables must cover, including today's practice."""
-        return max(self.max_tests_per_year, *(segment.tests_per_year or 0 for segment in self.segments))
+        return max(self.max_tests_per_year, *(math.ceil(segment.tests_per_year or 0) for segment in self.segments))
 
     def misses(self) -> tuple[MissModel, Floats]:
         """The model, and the length of each segment's year on the model's clock."""
         model = miss_model(self.miss_model, annual_mgt=DAYS_PER_YEAR)
         growth = getattr(self.miss_model, "growth", None)
+        lives = np.nan_to_num(self.column("life_factor"), nan=1)
         if isinstance(growth, GrowthTable) and growth.days and growth.life_mgt is None:
             # Growth by the day ignores traffic, so one model at 1 MGT a day serves every segment.
-            return model, np.full(len(self.segments), float(DAYS_PER_YEAR))
-        return model, self.column("annual_mgt")
+            return model, DAYS_PER_YEAR / lives
+        return model, self.column("annual_mgt") / lives
 
 
 class SegmentTests(Outputs):
     segment_id: str
-    tests_per_year: int
+    tests_per_year: Annotated[float, WHOLE_AS_INTEGER] = Field(description="Whole, except in `today`")
     min_tests_per_year: int = Field(description="The fewest tests that the segment may have")
     breaks: float = Field(description="Expected broken rails in the year")
 

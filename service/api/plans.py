@@ -33,6 +33,7 @@ from service.http.paging import Limit, NextCursor, paged
 from service.http.problems import documented
 from service.networks.budget import NetworkBudget, budget_for
 from service.networks.errors import network_named
+from service.networks.plan_reading import read_plan
 from service.networks.status import (
     LATEST,
     NetworkStatus,
@@ -41,7 +42,6 @@ from service.networks.status import (
     compared_with,
     plan_named,
     status_of,
-    stored_snapshot,
 )
 from service.networks.work_ids import salted
 from store import networks, plans
@@ -212,8 +212,7 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         asked = parse(NetworkBudget, given)
         with database.read() as connection:
             plan = plan_named(connection, network_named(connection, name), LATEST)
-            standing = stored_snapshot(connection, plan)
-        result = budget_for(asked, standing.segments, standing.life_mgt, plan.settings, context.settings)
+        result = budget_for(asked, read_plan(database, plan), plan.settings, context.settings)
         if is_outdated(plan):
             message = "Another release made the latest plan, so its fewest lawful tests may be too low. Plan again."
             result.warnings.insert(0, Notice(code="plan_outdated", message=message, pointer="/segments"))

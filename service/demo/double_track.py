@@ -3,10 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from models.records import NO, YES, Records, Runs, Segments
-from models.records.declaration import R
 from models.records.tables.curves import TrackCurves
 from models.records.tables.equations import Equations
 from models.track.spans import Span
@@ -35,9 +32,9 @@ def with_double_track(records: Records, first: int, last: int, worn_curve: tuple
     days, tracks = zip(*runs, strict=True)
     line, (start, end) = worn_curve
     tables: dict[str, Any] = {
-        "segments": joined_rows(records.segments, segments),
-        "tests": joined_rows(
-            records.tests, Runs.of(line=_LINE, track=tracks, **_LIMITS, date=days, valid=YES, method="stop_and_verify")
+        "segments": records.segments.joined(segments),
+        "tests": records.tests.joined(
+            Runs.of(line=_LINE, track=tracks, **_LIMITS, date=days, valid=YES, method="stop_and_verify")
         ),
         "equations": Equations.of(line=_LINE, back_mp=112.4, ahead_mp=114),
         "curves": TrackCurves.of(
@@ -50,8 +47,3 @@ def with_double_track(records: Records, first: int, last: int, worn_curve: tuple
         ),
     }
     return replace(records, **tables)
-
-
-def joined_rows(rows: R, more: R) -> R:
-    """One table with the rows of two."""
-    return type(rows)(**{name: np.concatenate([column, vars(more)[name]]) for name, column in vars(rows).items()})

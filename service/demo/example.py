@@ -13,7 +13,7 @@ import numpy as np
 
 from models.records import Actions, Records
 from models.records.tables.slow_orders import SlowOrders
-from service.demo.double_track import joined_rows, with_double_track
+from service.demo.double_track import with_double_track
 from service.demo.network import SyntheticSegment, as_records, random_segments
 from service.demo.simulation import SimulatedRun, Truth, scheduled_runs
 from service.demo.suspects_and_plugs import with_suspects_and_plugs
@@ -116,7 +116,7 @@ def _with_a_tenant(records: Records, segment: SyntheticSegment) -> Records:
     own_mgt = np.round(tonnage.mgt - tenant_mgt, 3).astype(np.float64)
     own = replace(tonnage, mgt=own_mgt, carrier=np.full(len(tonnage), "OWN", object))
     tenant = replace(tonnage, mgt=tenant_mgt, carrier=np.full(len(tonnage), "TENANT", object)).take(shared)
-    return replace(records, tonnage=joined_rows(own, tenant))
+    return replace(records, tonnage=own.joined(tenant))
 
 
 def _with_a_late_repair(records: Records) -> Records:

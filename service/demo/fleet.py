@@ -1,4 +1,4 @@
-"""The synthetic railroad's junctions and its two test cars. The places are made up, on the plains of Nebraska."""
+"""The synthetic railroad's junctions, test cars and vendors. The places are made up, on the plains of Nebraska."""
 
 from dataclasses import replace
 from typing import Any
@@ -52,3 +52,10 @@ def with_fleet(records: Records) -> Records:
     )
     tables: dict[str, Any] = {"junctions": Junctions.of(**columns), "cars": cars}
     return replace(records, **tables)
+
+
+def with_vendors(records: Records) -> Records:
+    """Give the runs two vendors, by the month. They are equally good, as the defects were simulated before this."""
+    months = records.tests.date.astype("datetime64[M]").astype(int)
+    vendors = np.where(months // 2 % 2 == 0, "Vendor A", "Vendor B").astype(object)
+    return replace(records, tests=replace(records.tests, vendor=vendors))

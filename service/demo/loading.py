@@ -9,7 +9,7 @@ from scenarios.inputs.schedule import BudgetSchedule
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NetworkSettings
 from service.demo.example import example_railroad
-from service.demo.fleet import with_fleet
+from service.demo.fleet import with_fleet, with_vendors
 from service.networks.errors import network_named
 from service.records.offering import offer_records
 from service.records.pending_write import Write, WriteAnswer
@@ -41,7 +41,7 @@ def load_demo(database: Database) -> str:
             connection, name, settings=settings.model_dump_json(), created_at=now, is_demo=True
         ).number
 
-    records = with_fleet(example_railroad(today))
+    records = with_vendors(with_fleet(example_railroad(today)))
 
     def work(write: Write) -> WriteAnswer:
         offer_records(write, records)

@@ -7,7 +7,6 @@ import numpy as np
 
 from models.records import Actions, Records
 from models.records.tables.suspects import Suspects
-from service.demo.double_track import joined_rows
 
 
 def with_suspects_and_plugs(records: Records, suspects_on: str, plugs_on: str) -> Records:
@@ -40,7 +39,7 @@ def with_suspects_and_plugs(records: Records, suspects_on: str, plugs_on: str) -
         action="replaced",
         plug="used",
     )
-    tables: dict[str, Any] = {"suspects": suspects, "actions": joined_rows(records.actions, plug)}
+    tables: dict[str, Any] = {"suspects": suspects, "actions": records.actions.joined(plug)}
     return replace(records, **tables)
 
 

@@ -1,26 +1,31 @@
-"""Waiting for a packet or for the speed restrictions. Each is made once, in a subprocess if the network is large."""
+"""Waiting for a packet, the speed restrictions or a decision. Each is made once, in a subprocess if it is large."""
 
 import time
 from collections.abc import Callable
 from datetime import date
 from functools import cache, partial
+from typing import TypeVar
 
 from anyio import to_thread
 from fastapi import Request
 
 from models.records.tables import aliases
+from scenarios.core.schemas import Inputs
 from scenarios.packet.query import PacketQuery
 from scenarios.packet.schema import Packet
+from scenarios.plan.decisions import PlanSource
 from scenarios.restrictions.schema import RestrictionList
 from service.exports.plan_formats import MEDIA_TYPES
 from service.http.abandonment import in_cancellable_subprocess, while_connected
 from service.http.download_cache import Download
 from service.http.downloads import downloads_of
+from service.networks.decisions import Answer, decision_json, require_this_release
 from service.networks.errors import network_named
 from service.networks.reports import has_many_records, packet_json, restrictions_json
 from store import records
 from store.database import Database
 from store.networks import StoredNetwork
+from store.plans import PlanHeader
 from store.record_fields import as_rows
 from workers.stored_settings import nightly_settings_of
 
@@ -28,9 +33,11 @@ NOT_KEPT = {"Cache-Control": "no-store"}  # both change with the clock, so a cal
 
 _LARGE_PACKET_BYTES = 1_000_000
 
+Asked = TypeVar("Asked", bound=Inputs)
+
 
 class Reports:
-    """One process's packets and lists of restrictions. Call these after the request's body has been read."""
+    """One process's reports. Call these after the request's body has been read."""
 
     def __init__(self, database: Database) -> None:
         self._database, self._downloads = database, downloads_of(database)
@@ -71,6 +78,21 @@ class Reports:
                 found.made_at = local_time
                 return await to_thread.run_sync(self._on_line, network, found, line) if line else found
             deadline = self._last_deadline[network.number] = found.holds_until.timestamp()
+
+    async def decision(
+        self,
+        request: Request,
+        network: StoredNetwork,
+        plan: PlanHeader,
+        make: Callable[[Asked, PlanSource], Answer],
+        asked: Asked,
+    ) -> Answer:
+        """`make` must be a module's own function, and say what it returns."""
+        require_this_release(plan)
+        work = partial(decision_json, self._database, network, plan, make, asked)
+        text = await self._made(request, network, (make, plan.id, asked.model_dump_json()), work)
+        answer: Answer = await to_thread.run_sync(make.__annotations__["return"].model_validate_json, text)
+        return answer
 
     def _on_line(self, network: StoredNetwork, found: RestrictionList, line: str) -> RestrictionList:
         with self._database.read() as connection:

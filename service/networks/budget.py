@@ -2,10 +2,17 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any, Literal, Protocol
+from dataclasses import replace
+from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field
 
+from models.inspection.growth import stretched
+from models.inspection.misses import PhysicalMisses
+from models.numerics import DAYS_PER_YEAR
+from models.planning.budget import life_factors
+from models.planning.segment_prices import HEAVIEST_ANNUAL_MGT
 from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
@@ -13,6 +20,7 @@ from scenarios.inputs.prices import PriceInputs
 from scenarios.test_budget.scenario import SCENARIO
 from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
+from service.networks.plan_reading import NO_FORECAST, PlanReading, SegmentRow
 
 _LEAST = 0.001  # a segment with fewer miles or MGT a year than this is left out of the budget
 _MOST_NAMED = 100
@@ -23,52 +31,20 @@ class NetworkBudget(Inputs):
     objective: Literal["breaks", "cost"] = Field("breaks", description="What to minimise")
 
 
-class Planned(Protocol):
-    """What a budget needs of a segment's entry in a plan."""
-
-    segment_id: str
-    track_miles: float
-    annual_mgt: float | None
-    formed_per_mile: float | None
-    least_tests_per_year: int | None
-    current_tests_per_year: float | None
-
-
-def budgeted(planned: Sequence[Planned]) -> list[Planned]:
-    return [e for e in planned if e.formed_per_mile is not None and min(e.annual_mgt or 0, e.track_miles) >= _LEAST]
-
-
-def fewest_tests(entry: Planned) -> int:
-    return max(1, entry.least_tests_per_year or 1)
-
-
-def todays_tests(entry: Planned) -> int | None:
-    return None if entry.current_tests_per_year is None else max(1, round(entry.current_tests_per_year))
-
-
 def fitted_miss_model(settings: dict[str, Any], life_mgt: float) -> dict[str, Any]:
     """The network's own curves, with the growth life that its plan fitted."""
     growth = {"preset": settings["growth"]} if isinstance(settings["growth"], str) else settings["growth"]
     return {"kind": "physical", "growth": growth | {"life_mgt": life_mgt}, "detection": settings["detection"]}
 
 
-def budget_for(
-    asked: NetworkBudget, planned: Sequence[Planned], life_mgt: float, settings_json: str, limits: Limits
-) -> BudgetResult:
-    settings, usable = json.loads(settings_json), budgeted(planned)
+def budget_for(asked: NetworkBudget, reading: PlanReading, settings_json: str, limits: Limits) -> BudgetResult:
+    settings, planned, life_mgt = json.loads(settings_json), reading.rows, reading.whole.calibration.life_mgt
+    usable = [e for e in planned if e.formed_per_mile is not None and min(e.annual_mgt or 0, e.track_miles) >= _LEAST]
     if not usable:
-        raise ConflictError("", "No segment of the latest plan has a forecast. Its warnings say what is missing.")
-    segments: list[dict[str, Any]] = [
-        {
-            "segment_id": entry.segment_id,
-            "track_miles": entry.track_miles,
-            "annual_mgt": entry.annual_mgt,
-            "defects_per_mile_year": entry.formed_per_mile,
-            "min_tests_per_year": fewest_tests(entry),
-            "tests_per_year": todays_tests(entry),
-        }
-        for entry in usable
-    ]
+        raise ConflictError("", NO_FORECAST)
+    segments = [_segment(entry) for entry in usable]
+    if all(entry.risk and entry.risk.steady for entry in usable):
+        _match_the_plan(segments, usable, reading.whole.settings.policy().misses, life_mgt)
     request = {
         **{name: value for name, value in settings.items() if name in PriceInputs.model_fields},
         **asked.model_dump(),
@@ -90,6 +66,37 @@ def budget_for(
         )
         result.warnings.append(Notice(code="minimum_unknown", message=message, pointer="/segments"))
     return result
+
+
+def _segment(entry: SegmentRow) -> dict[str, Any]:
+    tests = entry.current_tests_per_year
+    return {
+        "segment_id": entry.segment_id,
+        "track_miles": entry.track_miles,
+        "annual_mgt": entry.annual_mgt,
+        "defects_per_mile_year": entry.formed_per_mile,
+        "min_tests_per_year": max(1, entry.least_tests_per_year or 1),
+        "tests_per_year": tests and float(np.clip(tests, _LEAST, DAYS_PER_YEAR)),
+    }
+
+
+def _match_the_plan(
+    segments: list[dict[str, Any]], entries: Sequence[SegmentRow], misses: PhysicalMisses, life_mgt: float
+) -> None:
+    """Give each segment the plan's steady year, and the life with which the calculator's simpler model repeats it."""
+    terms = [(risk, risk.steady) for entry in entries if (risk := entry.risk) and risk.steady]
+    rows = [
+        (r.breaking_defects_per_mgt, s.annual_mgt, s.practice_tests_per_year, s.practice_breaks_per_year)
+        for r, s in terms
+    ]
+    rate, mgt, tests, breaks = np.array(rows).T
+    mgt, tests = np.clip(mgt, _LEAST, HEAVIEST_ANNUAL_MGT), np.clip(tests, _LEAST, DAYS_PER_YEAR)
+    fitted = replace(misses, growth=stretched(misses.growth, life_mgt))
+    factors = np.clip(life_factors(fitted, mgt / tests, breaks / np.maximum(rate * mgt, 1e-300)), 0.01, 100)
+    for at, segment in enumerate(segments):
+        segment["annual_mgt"], segment["life_factor"] = float(mgt[at]), float(factors[at])
+        segment["defects_per_mile_year"] = float(rate[at] * mgt[at]) / segment["track_miles"]
+        segment["tests_per_year"] = segment["tests_per_year"] and float(tests[at])
 
 
 def _named(segment_ids: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ from store import plans
 from store.database import Connection, Database
 
 PLANS_KEPT = 3  # in memory; a stored plan never changes
+NO_FORECAST = "No segment of the latest plan has a forecast. Its warnings say what is missing."
 
 _Entry = TypeVar("_Entry")
 _NONE = msgspec.Raw(b"[]")
@@ -66,8 +67,32 @@ class PenaltyInterval(msgspec.Struct, gc=False):
     interval_mgt: float
 
 
+class SteadyRow(msgspec.Struct, gc=False):
+    """As `SteadyTerms`."""
+
+    practice_tests_per_year: float
+    practice_breaks_per_year: float
+    annual_mgt: float
+    legal_tests_per_year: float
+    chart_tests_per_year: float
+    keeps_to_chart: bool
+    break_variance: float
+    detected_usd: float
+    break_usd: float
+
+
+class RiskRow(msgspec.Struct, gc=False):
+    """The fields of `SegmentRisk` that a budget needs."""
+
+    life_mgt: ForecastMean
+    breaking_defects_per_mgt: float
+    test_usd: float
+    derailment_usd: float
+    steady: SteadyRow | None = None
+
+
 class SegmentRow(msgspec.Struct, gc=False):
-    """The fields of `SegmentPlan` that lists show."""
+    """The fields of `SegmentPlan` that lists and budgets need."""
 
     segment_id: str
     line: str
@@ -97,6 +122,7 @@ class SegmentRow(msgspec.Struct, gc=False):
     current_tests_per_year: float | None
     verdict: Verdict = OUTDATED.verdict
     reasons: msgspec.Raw = _ONLY_OUTDATED
+    risk: RiskRow | None = None
     from_prefix: str = ""
     from_suffix: str = ""
     from_true_miles: float | None = None

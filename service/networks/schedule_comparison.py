@@ -11,7 +11,7 @@ from scenarios.inputs.rules import class_as_input
 from scenarios.plan.segment_schema import SegmentPlan
 from scenarios.schedule_comparison.request import ComparisonChoices, ComparisonInputs, RiskModelInputs
 from service.networks.errors import ConflictError
-from service.networks.plan_reading import PlanReading
+from service.networks.plan_reading import NO_FORECAST, PlanReading
 
 _LEAST_MILES = 0.001
 
@@ -25,7 +25,7 @@ def comparison_request(asked: ComparisonChoices, reading: PlanReading, settings_
     penalty = plan.settings.policy().rules.missed_target_penalty
     segments = [each for entry in entries if (each := _segment(entry, penalty.after_periods if penalty else 1))]
     if not segments:
-        raise ConflictError("", "No segment of the latest plan has a forecast. Its warnings say what is missing.")
+        raise ConflictError("", NO_FORECAST)
     given = {each["segment_id"] for each in segments}
     elsewhere = sum(_miles_a_year(entry) for entry in entries if entry.segment_id not in given)
     figures = {name: getattr(model, name) for name in RiskModelInputs.model_fields}

@@ -37,7 +37,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def dollars(value: float | None) -> str:
-    return MISSING if value is None else f"${value:,.0f}"
+    return MISSING if value is None else f"{'-' * (value <= -0.5)}${abs(value):,.0f}"
 
 
 def whole_dates(text: object) -> Markup:

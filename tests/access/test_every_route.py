@@ -27,7 +27,8 @@ ADMINISTRATION = (
 )
 # Any other GET needs `read`. Any other method needs `write`, unless it is here.
 CHANGES_NO_RECORDS = {
-    "read": r"/v1/calculations/.*|/v1/networks/\{name\}/test-budget|/calculators/\{name\}|/results/(compare|download)",
+    "read": r"/v1/calculations/.*|/v1/networks/\{name\}/(test-budget|budget|renewal|what-if)|/calculators/\{name\}"
+    r"|/results/(compare|download)",
     "run": rf"/v1/simulations/.*|(/v1)?/jobs/.*|(/v1)?/networks/\{{name\}}/({JOB_ROUTES}|schedule.comparison|feeds.*)",
 }
 # Queries that pages read without declaring them.

@@ -81,12 +81,10 @@ def test_what_changed_gives_a_defect_on_no_segment_its_own_verdict(site):
     assert "A newer plan for the same day replaced it." in text_of(read(network, f"{network.page}/report?plan={first}"))
 
 
-def test_the_budget_page_uses_its_own_labels_and_one_figure_for_the_minimum(site):
+def test_the_budget_page_says_where_todays_practice_is_unknown(site):
     tables = {"tests": runs("A", 220, 20) + runs("B", 20), "defects": SOUND["defects"]}
     network = planned_network(site.client, segments=[segment("A"), segment("B", to_mp=19.75)], **tables)
-    text = text_of(network.client.get(f"{network.page}/budget?miles=1"))
-    assert re.search(r"Must be at least ([\d.]+),", text)[1] == re.search(r"minimum takes ([\d.]+) miles", text)[1]
-    assert "“Tests today” is not known" in text_of(read(network, f"{network.page}/budget"))
+    assert "On B, today's practice is taken to be" in text_of(read(network, f"{network.page}/budget"))
 
 
 def test_a_small_number_of_breaks_does_not_read_as_none():

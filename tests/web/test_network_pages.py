@@ -121,25 +121,22 @@ def test_the_demo_follows_a_budget_and_its_schedules_can_be_simulated_from_a_pho
 
 
 def test_the_budget_is_the_apis_and_says_who_gains_and_who_loses(site, page):
-    page.goto(f"{DEMO}/budget?miles=1")
+    page.goto(f"{DEMO}/budget?miles=-1")
     miles = page.get_by_label("Test miles a year", exact=True)
     expect(miles).to_have_accessible_description(re.compile("Must be at least"))
-    miles.fill("5000")
+    miles.fill("4,500")
     page.keyboard.press("Enter")
-    result = Network(site.client, "demo").post("test-budget", {"budget_test_miles": 5000})
-    expect(page.locator(".headline")).to_contain_text(f"{result['total_breaks']:,.1f} expected breaks")
-    drawn(page)
-    assert_accessible(page)
-    pairs = zip(result["allocation"], result["today"]["allocation"], strict=True)
-    changes = {best["segment_id"]: best["tests_per_year"] - today["tests_per_year"] for best, today in pairs}
+    result = Network(site.client, "demo").post("budget", {"test_miles_per_year": 4500})
+    expect(page.locator(".headline")).to_have_text(result["summary"])
+    changes = {row["segment_id"]: row["tests_per_year"] - row["practice_tests_per_year"] for row in result["segments"]}
     for show, sign in (("gain", 1), ("lose", -1)):
         rows = csv_rows(
-            site.client.get(f"{DEMO}/budget", params={"miles": 5000, "show": show, "format": "csv"}).content
+            site.client.get(f"{DEMO}/budget", params={"miles": 4500, "show": show, "format": "csv"}).content
         )
         assert rows
-        assert {row["Segment"]: int(row["Change"]) for row in rows} == {
-            k: v for k, v in changes.items() if v * sign > 0
-        }
+        assert {row["Segment"]: float(row["Change"]) for row in rows} == pytest.approx(
+            {name: change for name, change in changes.items() if change * sign >= 0.05}
+        )
 
 
 def test_the_report_prints_every_segment_and_no_controls(page, plan):

@@ -10,6 +10,8 @@ from service.web.network.visit import NETWORK_COOKIE, networks_of
 from service.web.rendering import render, see_other
 from store import former_names
 
+_PAGES = ("map", "itinerary", "schedule", "budget", "renewal", "what-if", "scorecard", "report")
+
 
 def add_entrance_pages(app: FastAPI, context: Context) -> None:
     def lead_to(request: Request, page: str) -> Response | None:
@@ -25,21 +27,11 @@ def add_entrance_pages(app: FastAPI, context: Context) -> None:
     def home(request: Request) -> Response:
         return lead_to(request, "") or render(request, "network/welcome.html")
 
-    @app.get("/map")
-    def any_map(request: Request) -> Response:
-        return lead_to(request, "/map") or see_other("/")
+    def any_page(request: Request) -> Response:
+        return lead_to(request, request.scope["route"].path) or see_other("/")
 
-    @app.get("/itinerary")
-    def any_itinerary(request: Request) -> Response:
-        return lead_to(request, "/itinerary") or see_other("/")
-
-    @app.get("/schedule")
-    def any_schedule(request: Request) -> Response:
-        return lead_to(request, "/schedule") or see_other("/")
-
-    @app.get("/budget")
-    def any_budget(request: Request) -> Response:
-        return lead_to(request, "/budget") or see_other("/")
+    for page in _PAGES:
+        app.get(f"/{page}", name=f"any_{page}")(any_page)
 
     @app.get("/import")
     def any_import(request: Request) -> Response:

@@ -54,12 +54,13 @@ class Column:
 
     key: str
     label: str
-    kind: Literal["text", "name", "code", "state", "status", "prose", "aside", "date", "number"] = "text"
+    kind: Literal["text", "name", "code", "state", "status", "prose", "aside", "date", "number", "interval"] = "text"
     spec: str = ""  # a number's format
     value: Callable[[Any], Any] | None = None  # by default, the attribute named by `key`
     link: Callable[[Any], str | None] | None = None
     actions: Callable[[Any], Sequence[tuple[str, str]]] | None = None  # labels and addresses, shown after the text
     sorted_by: Callable[[Any], Any] | None = None  # a row's place in the order, if its value does not give that
+    heading: str = ""  # in a file, if the label needs the column before it
 
     @property
     def getter(self) -> Callable[[Any], Any]:
@@ -72,7 +73,9 @@ class Column:
             return wording.status_words(value)
         if self.kind == "number" and isinstance(value, str):  # a milepost with letters
             return value
-        return wording.words(value) if self.kind in ("code", "state") else format(value, self.spec).replace("+0", "0")
+        if self.kind in ("code", "state"):
+            return wording.words(value)
+        return format(value, self.spec.removeprefix("+") if value == 0 else self.spec)
 
     def order(self, value: Any) -> Any:
         if self.kind in ("state", "status"):
@@ -143,12 +146,18 @@ class Selection:
     def __init__(self, listing: Listing, query: Mapping[str, str]) -> None:
         self.listing, self.query = listing, query
         self.rows = self._sorted(self._filtered())
-        self.size = next((size for size in PAGE_SIZES if str(size) == query.get("size")), PAGE_SIZES[0])
+        sizes = {str(size): size for size in PAGE_SIZES} | {"all": max(len(self.rows), 1)}
+        self.size = sizes.get(query.get("size", ""), PAGE_SIZES[0])
         self.pages = max(1, math.ceil(len(self.rows) / self.size))
         asked = query.get("page", "")
         self.page = min(int(asked), self.pages) if re.fullmatch("[1-9][0-9]{0,8}", asked) else 1
         self.first = (self.page - 1) * self.size
         self.shown = self.rows[self.first : self.first + self.size]
+
+    @property
+    def prints_whole(self) -> bool:
+        """Whether the page can carry every row for the printer. A longer list must first be asked for whole."""
+        return len(self.rows) <= max(self.size, PAGE_SIZES[-1])
 
     def link(self, **changes: object) -> str:
         """A link to the same list with these query parameters changed. It goes to the first page unless `page` is
@@ -173,7 +182,11 @@ class Selection:
         getters = [column.getter for column in self.listing.columns]
         about = about or {}
         rows = [[*(get(row) for get in getters), *about.values()] for row in self.rows]
-        sheet = Sheet(self.listing.name.capitalize(), [*(each.label for each in self.listing.columns), *about], rows)
+        sheet = Sheet(
+            self.listing.name.capitalize(),
+            [*(each.heading or each.label for each in self.listing.columns), *about],
+            rows,
+        )
         return attached_sheets([sheet], file_stem, "csv" if format == "csv" else "xlsx")
 
     def _filtered(self) -> Sequence[Any]:

@@ -2,6 +2,7 @@
 
 from fastapi import FastAPI
 
+from scenarios.plan.decisions import breaks_in_words
 from scenarios.plan.schedule_words import schedule_rows
 from service.context import Context
 from service.networks.defect_life import LIFE_TABLES
@@ -9,7 +10,11 @@ from service.web.network import labels
 from service.web.network.acknowledging import add_reason_pages, standing_of
 from service.web.network.alerts import add_alert_pages
 from service.web.network.awaited_past import wait_for_past_plans
-from service.web.network.budget import add_budget_page
+from service.web.network.decisions.budget import add_budget_page
+from service.web.network.decisions.renewal import add_renewal_page
+from service.web.network.decisions.scorecard import add_scorecard_page
+from service.web.network.decisions.showing import with_interval
+from service.web.network.decisions.traffic import add_traffic_page
 from service.web.network.defect_life import add_defect_life_pages
 from service.web.network.entrance import add_entrance_pages
 from service.web.network.itinerary.pages import add_itinerary_pages
@@ -30,7 +35,7 @@ from service.web.network.today import add_today_pages
 from service.web.network.upload import add_import_pages
 from service.web.network.write_list import add_write_list_forms
 from service.web.rendering import TEMPLATES
-from service.web.wording import milepost
+from service.web.wording import dollars, milepost
 
 TEMPLATES.globals.update(
     needs_of=labels.needs_of,
@@ -46,6 +51,7 @@ TEMPLATES.globals.update(
     placeless_tables=PLACELESS_TABLES,
 )
 TEMPLATES.filters.update(milepost=milepost)
+TEMPLATES.globals.update(with_interval=with_interval, breaks_in_words=breaks_in_words, dollars=dollars)
 
 
 def add_network_pages(app: FastAPI, context: Context) -> None:
@@ -63,6 +69,9 @@ def add_network_pages(app: FastAPI, context: Context) -> None:
     add_saved_mapping_form(app, context)
     add_schedule_page(app, context)
     add_budget_page(app, context)
+    add_renewal_page(app, context)
+    add_traffic_page(app, context)
+    add_scorecard_page(app, context)
     add_itinerary_pages(app, context)
     add_restrictions_page(app, context)
     add_packet_page(app, context)

@@ -1,14 +1,18 @@
 """The network today, its lists, and its plan as a report."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import FastAPI, Form, HTTPException, Request, Response
 
+from scenarios.network_budget.schema import BudgetRequest
 from service.access.grants import Granted
 from service.access.job_access import submit_plan
 from service.access.rules import needs
 from service.access.sessions import local_path
 from service.context import Context
+from service.networks.decisions import budget_of
+from service.networks.errors import ConflictError
 from service.networks.segment_preview import SegmentPreview, read_for_preview
 from service.networks.status import PlanSummary
 from service.web.network.listing import Selection
@@ -56,9 +60,10 @@ def add_today_pages(app: FastAPI, context: Context) -> None:
         if visit.past and not visit.past.plan:  # the date control chooses among days
             earlier = []
         most = None if rows == "all" else _REPORT_ROWS
-        return visit.render(
-            "report.html", {"lists": lists, "most": most, "earlier": earlier, "about": PlanSummary.of(visit.plan)}
-        )
+        values: dict[str, object] = {"lists": lists, "most": most, "earlier": earlier, "budget": None}
+        with suppress(ConflictError):  # the plan has no forecast, or is of another release
+            values["budget"] = budget_of(context.database, visit.plan, BudgetRequest())
+        return visit.render("report.html", values | {"about": PlanSummary.of(visit.plan)})
 
     @app.post("/networks/{name}/plans")
     @needs("run")

@@ -63,7 +63,8 @@ def _questions_on_defect_rate(
     """The questions that need the segment's traffic and its fitted defect rate."""
     if not (entry.annual_mgt and entry.formed_per_mile):
         return {}
-    settings, mgt, age = plan.settings, _rounded(entry.annual_mgt), _rounded(entry.rail_age_mgt or 0)
+    coming_mgt = entry.risk.steady.annual_mgt if entry.risk and entry.risk.steady else entry.annual_mgt
+    settings, mgt, age = plan.settings, _rounded(coming_mgt), _rounded(entry.rail_age_mgt or 0)
     curve = _STEADY if entry.rail_age_mgt is None else settings.formation
     rails = rails_per_mile_for_rate(curve.as_model(), age, mgt, entry.formed_per_mile)
     if rails is None:

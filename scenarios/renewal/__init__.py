@@ -1,0 +1,1 @@
+"""A stored network's `renewal`: which rail to replace, instead of testing it more."""

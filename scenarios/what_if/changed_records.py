@@ -1,0 +1,169 @@
+"""The records that a what-if stands for: monthly rows of forecast tonnage, and announced rows of the segments."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from models.days import date_of, month_ends
+from models.numerics import DAYS_PER_YEAR, Floats
+from models.records import YES, Records, Segments, Tonnage, folded, in_force
+from models.records.arrays import Fields
+from models.track.history import Period
+from models.track.placed_network import PlacedNetwork
+from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
+from scenarios.inputs.rules import class_under
+from scenarios.plan.posts import stretch_fields
+from scenarios.what_if.schema import TONNAGE_FIELDS, TrafficChange, WhatIfRequest
+
+FORECAST_YEARS = 3  # of rows, after the latest change
+
+_LATEST_YEARS, _MOST_ANNUAL_MGT = 5, 1000
+_KEY = ("segment_id", "line", "track", "year", "month", "carrier", "direction", "from_mp", "to_mp")
+
+
+class ChangedTraffic:
+    """A request, resolved on one network. Raises InputError if it does not fit that network."""
+
+    def __init__(self, asked: WhatIfRequest, network: PlacedNetwork) -> None:
+        self.asked = asked = asked.dated(date_of(network.as_of))
+        self._network, self._changes = network, asked.changes
+        self.last_day = max(change.day for change in asked.changes)
+        # By the number of a segment in the layout, the positions of its changes, in the order of their dates.
+        self.of_segments: dict[int, list[int]] = {}
+        for at, change in sorted(enumerate(asked.changes), key=lambda pair: pair[1].day):
+            self._check(at, change)
+            for segment in sorted(self._named(at, change)):
+                self.of_segments.setdefault(segment, []).append(at)
+        self.rows: list[Fields] = []
+        self.full_year_mgt: dict[int, float] = {}  # what the rows give each segment, after the latest change
+        self.without_traffic: list[str] = []
+        self.already_forecast: list[str] = []
+        for segment, own in self.of_segments.items():
+            if tonnage := [at for at in own if asked.changes[at].changes_tonnage]:
+                self._add_rows(segment, tonnage)
+
+    def records(self, records: Records) -> Records:
+        """The records as they would be with the rows stored, and the classes announced. They must have segments."""
+        tonnage, columns = records.tonnage, {name for row in self.rows for name in row}
+        blank = Tonnage.of(mgt=[0])
+        added = Tonnage.of(**{name: [row.get(name, getattr(blank, name)[0]) for row in self.rows] for name in columns})
+        # A stored forecast with the key of a new row would be corrected by it.
+        forecasts, new = np.flatnonzero(tonnage.forecast == YES), set(_keys(added))
+        kept = np.ones(len(tonnage), bool)
+        kept[forecasts] = [key not in new for key in _keys(tonnage.take(forecasts))]
+        segments = records.segments
+        for at, change in sorted(enumerate(self._changes), key=lambda pair: pair[1].day):
+            if change.track_class is not None:
+                segments = self._reclassed(segments, at, change)
+        return replace(records, tonnage=tonnage.take(kept).joined(added), segments=segments)
+
+    def name_of(self, segment: int) -> str:
+        layout = self._network.layout
+        return str(layout.rows.segment_id[layout.rows_of(segment)[-1]])
+
+    def _check(self, at: int, change: TrafficChange) -> None:
+        as_of, pointer = date_of(self._network.as_of), pointer_to("changes", at)
+        if date_of(change.day) < as_of.replace(day=1):
+            message = f"Must be {as_of.replace(day=1)} or later. Import earlier traffic as actual tonnage."
+            raise InputError(f"{pointer}/date", message)
+        if change.day - self._network.as_of > _LATEST_YEARS * DAYS_PER_YEAR:
+            raise InputError(f"{pointer}/date", f"Must be within {_LATEST_YEARS} years of the plan's date, {as_of}.")
+        try:
+            if change.track_class is not None:
+                class_under(self._network.policy.rules, change.track_class)
+        except InputError as error:
+            raise InputError(f"{pointer}/track_class", error.faults[0].message) from None
+
+    def _named(self, at: int, change: TrafficChange) -> set[int]:
+        layout, found = self._network.layout, set[int]()
+        rows, segments = layout.rows.take(layout.current), layout.segment[layout.current].tolist()
+        for field, noun, written in (("lines", "line", rows.line), ("segments", "segment", rows.segment_id)):
+            known: dict[str, list[int]] = {}
+            for name, segment in zip(folded(written), segments, strict=True):
+                known.setdefault(name, []).append(segment)
+            for place, name in enumerate(getattr(change, field) or ()):
+                if not name.strip() or name.strip().casefold() not in known:
+                    hint = choices_hint(name, sorted(set(written.tolist()) - {""}))
+                    message = f"The plan has no {noun} {quoted(name)}. {hint}"
+                    raise InputError(pointer_to("changes", at, field, place), message)
+                found.update(known[name.strip().casefold()])
+        return found
+
+    def _add_rows(self, segment: int, own: list[int]) -> None:
+        now, name = self._network.history_of(segment).now, self.name_of(segment)
+        if now.traffic is None and self._changes[own[0]].annual_mgt is None:
+            self.without_traffic.append(name)
+            return
+        first, last = (
+            np.datetime64(day, "D").astype("datetime64[M]").astype(int)
+            for day in (self._changes[own[0]].day, self.last_day)
+        )
+        months = np.arange(first, last + 12 * FORECAST_YEARS)
+        ends = month_ends(np.append(first - 1, months))
+        days = np.arange(ends[0], ends[-1] + 1)
+        edges = np.array(now.stretches.edges if now.stretches else now.limits)
+        odometers = now.stretches.odometers if now.stretches else []
+        # By stretch and day.
+        mgt = np.diff([np.interp(days, each.days, each.mgt) for each in odometers] or [0.0 * days])
+        shares = np.diff(edges) / now.miles
+        to_come = (shares @ mgt)[days[1:] > self._network.as_of] * DAYS_PER_YEAR
+        if now.traffic and not np.allclose(to_come, now.traffic.annual_mgt, rtol=0.02):
+            self.already_forecast.append(name)
+        for at in own:
+            _apply(self._changes[at], mgt[:, self._changes[at].day - days[1] :], shares)
+            if mgt.max() * DAYS_PER_YEAR > _MOST_ANNUAL_MGT * (1 + 1e-9):
+                field = next(each for each in TONNAGE_FIELDS if getattr(self._changes[at], each) is not None)
+                message = f"This gives {quoted(name)} over {_MOST_ANNUAL_MGT:,} MGT a year, which no track carries."
+                raise InputError(pointer_to("changes", at, field), message)
+        self.full_year_mgt[segment] = float(shares @ mgt[:, self.last_day - days[1] :][:, :DAYS_PER_YEAR].sum(axis=1))
+        for place, by_month in _stretches(now, edges, np.add.reduceat(mgt, ends[:-1] - ends[0], axis=1).round(6)):
+            self.rows += (
+                {
+                    "segment_id": name,
+                    **place,
+                    "year": 1970 + month // 12,
+                    "month": month % 12 + 1,
+                    "mgt": each,
+                    "forecast": True,
+                }
+                for month, each in zip(months.tolist(), by_month, strict=True)
+            )
+
+    def _reclassed(self, segments: Segments, at: int, change: TrafficChange) -> Segments:
+        """The row in force on the change's date is split there, and all rows from then on get the new class."""
+        names = {self.name_of(segment).casefold() for segment, own in self.of_segments.items() if at in own}
+        named, day = np.array([name in names for name in folded(segments.segment_id)]), np.datetime64(change.day, "D")
+        first, last = in_force(segments)
+        split = segments.take(named & (first < day) & (day <= last))
+        segments = segments.joined(replace(split, effective_from=np.full(len(split), day)))
+        later = np.append(named & (first >= day), np.ones(len(split), bool))
+        return replace(
+            segments, track_class=np.where(later, str(change.track_class), segments.track_class).astype(object)
+        )
+
+
+def _apply(change: TrafficChange, mgt: Floats, shares: Floats) -> None:
+    """Change the daily tonnage in place. Under a new annual figure, a heavier stretch stays heavier in proportion."""
+    if change.annual_mgt is not None:
+        usual = mgt.mean(axis=1, keepdims=True)
+        mean = float(shares @ usual[:, 0])
+        mgt[:] = change.annual_mgt / DAYS_PER_YEAR * (usual / mean if mean > 0 else 1)
+    else:
+        factor = 1 if change.tonnage_factor is None else change.tonnage_factor
+        mgt[:] = np.maximum(mgt * factor + (change.added_mgt or 0) / DAYS_PER_YEAR, 0)
+
+
+def _stretches(now: Period, edges: Floats, mgt: Floats) -> Iterator[tuple[dict[str, Any], list[float]]]:
+    """The mileposts and the months' tonnage of each stretch that differs from the next. A whole segment needs none."""
+    groups = [(by_month, list(pieces)) for by_month, pieces in groupby(range(len(mgt)), lambda at: mgt[at].tolist())]
+    for by_month, pieces in groups:
+        ends = now.numbering.ends_of(float(edges[pieces[0]]), float(edges[pieces[-1] + 1]))
+        place = stretch_fields(ends) if len(groups) > 1 else {}
+        yield {name: value for name, value in place.items() if value != "" and not name.endswith("_miles")}, by_month
+
+
+def _keys(rows: Tonnage) -> Iterator[tuple[str, ...]]:
+    return zip(*([str(value).casefold() for value in getattr(rows, name).tolist()] for name in _KEY), strict=True)

@@ -54,7 +54,7 @@ class OutcomeModel:
     def outcomes(self, history: PassHistory, skills: Floats, life_mgt: Floats) -> PassOutcomes:
         """`life_mgt` is each pass's median growth life, averaged over the year."""
         batches = [slice(start, start + _AT_ONCE) for start in range(0, len(life_mgt), _AT_ONCE)]
-        parts = [self._some(PassHistory(*(each[at] for each in history)), skills, life_mgt[at]) for at in batches]
+        parts = [self._some(PassHistory._make(each[at] for each in history), skills, life_mgt[at]) for at in batches]
         return PassOutcomes(*(np.concatenate(each, axis=1) for each in zip(*parts, strict=True)))
 
     def _some(self, history: PassHistory, skills: Floats, life_mgt: Floats) -> PassOutcomes:

@@ -75,7 +75,7 @@ class _SkillProblem:
         self._by_segment = sparse.csr_array((np.ones(2 * count), (np.tile(self._on, 2), np.arange(2 * count))))
         territory = self._by_segment[:, :count] @ covered
         territory = sparse.diags_array(1 / np.maximum(territory.sum(axis=1), 1e-12)) @ territory
-        self._life_terms = sparse.hstack([np.ones((count, 1)), territory[self._on]]).tocsr()
+        self._life_terms = sparse.hstack([sparse.csr_array(np.ones((count, 1))), territory[self._on]]).tocsr()
         # A segment's own fitted life is left out, since a poor tester would have shortened it.
         self._life_mgt = (model.life_mgt * np.exp(-model.own_lives.shift))[segment]
 
@@ -109,7 +109,8 @@ class _SkillProblem:
             totals = np.maximum(self._by_segment @ expected, 1e-300)
             weighted = sparse.diags_array(expected) @ design
             sums = self._by_segment @ weighted
-            information = (design.T @ weighted - sums.T @ sparse.diags_array(1 / totals) @ sums).toarray()
+            of_levels = sparse.csr_array(sums.T @ sparse.diags_array(1 / totals) @ sums)
+            information = (design.T @ weighted).toarray() - of_levels.toarray()
             scores = self._by_segment @ (sparse.diags_array(self.seen - expected) @ design)
             covariance = np.linalg.inv(information + self._precision)
             slope = scores.sum(axis=0) - self._precision @ (point - self._centre)
@@ -135,7 +136,8 @@ class _SkillProblem:
             ((now.slopes / now.mgt[..., None]).ravel(), places), (now.mgt.size, len(earlier) + 1)
         )
         by_life = sparse.diags_array(np.log(longer.mgt / now.mgt).ravel() / _LIFE_STEP)
-        design = sparse.hstack([by_skill @ by_pass, by_life @ sparse.vstack([self._life_terms] * 2), self._times])
+        terms = by_skill @ by_pass, by_life @ sparse.vstack([self._life_terms] * 2), sparse.csr_array(self._times)
+        design = sparse.hstack(terms)
         expected = self._rates * now.mgt.ravel() * np.exp(self._times @ times)
         level = (self._by_segment @ self.seen) / np.maximum(self._by_segment @ expected, 1e-300)
         return expected * np.tile(level[self._on], 2), design.tocsr()

@@ -65,4 +65,4 @@ def _rate(count: int, exposure: float) -> Estimate | None:
     if exposure <= 0:
         return None
     low, high = gammaincinv(count, _TAIL) if count else 0, gammaincinv(count + 1, 1 - _TAIL)
-    return estimate(count / exposure, low / exposure, high / exposure, level=LEVEL)
+    return estimate(count / exposure, float(low) / exposure, float(high) / exposure, level=LEVEL)

@@ -18,6 +18,7 @@ from scenarios.what_if.make import make_what_if
 from scenarios.what_if.schema import WhatIf, WhatIfRequest
 from service.access.rules import needs
 from service.api.networks import NETWORK, WRITE_ERRORS, Name, Writer, asking
+from service.api.plans import Route
 from service.api.requests import JSON, documented_body, inline_schema, json_body, only_query
 from service.context import Context
 from service.http.reports import reports_of
@@ -36,7 +37,9 @@ _OF_SCORECARD = ScorecardRequest.model_fields
 def add_decision_routes(app: FastAPI, context: Context) -> None:
     database, body, reports = context.database, Depends(json_body(context.settings)), reports_of(context.database)
 
-    def post(path: str, inputs: type[BaseModel], example: object, result: type[BaseModel], *query: str) -> Any:
+    def post(
+        path: str, inputs: type[BaseModel], example: object, result: type[BaseModel], *query: str
+    ) -> Callable[[Route], Route]:
         return app.post(
             NETWORK + path,
             tags=["decisions"],

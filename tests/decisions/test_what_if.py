@@ -14,7 +14,7 @@ from scenarios.what_if.make import make_what_if
 from scenarios.what_if.schema import TrafficChange, WhatIfRequest
 from tests.asking import codes
 from tests.decisions.planted import source_of
-from tests.plan.building import WHOLE, month, records, run
+from tests.plan.building import month, records, run
 from tests.plan.test_schedules import BY_RISK, railroad_records
 
 DAY = date(2024, 8, 31)
@@ -57,7 +57,7 @@ def test_a_higher_class_brings_its_rule_and_a_lower_one_moves_no_date_yet():
 
 
 def test_it_says_when_a_date_goes_later_or_a_stored_forecast_still_counts():
-    stored = [WHOLE | {"year": 2025, "mgt": 60, "forecast": 1}]
+    stored = [month(2025, at, 5, forecast=1) for at in range(1, 13)]
     assert "lawful_date_later" in codes(one_segment({"tonnage_factor": 0.5}).model_dump())
     overruled = one_segment({"annual_mgt": 10}, tonnage=stored)
     assert {"forecast_already_stored", "stored_forecasts_count"} <= set(codes(overruled.model_dump()))
@@ -83,14 +83,16 @@ def test_the_ratios_are_those_of_the_calculators():
 @pytest.mark.parametrize("tons", [12, 30])
 def test_no_axle_load_lengthens_an_interval(schedule, tons):
     lines = [f"S{number:03}" for number in range(0, 24, 2)]
-    found = what_if(source_of(railroad_records(), schedule=schedule), {"lines": lines, "axle_tons": tons})
+    found = what_if(
+        source_of(railroad_records(), schedule=schedule, mobilisation_usd=9000), {"lines": lines, "axle_tons": tons}
+    )
     assert len(found.segments) == len(lines)
     for each in found.segments:
         assert each.after.next_interval_mgt <= each.before.next_interval_mgt
         assert each.after.due_date <= each.before.due_date
         assert each.after.tests_per_year >= each.before.tests_per_year - 1e-9
     is_sooner = any(each.after.due_date < each.before.due_date for each in found.segments)
-    assert is_sooner == (tons == 30 and schedule["kind"] != "chart") or tons == 12
+    assert is_sooner == (tons == 30 and schedule["kind"] != "chart")
     assert (found.full_year_at_todays_tests.breaks.mean > found.practice.breaks.mean) == (tons == 30)
     assert "axle_ratios_comparative" in codes(found.model_dump())
 

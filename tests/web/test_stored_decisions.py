@@ -57,7 +57,7 @@ def test_todays_practice_has_the_same_breaks_everywhere(site, network):
         path: text_of(site.client.get(f"{network.page}/{path}")) for path in ("budget", "report", "what-if", "schedule")
     }
     shown = f"{practice['test_miles']:,.0f}( test miles and has)? {practice['breaks']:.1f} "
-    assert [path for path, text in pages.items() if not re.search(f"Today’s practice[^.]* {shown}", text)] == []
+    assert [path for path, text in pages.items() if not re.search(f"Today.s practice[^.]* {shown}", text)] == []
     least = f"The legal minimum is {plan['totals']['legal_test_miles_per_year']:,.0f} test miles in a steady year."
     assert least in pages["budget"]
     assert least in pages["report"]
@@ -74,7 +74,7 @@ def test_a_budget_gives_what_the_plan_gives_once_it_is_the_schedule(site):
     assert (own["test_miles"], own["breaks"]["mean"], own["total_usd"]["mean"]) == pytest.approx(
         (year["test_miles"], year["breaks"], year["total_usd"])
     )
-    assert "is the network’s schedule" in text_of(site.client.get(f"{network.page}/budget"))
+    assert "so it sets the due dates" in text_of(site.client.get(f"{network.page}/budget"))
     assert "budget_too_small" in codes(network.post("budget", {"test_miles_per_year": 1}))
 
 

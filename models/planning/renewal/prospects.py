@@ -66,11 +66,11 @@ class SegmentProspects:
 
     def breaks_avoided(self) -> Floats:
         """By rail and cell, over the horizon, if it is replaced now."""
-        return self._breaks * self._avoided(np.ones(self._old.shape[1]))
+        return np.asarray(self._breaks * self._avoided(np.ones(self._old.shape[1])))
 
     def usd_saved(self, discounts: Floats) -> Floats:
         """The same in dollars, with each year's discount factor."""
-        return self._usd * self._avoided(discounts)
+        return np.asarray(self._usd * self._avoided(discounts))
 
     def ageing(self) -> float:
         """The segment's breaks over the horizon, in units of its first year's."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import ndtri, stdtrit
 
 from models.inspection.formation import FormationCurve
 from models.inspection.misses import PhysicalMisses
@@ -22,6 +23,8 @@ from models.track.passes import CarPass
 
 # The spreads of our priors, all of logarithms.
 _ALL_SKILLS, _OWN_SKILL, _ALL_LIVES, _TERRITORY_LIFE, _TREND_A_YEAR, _SEASON = 0.2, 0.5, 0.3, 0.1, 0.15, 0.08
+_POWER_OF_AGEING = 0.2  # the spread of the error in how steeply the formation curve rises
+_FEWEST_SEGMENTS = 6  # with fewer, the model's own error is the larger of the two, and needs no more widening
 _MOST_STEPS, _SETTLED, _LIFE_STEP = 20, 0.01, 0.04
 _MOST_PASSES = 20_000  # beyond so many, an even sample of the segments is used
 
@@ -59,7 +62,7 @@ def fit_skills(
 class _SkillProblem:
     """An observation is the finds of a pass or the breaks after it.
 
-    The unknowns are the skills, the network's life, each territory's life, the trend, and four terms of the season.
+    The unknowns are the skills, the network's life, each territory's life, two trends, and four terms of the season.
     """
 
     def __init__(
@@ -92,9 +95,12 @@ class _SkillProblem:
         days = np.concatenate([day, (day + history.next_day) / 2])
         season = np.column_stack([np.cos(math.tau * days / SOLAR_DAYS), np.sin(math.tau * days / SOLAR_DAYS)])
         is_break = (np.arange(2 * count) >= count)[:, None]
-        self._times = np.column_stack([(days - day.mean()) / DAYS_PER_YEAR, season * ~is_break, season * is_break])
+        ageing = np.log(np.where(self._rates > 0, self._rates, 1))
+        trends = (days - day.mean()) / DAYS_PER_YEAR, ageing
+        self._times = np.column_stack([*trends, season * ~is_break, season * is_break])
 
-        spreads = [*[_OWN_SKILL] * testers, _ALL_LIVES, *[_TERRITORY_LIFE] * testers, _TREND_A_YEAR, *[_SEASON] * 4]
+        spreads = [*[_OWN_SKILL] * testers, _ALL_LIVES, *[_TERRITORY_LIFE] * testers]
+        spreads += [_TREND_A_YEAR, _POWER_OF_AGEING, *[_SEASON] * 4]
         prior, self._centre = np.diag(np.square(spreads)), np.zeros(len(spreads))
         prior[:testers, :testers] += _ALL_SKILLS**2
         # The mean of a few testers is held as firmly as that of many, since the network's fit has measured it.
@@ -119,6 +125,7 @@ class _SkillProblem:
             point += step / max(1, np.abs(step).max() / 0.4) / (1 + turn // 6)
         observed = covariance @ ((scores.T @ scores).toarray() + self._precision) @ covariance
         covariances = np.array([covariance * self._dispersion(expected), observed])[:, :testers, :testers]
+        covariances *= self._for_few_segments()
         defects = self._covered[:-1].T @ self.seen.reshape(2, -1).sum(axis=0)
         return TesterSkills(point[:testers], covariances, defects)
 
@@ -141,6 +148,12 @@ class _SkillProblem:
         expected = self._rates * now.mgt.ravel() * np.exp(self._times @ times)
         level = (self._by_segment @ self.seen) / np.maximum(self._by_segment @ expected, 1e-300)
         return expected * np.tile(level[self._on], 2), design.tocsr()
+
+    def _for_few_segments(self) -> float:
+        """The factor on a variance that stands for Student's t, since a few busy segments hold most of the defects."""
+        totals = self._by_segment @ self.seen
+        count = max(float(totals.sum() ** 2 / (totals**2).sum()), _FEWEST_SEGMENTS)
+        return count / (count - 1) * float(stdtrit(count - 1, 0.975) / ndtri(0.975)) ** 2
 
     def _dispersion(self, expected: Floats) -> float:
         """How much more the counts vary than Poisson counts would, and at least 1."""

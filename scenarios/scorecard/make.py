@@ -52,7 +52,7 @@ def make_scorecard(asked: ScorecardRequest, source: PlanSource) -> Scorecard:
     ]
     rows.sort(key=lambda row: (row.name is None, -row.detection_ratio.mean if row.detection_ratio else 0, row.name))
     card = Scorecard(
-        summary=_summary(asked, rows),
+        summary=_summary(asked, rows).replace("stop_and_verify", "stop-and-verify"),
         as_of=source.as_of,
         rows=rows,
         from_date=date_of(first_day),

@@ -60,7 +60,8 @@ class NewAxles:
         if self.changed.any() and fit.policy.schedule.kind != "chart":
             next_tests, rates = fit.schedules.next_tests, fit.schedules.next_defects_per_mgt
             heavier, ranks = under_new_axles(next_tests, fit.policy.schedule, rates, self.ratios)
-            self._intervals_mgt = heavier.table.interval_mgt(np.nan_to_num(ranks), fit.schedules.last)
+            intervals_mgt = heavier.table.interval_mgt(np.nan_to_num(ranks), fit.schedules.last)
+            self._intervals_mgt = np.where(self.ratios.life < 1, intervals_mgt, np.inf)
 
     def interval(self, at: int, history: History, had: RiskInterval) -> RiskInterval:
         """What is left of the old interval when the axles change is shortened in proportion. It is never lengthened."""

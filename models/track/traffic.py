@@ -206,8 +206,22 @@ def _expected(sources: TonnageSources, edges: Floats, actual: MonthlyTonnage, as
         # Once a month has begun, a forecast that was never confirmed can only raise its tonnage.
         ahead = whole & is_forecast & (month_ends(given.months - 1) >= as_of)
         extra = ~whole & (actual.main_carrier != UNNAMED) & is_forecast
-        found.append(_Expected(given.months, np.where(given.recorded, given.mgt, np.nan), extra, ahead))
+        mgt = np.where(given.recorded, given.mgt, np.nan)
+        if is_forecast and actual.main_carrier != UNNAMED:
+            mgt += whole * _of_other_carriers(sources.actual, rows, edges, given.months)
+        found.append(_Expected(given.months, mgt, extra, ahead))
     return found
+
+
+def _of_other_carriers(actual: MonthlyRows, forecast: MonthlyRows, edges: Floats, months: Ints) -> Floats:
+    """By piece and month, the usual tonnage of the carriers that a forecast leaves out. A blank one stands for all."""
+    recent = actual.take(actual.month > actual.month.max() - RECENT_MONTHS)
+    total = np.zeros((len(edges) - 1, len(months)))
+    for carrier in np.unique(recent.carrier).tolist():
+        own = add_up(recent.take(recent.carrier == carrier), edges)
+        usual = (own.mgt * own.recorded).sum(axis=1) / len(np.unique(recent.month))
+        total += np.outer(usual, ~np.isin(months, forecast.month[np.isin(forecast.carrier, (UNNAMED, carrier))]))
+    return total
 
 
 def _with_mean(mgt: Floats, miles: Floats) -> Floats:

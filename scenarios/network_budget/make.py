@@ -34,6 +34,10 @@ class PlannedSegment(Protocol):
     @property
     def current_tests_per_year(self) -> float | None: ...
     @property
+    def annual_mgt(self) -> float | None: ...
+    @property
+    def least_tests_per_year(self) -> int | None: ...
+    @property
     def risk(self) -> Any: ...
 
 
@@ -65,6 +69,8 @@ def make_budget(asked: BudgetRequest, plan: Plan, segments: Sequence[PlannedSegm
     )
     curve = [figures(within(each), by_chart) for each in others.tolist()]
     shares = dict(zip((each.segment_id for each in known), _shares(schedules, year, today), strict=True))
+    for each in (each for each in known if each.least_tests_per_year is None):
+        shares[each.segment_id]["legal_tests_per_year"] = None
     faults = budget_faults(limits.model_copy(update={"test_miles_per_year": miles}))
     return BudgetAnswer(
         summary=_summary(budget, practice),
@@ -84,7 +90,8 @@ def make_budget(asked: BudgetRequest, plan: Plan, segments: Sequence[PlannedSegm
         inputs=BudgetRequest(test_miles_per_year=miles),
         warnings=[
             *(Notice(code=code, message=message, pointer="/test_miles_per_year") for code, message in faults),
-            *_segment_warnings(known),
+            *_segment_warnings(segments, known),
+            *_forecast_warnings(known, practice.test_miles),
             *fit_warnings([each.segment_id for each in segments if not each.risk], plan.risk_model.service_defects),
         ],
         model_version=MODEL_VERSION,
@@ -152,11 +159,29 @@ def _summary(budget: YearFigures, practice: YearFigures) -> str:
     )
 
 
-def _segment_warnings(segments: Sequence[PlannedSegment]) -> Iterator[Notice]:
+def _forecast_warnings(segments: Sequence[PlannedSegment], practice_miles: float) -> Iterator[Notice]:
+    terms = ((each.track_miles, each.annual_mgt or 0, each.risk.steady) for each in segments)
+    added = sum(
+        miles * own.practice_tests_per_year * (1 - mgt / own.annual_mgt) for miles, mgt, own in terms if own.annual_mgt
+    )
+    if abs(added) > 0.01 * practice_miles:
+        message = (
+            f"Other tonnage is forecast, so today's intervals in MGT will take {practice_miles:,.0f} test miles a year. "
+            f"At today's traffic they take {practice_miles - added:,.0f}."
+        )
+        yield Notice(code="practice_at_forecast_traffic", message=message, pointer="")
+
+
+def _segment_warnings(every: Sequence[PlannedSegment], segments: Sequence[PlannedSegment]) -> Iterator[Notice]:
     def where(code: str, these: Iterator[PlannedSegment], message: str) -> Iterator[Notice]:
         if names := [each.segment_id for each in these]:
             yield Notice(code=code, message=message.format(first_few(names, MOST_NAMED)), pointer="")
 
+    yield from where(
+        "minimum_unknown",
+        (each for each in every if each.least_tests_per_year is None),
+        "What the rule requires is unknown for {}, so the legal minimum may be more than is shown.",
+    )
     yield from where(
         "today_unknown",
         (each for each in segments if each.current_tests_per_year is None),
@@ -176,5 +201,5 @@ def _segment_warnings(segments: Sequence[PlannedSegment]) -> Iterator[Notice]:
         "segments_on_the_chart",
         (each for each in segments if each.risk.steady.keeps_to_chart),
         "No budget moves the tests of {}. Those keep to the scheduling chart, for lack of a class, of traffic or of "
-        "any defect on record, and the rule may require more there than is counted here.",
+        "any defect on record.",
     )

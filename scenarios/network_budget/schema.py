@@ -19,7 +19,7 @@ class SegmentShare(Outputs):
     segment_id: str
     track_miles: float
     annual_mgt: float | None = None
-    legal_tests_per_year: float | None = None
+    legal_tests_per_year: float | None = Field(None, description="Null if the rule cannot be applied")
     practice_tests_per_year: float | None = None
     tests_per_year: float | None = Field(None, description="With this budget")
     practice_breaks: Estimate | None = None

@@ -90,7 +90,7 @@ def fit_warnings(without_forecast: Sequence[str], breaks_fitted: int) -> Iterato
         yield Notice(code="segments_left_out", message=message, pointer="")
     if breaks_fitted < FEWEST_BREAKS:
         message = (
-            f"The risk model has only {counted(breaks_fitted, 'service defect')} to learn from, so these figures rest "
+            f"The risk model has {counted(breaks_fitted, 'service defect')} to learn from, so these figures rest "
             "mostly on what we assume. Import more years of defects, with the broken rails."
         )
         yield Notice(code="thin_records", message=message, pointer="")

@@ -64,6 +64,8 @@ def make_renewal(asked: RenewalRequest, source: PlanSource) -> Renewal:
     in_tests = _in_tests(totals.cost_usd, fit, year, np.nan_to_num(rates), ageing, doubt, float(discounts.sum()))
     stretches = [RenewalStretch.model_validate(each.fields | _gain([each], doubt)) for each in valued]
     names = network.layout.rows.segment_id[[each.row for each in cutter.segments]]
+    too_short = names[fit.model.evidence.segments.miles < asked.shortest_job_miles]
+    unaged = names[np.array([np.isnan(each.new_at_mgt[each.portion]).any() for each in cutter.segments], bool)]
     return Renewal(
         summary=_summary(asked, stretches, totals, in_tests),
         as_of=source.as_of,
@@ -72,9 +74,7 @@ def make_renewal(asked: RenewalRequest, source: PlanSource) -> Renewal:
         same_money_in_tests=in_tests,
         inputs=asked,
         warnings=[
-            *_warnings(
-                asked, stretches, totals, names[fit.model.evidence.segments.miles < asked.shortest_job_miles].tolist()
-            ),
+            *_warnings(asked, stretches, totals, too_short.tolist(), unaged.tolist()),
             *fit_warnings(names[np.isnan(rates)].tolist(), fit.model.calibration.breaks),
         ],
         model_version=MODEL_VERSION,
@@ -158,6 +158,7 @@ def _in_tests(
     after = within(high) if within(high).test_usd.sum() <= allowed_usd else within(low)
     return SameMoneyInTests(
         test_miles_per_year=doubt.of_year(after).test_miles - doubt.of_year(before).test_miles,
+        usd_per_year=float(after.test_usd.sum() - before.test_usd.sum()),
         spent_usd=float(after.test_usd.sum() - before.test_usd.sum()) * annuity,
         breaks_avoided=doubt.of_total(np.maximum(before.breaks - after.breaks, 0) * ageing),
     )
@@ -166,21 +167,23 @@ def _in_tests(
 def _summary(asked: RenewalRequest, jobs: list[RenewalStretch], totals: RenewalGain, tests: SameMoneyInTests) -> str:
     if not jobs:
         return "No stretch can be named, because the records show none where new rail would avoid a defect."
-    is_all = tests.spent_usd > 0.99 * totals.cost_usd
-    more = (
-        "the same money in more tests"
-        if is_all
-        else f"all the more tests that can be used, for ${tests.spent_usd:,.0f},"
-    )
+    if tests.spent_usd > 0.99 * totals.cost_usd:
+        instead = f"the same money in tests would avoid {breaks_in_words(tests.breaks_avoided.mean)}"
+    elif tests.spent_usd >= 1:
+        instead = (
+            f"testing at the shortest intervals would avoid {breaks_in_words(tests.breaks_avoided.mean)}, "
+            f"for ${tests.spent_usd:,.0f}"
+        )
+    else:
+        instead = "no schedule by risk could use more tests"
     return (
         f"Replacing {totals.miles:,.1f} miles in {counted(len(jobs), 'job')}, for ${totals.cost_usd:,.0f}, would avoid "
-        f"{breaks_in_words(totals.breaks_avoided.mean)} breaks in {counted(asked.horizon_years, 'year')}; {more} "
-        f"would avoid {breaks_in_words(tests.breaks_avoided.mean)}."
+        f"{breaks_in_words(totals.breaks_avoided.mean)} breaks in {counted(asked.horizon_years, 'year')}; {instead}."
     )
 
 
 def _warnings(
-    asked: RenewalRequest, jobs: list[RenewalStretch], totals: RenewalGain, too_short: list[str]
+    asked: RenewalRequest, jobs: list[RenewalStretch], totals: RenewalGain, too_short: list[str], unaged: list[str]
 ) -> Iterator[Notice]:
     def notice(code: str, message: str, pointer: str = "") -> Notice:
         return Notice(code=code, message=message, pointer=pointer)
@@ -191,7 +194,7 @@ def _warnings(
         "Only internal defects and breaks are valued. Wear, slow orders, the rule's penalties and the new rail's worth "
         "after the horizon are not, so a job is worth more than is shown. The old rail is taken to age along the "
         "formation curve for the whole horizon."
-        + f" On defects alone, {unpaid:,} of the {len(jobs):,} would pay in no year, and so have no best year."
+        + f" On defects alone, {counted(unpaid, 'job')} would pay in no year."
         * (unpaid > 0),
     )
     if ours := [name for name in _PRICES if getattr(asked, name) == RenewalRequest.model_fields[name].default]:
@@ -207,9 +210,9 @@ def _warnings(
     if too_short:
         message = f"A job lies within one segment, so none fits on {first_few(too_short, MOST_NAMED)}."
         yield notice("segments_too_short", message, "/shortest_job_miles")
-    if unaged := list(dict.fromkeys(each.segment_id for each in jobs if each.rail_age_mgt is None)):
+    if unaged:
         message = (
             f"The rail's age is unknown on {first_few(unaged, MOST_NAMED)}, so it is taken to get no worse. "
-            "Replacing it may avoid much more. Give its age."
+            "It may deserve a much higher rank. Give its age."
         )
         yield notice("rail_age_unknown", message)

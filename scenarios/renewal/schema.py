@@ -91,6 +91,7 @@ class SameMoneyInTests(Outputs):
     """The renewal's cost, spent evenly over the horizon on more tests that are placed by risk."""
 
     test_miles_per_year: float = Field(description="Those added")
+    usd_per_year: float
     spent_usd: float = Field(description="Their present cost. It is less than the renewal's if no more can be used")
     breaks_avoided: Estimate = Field(description="Over the horizon")
 

@@ -9,7 +9,7 @@ from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Estimate, Inputs, Outputs
 from scenarios.plan.decisions import Decision
 
-TesterKind = Literal["vendor", "car", "operator", "method"]
+TesterKind = Literal["vendor", "operator", "car", "method"]
 TESTER_KINDS: tuple[TesterKind, ...] = get_args(TesterKind)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from models.days import date_of, month_ends
-from models.numerics import DAYS_PER_YEAR, Floats
-from models.records import YES, Records, Segments, Tonnage, folded, in_force
+from models.numerics import DAYS_PER_YEAR, Floats, Ints
+from models.records import YES, Records, Segments, Tonnage, folded, in_force, tonnage_days
 from models.records.arrays import Fields
 from models.track.history import Period
 from models.track.placed_network import PlacedNetwork
@@ -20,7 +20,7 @@ from scenarios.what_if.schema import TONNAGE_FIELDS, TrafficChange, WhatIfReques
 
 FORECAST_YEARS = 3  # of rows, after the latest change
 
-_LATEST_YEARS, _MOST_ANNUAL_MGT = 5, 1000
+_LATEST_YEARS, _MOST_ANNUAL_MGT = 5, 500
 _KEY = ("segment_id", "line", "track", "year", "month", "carrier", "direction", "from_mp", "to_mp")
 
 
@@ -38,12 +38,18 @@ class ChangedTraffic:
             for segment in sorted(self._named(at, change)):
                 self.of_segments.setdefault(segment, []).append(at)
         self.rows: list[Fields] = []
-        self.full_year_mgt: dict[int, float] = {}  # what the rows give each segment, after the latest change
+        self._dates = sorted({change.day for change in asked.changes})
+        self._year_mgt: dict[int, Floats] = {}  # what the rows give each segment in the year from each of those dates
+        self._year_ton_miles = np.zeros(len(self._dates))
         self.without_traffic: list[str] = []
         self.already_forecast: list[str] = []
         for segment, own in self.of_segments.items():
             if tonnage := [at for at in own if asked.changes[at].changes_tonnage]:
                 self._add_rows(segment, tonnage)
+        # A contract that ends must not be judged by the year after it. Of years that are as heavy, the last is taken.
+        heaviest = np.flatnonzero(self._year_ton_miles >= 0.995 * self._year_ton_miles.max())[-1]
+        self.full_year_from = self._dates[heaviest]
+        self.full_year_mgt = {segment: float(mgt[heaviest]) for segment, mgt in self._year_mgt.items()}
 
     def records(self, records: Records) -> Records:
         """The records as they would be with the rows stored, and the classes announced. They must have segments."""
@@ -112,13 +118,22 @@ class ChangedTraffic:
         to_come = (shares @ mgt)[days[1:] > self._network.as_of] * DAYS_PER_YEAR
         if now.traffic and not np.allclose(to_come, now.traffic.annual_mgt, rtol=0.02):
             self.already_forecast.append(name)
+        self._refuse_forecasts_by_carrier(now, own[0], months)
         for at in own:
-            _apply(self._changes[at], mgt[:, self._changes[at].day - days[1] :], shares)
+            field = next(each for each in TONNAGE_FIELDS if getattr(self._changes[at], each) is not None)
+            later, pointer = mgt[:, self._changes[at].day - days[1] :], pointer_to("changes", at, field)
+            if (had := float((shares @ later).max()) * DAYS_PER_YEAR) * 1.01 < -(self._changes[at].added_mgt or 0):
+                raise InputError(pointer, f"{quoted(name)} has only {had:,.1f} MGT a year to lose.")
+            _apply(self._changes[at], later, shares)
             if mgt.max() * DAYS_PER_YEAR > _MOST_ANNUAL_MGT * (1 + 1e-9):
-                field = next(each for each in TONNAGE_FIELDS if getattr(self._changes[at], each) is not None)
-                message = f"This gives {quoted(name)} over {_MOST_ANNUAL_MGT:,} MGT a year, which no track carries."
-                raise InputError(pointer_to("changes", at, field), message)
-        self.full_year_mgt[segment] = float(shares @ mgt[:, self.last_day - days[1] :][:, :DAYS_PER_YEAR].sum(axis=1))
+                raise InputError(
+                    pointer, f"This gives {quoted(name)} over {_MOST_ANNUAL_MGT} MGT a year, which no track carries."
+                )
+        years = np.array(
+            [(shares @ mgt)[day - days[1] :][:DAYS_PER_YEAR].sum() for day in np.maximum(self._dates, days[1])]
+        )
+        self._year_mgt[segment] = years
+        self._year_ton_miles += years * now.miles
         for place, by_month in _stretches(now, edges, np.add.reduceat(mgt, ends[:-1] - ends[0], axis=1).round(6)):
             self.rows += (
                 {
@@ -130,6 +145,19 @@ class ChangedTraffic:
                     "forecast": True,
                 }
                 for month, each in zip(months.tolist(), by_month, strict=True)
+            )
+
+    def _refuse_forecasts_by_carrier(self, now: Period, at: int, months: Ints) -> None:
+        """The new rows are for all the traffic, and would be added to those of one carrier."""
+        tonnage, placed = self._network.records.tonnage, self._network.placed["tonnage"]
+        rows = tonnage.take(placed.record[placed.on(now.row)])
+        rows = rows.take((rows.forecast == YES) & (rows.carrier != "") & (tonnage_days(rows) >= month_ends(months[0])))
+        if len(rows):
+            name = quoted(self._network.layout.rows.segment_id[now.row])
+            raise InputError(
+                pointer_to("changes", at),
+                f"{name} has a stored forecast for the carrier {quoted(rows.carrier[0])}, and this tonnage would be "
+                "counted on top of it. Change that forecast instead, or void it first.",
             )
 
     def _reclassed(self, segments: Segments, at: int, change: TrafficChange) -> Segments:

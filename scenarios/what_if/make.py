@@ -24,6 +24,8 @@ from scenarios.what_if.schema import SegmentDates, SegmentOutcome, WhatIf, WhatI
 
 MODEL_VERSION = "1"
 
+_LARGE_FACTOR = 5  # it may have been meant as a percentage
+
 
 class _Case:
     """The network under one set of records."""
@@ -65,7 +67,7 @@ def make_what_if(asked: WhatIfRequest, source: PlanSource) -> WhatIf:
     for at, segment in named.items():
         history = fit.network.history_of(segment)
         rule = Compliance(history, day, fit.policy).rule_on(day)
-        years[at] = expected_year(history, rule, max(traffic.last_day - 1, day), fit.policy.rules)
+        years[at] = expected_year(history, rule, max(traffic.full_year_from - 1, day), fit.policy.rules)
         if axles.changed[at] and (interval := new.judged.intervals[at]):
             entries[at] = new.judged.assessment.segment(history, axles.interval(at, history, interval)).entry
 
@@ -111,11 +113,12 @@ def make_what_if(asked: WhatIfRequest, source: PlanSource) -> WhatIf:
         and not math.isclose(years[at].annual_mgt, traffic.full_year_mgt[segment], rel_tol=0.05, abs_tol=0.01)
     ]
     found = _warnings(result, source, traffic, differing)
-    result.summary = _summary(result)
+    result.summary = _summary(result, fit.policy.schedule.kind)
     result.warnings = [
         *(Notice(code=code, message=message, pointer="/changes") for code, message in found),
         *fit_warnings(
-            [entries[at].segment_id for at in np.flatnonzero(~new.has_forecast)], fit.model.calibration.breaks
+            [entries[at].segment_id for at in np.flatnonzero(~new.has_forecast | ~old.has_forecast)],
+            fit.model.calibration.breaks,
         ),
     ]
     return result
@@ -132,12 +135,17 @@ def _moved(result: WhatIf, name: str, *, sooner: bool) -> list[str]:
     return [each.segment_id for each, (was, now) in pairs if (now < was if sooner else now > was)]
 
 
-def _summary(result: WhatIf) -> str:
-    was, now, sooner = result.before, result.full_year, len(_moved(result, "due_date", sooner=True))
+def _summary(result: WhatIf, kind: str) -> str:
+    today, untested, sooner = (
+        result.practice,
+        result.full_year_at_todays_tests,
+        len(_moved(result, "due_date", sooner=True)),
+    )
     return (
-        f"A full year of this traffic, tested on its due dates, takes {now.test_miles:,.0f} test miles and has "
-        f"{breaks_in_words(now.breaks.mean)} breaks, against {was.test_miles:,.0f} and "
-        f"{breaks_in_words(was.breaks.mean)} without it; the next test comes sooner on "
+        f"With only today's {today.test_miles:,.0f} test miles, a year of this traffic has "
+        f"{breaks_in_words(untested.breaks.mean)} breaks in place of {breaks_in_words(today.breaks.mean)}; the due dates "
+        f"of the {'1990 chart' if kind == 'chart' else f'{kind} schedule'} take {result.full_year.test_miles:,.0f} miles "
+        f"in place of {result.before.test_miles:,.0f}, and come sooner on "
         f"{counted(sooner, 'segment') if sooner else 'no segment'}."
     )
 
@@ -169,6 +177,11 @@ def _warnings(
         _moved(result, "rule_due_date", sooner=False),
         "The last lawful day comes later on {}. That holds only if the traffic or the class really falls.",
     )
+    if (factor := max(change.tonnage_factor or 0 for change in result.inputs.changes)) >= _LARGE_FACTOR:
+        yield (
+            "large_factor",
+            f"The tonnage is multiplied by {factor:g}. For {factor:g}% more, give {1 + factor / 100:g}.",
+        )
     schedule = source.settings.policy().schedule
     if schedule.kind == "budget":
         others = {each.segment_id for each in result.segments if not each.is_named}

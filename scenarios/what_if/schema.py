@@ -108,7 +108,7 @@ class WhatIf(Decision):
     after: YearFigures = Field(
         description="The same at the traffic of the next 12 months, part of which is still the old"
     )
-    full_year: YearFigures = Field(description="The same once every change is in force")
+    full_year: YearFigures = Field(description="The same for the heaviest year that begins on the date of a change")
     added_breaks: Estimate = Field(description="In that full year, over `before`")
     practice: YearFigures = Field(description="Today's practice, at today's traffic")
     full_year_at_todays_tests: YearFigures = Field(

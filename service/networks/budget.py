@@ -17,6 +17,7 @@ from scenarios.core.faults import quoted
 from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.prices import PriceInputs
+from scenarios.plan.decisions import fit_warnings
 from scenarios.test_budget.scenario import SCENARIO
 from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
@@ -24,6 +25,10 @@ from service.networks.plan_reading import NO_FORECAST, PlanReading, SegmentRow
 
 _LEAST = 0.001  # a segment with fewer miles or MGT a year than this is left out of the budget
 _MOST_NAMED = 100
+_WHOLE_TESTS_ONLY = (
+    "This gives whole, evenly spaced tests, at least one a year everywhere, with no least interval, no season and one "
+    "price for a derailment. Only the miles and breaks of `today` agree with the plan. POST /budget uses the plan's model."
+)
 
 
 class NetworkBudget(Inputs):
@@ -65,6 +70,8 @@ def budget_for(asked: NetworkBudget, reading: PlanReading, settings_json: str, l
             "one test a year there, which may break the rules. Give the class, tonnage or tests that the plan asks for."
         )
         result.warnings.append(Notice(code="minimum_unknown", message=message, pointer="/segments"))
+    result.warnings += fit_warnings([], reading.whole.calibration.service_defects)
+    result.warnings.append(Notice(code="whole_tests_only", message=_WHOLE_TESTS_ONLY, pointer=""))
     return result
 
 

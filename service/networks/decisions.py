@@ -56,6 +56,11 @@ def _budget(database: Database, plan: PlanHeader, miles: float | None) -> Budget
     reading = read_plan(database, plan)
     if not reading.segments_with_forecast:
         raise ConflictError("", NO_FORECAST)
+    if not (reading.whole.calibration.service_defects or reading.whole.calibration.detected_defects):
+        raise ConflictError(
+            "",
+            "No defect is on record between two tests, so nothing says where tests do most good. Import the defects.",
+        )
     return make_budget(BudgetRequest(test_miles_per_year=miles), reading.whole, reading.rows)
 
 

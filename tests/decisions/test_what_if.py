@@ -64,6 +64,20 @@ def test_it_says_when_a_date_goes_later_or_a_stored_forecast_still_counts():
     assert "no_traffic_to_change" in codes(one_segment({"added_mgt": 5}, segment={"annual_mgt": None}).model_dump())
 
 
+def test_a_contract_that_ends_is_judged_by_its_own_year():
+    found = one_segment({"added_mgt": 10, "date": "2025-01-01"}, {"added_mgt": -10, "date": "2025-07-01"})
+    assert found.segments[0].after.annual_mgt == pytest.approx(36.5 + 10 * 181 / 365)
+
+
+def test_a_forecast_for_the_main_carrier_keeps_the_others_and_takes_no_what_if():
+    tonnage = [month(2024, at, mgt, carrier=name) for at in range(1, 9) for name, mgt in (("UP", 2), ("BNSF", 1))]
+    tonnage += [month(2024 + at // 12, at % 12 + 1, 2.5, carrier="UP", forecast=1) for at in range(8, 24)]
+    found = one_segment({"axle_tons": 17}, segment={"annual_mgt": None}, tonnage=tonnage)
+    assert found.segments[0].before.annual_mgt == pytest.approx(12 * 3.5)
+    with pytest.raises(InputError, match="stored forecast for the carrier"):
+        one_segment({"added_mgt": 1}, tonnage=tonnage)
+
+
 def test_the_ratios_are_those_of_the_calculators():
     effect = axle_effect(TrafficChange(lines=["1"], axle_tons=33), PlanSettings())
     usual, heavy = (
@@ -110,6 +124,7 @@ def test_an_axle_load_in_the_settings_is_called_only_a_first_guess():
         ({"added_mgt": 1, "tonnage_factor": 2}, "/changes/0/added_mgt"),
         ({"added_mgt": 1, "date": "2024-07-31"}, "/changes/0/date"),
         ({"added_mgt": 1, "date": "2034-07-31"}, "/changes/0/date"),
+        ({"added_mgt": -40}, "/changes/0/added_mgt"),
         ({"tonnage_factor": 50}, "/changes/0/tonnage_factor"),
     ],
 )

@@ -58,7 +58,9 @@ def test_todays_practice_has_the_same_breaks_everywhere(site, network):
     }
     shown = f"{practice['test_miles']:,.0f}( test miles and has)? {practice['breaks']:.1f} "
     assert [path for path, text in pages.items() if not re.search(f"Today.s practice[^.]* {shown}", text)] == []
-    least = f"The legal minimum is {plan['totals']['legal_test_miles_per_year']:,.0f} test miles in a steady year."
+    least = (
+        f"The legal minimum is at least {plan['totals']['legal_test_miles_per_year']:,.0f} test miles in a steady year."
+    )
     assert least in pages["budget"]
     assert least in pages["report"]
 
@@ -120,7 +122,7 @@ def test_the_page_keeps_a_what_if_once(site):
     ("address", "words"),
     [
         ("budget?miles=many", "Must be a number"),
-        ("renewal?miles=5&budget_usd=9", "Give “Miles of track” or “Or a budget, $”, not both"),
+        ("renewal?miles=5&budget_usd=9", "Give “Miles of track” or “Money to spend, $”, not both"),
         ("renewal?discount_rate_pct=90%25", "Must be at most 50"),
         ("what-if?where_0=9&tonnage_0=1", 'There is no line or segment "9"'),
         (f"what-if?where_0=1&date_0={FROM}", "Give a new tonnage, axle load or class"),

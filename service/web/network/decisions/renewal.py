@@ -18,7 +18,7 @@ from service.web.network.visit import Visit
 
 LABELS = {
     "miles": "Miles of track",
-    "budget_usd": "Or a budget, $",
+    "budget_usd": "Money to spend, $",
     "rail_mile_usd": "A mile of one rail, laid, $",
     "salvage_mile_usd": "Its salvage, $",
     "job_start_usd": "Starting a job, $",
@@ -54,6 +54,8 @@ def _typed(visit: Visit) -> dict[str, str]:
     given = {name: visit.request.query_params.get(name, "").strip() for name in RenewalRequest.model_fields}
     defaults = {name: str(field.default or "") for name, field in RenewalRequest.model_fields.items()}
     miles = min(max(round(_SHARE_RENEWED * visit.reading.whole.totals.track_miles), 1), _MOST_MILES)
+    if given["budget_usd"] and given["miles"] == str(miles):  # the page's own miles were left in their box
+        given["miles"] = ""
     defaults["miles"] = "" if given["budget_usd"] else str(miles)
     return {name: text or defaults[name] for name, text in given.items()}
 

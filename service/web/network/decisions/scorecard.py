@@ -58,7 +58,11 @@ def _name(card: Scorecard, name: str | None) -> str:
 def _finding(card: Scorecard, row: ScorecardRow) -> str:
     lists = {"Finds more than": row.finds_more_than, "Finds fewer than": row.finds_fewer_than}
     lists["Cannot be told from"] = row.cannot_be_told_from
-    return " ".join(f"{how} {first_few([_name(card, each) for each in who], 4)}." for how, who in lists.items() if who)
+    return " ".join(
+        f"{how} {first_few([_name(card, each) for each in who], 4).removesuffix('.')}."
+        for how, who in lists.items()
+        if who
+    )
 
 
 def _tester_list(card: Scorecard) -> Listing:

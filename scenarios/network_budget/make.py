@@ -166,8 +166,8 @@ def _forecast_warnings(segments: Sequence[PlannedSegment], practice_miles: float
     )
     if abs(added) > 0.01 * practice_miles:
         message = (
-            f"Other tonnage is forecast, so today's intervals in MGT will take {practice_miles:,.0f} test miles a year. "
-            f"At today's traffic they take {practice_miles - added:,.0f}."
+            f"Other tonnage is forecast, so today's intervals in MGT will take {practice_miles:,.0f} test miles a "
+            f"year. At today's traffic they take {practice_miles - added:,.0f}."
         )
         yield Notice(code="practice_at_forecast_traffic", message=message, pointer="")
 

@@ -141,10 +141,11 @@ def _summary(result: WhatIf, kind: str) -> str:
         result.full_year_at_todays_tests,
         len(_moved(result, "due_date", sooner=True)),
     )
+    schedule = "1990 chart" if kind == "chart" else f"{kind} schedule"
     return (
         f"With only today's {today.test_miles:,.0f} test miles, a year of this traffic has "
-        f"{breaks_in_words(untested.breaks.mean)} breaks in place of {breaks_in_words(today.breaks.mean)}; the due dates "
-        f"of the {'1990 chart' if kind == 'chart' else f'{kind} schedule'} take {result.full_year.test_miles:,.0f} miles "
+        f"{breaks_in_words(untested.breaks.mean)} breaks in place of {breaks_in_words(today.breaks.mean)}; the due "
+        f"dates of the {schedule} take {result.full_year.test_miles:,.0f} miles "
         f"in place of {result.before.test_miles:,.0f}, and come sooner on "
         f"{counted(sooner, 'segment') if sooner else 'no segment'}."
     )

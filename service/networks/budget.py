@@ -27,7 +27,7 @@ _LEAST = 0.001  # a segment with fewer miles or MGT a year than this is left out
 _MOST_NAMED = 100
 _WHOLE_TESTS_ONLY = (
     "This gives whole, evenly spaced tests, at least one a year everywhere, with no least interval, no season and one "
-    "price for a derailment. Only the miles and breaks of `today` agree with the plan. POST /budget uses the plan's model."
+    "price for a derailment. Only the miles and breaks of `today` agree with the plan. For its model, use /budget."
 )
 
 

@@ -13,6 +13,9 @@ EARLIEST, LATEST = np.datetime64("1800-01-01"), np.datetime64("2999-12-31")
 
 _EPOCH = date(1970, 1, 1).toordinal()
 FIRST_DAY, LAST_DAY = int(EARLIEST.astype(np.int64)), int(LATEST.astype(np.int64))
+# A table is several times as quick as NumPy's dates on the short arrays of one segment.
+_FIRST_MONTH = -12 * 1970
+_MONTH_ENDS: Ints = np.arange(_FIRST_MONTH + 1, 12 * 1200).astype("M8[M]").astype("M8[D]").astype(np.int64) - 1
 
 
 def day_of(when: date) -> int:
@@ -32,7 +35,7 @@ def days_of(dates: Dates, *, missing: int = LAST_DAY) -> Ints:
 
 def month_ends(months: Ints) -> Ints:
     """The last day of each month, with January 1970 as month 0."""
-    return (months + 1).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
+    return _MONTH_ENDS[months - _FIRST_MONTH]
 
 
 def months_later(day: int, months: int) -> int:

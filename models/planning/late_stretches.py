@@ -60,6 +60,8 @@ def days_on_long_stretches(pieces: Sequence[Piece], late: Iterable[LateDays], le
 
 def merged(stretches: Sequence[LateStretch]) -> list[LateStretch]:
     """Join the late stretches of one kind that touch on the track and overlap or follow each other in time."""
+    if len(stretches) < 2:
+        return list(stretches)
     in_order = list(map(_Joined._make, enumerate(sorted(stretches, key=lambda each: (each.first_day, each.from_mp)))))
     kinds = ([each for each in in_order if each.stretch.is_gap == is_gap] for is_gap in (False, True))
     joined = sorted(each for kind in kinds for each in _of_one_kind(kind))

@@ -4,12 +4,12 @@ A missing value is "" in text, NaN in a number, NaT in a date, 0 in a year or mo
 A table has no duplicate rows, and its rows may be in any order.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Self, get_args, get_origin
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from models.days import Dates
 from models.numerics import Floats, Ints, Mask
@@ -101,7 +101,33 @@ def _has_values(column: NDArray[Any]) -> bool:
     return len(column) > 0 and not (is_missing(column[:1])[0] and (column.strides == (0,) or is_missing(column).all()))
 
 
+def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+    """The first row and the length of each run of rows that are equal in all these columns.
+
+    Records mostly come in order of place, so Python need look at only one row of each run.
+    """
+    rows = len(columns[0])
+    begins = np.zeros(rows, bool)
+    begins[:1] = True
+    for column in (each for each in columns if each.strides != (0,)):
+        begins[1:] |= column[1:] != column[:-1]
+    firsts = np.flatnonzero(begins)
+    return firsts, np.diff(firsts, append=rows)
+
+
+def distinct_rows(*columns: Texts) -> set[tuple[str, ...]]:
+    """Each combination of values that these columns have."""
+    firsts, _ = runs_of(*columns)
+    return set(zip(*(column[firsts].tolist() for column in columns), strict=True))
+
+
+def looked_up(values: Mapping[tuple[str, ...], Any], columns: Sequence[Texts], dtype: DTypeLike) -> NDArray[Any]:
+    """For each row, the value of its combination of these columns."""
+    firsts, lengths = runs_of(*columns)
+    keys = zip(*(column[firsts].tolist() for column in columns), strict=True)
+    return np.repeat(np.array([values[key] for key in keys], dtype), lengths)
+
+
 def folded(texts: Texts) -> Texts:
     """Identifiers in the form in which they are compared, which ignores letter case."""
-    distinct = {text: text.casefold() for text in set(texts.tolist())}
-    return np.array([distinct[text] for text in texts.tolist()], dtype=object)
+    return looked_up({key: key[0].casefold() for key in distinct_rows(texts)}, [texts], object)

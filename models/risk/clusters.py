@@ -128,9 +128,12 @@ def _scan(defects: _Defects, most_p_value: float) -> _Windows:
         inside, others = stop - first - 1, defects.on_segment[first] - 1
         excess = (inside >= FEWEST_DEFECTS - 1) & (inside > others * share)
         first, stop, share, inside, others = (column[excess] for column in (first, stop, share, inside, others))
+        surprise = np.asarray(rel_entr(inside, others * share) + rel_entr(others - inside, others * (1 - share)))
+        # The binomial tail is slow to compute. Stirling's formula gives this lower bound, which rules most out.
+        may_count = tried[first] * np.exp(-surprise) / np.sqrt(8 * inside) <= most_p_value
+        first, stop, share, inside, others = (column[may_count] for column in (first, stop, share, inside, others))
         p_value = tried[first] * bdtrc(inside - 1, others, share)
-        surprise = rel_entr(inside, others * share) + rel_entr(others - inside, others * (1 - share))
-        windows = _Windows(first, stop, np.full(len(first), width), p_value, np.asarray(surprise))
+        windows = _Windows(first, stop, np.full(len(first), width), p_value, surprise[may_count])
         found.append(windows.at(np.flatnonzero(p_value <= most_p_value)))
     return _Windows(*map(np.concatenate, zip(*found, strict=True)))
 

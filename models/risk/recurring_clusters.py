@@ -38,16 +38,21 @@ class ClusterGatherer:
     def add(self, history: History) -> None:
         """Add the next segment, with the defects of its last five years in rail that is still in the track."""
         now = history.now
-        in_track = [(found.milepost, self._as_of - found.day) for found in now.defects if found.relaid > self._as_of]
-        mileposts, days_ago = np.reshape(in_track, (-1, 2)).T
-        years_ago = days_ago // DAYS_PER_YEAR
+        in_track = [found for found in now.defects if found.relaid > self._as_of]
+        mileposts = np.array([found.milepost for found in in_track], float)
+        years_ago = (self._as_of - np.array([found.day for found in in_track], float)) // DAYS_PER_YEAR
         defects = np.array([mileposts, years_ago, now.numbering.numbers_at(mileposts)])
         defects = defects[:, (years_ago < YEARS) & ~np.isnan(mileposts)]
         edges = sorted({*now.limits, *(edge for relay in now.relays for edge in (relay.from_mp, relay.to_mp))})
-        part_of = np.searchsorted(edges[1:-1], defects[0], side="right")
-        order = np.argsort(part_of, kind="stable")
         self._parts += [(self._segments, span) for span in pairwise(edges)]
-        self._defects += np.split(defects[:, order], np.searchsorted(part_of[order], range(1, len(edges) - 1)), axis=1)
+        if len(edges) == 2:
+            self._defects.append(defects)
+        else:
+            part_of = np.searchsorted(edges[1:-1], defects[0], side="right")
+            order = np.argsort(part_of, kind="stable")
+            self._defects += np.split(
+                defects[:, order], np.searchsorted(part_of[order], range(1, len(edges) - 1)), axis=1
+            )
         self._segments += 1
 
     def clusters(self) -> list[RecurringCluster]:

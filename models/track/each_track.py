@@ -12,6 +12,7 @@ import numpy as np
 from models.days import FIRST_DAY, LAST_DAY
 from models.numerics import Ints, Mask
 from models.records import TABLES, Records
+from models.records.arrays import distinct_rows
 from models.records.declaration import RecordTable
 from models.records.track_names import EVERY_TRACK, ONLY_TRACK
 from models.track.placement import Layout, lay_out, locate, place_rows, place_stretches, ranges_expanded
@@ -36,12 +37,13 @@ def copied_to_each_track(records: Records, names: SegmentNames) -> tuple[Records
         if not table.place or name == "segments":
             continue
         rows = records.rows_of(table)
-        places = list(zip(rows.line.tolist(), rows.track.tolist(), strict=True))
+        distinct = distinct_rows(rows.line, rows.track)
         meant = (ONLY_TRACK, EVERY_TRACK) if table.place.is_stretch else (ONLY_TRACK,)
-        loose = {each for each in set(places) if names.plain.track(*each) in meant and not names.has_track(*each)}
+        loose = {each for each in distinct if names.plain.track(*each) in meant and not names.has_track(*each)}
         if not loose:
             continue
-        tracks = {each: [each[1], *(names.main_tracks(each[0]) if each in loose else ())] for each in set(places)}
+        places = list(zip(rows.line.tolist(), rows.track.tolist(), strict=True))
+        tracks = {each: [each[1], *(names.main_tracks(each[0]) if each in loose else ())] for each in distinct}
         named = (rows.segment_id != "").tolist()
         listed = [tracks[each][: 1 if by_name else None] for each, by_name in zip(places, named, strict=True)]
         source = np.repeat(np.arange(len(rows)), list(map(len, listed)))

@@ -8,6 +8,7 @@ import numpy as np
 from models.days import FIRST_DAY, LAST_DAY
 from models.numerics import Floats, Ints, Mask
 from models.records import Columns, Defects, Records, Segments, folded, in_force
+from models.records.arrays import distinct_rows, looked_up
 from models.records.declaration import RecordTable
 
 _TRACK_APART = 1e7  # miles between tracks, when they are laid end to end for searching
@@ -101,11 +102,10 @@ def lay_out(records: Records, as_of: int) -> Layout:
 
 def locate(layout: Layout, table: Columns, from_mp: Floats, to_mp: Floats, days: Ints) -> Located:
     """Find each record's track and mileposts. For a table of points, pass the same array as `from_mp` and `to_mp`."""
-    places = list(zip(table.line.tolist(), table.track.tolist(), strict=True))
-    numbers = _track_numbers(layout, set(places))
-    track = np.array([numbers[place] for place in places], dtype=np.int64)
-    known = {name: layout.segment_numbers.get(name.casefold(), -1) for name in set(table.segment_id.tolist())}
-    named = np.array([known[name] for name in table.segment_id.tolist()], dtype=np.int64)
+    places = table.line, table.track
+    track = looked_up(_track_numbers(layout, distinct_rows(*places)), places, np.int64)
+    known = {key: layout.segment_numbers.get(key[0].casefold(), -1) for key in distinct_rows(table.segment_id)}
+    named = looked_up(known, [table.segment_id], np.int64)
     if from_mp is to_mp and len(unmarked := np.flatnonzero(np.isnan(from_mp) & (named < 0) & (track >= 0))):
         named[unmarked] = _only_segments(layout)[track[unmarked]]
     by_name = np.flatnonzero(named >= 0)
@@ -181,7 +181,7 @@ def _lowest_mileposts(records: Records) -> dict[str, float]:
     return lowest
 
 
-def _track_numbers(layout: Layout, places: set[tuple[str, str]]) -> dict[tuple[str, str], int]:
+def _track_numbers(layout: Layout, places: set[tuple[str, ...]]) -> dict[tuple[str, ...], int]:
     """Each place's track number. On a line that has only one track, the records or the segments may leave it
     unnamed.
     """

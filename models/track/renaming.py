@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from models.records import TABLES, Records, Segments
-from models.records.arrays import Texts
+from models.records.arrays import Texts, distinct_rows
 from models.records.tables import aliases, defects, equations
 from models.records.tables.aliases import PlainNames
 from models.records.track_names import ONLY_TRACK, is_main_track
@@ -78,14 +78,14 @@ def _renamed(rows: Any, names: SegmentNames) -> Any:
     if any(old != new for (_, old), new in tracks.items()):
         changed["track"] = _mapped(list(zip(rows.line.tolist(), rows.track.tolist(), strict=True)), tracks)
     if hasattr(rows, "segment_id") and not isinstance(rows, Segments):
-        segments = {name: names.segment(name) for name in set(rows.segment_id.tolist())}
+        segments = {name: names.segment(name) for (name,) in distinct_rows(rows.segment_id)}
         if any(old != new for old, new in segments.items()):
             changed["segment_id"] = _mapped(rows.segment_id.tolist(), segments)
     return replace(rows, **changed)
 
 
-def _places(rows: Any) -> set[tuple[str, str]]:
-    return set(zip(rows.line.tolist(), rows.track.tolist(), strict=True))
+def _places(rows: Any) -> set[tuple[str, ...]]:
+    return distinct_rows(rows.line, rows.track)
 
 
 def _mapped(keys: list[Any], values: dict[Any, str]) -> Texts:

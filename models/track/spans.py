@@ -32,7 +32,11 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 
 def miles_within(spans: Iterable[Span], limits: Span) -> float:
     """The total miles of the spans that lie within the limits. The spans must not overlap."""
-    return sum(max(0.0, min(end, limits[1]) - max(start, limits[0])) for start, end in spans)
+    (low, high), miles = limits, 0.0
+    for start, end in spans:  # a plain loop, since a plan calls this for every run
+        if start < high and low < end:
+            miles += (end if end < high else high) - (start if start > low else low)
+    return miles
 
 
 def first_on_any_stretch(lengths: Sequence[float], days: Sequence[float], least_miles: float) -> float:

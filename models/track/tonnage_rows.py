@@ -52,18 +52,13 @@ def add_up(rows: MonthlyRows, edges: Floats, least_monthly_mgt: float = 0.0) -> 
 
     A month that lacks the main carrier gets `least_monthly_mgt` or more.
     """
+    if len(edges) == 2 and not (rows.carrier.any() or rows.direction.any()):
+        order, shape = rows.month.argsort(), (1, len(rows.month))
+        if ((months := rows.month[order])[1:] > months[:-1]).all():
+            recorded, unreported = np.ones(shape, bool), np.zeros(shape)
+            return MonthlyTonnage(months, rows.mgt[order][None], recorded, UNNAMED, False, months[:0], unreported)
     months, column = np.unique(rows.month, return_inverse=True)
     miles, shape = np.diff(edges), (len(edges) - 1, len(months))
-    if len(edges) == 2 and len(months) == len(rows.month) and not (rows.carrier.any() or rows.direction.any()):
-        return MonthlyTonnage(
-            months,
-            rows.mgt[np.argsort(column)][None],
-            np.ones(shape, bool),
-            UNNAMED,
-            False,
-            months[:0],
-            np.zeros(shape),
-        )
     if not len(months):
         return MonthlyTonnage(months, np.empty(shape), np.empty(shape, bool), UNNAMED, False, months, np.empty(shape))
 

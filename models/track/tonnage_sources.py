@@ -4,7 +4,8 @@ import numpy as np
 
 from models.days import month_ends
 from models.numerics import Ints, Mask
-from models.records import YES, Texts, Tonnage, folded, tonnage_days
+from models.records import YES, Texts, Tonnage, tonnage_days
+from models.records.arrays import distinct_rows, looked_up
 from models.track.placement import Placed, ranges_expanded
 from models.track.tonnage_rows import UNNAMED, MonthlyRows
 
@@ -90,6 +91,6 @@ def _not_replaced(rough: MonthlyRows, exact: MonthlyRows, *, blank_is_everyone: 
 
 def _numbered(names: Texts) -> Ints:
     """Names as numbers in alphabetical order, ignoring letter case. A blank is `UNNAMED`."""
-    folded_names = folded(names).tolist()
-    numbers = {name: number for number, name in enumerate(sorted({"", *folded_names}))}
-    return np.array([numbers[name] for name in folded_names], dtype=np.int64)
+    distinct = distinct_rows(names)
+    numbers = {name: number for number, name in enumerate(sorted({"", *(name.casefold() for (name,) in distinct)}))}
+    return looked_up({key: numbers[key[0].casefold()] for key in distinct}, [names], np.int64)

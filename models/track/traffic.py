@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.days import FIRST_DAY, LAST_DAY, month_ends
+from models.days import month_ends
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints, Mask
-from models.track.placement import ranges_expanded
 from models.track.spans import Span, first_on_any_stretch
+from models.track.tonnage_calendar import tonnage_calendar
 from models.track.tonnage_rows import RECENT_MONTHS, UNNAMED, MonthlyRows, MonthlyTonnage, add_up, mean_over_track
 
 LOW_MONTH_SHARE = 0.6
@@ -76,7 +76,7 @@ class Traffic:
 
     def annual_mgt_on(self, day: int) -> float | None:
         """The MGT a year that would have been assumed on an earlier day, or None if none was known then."""
-        month_mgt = self.month_mgt[None, month_ends(self.months) <= day]
+        month_mgt = self.month_mgt[None, : bisect_right(month_ends(self.months).tolist(), day)]
         if self.stated_annual_mgt is None and not month_mgt.size:
             return None
         return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
@@ -92,7 +92,9 @@ class Traffic:
         """
         if not len(self.months):
             return []
-        low = self.month_mgt < LOW_MONTH_SHARE * self.month_mgt[-RECENT_MONTHS:].mean()
+        recent = self.month_mgt[-RECENT_MONTHS:]
+        if not (low := self.month_mgt < LOW_MONTH_SHARE * (recent.sum() / len(recent))).any():
+            return []
         low &= month_ends(self.months) > since
         return list(zip(self.months[low].tolist(), self.month_mgt[low].tolist(), strict=True))
 
@@ -126,6 +128,9 @@ class StretchTraffic:
         `restated` since then. None if no month is low or missing.
         """
         months, mgt = self.recorded.months, self.recorded.mgt
+        most_usual = max(float(mgt.max(initial=0)), (stated_annual_mgt or 0) / 12)
+        if mgt.min(initial=math.inf) >= LOW_MONTH_SHARE * most_usual and not self.recorded.unreported.any():
+            return None
         before, last = month_ends(months - 1), month_ends(months)
         share = np.clip((last - start) / (last - before), 0, 1)
         if not share.any():
@@ -149,6 +154,8 @@ class StretchTraffic:
     def heaviest_year_mgt(self, day: int) -> float:
         """The MGT in the year after `day` on the heaviest stretch that is long enough to count."""
         years = [-round(odometer.between(day, day + DAYS_PER_YEAR), 9) for odometer in self.odometers]
+        if len(years) == 1:
+            return -years[0]
         return -first_on_any_stretch(np.diff(self.edges).tolist(), years, self.least_miles)
 
 
@@ -160,8 +167,10 @@ def traffic_of(
     `stated_mgt` is the `annual_mgt` of the segment row for which this is worked out.
     """
     tables = sources.actual, sources.forecast, sources.unfinished
-    edges = np.unique(np.concatenate([limits, *(ends for rows in tables for ends in (rows.from_mp, rows.to_mp))]))
-    miles, actual = np.diff(edges), add_up(sources.actual, edges, (stated_mgt or 0) / 12)
+    edges = np.array(
+        sorted({*limits, *(end for rows in tables for end in (*rows.from_mp.tolist(), *rows.to_mp.tolist()))})
+    )
+    miles, actual = edges[1:] - edges[:-1], add_up(sources.actual, edges, (stated_mgt or 0) / 12)
     expected = _expected(sources, edges, actual, as_of)
     if stated_mgt is None and not len(actual.months):
         if not len(sources.forecast.month):
@@ -233,7 +242,8 @@ def _assumed(stated_mgt: float | None, month_mgt: Floats) -> Floats:
     """For each row, the MGT a year to assume: the stated figure, or else the rate of the last twelve months."""
     if stated_mgt is not None:
         return np.full(len(month_mgt), stated_mgt)
-    return np.asarray(12 * month_mgt[:, -RECENT_MONTHS:].mean(axis=1))
+    recent = month_mgt[:, -RECENT_MONTHS:]
+    return np.asarray(12 * (recent.sum(axis=1) / recent.shape[1]))
 
 
 def _latest_rate(month_mgt: Floats) -> Floats:
@@ -250,29 +260,15 @@ def _odometers(
     months: Ints, month_mgt: Floats, first_days: list[int], assumed: Floats, expected: list[_Expected], miles: Floats
 ) -> list[Odometer]:
     """One for each row of `month_mgt`. A day with no tonnage takes the `assumed` rate of the last of `first_days`."""
-    every_month = np.concatenate([months, *(each.months for each in expected)])
-    # A rise says nothing of earlier years, and carrying it back to them would invent breaches.
-    rising_after = month_ends(months[-1:] - RECENT_MONTHS)
-    changes = [FIRST_DAY, LAST_DAY, *(day - 1 for day in first_days[1:])]
-    days = np.unique(np.concatenate([changes, rising_after, month_ends(every_month - 1), month_ends(every_month)]))
-    ends, lengths = days[1:], np.diff(days)
-    annual = assumed[:, np.searchsorted(first_days[1:], ends, side="right")]
+    every_month = [months, *(each.months for each in expected)]
+    calendar = tonnage_calendar(tuple(tuple(each.tolist()) for each in every_month), tuple(first_days))
+    annual = assumed[:, calendar.segment_row]
     if len(months):
-        annual = np.where(ends > rising_after, _risen(annual, _latest_rate(month_mgt)[:, None]), annual)
-    steps = annual / DAYS_PER_YEAR * lengths
-
-    def steps_in(these: Ints) -> tuple[Ints, Ints, Floats]:
-        """Each step that lies in one of these months, with that month's position and the step's share of it."""
-        before, last = month_ends(these - 1), month_ends(these)
-        month, step = ranges_expanded(np.searchsorted(days, before), np.searchsorted(days, last))
-        return month, step, lengths[step] / (last - before)[month]
-
-    month, step, share = steps_in(months)
+        annual = np.where(calendar.may_have_risen, _risen(annual, _latest_rate(month_mgt)[:, None]), annual)
+    steps = annual / DAYS_PER_YEAR * calendar.lengths
+    month, step, share = calendar.steps_in[0]
     steps[:, step] = month_mgt[:, month] * share
-    for each in expected:
-        month, step, share = steps_in(each.months)
+    for each, (month, step, share) in zip(expected, calendar.steps_in[1:], strict=True):
         given = _with_mean(each.mgt, miles)[:, month] * share + each.is_extra[month] * steps[:, step]
         steps[:, step] = np.where(np.isnan(given) | ~each.may_be_lower[month], np.fmax(given, steps[:, step]), given)
-    totals = np.hstack([np.zeros((len(steps), 1)), np.cumsum(steps, axis=1)])
-    knots = array("d", days.astype(float).tobytes())
-    return [Odometer(knots, array("d", row.tobytes())) for row in totals]
+    return [Odometer(calendar.days, array("d", [0.0, *row])) for row in steps.cumsum(axis=1).tolist()]

@@ -101,7 +101,7 @@ class Assessment:
             found += self.plugs.findings_on(history, None).violations
             known |= {defect.record: defect for period in history.periods for defect in period.defects}
         in_force = np.repeat(network.layout.current, np.diff(placed.starts))
-        records = np.setdiff1d(np.arange(len(network.defect_days)), placed.record[in_force]).tolist()
+        records = np.flatnonzero(np.bincount(placed.record[in_force], minlength=len(network.defect_days)) == 0).tolist()
         defects = [known.get(record) or self.defects.off_the_segments(record) for record in records]
         open_defects = by_urgency([self.defects.entry(each, None) for each in defects if self.defects.is_open(each)])
         never_placed = set(placed.on_no_segment.tolist())

@@ -111,6 +111,7 @@ def segment_entry(
         current_tests_per_year=window and window.tests_per_year,
         annual_report=_annual_report(network, history, compliance.policy.owner_name),
         warnings=[],
+        reasons=[],
     )
     entry.warnings = segment_warnings(network, history, entry)
     return entry

@@ -81,7 +81,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
         yield "tonnage_overlaps", "annual_mgt", message
     if unused := unused_tonnage(network, history.now):
         yield "tonnage_not_used", "annual_mgt", unused
-    if (stretches := history.now.stretches) and len(stretches.recorded.months):
+    if (stretches := history.now.stretches) and not stretches.recorded.recorded[:, -1:].all():
         known_miles = float(np.diff(stretches.edges) @ stretches.recorded.recorded[:, -1])
         if known_miles < history.now.miles / 2 - TOLERANCE:
             message = (
@@ -103,7 +103,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
         yield "broken_not_recorded", "last_period", message
     both = network.records.tonnage.both_tracks[
         network.placed["tonnage"].record[network.placed["tonnage"].on(history.now.row)]
-    ]
+    ].tolist()
     if "sum" in both:
         message = "Some tonnage is the sum for all its tracks, and is shared evenly among them."
         yield "tonnage_shared", "annual_mgt", f"{message} If this track carries more, its test is due sooner."
@@ -126,7 +126,9 @@ def strictest_requirement(network: PlacedNetwork, history: History) -> SearchReq
     """The requirement if every blank among passenger and hazmat were a yes. None if that would change nothing."""
     rows, now = network.layout.rows, history.now
     may_carry = (bool(flag[now.row] != NO) for flag in (rows.passenger, rows.hazmat))
-    strictest = network.policy.rules.requirement_if_known(TrackUse(now.use.track_class, *may_carry))
+    if (use := TrackUse(now.use.track_class, *may_carry)) == now.use:
+        return None
+    strictest = network.policy.rules.requirement_if_known(use)
     return strictest if strictest and now.rule and _terms(strictest) != _terms(now.rule) else None
 
 

@@ -7,7 +7,6 @@ from rich.table import Table
 from scenarios.core import declarations
 from scenarios.core.faults import printable
 from scenarios.core.schemas import Notice
-from scenarios.registry import SCENARIOS
 
 _UNLIMITED = 10_000
 
@@ -17,6 +16,8 @@ def plain_console() -> Console:
 
 
 def show_catalogue() -> None:
+    from scenarios.registry import SCENARIOS  # slow to import, and a plan needs none of them
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Name", no_wrap=True)
     table.add_column("Kind", no_wrap=True)

@@ -11,19 +11,16 @@ from typing import Literal, get_args
 from pydantic import TypeAdapter, ValidationError
 
 from models.records import Records
-from scenarios.car_itinerary.presentation import present
+from models.records.tables import cars
 from scenarios.core.faults import InputError, explain, parse
 from scenarios.core.limits import MEGABYTE
 from scenarios.inputs.quantities import Day
-from scenarios.network_itinerary.make import has_cars, make_itinerary
-from scenarios.network_itinerary.schema import PlanWithItinerary
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NightlySettings
 from scenarios.plan.presentation import all_warnings, present_plan, verdict_headline, verdict_reasons
 from scenarios.plan.schema import Plan
 from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import assigned, read_object, stop_at_faults
-from service.cli.display import show_result, show_verdict
 from service.cli.mapping_file import read_mappings, write_mappings
 from service.cli.setup import BAD_INPUT, CANNOT_RUN, stop
 from service.exports.left_out_rows import LeftOutFormat, left_out_file
@@ -143,25 +140,38 @@ def plan_and_show(
     records: Records, as_of: date, settings: PlanSettings, out: dict[Path, Writer], *, as_json: bool
 ) -> None:
     plan = make_plan(records, as_of, settings)
-    if has_cars(records) and plan.segments:
-        plan = PlanWithItinerary(**dict(plan), itinerary=make_itinerary(records, plan))
+    if len(records.rows_of(cars.TABLE)) and plan.segments:
+        plan = _with_itinerary(records, plan)
     if as_json:
         sys.stdout.buffer.write(plan.model_dump_json().encode() + b"\n")
     else:
-        show_verdict(verdict_headline(plan), verdict_reasons(plan))
-        show_result(
-            present_plan(plan),
-            all_warnings(plan),
-            f"{plan.rules_edition}. An aid to compliance: the current regulation governs.",
-        )
-        if isinstance(plan, PlanWithItinerary):
-            print()
-            show_result(present(plan.itinerary), plan.itinerary.warnings, "Our own method, as in car-itinerary")
+        _show(plan)
     for path, write in out.items():
         _save(path, write(plan))
         lines = [entry.annual_report for entry in plan.segments]
         if write in _REPORT_WRITERS.values() and (missing := missing_from_report(lines)):
             print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
+
+
+def _with_itinerary(records: Records, plan: Plan) -> Plan:
+    """The imports here and in `_show` would take a good part of a small plan's time, so they wait until needed."""
+    from scenarios.network_itinerary.make import make_itinerary
+    from scenarios.network_itinerary.schema import PlanWithItinerary
+
+    return PlanWithItinerary(**dict(plan), itinerary=make_itinerary(records, plan))
+
+
+def _show(plan: Plan) -> None:
+    from service.cli.display import show_result, show_verdict
+
+    show_verdict(verdict_headline(plan), verdict_reasons(plan))
+    source = f"{plan.rules_edition}. An aid to compliance: the current regulation governs."
+    show_result(present_plan(plan), all_warnings(plan), source)
+    if itinerary := getattr(plan, "itinerary", None):
+        from scenarios.car_itinerary.presentation import present
+
+        print()
+        show_result(present(itinerary), itinerary.warnings, "Our own method, as in car-itinerary")
 
 
 def _save(path: Path, content: bytes) -> None:

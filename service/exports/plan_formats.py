@@ -1,13 +1,13 @@
 """A plan in each of the forms that it is handed out in."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from scenarios.network_itinerary.schema import PlanWithItinerary
 from scenarios.plan.schema import Plan
-from service.exports.itinerary_files import itinerary_sheets
-from service.exports.plan_calendar import CalendarEdition, calendar_bytes
 from service.exports.plan_sheets import all_sheets, annual_report_sheet, segments_sheet
-from service.exports.spreadsheets import csv_bytes, xlsx_bytes
+from service.exports.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+
+if TYPE_CHECKING:
+    from service.exports.plan_calendar import CalendarEdition
 
 Format = Literal["json", "csv", "xlsx", "ics"]
 
@@ -20,10 +20,24 @@ MEDIA_TYPES: dict[Format, str] = {
 REPORT_FORMATS: tuple[Format, ...] = ("xlsx", "csv")
 
 
-def export(plan: Plan, format: Format, *, annual_report: bool = False, edition: CalendarEdition | None = None) -> bytes:
+def export(
+    plan: Plan, format: Format, *, annual_report: bool = False, edition: "CalendarEdition | None" = None
+) -> bytes:
+    """Calendars and itineraries are slow to import, so a command loads them only if it writes one."""
     if format == "xlsx":
-        of_the_cars = itinerary_sheets(plan.itinerary) if isinstance(plan, PlanWithItinerary) else []
-        return xlsx_bytes([annual_report_sheet(plan)] if annual_report else [*all_sheets(plan), *of_the_cars])
+        return xlsx_bytes([annual_report_sheet(plan)] if annual_report else [*all_sheets(plan), *_of_the_cars(plan)])
     if format == "csv":
         return csv_bytes(annual_report_sheet(plan) if annual_report else segments_sheet(plan))
-    return calendar_bytes(plan, edition) if format == "ics" else plan.model_dump_json().encode()
+    if format == "ics":
+        from service.exports.plan_calendar import calendar_bytes
+
+        return calendar_bytes(plan, edition)
+    return plan.model_dump_json().encode()
+
+
+def _of_the_cars(plan: Plan) -> list[Sheet]:
+    if (itinerary := getattr(plan, "itinerary", None)) is None:
+        return []
+    from service.exports.itinerary_files import itinerary_sheets
+
+    return list(itinerary_sheets(itinerary))

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from service.access.grants import grant_of
 from service.web import wording
 from service.web.assets import asset_url
+from service.web.navigation import menu_of
 from service.web.plots import plotly_loading
 
 _HEADERS = {
@@ -26,7 +27,7 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-TEMPLATES.globals.update(asset=asset_url, plotly_loading=plotly_loading)
+TEMPLATES.globals.update(asset=asset_url, menu_of=menu_of, plotly_loading=plotly_loading)
 TEMPLATES.filters.update(
     number=wording.number,
     small_number=wording.small_number,

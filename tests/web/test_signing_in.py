@@ -117,7 +117,7 @@ def test_a_calculator_keeps_its_inputs_and_says_that_the_sign_in_has_ended(tab):
 
 
 def test_back_after_signing_out_asks_for_a_key(tab):
-    tab.get_by_role("link", name="Glossary").click()
+    tab.get_by_role("link", name="Help").click()
     tab.get_by_role("button", name="Sign out").click()
     for wanted in ("glossary", "tests"):
         expect(tab.get_by_label("Access key")).to_be_visible()

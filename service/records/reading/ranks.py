@@ -1,27 +1,32 @@
 """Columns as ranks: small integers in the order of their values, which sort and compare quickly."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
+from models.records.arrays import runs_of
 
 Ranks = NDArray[Any]
 
 
 def ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:
     """The rank of each value, ignoring letter case, and also ranks by exact spelling if any text has two spellings."""
+    firsts, lengths = runs_of(column)
+    column = column[firsts]
     if column.dtype != object:
         plain = np.where(np.isnan(column), -np.inf, column) if column.dtype == float else column.astype(np.int64)
-        return np.searchsorted(np.unique(plain), plain).astype(np.intc), None
+        return np.repeat(np.unique(plain, return_inverse=True)[1].astype(np.intc), lengths), None
     texts = column.tolist()
-    spellings = sorted(set(texts))
-    names = {name: rank for rank, name in enumerate(sorted({text.casefold() for text in spellings}))}
-    rank_of = {text: rank for rank, text in enumerate(spellings)}
-    by_spelling = np.fromiter(map(rank_of.__getitem__, texts), np.intc, len(texts))
-    by_name = np.array([names[text.casefold()] for text in spellings], np.intc)[by_spelling]
+    spellings = sorted(dict.fromkeys(texts))  # a file is often in order already, which makes this sort quick
+    folded = list(map(str.casefold, spellings))
+    names = dict(zip(sorted(dict.fromkeys(folded)), count()))
+    rank_of = dict(zip(spellings, count()))
+    by_spelling = np.repeat(np.fromiter(map(rank_of.__getitem__, texts), np.intc, len(texts)), lengths)
+    by_name = np.fromiter(map(names.__getitem__, folded), np.intc, len(folded))[by_spelling]
     return by_name, by_spelling if len(names) < len(spellings) else None
 
 

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -32,6 +32,8 @@ _NULLS = {"null", "n/a", "nan", "nat", "\\n", "(blank)", "<na>", "-", "--", "\u2
 _NULL_WORDS = {"na", "none", "nil", "unknown", "unk", "n.a.", "."}
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
 MOST_CHARACTERS = 200
+# Text that needs no stripping, unwrapping or normalising, and that no spreadsheet has damaged.
+_PLAIN_NAMES = re.compile(rf"[\w./:-]{{0,{MOST_CHARACTERS}}}", re.ASCII)
 _MOST_LISTED = 1000  # more than any railroad has codes, so that only a column of something else is cut short
 
 
@@ -57,6 +59,12 @@ class ColumnCells:
         """Strip the cells, apply the values in the user's mapping, and empty those like "NULL" or "n/a"."""
         nulls = _NULLS if self.match.column.any_word else _NULLS | _NULL_WORDS
         values, emptied = self.match.choice.values, set()
+        if (
+            not values
+            and _all_match(_PLAIN_NAMES, self.cells)
+            and nulls.isdisjoint(map(str.casefold, map(str, self.cells)))
+        ):
+            return
         for index, cell in enumerate(self.cells):
             if values and (key := cell_text(cell).casefold()) in values:
                 self.mapped[index], cell = cell_text(cell), values[key]
@@ -106,6 +114,11 @@ class ColumnCells:
         return unquoted(text)
 
 
+def _all_match(pattern: re.Pattern[str], cells: list[Cell]) -> bool:
+    """Whether every cell is text that fits. A column of a million numbers of defects is then not read one by one."""
+    return set(map(type, cells)) <= {str} and all(map(pattern.fullmatch, cast(list[str], cells)))
+
+
 def unquoted(text: str) -> str:
     """The text of ="007", which is how an export keeps Excel from dropping the zeros."""
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
@@ -120,7 +133,8 @@ def listed(texts: Collection[str]) -> str:
 def read_identifiers(column: ColumnCells) -> NDArray[Any]:
     if column.match.column.opposite_headers:
         _check_not_reversed(column)
-    names = column.each(_identifier, "", object)
+    are_plain = _all_match(_PLAIN_NAMES, column.cells) and not column.causes
+    names = np.array(column.cells, object) if are_plain else column.each(_identifier, "", object)
     # A program that held the column as numbers writes track 1 as 1.0.
     if not column.match.column.as_written:
         whole = [index for index, name in enumerate(names) if name.endswith(".0") and name[:-2].isdigit()]

@@ -6,11 +6,10 @@ from service.access.grants import Granted, grant_of
 from service.access.rules import needs
 from service.context import Context
 from service.demo.loading import load_demo
+from service.web.navigation import NETWORK_PAGES
 from service.web.network.visit import NETWORK_COOKIE, networks_of
 from service.web.rendering import render, see_other
 from store import former_names
-
-_PAGES = ("map", "itinerary", "schedule", "budget", "renewal", "what-if", "scorecard", "report")
 
 
 def add_entrance_pages(app: FastAPI, context: Context) -> None:
@@ -28,14 +27,11 @@ def add_entrance_pages(app: FastAPI, context: Context) -> None:
         return lead_to(request, "") or render(request, "network/welcome.html")
 
     def any_page(request: Request) -> Response:
-        return lead_to(request, request.scope["route"].path) or see_other("/")
+        page = request.scope["route"].path
+        return lead_to(request, page) or see_other("/new-network" if page == "/import" else "/")
 
-    for page in _PAGES:
-        app.get(f"/{page}", name=f"any_{page}")(any_page)
-
-    @app.get("/import")
-    def any_import(request: Request) -> Response:
-        return lead_to(request, "/import") or see_other("/new-network")
+    for page in NETWORK_PAGES:
+        app.get(page, name=f"any_{page[1:]}")(any_page)
 
     @app.post("/demo")
     @needs("write")

@@ -1,0 +1,47 @@
+"""The steps of time in which a segment's tonnage is steady. Most segments have the same, so they are shared."""
+
+from array import array
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from models.days import FIRST_DAY, LAST_DAY, month_ends
+from models.numerics import Floats, Ints, Mask
+from models.track.placement import ranges_expanded
+from models.track.tonnage_rows import RECENT_MONTHS
+
+
+class TonnageCalendar(NamedTuple):
+    """A step runs from one of `days` to the next."""
+
+    days: Sequence[float]
+    lengths: Ints
+    segment_row: Ints  # the position among the first days of the row that is in force
+    may_have_risen: Mask  # a rise says nothing of earlier years, and carrying it back to them would invent breaches
+    # For each list of months: every step that lies in one, with that month's position and the step's share of it.
+    steps_in: list[tuple[Ints, Ints, Floats]]
+
+
+@lru_cache(maxsize=256)
+def tonnage_calendar(lists_of_months: tuple[tuple[int, ...], ...], first_days: tuple[int, ...]) -> TonnageCalendar:
+    """The first list has the months of actual tonnage. `first_days` are those of the segment's rows."""
+    months = [np.array(each, np.int64) for each in lists_of_months]
+    every_month, rising_after = np.concatenate(months), month_ends(months[0][-1:] - RECENT_MONTHS)
+    changes = [FIRST_DAY, LAST_DAY, *(day - 1 for day in first_days[1:])]
+    days = np.unique(np.concatenate([changes, rising_after, month_ends(every_month - 1), month_ends(every_month)]))
+    ends, lengths = days[1:], np.diff(days)
+
+    def steps_in(these: Ints) -> tuple[Ints, Ints, Floats]:
+        before, last = month_ends(these - 1), month_ends(these)
+        month, step = ranges_expanded(np.searchsorted(days, before), np.searchsorted(days, last))
+        return month, step, lengths[step] / (last - before)[month]
+
+    return TonnageCalendar(
+        days=array("d", days.astype(float).tobytes()),
+        lengths=lengths,
+        segment_row=np.searchsorted(first_days[1:], ends, side="right"),
+        may_have_risen=ends > rising_after.max(initial=FIRST_DAY),
+        steps_in=list(map(steps_in, months)),
+    )

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from scenarios.core.schemas import Estimate, Inputs, Outputs, optional
 from scenarios.inputs.schedule import BudgetMiles
-from scenarios.plan.decisions import Decision, YearFigures
+from scenarios.plan.decisions import YearDecision, YearFigures
 
 
 class BudgetRequest(Inputs):
@@ -26,7 +26,7 @@ class SegmentShare(Outputs):
     breaks: Estimate | None = Field(None, description="With this budget")
 
 
-class BudgetAnswer(Decision):
+class BudgetAnswer(YearDecision):
     budget: YearFigures = Field(description="Under the `budget` schedule, with these miles")
     practice: YearFigures = Field(description="Today's practice: the intervals that have really been run")
     cheapest: YearFigures = Field(description="Under the `cheapest` schedule, at the network's prices")

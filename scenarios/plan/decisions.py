@@ -36,7 +36,7 @@ class PlanSource(NamedTuple):
         return PlacedNetwork(with_segments(self.records, day), day, self.settings.policy(), day_of(self.today))
 
 
-class Decision(Result):
+class YearDecision(Result):
     summary: str = Field(description="The answer in one sentence")
     as_of: date = Field(description="The date of the plan that it rests on")
     plan: str = Field("", description="That plan's id")

@@ -9,7 +9,7 @@ from models.days import date_of
 from models.numerics import Floats
 from models.planning.defect_log import number_or_none
 from models.planning.network_fit import NetworkFit
-from models.planning.renewal.choosing import BOTH_RAILS, RenewalJob, Tariff, choose_jobs
+from models.planning.renewal.choosing import BOTH_RAILS, JobTariff, RenewalJob, choose_jobs
 from models.planning.renewal.prospects import SegmentProspects, network_prospects
 from models.planning.renewal.valuing import discount_factors, value_by_year
 from models.planning.schedules import ScheduleChoice, SteadyYear
@@ -89,13 +89,13 @@ def _planned_year(fit: NetworkFit, rates: Floats) -> SteadyYear:
     return steady.even_year(fit.schedules.practice_tests_per_year(), rates)
 
 
-def _tariffs(asked: RenewalRequest) -> tuple[Tariff, Tariff]:
+def _tariffs(asked: RenewalRequest) -> tuple[JobTariff, JobTariff]:
     """What a job uses of the limit, and what it is weighed by."""
     rail_usd = asked.rail_mile_usd - asked.salvage_mile_usd
-    in_dollars = Tariff(rail_usd, 2 * rail_usd, asked.job_start_usd)
+    in_dollars = JobTariff(rail_usd, 2 * rail_usd, asked.job_start_usd)
     if asked.miles is None:
         return in_dollars, in_dollars
-    return Tariff(1, 1, 0), Tariff(_ONE_RAIL_WEIGHT, 1, asked.job_start_usd / (2 * rail_usd))
+    return JobTariff(1, 1, 0), JobTariff(_ONE_RAIL_WEIGHT, 1, asked.job_start_usd / (2 * rail_usd))
 
 
 def _valued(asked: RenewalRequest, fit: NetworkFit, at: int, segment: SegmentProspects, job: RenewalJob) -> _Valued:

@@ -10,7 +10,7 @@ from scenarios.core.faults import InputError
 from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Estimate, Inputs, Outputs, optional
-from scenarios.plan.decisions import Decision
+from scenarios.plan.decisions import YearDecision
 from scenarios.plan.posts import PostedStretch
 
 
@@ -96,7 +96,7 @@ class SameMoneyInTests(Outputs):
     breaks_avoided: Estimate = Field(description="Over the horizon")
 
 
-class Renewal(Decision):
+class Renewal(YearDecision):
     stretches: list[RenewalStretch] = Field(description="Best first, by what each avoids for its share of the limit")
     totals: RenewalGain
     same_money_in_tests: SameMoneyInTests

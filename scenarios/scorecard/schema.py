@@ -7,7 +7,7 @@ from pydantic import Field
 
 from scenarios.core.numbers import WHOLE
 from scenarios.core.schemas import Estimate, Inputs, Outputs
-from scenarios.plan.decisions import Decision
+from scenarios.plan.decisions import YearDecision
 
 TesterKind = Literal["vendor", "operator", "car", "method"]
 TESTER_KINDS: tuple[TesterKind, ...] = get_args(TesterKind)
@@ -40,7 +40,7 @@ class ScorecardRow(Outputs):
     breaks_soon_per_1000_miles: Estimate | None
 
 
-class Scorecard(Decision):
+class Scorecard(YearDecision):
     rows: list[ScorecardRow] = Field(description="The highest `detection_ratio` first")
     from_date: date
     names_by: dict[TesterKind, int] = Field(description="How many names the runs have in each column")

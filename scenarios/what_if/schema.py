@@ -13,7 +13,7 @@ from scenarios.core.messages import Message
 from scenarios.core.schemas import Estimate, Inputs, Outputs, optional
 from scenarios.inputs.quantities import Day
 from scenarios.inputs.rules import TrackClassInput
-from scenarios.plan.decisions import Decision, YearFigures
+from scenarios.plan.decisions import YearDecision, YearFigures
 
 TONNAGE_FIELDS = ("tonnage_factor", "added_mgt", "annual_mgt")
 
@@ -101,7 +101,7 @@ class AxleEffect(Outputs):
     life_ratio: float = Field(description="A defect's growth life in MGT, over today's, by `detail-fracture`")
 
 
-class WhatIf(Decision):
+class WhatIf(YearDecision):
     """`before`, `after` and `full_year` have every test made on its due date."""
 
     before: YearFigures = Field(description="A steady year, as the plan gives it for the network's schedule")

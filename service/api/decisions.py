@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from scenarios.core.faults import parse
 from scenarios.network_budget.schema import BudgetAnswer, BudgetRequest
-from scenarios.plan.decisions import Decision, PlanSource
+from scenarios.plan.decisions import PlanSource, YearDecision
 from scenarios.renewal.make import make_renewal
 from scenarios.renewal.schema import Renewal, RenewalRequest
 from scenarios.scorecard.make import make_scorecard
@@ -54,10 +54,12 @@ def add_decision_routes(app: FastAPI, context: Context) -> None:
             network = network_named(connection, name)
             return network, plan_named(connection, network, LATEST)
 
-    def respond(answer: Decision, network: StoredNetwork, plan: PlanHeader) -> Response:
+    def respond(answer: YearDecision, network: StoredNetwork, plan: PlanHeader) -> Response:
         return Response(with_its_plan(answer, network, plan).model_dump_json(), media_type=JSON)
 
-    async def decide(request: Request, name: str, make: Callable[[Any, PlanSource], Decision], asked: Any) -> Response:
+    async def decide(
+        request: Request, name: str, make: Callable[[Any, PlanSource], YearDecision], asked: Any
+    ) -> Response:
         network, plan = await to_thread.run_sync(latest, name)
         answer = await reports.decision(request, network, plan, make, asked)
         return await to_thread.run_sync(respond, answer, network, plan)

@@ -155,7 +155,11 @@ def _risk_sheets(plan: Plan) -> list[Sheet]:
     if plan.risk_model is None:
         return []
     year, figure = list(ScheduleTotals.model_fields), list(FittedFigure.model_fields)
-    risk = [f"{name}.mean" if name == "life_mgt" else name for name in SegmentRisk.model_fields]
+    parts = {
+        "life_mgt": ["life_mgt.mean"],
+        "steady": ["steady.practice_tests_per_year", "steady.practice_breaks_per_year"],
+    }
+    risk = [column for name in SegmentRisk.model_fields for column in parts.get(name, [name])]
     schedules = [[row.name, row.is_followed, *cells_of(row.year, year)] for row in schedule_rows(plan)]
     figures = [[name, *cells_of(each, figure)] for name, each in plan.risk_model if isinstance(each, FittedFigure)]
     segments = [[entry.segment_id, *cells_of(entry.risk, risk)] for entry in plan.segments if entry.risk]

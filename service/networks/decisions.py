@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from scenarios.core.schemas import Notice
 from scenarios.network_budget.make import make_budget
 from scenarios.network_budget.schema import BudgetAnswer, BudgetRequest
-from scenarios.plan.decisions import Decision, PlanSource
+from scenarios.plan.decisions import PlanSource, YearDecision
 from scenarios.plan.settings import PlanSettings
 from service.networks.errors import ConflictError
 from service.networks.plan_reading import NO_FORECAST, PLANS_KEPT, read_plan
@@ -20,7 +20,7 @@ from workers.network_jobs.plan import is_outdated
 from workers.staleness import staleness_of
 from workers.stored_settings import nightly_settings_of
 
-Answer = TypeVar("Answer", bound=Decision)
+Answer = TypeVar("Answer", bound=YearDecision)
 
 
 def require_this_release(plan: PlanHeader) -> None:
@@ -39,7 +39,7 @@ def decision_json(
     database: Database,
     network: StoredNetwork,
     plan: PlanHeader,
-    make: Callable[[Any, PlanSource], Decision],
+    make: Callable[[Any, PlanSource], YearDecision],
     asked: Any,
 ) -> bytes:
     """It fits the network again, which is slow for a large one. Raises InputError if the request does not suit it."""

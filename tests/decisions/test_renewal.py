@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from models.planning.renewal.choosing import BOTH_RAILS, Tariff, choose_jobs
+from models.planning.renewal.choosing import BOTH_RAILS, JobTariff, choose_jobs
 from models.planning.renewal.prospects import JobOutlook, Yearly
 from models.planning.renewal.valuing import value_by_year
 from models.records import Relays
@@ -114,10 +114,10 @@ def test_cheap_rail_pays_at_once_and_dear_rail_never():
 
 
 def test_the_choice_is_near_the_best_of_all_choices():
-    rng, tariff, shares = np.random.default_rng(1), Tariff(1, 1, 0), []
+    rng, tariff, shares = np.random.default_rng(1), JobTariff(1, 1, 0), []
     for _ in range(20):
         gains = np.tile(rng.gamma(1, 1, 14), (2, 1))
-        [jobs] = choose_jobs([gains], [np.arange(15.0)], 2, limit=6, used=tariff, weighed=Tariff(0.85, 1, 0))
+        [jobs] = choose_jobs([gains], [np.arange(15.0)], 2, limit=6, used=tariff, weighed=JobTariff(0.85, 1, 0))
         assert {job.rails for job in jobs} == {BOTH_RAILS}
         lawful = (cells for cells in combinations(range(14), 6) if all({at - 1, at + 1} & {*cells} for at in cells))
         best = max(gains[0, list(cells)].sum() for cells in lawful)

@@ -21,8 +21,8 @@ from tests.asking import refusal
 LOWER = Message("Lower {field:track_miles}, not {}.", "{field:years}")
 YEAR = {"annual_mgt": 80, "rail_age_mgt": 300, "tests_per_year": 4}
 
-# The plan's messages are not shown on a calculator's page, and the rule book's name the keys of a file.
-_NOT_FOR_CALCULATORS = ("plan", "validation", "rule_sets", "inputs/rules.py", "core/messages.py")
+# A stored network's messages are not shown on a calculator's page, and the rule book's name the keys of a file.
+_NOT_FOR_CALCULATORS = ("plan", "renewal", "what_if", "validation", "rule_sets", "inputs/rules.py", "core/messages.py")
 _ROOT = Path(scenarios.__file__).parent
 SOURCES = [
     path for path in _ROOT.rglob("*.py") if not path.relative_to(_ROOT).as_posix().startswith(_NOT_FOR_CALCULATORS)

@@ -176,7 +176,7 @@ def test_a_template_that_is_filled_in_is_read_with_every_column(site):
         ("/segment?id=Nowhere", 404, 'no segment "Nowhere"'),
         ("/report?plan=none", 404, 'no plan "none"'),
         ("/records/tests/999999", 404, "no record 999999"),
-        ("/budget?miles=nan", 422, "finite"),
+        ("/budget?miles=nan", 422, "Must be a number"),
         ("-none", 404, "Import records to create it"),
     ],
 )

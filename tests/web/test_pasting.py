@@ -132,7 +132,7 @@ def test_rows_pasted_lower_down_keep_nothing_of_the_rows_that_they_cover():
         (CORNER, ["A", "B", "C", "D"], "still have their earlier values of Track miles"),
         ("/segments/0/track_miles", ["1", "2"], "still has 2 other rows"),
         ("/segments/0/track_miles", ["1|2", "1|2", "1|2", "1|2"], "earlier values of Segment ID, Rail age (MGT)"),
-        ("/segments/0/tests_per_year", ["1|2", "1|2"], "pasted column 2"),
+        ("/segments/0/life_factor", ["1|2", "1|2"], "pasted column 2"),
         (CORNER, ["Segment|Miles|MGT", "A|1,200|40"], "“1,200” was read as 1200"),
         (CORNER, ["Segment;Miles;MGT", "A;1.200;40"], "“1.200” was read as 1.2"),
         (CORNER, ["Segment|Miles|MGT|Rail age", "A|1|40|30"], "no unit in the heading: “Rail age” as Rail age (MGT)"),

@@ -58,9 +58,7 @@ def test_todays_practice_has_the_same_breaks_everywhere(site, network):
     }
     shown = f"{practice['test_miles']:,.0f}( test miles and has)? {practice['breaks']:.1f} "
     assert [path for path, text in pages.items() if not re.search(f"Today.s practice[^.]* {shown}", text)] == []
-    least = (
-        f"The legal minimum is at least {plan['totals']['legal_test_miles_per_year']:,.0f} test miles in a steady year."
-    )
+    least = f"The legal minimum is {plan['totals']['legal_test_miles_per_year']:,.0f} test miles in a steady year."
     assert least in pages["budget"]
     assert least in pages["report"]
 
@@ -150,7 +148,7 @@ def test_a_network_with_no_forecast_gets_pages_that_say_so(site):
 def test_each_page_leads_with_its_answer_and_prints_every_row(site, page, path):
     page.set_viewport_size(PHONE)
     page.goto(f"{DEMO}/{path}")
-    expect(page.locator("main > section").first.locator(".headline")).to_contain_text(".")
+    expect(page.locator("main > .verdict + section .headline")).to_contain_text(".")
     drawn(page)
     assert_accessible(page)
     rows = csv_rows(site.client.get(f"{DEMO}/{path}{'&' if '?' in path else '?'}format=csv").content)

@@ -17,7 +17,7 @@ _LENGTHS = np.array([1, 1.5, 2, 3, 4, 6, 10, 16, 32, 64])  # that a new job may 
 _NEARLY_AS_GOOD = 0.99  # of such steps the largest is taken, which saves many small ones
 
 
-class Tariff(NamedTuple):
+class JobTariff(NamedTuple):
     """What a job uses, in any one unit."""
 
     one_rail_mile: float
@@ -49,11 +49,11 @@ def choose_jobs(
     shortest_miles: float,
     *,
     limit: float,
-    used: Tariff,
-    weighed: Tariff,
+    used: JobTariff,
+    weighed: JobTariff,
 ) -> list[list[RenewalJob]]:
     """Each segment's jobs. `gains` are by rail and cell. A step is ranked by `weighed`, and limited by `used`."""
-    segments = [_Segment(*each, shortest_miles, used, weighed) for each in zip(gains, edges, strict=True)]
+    segments = [_SegmentJobs(*each, shortest_miles, used, weighed) for each in zip(gains, edges, strict=True)]
     # A segment's place in the queue is a bound on its merit, so that most are never looked at closely.
     queue = [(-each.most_merit, at) for at, each in enumerate(segments) if each.most_merit > 0]
     heapq.heapify(queue)
@@ -68,8 +68,10 @@ def choose_jobs(
     return [each.jobs for each in segments]
 
 
-class _Segment:
-    def __init__(self, gains: Floats, edges: Floats, shortest_miles: float, used: Tariff, weighed: Tariff) -> None:
+class _SegmentJobs:
+    def __init__(
+        self, gains: Floats, edges: Floats, shortest_miles: float, used: JobTariff, weighed: JobTariff
+    ) -> None:
         self._gains, self._edges, self._shortest, self._used, self._weighed = (
             gains,
             edges,

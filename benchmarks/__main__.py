@@ -11,7 +11,7 @@ from service.kernel_cache import use_kernel_cache
 NAMES = (
     *("kernel", "fracture", "search", "budget", "schedules", "itinerary", "throughput"),
     *("queue", "memory", "scaling", "history", "shard_cost"),
-    *("plan", "stored", "pages", "crowded", "overload"),
+    *("released", "plan", "stored", "pages", "crowded", "overload"),
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")

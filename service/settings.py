@@ -48,6 +48,9 @@ class Settings(AlertSettings, Limits, AccessSettings, BaseSettings):
         le=100_000,
         description="How long every nightly plan is kept, after which each month's last remains; by default, for ever",
     )
+    replan_after_writes: bool = Field(
+        True, description="Whether every network with a current plan makes a new one after each burst of writes"
+    )
     heartbeat_file: Path | None = Field(None, description="Touched by `worker` and `scheduler` while they are healthy")
 
     @field_validator("database_url")

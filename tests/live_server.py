@@ -56,7 +56,9 @@ class LiveCommand:
     """
 
     def __init__(self, folder, *arguments, env=None, ready="has started", name=None, fresh=False):
-        self.folder, self.command, self._env, self._ready = folder, [COMMAND, *arguments], env or {}, ready
+        # A test of a stale plan would race the automatic one, so those come only to a test that asks for them.
+        env = {"RAILCADENCE_REPLAN_AFTER_WRITES": "false"} | (env or {})
+        self.folder, self.command, self._env, self._ready = folder, [COMMAND, *arguments], env, ready
         self._log, self._fresh = folder / f"{name or arguments[0]}.log", fresh
         folder.mkdir(exist_ok=True)
         self._log.write_text("")

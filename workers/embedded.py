@@ -41,6 +41,7 @@ class EmbeddedWorkers:
         redis_url: str | None = None,
         keep_jobs_days: float | None = None,
         keep_nightly_plans_days: float | None = None,
+        replan_after_writes: bool = False,
         alerting: AlertSettings | None = None,
         prepare: Prepare = lambda simulation, checkpoint: None,
     ) -> None:
@@ -54,7 +55,7 @@ class EmbeddedWorkers:
         self._waker = Waker(database, celery, self._most_idle, self._stopping)
         self._worker = CeleryWorker(celery, count, self._stopping) if count else None
         kept_days = keep_jobs_days, keep_nightly_plans_days, alerting.keep_deliveries_days if alerting else None
-        scheduler = Scheduler(database, self._sweeper, self.wake, *kept_days)
+        scheduler = Scheduler(database, self._sweeper, self.wake, *kept_days, replan_after_writes)
         self._threads = [self._waker.thread] if count or self._shared else []
         if schedules:
             self._threads.append(

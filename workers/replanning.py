@@ -1,4 +1,4 @@
-"""Automatic plans: a network plans itself again when its latest plan no longer holds and somebody cannot wait.
+"""Automatic plans: a network plans itself again when its latest plan no longer holds.
 
 Nothing has to ask for one. The cause is read from what is committed, so a crash after a write cannot lose it.
 """
@@ -7,6 +7,7 @@ import hashlib
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import date, timedelta
 from typing import NamedTuple, Self
 
 from scenarios.core.faults import InputError
@@ -16,13 +17,13 @@ from store.awaited_plans import AwaitedPlan
 from store.database import Connection, Database
 from workers.network_jobs import plan
 from workers.network_runs import is_under_way, queue_network_job
-from workers.staleness import TABLE_QUIET, passed_limit, staleness_of
+from workers.staleness import TABLE_QUIET, changes_since, passed_limit, staleness_of
 from workers.stored_settings import nightly_settings_of, settings_of
 from workers.submission import REPLANNER
 
 log = logging.getLogger(__name__)
 
-QUIET_SECONDS = 1.5  # a burst of writes is over once there has been none for this long
+QUIET_SECONDS = 0.9  # a burst of writes is over once a whole turn of the scheduler has seen none
 MOST_GATHERING_SECONDS = 10
 FIRST_RETRY_SECONDS = 60
 
@@ -44,10 +45,10 @@ class _Known(NamedTuple):
 
 
 class Replanner:
-    """Several may safely run at once."""
+    """Several may safely run at once. Without `after_writes`, only alerts and suspects call for a plan."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, *, after_writes: bool) -> None:
+        self._database, self._after_writes = database, after_writes
         self._suspects_changed: dict[int, tuple[int, int]] = {}  # by network: its revision, and its suspects' last
 
     def start_plans(self, now: float) -> None:
@@ -100,6 +101,7 @@ class Replanner:
         if (
             limit
             or untold
+            or (self._after_writes and is_behind_its_writes(network, latest, today))
             or (keeps_fresh and any(each.code not in _NOT_CAUSES for each in staleness_of(network, latest, now)))
             or self._has_other_suspects(connection, network, latest.records_revision if latest else 0)
         ):
@@ -115,6 +117,16 @@ class Replanner:
             last = awaited_plans.last_revision_of(connection, network.number, "suspects")
             self._suspects_changed[network.number] = network.revision, last
         return last > planned
+
+
+def is_behind_its_writes(network: networks.StoredNetwork, latest: plans.PlanHeader | None, today: date) -> bool:
+    """Whether the records or settings have changed under a plan for today or yesterday.
+
+    A caller who plans only past dates reads them as `latest`, and a plan for today would displace those.
+    """
+    if latest is None or latest.as_of < today - timedelta(1) or network.archived_at is not None:
+        return False
+    return any(each.code not in _NOT_CAUSES for each in changes_since(latest, network))
 
 
 def _is_time(awaited: AwaitedPlan, now: float) -> bool:

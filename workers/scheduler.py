@@ -34,6 +34,7 @@ class Scheduler:
     keep_jobs_days: float | None = None
     keep_nightly_plans_days: float | None = None
     keep_deliveries_days: float | None = None
+    replan_after_writes: bool = False
 
     def run(self, stopping: threading.Event) -> None:
         while not stopping.wait(_SWEEP_SECONDS):
@@ -60,7 +61,7 @@ class Scheduler:
 
     @cached_property
     def _replanner(self) -> Replanner:
-        return Replanner(self.database)
+        return Replanner(self.database, after_writes=self.replan_after_writes)
 
     def _remove_unlisted_plan(self) -> None:
         with self.database.read() as connection:

@@ -173,7 +173,7 @@ def _least(misfit: Callable[[float], float], low: float, high: float) -> float:
     A coarse scan comes first, because it is flat wherever nothing would break. The step is then halved around the best
     point, and a parabola through the last three gives the answer.
     """
-    points = np.linspace(low, high, 9).tolist()
+    points: list[float] = np.linspace(low, high, 9).tolist()
     (least, best), step = min((misfit(point), point) for point in points), points[1] - points[0]
     while step > _FINEST_STEP:
         step /= 2

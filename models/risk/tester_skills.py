@@ -112,7 +112,7 @@ class _SkillProblem:
         point, testers = self._centre.copy(), self._testers
         for turn in range(_MOST_STEPS):
             expected, design = self._linearised(point)
-            totals = np.maximum(self._by_segment @ expected, 1e-300)
+            totals = np.maximum(self._totals(expected), 1e-300)
             weighted = sparse.diags_array(expected) @ design
             sums = self._by_segment @ weighted
             of_levels = sparse.csr_array(sums.T @ sparse.diags_array(1 / totals) @ sums)
@@ -146,14 +146,17 @@ class _SkillProblem:
         terms = by_skill @ by_pass, by_life @ sparse.vstack([self._life_terms] * 2), sparse.csr_array(self._times)
         design = sparse.hstack(terms)
         expected = self._rates * now.mgt.ravel() * np.exp(self._times @ times)
-        level = (self._by_segment @ self.seen) / np.maximum(self._by_segment @ expected, 1e-300)
+        level = self._totals(self.seen) / np.maximum(self._totals(expected), 1e-300)
         return expected * np.tile(level[self._on], 2), design.tocsr()
+
+    def _totals(self, counts: Floats) -> Floats:
+        return np.asarray(self._by_segment @ counts)
 
     def _for_few_segments(self) -> float:
         """The factor on a variance that stands for Student's t, since a few busy segments hold most of the defects."""
-        totals = self._by_segment @ self.seen
+        totals = self._totals(self.seen)
         count = max(float(totals.sum() ** 2 / (totals**2).sum()), _FEWEST_SEGMENTS)
-        return count / (count - 1) * float(stdtrit(count - 1, 0.975) / ndtri(0.975)) ** 2
+        return count / (count - 1) * (float(stdtrit(count - 1, 0.975)) / float(ndtri(0.975))) ** 2
 
     def _dispersion(self, expected: Floats) -> float:
         """How much more the counts vary than Poisson counts would, and at least 1."""

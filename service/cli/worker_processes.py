@@ -46,6 +46,7 @@ def workers_for(
         redis_url=settings.redis_url,
         keep_jobs_days=settings.keep_jobs_days,
         keep_nightly_plans_days=settings.keep_nightly_plans_days,
+        replan_after_writes=settings.replan_after_writes,
         alerting=settings,
         prepare=compiler.wait_for,
     )

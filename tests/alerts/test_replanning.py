@@ -1,6 +1,7 @@
 """When a network plans itself again, and what becomes of those plans."""
 
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import icalendar
 from fastapi.testclient import TestClient
@@ -11,11 +12,24 @@ from service.networks.status import changes_of
 from store import networks, plans
 from store.retention import REPLACED_PLAN_SECONDS
 from tests.alerts.railroad import DAY, HOUR, NAME, defect, on_both_databases
-from workers.replanning import MOST_GATHERING_SECONDS
+from workers.replanning import MOST_GATHERING_SECONDS, is_behind_its_writes
 from workers.timed_alerts import LATE_SUSPECT_SECONDS
 
 SUSPECT = {"line": "A", "milepost": 7, "method": "stop_and_verify", "type": "detail_fracture", "size_pct": 10}
 SUSPECT |= {"indicated_at": "2026-03-06T11:00"}
+
+
+def test_a_current_plan_follows_each_burst_of_writes_and_a_past_one_stays(railroad):
+    railroad.scheduler = replace(railroad.scheduler, replan_after_writes=True)
+    nightly = railroad.plan()
+    for number in range(3):
+        railroad.push("defects", defect(f"D{number}", milepost=number))
+    assert (railroad.wait(), railroad.status().fresh, railroad.wait()) == (1, True, 0)
+    with railroad.database.read() as connection:
+        changes = changes_of(connection, networks.by_name(connection, NAME), "latest")
+        network, latest = networks.by_name(connection, NAME), plans.by_id(connection, nightly)
+    assert (changes.since, len(changes.new_defects)) == (nightly, 3)
+    assert [is_behind_its_writes(network, latest, latest.as_of + timedelta(days)) for days in (1, 2)] == [True, False]
 
 
 def test_only_a_network_with_an_alert_is_planned_after_a_write_and_a_burst_makes_one_plan(railroad):

@@ -35,6 +35,7 @@ from store import jobs, networks, plans, writes
 from workers.network_jobs.plan import JOB as PLAN_JOB
 from workers.network_jobs.plan import warnings_of_its_day
 from workers.past_plans import is_current, plan_or_job
+from workers.replanning import is_behind_its_writes
 from workers.stored_settings import settings_of
 
 NETWORK_COOKIE = "railcadence_network"  # the last one opened, where "/" leads
@@ -111,6 +112,13 @@ class Visit:
     def plan_is_current(self) -> bool:
         """Whether the plan on the page holds today: it is the latest, it is fresh, and it has verdicts."""
         return not self.past and self.status.fresh and not self.reading.outdated
+
+    @property
+    def plan_is_coming(self) -> bool:
+        """Whether the network will plan itself again in a moment, so that the page should wait for that."""
+        if self.past or self.network.last_run_error or not self.context.settings.replan_after_writes:
+            return False
+        return self.has_plan and is_behind_its_writes(self.network, self.plan, self.today)
 
     @property
     def plan_is_overtaken(self) -> bool:

@@ -20,6 +20,22 @@
   const awaited = document.querySelector("[data-awaited-job]");
   if (awaited) reloadWhenEnded(awaited);
 
+  // A page that answers a posted form is not reloaded, since that would post it again.
+  async function reloadWhenReplanned(note) {
+    for (let pause = 500; ; pause = Math.min(1.1 * pause, 10000)) {
+      await new Promise((resolve) => setTimeout(resolve, pause));
+      const answer = await fetch(note.dataset.awaitedStatus).catch(() => null);
+      if (answer && answer.status < 500 && answer.status !== 429 && !answer.ok) return note.remove();
+      const status = answer?.ok && (await answer.json());
+      if (status && (status.plan?.id !== note.dataset.plan || status.reasons.some((each) => each.code === "last_run_failed"))) break;
+    }
+    if (!hasTyped && note.dataset.method === "GET") return location.reload();
+    note.replaceChildren("The network has planned itself again. This page was not reloaded, so that you keep what you have typed.");
+  }
+
+  const replanned = document.querySelector("[data-awaited-status]");
+  if (replanned) reloadWhenReplanned(replanned);
+
   document.addEventListener("click", (event) => {
     const target = event.target.closest('a[href^="#record-"]')?.hash;
     const folded = target && document.querySelector(target);

@@ -1,4 +1,4 @@
-"""Times this code against the first release, in turns, and how soon a plan follows a write. It needs the git history."""
+"""Times this code against the first release, in turns, and how soon a plan follows a write. It needs git."""
 
 import os
 import subprocess

@@ -23,8 +23,8 @@ FEDERAL_RULES = "49 CFR 213"
 class Case(NamedTuple):
     """One expected value, and a function that computes our value for it.
 
-    A `printed` value appears in the source. A `recomputed` one comes from an independent implementation of the source's
-    equations. A `closed form` is exact.
+    A `printed` value appears in the source. The others are ours: a `recomputed` one comes from a second implementation
+    of the equations, and a `closed form` is exact. Each of ours needs an oracle, in `tests/validation`.
     """
 
     source: str

@@ -17,7 +17,7 @@ from workers.registry import NETWORK_JOBS
 
 
 def validate(*, as_json: bool, as_markdown: bool) -> int:
-    """Recompute the published values, print the report, and return the exit code."""
+    """Check every validation case, print the report, and return the exit code."""
     if as_json and as_markdown:
         stop("Give --json or --markdown, not both.")
     with Console(stderr=True).status("Recomputing. The first time also compiles, which takes about a minute."):

@@ -27,8 +27,9 @@ def validation_page(report: Report) -> str:
     return "\n\n".join(
         [
             "# Validation",
-            "`railcadence validate` recomputes every value below, and exits 1 if one is missed. The tests read the "
-            "same cases, from `scenarios/validation`. This page is its output, as `make docs` writes it.",
+            "`railcadence validate` runs the models for every value below, and exits 1 if one is missed. The tests "
+            "read the same cases, from `scenarios/validation`, and `pytest tests/validation` recomputes the "
+            "expected values that are ours. This page is the command's output, as `make docs` writes it.",
             f"**{FIELD}**",
             report.headline(),
             table(Table("", summary.columns, linked)),

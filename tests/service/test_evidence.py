@@ -56,6 +56,24 @@ def test_a_miss_is_shown_last_and_exits_1(monkeypatch, ours):
     assert railcadence("validate").exit_code == 0
 
 
+def test_each_form_of_the_report_says_which_values_are_printed_and_which_are_ours(monkeypatch):
+    cases = [
+        {case.basis: case for case in crack_growth.CASES}[basis] for basis in ("printed", "recomputed", "closed form")
+    ]
+    monkeypatch.setattr(validation, "every_case", lambda: cases)
+    for options in ([], ["--markdown"]):
+        assert "Of the 3, the sources print 1, and 2 are ours." in railcadence("validate", *options).stdout
+    page = railcadence("validate", "--markdown").stdout
+    assert all(f"| {origin} |" in page for origin in ("printed", "ours, recomputed", "ours, closed form"))
+    result = json.loads(railcadence("validate", "--json").stdout)
+    assert (result["printed_values"], result["our_values"]) == (1, 2)
+    assert {each["basis"]: (each["origin"], each["published"]) for each in result["cases"]} == {
+        "printed": ("source", 0.5),
+        "recomputed": ("ours", 3_084_251),
+        "closed form": ("ours", 1),
+    }
+
+
 def test_the_manuals_reference_is_up_to_date():
     assert (DOCS / "reference.md").read_text(encoding="utf-8") == railcadence("reference").stdout, "Run `make docs`"
 

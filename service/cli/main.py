@@ -209,7 +209,7 @@ def validate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print it as Markdown.")] = False,
 ) -> None:
-    """Recompute every published value that the models are checked against. Exits 1 if any is out of tolerance."""
+    """Recompute every value that the models are checked against. Exits 1 if any is out of tolerance."""
     from service.cli import evidence
 
     raise typer.Exit(evidence.validate(as_json=as_json, as_markdown=as_markdown))

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +13,10 @@ from models.track.history import Period
 from models.track.placed_network import PlacedNetwork
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
 from scenarios.inputs.rules import class_under
-from scenarios.plan.posts import stretch_fields
-from scenarios.what_if.schema import TONNAGE_FIELDS, TrafficChange, WhatIfRequest
+from scenarios.what_if.daily_tonnage import DailyTonnage
+from scenarios.what_if.schema import TrafficChange, WhatIfRequest
 
-FORECAST_YEARS = 3  # of rows, after the latest change
-
-_LATEST_YEARS, _MOST_ANNUAL_MGT = 5, 500
+_LATEST_YEARS = 5
 _KEY = ("segment_id", "line", "track", "year", "month", "carrier", "direction", "from_mp", "to_mp")
 
 
@@ -30,7 +26,6 @@ class ChangedTraffic:
     def __init__(self, asked: WhatIfRequest, network: PlacedNetwork) -> None:
         self.asked = asked = asked.dated(date_of(network.as_of))
         self._network, self._changes = network, asked.changes
-        self.last_day = max(change.day for change in asked.changes)
         # By the number of a segment in the layout, the positions of its changes, in the order of their dates.
         self.of_segments: dict[int, list[int]] = {}
         for at, change in sorted(enumerate(asked.changes), key=lambda pair: pair[1].day):
@@ -103,49 +98,19 @@ class ChangedTraffic:
         if now.traffic is None and self._changes[own[0]].annual_mgt is None:
             self.without_traffic.append(name)
             return
-        first, last = (
-            np.datetime64(day, "D").astype("datetime64[M]").astype(int)
-            for day in (self._changes[own[0]].day, self.last_day)
-        )
-        months = np.arange(first, last + 12 * FORECAST_YEARS)
-        ends = month_ends(np.append(first - 1, months))
-        days = np.arange(ends[0], ends[-1] + 1)
-        edges = np.array(now.stretches.edges if now.stretches else now.limits)
-        odometers = now.stretches.odometers if now.stretches else []
-        # By stretch and day.
-        mgt = np.diff([np.interp(days, each.days, each.mgt) for each in odometers] or [0.0 * days])
-        shares = np.diff(edges) / now.miles
-        to_come = (shares @ mgt)[days[1:] > self._network.as_of] * DAYS_PER_YEAR
-        if now.traffic and not np.allclose(to_come, now.traffic.annual_mgt, rtol=0.02):
+        tonnage = DailyTonnage(now, self._changes[own[0]].day, self._dates[-1])
+        if tonnage.differs_from_today(self._network.as_of):
             self.already_forecast.append(name)
-        self._refuse_forecasts_by_carrier(now, own[0], months)
+        self._refuse_forecasts_by_carrier(now, own[0], tonnage.months)
         for at in own:
-            field = next(each for each in TONNAGE_FIELDS if getattr(self._changes[at], each) is not None)
-            later, pointer = mgt[:, self._changes[at].day - days[1] :], pointer_to("changes", at, field)
-            if (had := float((shares @ later).max()) * DAYS_PER_YEAR) * 1.01 < -(self._changes[at].added_mgt or 0):
-                raise InputError(pointer, f"{quoted(name)} has only {had:,.1f} MGT a year to lose.")
-            _apply(self._changes[at], later, shares)
-            if mgt.max() * DAYS_PER_YEAR > _MOST_ANNUAL_MGT * (1 + 1e-9):
-                raise InputError(
-                    pointer, f"This gives {quoted(name)} over {_MOST_ANNUAL_MGT} MGT a year, which no track carries."
-                )
-        years = np.array(
-            [(shares @ mgt)[day - days[1] :][:DAYS_PER_YEAR].sum() for day in np.maximum(self._dates, days[1])]
-        )
-        self._year_mgt[segment] = years
+            try:
+                tonnage.apply(self._changes[at])
+            except InputError as error:
+                field, cause = error.faults[0]
+                raise InputError(pointer_to("changes", at) + field, f"{quoted(name)} {cause}") from None
+        self._year_mgt[segment] = years = np.array([tonnage.year_mgt(day) for day in self._dates])
         self._year_ton_miles += years * now.miles
-        for place, by_month in _stretches(now, edges, np.add.reduceat(mgt, ends[:-1] - ends[0], axis=1).round(6)):
-            self.rows += (
-                {
-                    "segment_id": name,
-                    **place,
-                    "year": 1970 + month // 12,
-                    "month": month % 12 + 1,
-                    "mgt": each,
-                    "forecast": True,
-                }
-                for month, each in zip(months.tolist(), by_month, strict=True)
-            )
+        self.rows += ({"segment_id": name} | row for row in tonnage.forecast_rows())
 
     def _refuse_forecasts_by_carrier(self, now: Period, at: int, months: Ints) -> None:
         """The new rows are for all the traffic, and would be added to those of one carrier."""
@@ -171,26 +136,6 @@ class ChangedTraffic:
         return replace(
             segments, track_class=np.where(later, str(change.track_class), segments.track_class).astype(object)
         )
-
-
-def _apply(change: TrafficChange, mgt: Floats, shares: Floats) -> None:
-    """Change the daily tonnage in place. Under a new annual figure, a heavier stretch stays heavier in proportion."""
-    if change.annual_mgt is not None:
-        usual = mgt.mean(axis=1, keepdims=True)
-        mean = float(shares @ usual[:, 0])
-        mgt[:] = change.annual_mgt / DAYS_PER_YEAR * (usual / mean if mean > 0 else 1)
-    else:
-        factor = 1 if change.tonnage_factor is None else change.tonnage_factor
-        mgt[:] = np.maximum(mgt * factor + (change.added_mgt or 0) / DAYS_PER_YEAR, 0)
-
-
-def _stretches(now: Period, edges: Floats, mgt: Floats) -> Iterator[tuple[dict[str, Any], list[float]]]:
-    """The mileposts and the months' tonnage of each stretch that differs from the next. A whole segment needs none."""
-    groups = [(by_month, list(pieces)) for by_month, pieces in groupby(range(len(mgt)), lambda at: mgt[at].tolist())]
-    for by_month, pieces in groups:
-        ends = now.numbering.ends_of(float(edges[pieces[0]]), float(edges[pieces[-1] + 1]))
-        place = stretch_fields(ends) if len(groups) > 1 else {}
-        yield {name: value for name, value in place.items() if value != "" and not name.endswith("_miles")}, by_month
 
 
 def _keys(rows: Tonnage) -> Iterator[tuple[str, ...]]:

@@ -181,7 +181,14 @@ def present(result: AnnualCostResult) -> Presentation:
         for option in result.options
     ]
     columns = ("Tests", "Breaks a mile", *_PARTS.values(), "Total")
-    return Presentation(headline, [Table("Dollars a year (* not feasible)", columns, rows)], _plots(result))
+    tables = [Table("Dollars a year (* not feasible)", columns, rows)]
+    return Presentation(headline, tables, _plots(result), _key_figures(result.options[best - 1]) if best else ())
+
+
+def _key_figures(cheapest: CostOption) -> list[tuple[str, float]]:
+    costs = [(f"{name} ($)", getattr(cheapest, part)) for part, name in ({"total_usd": "Total"} | _PARTS).items()]
+    figures = [*costs, ("Breaks a mile", cheapest.breaks_per_mile)]
+    return [(f"{name}, at the cheapest", value) for name, value in figures]
 
 
 def _plots(result: AnnualCostResult) -> list[Plot]:

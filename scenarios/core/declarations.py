@@ -56,6 +56,8 @@ class Presentation(NamedTuple):
     headline: str
     tables: Sequence[Table]
     plots: Sequence[Plot] = ()
+    # Figures that sum the result up but lie in one of its lists, each with its label. A comparison leads with them.
+    key_figures: Sequence[tuple[str, float]] = ()
 
 
 class Block(NamedTuple):

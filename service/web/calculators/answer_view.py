@@ -70,6 +70,10 @@ def form_address(name: str, case: str = "", beside: str = "") -> Address:
     return Address(f"/calculators/{name}", parameters)
 
 
+def job_address(job_id: str, beside: str = "") -> Address:
+    return Address(f"/jobs/{job_id}", [("beside", beside)] if beside else [])
+
+
 def comparison_address(first: str, second: str) -> Address:
     return Address(COMPARE, [("of", first), ("of", second)])
 

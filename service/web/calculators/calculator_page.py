@@ -12,7 +12,7 @@ from service.access.grants import grant_of
 from service.access.job_access import list_jobs, submit_simulation
 from service.context import Context
 from service.web.calculators.addresses import Address, PageRouter
-from service.web.calculators.answer_view import AnswerView, comparison_address, form_address
+from service.web.calculators.answer_view import AnswerView, comparison_address, form_address, job_address
 from service.web.calculators.answers import Answer, answer_to, calculated, request_in
 from service.web.calculators.comparison import comparison
 from service.web.calculators.job_rows import job_rows
@@ -115,7 +115,7 @@ class _Page:
         scenario, beside = self._scenario, self._beside
         if isinstance(scenario, Simulation):
             job = submit_simulation(self._context, self._grant, scenario, inputs)
-            return see_other(str(Address(f"/jobs/{job.id}", [("beside", beside)] if beside else [])))
+            return see_other(str(job_address(job.id, beside)))
         case = packed(reading.request)
         reference = f"{scenario.name}.{case}"
         address = comparison_address(beside, reference) if beside else form_address(scenario.name, case)

@@ -1,5 +1,6 @@
 """A job's page: its progress and estimates while it runs, then its result. The job can be cancelled or run again."""
 
+import secrets
 from collections.abc import AsyncIterator
 from functools import partial
 from typing import Annotated, Any
@@ -10,12 +11,18 @@ from fastapi.sse import EventSourceResponse
 
 from scenarios.registry import SIMULATIONS, no_such_scenario
 from service.access.grants import Granted
-from service.access.job_access import cancel_job, find_job, submit_network_job, submit_simulation
+from service.access.job_access import cancel_job, submit_network_job, submit_simulation
 from service.access.rules import needs
 from service.context import Context
 from service.http.job_following import progress_of
-from service.web.calculators.answer_view import AnswerView, comparison_address, form_address, inputs_table
-from service.web.calculators.answers import of_job, without_defaults
+from service.web.calculators.answer_view import (
+    AnswerView,
+    comparison_address,
+    form_address,
+    inputs_table,
+    job_address,
+)
+from service.web.calculators.answers import job_for_a_page, of_job, without_defaults
 from service.web.calculators.job_rows import JobRow, job_rows
 from service.web.calculators.live_estimates import LiveEstimates
 from service.web.calculators.network_results import network_result_view
@@ -27,7 +34,7 @@ from workers.submission import NetworkOrigin
 
 def add_job_pages(app: FastAPI, context: Context) -> None:
     def find(grant: Granted, id: str) -> JobRow:
-        return job_rows(context, [find_job(context, grant, id)])[0]
+        return job_rows(context, [job_for_a_page(context, grant, id)])[0]
 
     @app.get("/jobs/{id}")
     def job_page(request: Request, row: Annotated[JobRow, Depends(find)], beside: str = "") -> Response:
@@ -44,8 +51,9 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
             "result": answer and AnswerView(answer, request),
             "network_result": network_result_view(context, declared, row.job) if declared and succeeded else None,
             "inputs": inputs_table(row.inputs.get("request", {}) if declared else row.inputs),
-            "form": asked and form_address(row.job.name, packed(asked)),
+            "form": asked and form_address(row.job.name, packed(asked), beside),
             "beside": beside,
+            "once": secrets.token_hex(16),
         }
         return render(request, "calculators/job.html", values)
 
@@ -67,21 +75,30 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
 
     @app.post("/jobs/{id}/cancel")
     @needs("run")
-    def cancel(grant: Granted, row: Annotated[JobRow, Depends(find)]) -> Response:
+    def cancel(grant: Granted, row: Annotated[JobRow, Depends(find)], beside: Annotated[str, Form()] = "") -> Response:
         cancel_job(context, grant, row.job)
-        return see_other(f"/jobs/{row.job.id}")
+        return see_other(str(job_address(row.job.id, beside)))
 
     @app.post("/jobs/{id}/again")
     @needs("run")
     def run_again(
-        grant: Granted, row: Annotated[JobRow, Depends(find)], new_seed: Annotated[bool, Form()] = False
+        grant: Granted,
+        row: Annotated[JobRow, Depends(find)],
+        new_seed: Annotated[bool, Form()] = False,
+        beside: Annotated[str, Form()] = "",
+        once: Annotated[str, Form(pattern="^[0-9a-f]{0,64}$")] = "",
     ) -> Response:
-        """Submit the same request again. A network job runs as of today, on today's records."""
+        """Submit the same request again. A network job runs as of today, on today's records.
+
+        `once` is drawn for each showing of the page, so that both clicks of a double click lead to one job.
+        """
+        key = f"again {row.job.id} {once} {new_seed}" if once else None
         if (declared := row.network_job) and row.job.network:
             asked = request_without_date(declared, row.inputs)
-            return see_other(f"/jobs/{submit_network_job(context, grant, declared, row.job.network, asked).id}")
+            return see_other(f"/jobs/{submit_network_job(context, grant, declared, row.job.network, asked, key).id}")
         if (simulation := SIMULATIONS.get(row.job.name)) is None:
             raise HTTPException(404, no_such_scenario(row.job.name))
         inputs, _ = simulation.admit(row.inputs | ({"seed": None} if new_seed else {}), context.settings)
         origin = NetworkOrigin(row.job.network, row.job.request_digest) if row.job.network else None
-        return see_other(f"/jobs/{submit_simulation(context, grant, simulation, inputs, origin=origin).id}")
+        job = submit_simulation(context, grant, simulation, inputs, key, origin)
+        return see_other(str(job_address(job.id, beside)))

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from scenarios.registry import SIMULATIONS
 from service.context import Context
-from service.web.forms.labels import label, title
-from service.web.forms.listed_values import stated
+from service.web.calculators.job_gists import simulation_gist
+from service.web.forms.labels import title
 from store import jobs
 from workers.declarations import AnyNetworkJob
 from workers.other_releases import waiting_reason
@@ -48,14 +48,10 @@ class JobRow(NamedTuple):
 
     @property
     def gist(self) -> str:
-        """The plain inputs that the simulation's example gives, which tell most runs apart."""
+        """What tells this run from others of its kind."""
         if self.network_job:
             return f"As of {self.inputs.get('as_of')}" + ", nightly" * bool(self.inputs.get("nightly"))
-        if self.job.name not in SIMULATIONS:
-            return ""
-        given = ((name, self.inputs.get(name)) for name in dict.fromkeys([*SIMULATIONS[self.job.name].example, "seed"]))
-        plain = ((name, value) for name, value in given if isinstance(value, int | float | str))
-        return " · ".join(f"{label(name)} {stated(value, (name,))}" for name, value in plain)
+        return simulation_gist(self.job.name, self.inputs) if self.job.name in SIMULATIONS else ""
 
     @property
     def submitted(self) -> datetime:

@@ -1,6 +1,6 @@
-"""The estimates of a running job, and a plot of how the main one's confidence interval has narrowed."""
+"""The estimates of a running job, and a plot of how the main figure's confidence intervals have narrowed."""
 
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,15 +13,18 @@ from service.web.forms.path_labels import path_label
 from service.web.plots import Figure, drawn
 from service.web.wording import MISSING
 
-_MOST_FIGURES = 10
+_MOST_FIGURES = 15
+_MOST_SERIES = 6
 _MOST_POINTS = 400
+
+_Entry = tuple[Path, dict[str, float]]
 
 
 class LiveEstimates:
     def __init__(self, inputs: dict[str, Any]) -> None:
         self._main: str | None = (inputs.get("precision") or {}).get("figure")
-        self._plotted: Path = ()
-        self._history: dict[float, dict[str, float]] = {}  # by the percentage done
+        self._plotted: list[Path] = []  # the main figure, under each policy
+        self._history: dict[float, list[dict[str, float]]] = {}  # by the percentage done
         self.table: ShownTable | None = None
         self.replicates: int | None = None
 
@@ -30,26 +33,49 @@ class LiveEstimates:
         found = [(path, value) for path, value in entries(document) if is_estimate(value)]
         if not found:
             return
-        # The figure whose precision stops the run comes first, then totals, then the rows of any list.
-        found.sort(key=lambda entry: (".".join(map(str, entry[0])) != self._main, _list_depth(entry[0]) > 0))
+        found = self._in_order(found)
         columns = ("Figure", "Estimate", f"{found[0][1]['level']:.0%} interval", "Within")
         self.table = shown_table(Table("", columns, [_row(*entry) for entry in islice(found, _MOST_FIGURES)]))
         self.replicates = document.get("replicates")
-        if found[0][0] != self._plotted:
-            self._plotted, self._history = found[0][0], {}
+        plotted = dict(islice((entry for entry in found if _are_rivals(entry[0], found[0][0])), _MOST_SERIES))
+        if list(plotted) != self._plotted:
+            self._plotted, self._history = list(plotted), {}
         if len(self._history) >= _MOST_POINTS:
             self._history = dict(list(self._history.items())[::2])
-        self._history[round(100 * progress, 2)] = found[0][1]
+        self._history[round(100 * progress, 2)] = list(plotted.values())
+
+    def _in_order(self, found: list[_Entry]) -> list[_Entry]:
+        """Put each figure beside the same figure of the other policies, so that a short table shows them all.
+
+        The figure whose precision stops the run comes first, then totals, then the rows of any list.
+        """
+        found = sorted(found, key=lambda entry: (".".join(map(str, entry[0])) != self._main, _list_depth(entry[0])))
+        groups: dict[tuple[str | int, int], list[_Entry]] = {}
+        for entry in found:
+            groups.setdefault((entry[0][-1], _list_depth(entry[0])), []).append(entry)
+        return [entry for group in groups.values() for entry in group]
 
     @property
     def plot(self) -> Figure | None:
         if not self._history:
             return None
         done = sorted(self._history)
-        means, lows, highs = ([self._history[at][part] for at in done] for part in ("mean", "low", "high"))
-        series = Series("Estimate", done, means, low=lows, high=highs)
-        plot = Plot(f"{path_label(self._plotted)}, with its interval", "Work done, %", "Estimate", [series])
+        shared = [len(set(parts)) == 1 for parts in zip(*self._plotted, strict=True)]
+        series = []
+        for number, path in enumerate(self._plotted):
+            means, lows, highs = ([self._history[at][number][end] for at in done] for end in ("mean", "low", "high"))
+            name = path_label(part for part, is_shared in zip(path, shared, strict=True) if not is_shared)
+            series.append(Series(name or "Estimate", done, means, low=lows, high=highs))
+        figure = path_label(compress(self._plotted[0], shared))
+        plot = Plot(f"{figure}, with its interval", "Work done, %", "Estimate", series)
         return drawn(plot)._replace(tabulated=False)
+
+
+def _are_rivals(first: Path, second: Path) -> bool:
+    """Whether two paths lead to one figure, perhaps of different policies. Such paths differ in one step at most."""
+    if len(first) != len(second) or first[-1] != second[-1]:
+        return False
+    return sum(a != b for a, b in zip(first, second, strict=True)) <= 1
 
 
 def _list_depth(path: Path) -> int:

@@ -65,6 +65,12 @@
     refreshList();
   }
 
+  // Back shows the page as it was stored. With its old token, Run again would open the job that it last started.
+  addEventListener("pageshow", () => {
+    const words = crypto.getRandomValues(new Uint32Array(4));
+    if (byId("once")) byId("once").value = [...words].map((word) => word.toString(16)).join("");
+  });
+
   if (byId("live")) watch(byId("live").dataset.events);
   document.addEventListener("change", allowComparing);
   allowComparing();

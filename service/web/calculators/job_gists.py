@@ -1,0 +1,57 @@
+"""A line about a simulation's inputs, which tells its job from the others in a list."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from scenarios.registry import SIMULATIONS
+from service.web.forms.labels import label
+from service.web.forms.listed_values import entries, stated
+from service.web.forms.path_labels import path_label
+
+_MOST_CHANGES = 3
+_OF_THE_RUN = ("seed", "replicates")  # a preset is still that preset if only these are changed
+
+
+def simulation_gist(name: str, inputs: dict[str, Any]) -> str:
+    """The preset's name and the plain inputs of the example. Without a preset, it also says what else was changed."""
+    example, presets = _known_cases(name)
+    named = dict.fromkeys([*SIMULATIONS[name].example, "seed"])
+    plain = [field for field in named if isinstance(inputs.get(field), int | float | str)]
+    parts = [f"{label(field)} {stated(inputs[field], (field,))}" for field in plain]
+    case = _case(inputs)
+    if preset := next((title for title, known in presets.items() if known == case), None):
+        return " · ".join([preset, *parts])
+    rest = {field: value for field, value in inputs.items() if field not in plain}
+    changes = list(islice(_changes(rest, example), _MOST_CHANGES + 1))
+    return " · ".join([*parts, *changes[:_MOST_CHANGES], *["and other changes"] * (len(changes) > _MOST_CHANGES)])
+
+
+@cache
+def _known_cases(name: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The example and the presets with all their defaults, as a job stores its inputs."""
+    simulation = SIMULATIONS[name]
+
+    def whole(request: dict[str, Any]) -> dict[str, Any]:
+        return dict(simulation.inputs.model_validate(request).model_dump(mode="json"))
+
+    return whole(simulation.example), {title: _case(whole(request)) for title, request in simulation.presets.items()}
+
+
+def _case(inputs: dict[str, Any]) -> dict[str, Any]:
+    return {field: value for field, value in inputs.items() if field not in _OF_THE_RUN}
+
+
+def _changes(inputs: dict[str, Any], example: dict[str, Any]) -> Iterator[str]:
+    usual = dict(entries(example))
+    for field, value in inputs.items():
+        if value == example.get(field):
+            continue
+        if value is None:
+            yield f"{label(field)} left out"
+        elif isinstance(value, list) and len(value) != len(example.get(field) or ()) and len(value) > _MOST_CHANGES:
+            yield f"{label(field)}: {len(value):,} given"
+        else:
+            changed = ((path, one) for path, one in entries(value, (field,)) if one != usual.get(path))
+            yield from (f"{path_label(path)} {stated(one, path)}" for path, one in changed)

@@ -15,6 +15,7 @@ from scenarios.core.messages import Message
 from scenarios.core.numbers import WHOLE
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Inputs, Notice, Outputs, Result
+from scenarios.plan.naming import counted
 
 MODEL_VERSION = "1"
 
@@ -187,7 +188,7 @@ def work(inputs: DefectClustersInputs) -> Work:
 def present(result: DefectClustersResult) -> Presentation:
     found = len(result.clusters)
     headline = (
-        f"{found or 'No'} cluster{'s' * (found != 1)} among {len(result.inputs.mileposts):,} defects, "
+        f"{found or 'No'} cluster{'s' * (found != 1)} among {counted(len(result.inputs.mileposts), 'defect')}, "
         f"at {result.defects_per_mile:.3g} a mile."
     )
     if (p_value := result.dispersion_p_value) is not None:

@@ -13,6 +13,7 @@ from scenarios.core.plots import Plot, Series
 from scenarios.core.schemas import Result
 from scenarios.inputs.foot_crack import FootCrackInputs
 from scenarios.inputs.grown_crack import Curve, as_growth, as_output, curve_rows, grows_from_mm, work_of
+from scenarios.plan.naming import counted
 
 MODEL_VERSION = "1"
 
@@ -70,7 +71,7 @@ def present(result: FootCrackResult) -> Presentation:
     ]
     series = [Series("Depth", days, depths), Series("Half-length", days, lengths)]
     return Presentation(
-        f"A crack {depths[0]:.3g} mm deep {end} at {depths[-1]:.3g} mm, after {days[-1]:,.0f} days "
+        f"A crack {depths[0]:.3g} mm deep {end} at {depths[-1]:.3g} mm, after {counted(round(days[-1]), 'day')} "
         f"({result.life_million_tonnes:,.4g} million tonnes).",
         [Table("Growth", ("Days", "Depth, mm", "Half-length, mm"), rows)],
         [Plot("Size against time", "Days", "Size, mm", series)],

@@ -31,6 +31,7 @@ from scenarios.inputs.rules import (
     class_under,
 )
 from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
+from scenarios.plan.naming import counted
 
 MODEL_VERSION = "3"
 
@@ -209,7 +210,7 @@ def present(result: RemedialActionResult) -> Presentation:
     notes = ", or ".join(f"note{'s' * (len(each) > 1)} {' and '.join(each)}" for each in result.options)
     headline = f"{result.paragraph} requires {notes}." if notes else f"{result.paragraph} has no entry for this size."
     if result.days_to_break is not None:
-        headline += f" By the growth curve it breaks in about {result.days_to_break:,.0f} days."
+        headline += f" By the growth curve it breaks in about {counted(round(result.days_to_break), 'day')}."
     tables = [
         Table(
             " ".join(f"{letter}: {asks}" for letter, asks in zip(course.notes, course.asks, strict=True)),

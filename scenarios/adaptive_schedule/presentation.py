@@ -6,6 +6,7 @@ from scenarios.core.declarations import Presentation, Table
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.adaptive_line import AdaptiveLine
+from scenarios.plan.naming import counted
 
 _AGE = "Rail age, MGT"
 _LABELS = {
@@ -26,8 +27,8 @@ def present_outcomes(
 ) -> Presentation:
     ours, fixed = outcomes.adaptive.total, outcomes.constant.total
     headline = (
-        f"The scheduling chart makes {ours.tests.mean:.0f} tests, {ours.mean_interval_mgt.mean:.1f} MGT apart on "
-        "average, and "
+        f"The scheduling chart makes {counted(round(ours.tests.mean), 'test')}, "
+        f"{ours.mean_interval_mgt.mean:.1f} MGT apart on average, and "
         f"leaves {ours.service_per_mile.mean:.3g} service defects a mile; a constant {line.constant_interval_mgt:g} "
         f"MGT makes {fixed.tests.mean:.0f} and leaves {fixed.service_per_mile.mean:.3g}."
     )

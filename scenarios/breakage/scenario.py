@@ -121,7 +121,7 @@ def _age_plots(inputs: BreakageInputs, by_age: ByAge) -> list[Plot]:
     ]
     breaks = [
         Series(
-            f"Every {interval:g} {inputs.unit_name()}",
+            "Every " + inputs.with_unit(f"{interval:g}"),
             ages,
             [c.mean for c in row],
             "line",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from scenarios.core.messages import Message, field_name, joined
+from scenarios.core.messages import Message, Term, field_name, joined
 from scenarios.core.schemas import fields_at, is_union_tag
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -150,10 +150,27 @@ def explain(error: Mapping[str, Any], *, secret: bool = False) -> str:
         expected, given = _EXPECTED[error["type"]].format(**error.get("ctx", {})), error["input"]
         if isinstance(given, float) and given.is_integer() and abs(given) < 1e15:
             given = int(given)  # a form reads "5000" as 5000.0
-        return f"Must be {expected}." if secret else f"Must be {expected}, not {quoted(given)}."
+        if secret:
+            return f"Must be {expected}."
+        text, for_a_page = f"Must be {expected}, not {quoted(given)}.", _in_a_forms_words(error)
+        return Message.of_parts([Term("api", text), Term("page", for_a_page)]) if for_a_page else text
     if error["type"] == "string_too_short" and error["ctx"]["min_length"] == 1:
         return "Must not be empty."
     return printable(error["msg"], 300).rstrip(".") + "."
+
+
+def _in_a_forms_words(error: Mapping[str, Any]) -> str | None:
+    """The error for someone who has filled in a form and so has seen no JSON, if the API's words would not do."""
+    match error["type"], error.get("ctx", {}):
+        case "too_short", {"min_length": least, "actual_length": given}:
+            return f"Give at least {least:,}, not {given:,}." if given else f"This is empty. Give at least {least:,}."
+        case "too_long", {"max_length": most}:
+            return f"There are too many. Give at most {most:,}."
+        case "bool_type", _:
+            return f"Must be Yes or No, not {quoted(error['input'])}."
+        case "literal_error", {"expected": expected} if "_" in expected:
+            return f"{quoted(error['input'])} is not one of the choices. Pick one from the list."
+    return None
 
 
 def _message_of(error: ValueError) -> str:

@@ -111,18 +111,22 @@ class Inspections(Inputs):
     def unit_name(self) -> str:
         return "MGT" if self.unit == "mgt" else "days"
 
+    def with_unit(self, figure: str) -> str:
+        """A time that is already formatted, followed by its unit: "5 MGT", "28 days" or "1 day"."""
+        return f"{figure} {'day' if (figure, self.unit) == ('1', 'days') else self.unit_name()}"
+
     def action_labels(self) -> list[str]:
         return [f"Repair {self.deadline_words(action)}" for action in self.given_actions()]
 
     def deadline_words(self, action: float | ActionRule) -> str:
         """When a repair is due, such as "at once" or "within 5 MGT"."""
         if not isinstance(action, ActionRule):
-            return f"within {action:g} {self.unit_name()}" if action else "at once"
+            return "within " + self.with_unit(f"{action:g}") if action else "at once"
         size_unit = "%HA" if action.below_sizes_pct else "mm"
         bands = (
             f"{time:g} below {edge:g} {size_unit}" for time, edge in zip(action.times, action.edges(), strict=False)
         )
-        return f"within {', '.join(bands)}, else {action.times[-1]:g} {self.unit_name()}"
+        return f"within {', '.join(bands)}, else " + self.with_unit(f"{action.times[-1]:g}")
 
 
 class Longest(Outputs):
@@ -152,16 +156,15 @@ def inspection_warnings(inputs: Inspections, longest: Longest) -> list[Notice]:
 
 
 def grid_headline(inputs: Inspections, first_fraction: float, longest: Longest) -> str:
-    unit, action = inputs.unit_name(), f"repair {inputs.deadline_words(inputs.given_actions()[0])}"
-    headline = (
-        f"Test every {inputs.intervals()[0]:g} {unit} and {action}, and {100 * first_fraction:.3g}% of defects break"
-    )
+    interval = inputs.with_unit(f"{inputs.intervals()[0]:g}")
+    action = f"repair {inputs.deadline_words(inputs.given_actions()[0])}"
+    headline = f"Test every {interval} and {action}, and {100 * first_fraction:.3g}% of defects break"
     if longest.longest_action_time is None or inputs.target_break_fraction is None:
         return f"{headline}."
     wait, target = longest.longest_action_time[0], f"{100 * inputs.target_break_fraction:g}%"
     if wait is None:
         return f"{headline}; no wait can be given for a target of {target}."
-    return f"{headline}; a repair may wait {wait:,.4g} {unit} before {target} break."
+    return f"{headline}; a repair may wait {inputs.with_unit(f'{wait:,.4g}')} before {target} break."
 
 
 def grid_tables(inputs: Inspections, cells: Sequence[Sequence[str]], longest: Longest) -> list[Table]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from scenarios.core.messages import Message, field_name
 from scenarios.core.schemas import Notice
+from scenarios.plan.naming import counted
 from scenarios.policy_search.racing import Picks
 from scenarios.policy_search.ranges import most_tests_per_year
 from scenarios.policy_search.schema import CAR_DAY_USD, GANG_DAY_USD, Findings, PolicyOutcome, PolicySearchInputs
@@ -77,7 +78,8 @@ def _of_best(inputs: PolicySearchInputs, findings: Findings, best: PolicyOutcome
     target, service = inputs.max_service_per_mile_year, best.service_per_mile_year
     if best.grace_over_rules:
         over, lawful = best.grace_over_rules[0], findings.best_within_rules
-        message = f"The best policy's grace period is longer than the {over.allowed_days} days of {over.paragraph}. "
+        allowed = counted(over.allowed_days, "day")
+        message = f"The best policy's grace period is longer than the {allowed} of {over.paragraph}. "
         if lawful:
             message += Message(
                 "{field:best_within_rules} costs ${:z,.0f} a year more.", lawful.total_usd.mean - best.total_usd.mean

@@ -11,6 +11,7 @@ from service.api.networks import NETWORK, READ_ERRORS, Name
 from service.api.requests import JSON, only_query
 from service.context import Context
 from service.exports.plan_formats import MEDIA_TYPES
+from service.exports.readable_sheets import readable
 from service.exports.restriction_sheets import restrictions_sheet
 from service.http.attachments import attached_sheets
 from service.http.reports import NOT_KEPT, reports_of
@@ -40,7 +41,8 @@ def add_restrictions_route(app: FastAPI, context: Context) -> None:
         def respond() -> Response:
             if format == "json":
                 return Response(found.model_dump_json(), media_type=JSON)
-            return attached_sheets([restrictions_sheet(found)], f"{network.name}-restrictions-{found.as_of}", format)
+            sheets, stem = [restrictions_sheet(found)], f"{network.name}-restrictions-{found.as_of}"
+            return attached_sheets(readable(sheets) if format == "xlsx" else sheets, stem, format)
 
         response = await to_thread.run_sync(respond)
         response.headers.update(NOT_KEPT)

@@ -13,6 +13,7 @@ from scenarios.car_itinerary.schema import CarTotals, ItineraryTest, ItineraryTo
 from scenarios.core.faults import printable
 from scenarios.network_itinerary.schema import MissedRun, NetworkItinerary
 from service.exports.plan_sheets import cells_of, columns_of
+from service.exports.readable_sheets import readable
 from service.exports.spreadsheets import Sheet
 
 _LONGEST_TEXT = 1000
@@ -23,7 +24,7 @@ def legs_sheet(itinerary: NetworkItinerary, car: str | None = None) -> Sheet:
 
 
 def itinerary_sheets(itinerary: NetworkItinerary, car: str | None = None, stale: Sequence[str] = ()) -> list[Sheet]:
-    """With `car`, the legs and the tests are that car's alone."""
+    """The sheets of a workbook. With `car`, the legs and the tests are that car's alone."""
     about: list[Sequence[object]] = [("summary", headline(itinerary)), ("plan_verdict", itinerary.plan_verdict)]
     about += [("stale", reason) for reason in stale] + [("warning", each.message) for each in itinerary.warnings]
     about += [("trial", "This is a trial, and is not in force.")] * bool(itinerary.trial)
@@ -36,7 +37,7 @@ def itinerary_sheets(itinerary: NetworkItinerary, car: str | None = None, stale:
         )
         for each in itinerary.changes
     ]
-    return [
+    sheets = [
         Sheet("Itinerary", ("name", "value"), about + [(name, getattr(itinerary, name)) for name in names]),
         legs_sheet(itinerary, car),
         _sheet("Planned tests", ItineraryTest, (each for each in itinerary.planned_tests if car in (None, each.car))),
@@ -46,6 +47,7 @@ def itinerary_sheets(itinerary: NetworkItinerary, car: str | None = None, stale:
         Sheet("Changed tests", ("segment_id", "was_car", "was_date", "car", "date", "frozen"), changes),
         _sheet("Not run", MissedRun, itinerary.not_run),
     ]
+    return readable(sheets)
 
 
 def itinerary_calendar(

@@ -4,10 +4,8 @@ from typing import TYPE_CHECKING, Literal
 
 from scenarios.plan.schema import Plan
 from service.exports.plan_sheets import all_sheets, annual_report_sheet, segments_sheet
-from service.exports.spreadsheets import Sheet, csv_bytes, xlsx_bytes
-
-if TYPE_CHECKING:
-    from service.exports.plan_calendar import CalendarEdition
+from service.exports.readable_sheets import readable
+from service.exports.spreadsheets import csv_bytes, xlsx_bytes
 
 Format = Literal["json", "csv", "xlsx", "ics"]
 
@@ -25,7 +23,10 @@ def export(
 ) -> bytes:
     """Calendars and itineraries are slow to import, so a command loads them only if it writes one."""
     if format == "xlsx":
-        return xlsx_bytes([annual_report_sheet(plan)] if annual_report else [*all_sheets(plan), *_of_the_cars(plan)])
+        of_the_cars = itinerary_sheets(plan.itinerary) if isinstance(plan, PlanWithItinerary) else []
+        return xlsx_bytes(
+            readable([annual_report_sheet(plan)]) if annual_report else readable(all_sheets(plan)) + of_the_cars
+        )
     if format == "csv":
         return csv_bytes(annual_report_sheet(plan) if annual_report else segments_sheet(plan))
     if format == "ics":

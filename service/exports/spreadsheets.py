@@ -26,7 +26,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def csv_bytes(sheet: Sheet) -> bytes:
     """A sheet as UTF-8. A byte-order mark is added unless it is plain ASCII, because Excel needs one to see UTF-8."""
-    text = csv_text(sheet.columns, sheet.rows)
+    text = csv_text(sheet.columns, (list(map(_without_noise, row)) for row in sheet.rows))
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
@@ -44,7 +44,7 @@ def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
                     if isinstance(value, str):  # `write` would take some text for a formula or a link
                         page.write_string(number, column, value)
                     else:
-                        page.write(number, column, value)
+                        page.write(number, column, _without_noise(value))
             for column, header in enumerate(columns):
                 shown = [row[column] for row in rows[:200] if isinstance(row[column], str | date)]
                 page.set_column(
@@ -53,6 +53,17 @@ def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
             page.freeze_panes(1, 1)
             page.autofilter(0, 0, len(rows), len(columns) - 1)
     return file.getvalue()
+
+
+def _without_noise(value: object) -> object:
+    """A short decimal as it was before binary arithmetic blurred it: 2.040999999999997 is 2.041.
+
+    A figure that really has many digits keeps them all.
+    """
+    if not isinstance(value, float):
+        return value
+    short = float(f"{value:.8g}")
+    return short if abs(short - value) <= 1e-12 * abs(value) else value
 
 
 def _as_cell(value: object) -> object:

@@ -256,10 +256,10 @@ def test_the_workbook_holds_the_packet_and_keeps_text_as_text(api):
     def column(sheet, name):
         return next(cells[1:] for cells in book[sheet].columns if cells[0].value == name)
 
-    assert [(cell.value, cell.data_type) for cell in column("Runs", "operator")][1:] == [("Ames", "s"), ("=1+1", "s")]
-    assert [cell.value for cell in column("Steps", "kind")] == ["found", "repaired"]
-    assert [cell.value for cell in column("Amendments", "reason")] == ["Checking"]
-    assert 112.2 in [cell.value for cell in column("Amended values", "old")]
+    assert [(cell.value, cell.data_type) for cell in column("Runs", "Operator")][1:] == [("Ames", "s"), ("=1+1", "s")]
+    assert [cell.value for cell in column("Steps", "Kind")] == ["found", "repaired"]
+    assert [cell.value for cell in column("Amendments", "Reason")] == ["Checking"]
+    assert 112.2 in [cell.value for cell in column("Amended values", "Old")]
 
 
 def test_the_client_gets_the_packet_and_the_restrictions(server):

@@ -110,7 +110,7 @@ def test_a_name_stays_text_in_every_export(tmp_path):
     for sheet in ("Segments", "Annual report"):
         cells = workbook[sheet]["A"][1:]
         assert {(cell.value, cell.data_type, cell.hyperlink) for cell in cells} == {(name, "s", None) for name in names}
-    assert next(due.value.date() for name, due, *_ in workbook["Segments"].columns if name.value == "due_date") == date(
+    assert next(due.value.date() for name, due, *_ in workbook["Segments"].columns if name.value == "Due date") == date(
         2026, 3, 1
     )
     for file in (outs[1], tmp_path / "report.csv"):

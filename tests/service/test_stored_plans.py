@@ -136,8 +136,12 @@ def test_exports_are_the_commands(api, synthetic, tmp_path):
     assert [workbook[name].max_row - 1 for name in ("Segments", "Reasons", "Violations")] == [
         len(plan[name]) for name in ("segments", "reasons", "violations")
     ]
-    assert {workbook[name]["B1"].value for name in ("Segments", "Gaps", "Open defects")} == {"verdict"}
-    assert [cell.value for cell in workbook["About"][2]] == ["verdict", "act_now"]
+    assert {workbook[name]["B1"].value for name in ("Segments", "Gaps", "Open defects")} == {"Verdict"}
+    assert [cell.value for cell in workbook["About"][2]] == ["Verdict", "act_now"]
+    headings = [cell.value for sheet in workbook for cell in sheet[1]]
+    assert "Window: tonnage (MGT)" in headings
+    assert [heading for heading in headings if "_" in heading or "." in heading] == []
+    assert b",window.tonnage_mgt," in export(format="csv")
 
 
 def test_budget_shares_miles_among_the_networks_own_segments(synthetic):

@@ -46,17 +46,17 @@ class ShownTable(NamedTuple):
         return len(self.columns) <= 3 and sum(widths) < _MOST_NARROW_LETTERS
 
 
+def worded_table(table: Table) -> Table:
+    """The table with labels in place of the API's names."""
+    rows = [[page_text(cell) for cell in row] for row in table.rows]
+    return Table(page_text(table.title), [page_text(column) for column in table.columns], rows)
+
+
 def shown_table(table: Table) -> ShownTable:
-    rows = [[page_text(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
+    title, columns, rows = worded_table(table._replace(rows=table.rows[:_MOST_ROWS]))
     cells = [[row[column] for row in rows if row[column] not in _NO_FIGURE] for column in range(len(table.columns))]
     numeric = [number > 0 and all(map(_A_FIGURE.fullmatch, column)) for number, column in enumerate(cells)]
-    return ShownTable(
-        page_text(table.title),
-        [page_text(column) for column in table.columns],
-        rows,
-        numeric,
-        len(table.rows) - len(rows),
-    )
+    return ShownTable(title, columns, rows, numeric, len(table.rows) - len(rows))
 
 
 def inputs_table(inputs: dict[str, Any]) -> ShownTable:
@@ -65,9 +65,9 @@ def inputs_table(inputs: dict[str, Any]) -> ShownTable:
     return ShownTable("", ("Input", "Value"), rows, (False, False), sum(1 for _ in found))
 
 
-def form_address(name: str, case: str = "", beside: str = "") -> Address:
+def form_address(name: str, case: str = "", beside: str = "", units: Sequence[str] = ()) -> Address:
     parameters = [(key, text) for key, text in (("case", case), ("beside", beside)) if text]
-    return Address(f"/calculators/{name}", parameters)
+    return Address(f"/calculators/{name}", [*parameters, *(("unit", pick) for pick in units)])
 
 
 def job_address(job_id: str, beside: str = "") -> Address:
@@ -111,8 +111,9 @@ def _for_a_page(plot: Plot) -> Plot:
     def names(x: Any) -> Any:
         return [page_text(one) if isinstance(one, str) else one for one in x]
 
-    series = [one._replace(x=names(one.x)) for one in plot.series]
-    return plot._replace(y_label=page_text(plot.y_label), series=series)
+    series = [one._replace(name=page_text(one.name), x=names(one.x)) for one in plot.series]
+    title, x_label, y_label = map(page_text, (plot.title, plot.x_label, plot.y_label))
+    return plot._replace(title=title, x_label=x_label, y_label=y_label, series=series)
 
 
 def _like(plot: Plot, others: Sequence[Plot]) -> Plot | None:

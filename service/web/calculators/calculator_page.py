@@ -23,6 +23,7 @@ from service.web.forms.filling import filled
 from service.web.forms.labels import title
 from service.web.forms.pasting.remarks import refuse
 from service.web.forms.pasting.whole_form import pasted_case
+from service.web.forms.picked_units import lost_units, restore_units
 from service.web.forms.reading import FormRequest
 from service.web.forms.schema import form_of
 from service.web.forms.view import FormView
@@ -59,6 +60,7 @@ class _Page:
         asked = scenario.presets.get(preset or "", scenario.example) if case is None else request_in(case, self._limits)
         origin = "" if case is not None else preset or "Example"
         draft = filled(self._form, asked)
+        restore_units(draft, self._form, self._given.getlist("unit"), self._limits)
         reading = FormRequest(self._form, draft, self._limits)
         try:
             if isinstance(scenario, Calculation) and not self._beside:
@@ -118,7 +120,8 @@ class _Page:
             return see_other(str(job_address(job.id, beside)))
         case = packed(reading.request)
         reference = f"{scenario.name}.{case}"
-        address = comparison_address(beside, reference) if beside else form_address(scenario.name, case)
+        units = lost_units(draft, self._form, reading.request)
+        address = comparison_address(beside, reference) if beside else form_address(scenario.name, case, units=units)
         if address.fits:
             return see_other(str(address))
         answer = answer_to(reference, self._context, self._grant)

@@ -9,20 +9,19 @@ from typing import Any
 from fastapi import HTTPException, Request, Response
 from starlette.datastructures import QueryParams
 
-from scenarios.core.declarations import Table
 from service.access.grants import grant_of
 from service.context import Context
 from service.exports.spreadsheets import Sheet
 from service.http.attachments import attached, attached_sheets
 from service.web.calculators.addresses import PageRouter
-from service.web.calculators.answer_view import DOWNLOAD, AnswerView
+from service.web.calculators.answer_view import DOWNLOAD, AnswerView, worded_table
 from service.web.calculators.answers import answer_to
 from service.web.calculators.input_sheets import input_tables
+from service.web.calculators.table_sheets import table_sheet
 from service.web.forms.listed_values import Path, entries, is_estimate
 from service.web.forms.pasting.whole_form import sheet_to_paste
 from service.web.forms.path_labels import path_label
 
-_PLAIN_NUMBER = re.compile(r"[-+]?\$?(\d{1,15}|\d{1,3}(,\d{3}){1,4})(\.\d+)?(e[-+]?\d{1,2})?", re.ASCII)
 _LONGEST_SHEET_NAME = 31
 _MOST_COLUMNS = 1000
 
@@ -38,7 +37,7 @@ def add_download_route(router: PageRouter, context: Context) -> None:
         if file == "request":
             return attached(json.dumps(answer.request).encode(), name, "json")
         if file in tables:
-            return attached_sheets([_as_shown(tables[file], answer.own_names)], f"{name}-{file}", "csv")
+            return attached_sheets([table_sheet(tables[file], answer.own_names)], f"{name}-{file}", "csv")
         raise HTTPException(404, "This result has no such file. Pick one from its Download menu.")
 
 
@@ -50,7 +49,7 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
     tables, other_inputs = input_tables(answer.scenario.name, answer.document["inputs"])
     sheets = [
         Sheet("Summary", (view.title, answer.scenario.summary), summary),
-        *(_as_shown(table, answer.own_names) for table in answer.presentation.tables),
+        *(table_sheet(worded_table(table), answer.own_names) for table in answer.presentation.tables),
         *_in_full("Figures", answer.figures),
         *_in_full("Inputs", other_inputs),
         *tables.values(),
@@ -59,23 +58,6 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
     for number, sheet in enumerate(sheets, 1):  # the number keeps names distinct after they are shortened
         name = re.sub(r"[\[\]:*?/\\']", " ", f"{number} {sheet.name}")
         yield sheet._replace(name=name[:_LONGEST_SHEET_NAME].strip())
-
-
-def _as_shown(table: Table, own_names: set[str]) -> Sheet:
-    def cell(text: str, column: int) -> object:
-        if (column == 0 and text in own_names) or not _PLAIN_NUMBER.fullmatch(text):
-            return text
-        digits = text.replace(",", "").replace("$", "")
-        return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
-
-    headings, columns = [], []
-    for column, heading in enumerate(table.columns):
-        texts = [row[column] for row in table.rows]
-        in_percent = bool(texts) and all(text.endswith("%") and _PLAIN_NUMBER.fullmatch(text[:-1]) for text in texts)
-        in_percent &= own_names.isdisjoint(texts)
-        headings.append(heading + ", %" * in_percent)
-        columns.append([cell(text[:-1] if in_percent else text, column) for text in texts])
-    return Sheet(table.title or "Table", headings, list(zip(*columns, strict=True)))
 
 
 def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from scenarios.registry import SIMULATIONS
@@ -23,8 +23,10 @@ def simulation_gist(name: str, inputs: dict[str, Any]) -> str:
     case = _case(inputs)
     if preset := next((title for title, known in presets.items() if known == case), None):
         return " · ".join([preset, *parts])
-    rest = {field: value for field, value in inputs.items() if field not in plain}
-    changes = list(islice(_changes(rest, example), _MOST_CHANGES + 1))
+    changed = [field for field, value in inputs.items() if field not in plain and value != example.get(field)]
+    # The inputs take turns, so that one with many parts does not crowd the others out.
+    turns = zip_longest(*(_changes(field, inputs[field], example.get(field)) for field in changed))
+    changes = list(islice(filter(None, chain.from_iterable(turns)), _MOST_CHANGES + 1))
     return " · ".join([*parts, *changes[:_MOST_CHANGES], *["and other changes"] * (len(changes) > _MOST_CHANGES)])
 
 
@@ -43,15 +45,16 @@ def _case(inputs: dict[str, Any]) -> dict[str, Any]:
     return {field: value for field, value in inputs.items() if field not in _OF_THE_RUN}
 
 
-def _changes(inputs: dict[str, Any], example: dict[str, Any]) -> Iterator[str]:
-    usual = dict(entries(example))
-    for field, value in inputs.items():
-        if value == example.get(field):
-            continue
-        if value is None:
-            yield f"{label(field)} left out"
-        elif isinstance(value, list) and len(value) != len(example.get(field) or ()) and len(value) > _MOST_CHANGES:
-            yield f"{label(field)}: {len(value):,} given"
-        else:
-            changed = ((path, one) for path, one in entries(value, (field,)) if one != usual.get(path))
-            yield from (f"{path_label(path)} {stated(one, path)}" for path, one in changed)
+def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
+    if value is None:
+        yield f"{label(field)} left out"
+    elif (
+        isinstance(value, list)
+        and len(value) > _MOST_CHANGES
+        and len(value) != (len(usual) if isinstance(usual, list) else 0)
+    ):
+        yield f"{label(field)}: {len(value):,} given"
+    else:
+        before = dict(entries(usual, (field,)))
+        changed = ((path, one) for path, one in entries(value, (field,)) if one != before.get(path))
+        yield from (f"{path_label(path)} {stated(one, path)}" for path, one in changed)

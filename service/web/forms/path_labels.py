@@ -24,16 +24,20 @@ class Vocabulary(NamedTuple):
 
     fields: frozenset[str]
     choices: frozenset[str]
+    keys: frozenset[str]  # the choices that are the keys of a mapping, and so can be steps of a path
     path_fields: frozenset[str]  # the fields whose values are dotted paths
-    by_label: dict[str, str]  # the fields, by their labels in lower case
+    by_label: dict[str, str]  # the fields and keys, by their labels in lower case
 
 
 @cache
 def vocabulary() -> Vocabulary:
     waiting: list[Any] = [model for scenario in SCENARIOS.values() for model in (scenario.inputs, scenario.result)]
     fields, choices, path_fields, seen = set[str](), set[str](), set[str](), set[type]()
+    keys = set[str]()
     while waiting:
         kind = waiting.pop()
+        if get_origin(kind) is dict and get_origin(key := get_args(kind)[0]) is Literal:
+            keys.update(value for value in get_args(key) if isinstance(value, str))
         if get_origin(kind) is Literal:
             choices.update(value for value in get_args(kind) if isinstance(value, str))
         elif not isinstance(kind, type):
@@ -43,16 +47,20 @@ def vocabulary() -> Vocabulary:
             fields.update(inner := _fields_of(kind))
             path_fields.update(_path_fields_of(kind))
             waiting += inner.values()
-    by_label = {label(name).lower(): name for name in sorted(fields)}
-    return Vocabulary(frozenset(fields), frozenset(choices), frozenset(path_fields), by_label)
+    by_label = {label(name).lower(): name for name in (*sorted(keys), *sorted(fields))}
+    return Vocabulary(frozenset(fields), frozenset(choices), frozenset(keys), frozenset(path_fields), by_label)
 
 
 def path_label(parts: Iterable[str | int]) -> str:
     """The label of a path. Items of a list are numbered from 1."""
-    known = vocabulary().fields
-    return BETWEEN.join(
-        f"No. {part + 1}" if isinstance(part, int) else label(part) if part in known else part for part in parts
-    )
+    known = vocabulary()
+
+    def step(part: str | int) -> str:
+        if isinstance(part, int):
+            return f"No. {part + 1}"
+        return label(part) if part in known.fields or part in known.keys else part
+
+    return BETWEEN.join(map(step, parts))
 
 
 def dotted_label(path: str) -> str:

@@ -1,5 +1,6 @@
 """Turn a draft into a request, and map each fault in that request back to the control that caused it."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,12 +9,15 @@ from scenarios.core.limits import Limits
 from service.json_request import read_json
 from service.web.forms.draft import Draft, is_within
 from service.web.forms.page_text import page_text
-from service.web.forms.path_labels import dotted_path
+from service.web.forms.path_labels import dotted_label, dotted_path
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
 from service.web.forms.typed_values import picked_value, typed_value, typed_values
 
 _BLANK: Any = object()
 _REQUIRED = "This field is required."
+_NUMBERS = (Text("number"), Text("integer"))
+# These fields hold values of another input, which their row names.
+_IN_THE_INPUTS_UNIT = ("value", "values", "low", "high", "mean", "median", "min", "max", "minimum", "maximum")
 
 
 class FormRequest:
@@ -22,6 +26,7 @@ class FormRequest:
     def __init__(self, form: Record, draft: Draft, limits: Limits) -> None:
         self._draft, self._limits = draft, limits
         self._names: dict[str, str] = {"": ""}  # control names, by pointer into the request
+        self._input = ""  # the name of the input that the row being read is about
         self.request: dict[str, Any] = self._record(form, "", "")
 
     def control_of(self, pointer: str) -> tuple[str, str]:
@@ -39,7 +44,7 @@ class FormRequest:
             if rest[1:].isdecimal():
                 text = f"Value {int(rest[1:]) + 1}: {text}"
             elif rest and name:
-                text = f"At {', '.join(rest[1:].split('/'))}: {text}"
+                text = f"{dotted_label(rest[1:].replace('/', '.'))}: {text}"
             if not any(is_within(found, name) for found in unreadable if name):
                 self._draft.add_fault(name, text)
 
@@ -66,11 +71,13 @@ class FormRequest:
             return text
 
     def _typed(self, shape: Text | Choice | Values | Document, text: str, field: Field) -> Any:
+        name = self._input if self._input and field.name in _IN_THE_INPUTS_UNIT else field.name
         match shape:
-            case Text():
-                return typed_value(text, shape, field.name)
-            case Values():
-                return typed_values(text, shape, field.name)
+            case Text() | Values():
+                value = typed_value(text, shape, name) if isinstance(shape, Text) else typed_values(text, shape, name)
+                if (unread := _not_a_number(shape, value)) and re.search(r"\d ?%$", unread):
+                    raise ValueError(f"Give a plain number, not {quoted(unread)}. This field takes no percentage.")
+                return value
             case Choice():
                 return picked_value(text, shape.values)
         try:
@@ -81,11 +88,17 @@ class FormRequest:
     def _either(self, shape: Either, name: str, pointer: str, field: Field) -> Any:
         key = self._draft.picked(shape, name)
         if inner := shape.shape_of(key):
-            return self._read(inner, name, pointer, field._replace(required=True))
+            value = self._read(inner, name, pointer, field._replace(required=True))
+            # The scenario would list every form that the API takes, though the user has already picked one.
+            unread = _not_a_number(inner, value)
+            if unread and unread not in shape.names and name not in self._draft.faults:
+                self._draft.add_fault(name, f"Must be a number, not {quoted(unread)}.")
+            return value
         return shape.names[int(key.removeprefix("name-"))] if key else _BLANK
 
     def _record(self, record: Record, name: str, pointer: str) -> dict[str, Any]:
-        values = dict(record.fixed)
+        values, outer_input = dict(record.fixed), self._input
+        self._input = _last_step(self._draft.text(f"{name}/input")) or outer_input
         for field in self._draft.fields(record, name):
             inner = f"{name}/{field.name}"
             if isinstance(field.shape, Rows) and field.is_curve:
@@ -96,6 +109,7 @@ class FormRequest:
             given = self._draft.variant(field, name)
             if (value := self._read(given.shape, inner, f"{pointer}/{given.name}", given)) is not _BLANK:
                 values[given.name] = value
+        self._input = outer_input
         return values
 
     def _filled_rows(self, shape: Rows, name: str) -> list[str]:
@@ -126,14 +140,16 @@ class FormRequest:
         return [self._needed(shape.item, row, f"{pointer}/{number}", field) for number, row in enumerate(rows)]
 
     def _map(self, rows: list[str], pointer: str, key: Field, value: Field) -> dict[str, Any]:
-        entries = {}
+        entries, outer_input = {}, self._input
         for row in rows:
             key_name = f"{row}/{key.name}"
             text = self._draft.text(key_name).strip()
             text = str(picked_value(text, key.shape.values)) if isinstance(key.shape, Choice) else dotted_path(text)
             if not text or text in entries:
                 self._draft.add_fault(key_name, f"{quoted(text)} is given twice. Give it once." if text else _REQUIRED)
+            self._input = _last_step(text)
             entries[text] = self._needed(value.shape, f"{row}/{value.name}", pointer + pointer_to(text), value)
+        self._input = outer_input
         return entries
 
     def _curve(self, shape: Rows, name: str, pointer: str) -> dict[str, Any]:
@@ -150,3 +166,14 @@ class FormRequest:
                     self._needed(field.shape, cell, f"{at}/{i}", field) for i, cell in enumerate(cells)
                 ]
         return lists
+
+
+def _last_step(path: str) -> str:
+    return dotted_path(path).rpartition(".")[2] if path else ""
+
+
+def _not_a_number(shape: Shape, value: Any) -> str | None:
+    """The first text that is left where this control should have given a number."""
+    if (shape.item if isinstance(shape, Values) else shape) not in _NUMBERS:
+        return None
+    return next((one for one in (value if isinstance(value, list) else [value]) if isinstance(one, str)), None)

@@ -17,6 +17,12 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 _BETWEEN_VALUES = re.compile(r",?[\s;]+|,$")
 _BETWEEN_CELLS = re.compile(r"[,;](?:\r?\n|\t)?|\r?\n|\t")
 _SPACED_THOUSANDS = re.compile(r"\d[\xa0\u202f\u2009]\d{3}")
+_PERCENT_SIGN = re.compile(r"%( ?HA)?$", re.IGNORECASE)
+# The names of the shares, chances and multipliers, for which 5% can only mean 0.05.
+_A_PURE_NUMBER = re.compile(
+    r"(^|_)(fractions?|chances?|shares?|ratio|factors?|multiplier|spread|scatter|correlation|ceiling|dynamics|effort)$"
+    r"|^(false_discovery_rate|derailments_per_break|residual_scale|winter_depth)$|^(chance|share)_"
+)
 _TRUTHS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
 
 
@@ -44,9 +50,10 @@ def typed_value(text: str, shape: Text, field_name: str) -> Any:
         digits = digits.removeprefix("$")
     if field_name.endswith(("_deg", "_f")):
         digits = digits.removesuffix("F" if field_name.endswith("_f") else "").strip().removesuffix("°").strip()
-    is_share = digits.endswith("%") and field_name.endswith(("fraction", "chance", "chances", "share"))
-    if is_share or field_name.endswith("_pct"):
-        digits = digits.removesuffix("%").strip()
+    in_percent = field_name.endswith(("_pct", "percentiles"))
+    is_share = digits.endswith("%") and not in_percent and bool(_A_PURE_NUMBER.search(field_name))
+    if is_share or in_percent:
+        digits = _PERCENT_SIGN.sub("", digits).strip()
     if _THOUSANDS.fullmatch(digits):
         digits = digits.replace(",", "")
     if not _NUMBER.fullmatch(digits):
@@ -72,7 +79,7 @@ def typed_values(text: str, shape: Values, field_name: str) -> Any:
     text = text.strip()
     if text.lower() == NO_VALUES:
         return []
-    parts = _BETWEEN_VALUES.split(text)
+    parts = _BETWEEN_VALUES.split(text.replace(" %", "%"))
     if len(parts) == 1:
         if _THOUSANDS.fullmatch(text):
             raise ValueError(

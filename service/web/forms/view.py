@@ -19,6 +19,7 @@ from service.web.forms.schema import CURVE, form_of
 from service.web.forms.shapes import Choice, Either, Field, Record, Rows, Shape, Text, Ticks, Values
 from service.web.forms.suggestions import suggestions
 from service.web.forms.typed_values import as_text, list_as_text, picked_value
+from service.web.wording import counted
 
 _MOST_ROWS_AS_CELLS = 100  # a longer table is shown as text, because a page with that many cells would be slow
 _NEEDED, _RARE = 0.0, 1.0  # the lowest and highest rank of a field
@@ -217,7 +218,7 @@ def _small_ones_together(fields: list[Field]) -> list[Field]:
 def _summary(default: dict[str, Any] | list[Any]) -> str:
     if isinstance(default, list):
         is_plain = not any(isinstance(one, dict | list) for one in default)
-        return stated(default) if is_plain else f"a list of {len(default)}, which you can open here and change"
+        return stated(default) if is_plain else f"{counted(len(default), 'row')}, which you can open here and change"
     found = list(entries(default))
     each = (stated(value) if path[-1] == "kind" else f"{label(str(path[-1]))} {stated(value)}" for path, value in found)
     return "; ".join(islice(each, _MOST_DEFAULTS)) + "; and more" * (len(found) > _MOST_DEFAULTS)

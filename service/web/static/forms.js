@@ -165,7 +165,7 @@
   // As in a spreadsheet, the arrows move up and down a column.
   document.addEventListener("keydown", (event) => {
     const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-    if (!step || !event.target.matches(".grid td input:not([list], [type=date])")) return;
+    if (!step || !event.target.matches(".grid td input:not([list])")) return;
     const next = control(event.target.name.replace(/\d+(?=\/[^/]+$)/, (row) => Number(row) + step));
     event.preventDefault();
     next?.focus();

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from scenarios.registry import CALCULATIONS, SCENARIOS
 from service.web.case_links import calculator_link
 from service.web.forms.page_text import page_text
-from tests.web.browsing import TABLET, assert_accessible
+from tests.web.browsing import PHONE, TABLET, assert_accessible
 from tests.web.networks import MARKUP, drawn, table_in
 from workers.local import answer_here
 
@@ -158,3 +158,13 @@ def test_a_form_works_with_no_scripts(browser, site):
 def test_a_link_that_is_cut_short_says_so(site):
     answer = site.client.get(calculator_link("next-interval", SCENARIOS["next-interval"].example)[:-9])
     assert (answer.status_code, "incomplete" in answer.text) == (422, True)
+
+
+def test_on_a_phone_menus_fit_the_screen_and_plots_have_half_its_width(page):
+    page.set_viewport_size(PHONE)
+    page.goto("/calculators/sensitivity")
+    drawn(page)
+    assert min(area.bounding_box()["width"] for area in page.locator(".plot .nsewdrag").all()) > PHONE["width"] / 2
+    page.locator("summary", has_text="Start from").click()
+    boxes = [button.bounding_box() for button in page.locator(".presets button").all()]
+    assert all(0 <= box["x"] <= PHONE["width"] - box["width"] for box in boxes)

@@ -25,7 +25,7 @@ def restore_units(draft: Draft, form: Record, picks: Iterable[str], limits: Limi
 
 
 def _picks(draft: Draft, form: Record) -> dict[str, str]:
-    picks = {}
+    picks: dict[str, str] = {}
     for name, shape, _ in parts(draft, form):
         fields = shape.fields if isinstance(shape, Record) else shape.columns if isinstance(shape, Rows) else []
         picks |= {f"{name}/{one.name}:unit": draft.variant(one, name).name for one in fields if one.alternatives}

@@ -5,6 +5,9 @@
 
   const loading = JSON.parse(document.getElementById("plot-script").dataset.plotly);
   const HEIGHT = 340;
+  const NARROW = 480; // below this width, labels at the sides would leave the data only a sliver
+  const LETTERS_IN_A_LINE = 15;
+  const LINE_HEIGHT = 16;
   const AXIS = {
     automargin: true,
     gridcolor: "#e6eaef",
@@ -75,11 +78,43 @@
     details.append(scroller);
   }
 
+  function wrapped(name) {
+    const lines = [];
+    for (const word of name.split(" ")) {
+      if (lines.length && lines.at(-1).length + word.length < LETTERS_IN_A_LINE) lines.push(`${lines.pop()} ${word}`);
+      else lines.push(word);
+    }
+    return lines;
+  }
+
+  // Gives the data the width of a phone: long names wrap, and the labels of level lines move inside the plot.
+  function fitNarrow(data, layout) {
+    layout.margin = { ...layout.margin, r: 12 };
+    for (const label of layout.annotations ?? []) {
+      if (label.xref === "paper" && label.x === 1 && label.xanchor === "left") {
+        Object.assign(label, { xanchor: "right", yanchor: "bottom", text: label.text.replaceAll("<br>", " ") });
+      }
+    }
+    const series = data.filter((trace) => trace.meta === "series");
+    if (layout.yaxis?.type === "category" && series.length) {
+      const names = [...new Set(series.flatMap((trace) => trace.y))];
+      const lines = names.map((name) => wrapped(String(name)));
+      const ticks = { tickmode: "array", tickvals: names, ticktext: lines.map((each) => each.join("<br>")) };
+      Object.assign(layout.yaxis, ticks, { title: { text: "" }, tickfont: { size: 12 } });
+      const row = LINE_HEIGHT * Math.max(...lines.map((each) => each.length)) + 4;
+      layout.height = Math.max(layout.height ?? HEIGHT, 120 + row * names.length);
+    }
+    // The legend has a line for each series here, which must not come out of the data's height.
+    const listed = layout.showlegend ? series.filter((trace) => trace.showlegend !== false).length : 0;
+    layout.height = (layout.height ?? HEIGHT) + LINE_HEIGHT * listed;
+  }
+
   async function draw(plot) {
     plot.dataset.drawing = "";
     const details = plot.parentElement.querySelector(".plot-numbers");
     details?.addEventListener("toggle", () => tabulate(plot, details), { once: true });
     const { data, layout } = JSON.parse(plot.dataset.figure, asPlainText);
+    if (plot.clientWidth && plot.clientWidth < NARROW) fitNarrow(data, layout);
     const height = layout.height ?? HEIGHT;
     plot.style.minHeight = `${height}px`;
     try {

@@ -6,7 +6,7 @@
   const loading = JSON.parse(document.getElementById("plot-script").dataset.plotly);
   const HEIGHT = 340;
   const NARROW = 480; // below this width, labels at the sides would leave the data only a sliver
-  const LETTERS_IN_A_LINE = 15;
+  const [LETTERS_IN_A_NAME, LETTERS_IN_A_TITLE] = [15, 32];
   const LINE_HEIGHT = 16;
   const AXIS = {
     automargin: true,
@@ -78,10 +78,10 @@
     details.append(scroller);
   }
 
-  function wrapped(name) {
+  function wrapped(name, letters) {
     const lines = [];
     for (const word of name.split(" ")) {
-      if (lines.length && lines.at(-1).length + word.length < LETTERS_IN_A_LINE) lines.push(`${lines.pop()} ${word}`);
+      if (lines.length && lines.at(-1).length + word.length < letters) lines.push(`${lines.pop()} ${word}`);
       else lines.push(word);
     }
     return lines;
@@ -90,6 +90,8 @@
   // Gives the data the width of a phone: long names wrap, and the labels of level lines move inside the plot.
   function fitNarrow(data, layout) {
     layout.margin = { ...layout.margin, r: 12 };
+    const title = layout.xaxis?.title;
+    if (title?.text) title.text = wrapped(title.text, LETTERS_IN_A_TITLE).join("<br>");
     for (const label of layout.annotations ?? []) {
       if (label.xref === "paper" && label.x === 1 && label.xanchor === "left") {
         Object.assign(label, { xanchor: "right", yanchor: "bottom", text: label.text.replaceAll("<br>", " ") });
@@ -98,7 +100,7 @@
     const series = data.filter((trace) => trace.meta === "series");
     if (layout.yaxis?.type === "category" && series.length) {
       const names = [...new Set(series.flatMap((trace) => trace.y))];
-      const lines = names.map((name) => wrapped(String(name)));
+      const lines = names.map((name) => wrapped(String(name), LETTERS_IN_A_NAME));
       const ticks = { tickmode: "array", tickvals: names, ticktext: lines.map((each) => each.join("<br>")) };
       Object.assign(layout.yaxis, ticks, { title: { text: "" }, tickfont: { size: 12 } });
       const row = LINE_HEIGHT * Math.max(...lines.map((each) => each.length)) + 4;

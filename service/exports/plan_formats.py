@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Literal
 from scenarios.plan.schema import Plan
 from service.exports.plan_sheets import all_sheets, annual_report_sheet, segments_sheet
 from service.exports.readable_sheets import readable
-from service.exports.spreadsheets import csv_bytes, xlsx_bytes
+from service.exports.spreadsheets import Sheet, csv_bytes, xlsx_bytes
+
+if TYPE_CHECKING:
+    from service.exports.plan_calendar import CalendarEdition
 
 Format = Literal["json", "csv", "xlsx", "ics"]
 
@@ -23,10 +26,8 @@ def export(
 ) -> bytes:
     """Calendars and itineraries are slow to import, so a command loads them only if it writes one."""
     if format == "xlsx":
-        of_the_cars = itinerary_sheets(plan.itinerary) if isinstance(plan, PlanWithItinerary) else []
-        return xlsx_bytes(
-            readable([annual_report_sheet(plan)]) if annual_report else readable(all_sheets(plan)) + of_the_cars
-        )
+        sheets = readable([annual_report_sheet(plan)] if annual_report else all_sheets(plan))
+        return xlsx_bytes(sheets if annual_report else [*sheets, *_of_the_cars(plan)])
     if format == "csv":
         return csv_bytes(annual_report_sheet(plan) if annual_report else segments_sheet(plan))
     if format == "ics":

@@ -133,7 +133,7 @@ class _SkillProblem:
         """Each observation's expected count, given its segment's total, and the slopes of its logarithm."""
         skills, lives, times = np.split(point, [self._testers, 2 * self._testers + 1])
         by_pass = self._covered @ sparse.diags_array(np.exp(skills))
-        life_mgt, earlier = self._life_mgt * np.exp(self._life_terms @ lives), self._history.earlier
+        life_mgt, earlier = self._life_mgt * np.exp(np.asarray(self._life_terms @ lives)), self._history.earlier
         now, longer = (
             self._outcomes.outcomes(self._history, by_pass.sum(axis=1), life_mgt * math.exp(step))
             for step in (0, _LIFE_STEP)

@@ -5,7 +5,7 @@
 #   make lint              run ruff, mypy and import-linter
 #   make docs              regenerate the reference and the validation report
 #   make benchmark         measure speed and memory
-#   make campaign          run 2,000 operations while injecting faults, and check every result
+#   make campaign          run 2,000 operations while injecting faults, check every result, and fuzz the API at length
 
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -51,6 +51,7 @@ benchmark: .venv/installed-test
 
 campaign: .venv/installed-test
 	$(BIN)/python -m tests.campaign
+	FUZZING_EXAMPLES=15 $(PYTEST) --numprocesses 4 tests/service/test_openapi.py -k schemathesis
 
 # Debian's Python comes without ensurepip, so fall back on the system's pip to install pip.
 .venv/created:

@@ -18,7 +18,6 @@ from models.risk.discovery_lag import DiscoveryTable
 from models.risk.drift import drift
 from models.risk.evidence import Evidence
 
-_FINEST_STEP = 0.02  # in a logarithm
 _LIFE_PRIOR_SPREAD = 0.5  # standard deviation of the logarithm of the life
 LIFE_REACH = math.log(10)  # the fit stays within this factor of the prior
 _LEAST_BREAK_SHARE = 1e-3  # some breaks have other causes, and one of those must not rule out every long life
@@ -168,17 +167,13 @@ def _fit_strength(seen: Floats, expected: Floats) -> float:
 
 
 def _least(misfit: Callable[[float], float], low: float, high: float) -> float:
-    """Minimise a smooth function of one variable. SciPy's minimisers take longer to import than a small plan to make.
+    """Minimise a function of one variable.
 
-    A coarse scan comes first, because it is flat wherever nothing would break. The step is then halved around the best
-    point, and a parabola through the last three gives the answer.
+    A coarse scan comes first, because it is flat wherever nothing would break.
     """
-    points: list[float] = np.linspace(low, high, 9).tolist()
-    (least, best), step = min((misfit(point), point) for point in points), points[1] - points[0]
-    while step > _FINEST_STEP:
-        step /= 2
-        below, above = (misfit(point) if low <= point <= high else math.inf for point in (best - step, best + step))
-        if step <= _FINEST_STEP and 0 < (bend := below - 2 * least + above) < math.inf:
-            return min(max(best + step * min(max((below - above) / (2 * bend), -2), 2), low), high)
-        least, best = min((least, best), (below, best - step), (above, best + step))
-    return best
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    grid = np.linspace(low, high, 9)
+    best = int(np.argmin([misfit(point) for point in grid]))
+    around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    return float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-4}).x)

@@ -30,7 +30,7 @@ from service.records.pending_write import WriteAnswer
 from store.networks import StoredNetwork
 from store.plans import PlanHeader
 
-_NEW_TRAFFIC = {"changes": [{"lines": ["1"], "tonnage_factor": 2}]}
+_NEW_TRAFFIC = {"changes": [{"lines": ["L1"], "tonnage_factor": 2}]}
 _OF_SCORECARD = ScorecardRequest.model_fields
 
 

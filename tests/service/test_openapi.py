@@ -1,5 +1,6 @@
 """The OpenAPI document and the API browser."""
 
+import os
 import re
 import subprocess
 import sys
@@ -98,7 +99,7 @@ def test_schemathesis_finds_no_fault(tmp_path, routes):
                 *(sys.executable, "-X", "utf8", "-m", "schemathesis.cli", "run", f"{running.url}/openapi.json"),
                 *(
                     "--seed=1990",
-                    "--max-examples=15",
+                    f"--max-examples={os.environ.get('FUZZING_EXAMPLES', 4)}",  # beyond those at every bound
                     routes,
                     "--generation-database=none",
                     "--checks=all",

@@ -56,7 +56,14 @@ class TableRows:
 
     def take(self, rows: NDArray[Any] | slice) -> Self:
         """The rows that a mask, a slice or an array of positions selects."""
-        return self.of_columns((name, column[rows]) for name, column in vars(self).items())
+        return self.taken_from(vars(self).items(), rows)
+
+    @classmethod
+    def taken_from(cls, columns: Iterable[tuple[str, NDArray[Any]]], rows: NDArray[Any] | slice) -> Self:
+        """Build a table from some rows of all its columns."""
+        declared = cls.__dataclass_fields__
+        kept = ((name, each) for name, each in columns if declared[name].default is not LEFT_OUT or not is_blank(each))
+        return cls.of_columns((name, column[rows]) for name, column in kept)
 
     def joined(self, more: Self) -> Self:
         """One table with these rows, and then those."""
@@ -86,9 +93,16 @@ def missing_values(table: type[TableRows]) -> dict[str, NDArray[Any]]:
 
 def is_missing(column: NDArray[Any]) -> Mask:
     """Which rows of a column have no value."""
+    if column.strides == (0,) and len(column) > 1:
+        return np.full(len(column), is_missing(column[:1])[0])
     if column.dtype.kind in "fM":
         return np.asarray(np.isnan(column))
     return np.asarray(column == ("" if column.dtype == object else UNKNOWN if column.dtype == np.int8 else 0))
+
+
+def is_blank(column: NDArray[Any]) -> bool:
+    """Whether a column is one missing value that stands for all its rows, as one that a file lacks is."""
+    return column.strides == (0,) and len(column) > 0 and bool(is_missing(column[:1])[0])
 
 
 def _repeated(column: NDArray[Any], rows: int) -> NDArray[Any]:
@@ -113,6 +127,10 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
         begins[1:] |= column[1:] != column[:-1]
     firsts = np.flatnonzero(begins)
     return firsts, np.diff(firsts, append=rows)
+
+
+def distinct_values(column: Texts) -> set[str]:
+    return set(column[: 1 if column.strides == (0,) else None].tolist())
 
 
 def distinct_rows(*columns: Texts) -> set[tuple[str, ...]]:

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from models.records.arrays import Fields, TableRows
+from models.records.arrays import Fields, TableRows, is_missing
 from models.records.declaration import RecordTable
 from models.records.places import TRACK_COLUMNS
 from models.records.registry import TABLES, Records
@@ -69,7 +69,7 @@ class PlaceNames:
     def note_prefixes(self, table: RecordTable[Any], rows: TableRows) -> None:
         columns = vars(rows)
         for name in prefix_columns(table):
-            if len(given := np.flatnonzero(columns[name] != "")):
+            if len(given := np.flatnonzero(~is_missing(columns[name]))):
                 lines, prefixes = columns["line"][given].tolist(), columns[name][given].tolist()
                 segments = columns["segment_id"][given].tolist() if table.place else [""] * len(given)
                 for each in set(zip(segments, lines, prefixes, strict=True)):

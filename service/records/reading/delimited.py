@@ -1,9 +1,10 @@
 """Reading CSV and TSV files: finding the separator, and yielding each row with the number of its first line."""
 
+import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
@@ -23,9 +24,17 @@ def delimited_sheet(name: str, raw: bytes, encoding: str, choices: Choices) -> S
     if declared := re.match(r'"?sep=([^\w"\r\n])', top[0], re.IGNORECASE):
         separator, top[0] = declared[1], "\n"
     else:
-        separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator, choices))
+        separator = _likeliest_separator(top, choices)
     report = SheetReport(file=name, format="csv", encoding=encoding, separator=separator)
-    return SourceSheet(report, _rows(chain(top, stream), separator))
+    is_utf8 = codecs.lookup(encoding).name == "utf-8" and separator in _SEPARATORS
+    return SourceSheet(report, numbered_rows(chain(top, stream), separator), utf8=raw if is_utf8 else b"")
+
+
+def _likeliest_separator(lines: list[str], choices: Choices) -> str:
+    present = [separator for separator in _SEPARATORS if any(separator in line for line in lines)]
+    if len(present) > 1:
+        return max(present, key=lambda separator: _fit(lines, separator, choices))
+    return (present or _SEPARATORS)[0]
 
 
 def _fit(lines: list[str], separator: str, choices: Choices) -> tuple[int, int]:
@@ -37,15 +46,15 @@ def _fit(lines: list[str], separator: str, choices: Choices) -> tuple[int, int]:
     return known, sum(separator in line for line in lines)
 
 
-def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
+def numbered_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
+    line = first_line
     try:
         for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, separator):
+            if first_line + reader.line_num > line + 1 and _swallows_rows(cells, separator):
                 raise UnreadableError(_OPEN_QUOTE, row=line)
             yield line, cells
-            line = reader.line_num + 1
+            line = first_line + reader.line_num
     except csv.Error:
         raise UnreadableError(_OPEN_QUOTE, row=line) from None
 

@@ -82,7 +82,8 @@ def _unicode_encoding(raw: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 > min(even, odd) * 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
-        raw.decode("utf-8")
+        if not raw.isascii():
+            raw.decode("utf-8")
     except UnicodeDecodeError:
         return None
     return "utf-8"

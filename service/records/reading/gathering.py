@@ -3,9 +3,9 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import count
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+from itertools import chain, count
 from operator import itemgetter
 
 import numpy as np
@@ -18,10 +18,12 @@ from service.records.reading.month_columns import a_row_for_each_month
 from service.records.reading.periods import with_periods
 from service.records.reading.recognition import SheetLayout
 from service.records.reading.report import UnreadableError
-from service.records.reading.sheets import Cell, SourceSheet, cell_text, shown
+from service.records.reading.sheets import Cell, Row, SourceSheet, cell_text, shown
 from service.records.reading.split_dates import join_moments, joined_date, with_times
 
 __all__ = ["GatheredRows", "IndexedCells", "gather", "rows_named"]
+
+LARGE_FILE_BYTES = 2**20  # from this size, reading whole columns saves more time than loading Arrow takes
 
 _MOST_STRAYS = 20  # so many rows are held back from each chunk, until it is known whether they are the sheet's last
 _STRAY = "Left out as a stray cell"
@@ -69,12 +71,42 @@ def _collect(
     """The rows that are records, as yet with no columns, and their cells at each of these positions."""
     width = max(position for position, header in enumerate(layout.headers) if header) + 1
     header = [squashed(each) for each in layout.headers[:width]]
-    is_text = sheet.report.format == "csv"
-    full_width = len(layout.headers)
+    rows, regular = layout.rows, None
+    if len(sheet.utf8) >= LARGE_FILE_BYTES and (first := next(rows, None)):
+        from service.records.reading.regular_rows import regular_rows  # Arrow is slow to import
+
+        rows = chain([first], rows)
+        regular = regular_rows(
+            sheet.utf8,
+            sheet.report.separator or ",",
+            first_line=first[0],
+            width=len(layout.headers),
+            positions=positions,
+            unheaded=range(width, len(layout.headers)),
+            is_suspect=partial(_is_suspect, header),
+            held_back=_MOST_STRAYS + 1,
+        )
+    if regular is None:
+        return _one_by_one(sheet, rows, header, len(layout.headers), positions)
+    others, cells = _one_by_one(sheet, regular.others, header, len(layout.headers), positions)
+    numbers = np.sort(np.concatenate([regular.numbers, others.numbers]))
+    overlong = np.isin(numbers, others.numbers[others.overlong])
+    return GatheredRows(numbers, {}, overlong, []), regular.cells_with(others.numbers, cells)
+
+
+def _is_suspect(header: list[str], cell: Cell) -> bool:
+    """Whether a row that starts with this cell may be something other than a record."""
+    text = cell_text(cell)
+    return not (key := squashed(text)) or key in header or bool(_TOTAL.fullmatch(text) or _FOOTER.match(text))
+
+
+def _one_by_one(
+    sheet: SourceSheet, rows: Iterator[Row], header: list[str], full_width: int, positions: list[int]
+) -> tuple[GatheredRows, dict[int, IndexedCells]]:
+    """`_collect` for rows of any shape. `full_width` also counts the empty cells after the last header."""
+    width, is_text = len(header), sheet.report.format == "csv"
     # For speed, a row is examined closely only if its length or its first cell is unusual.
-    is_suspect = lru_cache(maxsize=2**15)(
-        lambda cell: squashed(text := cell_text(cell)) in ("", *header) or _TOTAL.fullmatch(text) or _FOOTER.match(text)
-    )
+    is_suspect = lru_cache(maxsize=2**15)(partial(_is_suspect, header))
     numbers, overlong = array("i"), []
     distinct: dict[int, dict[Cell, int]] = {position: defaultdict(count().__next__) for position in positions}
     indices = {position: array("i") for position in positions}
@@ -87,7 +119,7 @@ def _collect(
             indices[position].extend(map(distinct[position].__getitem__, map(itemgetter(position), ready)))
         del chunk[:length]
 
-    for number, cells in layout.rows:
+    for number, cells in rows:
         if len(cells) != full_width or is_suspect(cells[0]) or (full_width > width and any(cells[width:])):
             texts = [cell_text(cell) for cell in cells]
             if not any(texts):

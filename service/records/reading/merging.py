@@ -9,10 +9,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.numerics import Mask
 from models.records import NO, TABLES, YES, Records
-from models.records.arrays import is_missing
+from models.records.arrays import is_blank, is_missing
 from models.records.carrying import DETAILS, carried, columns_lacking
 from models.records.declaration import Clashes, R, RecordTable
 from models.records.pairing import reuses_number
@@ -67,7 +68,7 @@ def _merged(table: RecordTable[R], sheets: Sequence[ParsedSheet], names: PlaceNa
             rows[lowered], Message("Rows replace a larger {} of an earlier file. To add them, give each its {}", *named)
         )
     rows = rows[~np.roll(repeats, -1)]
-    merged = table.rows.of_columns((name, pool.columns.pop(name)[rows]) for name in list(pool.columns))
+    merged = table.rows.taken_from(((name, pool.columns.pop(name)) for name in list(pool.columns)), rows)
     if table.clashes:
         sound = ~pool.reject_clashes(table.clashes, merged, rows)
         merged, lacking = merged.take(sound), lacking._replace(of_row=lacking.of_row[sound])
@@ -82,6 +83,14 @@ def _merged(table: RecordTable[R], sheets: Sequence[ParsedSheet], names: PlaceNa
     return merged, lacking
 
 
+def _joined(columns: list[NDArray[Any]], rows: list[Ranks]) -> NDArray[Any]:
+    """These rows of each sheet's column, as one column. If no sheet has the column, it takes no memory."""
+    if all(map(is_blank, columns)):
+        return np.broadcast_to(columns[0][:1], sum(map(len, rows)))
+    parts = zip(columns, rows, strict=True)
+    return np.concatenate([column if len(these) == len(column) else column[these] for column, these in parts])
+
+
 class _Pool:
     """The rows without faults from all of a table's sheets. Each column is also held as ranks."""
 
@@ -91,8 +100,7 @@ class _Pool:
         self.position = np.concatenate(good)
         self.sheet = np.repeat(np.arange(len(sheets), dtype=np.intc), [len(rows) for rows in good])
         self.columns = {
-            name: np.concatenate([parsed.columns.pop(name)[rows] for parsed, rows in zip(sheets, good, strict=True)])
-            for name in list(sheets[0].columns)
+            name: _joined([parsed.columns.pop(name) for parsed in sheets], good) for name in list(sheets[0].columns)
         }
         self.lacking = [columns_lacking(table, list(filter(parsed.has_header, table.columns))) for parsed in sheets]
         names.note_prefixes(table, table.rows(**self.columns))
@@ -143,6 +151,8 @@ class _Pool:
         largest = np.zeros(group.max() + 1)
         np.maximum.at(largest, group, values)
         raised = eligible & (values < largest[group])
+        if not raised.any():
+            return
         values[raised] = largest[group][raised]
         self.ranks[number] = ranked(values)[0]
         named = (column_name(each, self.table.columns[each]) for each in (given, number))
@@ -194,7 +204,8 @@ class _Pool:
                 taking.setdefault(name, []).append(at)
         for name, these in taking.items():
             for values in (each[name] for each in (self.columns, self.ranks) if name in each):
-                values[rows[these]] = values[earlier[these]]
+                if values.strides != (0,):  # otherwise one value stands for every row
+                    values[rows[these]] = values[earlier[these]]
 
     def lacking_in_all(self, rows: Ranks, repeats: Mask) -> LackingColumns:
         """For each record, the columns that none of its sheets has."""

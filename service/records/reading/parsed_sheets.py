@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records.arrays import Texts, is_missing, missing_values
+from models.records.arrays import Texts, distinct_values, is_missing, missing_values
 from models.records.declaration import RecordTable
 from models.records.milepost_text import plain_letters
 from models.records.spellings import squashed
@@ -75,8 +75,7 @@ class ParsedSheet:
 
     def read_by(self, column: str, meaning: Callable[[str], str]) -> Texts:
         texts = self.columns[column]
-        # A column that the file lacks is one value that stands for all its rows.
-        meanings = {text: meaning(text) for text in set(texts[: None if texts.strides[0] else 1].tolist()) if text}
+        meanings = {text: meaning(text) for text in distinct_values(texts) if text}
         if not any(meanings.values()):
             return np.broadcast_to(_NO_TEXT, len(texts))
         return np.array([meanings.get(text, "") for text in texts.tolist()], object)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records.arrays import Fields
+from models.records.arrays import Fields, distinct_values
 from models.records.declaration import RecordTable
 from models.records.pairing import AFTER_ANY_DAY, Pairing
 from models.records.place_names import PlaceNames, is_keyed_by_place, prefix_columns
@@ -23,7 +23,7 @@ def plain_places(table: RecordTable[Any], columns: _Columns, names: PlaceNames) 
     """The columns of the place as they are compared. It is empty if no two rows can spell one place in two ways."""
     if not is_keyed_by_place(table):
         return {}
-    tracks = {name.casefold() for name in set(columns["track"].tolist())}
+    tracks = {name.casefold() for name in distinct_values(columns["track"])}
     if not (names.has_aliases or names.has_prefixes or len(set(map(plain_track, tracks))) < len(tracks)):
         return {}
     written = [columns[name].tolist() if name in columns else [""] * len(columns["track"]) for name in TRACK_COLUMNS]
@@ -53,7 +53,7 @@ class RowKeys:
         self.key = combined(
             [ranks[name] if rows.all() else np.where(rows, ranks[name], -1) for name, rows in self.in_key.items()]
         )
-        if table.key.numbered:
+        if table.key.numbered and no_variant.any():
             # Rows with equal keys are numbered in the order of their values, so that sorting a file changes nothing.
             order = order_of([self.key, sheet, *ranks.values(), *spellings])
             steps = np.arange(len(order))

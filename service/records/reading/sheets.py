@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from service.records.reading.report import SheetReport
@@ -29,6 +29,7 @@ class SourceSheet:
     rows: Iterator[Row]
     epoch: date = EXCEL_EPOCH  # day 0 of dates given as numbers
     hidden: bool = False
+    utf8: bytes = field(default=b"", repr=False)  # the whole file, if it is delimited text in UTF-8
 
 
 def cell_text(cell: Cell) -> str:

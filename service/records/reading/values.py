@@ -4,6 +4,7 @@ Identifiers, flags and codes are read here. `numbers` and `dates` read the other
 """
 
 import re
+import string
 import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -32,8 +33,7 @@ _NULLS = {"null", "n/a", "nan", "nat", "\\n", "(blank)", "<na>", "-", "--", "\u2
 _NULL_WORDS = {"na", "none", "nil", "unknown", "unk", "n.a.", "."}
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
 MOST_CHARACTERS = 200
-# Text that needs no stripping, unwrapping or normalising, and that no spreadsheet has damaged.
-_PLAIN_NAMES = re.compile(rf"[\w./:-]{{0,{MOST_CHARACTERS}}}", re.ASCII)
+_PLAIN_CHARACTERS = f"{string.ascii_letters}{string.digits}_./:-".encode()
 _MOST_LISTED = 1000  # more than any railroad has codes, so that only a column of something else is cut short
 
 
@@ -59,12 +59,10 @@ class ColumnCells:
         """Strip the cells, apply the values in the user's mapping, and empty those like "NULL" or "n/a"."""
         nulls = _NULLS if self.match.column.any_word else _NULLS | _NULL_WORDS
         values, emptied = self.match.choice.values, set()
-        if (
-            not values
-            and _all_match(_PLAIN_NAMES, self.cells)
-            and nulls.isdisjoint(map(str.casefold, map(str, self.cells)))
-        ):
-            return
+        if not values and _are_plain_names(self.cells):
+            longest = max(map(len, nulls))
+            if nulls.isdisjoint(text.casefold() for text in cast(list[str], self.cells) if len(text) <= longest):
+                return
         for index, cell in enumerate(self.cells):
             if values and (key := cell_text(cell).casefold()) in values:
                 self.mapped[index], cell = cell_text(cell), values[key]
@@ -114,9 +112,18 @@ class ColumnCells:
         return unquoted(text)
 
 
-def _all_match(pattern: re.Pattern[str], cells: list[Cell]) -> bool:
-    """Whether every cell is text that fits. A column of a million numbers of defects is then not read one by one."""
-    return set(map(type, cells)) <= {str} and all(map(pattern.fullmatch, cast(list[str], cells)))
+def _are_plain_names(cells: list[Cell]) -> bool:
+    """Whether every cell is text that needs no stripping, unwrapping or normalising, and that no spreadsheet damaged.
+
+    A column of a million numbers of defects is then not read one by one.
+    """
+    texts = cast(list[str], cells)
+    try:
+        whole = "".join(texts)
+    except TypeError:
+        return False
+    is_plain = whole.isascii() and not whole.encode().translate(None, _PLAIN_CHARACTERS)
+    return is_plain and max(map(len, texts), default=0) <= MOST_CHARACTERS
 
 
 def unquoted(text: str) -> str:
@@ -133,10 +140,10 @@ def listed(texts: Collection[str]) -> str:
 def read_identifiers(column: ColumnCells) -> NDArray[Any]:
     if column.match.column.opposite_headers:
         _check_not_reversed(column)
-    are_plain = _all_match(_PLAIN_NAMES, column.cells) and not column.causes
+    are_plain = _are_plain_names(column.cells) and not column.causes
     names = np.array(column.cells, object) if are_plain else column.each(_identifier, "", object)
     # A program that held the column as numbers writes track 1 as 1.0.
-    if not column.match.column.as_written:
+    if not column.match.column.as_written and ".0" in "".join(names.tolist()):
         whole = [index for index, name in enumerate(names) if name.endswith(".0") and name[:-2].isdigit()]
         if whole:
             column.note(f"{names[whole[0]]} is read as {names[whole[0]][:-2]}")

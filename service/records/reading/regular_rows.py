@@ -1,0 +1,167 @@
+"""Reading the regular rows of a large CSV file as whole columns, with Arrow.
+
+Only lines that Arrow and Python's `csv` are known to split alike are read here. Any row that needs a closer look is
+handed back, so the result is the same as if every row had been read one by one. Import this module only for a large
+file, because Arrow takes time and memory to load.
+"""
+
+import codecs
+import csv
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import compute
+from pyarrow import csv as arrow_csv
+
+from models.numerics import Ints, Mask
+from service.records.reading.delimited import numbered_rows
+from service.records.reading.indexed_cells import IndexedCells
+from service.records.reading.sheets import Row
+
+_FOOT_LINES = 100  # Arrow never sees these last lines, because a footer seldom has as many cells as the header
+_LEADING_COLUMNS = 4  # a row's first cell with a value is looked for in so many
+_SEARCHED_AT_ONCE = 2**20  # bytes
+_MOST_BYTES = 2**31 - 2  # that one of Arrow's columns of text can hold
+_QUOTE, _SPACE, _RETURN, _NEWLINE = b'" \r\n'
+_POOL = pa.system_memory_pool()  # Arrow's own pool would keep what it has freed from the rest of the program
+
+_Bytes = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class RegularRows:
+    numbers: NDArray[np.intc]
+    columns: dict[int, Any]  # Arrow's arrays, by position
+    others: Iterator[Row]  # the rows that were not read here, in order
+
+    def cells_with(self, numbers: NDArray[np.intc], cells: dict[int, IndexedCells]) -> dict[int, IndexedCells]:
+        """The columns, with the cells of these other rows put in their places among the regular ones."""
+        is_in_order = not (len(numbers) and len(self.numbers)) or numbers[0] > self.numbers[-1]
+        order = None if is_in_order else np.argsort(np.concatenate([self.numbers, numbers]))
+        found = {}
+        for position, own in cells.items():
+            added = pa.array(own.distinct, pa.string(), memory_pool=_POOL)
+            added = compute.take(added, own.index, memory_pool=_POOL)
+            column = pa.concat_arrays([*self.columns.pop(position).chunks, added], memory_pool=_POOL)
+            column = column if order is None else compute.take(column, order, memory_pool=_POOL)
+            coded = compute.dictionary_encode(column, memory_pool=_POOL)
+            found[position] = IndexedCells(coded.dictionary.to_pylist(), np.array(coded.indices, np.intc))
+        return found
+
+
+def regular_rows(
+    raw: bytes,
+    separator: str,
+    *,
+    first_line: int,
+    width: int,
+    positions: Collection[int],
+    unheaded: Collection[int],
+    is_suspect: Callable[[str], object],
+    held_back: int,
+) -> RegularRows | None:
+    """The rows of a UTF-8 file from `first_line` on, or None if they are not each one line of `width` cells.
+
+    A row is among the `others` if its first cell with a value `is_suspect`, if it has a value at an `unheaded`
+    position, or if it is one of the last `held_back` regular rows.
+    """
+    if len(raw) > _MOST_BYTES:
+        return None
+    starts = np.concatenate([[0], _positions_of(_NEWLINE, np.frombuffer(raw, np.uint8)) + 1])
+    count = len(starts) - first_line - _FOOT_LINES
+    # To `csv`, a lone carriage return ends a line too, so the lines would be numbered differently.
+    if count <= held_back or (b"\r" in raw and raw.count(b"\r") != raw.count(b"\r\n")):
+        return None
+    starts = starts[first_line - 1 :][: count + 1]
+    if np.diff(starts).max() > csv.field_size_limit() or not _is_split_alike(raw, starts, separator):
+        return None
+    leading = range(min(width, _LEADING_COLUMNS))
+    body = pa.py_buffer(raw)[int(starts[0]) : int(starts[-1])]
+    columns = _columns(body, separator, width, sorted({*positions, *unheaded, *leading}))
+    if columns is None or len(columns[0]) != count:
+        return None
+
+    is_regular = _start_plainly([columns[at] for at in leading], is_suspect)
+    for position in unheaded:
+        is_regular &= _are_empty(columns[position])
+    regular = np.flatnonzero(is_regular)
+    if len(regular) <= held_back:
+        return None
+    end, regular = int(regular[-held_back]), regular[:-held_back]
+
+    def others() -> Iterator[Row]:
+        for at in np.flatnonzero(~is_regular[:end]).tolist():
+            yield from numbered_rows([raw[starts[at] : starts[at + 1]].decode()], separator, first_line + at)
+        foot = raw[starts[end] :].splitlines(keepends=True)
+        yield from numbered_rows(map(bytes.decode, foot), separator, first_line + end)
+
+    kept = {
+        at: columns.pop(at)[:end] if len(regular) == end else compute.take(columns.pop(at), regular, memory_pool=_POOL)
+        for at in positions
+    }
+    return RegularRows((regular + first_line).astype(np.intc), kept, others())
+
+
+def _positions_of(byte: int, data: _Bytes) -> Ints:
+    parts = range(0, len(data), _SEARCHED_AT_ONCE)
+    return np.concatenate([np.flatnonzero(data[at : at + _SEARCHED_AT_ONCE] == byte) + at for at in parts])
+
+
+def _is_split_alike(raw: bytes, starts: Ints, separator: str) -> bool:
+    """Whether each quoted cell is quoted whole and on one line, and no other cell starts with a space."""
+    if raw.startswith(codecs.BOM_UTF8, starts[0]):  # Arrow would drop it
+        return False
+    bounds = np.unique([*starts[np.searchsorted(starts, range(starts[0], starts[-1], _SEARCHED_AT_ONCE))], starts[-1]])
+    before_a_cell = [ord(separator), _NEWLINE]
+    for start, end in zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True):
+        data = np.frombuffer(raw, np.uint8)[start - 1 : end]  # it starts and ends with a newline
+        quotes, spaces = np.flatnonzero(data == _QUOTE), np.flatnonzero(data == _SPACE)
+        leading_spaces = spaces[np.isin(data[spaces - 1], before_a_cell)]
+        if not (np.searchsorted(quotes, leading_spaces) % 2).all():
+            return False
+        # A doubled quotation mark counts as one that closes and one that opens.
+        if len(quotes) and not (
+            np.isin(data[quotes[::2] - 1], [*before_a_cell, _QUOTE]).all()
+            and np.isin(data[quotes[1::2] + 1], [*before_a_cell, _RETURN, _QUOTE]).all()
+            and not (np.searchsorted(quotes, np.flatnonzero(data == _NEWLINE)) % 2).any()
+        ):
+            return False
+    return True
+
+
+def _columns(body: Any, separator: str, width: int, positions: list[int]) -> dict[int, Any] | None:
+    """The texts at these positions, or None if a line has another number of cells. An empty line gives empty cells."""
+    names = list(map(str, positions))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(body),
+            arrow_csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), include_columns=names, check_utf8=False
+            ),
+            memory_pool=_POOL,
+        )
+    except pa.ArrowInvalid:
+        return None
+    return dict(zip(positions, table.columns, strict=True))
+
+
+def _start_plainly(columns: list[Any], is_suspect: Callable[[str], object]) -> Mask:
+    """Which rows have a value in one of these columns, the first of which is not suspect."""
+    is_plain, pending = np.zeros(len(columns[0]), bool), np.arange(len(columns[0]))
+    for column in columns:
+        cells = compute.take(column, pending, memory_pool=_POOL)
+        coded = compute.dictionary_encode(pa.concat_arrays(cells.chunks, memory_pool=_POOL), memory_pool=_POOL)
+        is_plain[pending] = np.array([not is_suspect(cell) for cell in coded.dictionary.to_pylist()])[coded.indices]
+        if not len(pending := pending[_are_empty(cells)]):
+            break
+    return is_plain
+
+
+def _are_empty(column: Any) -> Mask:
+    return np.asarray(compute.binary_length(column, memory_pool=_POOL).to_numpy() == 0)

@@ -1,0 +1,126 @@
+"""A large CSV file is read by columns, with Arrow. It must give just what reading it row by row gives."""
+
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from service.records.reading import gathering, regular_rows
+from service.records.reading.files import read_files
+from service.records.reading.ranks import combined, order_of, ranked
+from service.records.reading.report import ImportRefusedError
+from store.record_fields import as_fields
+from tests.service.stored import SYNTHETIC
+
+HEADER = ["segment_id", "line", "milepost", "date", "defect_id", "type", "remark"]
+# These keep each row on one line, with as many cells as the header.
+REGULAR_CELLS = ['"a,b; c"', '"say ""so"""', '""', '" x"', "x ", "é", "\ufeffx", "NULL", "\x1a", "a\x0cb", "\\", "'"]
+REGULAR_LINES = ["", ",,,,,,", ",".join(HEADER), "Total,,9,,,,", ",Total,9,,,,", "-,-,-,-,-,-,-", "Page 2,,,,,,"]
+REGULAR_LINES += ["lone,,,,,,", ",,,,,,lone", "line,date,mgt,,,,"]
+IRREGULAR_CELLS = [' "a,b"', " x", 'a"b', '"a"b', '"open', '"a\nb"', '"a\r\nb"', "a\rb", "a,b", "\0", "x" * 140_000]
+IRREGULAR_LINES = ["A,L,1", "# a remark", "   ", '"', "A,L,1,2024-01-01,D,DF,,,"]
+
+
+def export(seed, odd_cells, odd_lines):
+    draw = random.Random(seed)
+    rows = [
+        [
+            draw.choice(["A", "b", ""]),
+            "L",
+            f"{draw.random():.2f}",
+            f"2024-01-{draw.randint(1, 28):02}",
+            f"D{at}",
+            "DF",
+            "",
+        ]
+        for at in range(170)
+    ]
+    if unheaded := draw.random() < 0.25:
+        rows = [[*row, "x" * (draw.random() < 0.02)] for row in rows]
+    for _ in range(draw.randrange(4)):
+        draw.choice(rows)[draw.randrange(len(HEADER))] = draw.choice(odd_cells)
+    lines = [",".join(row) for row in rows]
+    for _ in range(draw.randrange(4)):
+        line = draw.choice(odd_lines)
+        lines.insert(draw.choice([0, 1, draw.randrange(len(lines))]), line + "," * (unheaded and bool(line)))
+    top = draw.choice([[], ["Defects", ""], ['"A title of', 'two lines"']])
+    stray = "stray" + "," * (len(HEADER) - 1 + unheaded)
+    foot = draw.choice([[], [""], ["", "170 rows"], ["", stray, *[""] * 120]])
+    text = draw.choice(["\n", "\r\n"]).join([*top, ",".join(HEADER) + "," * unheaded, *lines, *foot])
+    return (draw.choice(["", "\ufeff"]) + text.replace(",", draw.choice(",;\t|"))).encode()
+
+
+def outcome(raw):
+    try:
+        records, report = read_files([("defects.csv", raw)], skip_invalid=True)
+    except ImportRefusedError as refused:
+        return refused.report.model_dump()
+    return report.model_dump(), report.left_out, as_fields(records.defects)
+
+
+@pytest.fixture
+def is_read_by_columns(monkeypatch):
+    """Checks that both ways of reading a file agree, and says whether Arrow took it."""
+    original, results = regular_rows.regular_rows, []
+
+    def recording(*args, **options):
+        results.append(original(*args, **options))
+        return results[-1]
+
+    def check(raw):
+        results.clear()
+        by_rows = outcome(raw)
+        with monkeypatch.context() as patch:
+            patch.setattr(gathering, "LARGE_FILE_BYTES", 1)
+            assert outcome(raw) == by_rows
+        return any(results)
+
+    monkeypatch.setattr(regular_rows, "regular_rows", recording)
+    monkeypatch.setattr(regular_rows, "_SEARCHED_AT_ONCE", 500)
+    return check
+
+
+def test_a_regular_file_is_read_by_columns_to_the_same_result(is_read_by_columns):
+    assert sum(is_read_by_columns(export(seed, REGULAR_CELLS, REGULAR_LINES)) for seed in range(60)) > 50
+
+
+def test_an_irregular_file_gives_the_same_result(is_read_by_columns):
+    cells, lines = REGULAR_CELLS + IRREGULAR_CELLS, REGULAR_LINES + IRREGULAR_LINES
+    assert {is_read_by_columns(export(seed, cells, lines)) for seed in range(60)} == {True, False}
+
+
+@pytest.mark.parametrize("cell", IRREGULAR_CELLS, ids=lambda cell: repr(cell[:9]))
+def test_one_irregular_cell_keeps_a_file_from_arrow(is_read_by_columns, cell):
+    rows = [f"A,L,1,2024-01-01,{cell if at == 9 else at},DF," for at in range(170)]
+    assert not is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode())
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_another_encoding_is_read_row_by_row(is_read_by_columns, encoding):
+    rows = [f"é,L,1,2024-01-01,{at},DF," for at in range(170)]
+    assert not is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode(encoding))
+
+
+def test_small_files_do_not_load_arrow():
+    code = (
+        "import sys, pathlib; from service.records.reading.files import read_exports;"
+        "read_exports(list(map(pathlib.Path, sys.argv[1:]))); sys.exit('pyarrow' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code, *SYNTHETIC], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("names", [3, 5000])
+def test_texts_are_ranked_by_name_and_then_by_spelling(names):
+    draw = random.Random(names)
+    texts = [f"{draw.choice('aAbB')}{draw.randrange(names)}" for _ in range(3000)]
+    by_name, by_spelling = ranked(np.array(texts, object))
+    assert by_name.tolist() == np.unique(np.char.lower(texts), return_inverse=True)[1].tolist()
+    assert by_spelling.tolist() == np.unique(texts, return_inverse=True)[1].tolist()
+
+
+def test_ranks_too_wide_for_one_number_keep_their_order():
+    columns = list(np.random.default_rng(1).choice([-1, 7, 2**20], (9, 500)).astype(np.intc))
+    assert order_of(columns).tolist() == np.lexsort(columns[::-1]).tolist()
+    assert (combined(columns) - 1).tolist() == np.unique(columns, axis=1, return_inverse=True)[1].tolist()

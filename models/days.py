@@ -38,6 +38,17 @@ def month_ends(months: Ints) -> Ints:
     return _MONTH_ENDS[months - _FIRST_MONTH]
 
 
+def month_end(month: int) -> int:
+    """The last day of one month."""
+    return int(_MONTH_ENDS[month - _FIRST_MONTH])
+
+
+def month_of(day: int) -> int:
+    """The month that holds a day, with January 1970 as month 0."""
+    when = date_of(day)
+    return 12 * (when.year - 1970) + when.month - 1
+
+
 def months_later(day: int, months: int) -> int:
     """The same day of the month, or the month's last if it has no such day."""
     start = date_of(day)

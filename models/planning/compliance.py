@@ -5,15 +5,17 @@ Days are whole numbers, as in `models.days`. The figures come from the policy's 
 
 import math
 from datetime import date
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from models.days import LAST_DAY, date_of, day_of, last_whole_year, year_end
+from models.planning.lawful_days import LawfulDays
 from models.planning.policy import PlanPolicy
 from models.rules.search import LastTest, SearchRequirement
 from models.track.history import Defect, History, Period
 from models.track.spans import Span
+from models.track.traffic import Odometer, StretchTraffic
 
 
 class FailurePeriod(NamedTuple):
@@ -63,12 +65,30 @@ class Compliance:
     def __init__(self, history: History, as_of: int, policy: PlanPolicy) -> None:
         self._history, self._as_of, self.policy = history, as_of, policy
         self._periods: dict[tuple[int, int], FailurePeriod] = {}
+        self._lawful_days: dict[tuple[int, int], LawfulDays] = {}
         self._failures = [
             defect
             for period in history.periods
-            for defect in period.defects
+            for defect in period.breaks
             if defect.failure and history.period_on(defect.day) is period
         ]
+
+    @cached_property
+    def _may_be_penalised(self) -> bool:
+        """A quick first check, which rules out the many segments that have too few failures to miss their targets."""
+        rules, penalty = self.policy.rules, self.policy.rules.missed_target_penalty
+        targets = ((each.rule.service_failure_target, each.miles) for each in self._history.periods if each.rule)
+        allowed = [rules.failures_allowed(target, miles) for target, miles in targets if target is not None]
+        return bool(penalty and allowed and len(self._failures) >= penalty.after_periods * (min(allowed) + 1))
+
+    def lawful_days(self, rule: SearchRequirement, tonnage: Odometer | StretchTraffic | None) -> LawfulDays:
+        """The last lawful day after a test on any day, for some of this segment's track."""
+        if isinstance(tonnage, StretchTraffic) and len(tonnage.odometers) == 1:
+            tonnage = tonnage.odometers[0]
+        key = id(rule), id(tonnage)  # the value keeps both alive, so that neither id can be used again
+        if key not in self._lawful_days:
+            self._lawful_days[key] = LawfulDays(rule, tonnage)
+        return self._lawful_days[key]
 
     def failure_period(self, day: int, *, back: int) -> FailurePeriod:
         """A period as it was known on `day`. `back` is 0 for the period under way, and 1 for the last whole one.
@@ -102,7 +122,7 @@ class Compliance:
     def penalised_stretch(self, day: int) -> Span | None:
         """The shortest stretch that holds most of the failures, if the penalty for missed targets applies on `day`."""
         penalty = self.policy.rules.missed_target_penalty
-        if penalty is None or len(self._failures) < penalty.after_periods:
+        if penalty is None or not self._may_be_penalised:
             return None
         failures = []
         for back in range(1, penalty.after_periods + 1):
@@ -128,7 +148,7 @@ class Compliance:
         """Each requirement that applied in a period up to `as_of`, in order. Days with none are left out."""
         first, last = period.first_day, min(period.last_day, self._as_of)
         starts = {first}
-        if (penalty := self.policy.rules.missed_target_penalty) and len(self._failures) >= penalty.after_periods:
+        if self._may_be_penalised:
             # The penalty can begin only at the end of a 12-month period, and end only then or with a relay.
             changes = [each.last_day for each in self.past_periods()] + [found.relaid for found in self._failures]
             starts.update(day for day in changes if first < day <= last)
@@ -143,9 +163,9 @@ class Compliance:
     def past_periods(self) -> list[FailurePeriod]:
         """Each whole period from that of the first service failure on, as it is known on `as_of`, latest first."""
         periods: list[FailurePeriod] = []
-        first_failure = min((found.day for found in self._failures), default=LAST_DAY)
-        while (period := self.failure_period(self._as_of, back=len(periods) + 1)).last_day >= first_failure:
-            periods.append(period)
+        first_failure = min([found.day for found in self._failures], default=LAST_DAY)
+        while _twelve_months(self._as_of, len(periods) + 1, self.policy.period_start_month)[1] >= first_failure:
+            periods.append(self.failure_period(self._as_of, back=len(periods) + 1))
         return periods
 
     def audit(self) -> list[Breach]:
@@ -158,9 +178,8 @@ class Compliance:
             period, rule = history.period_on(before.start), self.rule_on(before.start)
             if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:
                 continue
-            stretches = period.stretches
-            last = LastTest(before.start, partial(stretches.last_day_within, before.start) if stretches else None)
-            if after.complete > (rule.last_day_before_certain_breach(last) or LAST_DAY):
+            if after.complete > self.lawful_days(rule, stretches := period.stretches)[before.start]:
+                last = LastTest(before.start, partial(stretches.last_day_within, before.start) if stretches else None)
                 lawful = rule.last_lawful_day(last)
                 mgt = period.traffic.odometer.between(before.start, after.complete) if period.traffic else None
                 breaches.append(Breach(before.start, after.complete, lawful, mgt, rule.paragraph))

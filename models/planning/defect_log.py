@@ -44,6 +44,7 @@ class DefectLog:
         )
         if len(records.actions):
             self._follow_actions()
+        self.outlasted_their_day: list[bool] = (self.closed_days > network.defect_days).tolist()
 
     def unrepaired(self) -> set[int]:
         """The defects with no repair. If the records have no way to show one, open defects cannot be told: none."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.days import days_of
-from models.records import Defects
+from models.records import Defects, folded
 from models.records.track_names import plain_track
 
 _DAYS_APART = 7
@@ -17,10 +17,14 @@ def likely_doubles(defects: Defects) -> list[tuple[int, int]]:
     """
     days = days_of(defects.date)
     order, pairs = np.lexsort((days, defects.milepost)), []
+    mileposts, days = defects.milepost[order], days[order]
     for step in range(1, _NEIGHBOURS + 1):
         one, other = order[:-step], order[step:]
-        near = (defects.milepost[one] == defects.milepost[other]) & (days[other] - days[one] <= _DAYS_APART)
-        pairs += [pair for pair in zip(one[near].tolist(), other[near].tolist(), strict=True) if _alike(defects, *pair)]
+        near = (mileposts[:-step] == mileposts[step:]) & (days[step:] - days[:-step] <= _DAYS_APART)
+        one, other = one[near], other[near]
+        on_one_line = folded(defects.line[one]) == folded(defects.line[other])
+        close = zip(one[on_one_line].tolist(), other[on_one_line].tolist(), strict=True)
+        pairs += [pair for pair in close if _alike(defects, *pair)]
     return sorted(pairs)
 
 
@@ -46,9 +50,9 @@ def _alike(defects: Defects, one: int, other: int) -> bool:
 
     numbers = bool(defects.defect_id[one]), bool(defects.defect_id[other])
     if all(numbers) or not any(numbers):
-        return all(numbers) and agree("line", "defect_id")
+        return all(numbers) and agree("defect_id")
     rails, same_track = (
         {defects.rail[one], defects.rail[other]} - {""},
         plain_track(defects.track[one]) == plain_track(defects.track[other]),
     )
-    return agree("line", "segment_id", "date", "type") and same_track and len(rails) < 2
+    return agree("segment_id", "date", "type") and same_track and len(rails) < 2

@@ -107,7 +107,7 @@ def when_due(
         next_mgt = cap_mgt if capped else risk_mgt
 
     days: dict[Limit, int | None] = {}
-    breaks = [defect.day for defect in now.defects if last and defect.service and defect.day > last.end]
+    breaks = [defect.day for defect in now.breaks if last and defect.service and defect.day > last.end]
     rule_day = lawfulness.last_lawful_day() if last else None
     if last:
         if now.traffic and next_mgt is not None:
@@ -156,8 +156,8 @@ def _window(history: History) -> Window | None:
     opening, *tests = window_tests(history.tests)
     after, last, traffic = opening.end, tests[-1].end, history.now.traffic
     defects = history.defects_between(after, last)
-    service = sum(defect.service for defect in defects)
-    miles = sum(history.period_on(test.complete).miles for test in tests) / len(tests)
+    service = len([defect for defect in defects if defect.service])
+    miles = sum([history.period_on(test.complete).miles for test in tests]) / len(tests)
     mgt = traffic.odometer.between(after, last) if traffic else None
     return Window(after, last, len(tests), mgt, miles, len(defects) - service, service)
 

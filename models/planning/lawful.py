@@ -44,8 +44,8 @@ class Lawfulness:
         self.rule = compliance.rule_on(as_of)
         stretches = []
         for period in history.periods:
-            self._now = untested = UntestedTime(history, period, as_of, policy)
-            late = untested.late_days(compliance.rules_during(period))
+            self._now = untested = UntestedTime(history, period, compliance, as_of)
+            late = untested.late_days()
             self._late_now = self._long_enough(untested.pieces, [each for each in late if each.lasting])
             lasting = {each.piece for each in self._late_now}
             for each in self._on_long_stretches(untested.pieces, late):
@@ -56,7 +56,7 @@ class Lawfulness:
                 )
         self.late_stretches = merged(stretches)
         self.in_breach = bool(self._late_now)
-        self._waits = [waits[-1] for waits in self._now.waits]
+        self._waits = list(map(self._now.last_wait, self._now.pieces))
 
     def last_lawful_day(self, rule: SearchRequirement | None = None) -> int | None:
         """The last day for the next test, on whichever stretch reaches its limit first. Gaps have their own days.
@@ -131,16 +131,19 @@ class Lawfulness:
         def under(requirement: SearchRequirement | None) -> int:
             if requirement is None:
                 return LAST_DAY
-            lasts = (
-                last_test_on(self._now.pieces[at], days[-1], days[:-1]) for at, days in zip(group, tested, strict=True)
-            )
-            days = [requirement.last_lawful_day(last) or LAST_DAY for last in lasts]
+            days: list[int] = []
+            before = None
+            for at, own in zip(group, tested, strict=True):
+                piece = self._now.pieces[at]
+                if (alike := (own, id(piece.odometer))) != before:  # most pieces are like the one before them
+                    day, before = requirement.last_lawful_day(last_test_on(piece, own[-1], own[:-1])) or LAST_DAY, alike
+                days.append(day)
             return min([int(self._on_any_stretch(group, days)), *(days[at] for at in at_any_length)])
 
-        day = under(rule or self.rule)
+        last_day = under(rule or self.rule)
         for first_day, use in self._history.announced if rule is None else ():
-            day = min(day, max(under(self._policy.rules.requirement_if_known(use)), first_day - 1))
-        return None if day >= LAST_DAY else day
+            last_day = min(last_day, max(under(self._policy.rules.requirement_if_known(use)), first_day - 1))
+        return None if last_day >= LAST_DAY else last_day
 
     def _on_any_stretch(self, group: range, days: Sequence[int]) -> float:
         return first_on_any_stretch([self._now.pieces[at].miles for at in group], days, self._policy.least_gap_miles)

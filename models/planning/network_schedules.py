@@ -68,38 +68,52 @@ def expected_year(history: History, rule: SearchRequirement | None, start: int, 
     return TrafficYear(now.traffic.expected_mgt(start) if now.traffic else math.nan, legal, applying[-1][1])
 
 
+class SegmentSurvey(NamedTuple):
+    """What `NetworkSchedules` needs of one segment."""
+
+    facts: SegmentFacts
+    after_last_test: TrafficYear
+    coming: TrafficYear
+    defects: int
+    service_defects: int
+    service_failures: int
+
+
+def survey_segment(history: History, as_of: int, policy: PlanPolicy) -> SegmentSurvey:
+    """Survey one segment that is in force."""
+    now, rule = history.now, Compliance(history, as_of, policy).rule_on(as_of)
+    start = history.tests[-1].start if history.tests else as_of
+    target = rule.service_failure_target if rule else None
+    window, _, _, chart_mgt, _ = chart_interval(history, rule, as_of, policy)
+    facts = SegmentFacts(
+        last_test_start=start if history.tests else math.nan,
+        chart_mgt=math.nan if chart_mgt is None else chart_mgt,
+        allowed_failures=math.nan if target is None else policy.rules.failures_allowed(target, now.miles),
+        has_rule=rule is not None,
+        tests_per_year=window.tests_per_year if window else math.nan,
+    )
+    annual_mgt = now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan
+    failures = [defect.failure for defect in now.breaks if defect.service]
+    return SegmentSurvey(
+        facts,
+        TrafficYear(annual_mgt, legal_tests_per_year(history, rule, start), now.use),
+        expected_year(history, rule, as_of, policy.rules),
+        len(now.defects),
+        len(failures),
+        sum(failures),
+    )
+
+
 class NetworkSurvey:
-    """Takes the segments one at a time, and keeps what `NetworkSchedules` needs."""
+    """The surveys of all the segments."""
 
-    def __init__(self, as_of: int, policy: PlanPolicy) -> None:
-        self._as_of, self._policy = as_of, policy
-        self.facts: list[SegmentFacts] = []
-        self.after_last_test: list[TrafficYear] = []
-        self.coming: list[TrafficYear] = []
-        self.defects = self.service_defects = self.service_failures = 0
-
-    def add(self, history: History) -> float | None:
-        """Add a segment, and return the chart's interval for it in MGT."""
-        now, as_of, policy = history.now, self._as_of, self._policy
-        rule = Compliance(history, as_of, policy).rule_on(as_of)
-        start = history.tests[-1].start if history.tests else as_of
-        target = rule.service_failure_target if rule else None
-        window, _, _, chart_mgt, _ = chart_interval(history, rule, as_of, policy)
-        facts = SegmentFacts(
-            last_test_start=start if history.tests else math.nan,
-            chart_mgt=math.nan if chart_mgt is None else chart_mgt,
-            allowed_failures=math.nan if target is None else policy.rules.failures_allowed(target, now.miles),
-            has_rule=rule is not None,
-            tests_per_year=window.tests_per_year if window else math.nan,
-        )
-        annual_mgt = now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan
-        self.facts.append(facts)
-        self.after_last_test.append(TrafficYear(annual_mgt, legal_tests_per_year(history, rule, start), now.use))
-        self.coming.append(expected_year(history, rule, as_of, policy.rules))
-        self.defects += len(now.defects)
-        self.service_defects += sum(defect.service for defect in now.defects)
-        self.service_failures += sum(defect.failure and defect.service for defect in now.defects)
-        return chart_mgt
+    def __init__(self, segments: Sequence[SegmentSurvey]) -> None:
+        self.facts = [each.facts for each in segments]
+        self.after_last_test = [each.after_last_test for each in segments]
+        self.coming = [each.coming for each in segments]
+        self.defects = sum(each.defects for each in segments)
+        self.service_defects = sum(each.service_defects for each in segments)
+        self.service_failures = sum(each.service_failures for each in segments)
 
     @property
     def failure_share(self) -> float:

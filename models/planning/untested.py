@@ -12,9 +12,8 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from models.days import FIRST_DAY, LAST_DAY, date_of
-from models.planning.compliance import RuleInForce
+from models.planning.compliance import Compliance, RuleInForce
 from models.planning.day_ranges import DayRange, unprotected
-from models.planning.policy import PlanPolicy
 from models.rules.search import LastTest, SearchRequirement
 from models.track import coverage
 from models.track.coverage import Cover
@@ -49,14 +48,23 @@ def last_test_on(piece: Piece, day: int, earlier_days: Sequence[int] | None) -> 
     return LastTest(day, partial(piece.odometer.last_day_within, day) if piece.odometer else None, earlier_days)
 
 
+def _wait_after(piece: Piece, tests_done: int) -> Wait:
+    tested = piece.tested
+    ended = tested[tests_done] if tests_done < len(tested) else None
+    if not tests_done:
+        return Wait(None, FIRST_DAY, ended, [])
+    return Wait(tested[tests_done - 1], tested[tests_done - 1], ended, tested[: tests_done - 1])
+
+
 class UntestedTime:
     """The pieces of a segment within the limits that it had in one period."""
 
-    def __init__(self, history: History, period: Period, as_of: int, policy: PlanPolicy) -> None:
-        self._tests, self._period, self._as_of, self._policy = history.tests, period, as_of, policy
+    def __init__(self, history: History, period: Period, compliance: Compliance, as_of: int) -> None:
+        self._tests, self._period, self._as_of = history.tests, period, as_of
+        self._compliance, self._policy = compliance, compliance.policy
         self.pieces = pieces_of(period)
         self._first_run = period.run_days[0].day if period.run_days else None
-        self._lawful_days: dict[tuple[int, int, int], int] = {}
+        self._known_waits: dict[int, list[Wait]] = {}  # by piece
         self._next_covers: dict[int, int] = {}  # by day, when the first cover that began after it was complete
 
     @cached_property
@@ -65,15 +73,18 @@ class UntestedTime:
         latest = next(coverage.covers(self._period.run_days, self._period.limits, self._policy.coverage_fraction), None)
         return max([*(test.start for test in self._tests[-1:]), *([latest.start] if latest else [])], default=None)
 
-    @cached_property
-    def waits(self) -> list[list[Wait]]:
-        """For each piece, its waits in order. The last has not ended."""
-        return [list(self._waits_of(piece)) for piece in self.pieces]
+    def last_wait(self, piece: Piece) -> Wait:
+        """The wait that has not ended."""
+        return self._waits(piece)[-1] if piece.relays else _wait_after(piece, len(piece.tested))
+
+    def _waits(self, piece: Piece) -> list[Wait]:
+        if piece.position not in self._known_waits:
+            self._known_waits[piece.position] = list(self._waits_of(piece))
+        return self._known_waits[piece.position]
 
     def _waits_of(self, piece: Piece) -> Iterator[Wait]:
         for done, ended in enumerate([*piece.tested, None]):
-            clock = piece.tested[done - 1] if done else None
-            wait = Wait(clock, FIRST_DAY if clock is None else clock, ended, piece.tested[: max(done - 1, 0)])
+            wait = _wait_after(piece, done)
             while piece.relays and (answer := self._answer(piece, wait)):
                 answered, laid = answer
                 yield wait._replace(ended=answered)
@@ -109,17 +120,28 @@ class UntestedTime:
         slow = (order for order in piece.slow_orders if most_mph is not None and order.speed_mph <= most_mph)
         return [(order.first_day, order.lifted_day) for order in slow]
 
-    def late_days(self, rules: list[RuleInForce]) -> list[LateDays]:
+    def late_days(self) -> list[LateDays]:
         """When each piece was late, whatever its length."""
         found: list[LateDays] = []
+        rules = self._compliance.rules_during(self._period)
         for position, piece in enumerate(self.pieces if rules else ()):
-            for wait in self.waits[position]:
+            for wait in self._waits_that_may_be_late(piece, rules):
                 end = self._as_of if wait.ended is None else wait.ended
                 for first, last, rule in rules:
                     if first <= end and wait.first_day <= last and (lawful := self._lawful(piece, wait, rule)) < end:
                         days = max(lawful + 1, first, wait.first_day), min(last, end)
                         found += self._split_at_gap(position, wait, days, rule)
         return found
+
+    def _waits_that_may_be_late(self, piece: Piece, rules: list[RuleInForce]) -> list[Wait]:
+        """A quick first check, which rules out the many tests that came in time under every one of the rules."""
+        if piece.relays or any(each.rule.counts_tests_by_year for each in rules):
+            return self._waits(piece)
+        ends, doubtful = [*piece.tested, self._as_of], {0}
+        for each in rules:
+            lawful = self._compliance.lawful_days(each.rule, piece.odometer)
+            doubtful.update([done for done, day in enumerate(piece.tested, 1) if lawful[day] < ends[done]])
+        return [_wait_after(piece, done) for done in sorted(doubtful)]
 
     def _split_at_gap(self, position: int, wait: Wait, days: DayRange, rule: SearchRequirement) -> Iterator[LateDays]:
         piece, (first, last) = self.pieces[position], days
@@ -144,22 +166,17 @@ class UntestedTime:
             # The records may have begun part of the way through their first year, so it is not judged afterwards.
             year = date_of(wait.clock_day).year
             unknown = year == date_of(self._first_run or 0).year and any(
-                each.clock_day is not None and date_of(each.clock_day).year > year
-                for each in self.waits[piece.position]
+                each.clock_day is not None and date_of(each.clock_day).year > year for each in self._waits(piece)
             )
             last = last_test_on(piece, wait.clock_day, None if unknown else wait.tests_before)
             return rule.last_day_before_certain_breach(last) or LAST_DAY
-        key = id(rule), id(piece.odometer), wait.clock_day
-        if key not in self._lawful_days:
-            last = last_test_on(piece, wait.clock_day, None)
-            self._lawful_days[key] = rule.last_day_before_certain_breach(last) or LAST_DAY
-        return self._lawful_days[key]
+        return self._compliance.lawful_days(rule, piece.odometer)[wait.clock_day]
 
     def _lawful_if_never_tested(self, piece: Piece, wait: Wait, rule: SearchRequirement) -> int:
         """Rail with no test on record is late now. Looking back, nothing is known before the segment's first test."""
         days = [test.end for test in self._tests[:1]]
         if self._first_run is not None:
-            days.append(rule.last_day_before_certain_breach(last_test_on(piece, self._first_run, None)) or LAST_DAY)
+            days.append(self._compliance.lawful_days(rule, piece.odometer)[self._first_run])
         return min([*days, self._as_of - 1 if wait.ended is None else LAST_DAY])
 
     def _gap_day(self, piece: Piece, wait: Wait) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.days import day_of, last_whole_year, year_end
 from models.numerics import Ints
-from models.risk.evidence import EvidenceGatherer
+from models.risk.evidence import NetworkEvidence
 from models.risk.outlook import ForecastCounts, Outlook
 
 _MOST_YEARS = 10
@@ -43,7 +43,7 @@ def testable_years(first_day: int, as_of: int) -> list[int]:
     return [year for year in years if first_day <= day_of(date(year - 1, 1, 1)) + _LATEST_START_DAYS]
 
 
-def score_year(year: int, forecast: Outlook, gathered: EvidenceGatherer) -> YearScore | None:
+def score_year(year: int, forecast: Outlook, gathered: NetworkEvidence) -> YearScore | None:
     """Score a forecast made at the start of `year`. None if no segment then had the two tests that a forecast needs."""
     scored = ~np.isnan(forecast.defects.mean)
     if not scored.any():

@@ -4,26 +4,25 @@ Tonnages are readings of each segment's odometer in MGT (see `models.track.traff
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from models.days import FIRST_DAY, LAST_DAY
 from models.inspection.formation import FormationCurve, defects_per_mile_mgt, peak_age_mgt
 from models.numerics import DAYS_PER_YEAR, Floats, Ints, Mask
-from models.track.coverage import window_tests
-from models.track.curved_stretches import CurvedStretches, SegmentCurves
-from models.track.history import History
-from models.track.placed_network import PlacedNetwork
+from models.risk.segment_evidence import ForecastStart, SegmentEvidence
+from models.track.history import DAY, RECORD, RELAID, SERVICE, Defect
 from models.track.placement import ranges_expanded
+from models.track.rail_age import Rail
 
 # Older intervals would magnify any error in the trend with rail age. The years count back from each segment's last
 # test, so that nothing drops out, and moves a due date, on a day when no record came.
 EVIDENCE_YEARS = 3
 _YOUNGEST_MGT = 50.0  # newer rail gets the rate of this age, since the curve's near-zero rate rules out any defect
-_EARLIER_INTERVALS, _CHANGE_OF_PRACTICE = 12, 0.2  # a smaller share than this may be chance
-_UNKNOWN_SPREAD = 0.15  # the relative spread of the test intervals, if there are too few to measure it
 
 
 def formation_rate(formation: FormationCurve, age_mgt: Floats) -> Floats:
@@ -33,21 +32,6 @@ def formation_rate(formation: FormationCurve, age_mgt: Floats) -> Floats:
     """
     oldest = peak_age_mgt(formation) if formation.shape > 1 else math.inf
     return defects_per_mile_mgt(formation, np.maximum(np.minimum(age_mgt, oldest), _YOUNGEST_MGT))
-
-
-class ForecastStart(NamedTuple):
-    """One segment's traffic and testing on the day from which a forecast is made."""
-
-    miles: float
-    now_mgt: float
-    annual_mgt: float  # NaN where no forecast can be made
-    coming_mgt: float  # in the next year, with any forecast tonnage. It depends on the day, so no fit may use it
-    last_test_mgt: float
-    interval_mgt: float  # the current test interval
-    interval_spread: float  # the intervals' standard deviation divided by their mean
-    last_test_day: float
-    curve_share: float  # of its miles
-    curve_deg: float  # the mean in its curves
 
 
 class SeenDefects(NamedTuple):
@@ -116,71 +100,60 @@ class ForecastStarts(NamedTuple):
     curve_deg: Floats
 
 
-class EvidenceGatherer:
-    """Takes the segments one at a time, and keeps what is needed to forecast from each of the given days."""
+class NetworkEvidence:
+    """The evidence of all the segments, for a forecast from any of their `days`. `sizes_pct` is by defect record."""
 
-    def __init__(self, network: PlacedNetwork, days: list[int]) -> None:
-        self._curves, self._sizes_pct = CurvedStretches(network), network.records.defects.size_pct
-        self._starts: dict[int, list[ForecastStart]] = {day: [] for day in days}
-        self._rails: dict[int, list[tuple[float, ...]]] = {day: [] for day in days}
-        self._intervals: list[Floats] = []  # segment, end day, end MGT, length, length before, days
-        self._defects: list[Ints] = []  # segment, interval or -1, day, service, relaid, record
-        self._defect_places: list[Floats] = []  # MGT, in a curve
-        self._interval_count = self._segment_count = 0
+    def __init__(self, segments: Sequence[SegmentEvidence], days: list[int], sizes_pct: Floats) -> None:
+        self._days, self._starts = days, [each.starts for each in segments]
+        self._rails = [each.rails for each in segments]
+        test_segment = _numbered([len(each.test_days) for each in segments])
+        test_day = np.fromiter(chain.from_iterable(each.test_days for each in segments), float)
+        test_mgt = np.fromiter(chain.from_iterable(each.test_mgt for each in segments), float)
+        closes = np.diff(test_segment, prepend=-1) == 0  # every test but a segment's first closes an interval
+        end = np.flatnonzero(closes)
+        self._segment, self._end_day, self._end_mgt = test_segment[end], test_day[end], test_mgt[end]
+        self._interval_mgt, self._interval_days = test_mgt[end] - test_mgt[end - 1], test_day[end] - test_day[end - 1]
+        self._before_mgt = np.where(closes[end - 1], np.roll(self._interval_mgt, 1), self._interval_mgt)
 
-    def add(self, history: History, planned_interval_mgt: float | None) -> None:
-        """Add a segment.
-
-        If it has fewer than two tests, the forecast from the last day assumes `planned_interval_mgt`.
-        """
-        now, segment, curves = history.now, self._segment_count, self._curves.on(history.now)
-        days, mgt = (now.traffic.odometer.days, now.traffic.odometer.mgt) if now.traffic else ([0.0], [0.0])
-        ends = np.array([test.end for test in history.tests] if now.traffic else [], dtype=np.int64)
-        at_tests = np.interp(ends, days, mgt)
-        lengths = np.diff(at_tests)
-        before = np.concatenate([lengths[:1], lengths[:-1]])
-        self._intervals.append(
-            np.column_stack([np.full(len(lengths), segment), ends[1:], at_tests[1:], lengths, before, np.diff(ends)])
+        table = np.concatenate([np.empty((0, len(Defect._fields))), *(each.defects for each in segments)])
+        self._defect_segment = _numbered([len(each.defects) for each in segments])
+        self._found_day, self._relaid_day = table[:, DAY].astype(np.int64), table[:, RELAID].astype(np.int64)
+        apart = LAST_DAY - FIRST_DAY + 1
+        next_test = np.searchsorted(test_segment * apart + test_day, self._defect_segment * apart + self._found_day)
+        # A next test that is another segment's is that segment's first, and so closes no interval.
+        interval = np.append(np.where(closes, np.cumsum(closes) - 1, -1), -1)[next_test]
+        self._defects = SeenDefects(
+            interval=interval,
+            at_mgt=np.concatenate([[], *(each.defect_mgt for each in segments)]),
+            service=table[:, SERVICE] == 1,
+            size_pct=sizes_pct[table[:, RECORD].astype(np.int64)],
+            in_curve=np.concatenate([[], *(each.defect_in_curve for each in segments)]),
         )
-        rows = [(segment, 0, each.day, each.service, each.relaid, each.record) for each in now.defects]
-        defects = np.array(rows, np.int64).reshape(-1, 6)
-        closing = np.searchsorted(ends, defects[:, 2])
-        defects[:, 1] = np.where((closing > 0) & (closing < len(ends)), self._interval_count + closing - 1, -1)
-        self._defects.append(defects)
-        in_curve = curves.hold(np.array([each.milepost for each in now.defects]))
-        self._defect_places.append(np.column_stack([np.interp(defects[:, 2], days, mgt), in_curve]))
-        last_day = max(self._starts)
-        for day, starts in self._starts.items():
-            planned_mgt = planned_interval_mgt if day == last_day else None
-            starts.append(_start_of(history, at_tests.tolist(), day, planned_mgt, curves, is_past=day < last_day))
-            self._rails[day] += [(segment, *rail) for rail in history.rails_on(day)]
-        self._interval_count, self._segment_count = self._interval_count + len(lengths), segment + 1
 
     def on(self, day: int) -> Evidence:
         """The evidence as it was known on one of the days."""
-        intervals, defects, places = self._joined()
-        starts = ForecastStarts(*np.reshape(self._starts[day], (-1, len(ForecastStart._fields))).T)
-        earliest = starts.last_test_day[intervals[:, 0].astype(int)] - EVIDENCE_YEARS * DAYS_PER_YEAR
-        recent = (intervals[:, 1] <= day) & (intervals[:, 1] > earliest)
-        counted = np.append(recent, False)[defects[:, 1]] & (defects[:, 4] > day)
-        _, interval, _, service, _, record = defects[counted].T
-        at_mgt, in_curve = places[counted].T
-        seen = SeenDefects((np.cumsum(recent) - 1)[interval], at_mgt, service == 1, self._sizes_pct[record], in_curve)
-        segment, end_day, end_mgt, interval_mgt, before_mgt, interval_days = intervals[recent].T
-        breaks, found = (np.bincount(seen.interval, each, len(segment)) for each in (seen.service, ~seen.service))
-        rail_segment, rail_share, rail_new_at_mgt, rail_laid_at_mgt = np.reshape(self._rails[day], (-1, 4)).T
+        at = self._days.index(day)
+        starts = ForecastStarts(*_columns([each[at] for each in self._starts], len(ForecastStart._fields)))
+        earliest = starts.last_test_day[self._segment] - EVIDENCE_YEARS * DAYS_PER_YEAR
+        recent = (self._end_day <= day) & (self._end_day > earliest)
+        counted = np.append(recent, False)[self._defects.interval] & (self._relaid_day > day)
+        seen = SeenDefects._make(column[counted] for column in self._defects)
+        seen, intervals = seen._replace(interval=(np.cumsum(recent) - 1)[seen.interval]), np.count_nonzero(recent)
+        breaks, found = (np.bincount(seen.interval, each, intervals) for each in (seen.service, ~seen.service))
+        rails = [each[at] for each in self._rails]
+        rail_share, rail_new_at_mgt, rail_laid_at_mgt = _columns(list(chain.from_iterable(rails)), len(Rail._fields))
         return Evidence(
             segments=starts,
-            segment=segment.astype(int),
-            end_mgt=end_mgt,
-            interval_mgt=interval_mgt,
-            before_mgt=before_mgt,
+            segment=self._segment[recent],
+            end_mgt=self._end_mgt[recent],
+            interval_mgt=self._interval_mgt[recent],
+            before_mgt=self._before_mgt[recent],
             breaks=breaks.astype(float),
             found=found.astype(float),
-            end_day=end_day,
-            interval_days=interval_days,
+            end_day=self._end_day[recent],
+            interval_days=self._interval_days[recent],
             defects=seen,
-            rail_segment=rail_segment.astype(int),
+            rail_segment=_numbered(list(map(len, rails))),
             rail_share=rail_share,
             rail_new_at_mgt=rail_new_at_mgt,
             rail_laid_at_mgt=rail_laid_at_mgt,
@@ -189,58 +162,15 @@ class EvidenceGatherer:
 
     def counts_between(self, after: int, last: int) -> tuple[Ints, Ints]:
         """Each segment's count of all defects, and of service defects, after the day `after` and up to `last`."""
-        _, defects, _ = self._joined()
-        within = defects[(defects[:, 2] > after) & (defects[:, 2] <= last)]
-        service = within[within[:, 3] == 1]
-        return np.bincount(within[:, 0], minlength=self._segment_count), np.bincount(
-            service[:, 0], minlength=self._segment_count
-        )
-
-    def _joined(self) -> tuple[Floats, Ints, Floats]:
-        self._intervals = [np.vstack([np.empty((0, 6)), *self._intervals])]
-        self._defects = [np.vstack([np.empty((0, 6), np.int64), *self._defects])]
-        self._defect_places = [np.vstack([np.empty((0, 2)), *self._defect_places])]
-        return self._intervals[0], self._defects[0], self._defect_places[0]
+        within, segment = (self._found_day > after) & (self._found_day <= last), self._defect_segment
+        every, service = segment[within], segment[within & self._defects.service]
+        return np.bincount(every, minlength=len(self._starts)), np.bincount(service, minlength=len(self._starts))
 
 
-def _start_of(
-    history: History,
-    at_tests: list[float],
-    day: int,
-    planned_mgt: float | None,
-    curves: SegmentCurves,
-    *,
-    is_past: bool,
-) -> ForecastStart:
-    now, traffic = history.now, history.now.traffic
-    tests = [test for test in history.tests if test.end <= day]
-    annual_mgt = traffic.annual_mgt_on(day) if traffic else None
-    last_day, curved = tests[-1].end if tests else day, (curves.share, curves.mean_deg)
-    if traffic is None or annual_mgt is None or (len(tests) < 2 and planned_mgt is None):
-        return ForecastStart(now.miles, 0.0, math.nan, math.nan, 0.0, 1.0, 0.0, last_day, *curved)
-    now_mgt, at_tests = traffic.odometer.at(day), at_tests[: len(tests)]
-    interval, spread = planned_mgt or 0.0, _UNKNOWN_SPREAD
-    if len(tests) > 1:
-        interval = _present_interval(at_tests, len(window_tests(tests)) - 1)
-    if len(tests) > 3 and at_tests[-1] > at_tests[0]:
-        lengths = [after - before for before, after in pairwise(at_tests[-9:])]
-        mean = sum(lengths) / len(lengths) or 1.0
-        spread = math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)) / mean
-    interval = max(interval, annual_mgt / DAYS_PER_YEAR, 1e-6)
-    last_mgt = at_tests[-1] if tests else now_mgt - interval
-    coming_mgt = annual_mgt if is_past else traffic.expected_mgt(day)
-    return ForecastStart(now.miles, now_mgt, annual_mgt, coming_mgt, last_mgt, interval, spread, last_day, *curved)
+def _numbered(counts: list[int]) -> Ints:
+    """The segment of each item, if the segments have so many items in turn."""
+    return np.repeat(np.arange(len(counts)), np.array(counts, np.int64))
 
 
-def _present_interval(at_tests: list[float], count: int) -> float:
-    """The mean of the last `count` intervals, moved toward that of up to twelve before them if the two are alike.
-
-    A few intervals are a noisy measure of a steady practice, but a change of practice must be followed at once.
-    """
-    lengths = [after - before for before, after in pairwise(at_tests[-1 - count - _EARLIER_INTERVALS :])]
-    earlier, latest = lengths[:-count], lengths[-count:]
-    present = sum(latest) / count
-    if len(earlier) < 2 or present <= 0:
-        return present
-    change = (sum(earlier) / len(earlier) - present) / present
-    return present * (1 + change * len(earlier) / len(lengths) * math.exp(-((change / _CHANGE_OF_PRACTICE) ** 4)))
+def _columns(rows: Sequence[Sequence[float]], width: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, width).T.copy()

@@ -3,8 +3,10 @@
 Positions are mileposts, and days are whole numbers. The 30-day and 7-day allowances are our own.
 """
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from models.numerics import TOLERANCE
@@ -73,8 +75,12 @@ def run_days(runs: Iterable[Run]) -> list[RunDay]:
             by_day.setdefault(run.day, []).append(run)
     days = []
     for day, of_day in sorted(by_day.items()):
-        covered = joined((run.from_mp, run.to_mp) for run in of_day if run.valid)
-        invalid = joined((run.from_mp, run.to_mp) for run in of_day if not run.valid)
+        covered: list[Span] = []
+        invalid: list[Span] = []
+        for run in of_day:
+            (covered if run.valid else invalid).append((run.from_mp, run.to_mp))
+        if len(of_day) > 1:
+            covered, invalid = joined(covered), joined(invalid)
         if invalid and (retested := joined((run.from_mp, run.to_mp) for run in of_day if run.is_retest and run.valid)):
             failed_again = [(run.from_mp, run.to_mp) for run in of_day if run.is_retest and not run.valid]
             invalid = joined([*without(invalid, retested), *failed_again])
@@ -127,7 +133,7 @@ def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, cove
     for start in range(today, first - 1, -1):
         if days[start].day <= days[today].day - TEST_DAYS:
             break
-        covered = joined(covered + days[start].covered)
+        covered = joined(covered + days[start].covered) if covered else days[start].covered
         if miles_within(covered, limits) >= needed:
             return start
     return None
@@ -135,7 +141,7 @@ def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, cove
 
 def _main_method(days: list[RunDay]) -> str:
     runs = [run for day in days for run in day.runs if run.valid]
-    if len(runs) == 1:
+    if len(runs) == 1 or len({run.method for run in runs}) == 1:
         return runs[0].method
     miles: Counter[str] = Counter()
     for run in runs:
@@ -145,5 +151,5 @@ def _main_method(days: list[RunDay]) -> str:
 
 def window_tests(tests: list[Test]) -> list[Test]:
     """The tests from which the scheduling chart is read: the one that opens the window, and all those after it."""
-    old_enough = [index for index, test in enumerate(tests) if test.end <= tests[-1].end - WINDOW_DAYS]
-    return tests[max(old_enough, default=0) :]
+    old_enough = bisect_right(tests, tests[-1].end - WINDOW_DAYS, key=attrgetter("end"))
+    return tests[max(old_enough - 1, 0) :]

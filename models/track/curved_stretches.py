@@ -43,7 +43,7 @@ class CurvedStretches:
 
     def on(self, period: Period) -> SegmentCurves:
         """The curves of one segment."""
-        rows = self.each_on(period)
+        rows = self.each_on(period) if self._placed.has_any_on(period.row) else []
         if not (miles := sum(end - start for start, end, _ in rows)) > 0:
             return SegmentCurves([], 0.0, 0.0)
         spans, degree_miles = joined(row[:2] for row in rows), sum((end - start) * deg for start, end, deg in rows)

@@ -3,9 +3,15 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from models.days import FIRST_DAY
+from models.numerics import Floats
 from models.rules.rule_set import RuleSet
 from models.rules.search import SearchRequirement, TrackUse
 from models.track.coverage import RunDay, Test
@@ -14,6 +20,8 @@ from models.track.rail_age import Rail, rails_on
 from models.track.relay_index import Relay
 from models.track.spans import Span
 from models.track.traffic import StretchTraffic, Traffic
+
+_day_found = attrgetter("day")
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,9 @@ class Defect(NamedTuple):
     failure: bool  # a service failure, which counts against the target
     relaid: int  # the day on which its rail was taken out, or LAST_DAY if it is still there
     may_be_in_new_rail: bool = False  # it was found on the day of a long relay, which is not taken to have removed it
+
+
+DAY, RECORD, MILEPOST, SERVICE, RELAID = map(Defect._fields.index, ("day", "record", "milepost", "service", "relaid"))
 
 
 class SlowOrder(NamedTuple):
@@ -78,6 +89,17 @@ class Period:
         """The length of the segment in this period."""
         return self.limits[1] - self.limits[0]
 
+    @cached_property
+    def defect_table(self) -> Floats:
+        """The defects as an array, with a row for each and a column for each field of `Defect`."""
+        width = len(Defect._fields)
+        return np.fromiter(chain.from_iterable(self.defects), float, width * len(self.defects)).reshape(-1, width)
+
+    @cached_property
+    def breaks(self) -> list[Defect]:
+        """The service defects and the service failures, which are few among the defects."""
+        return [each for each in self.defects if each.service or each.failure]
+
 
 @dataclass(frozen=True)
 class History:
@@ -95,15 +117,17 @@ class History:
 
     def period_on(self, day: int) -> Period:
         """The period in force on that day, or the first period for a day before the segment existed."""
-        return period_on(self.periods, day)
+        return self.periods[0] if len(self.periods) == 1 else period_on(self.periods, day)
 
     def defects_between(self, after: int, last: int) -> list[Defect]:
         """The defects after the day `after` and up to `last` that were within the segment's limits when found."""
+        if len(self.periods) == 1:
+            return _found_between(self.now.defects, after, last)
         return [
             defect
             for period in self.periods
-            for defect in period.defects[_count_by(period.defects, after) : _count_by(period.defects, last)]
-            if len(self.periods) == 1 or self.period_on(defect.day) is period
+            for defect in _found_between(period.defects, after, last)
+            if self.period_on(defect.day) is period
         ]
 
     def rails_on(self, day: int) -> list[Rail]:
@@ -119,5 +143,6 @@ def period_on(periods: list[Period], day: int) -> Period:
     return periods[bisect_right(periods, max(day, periods[0].first_day), key=lambda period: period.first_day) - 1]
 
 
-def _count_by(defects: list[Defect], day: int) -> int:
-    return bisect_right(defects, max(day, FIRST_DAY), key=lambda defect: defect.day)
+def _found_between(defects: list[Defect], after: int, last: int) -> list[Defect]:
+    first = bisect_right(defects, max(after, FIRST_DAY), key=_day_found)
+    return defects[first : bisect_right(defects, max(last, FIRST_DAY), key=_day_found)]

@@ -51,12 +51,12 @@ class Piece:
 
 def pieces_of(period: Period) -> list[Piece]:
     """The pieces of a segment, from its lower end to its higher."""
-    spans = [span for day in period.run_days for span in (*day.covered, *day.invalid)]
+    spans = [span for day in period.run_days for span in day.covered + day.invalid]
     spans += [(relay.from_mp, relay.to_mp) for relay in period.relays]
     spans += [(order.from_mp, order.to_mp) for order in period.slow_orders]
     traffic = period.stretches
     edges = [period.limits[0]]
-    for edge in sorted({*period.limits, *(traffic.edges if traffic else ()), *(end for span in spans for end in span)}):
+    for edge in sorted(set(period.limits).union(traffic.edges if traffic else (), *spans)):
         if edge > edges[-1] + TOLERANCE:
             edges.append(edge)
     edges[1:] = [*edges[1:-1], period.limits[1]]
@@ -64,8 +64,11 @@ def pieces_of(period: Period) -> list[Piece]:
     def positions(from_mp: float, to_mp: float) -> range:
         return range(bisect_left(edges, from_mp - TOLERANCE), bisect_right(edges, to_mp + TOLERANCE) - 1)
 
-    def within(from_mp: float, to_mp: float) -> Iterator[Piece]:
-        return map(pieces.__getitem__, positions(from_mp, to_mp))
+    def within(span: Span) -> list[Piece]:
+        if span == period.limits:
+            return pieces
+        these = positions(*span)
+        return pieces[these.start : these.stop]
 
     ranges = [positions(relay.from_mp, relay.to_mp) for relay in period.relays]
     relays = RelayIndex(period.relays, ranges, len(edges) - 1) if ranges else None
@@ -75,13 +78,13 @@ def pieces_of(period: Period) -> list[Piece]:
         pieces.append(Piece(start, end, odometer, position, relays))
     for day in period.run_days:
         for span in day.covered:
-            for piece in within(*span):
+            for piece in within(span):
                 piece.tested.append(day.day)
         for span in day.invalid:
-            for piece in within(*span):
+            for piece in within(span):
                 piece.invalid.append(day.day)
     for order in period.slow_orders:
-        for piece in within(order.from_mp, order.to_mp):
+        for piece in within((order.from_mp, order.to_mp)):
             piece.slow_orders.append(order)
     return pieces
 

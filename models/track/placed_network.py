@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from models.days import LAST_DAY, days_of
-from models.numerics import Ints
+from models.numerics import Ints, Mask
 from models.records import NO, TABLES, UNKNOWN, YES, Records, Segments, Stretches, in_force, tonnage_days
 from models.records.places import AtMileposts
 from models.records.tables import slow_orders, suspects
@@ -18,7 +19,7 @@ from models.track import coverage
 from models.track.coverage import Run
 from models.track.curvature import CurvesOnSegments
 from models.track.history import AnnouncedUse, Defect, History, HistoryPolicy, Period, SlowOrder, period_on
-from models.track.numbering import Post
+from models.track.numbering import Numbering, Post
 from models.track.part_months import in_whole_months
 from models.track.placement import Placed, lay_out, locate, place_defects, place_stretches
 from models.track.rail_age import RelaidDefects, ages_when_laid
@@ -30,6 +31,8 @@ from models.track.suspect_links import VERIFYING_DAYS, SuspectLinks, dated_in
 from models.track.tonnage_sources import TonnageOnSegments, first_days, usable_tonnage
 from models.track.track_numberings import post_in_row
 from models.track.traffic import TonnageSources, traffic_of
+
+_as_defect = partial(tuple.__new__, Defect)  # three times as quick as `Defect._make`, and a plan makes very many
 
 
 class PlacedNetwork:
@@ -45,13 +48,9 @@ class PlacedNetwork:
         used = {name: table.used_by(records.rows_of(table), as_of) for name, table in TABLES.items()}
         used["tonnage"] = usable_tonnage(records.tonnage, as_of, today)
         self._used, self._sources = used, sources
-        tables: dict[str, Any] = {name: rows.take(used[name]) for name, rows in records.tables().items()}
-        self.records = records = replace(records, **tables)
+        self.records = records = _only(records, used)
         # The same rows as `all_records` and `records`, with the railroad's own mileposts in place of true distances.
-        self.all_posted, self.posted = posted, records
-        if posted is not self.all_records:
-            tables = {name: rows.take(used[name]) for name, rows in posted.tables().items()}
-            self.posted = replace(posted, **tables)
+        self.all_posted, self.posted = posted, records if posted is self.all_records else _only(posted, used)
         self.doubts = doubts_among(doubts, {name: np.flatnonzero(used[name]) for name in doubts})
         self.layout = layout = lay_out(records, as_of)
         self.slow_orders, self.suspects = records.rows_of(slow_orders.TABLE), records.rows_of(suspects.TABLE)
@@ -89,16 +88,28 @@ class PlacedNetwork:
         self.curve_directions = self._curves.directions_at(self.placed["defects"], len(records.defects))
         self._ages_when_laid = ages_when_laid(relays)
         self._tonnage = TonnageOnSegments(records.tonnage, self.placed["tonnage"], as_of)
-        types = records.defects.type.tolist()
-        counted = set(filter(policy.rules.is_service_failure, set(types)))
-        self._counted = np.array([kind in counted for kind in types], dtype=bool)
         self.broken = np.where(records.defects.type == "ordinary_break", YES, records.defects.broken)
+        self._read_defects()
         self.first_day = int(min(self.days["tests"].min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
 
+        self._age_stated_on = days_of(layout.rows.rail_age_date, missing=as_of).tolist()
         self._starts = in_force(records.segments)[0].astype(np.int64)
         self.announced_rows: dict[str, list[int]] = {}  # of `records.segments`, by segment and in date order
         for row in sorted(np.flatnonzero(self._starts > as_of).tolist(), key=self._starts.__getitem__):
             self.announced_rows.setdefault(records.segments.segment_id[row].casefold(), []).append(row)
+
+    def _read_defects(self) -> None:
+        """Work out for all the placed defects at once what their own records say."""
+        table, placed = self.records.defects, self.placed["defects"]
+        types, service = table.type.tolist(), table.found_by != "test"
+        counted_types = set(filter(self.policy.rules.is_service_failure, set(types)))
+        counted = np.fromiter(map(counted_types.__contains__, types), bool, len(types))
+        # A service defect that is not known to have been whole is taken for a broken rail.
+        failure = counted & ((self.broken == YES) | (service & (self.broken == UNKNOWN)))
+        record = placed.record
+        self._as_recorded = self.defect_days[record], record, placed.from_mp, service[record], failure[record]
+        self._no_finder = ((table.found_by == "") & (self.broken != YES))[record]
+        self._lacks_a_finder = placed.any_on_each(self._no_finder).tolist()
 
     def written_rows(self, table: str) -> Ints:
         """For each row of a table in `records`, its position among the rows that were given."""
@@ -137,15 +148,19 @@ class PlacedNetwork:
         found: list[int] = runs[(self.days["tests"][runs] == self.days["suspects"][suspect]) & ~outside].tolist()
         return found
 
-    def histories(self) -> Iterator[History]:
-        """The history of each segment in force, in track order. They are large, so they come one at a time."""
+    def segments_in_force(self) -> list[int]:
+        """The number in the layout of each segment in force, in track order."""
         layout = self.layout
         current = np.flatnonzero(layout.current).tolist()
         names = [
             (line.casefold(), track.casefold()) for line, track in zip(layout.rows.line, layout.rows.track, strict=True)
         ]
-        for row in sorted(current, key=lambda row: (names[row], layout.from_mp[row] if names[row][0] else 0, row)):
-            yield self.history_of(layout.segment[row])
+        rows = sorted(current, key=lambda row: (names[row], layout.from_mp[row] if names[row][0] else 0, row))
+        return [layout.segment.item(row) for row in rows]
+
+    def histories(self) -> Iterator[History]:
+        """The history of each segment in force, in track order. They are large, so they come one at a time."""
+        return map(self.history_of, self.segments_in_force())
 
     def ended_histories(self) -> Iterator[History]:
         """The history of each segment that was once in force and no longer is."""
@@ -160,21 +175,26 @@ class PlacedNetwork:
         stated = [(int(layout.first_day[row]), _stated_mgt(rows, row)) for row in own]
         stated += [(int(self._starts[row]), _stated_mgt(all_rows, row)) for row in announced]
         periods = [self._period(row, stated) for row in own]
-        days = [day for period in periods for day in period.run_days if period_on(periods, day.day) is period]
+        days = periods[0].run_days
+        if len(periods) > 1:
+            days = [day for period in periods for day in period.run_days if period_on(periods, day.day) is period]
         tests = coverage.whole_tests(days, lambda day: period_on(periods, day).limits, self.policy.coverage_fraction)
         # A later row that states no age leaves the rail as it was, unless it is the first to call it secondhand.
         aged = None
         for before, period in zip([None, *periods], periods, strict=False):
-            if not np.isnan(rows.rail_age_mgt[period.row]):
+            if not math.isnan(rows.rail_age_mgt[period.row]):
                 aged = period.row
             elif before and rows.secondhand[period.row] == YES != rows.secondhand[before.row]:
                 aged = None
         new_at_mgt = math.nan
         if aged is not None and (traffic := periods[-1].traffic):
-            stated_on = int(days_of(rows.rail_age_date[aged : aged + 1], missing=self.as_of)[0])
-            new_at_mgt = traffic.odometer.at(stated_on) - float(rows.rail_age_mgt[aged])
+            new_at_mgt = traffic.odometer.at(self._age_stated_on[aged]) - float(rows.rail_age_mgt[aged])
         uses = [AnnouncedUse(int(self._starts[row]), _use(all_rows, row)) for row in announced]
         return History(periods, uses, tests, new_at_mgt)
+
+    def numbering_of(self, segment: int) -> Numbering:
+        """The mileposts of a segment in its latest period."""
+        return self.numberings.of_segment(self.layout.source.item(self.layout.rows_of(segment)[-1]))
 
     def row_holding(self, table: str, record: int) -> int | None:
         """The row of the segment in force on which one defect or suspect lies, or None."""
@@ -227,9 +247,9 @@ class PlacedNetwork:
         return runs, (tests.meets_rule[record] != NO).tolist()
 
     def _relays(self, row: int) -> list[Relay]:
-        relays, (record, days, from_mp, to_mp) = self.records.relays, self._on("relays", row)
-        if not len(record):
+        if not self.placed["relays"].has_any_on(row):
             return []
+        relays, (record, days, from_mp, to_mp) = self.records.relays, self._on("relays", row)
         rails, ages = (rail or "both" for rail in relays.rail[record]), self._ages_when_laid[record].tolist()
         laid, curves = (
             map(Relay, days, from_mp, to_mp, rails, ages, self._relay_miles[record].tolist()),
@@ -238,39 +258,40 @@ class PlacedNetwork:
         return sorted(part for relay in laid for part in by_side(relay, curves))
 
     def _slow_orders(self, row: int) -> list[SlowOrder]:
-        record, days, from_mp, to_mp = self._on("slow_orders", row)
-        if not len(record):
+        if not self.placed["slow_orders"].has_any_on(row):
             return []
+        record, days, from_mp, to_mp = self._on("slow_orders", row)
         lifted, speeds = days_of(self.slow_orders.lifted_date[record]), self.slow_orders.speed_mph[record]
         return sorted(map(SlowOrder, days, lifted.tolist(), from_mp, to_mp, speeds.tolist()))
 
     def _defects(self, row: int, limits: Span, runs: list[Run], relays: list[Relay]) -> list[Defect]:
-        table, (record, days, mileposts, _) = self.records.defects, self._on("defects", row)
-        finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
-        if (table.found_by[record] == "").any():
+        these = self.placed["defects"].on(row)
+        days, records, mileposts, service, failure = (column[these].tolist() for column in self._as_recorded)
+        if self._lacks_a_finder[row]:
+            finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
             for run in runs:
                 for later in range(1 + VERIFYING_DAYS * (run.method == "continuous")):
                     finders.setdefault(run.day + later, []).append(run)
-        columns = days, record.tolist(), mileposts, self._counted[record].tolist(), self.broken[record].tolist()
-        defects, replaced = [], RelaidDefects(mileposts, limits, relays) if relays else None
-        in_doubt = self.doubts.get("defects", {})
-        for day, index, milepost, counted, broken, found_by in zip(*columns, table.found_by[record], strict=True):
-            if found_by or broken == YES:
-                service = found_by != "test"
-            else:  # a milepost of NaN is outside no run, but a run must cover all that one in doubt may mean
-                low, high = (doubt.low, doubt.high) if (doubt := in_doubt.get(index)) else (milepost, milepost)
-                service = all(low < run.from_mp or high > run.to_mp for run in finders.get(day, ()))
-                if service and index in self.suspect_links.suspect_of:
-                    service = not self._was_indicated(self.suspect_links.suspect_of[index], (low, high), runs)
-            # A service defect that is not known to have been whole is taken for a broken rail.
-            failure = counted and (broken == YES or (service and broken == UNKNOWN))
-            relaid, doubtful = LAST_DAY, False
-            if replaced:
-                rail = self.rail_of(index)
-                relaid = replaced.relaid_on(day, milepost, rail)
-                doubtful = relaid > day and replaced.may_be_relaid_when_found(day, milepost, rail)
-            defects.append(Defect(day, index, milepost, service, failure, relaid, doubtful))
-        return sorted(defects)
+            for at in np.flatnonzero(self._no_finder[these]).tolist():
+                if self._may_have_found(finders.get(days[at], []), records[at], mileposts[at], runs):
+                    service[at] = failure[at] = False
+        relaid, doubtful = [LAST_DAY] * len(days), [False] * len(days)
+        if relays:
+            replaced = RelaidDefects(mileposts, limits, relays)
+            for at, found in enumerate(zip(days, mileposts, map(self.rail_of, records), strict=True)):
+                relaid[at] = replaced.relaid_on(*found)
+                doubtful[at] = relaid[at] > days[at] and replaced.may_be_relaid_when_found(*found)
+        return sorted(map(_as_defect, zip(days, records, mileposts, service, failure, relaid, doubtful, strict=True)))
+
+    def _may_have_found(self, finders: list[Run], defect: int, milepost: float, runs: list[Run]) -> bool:
+        """Whether a car can have found a defect whose record does not say what did."""
+        # A milepost of NaN is outside no run, but a run must cover all that one in doubt may mean.
+        doubt = self.doubts.get("defects", {}).get(defect)
+        low, high = (doubt.low, doubt.high) if doubt else (milepost, milepost)
+        if not all(low < run.from_mp or high > run.to_mp for run in finders):
+            return True
+        suspect = self.suspect_links.suspect_of.get(defect)
+        return suspect is not None and self._was_indicated(suspect, (low, high), runs)
 
     def _was_indicated(self, suspect: int, span: Span, runs: list[Run]) -> bool:
         """Whether a car can have found it. A suspect from a file of defects may be dated by its verification."""
@@ -281,14 +302,21 @@ class PlacedNetwork:
         )
 
 
+def _only(records: Records, used: dict[str, Mask]) -> Records:
+    tables: dict[str, Any] = {
+        name: rows.take(used[name]) for name, rows in records.tables().items() if not used[name].all()
+    }
+    return replace(records, **tables)
+
+
 def _post_at(posted: AtMileposts, measured: AtMileposts, record: int) -> Post | None:
     post = post_in_row(posted, "milepost", record)
     return None if math.isnan(post.number) else post.at(float(measured.milepost[record]))
 
 
 def _stated_mgt(rows: Segments, row: int) -> float | None:
-    return None if np.isnan(rows.annual_mgt[row]) else float(rows.annual_mgt[row])
+    return None if math.isnan(rows.annual_mgt[row]) else float(rows.annual_mgt[row])
 
 
 def _use(rows: Segments, row: int) -> TrackUse:
-    return TrackUse(rows.track_class[row], bool(rows.passenger[row] == YES), bool(rows.hazmat[row] == YES))
+    return TrackUse(rows.track_class[row], rows.passenger.item(row) == YES, rows.hazmat.item(row) == YES)

@@ -35,7 +35,15 @@ class Placed(NamedTuple):
 
     def on(self, row: int) -> slice:
         """The positions in these arrays of the records on one row of the segments table."""
-        return slice(self.starts[row], self.starts[row + 1])
+        return slice(self.starts.item(row), self.starts.item(row + 1))
+
+    def has_any_on(self, row: int) -> bool:
+        """Whether any record is on one row of the segments table."""
+        return bool(self.starts.item(row) < self.starts.item(row + 1))
+
+    def any_on_each(self, marked: Mask) -> Mask:
+        """For each row of the segments table, whether any of its positions in these arrays is marked."""
+        return np.asarray(np.diff(np.searchsorted(np.flatnonzero(marked), self.starts)) > 0)
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ class Layout:
 
     def rows_of(self, segment: int) -> range:
         """The rows of one segment."""
-        return range(*np.searchsorted(self.segment, [segment, segment + 1]))
+        return range(*self.segment.searchsorted([segment, segment + 1]).tolist())
 
     def row_on(self, segments: Ints, days: Ints) -> Ints:
         """The row of each segment that was in force on each day. A day outside all the segment's rows gets the
@@ -135,8 +143,10 @@ def place_defects(layout: Layout, where: Located, days: Ints) -> Placed:
     # A current row uses today's boundaries, and an older row uses those of the day when the defect was found.
     then = (layout.first_day[row] <= days[record]) & (days[record] <= layout.last_day[row])
     below_the_top = mileposts < layout.to_mp[row]
-    higher_now = np.isin(record, record[below_the_top & layout.current[row]])
-    higher_then = np.isin(record, record[below_the_top & then])
+    higher_now, higher_then = (
+        (np.bincount(record[below_the_top & when], minlength=len(days)) > 0)[record]
+        for when in (layout.current[row], then)
+    )
     kept = below_the_top | ~np.where(layout.current[row], higher_now, higher_then)
     record, row = record[kept], row[kept]
 
@@ -221,7 +231,7 @@ def _touching(layout: Layout, where: Located) -> tuple[Ints, Ints]:
 
 
 def _by_row(layout: Layout, where: Located, record: Ints, row: Ints, from_mp: Floats, to_mp: Floats) -> Placed:
-    order = np.lexsort((record, row))
+    order = np.argsort(row * len(where.track) + record, kind="stable")
     starts = np.searchsorted(row[order], np.arange(len(layout.rows) + 1))
     unplaced = np.flatnonzero(np.bincount(record, minlength=len(where.track)) == 0)
     return Placed(starts, record[order], from_mp[order], to_mp[order], unplaced)

@@ -1,6 +1,5 @@
 """The steps of time in which a segment's tonnage is steady. Most segments have the same, so they are shared."""
 
-from array import array
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.days import FIRST_DAY, LAST_DAY, month_ends
-from models.numerics import Floats, Ints, Mask
+from models.numerics import Floats, Ints
 from models.track.placement import ranges_expanded
 from models.track.tonnage_rows import RECENT_MONTHS
 
@@ -18,8 +17,9 @@ class TonnageCalendar(NamedTuple):
 
     days: Sequence[float]
     lengths: Ints
-    segment_row: Ints  # the position among the first days of the row that is in force
-    may_have_risen: Mask  # a rise says nothing of earlier years, and carrying it back to them would invent breaches
+    # Which yearly rate a step with no tonnage takes. There is one for each of the segment's rows, and then one more for
+    # each if traffic has risen. A rise says nothing of earlier years, and carrying it back would invent breaches.
+    rate: Ints
     # For each list of months: every step that lies in one, with that month's position and the step's share of it.
     steps_in: list[tuple[Ints, Ints, Floats]]
 
@@ -38,10 +38,6 @@ def tonnage_calendar(lists_of_months: tuple[tuple[int, ...], ...], first_days: t
         month, step = ranges_expanded(np.searchsorted(days, before), np.searchsorted(days, last))
         return month, step, lengths[step] / (last - before)[month]
 
-    return TonnageCalendar(
-        days=array("d", days.astype(float).tobytes()),
-        lengths=lengths,
-        segment_row=np.searchsorted(first_days[1:], ends, side="right"),
-        may_have_risen=ends > rising_after.max(initial=FIRST_DAY),
-        steps_in=list(map(steps_in, months)),
-    )
+    may_have_risen = ends > rising_after.max(initial=FIRST_DAY)
+    rate = np.searchsorted(first_days[1:], ends, side="right") + len(first_days) * may_have_risen
+    return TonnageCalendar(days.tolist(), lengths, rate, list(map(steps_in, months)))

@@ -30,9 +30,9 @@ class MonthlyRows(NamedTuple):
     carrier: Ints
     direction: Ints
 
-    def take(self, rows: Mask | Ints) -> "MonthlyRows":
-        """The rows that a mask or an array of positions selects."""
-        return MonthlyRows._make(column[rows] for column in self)
+    def take(self, rows: Mask | Ints | slice) -> "MonthlyRows":
+        """The rows that a mask, a slice or an array of positions selects."""
+        return MonthlyRows._make([column[rows] for column in self])
 
 
 class MonthlyTonnage(NamedTuple):
@@ -52,9 +52,9 @@ def add_up(rows: MonthlyRows, edges: Floats, least_monthly_mgt: float = 0.0) -> 
 
     A month that lacks the main carrier gets `least_monthly_mgt` or more.
     """
-    if len(edges) == 2 and not (rows.carrier.any() or rows.direction.any()):
+    if len(edges) == 2 and not (np.count_nonzero(rows.carrier) or np.count_nonzero(rows.direction)):
         order, shape = rows.month.argsort(), (1, len(rows.month))
-        if ((months := rows.month[order])[1:] > months[:-1]).all():
+        if not np.count_nonzero((months := rows.month[order])[1:] == months[:-1]):
             recorded, unreported = np.ones(shape, bool), np.zeros(shape)
             return MonthlyTonnage(months, rows.mgt[order][None], recorded, UNNAMED, False, months[:0], unreported)
     months, column = np.unique(rows.month, return_inverse=True)

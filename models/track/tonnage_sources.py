@@ -33,37 +33,38 @@ class TonnageOnSegments:
     """Hands out the usable tonnage rows of one segment row at a time."""
 
     def __init__(self, tonnage: Tonnage, placed: Placed, as_of: int) -> None:
-        self._tonnage, self._placed, self._first_months = tonnage, placed, first_months(tonnage)
-        self._carriers, self._directions = _numbered(tonnage.carrier), _numbered(tonnage.direction)
-        self._forecast = tonnage.forecast == YES
-        self._actual = ~self._forecast & (tonnage_days(tonnage) <= as_of)
-        self._none = self._monthly(slice(0), np.zeros(0, bool))
+        record, has_length = placed.record, placed.to_mp > placed.from_mp
+        self._placed, self._yearly = placed, tonnage.month[record] == 0
+        self._rows = MonthlyRows(
+            first_months(tonnage)[record],
+            placed.from_mp,
+            placed.to_mp,
+            tonnage.mgt[record],
+            _numbered(tonnage.carrier)[record],
+            _numbered(tonnage.direction)[record],
+        )
+        is_forecast, has_ended = (tonnage.forecast == YES)[record], (tonnage_days(tonnage) <= as_of)[record]
+        self._actual, self._forecast = has_length & ~is_forecast & has_ended, has_length & is_forecast
+        self._unfinished = has_length & ~is_forecast & ~has_ended
+        self._needs_sorting = placed.any_on_each(~self._actual | self._yearly).tolist()
+        self._none = self._rows.take(slice(0))
 
     def on(self, row: int) -> tuple[MonthlyRows, MonthlyRows, MonthlyRows]:
         """The actual rows, the forecasts that no actual row has replaced, and the rows of the period under way."""
         these = self._placed.on(row)
-        record, has_length = self._placed.record[these], self._placed.to_mp[these] > self._placed.from_mp[these]
-        is_actual, is_forecast = self._actual[record], self._forecast[record]
-        actual = self._monthly(these, has_length & is_actual)
-        if is_actual.all():
-            return actual, self._none, self._none
+        if not self._needs_sorting[row]:
+            return self._rows.take(these), self._none, self._none
+        actual = self._monthly(these, self._actual[these])
         forecast, unfinished = (
-            _not_replaced(self._monthly(these, has_length & kind), actual, blank_is_everyone=True)
-            for kind in (is_forecast, ~is_actual & ~is_forecast)
+            _not_replaced(self._monthly(these, kind[these]), actual, blank_is_everyone=True)
+            if kind[these].any()
+            else self._none
+            for kind in (self._forecast, self._unfinished)
         )
         return actual, forecast, unfinished
 
     def _monthly(self, these: slice, kept: Mask) -> MonthlyRows:
-        placed, record = self._placed, self._placed.record[these][kept]
-        rows = MonthlyRows(
-            self._first_months[record],
-            placed.from_mp[these][kept],
-            placed.to_mp[these][kept],
-            self._tonnage.mgt[record],
-            self._carriers[record],
-            self._directions[record],
-        )
-        yearly = self._tonnage.month[record] == 0
+        rows, yearly = self._rows.take(these).take(kept), self._yearly[these][kept]
         if not yearly.any():
             return rows
         # A year's row is spread over its days, in the months for which its carrier has no rows of their own.

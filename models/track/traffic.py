@@ -5,18 +5,18 @@ days.
 """
 
 import math
-from array import array
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import gt
 from typing import NamedTuple
 
 import numpy as np
 
-from models.days import month_ends
+from models.days import month_ends, month_of
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints, Mask
 from models.track.spans import Span, first_on_any_stretch
-from models.track.tonnage_calendar import tonnage_calendar
+from models.track.tonnage_calendar import TonnageCalendar, tonnage_calendar
 from models.track.tonnage_rows import RECENT_MONTHS, UNNAMED, MonthlyRows, MonthlyTonnage, add_up, mean_over_track
 
 LOW_MONTH_SHARE = 0.6
@@ -43,9 +43,10 @@ class Odometer:
 
     def at(self, day: int) -> float:
         """The reading in MGT at the end of that day."""
-        knot = min(bisect_right(self.days, day), len(self.days) - 1)
-        share = (self.days[knot] - day) / (self.days[knot] - self.days[knot - 1])
-        return self.mgt[knot] - share * (self.mgt[knot] - self.mgt[knot - 1])
+        days, mgt = self.days, self.mgt
+        knot = bisect_right(days, day, hi=len(days) - 1)
+        end_day, end_mgt = days[knot], mgt[knot]
+        return end_mgt - (end_day - day) / (end_day - days[knot - 1]) * (end_mgt - mgt[knot - 1])
 
     def between(self, first: int, last: int) -> float:
         """The MGT carried after the day `first`, up to and including the day `last`."""
@@ -53,20 +54,20 @@ class Odometer:
 
     def last_day_within(self, start: int, mgt: float) -> int | None:
         """The last day by which no more than `mgt` has been carried since `start`. None if that is never exceeded."""
-        limit = self.at(start) + mgt + 100 * TOLERANCE
-        knot = bisect_right(self.mgt, limit)
-        if knot == len(self.mgt):
+        days, readings, limit = self.days, self.mgt, self.at(start) + mgt + 100 * TOLERANCE
+        knot = bisect_right(readings, limit)
+        if knot == len(readings):
             return None
-        share = (limit - self.mgt[knot - 1]) / (self.mgt[knot] - self.mgt[knot - 1])
-        return math.floor(self.days[knot - 1] + share * (self.days[knot] - self.days[knot - 1]))
+        start_day, start_mgt = days[knot - 1], readings[knot - 1]
+        return math.floor(start_day + (limit - start_mgt) / (readings[knot] - start_mgt) * (days[knot] - start_day))
 
 
 @dataclass(frozen=True)
 class Traffic:
     """A segment's tonnage, averaged over its length."""
 
-    months: Ints  # those recorded
-    month_mgt: Floats
+    months: list[int]  # those recorded
+    month_mgt: list[float]
     stated_annual_mgt: float | None
     annual_mgt: float  # the rate that a day with no tonnage takes at present
     odometer: Odometer
@@ -76,10 +77,10 @@ class Traffic:
 
     def annual_mgt_on(self, day: int) -> float | None:
         """The MGT a year that would have been assumed on an earlier day, or None if none was known then."""
-        month_mgt = self.month_mgt[None, : bisect_right(month_ends(self.months).tolist(), day)]
-        if self.stated_annual_mgt is None and not month_mgt.size:
+        month_mgt = self.month_mgt[: bisect_left(self.months, month_of(day + 1))]
+        if self.stated_annual_mgt is None and not month_mgt:
             return None
-        return float(_risen(_assumed(self.stated_annual_mgt, month_mgt), _latest_rate(month_mgt))[0])
+        return _risen(_assumed(self.stated_annual_mgt, month_mgt), month_mgt)
 
     def expected_mgt(self, day: int) -> float:
         """The MGT in the year after a day that is not past. It is `annual_mgt`, unless other traffic is forecast."""
@@ -90,13 +91,11 @@ class Traffic:
         """The months ending after `since` whose MGT is so low that the export may be faulty, which would delay a
         test.
         """
-        if not len(self.months):
+        if not self.months:
             return []
-        recent = self.month_mgt[-RECENT_MONTHS:]
-        if not (low := self.month_mgt < LOW_MONTH_SHARE * (recent.sum() / len(recent))).any():
-            return []
-        low &= month_ends(self.months) > since
-        return list(zip(self.months[low].tolist(), self.month_mgt[low].tolist(), strict=True))
+        recent, first = self.month_mgt[-RECENT_MONTHS:], bisect_left(self.months, month_of(since + 1))
+        least = LOW_MONTH_SHARE * (sum(recent) / len(recent))
+        return [each for each in zip(self.months[first:], self.month_mgt[first:], strict=True) if each[1] < least]
 
 
 @dataclass(frozen=True)
@@ -136,9 +135,8 @@ class StretchTraffic:
         if not share.any():
             return None
         earlier = mgt[:, share == 0] if (share == 0).any() else mgt
-        usual = (
-            np.maximum(_assumed(stated_annual_mgt if restated else None, earlier), stated_annual_mgt or 0)[:, None] / 12
-        )
+        assumed = [_assumed(stated_annual_mgt if restated else None, row) for row in earlier.tolist()]
+        usual = np.maximum(assumed, stated_annual_mgt or 0)[:, None] / 12
         lacking = np.maximum(np.where(mgt < LOW_MONTH_SHARE * usual, usual - mgt, 0), self.recorded.unreported)
         if not (lacking @ share).any():
             return None
@@ -167,9 +165,8 @@ def traffic_of(
     `stated_mgt` is the `annual_mgt` of the segment row for which this is worked out.
     """
     tables = sources.actual, sources.forecast, sources.unfinished
-    edges = np.array(
-        sorted({*limits, *(end for rows in tables for end in (*rows.from_mp.tolist(), *rows.to_mp.tolist()))})
-    )
+    ends = sorted(set(limits).union(*(each.tolist() for rows in tables for each in (rows.from_mp, rows.to_mp))))
+    edges = np.array(ends)
     miles, actual = edges[1:] - edges[:-1], add_up(sources.actual, edges, (stated_mgt or 0) / 12)
     expected = _expected(sources, edges, actual, as_of)
     if stated_mgt is None and not len(actual.months):
@@ -177,23 +174,28 @@ def traffic_of(
             return None
         stated_mgt = 12 * float(mean_over_track(expected[0].mgt, miles)[:RECENT_MONTHS].mean())
 
-    month_mgt = _with_mean(actual.mgt, miles)
-    fallback = None if len(actual.months) else stated_mgt
-    assumed = np.array([_assumed(fallback if mgt is None else mgt, month_mgt) for _, mgt in sources.stated]).T
-    odometers = _odometers(actual.months, month_mgt, [day for day, _ in sources.stated], assumed, expected, miles)
-    usual = _assumed(stated_mgt, month_mgt)
-    now = _risen(usual, _latest_rate(month_mgt))
+    months, month_mgt = actual.months.tolist(), _with_mean(actual.mgt, miles)
+    rows, fallback = month_mgt.tolist(), None if months else stated_mgt
+    assumed = [[_assumed(fallback if mgt is None else mgt, row) for _, mgt in sources.stated] for row in rows]
+    rates = [[*own, *(_risen(rate, row) for rate in own)] for own, row in zip(assumed, rows, strict=True)]
+    calendar = tonnage_calendar(
+        (tuple(months), *(tuple(each.months.tolist()) for each in expected)), tuple(day for day, _ in sources.stated)
+    )
+    odometers = _odometers(calendar, month_mgt, np.array(rates), expected, miles)
+    usual = [_assumed(stated_mgt, row) for row in rows]
+    now = list(map(_risen, usual, rows))
+    risen = list(map(gt, now, usual))
     traffic = Traffic(
-        months=actual.months,
-        month_mgt=month_mgt[0],
+        months=months,
+        month_mgt=rows[0],
         stated_annual_mgt=stated_mgt,
-        annual_mgt=float(now[0]),
+        annual_mgt=now[0],
         odometer=odometers[0],
-        rising=bool(now[0] > usual[0] or miles @ (now > usual)[-len(miles) :] > least_miles + TOLERANCE),
+        rising=risen[0] or (any(risen) and bool(miles @ risen[-len(miles) :] > least_miles + TOLERANCE)),
         rows_overlap=actual.rows_overlap,
         late_months=actual.late_months.tolist(),
     )
-    return traffic, StretchTraffic(edges.tolist(), odometers[-len(miles) :], least_miles, actual)
+    return traffic, StretchTraffic(ends, odometers[-len(miles) :], least_miles, actual)
 
 
 class _Expected(NamedTuple):
@@ -238,37 +240,28 @@ def _with_mean(mgt: Floats, miles: Floats) -> Floats:
     return mgt if len(miles) == 1 else np.vstack([mean_over_track(mgt, miles), mgt])
 
 
-def _assumed(stated_mgt: float | None, month_mgt: Floats) -> Floats:
-    """For each row, the MGT a year to assume: the stated figure, or else the rate of the last twelve months."""
+def _assumed(stated_mgt: float | None, month_mgt: list[float]) -> float:
+    """The MGT a year to assume: the stated figure, or else the rate of the last twelve months."""
     if stated_mgt is not None:
-        return np.full(len(month_mgt), stated_mgt)
-    recent = month_mgt[:, -RECENT_MONTHS:]
-    return np.asarray(12 * (recent.sum(axis=1) / recent.shape[1]))
+        return stated_mgt
+    recent = month_mgt[-RECENT_MONTHS:]
+    return 12 * (sum(recent) / len(recent))
 
 
-def _latest_rate(month_mgt: Floats) -> Floats:
-    if month_mgt.shape[1] < RISING_MONTHS:
-        return np.zeros(len(month_mgt))
-    return np.asarray(12 * month_mgt[:, -RISING_MONTHS:].sum(axis=1) / RISING_MONTHS)
-
-
-def _risen(assumed: Floats, latest: Floats) -> Floats:
-    return np.where(latest > RISING_FACTOR * assumed + TOLERANCE, latest, assumed)
+def _risen(assumed: float, month_mgt: list[float]) -> float:
+    """The rate of the latest months if it is well above the assumed one, and otherwise that."""
+    latest = 12 * sum(month_mgt[-RISING_MONTHS:]) / RISING_MONTHS if len(month_mgt) >= RISING_MONTHS else 0.0
+    return latest if latest > RISING_FACTOR * assumed + TOLERANCE else assumed
 
 
 def _odometers(
-    months: Ints, month_mgt: Floats, first_days: list[int], assumed: Floats, expected: list[_Expected], miles: Floats
+    calendar: TonnageCalendar, month_mgt: Floats, rates: Floats, expected: list[_Expected], miles: Floats
 ) -> list[Odometer]:
-    """One for each row of `month_mgt`. A day with no tonnage takes the `assumed` rate of the last of `first_days`."""
-    every_month = [months, *(each.months for each in expected)]
-    calendar = tonnage_calendar(tuple(tuple(each.tolist()) for each in every_month), tuple(first_days))
-    annual = assumed[:, calendar.segment_row]
-    if len(months):
-        annual = np.where(calendar.may_have_risen, _risen(annual, _latest_rate(month_mgt)[:, None]), annual)
-    steps = annual / DAYS_PER_YEAR * calendar.lengths
+    """One for each row of `month_mgt`. A day with no tonnage takes the one of its `rates` that the calendar names."""
+    steps = rates.take(calendar.rate, axis=1) / DAYS_PER_YEAR * calendar.lengths
     month, step, share = calendar.steps_in[0]
-    steps[:, step] = month_mgt[:, month] * share
+    steps[:, step] = month_mgt.take(month, axis=1) * share
     for each, (month, step, share) in zip(expected, calendar.steps_in[1:], strict=True):
         given = _with_mean(each.mgt, miles)[:, month] * share + each.is_extra[month] * steps[:, step]
         steps[:, step] = np.where(np.isnan(given) | ~each.may_be_lower[month], np.fmax(given, steps[:, step]), given)
-    return [Odometer(calendar.days, array("d", [0.0, *row])) for row in steps.cumsum(axis=1).tolist()]
+    return [Odometer(calendar.days, [0.0, *row]) for row in steps.cumsum(axis=1).tolist()]

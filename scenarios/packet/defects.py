@@ -88,7 +88,7 @@ class DefectStories:
 
     def _violations(self, held: _Held) -> Iterator[Violation]:
         assessment, defect = self._sources.assessment, held.defect
-        if self._log.repairs_recorded and assessment.defects.remedies.may_have_been_late(defect):
+        if self._log.repairs_recorded and assessment.defects.remedies.may_have_been_late([defect]):
             for periods in held.periods:
                 yield from late_remedies(assessment.defects, defect, periods)
             is_adrift = defect.record in self._never_placed or assessment.defects.is_open(defect)

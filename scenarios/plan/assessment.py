@@ -122,15 +122,15 @@ class Assessment:
         if self.log.repairs_recorded:
             held: dict[int, tuple[Defect, list[Period | None]]] = {}
             for period in history.periods:
-                for defect in period.defects:
-                    if self.defects.remedies.may_have_been_late(defect):
-                        held.setdefault(defect.record, (defect, []))[1].append(period)
+                for defect in self.defects.remedies.may_have_been_late(period.defects):
+                    held.setdefault(defect.record, (defect, []))[1].append(period)
             found += (late for each in held.values() for late in violations.late_remedies(self.defects, *each))
         return found
 
     def _unknown_repairs(self, history: History, entry: SegmentPlan) -> list[VerdictReason]:
-        in_track = sum(defect.relaid > self._network.as_of for defect in history.now.defects)
-        if not in_track or self.log.repairs_recorded or self._policy.repairs_tracked_elsewhere:
+        if self.log.repairs_recorded or self._policy.repairs_tracked_elsewhere:
+            return []
+        if not (in_track := sum(defect.relaid > self._network.as_of for defect in history.now.defects)):
             return []
         where = entry.model_dump(include={"segment_id", "line", "track", *STRETCH_FIELDS})
         return [_no_repairs(in_track, f"on {entry.segment_id}", **where)]

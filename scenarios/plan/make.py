@@ -1,6 +1,7 @@
 """Assembles a network's plan from the models in `track`, `planning` and `risk`."""
 
 import math
+from collections.abc import Callable
 from datetime import date
 
 import numpy as np
@@ -13,6 +14,7 @@ from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
 from models.risk.outlook import LEVEL, outlook, outlook_following
+from scenarios.core.forking import meanwhile
 from scenarios.core.schemas import Estimate
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import by_urgency
@@ -29,6 +31,7 @@ from scenarios.plan.schedule_entries import (
     year_totals,
 )
 from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
+from scenarios.plan.segment_schema import DefectCluster
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.suspect_list import by_deadline
 from scenarios.plan.violations import in_order
@@ -43,18 +46,24 @@ def make_plan(
     *,
     today: date | None = None,
     now: float | None = None,
+    processes: int = 1,
 ) -> Plan:
     """The plan for a network on the day `as_of`.
 
     Later records are ignored, so any past plan can be reproduced. The exceptions are announced segment rows and
     forecast tonnage, which are used, and records after `today` (by default the real date), which are reported.
     Suspects are judged at the end of `as_of`, or at the timestamp `now` (by default the real time) if that is on it.
+    On Linux, a program with one thread may share a large plan among several `processes`. The plan is the same.
     """
-    return plan_of(JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now))
+    judged = JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now, processes=processes)
+    with meanwhile(lambda: (judged.fit.past_scores(), judged.clusters()), judged.processes) as looking_back:
+        return _plan_of(judged, looking_back)
 
 
-def plan_of(judged: JudgedNetwork) -> Plan:
-    """Adds the forecast and the totals to the segments' entries."""
+def _plan_of(
+    judged: JudgedNetwork, looking_back: Callable[[], tuple[list[backtest.YearScore], list[tuple[int, DefectCluster]]]]
+) -> Plan:
+    """Adds the forecast and the totals to the segments' entries, and asks for the back-test and the clusters last."""
     fit, entries, assessment, settings = judged.fit, judged.entries, judged.assessment, judged.settings
     network, model, schedules, policy, day = fit.network, fit.model, fit.schedules, fit.policy, fit.network.as_of
     ahead, kind, miles = outlook(model), policy.schedule.kind, schedules.steady.segments.track_miles
@@ -71,13 +80,17 @@ def plan_of(judged: JudgedNetwork) -> Plan:
     totals.schedules = compared = schedules_compared(schedules, ahead, steady, budget_miles)
     totals.practice = year_totals(practice, miles)
     totals.legal_test_miles_per_year = float((miles * schedules.steady.segments.legal_tests_per_year).sum())
-    tested_years = [_backtest_year(score) for score in fit.past_scores() if score]
     calibration = _calibration(ahead.calibration, model.prior.life_mgt)
     unplaced = unplaced_records(network, assessment.log)
     gaps = (gap for entry in entries for gap in entry.gaps)
     elsewhere = assessment.off_the_segments()
     verdict, reasons = decide([*(reason for entry in entries for reason in entry.reasons), *elsewhere.reasons])
     suspects = by_deadline([each for entry in entries for each in entry.open_suspects] + elsewhere.open_suspects)
+    about_the_records = record_warnings(network, assessment.log, unplaced, proposed=judged.proposed)
+    scores, clusters = looking_back()
+    tested_years = list(map(_backtest_year, scores))
+    for segment, cluster in clusters:
+        entries[segment].clusters.append(cluster)
     return Plan(
         as_of=date_of(day),
         verdict=verdict,
@@ -102,7 +115,7 @@ def plan_of(judged: JudgedNetwork) -> Plan:
         unplaced=unplaced,
         settings=settings,
         warnings=[
-            *record_warnings(network, assessment.log, unplaced, proposed=judged.proposed),
+            *about_the_records,
             *forecast_warnings(entries, calibration, tested_years),
             *schedule_warnings(entries, schedules, compared, model),
             *growth_warnings(policy.misses.growth, "/growth"),

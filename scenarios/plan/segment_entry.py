@@ -1,6 +1,5 @@
 """The part of a segment's entry that depends only on its own history: its dates, gaps and compliance."""
 
-from collections import Counter
 from datetime import date
 
 from models.days import date_of, last_whole_year, year_end
@@ -8,7 +7,6 @@ from models.numerics import TOLERANCE
 from models.planning.compliance import Compliance, FailurePeriod
 from models.planning.due import Due
 from models.planning.lawful import Lawfulness
-from models.records import YES
 from models.rules.search import Provision
 from models.track.coverage import TEST_DAYS, partial_test
 from models.track.history import History, Period
@@ -17,6 +15,9 @@ from models.track.rail_age import ages_mgt
 from scenarios.plan import segment_schema as schema
 from scenarios.plan.posts import stretch_fields
 from scenarios.plan.segment_warnings import segment_warnings
+
+# Pydantic would make a deep copy of each default, which is slow.
+_FILLED_LATER = ("warnings", "reasons", "violations", "clusters", "open_defects", "open_suspects", "plugs")
 
 
 def dated(day: int | None) -> date | None:
@@ -43,8 +44,8 @@ def segment_entry(
         line=rows.line[now.row],
         track=rows.track[now.row],
         **_extent(network, now),
-        passenger=rows.passenger[now.row] == YES,
-        hazmat=rows.hazmat[now.row] == YES,
+        passenger=now.use.passenger,
+        hazmat=now.use.hazmat,
         status=due.status,
         rule_status=due.rule_status,
         due_date=dated(due.day),
@@ -110,8 +111,7 @@ def segment_entry(
         ],
         current_tests_per_year=window and window.tests_per_year,
         annual_report=_annual_report(network, history, compliance.policy.owner_name),
-        warnings=[],
-        reasons=[],
+        **{name: [] for name in _FILLED_LATER},
     )
     entry.warnings = segment_warnings(network, history, entry)
     return entry
@@ -170,17 +170,19 @@ def _annual_report(network: PlacedNetwork, history: History, owner_name: str) ->
     year, rows = last_whole_year(network.as_of), network.layout.rows
     after, last = year_end(year - 1), year_end(year)
     period, defects = history.period_on(last), history.defects_between(after, last)
-    methods = Counter(test.method for test in history.tests if after < test.complete <= last)
+    methods = [test.method for test in history.tests if after < test.complete <= last]
+    breaks = [defect for defect in defects if defect.service or defect.failure]
+    service = sum(defect.service for defect in breaks)
     return schema.AnnualReportLine(
         year=year,
         **_extent(network, period),
         tonnage_mgt=period.traffic and period.traffic.odometer.between(after, last),
-        stop_and_verify_tests=methods["stop_and_verify"],
-        continuous_tests=methods["continuous"],
-        tests_of_unrecorded_method=methods[""],
-        detected_defects=sum(not defect.service for defect in defects),
-        service_defects=sum(defect.service for defect in defects),
-        service_failures=sum(defect.failure for defect in defects),
+        stop_and_verify_tests=methods.count("stop_and_verify"),
+        continuous_tests=methods.count("continuous"),
+        tests_of_unrecorded_method=methods.count(""),
+        detected_defects=len(defects) - service,
+        service_defects=service,
+        service_failures=sum(defect.failure for defect in breaks),
         owner_name=owner_name,
         division=rows.division[period.row],
         subdivision=rows.subdivision[period.row] or rows.line[period.row],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import islice
 
-from models.days import date_of, day_of, month_ends
+from models.days import date_of, day_of, month_end
 from models.numerics import DAYS_PER_YEAR
 from models.planning.compliance import Compliance
 from models.planning.lawful import Lawfulness
@@ -150,7 +150,7 @@ class SegmentReasons:
             )
             yield self._reason("no_tonnage", "tonnage", message)
         elif rule.limits_tonnage and traffic and traffic.stated_annual_mgt is None:
-            through = int(month_ends(traffic.months).max())
+            through = month_end(traffic.months[-1])
             if self._network.as_of - through > _STALE_TONNAGE_DAYS:
                 message = (
                     f"The tonnage of {self._name} ends on {date_of(through)}, too long ago to go by. "

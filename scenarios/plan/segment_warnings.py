@@ -95,7 +95,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
             f"{1970 + latest // 12}-{latest % 12 + 1:02}, so its usual tonnage is assumed. Give 0 if no trains ran."
         )
         yield "carrier_months_assumed", "annual_mgt", message
-    if unsure := sum(defect.failure and network.broken[defect.record] == UNKNOWN for defect in defects):
+    if unsure := sum(defect.failure and network.broken.item(defect.record) == UNKNOWN for defect in history.now.breaks):
         message = (
             f"For {counted(unsure, 'service defect')}, the records do not say whether the rail broke. Each is counted "
             "as a service failure. Fill in the column for broken rails."
@@ -113,7 +113,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
     if any(math.isnan(relay.rail_age_mgt) for relay in history.now.relays):
         message = "Secondhand rail was laid here with no age, so its age is unknown."
         yield "secondhand_rail", "rail_age_mgt", f"{message} Give the tonnage that it had carried."
-    if same_day := sum(defect.may_be_in_new_rail for defect in defects):
+    if history.now.relays and (same_day := sum(defect.may_be_in_new_rail for defect in defects)):
         message = (
             f"For {counted(same_day, 'defect')}, over {LONGEST_REPAIR_MILES:g} mile of the rail was relaid on the day "
             "when it was found. It may be in the new rail, so the rail laid does not close it. "
@@ -125,7 +125,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
 def strictest_requirement(network: PlacedNetwork, history: History) -> SearchRequirement | None:
     """The requirement if every blank among passenger and hazmat were a yes. None if that would change nothing."""
     rows, now = network.layout.rows, history.now
-    may_carry = (bool(flag[now.row] != NO) for flag in (rows.passenger, rows.hazmat))
+    may_carry = (flag.item(now.row) != NO for flag in (rows.passenger, rows.hazmat))
     if (use := TrackUse(now.use.track_class, *may_carry)) == now.use:
         return None
     strictest = network.policy.rules.requirement_if_known(use)

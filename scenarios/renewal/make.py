@@ -8,7 +8,7 @@ import numpy as np
 from models.days import date_of
 from models.numerics import Floats
 from models.planning.defect_log import number_or_none
-from models.planning.network_fit import NetworkFit
+from models.planning.network_fit import NetworkFit, fit_network
 from models.planning.renewal.choosing import BOTH_RAILS, JobTariff, RenewalJob, choose_jobs
 from models.planning.renewal.prospects import SegmentProspects, network_prospects
 from models.planning.renewal.valuing import discount_factors, value_by_year
@@ -40,7 +40,7 @@ class _Valued(NamedTuple):
 
 def make_renewal(asked: RenewalRequest, source: PlanSource) -> Renewal:
     cutter = CellCutter(network := source.placed())
-    fit = NetworkFit(network, source.settings.policy(), cutter.add)
+    fit = fit_network(network, source.settings.policy(), cutter.add)
     rates = outlook(fit.model).break_rate
     year, doubt = (
         _planned_year(fit, np.nan_to_num(rates)),

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from models.days import date_of
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
-from models.planning.network_fit import NetworkFit
+from models.planning.network_fit import fit_network
 from models.records import Texts
 from models.risk.tester_skills import TesterSkills, fit_skills
 from models.sampling.ratios import LEVEL
@@ -41,7 +41,7 @@ def make_scorecard(asked: ScorecardRequest, source: PlanSource) -> Scorecard:
         message = f"The runs have {len(names):,} such names, and at most {_MOST_TESTERS} can be compared."
         raise InputError("/by", f"{message} Choose another column, or fewer years.")
     gatherer = PassGatherer(network, testers, first_day)
-    fit = NetworkFit(network, policy, gatherer.add)
+    fit = fit_network(network, policy, gatherer.add)
     tallies = {at: each for at, each in enumerate(gatherer.tallies) if each.tested_miles + each.no_test_miles > 0}
     curves = policy.formation, policy.misses
     skills = fit_skills(fit.model, curves, gatherer.passes, gatherer.shares, len(gatherer.tallies))

@@ -29,10 +29,11 @@ from service.exports.plan_sheets import missing_from_report
 from service.records.reading.files import read_exports
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.records.review.of_files import review_lines
-from service.settings import Settings
+from service.settings import Settings, usable_cores
 
 Writer = Callable[[Plan], bytes]
 
+_MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
 _PLAN_WRITERS: dict[str, Writer] = {f".{kind}": partial(export, format=kind) for kind in MEDIA_TYPES}
 _REPORT_WRITERS: dict[str, Writer] = {
     f".{kind}": partial(export, format=kind, annual_report=True) for kind in REPORT_FORMATS
@@ -139,7 +140,7 @@ def read_records(
 def plan_and_show(
     records: Records, as_of: date, settings: PlanSettings, out: dict[Path, Writer], *, as_json: bool
 ) -> None:
-    plan = make_plan(records, as_of, settings)
+    plan = make_plan(records, as_of, settings, processes=min(usable_cores(), _MOST_PROCESSES))
     if len(records.rows_of(cars.TABLE)) and plan.segments:
         plan = _with_itinerary(records, plan)
     if as_json:

@@ -1,0 +1,101 @@
+"""Sharing work among copies of this process, for Python code that threads cannot speed up.
+
+A forked copy starts at once, and has all the inputs without their being sent. Forking is safe only on Linux, and only
+in a process with no other Python thread, so anywhere else the same work is simply done here.
+"""
+
+import gc
+import multiprocessing
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_BATCH = 50  # answers are sent so many at a time
+
+
+def mapped(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> list[Answer]:
+    """`list(map(function, items))`, on so many processes. Whatever `function` changes in a copy is lost."""
+    batches = [items[start : start + _BATCH] for start in range(0, len(items), _BATCH)]
+    processes = min(processes, len(batches))
+
+    def answers(batch: Sequence[Item]) -> list[Answer]:
+        return list(map(function, batch))
+
+    if processes < 2:
+        return answers(items)
+    with ExitStack() as copies:
+        shares = [map(answers, batches[turn::processes]) for turn in range(processes)]
+        turns = [shares[0], *(copies.enter_context(_in_a_copy(share)) for share in shares[1:])]
+        return [answer for batch in range(len(batches)) for answer in next(turns[batch % processes])]
+
+
+@contextmanager
+def meanwhile(function: Callable[[], Answer], processes: int) -> Iterator[Callable[[], Answer]]:
+    """Start `function`, if there is a process to spare. Gives a function to call once, which waits for the answer."""
+    if processes < 2:
+        yield function
+        return
+    with _in_a_copy(each() for each in [function]) as answers:
+        yield answers.__next__
+
+
+@contextmanager
+def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
+    """Go through a lazy iterable in a copy of this process, while this one does other work."""
+    if sys.platform != "linux" or threading.active_count() > 1:
+        yield iter(answers)
+        return
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    copy = context.Process(target=_send_each, args=(answers, sender, receiver), daemon=True)
+    with receiver:
+        try:
+            with sender:
+                copy.start()
+        except OSError:  # the system allows no more processes, or has no memory for one
+            yield iter(answers)
+            return
+        try:
+            yield _received(receiver)
+        finally:
+            copy.kill()
+            copy.join()
+
+
+def _send_each(answers: Iterable[object], sender: Connection, receiver: Connection) -> None:
+    receiver.close()  # so that sending fails, and the copy ends, if the parent has been killed
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and kills the copy
+    gc.freeze()  # a collection would touch, and so copy, all the memory that it shares with the parent
+    with suppress(BrokenPipeError):
+        try:
+            for answer in answers:
+                sender.send((True, answer))
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            error.add_note(f"In a copy of the process:\n{traceback.format_exc()}")
+            sender.send((False, error))
+        else:
+            sender.send((False, None))
+
+
+def _received(receiver: Connection) -> Iterator[Answer]:
+    while True:
+        try:
+            is_answer, content = receiver.recv()
+        except (EOFError, OSError):
+            raise ChildProcessError("A process that shared the work has died; it may have run out of memory.") from None
+        if is_answer:
+            yield content
+        elif content is None:
+            return
+        else:
+            raise content

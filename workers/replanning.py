@@ -23,7 +23,7 @@ from workers.submission import REPLANNER
 
 log = logging.getLogger(__name__)
 
-QUIET_SECONDS = 0.9  # a burst of writes is over once a whole turn of the scheduler has seen none
+QUIET_SECONDS = 0.5  # a burst of writes is over once there has been none for so long
 MOST_GATHERING_SECONDS = 10
 FIRST_RETRY_SECONDS = 60
 
@@ -50,13 +50,22 @@ class Replanner:
     def __init__(self, database: Database, *, after_writes: bool) -> None:
         self._database, self._after_writes = database, after_writes
         self._suspects_changed: dict[int, tuple[int, int]] = {}  # by network: its revision, and its suspects' last
+        self._seen: list[networks.StoredNetwork] = []
+        self._is_gathering = False
+
+    def has_news(self) -> bool:
+        """Whether a network has changed, or waits for a burst to end. It is far quicker than `start_plans`."""
+        with self._database.read() as connection:
+            return self._is_gathering or networks.every(connection) != self._seen
 
     def start_plans(self, now: float) -> None:
         with self._database.read() as connection:
             known, behind = _Known.read(connection), []
-            for network in networks.every(connection):
+            self._seen, self._is_gathering = networks.every(connection), False
+            for network in self._seen:
                 with suppress(InputError):  # `workers.nightly` reports settings that are no longer accepted
                     before, after = self._step(connection, network, known, now)
+                    self._is_gathering |= after is not None and not after.attempts
                     if before != after:
                         settings_of(network)  # the first call can be slow, so make it outside the write transaction
                         behind.append(network.name)

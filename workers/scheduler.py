@@ -1,7 +1,8 @@
 """The scheduler's loop.
 
 Each second it frees expired leases, queues nightly and automatic plans, wakes workers, raises the alerts that time
-brings, and removes old jobs, plans and deliveries.
+brings, and removes old jobs, plans and deliveries. In between it glances at the networks, so that a plan soon follows a
+write.
 Every step writes only if its condition still holds, so several schedulers may safely run at once.
 """
 
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 
 from store import deliveries, retention
 from store.database import Database, DatabaseUnavailableError
@@ -22,7 +24,7 @@ from workers.timed_alerts import raise_timed_alerts
 
 log = logging.getLogger(__name__)
 
-_SWEEP_SECONDS = 1.0
+_GLANCE_SECONDS, _GLANCES_IN_A_TURN = 0.2, 5
 _SECONDS_IN_A_DAY = 86_400
 
 
@@ -37,8 +39,17 @@ class Scheduler:
     replan_after_writes: bool = False
 
     def run(self, stopping: threading.Event) -> None:
-        while not stopping.wait(_SWEEP_SECONDS):
-            self.turn()
+        for step in cycle([*[self.glance] * (_GLANCES_IN_A_TURN - 1), self.turn]):
+            if stopping.wait(_GLANCE_SECONDS):
+                return
+            step()
+
+    def glance(self) -> None:
+        """Queue the automatic plans that are due. A failure is left for the next turn to meet and log."""
+        with suppress(Exception):
+            if self._replanner.has_news():
+                self._replanner.start_plans(time.time())
+                self.wake()
 
     def turn(self) -> None:
         steps: tuple[Callable[[], None], ...] = (

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from models.planning.verdict import Verdict
 from scenarios.core.faults import InputError, parse
+from scenarios.plan.network_settings import NetworkSettings
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.verdict_schema import OUTDATED
 from store.networks import StoredNetwork
@@ -75,8 +77,13 @@ def changes_since(plan: PlanHeader, network: StoredNetwork) -> Iterator[Stalenes
         yield Staleness(OUTDATED.code, "Another release made the plan, and this one may give other results.")
     if plan.records_revision != network.revision:
         yield Staleness("records_changed", "The records have changed since the plan was made.")
-    if not has_settings(plan.settings, settings_of(network).of_the_plan()):
+    if not _was_made_with(plan.settings, network.settings):
         yield Staleness("settings_changed", "The settings have changed since the plan was made.")
+
+
+@lru_cache(maxsize=1024)  # the scheduler asks each second for each network
+def _was_made_with(plan_settings: str, network_settings: str) -> bool:
+    return has_settings(plan_settings, parse(NetworkSettings, json.loads(network_settings)).of_the_plan())
 
 
 def has_settings(stored_json: str, settings: PlanSettings) -> bool:

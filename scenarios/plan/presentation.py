@@ -252,8 +252,8 @@ def _outlook(entries: Sequence[SegmentPlan], by_chart: bool) -> Table:
         for entry in entries
         if entry.forecast_defects
     ]
-    columns = "Segment", "Defects", "Breaks", "Tests a year, lately", "By the schedule"
-    testing = "testing goes on as lately" if by_chart else "tests are made when due"
+    columns = "Segment", "Defects", "Breaks", "Tests a year now", "By the schedule"
+    testing = "testing goes on as it is now" if by_chart else "tests are made when due"
     return Table(f"The next 12 months if {testing}, with 90% intervals", columns, rows)
 
 

@@ -119,8 +119,8 @@ def _summary(asked: ScorecardRequest, rows: list[ScorecardRow]) -> str:
     if len(judged) < 2:
         return f"The records have too few defects to tell {who} apart."
     return (
-        f"The records cannot tell {who} apart: the chance that {judged[-1].name} finds a defect is "
-        f"{_share(judged[-1])}, beside {judged[0].name}."
+        f"The records cannot tell {who} apart. Compared with {judged[0].name}, the chance that {judged[-1].name} "
+        f"finds a defect is {_share(judged[-1])}."
     )
 
 

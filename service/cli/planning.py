@@ -143,10 +143,16 @@ def plan_and_show(
     plan = make_plan(records, as_of, settings, processes=min(usable_cores(), _MOST_PROCESSES))
     if len(records.rows_of(cars.TABLE)) and plan.segments:
         plan = _with_itinerary(records, plan)
-    if as_json:
-        sys.stdout.buffer.write(plan.model_dump_json().encode() + b"\n")
-    else:
-        _show(plan)
+    try:  # the files come first, since printing ends the command if its reader has gone
+        _write(plan, out)
+    finally:
+        if as_json:
+            sys.stdout.buffer.writelines([plan.__pydantic_serializer__.to_json(plan), b"\n"])
+        else:
+            _show(plan)
+
+
+def _write(plan: Plan, out: dict[Path, Writer]) -> None:
     for path, write in out.items():
         _save(path, write(plan))
         lines = [entry.annual_report for entry in plan.segments]

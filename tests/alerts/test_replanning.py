@@ -32,6 +32,19 @@ def test_a_current_plan_follows_each_burst_of_writes_and_a_past_one_stays(railro
     assert [is_behind_its_writes(network, latest, latest.as_of + timedelta(days)) for days in (1, 2)] == [True, False]
 
 
+def test_between_its_turns_the_scheduler_notices_a_write_and_the_end_of_its_burst(railroad):
+    railroad.scheduler = replace(railroad.scheduler, replan_after_writes=True)
+    railroad.plan()
+    railroad.wait()
+    railroad.push("defects", defect("D0"))
+    tried = []
+    for _ in range(5):
+        railroad.scheduler.glance()
+        tried.append(railroad.work())
+        railroad.now += 0.2
+    assert (tried, railroad.status().fresh) == ([0, 0, 0, 1, 0], True)
+
+
 def test_only_a_network_with_an_alert_is_planned_after_a_write_and_a_burst_makes_one_plan(railroad):
     railroad.push("defects", defect("D0"))
     assert railroad.wait() == 0

@@ -3,8 +3,10 @@
 import csv
 import io
 import json
+import os
 import random
 import re
+import subprocess
 from datetime import date
 
 import icalendar
@@ -14,7 +16,7 @@ import pytest
 from service.demo import example
 from service.exports.record_files import write_record_files
 from tests.asking import printed
-from tests.live_server import railcadence, railcadence_here
+from tests.live_server import COMMAND, railcadence, railcadence_here
 from tests.service.stored import REAL, REPOSITORY, SYNTHETIC, needs_real_exports
 
 
@@ -41,6 +43,15 @@ def small_line(folder, *names, tested="2025-06-01"):
     with (folder / "tests.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([("segment_id", "date"), *((name, tested) for name in names)])
     return folder / "segments.csv", folder / "tests.csv"
+
+
+def test_the_files_are_written_although_nothing_reads_what_is_printed(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [COMMAND, "plan", *small_line(tmp_path, "A"), "--out", tmp_path / "plan.json"]
+    subprocess.run(command, stdout=writer, stderr=subprocess.DEVNULL, check=False)
+    os.close(writer)
+    assert [each["segment_id"] for each in json.loads((tmp_path / "plan.json").read_text())["segments"]] == ["A"]
 
 
 def test_the_example_files_are_the_seeded_generators(tmp_path):

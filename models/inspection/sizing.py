@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from models.inspection.growth import GrowthCurve, mgt_to_exceed, size_after
 from models.numerics import Floats
@@ -17,6 +16,7 @@ from models.numerics import Floats
 FLAW_ASPECT = 0.7  # the minor axis of the ellipse divided by its major axis (Fig. 9)
 
 _NO_SPREAD_PCT = 1e-300  # dividing by less would overflow
+_erfc = np.vectorize(math.erfc, otypes=[float])  # every plan imports this module, and SciPy is slow to import
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def chance_passes_as_small(true_pct: Floats, *, limit_pct: float, error: SizingE
     excess, spread = true_pct - limit_pct - rate * error.mean_in, rate * error.sd_in
     if spread < _NO_SPREAD_PCT:
         return np.asarray(excess <= 0, dtype=float)
-    return np.asarray(ndtr(-excess / spread))
+    return np.asarray(_erfc(excess / spread / math.sqrt(2)) / 2)
 
 
 def chance_larger_than(true_pct: float, *, measured_pct: float, error: SizingError) -> float:

@@ -7,7 +7,6 @@ import math
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
-from scipy.special import betaincinv
 
 from models.inspection.chart import ORRINGER_1990
 from models.numerics import DAYS_PER_YEAR, Floats, Mask
@@ -18,6 +17,7 @@ from models.risk.hidden_defects import HiddenDefects
 from models.risk.interpolation import read_table
 from models.risk.outlook import ForecastCounts
 from models.risk.season import SOLAR_DAYS, WinterCold
+from models.risk.special_functions import betaincinv
 
 ScheduleKind = Literal["chart", "cheapest", "budget", "target"]
 SCHEDULE_KINDS: tuple[ScheduleKind, ...] = get_args(ScheduleKind)

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
 
 from models.inspection.formation import FormationCurve
 from models.numerics import Floats
 from models.risk.discovery_lag import DiscoveryTable
 from models.risk.drift import drift
 from models.risk.evidence import Evidence
+from models.risk.minimising import least_between
 
 _LIFE_PRIOR_SPREAD = 0.5  # standard deviation of the logarithm of the life
 LIFE_REACH = math.log(10)  # the fit stays within this factor of the prior
@@ -65,7 +65,7 @@ def calibrate(
         )
     broken_rates, found_rates = _formation_rates(evidence, formation, discovery, life_mgt)
     spacing = evidence.interval_mgt, evidence.before_mgt, life_mgt
-    broken_mgt, found_mgt = discovery.broken_mgt(*spacing), discovery.found_mgt(*spacing)
+    broken_mgt, found_mgt = discovery.broken_and_found_mgt(*spacing)
 
     def by_segment(values: Floats) -> Floats:
         return np.bincount(evidence.segment, values, len(evidence.segments.miles)).astype(float)
@@ -139,9 +139,9 @@ def _fit_life(
     trend = _trend(broken_rates, found_rates)[used]
 
     def misfit(stretch: float) -> float:
-        life = prior_mgt * math.exp(stretch)
-        broken = trend * discovery.broken_mgt(*spacing, life)
-        share = broken / np.maximum(broken + discovery.found_mgt(*spacing, life), 1e-300)
+        broken_mgt, found_mgt = discovery.broken_and_found_mgt(*spacing, prior_mgt * math.exp(stretch))
+        broken = trend * broken_mgt
+        share = broken / np.maximum(broken + found_mgt, 1e-300)
         share = np.clip(share, _LEAST_BREAK_SHARE, 1 - _LEAST_BREAK_SHARE)
         return (stretch / _LIFE_PRIOR_SPREAD) ** 2 / 2 - float(
             (breaks * np.log(share) + found * np.log1p(-share)).sum()
@@ -155,13 +155,14 @@ def _fit_life(
 def _fit_strength(seen: Floats, expected: Floats) -> float:
     """The shape of the gamma prior on the segments' rates, from the negative binomial likelihood of their counts."""
     seen, expected = seen[expected > 0], expected[expected > 0]
+    counts, segments = (each.tolist() for each in np.unique(seen, return_counts=True))
 
     def misfit(stretch: float) -> float:
         shape = _USUAL_STRENGTH * math.exp(stretch)
-        likelihood = (
-            gammaln(seen + shape) - gammaln(shape) + shape * math.log(shape) - (seen + shape) * np.log(shape + expected)
-        )
-        return (stretch / _STRENGTH_PRIOR_SPREAD) ** 2 / 2 - float(likelihood.sum())
+        ways = sum(alike * math.lgamma(count + shape) for count, alike in zip(counts, segments, strict=True))
+        shared = len(seen) * (shape * math.log(shape) - math.lgamma(shape))
+        likelihood = ways + shared - ((seen + shape) * np.log(shape + expected)).sum()
+        return (stretch / _STRENGTH_PRIOR_SPREAD) ** 2 / 2 - float(likelihood)
 
     return _USUAL_STRENGTH * math.exp(_least(misfit, -4, 5))
 
@@ -171,9 +172,6 @@ def _least(misfit: Callable[[float], float], low: float, high: float) -> float:
 
     A coarse scan comes first, because it is flat wherever nothing would break.
     """
-    from scipy.optimize import minimize_scalar  # slow to import
-
-    grid = np.linspace(low, high, 9)
+    grid = np.linspace(low, high, 9).tolist()
     best = int(np.argmin([misfit(point) for point in grid]))
-    around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    return float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-4}).x)
+    return least_between(misfit, grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], tolerance=1e-4)

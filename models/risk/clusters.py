@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.numerics import TOLERANCE, Floats, Ints
+from models.risk.special_functions import bdtrc, rel_entr
 
 WINDOW_MILES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # a segment uses the widths up to half its length
 FEWEST_DEFECTS = 3  # a pair is often one cause in both rails
@@ -114,8 +115,6 @@ def _in_order(segment: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats, 
 
 def _scan(defects: _Defects, most_p_value: float) -> _Windows:
     """Every window whose excess would be significant if its segment were the only one."""
-    from scipy.special import bdtrc, rel_entr  # slow to import
-
     tried = defects.on_segment * np.searchsorted(WINDOW_MILES, defects.segment_miles / 2 + TOLERANCE, side="right")
     found = []
     for width_miles in WINDOW_MILES:

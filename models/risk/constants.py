@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
 
 from models.numerics import Floats
 from models.risk.season import SOLAR_DAYS, WinterCold
+from models.risk.special_functions import expit, logit
 
 LIFE, SCATTER, MISS, WINTER_COS, WINTER_SIN, CURVE_POWER = range(6)
 DRAWN_CONSTANTS = WINTER_SIN + 1  # a simulation draws this many, since the curves are already in each segment's life

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models.inspection.detection import chance_after
 from models.inspection.misses import PhysicalMisses
 from models.numerics import Floats
+from models.risk.interpolation import TablePoints
 
 _STEPS = 128  # rows and columns of the table in one growth life
 _CELLS = 4 * _STEPS  # steps of the numerical integrals
@@ -29,42 +31,41 @@ class DiscoveryTable:
     found: Floats
     age_when_found: Floats
 
-    def broken_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> Floats:
-        """The MGT whose defects break in the interval. Beyond one growth life, every further defect breaks."""
-        within = life_mgt * _read(self.breaks, interval_mgt / life_mgt, before_mgt / life_mgt)
-        return within + np.maximum(interval_mgt - life_mgt, 0)
+    def broken_and_found_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> tuple[Floats, Floats]:
+        """The MGT whose defects break in the interval, and the MGT whose defects are found by the test that ends it.
 
-    def found_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: float) -> Floats:
-        """The MGT whose defects are found by the test that ends the interval."""
-        return life_mgt * _read(self.found, interval_mgt / life_mgt, before_mgt / life_mgt)
+        Beyond one growth life, every further defect breaks.
+        """
+        points, beyond = self._points(interval_mgt, before_mgt, life_mgt), np.maximum(interval_mgt - life_mgt, 0)
+        return life_mgt * points.read(self.breaks) + beyond, life_mgt * points.read(self.found)
 
     def found_after_mgt(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: Floats | float) -> Floats:
         """The mean MGT for which the defects found by that test had been growing."""
-        return life_mgt * _read(self.age_when_found, interval_mgt / life_mgt, before_mgt / life_mgt)
+        return life_mgt * self._points(interval_mgt, before_mgt, life_mgt).read(self.age_when_found)
+
+    def _points(self, interval_mgt: Floats, before_mgt: Floats, life_mgt: Floats | float) -> TablePoints:
+        return TablePoints(self.found.shape, interval_mgt * (_STEPS / life_mgt), before_mgt * (_STEPS / life_mgt))
 
 
-@lru_cache(maxsize=8)  # it is most of the time that a small plan takes
+@lru_cache(maxsize=8)
 def discovery_table(misses: PhysicalMisses) -> DiscoveryTable:
     """Tabulate the discoveries for one growth curve and one detection curve."""
     ages = (np.arange(_CELLS) + 0.5) / _CELLS
     chance = chance_after(misses.growth, misses.detection, ages * misses.growth.life_mgt)
     shifts = np.arange(_STEPS + 1) * (_CELLS // _STEPS)
-    breaks, found, age = (np.empty((_STEPS + 1, _STEPS + 1)) for _ in range(3))
-    for column, spacing in enumerate(np.maximum(shifts, 1)):
-        # The chance that a defect of each age was missed by the test just made and by all before it.
-        missed = np.cumprod(np.pad(1 - chance, (0, -_CELLS % spacing)).reshape(-1, spacing), axis=0).ravel()[:_CELLS]
-        breaks[:, column] = np.concatenate([[0], np.cumsum(missed[::-1])])[shifts] / _CELLS
-        unseen = np.concatenate([np.ones(_CELLS), missed])[_CELLS + np.arange(_CELLS) - shifts[:, None]]
-        found[:, column] = (unseen * chance).mean(axis=1)
-        age[:, column] = (unseen * chance * ages).mean(axis=1) / np.maximum(found[:, column], 1e-300)
-    return DiscoveryTable(breaks, found, age)
+    # By age and spacing, the chance that a defect was missed by the test just made and by all before it.
+    missed = np.column_stack([_missed_so_far(chance, spacing) for spacing in np.maximum(shifts, 1).tolist()])
+
+    def at_next_test(by_age: Floats) -> Floats:
+        """The mean of `by_age` over the defects still unseen. Those younger than the interval have met no test."""
+        older = sliding_window_view(np.append(by_age, np.zeros(_CELLS)), _CELLS)[shifts]
+        return np.asarray((np.append(0, np.cumsum(by_age))[shifts, None] + older @ missed) / _CELLS)
+
+    breaks = np.vstack([np.zeros(len(shifts)), np.cumsum(missed[::-1], axis=0)])[shifts] / _CELLS
+    found = at_next_test(chance)
+    return DiscoveryTable(breaks, found, at_next_test(chance * ages) / np.maximum(found, 1e-300))
 
 
-def _read(table: Floats, first: Floats, second: Floats) -> Floats:
-    """Interpolate bilinearly in a table whose axes run from 0 to 1."""
-    first, second = np.clip(first, 0, 1) * _STEPS, np.clip(second, 0, 1) * _STEPS
-    row, column = np.minimum(first.astype(int), _STEPS - 1), np.minimum(second.astype(int), _STEPS - 1)
-    down, across = first - row, second - column
-    near = table[row, column] * (1 - across) + table[row, column + 1] * across
-    far = table[row + 1, column] * (1 - across) + table[row + 1, column + 1] * across
-    return np.asarray(near * (1 - down) + far * down)
+def _missed_so_far(chance: Floats, spacing: int) -> Floats:
+    by_test = np.append(1 - chance, np.zeros(-_CELLS % spacing)).reshape(-1, spacing)
+    return np.asarray(np.cumprod(by_test, axis=0).ravel()[:_CELLS], dtype=float)

@@ -62,8 +62,9 @@ def fit_constants(likelihood: Likelihood, prior: RiskConstants, start_life_mgt: 
     for _ in range(_MOST_STEPS):
         nudged = [likelihood.log_chances(constants_at(vector + _DIFFERENCE * nudge)) for nudge in nudges]
         scores = (np.array(nudged) - logs) / _DIFFERENCE
-        information = np.einsum("in,jn->ij", scores * counts, scores) + np.eye(len(free))
-        slope = (scores * counts).sum(axis=1) - ((vector - centre) / PRIOR_SPREADS)[free]
+        weighted = scores * counts
+        information = np.einsum("in,jn->ij", weighted, scores) + np.eye(len(free))
+        slope = weighted.sum(axis=1) - ((vector - centre) / PRIOR_SPREADS)[free]
         bend = _secant_update(bend, moved, earlier_slope - slope) if moved.any() else information
         step = np.linalg.solve(bend, slope)
         if step @ slope / 2 < _SETTLED:

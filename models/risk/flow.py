@@ -32,8 +32,8 @@ class DefectFlow:
     def broken_mgt(self, last: AfterTest, since_mgt: Floats) -> Floats:
         """The defects that break in the first `since_mgt` after a test."""
         first, final = self._lead.on(last.day), self._lead.on(self._day(last, since_mgt)) + since_mgt / self._life
-        within = self._hidden.unseen_within(np.array(np.broadcast_arrays(first, final)), last.spacing_mgt / self._life)
-        return np.asarray(self._life * np.maximum(within[1] - within[0], 0))
+        unseen = self._hidden.unseen_between(first, final, last.spacing_mgt / self._life)
+        return np.asarray(self._life * np.maximum(unseen, 0))
 
     def breaking(self, last: AfterTest, since_mgt: Floats) -> Floats:
         """The slope of `broken_mgt`: the breaks in one MGT at that point, over the defects that form in one."""
@@ -41,15 +41,23 @@ class DefectFlow:
         unseen = self._hidden.unseen(self._lead.on(day) + since_mgt / self._life, last.spacing_mgt / self._life)
         return self._lead.swell(day) * unseen
 
-    def found_mgt(self, last: AfterTest, interval_mgt: Floats, *, large: bool = False) -> Floats:
-        """The defects that the next test finds, if it comes after `interval_mgt`. With `large`, only the large ones."""
-        lead, life = self._lead.on(self._day(last, interval_mgt)), self._life
-        return life * self._hidden.found(lead, interval_mgt / life, last.spacing_mgt / life, large=large)
+    def found_mgt(self, last: AfterTest, interval_mgt: Floats) -> Floats:
+        """The defects that the next test finds, if it comes after `interval_mgt`."""
+        return self._life * self._hidden.found(*self._at_next_test(last, interval_mgt))
+
+    def found_and_large_mgt(self, last: AfterTest, interval_mgt: Floats) -> tuple[Floats, Floats]:
+        """`found_mgt`, and the part of it that is large."""
+        found, large = self._hidden.found_and_large(*self._at_next_test(last, interval_mgt))
+        return self._life * found, self._life * large
 
     def tested_after(self, last: AfterTest, interval_mgt: Floats) -> AfterTest:
         """The state that the next test leaves."""
         spacing = self._hidden.spacing_after(interval_mgt / self._life, last.spacing_mgt / self._life)
         return AfterTest(self._day(last, interval_mgt), self._life * spacing)
+
+    def _at_next_test(self, last: AfterTest, interval_mgt: Floats) -> tuple[Floats, Floats, Floats]:
+        """The lead, the interval and the spacing, in warm lives."""
+        return self._lead.on(self._day(last, interval_mgt)), interval_mgt / self._life, last.spacing_mgt / self._life
 
     def _day(self, last: AfterTest, since_mgt: Floats) -> Floats:
         return last.day + since_mgt * self._days_a_mgt

@@ -11,11 +11,12 @@ as many defects near their break. `spacing_after` carries it from each test to t
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models.inspection.detection import chance_after
 from models.inspection.misses import PhysicalMisses
 from models.numerics import Floats
-from models.risk.interpolation import place_among, read_table
+from models.risk.interpolation import TablePoints, place_among, read_table
 
 LONGEST_LIVES = 4
 LARGE_FROM = 0.6  # a defect counts as large once it has used this share of its life
@@ -44,10 +45,7 @@ class HiddenDefects:
         chance = (1 - miss) * _share_below(lives) * chance_after(misses.growth, misses.detection, grown)
         missed = _missed_by_every_test(chance)
         finds = _WEIGHTS[:, None] * np.array([chance, chance * _share_below((1 - LARGE_FROM) * lives)])
-        before_test = missed[np.arange(_COUNT)[:, None] + _INTERVALS].transpose(0, 2, 1, 3)
-        found = finds.transpose(2, 0, 1) @ before_test.reshape(_COUNT, len(lives), -1)
-        found = found.reshape(_COUNT, 2, len(_INTERVALS), len(_SPACINGS))
-        beyond = np.cumsum(found[_NEAR::-1], axis=0)[::-1] + found[_NEAR + 1 :].sum(axis=0)
+        beyond = _found_beyond(finds, missed)
 
         unseen = np.einsum("j,yjs->ys", _WEIGHTS, missed)
         within = np.vstack([np.zeros(len(_SPACINGS)), np.cumsum(unseen, axis=0)]) / _CELLS
@@ -65,20 +63,34 @@ class HiddenDefects:
         """Just after a test, the share of the defects whose break is so far ahead that no test has found."""
         return np.exp(read_table(self._log_unseen, ahead * _CELLS, _spacing_place(spacing)))
 
-    def unseen_within(self, ahead: Floats, spacing: Floats) -> Floats:
-        """The integral of `unseen` from 0 to `ahead`."""
-        within = np.minimum(ahead, LONGEST_LIVES)
-        mean = np.exp(read_table(self._log_mean_unseen, within * _CELLS, _spacing_place(spacing)))
-        return np.asarray(within * mean + ahead - within)
+    def unseen_between(self, first: Floats, final: Floats, spacing: Floats) -> Floats:
+        """The integral of `unseen` from `first` to `final`."""
+        place = _spacing_place(spacing)
 
-    def found(self, lead: Floats, interval: Floats, spacing: Floats, *, large: bool = False) -> Floats:
+        def up_to(ahead: Floats) -> Floats:
+            within = np.minimum(ahead, LONGEST_LIVES)
+            return np.asarray(
+                within * np.exp(read_table(self._log_mean_unseen, within * _CELLS, place)) + ahead - within
+            )
+
+        return up_to(final) - up_to(first)
+
+    def found(self, lead: Floats, interval: Floats, spacing: Floats) -> Floats:
         """The lives' worth of defects that a test finds after an interval, if those within `lead` have broken."""
-        places = lead * _CELLS, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing)
-        return read_table(self._found_large if large else self._found, *places)
+        return self._found_points(lead, interval, spacing).read(self._found)
+
+    def found_and_large(self, lead: Floats, interval: Floats, spacing: Floats) -> tuple[Floats, Floats]:
+        """`found`, and the part of it that is large."""
+        points = self._found_points(lead, interval, spacing)
+        return points.read(self._found), points.read(self._found_large)
 
     def spacing_after(self, interval: Floats, spacing: Floats) -> Floats:
         """The spacing after one more test, made `interval` after the last."""
         return read_table(self._spacings_after, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing))
+
+    def _found_points(self, lead: Floats, interval: Floats, spacing: Floats) -> TablePoints:
+        places = lead * _CELLS, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing)
+        return TablePoints(self._found.shape, *places)
 
 
 @lru_cache(maxsize=16)
@@ -95,6 +107,20 @@ def _spacing_place(spacing: Floats) -> Floats:
 def _share_below(ahead: Floats) -> Floats:
     """How much of each cell lies below `ahead`. Whole cells would make the tables jump as the scatter changes."""
     return np.asarray(np.clip((ahead - _AHEAD) * _CELLS + 0.5, 0, 1))
+
+
+def _found_beyond(finds: Floats, missed: Floats) -> Floats:
+    """What a test finds in each near cell and all those beyond it. The axes are cell, size, interval and spacing.
+
+    `finds` is by size, life and cell. A defect in a cell was one interval further ahead at the test before.
+    """
+    near = finds.transpose(2, 0, 1)[: _NEAR + 1, None] @ missed[np.arange(_NEAR + 1)[:, None] + _INTERVALS]
+    # The far cells are needed only as a sum. With `finds` moved along by each interval, that is one product.
+    moved = np.zeros((len(finds), 3 * _COUNT, finds.shape[1]))
+    moved[:, _COUNT + _NEAR + 1 : 2 * _COUNT] = finds.swapaxes(1, 2)[:, _NEAR + 1 :]
+    windows = sliding_window_view(moved, missed.shape[:2], axis=(1, 2))[:, _COUNT - _INTERVALS]
+    far = windows.reshape(len(finds), len(_INTERVALS), -1) @ missed.reshape(-1, len(_SPACINGS))
+    return np.asarray(np.cumsum(near[::-1], axis=0)[::-1].swapaxes(1, 2) + far)
 
 
 def _missed_by_every_test(chance: Floats) -> Floats:

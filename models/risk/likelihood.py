@@ -7,17 +7,17 @@ or large. None of that depends on the segment's rate of defects.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_expit
 
 from models.inspection.growth import size_after
 from models.inspection.misses import PhysicalMisses
 from models.numerics import DAYS_PER_YEAR, Floats, Ints, Mask
 from models.risk.calibration import Calibration
-from models.risk.constants import RiskConstants
+from models.risk.constants import PRIOR_SPREADS, RiskConstants
 from models.risk.curve_effects import log_life_ratio
 from models.risk.evidence import Evidence, SeenDefects
 from models.risk.flow import AfterTest, DefectFlow
 from models.risk.hidden_defects import LARGE_FROM, hidden_defects
+from models.risk.special_functions import expit, log_expit, logit
 
 _OTHER_CAUSES = 1e-3  # this share of defects break whatever the tests do, so that no one break rules out a long life
 # A size counts for this share of an observation. Field sizes are crude, and there are so many more of them than of
@@ -59,6 +59,7 @@ class Likelihood:
             rates.trend[these] ** np.exp(log_ratio),  # with a shorter life, breaks formed less long before finds
             rates.rise[these],
         )
+        self._recent: dict[RiskConstants, tuple[Floats, Floats, Floats]] = {}
         self.has_curves = bool(self._groups.log_life_ratio.any())
         self._broke_in = group[service]
         half_a_day = (length / days / 2)[group]  # a day's reading is that of its end
@@ -79,33 +80,49 @@ class Likelihood:
 
     def log_chances(self, constants: RiskConstants) -> Floats:
         """The log probability, or density, of each kind of outcome. `counts` says how often each happened."""
-        groups, at = self._groups, self._broke_in
-        flow = self._flow(constants, slice(None))
-        broken, found = self._broken_and_found(flow)
-        last = AfterTest(groups.last.day[at], groups.last.spacing_mgt[at])
-        breaking = self._break_weight * self._flow(constants, at).breaking(last, self._broke_after_mgt) + _OTHER_CAUSES
-        large = np.clip(flow.found_mgt(groups.last, groups.interval_mgt, large=True) / found, 1e-3, 1 - 1e-3)
-        odds, total = constants.size_sharpness * np.log(large / (1 - large)) + constants.size_bias, broken + found
-        return np.concatenate([np.log(breaking / total[at]), np.log(found / total), log_expit(odds), log_expit(-odds)])
+        # A fit also tries the constants for sizes on their own, and those change nothing else.
+        of_the_flow = constants._replace(size_bias=0.0, size_sharpness=1.0)
+        if of_the_flow not in self._recent:
+            if len(self._recent) == len(PRIOR_SPREADS):
+                del self._recent[next(iter(self._recent))]
+            self._recent[of_the_flow] = self._outcomes(of_the_flow)
+        log_breaking, log_found, odds_of_large = self._recent[of_the_flow]
+        odds = constants.size_sharpness * odds_of_large + constants.size_bias
+        log_large = log_expit(odds)
+        return np.concatenate([log_breaking, log_found, log_large, log_large - odds])
 
     def life_scores(self, constants: RiskConstants, segments: int) -> tuple[Floats, Floats]:
         """Each segment's score and information for the logarithm of its life, from its share of breaks."""
         lives = (constants._replace(life_mgt=constants.life_mgt * np.exp(by)) for by in (0, _LIFE_STEP))
-        odds, longer = (np.log(np.divide(*self._broken_and_found(self._flow(each, slice(None))))) for each in lives)
+        odds, longer = (self._log_odds_of_a_break(self._flow(each, slice(None))) for each in lives)
         slope, share, seen = (longer - odds) / _LIFE_STEP, expit(odds), self.breaks + self.found
         score = np.bincount(self.segment, slope * (self.breaks - seen * share), segments)
         information = np.bincount(self.segment, slope**2 * seen * share * (1 - share), segments)
         return score.astype(float), information.astype(float)
+
+    def _outcomes(self, constants: RiskConstants) -> tuple[Floats, Floats, Floats]:
+        """The log density of each break, and each group's log probability of a find and log odds that one is large."""
+        groups, at = self._groups, self._broke_in
+        flow = self._flow(constants, slice(None))
+        found, large = flow.found_and_large_mgt(groups.last, groups.interval_mgt)
+        found += _LEAST_MGT
+        total, last = self._broken_mgt(flow) + found, AfterTest(groups.last.day[at], groups.last.spacing_mgt[at])
+        breaking = self._break_weight * self._flow(constants, at).breaking(last, self._broke_after_mgt) + _OTHER_CAUSES
+        return np.log(breaking / total[at]), np.log(found / total), logit(np.clip(large / found, 1e-3, 1 - 1e-3))
+
+    def _log_odds_of_a_break(self, flow: DefectFlow) -> Floats:
+        found = flow.found_mgt(self._groups.last, self._groups.interval_mgt) + _LEAST_MGT
+        return np.asarray(np.log(self._broken_mgt(flow) / found))
 
     def _flow(self, constants: RiskConstants, at: slice | Ints) -> DefectFlow:
         life_mgt = constants.life_mgt * np.exp(constants.curve_power * self._groups.log_life_ratio[at])
         hidden = hidden_defects(self._misses, constants.scatter, constants.miss)
         return DefectFlow(hidden, constants.winter, life_mgt, self._groups.annual_mgt[at])
 
-    def _broken_and_found(self, flow: DefectFlow) -> tuple[Floats, Floats]:
+    def _broken_mgt(self, flow: DefectFlow) -> Floats:
         last, length, rise = self._groups.last, self._groups.interval_mgt, self._groups.rise
         halfway, whole = flow.broken_mgt(last, np.array([length / 2, length]))
         # Later breaks formed at a higher rate. This integrates that by parts, with Simpson's rule.
         growth = np.exp(rise * length / 2)
         broken = self._groups.trend * (whole * growth - rise * length * (4 * halfway + whole * growth) / 6)
-        return np.maximum(broken, 0) + _OTHER_CAUSES * length, flow.found_mgt(last, length) + _LEAST_MGT
+        return np.asarray(np.maximum(broken, 0) + _OTHER_CAUSES * length)

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, gammaincinv, ndtri
 
 from models.numerics import DAYS_PER_YEAR, Floats
 from models.risk.calibration import Calibration
 from models.risk.flow import LEAST_ANNUAL_MGT, AfterTest
 from models.risk.model import BREAKS_BY_LIFE, RiskModel
+from models.risk.special_functions import betainc, ndtri
 from models.track.placement import ranges_expanded
 
 LEVEL = 0.9
-_TIMINGS = ndtri((np.arange(7) + 0.5) / 7)  # equally likely errors in when the coming tests fall
+_TIMINGS = [ndtri((each + 0.5) / 7) for each in range(7)]  # equally likely errors in when the coming tests fall
 # We assume that next year's traffic is known to 5%. It affects breaks twice: more defects form, and intervals lengthen.
 _TRAFFIC_SPREAD = 0.05
 
@@ -39,21 +39,22 @@ class ForecastCounts(NamedTuple):
         The usual quantiles would cover far more than that when counts are small.
         """
         tail = (1 - LEVEL) / 2
-        lowest, highest = self._quantile(tail), self._quantile(1 - tail)
-        lows = np.minimum(lowest + np.array([0, 1, 0, 1])[:, None], np.floor(self.mean))
-        highs = np.maximum(highest - np.array([0, 0, 1, 1])[:, None], np.ceil(self.mean))
-        misses = np.abs(self.chance_at_most(highs) - self.chance_at_most(lows - 1) - LEVEL)
-        best = np.nan_to_num(misses).argmin(axis=0), np.arange(len(self.mean))
-        return lows[best], highs[best]
+        lowest, highest = self._quantiles(np.array([[tail], [1 - tail]]))
+        lows = np.minimum([lowest, lowest + 1], np.floor(self.mean))
+        highs = np.maximum([highest, highest - 1], np.ceil(self.mean))
+        up_to_high, below_low = self.chance_at_most(np.array([highs, lows - 1]))
+        misses = np.abs(up_to_high[:, None] - below_low - LEVEL).reshape(4, -1)
+        (high, low), segments = np.divmod(np.nan_to_num(misses).argmin(axis=0), 2), np.arange(len(self.mean))
+        return lows[low, segments], highs[high, segments]
 
-    def _quantile(self, chance: float) -> Floats:
-        scale = 1 + self.mean / self.shape  # of the gamma with the same mean and variance, for a first guess
-        count = np.floor(gammaincinv(np.maximum(self.mean / scale, 1e-9), chance) * scale)
-        while (short := self.chance_at_most(count) < chance).any():
-            count += short
-        while (over := self.chance_at_most(count - 1) >= chance).any():
-            count -= over
-        return np.asarray(count)
+    def _quantiles(self, chances: Floats) -> Floats:
+        """The least counts with these chances of not being exceeded, by bisection within Cantelli's bounds."""
+        spread, odds = np.sqrt(self.mean * (1 + self.mean / self.shape)), np.sqrt(chances / (1 - chances))
+        short, enough = np.maximum(np.floor(self.mean - spread / odds), 0) - 1, np.ceil(self.mean + spread * odds)
+        while (is_open := (short < (middle := np.floor((short + enough) / 2))) & (middle < enough)).any():
+            reaches = self.chance_at_most(np.where(is_open, middle, np.nan)) >= chances
+            short, enough = np.where(is_open & ~reaches, middle, short), np.where(reaches, middle, enough)
+        return np.asarray(enough)
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,12 @@ def outlook(model: RiskModel) -> Outlook:
     last_day = model.day - elapsed * DAYS_PER_YEAR / np.maximum(year_mgt, LEAST_ANNUAL_MGT)
     last = AfterTest(last_day, np.where(np.isnan(model.spacing_mgt), now.interval_mgt, model.spacing_mgt))
     break_rate = model.defects_per_mgt(now.now_mgt + year_mgt / 2 - fit.life_mgt)
+    already_broken_mgt = flow.broken_mgt(last, elapsed)
 
     def coming(interval: Floats) -> tuple[Floats, Floats, Floats]:
         first = np.maximum(interval - elapsed, 0)  # an overdue test is made at once
         tests = np.where(first <= year_mgt, np.floor((year_mgt - first) / interval) + 1, 0)
-        broken_mgt = flow.broken_mgt(last, elapsed + np.minimum(first, year_mgt)) - flow.broken_mgt(last, elapsed)
+        broken_mgt = flow.broken_mgt(last, elapsed + np.minimum(first, year_mgt)) - already_broken_mgt
         found_mgt = (tests > 0) * flow.found_mgt(last, elapsed + first)
         # One row for the stretch that follows each test, up to the next test or the year's end.
         on, number = ranges_expanded(np.zeros(len(tests), np.int64), tests.astype(np.int64))

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.numerics import Floats
 from models.risk.outlook import LEVEL
+from models.risk.special_functions import ndtri
 
-_Z = float(ndtri((1 + LEVEL) / 2))
+_Z = ndtri((1 + LEVEL) / 2)
 
 
 def total_interval(parts: Floats, own_variance: Floats, shared_variance: float) -> tuple[float, float, float]:

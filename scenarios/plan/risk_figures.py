@@ -5,7 +5,6 @@ from collections.abc import Callable
 from datetime import date, timedelta
 
 import numpy as np
-from scipy.special import expit, ndtri
 
 from models.inspection.growth import GrowthCurve, size_after
 from models.risk import constants as scale
@@ -14,6 +13,7 @@ from models.risk.fitting import PRIOR_SEGMENT_SPREAD
 from models.risk.model import RiskModel
 from models.risk.outlook import LEVEL
 from models.risk.season import SOLAR_DAYS
+from models.risk.special_functions import expit, ndtri
 from scenarios.plan.risk_schema import FittedFigure, RiskModelFigures
 
 Z = float(ndtri((1 + LEVEL) / 2))

@@ -86,7 +86,7 @@ def test_backtest_is_the_forecast_that_the_plan_would_have_made_and_later_record
 def test_at_even_spacing_what_comes_to_light_is_the_physical_miss_model():
     model, intervals = PhysicalMisses(stretched(FAST_1990, 40), ULTRASONIC_1990), np.array([10.0, 17, 25, 40, 90])
     table = discovery_table(model)
-    broken, found = table.broken_mgt(intervals, intervals, 40), table.found_mgt(intervals, intervals, 40)
+    broken, found = table.broken_and_found_mgt(intervals, intervals, 40)
     assert broken / intervals == pytest.approx(missed_fraction(model, intervals), rel=0.005)
     assert broken + found == pytest.approx(intervals, rel=0.001)
 

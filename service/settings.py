@@ -1,6 +1,5 @@
 """Settings, from environment variables that start with RAILCADENCE_."""
 
-import os
 import re
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -9,23 +8,18 @@ import platformdirs
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from scenarios.core.limits import Limits
+from scenarios.core.limits import SETTINGS_PREFIX, Limits, usable_cores
 from service.access_settings import AccessSettings
 from workers.alerts.settings import AlertSettings
 
-PREFIX = "RAILCADENCE_"
 IN_MEMORY = "memory://"
 
 _SQLITE = "sqlite:///"
 _POSTGRESQL = ("postgresql", "postgresql+psycopg", "postgres")
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Settings(AlertSettings, Limits, AccessSettings, BaseSettings):
-    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False)
+    model_config = SettingsConfigDict(env_prefix=SETTINGS_PREFIX, env_ignore_empty=True, allow_inf_nan=False)
 
     data_dir: Path = Field(
         default_factory=lambda: platformdirs.user_data_path("railcadence", appauthor=False),

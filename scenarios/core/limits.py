@@ -1,5 +1,6 @@
 """Limits on the size of one request. They are checked against an estimate from the inputs, before any work is done."""
 
+import os
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
@@ -8,6 +9,7 @@ from scenarios.core.faults import InputError
 from scenarios.core.messages import Message
 
 MEGABYTE = 2**20
+SETTINGS_PREFIX = "RAILCADENCE_"  # of the environment variable for each limit, and for every other setting
 
 
 class Work(NamedTuple):
@@ -19,6 +21,10 @@ class Work(NamedTuple):
     pointer: str = ""  # the input that contributes most to the cost
     advice: str = "Ask for less."
     closed_form: bool = False  # true if it loads no kernel or library, so that even its first run takes only `seconds`
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Limits(BaseModel):

@@ -7,23 +7,22 @@ from typing import Any, NoReturn
 
 from scenarios.core.batch import with_value
 from scenarios.core.faults import InputError, quoted
-from scenarios.core.limits import MEGABYTE
+from scenarios.core.limits import MEGABYTE, Limits
 from service.cli.setup import stop
 from service.json_request import BrokenJsonError, read_json
-from service.settings import Settings
 
 
-def read_object(file: str, settings: Settings) -> dict[str, Any]:
-    most_bytes = int(settings.max_body_mb * MEGABYTE)
+def read_object(file: str, limits: Limits) -> dict[str, Any]:
+    most_bytes = int(limits.max_body_mb * MEGABYTE)
     try:
         with sys.stdin.buffer if file == "-" else Path(file).open("rb") as stream:
             raw = stream.read(most_bytes + 1)
     except OSError as error:
         stop(f"Cannot read {file}: {error.strerror}.")
     if len(raw) > most_bytes:
-        stop(f"{file} is over {settings.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB).")
+        stop(f"{file} is over {limits.max_body_mb:g} MB (RAILCADENCE_MAX_BODY_MB).")
     try:
-        request = read_json(raw, most_levels=settings.max_json_levels)
+        request = read_json(raw, most_levels=limits.max_json_levels)
     except InputError as error:
         stop(f"{'Standard input' if file == '-' else file}: {error}")
     if not isinstance(request, dict):
@@ -31,16 +30,16 @@ def read_object(file: str, settings: Settings) -> dict[str, Any]:
     return request
 
 
-def assigned(request: dict[str, Any], assignment: str, settings: Settings) -> dict[str, Any]:
+def assigned(request: dict[str, Any], assignment: str, limits: Limits) -> dict[str, Any]:
     """Apply one FIELD=VALUE.
 
     A value that is not JSON is taken as text, so a preset's name or a date needs no quotes.
     """
     field, equals, text = (part.strip() for part in assignment.partition("="))
-    if not field or not equals or field.count(".") >= settings.max_json_levels:
+    if not field or not equals or field.count(".") >= limits.max_json_levels:
         stop(f"--set takes FIELD=VALUE, not {quoted(assignment)}.")
     try:
-        value = read_json(os.fsencode(text), most_levels=settings.max_json_levels)
+        value = read_json(os.fsencode(text), most_levels=limits.max_json_levels)
     except BrokenJsonError as error:
         if text.startswith(("{", "[")):
             stop(f"--set {field}: {error}")

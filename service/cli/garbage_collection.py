@@ -6,7 +6,7 @@ _USUAL = gc.get_threshold()
 
 
 def collect_rarely() -> None:
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)  # a small plan ends before it has made so many objects
 
 
 def collect_as_usual() -> None:

@@ -1,6 +1,7 @@
 """The commands and their options. Each command imports what it needs only when it runs, so that --help is quick."""
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -159,9 +160,9 @@ def plan(
 ) -> None:
     """Make a test plan from a railroad's exports, with no server. With a table of cars, it adds their itinerary."""
     from service.cli import planning
-    from service.cli.setup import load_settings
+    from service.cli.setup import load_limits
 
-    limits = load_settings()
+    limits = load_limits()
     planning.checked_zone(time_zone)
     plan_settings = planning.plan_settings(settings, assignments or [], rules, limits, time_zone)
     time_zone = plan_settings.time_zone if time_zone or plan_settings.time_zone != "UTC" else None
@@ -261,6 +262,8 @@ def upgrade(data_dir: DataDir = None) -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a character that the console lacks must not stop the output
+    # Our matrices are small and our workers are threads, so OpenBLAS's own threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     collect_rarely()
     try:
         app(prog_name="railcadence")

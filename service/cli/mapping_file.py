@@ -8,19 +8,19 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from scenarios.core.faults import explain, quoted
+from scenarios.core.limits import Limits
 from service.cli.arguments import read_object
 from service.cli.setup import CANNOT_RUN, stop
 from service.records.reading.choices import checked_entry, checked_file
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheet_mappings import Lesson, SheetMapping, after_lesson, number_for
-from service.settings import Settings
 
 
 class _MappingFile(BaseModel, extra="forbid"):
     mappings: list[SheetMapping]
 
 
-def read_mappings(path: Path, limits: Settings) -> list[SheetMapping]:
+def read_mappings(path: Path, limits: Limits) -> list[SheetMapping]:
     """The mappings in a file, which may have been edited. There are none if it does not exist yet."""
     if not path.exists():
         return []

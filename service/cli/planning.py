@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from models.records import Records
 from models.records.tables import cars
 from scenarios.core.faults import InputError, explain, parse
-from scenarios.core.limits import MEGABYTE
+from scenarios.core.limits import MEGABYTE, Limits, usable_cores
 from scenarios.inputs.quantities import Day
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NightlySettings
@@ -29,7 +29,6 @@ from service.exports.plan_sheets import missing_from_report
 from service.records.reading.files import read_exports
 from service.records.reading.report import ImportRefusedError, report_lines
 from service.records.review.of_files import review_lines
-from service.settings import Settings, usable_cores
 
 Writer = Callable[[Plan], bytes]
 
@@ -57,7 +56,7 @@ def plan_day(as_of: str | None, zone: NightlySettings | None = None) -> date:
 
 
 def plan_settings(
-    file: Path | None, assignments: list[str], rules: Path | None, limits: Settings, time_zone: str | None
+    file: Path | None, assignments: list[str], rules: Path | None, limits: Limits, time_zone: str | None
 ) -> PlanSettings:
     given = read_object(str(file), limits) if file else {}
     if time_zone:
@@ -104,7 +103,7 @@ def read_records(
     files: Sequence[Path],
     date_order: Literal["dmy", "mdy"] | None,
     columns: Path | None,
-    limits: Settings,
+    limits: Limits,
     *,
     skip_invalid: bool,
     left_out: Path | None,

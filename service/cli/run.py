@@ -9,12 +9,12 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemaining
 
 from scenarios.core.declarations import Block, Simulation
 from scenarios.core.faults import InputError
-from scenarios.core.limits import Work
+from scenarios.core.limits import Work, usable_cores
 from scenarios.registry import CALCULATIONS, SCENARIOS, no_such_scenario
 from service.cli.arguments import assigned, read_object, stop_at_faults
 from service.cli.display import show_result
 from service.cli.setup import stop
-from service.settings import Settings, usable_cores
+from service.settings import Settings
 from workers.local import run_here
 
 

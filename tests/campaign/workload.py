@@ -4,8 +4,8 @@ import random
 from typing import NamedTuple
 
 from scenarios.core.faults import parse
+from scenarios.core.limits import usable_cores
 from scenarios.registry import SIMULATIONS
-from service.settings import usable_cores
 from workers.local import run_here
 
 

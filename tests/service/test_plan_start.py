@@ -1,0 +1,44 @@
+"""A small plan loads none of the packages that take longer to import than it takes to make."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.service.stored import REPOSITORY
+
+EXPORTS = sorted((REPOSITORY / "examples" / "synthetic-railroad").glob("*.csv"))
+HEAVY = {"scipy", "numba", "pydantic_settings", "asyncio", "pyarrow", "rich", "sqlalchemy", "fastapi", "xlsxwriter"}
+LISTING_MODULES = """
+import atexit, sys
+from service.cli.main import main
+
+atexit.register(lambda: print(*sys.modules, file=sys.stderr))
+main()
+"""
+
+
+def plan(*options, **settings):
+    """The finished command, and the packages that it loaded."""
+    environment = {name: value for name, value in os.environ.items() if not name.upper().startswith("RAILCADENCE_")}
+    command = [sys.executable, "-c", LISTING_MODULES, "plan", *EXPORTS, "--as-of", "2025-12-31", "--json", *options]
+    ran = subprocess.run(command, env=environment | settings, capture_output=True, text=True, cwd=REPOSITORY)
+    return ran, {name.partition(".")[0] for name in ran.stderr.splitlines()[-1].split()}
+
+
+@pytest.mark.parametrize("schedule", ["chart", "target"])
+def test_a_small_plan_loads_no_heavy_package(schedule):
+    ran, loaded = plan("--set", f"schedule.kind={schedule}")
+    assert ran.returncode == 0, ran.stderr
+    assert loaded & (HEAVY | {"numpy"}) == {"numpy"}
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "refusal"),
+    [("railcadence_max_upload_mb", "0.001", "MB"), ("RAILCADENCE_WORKERS", "many", "Error: RAILCADENCE_WORKERS")],
+)
+def test_a_plan_still_reads_any_setting_that_is_given(name, value, refusal):
+    ran, _ = plan(**{name: value})
+    assert ran.returncode == 2
+    assert refusal in ran.stderr

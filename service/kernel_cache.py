@@ -22,10 +22,10 @@ def use_kernel_cache() -> Path:
     includes a hash of every source file that a kernel can call.
     """
     digest = hashlib.sha256()
-    package = Path(models.__file__).parent
-    for source in sorted(package.rglob("*.py")):
-        if source.relative_to(package).parts[0] not in _WITHOUT_KERNELS:
-            digest.update(source.read_bytes())
+    for part in sorted(Path(models.__file__).parent.iterdir()):
+        if part.name not in _WITHOUT_KERNELS:
+            for source in [part] if part.suffix == ".py" else sorted(part.rglob("*.py")):
+                digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("railcadence", appauthor=False)
     name = f"kernels-{digest.hexdigest()[:16]}"
     folder = Path(root) if Path(root).name == name else Path(root, name)

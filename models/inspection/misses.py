@@ -122,18 +122,19 @@ def _missed_by_every_test(model: PhysicalMisses, landmarks: Floats, intervals: F
     half_widths = np.diff(edges, axis=1)[..., None] / 2
     grown = last_chance - (edges[:, :-1, None] + half_widths * (1 + _NODES))
     weights = half_widths * _WEIGHTS
-    missed = weights.copy()
-    rows = np.arange(len(intervals))
+    missed = np.empty_like(weights)
+    # These hold only the intervals that are not yet settled.
+    rows, so_far, weight, step = np.arange(len(intervals)), weights.copy(), weights, intervals[:, None, None]
     while rows.size:
-        tested = grown[rows]
-        found = chance_after(model.growth, model.detection, tested) * (tested >= 0)
-        missed[rows] *= 1 - found
+        found = chance_after(model.growth, model.detection, grown) * (grown >= 0)
+        so_far *= 1 - found
         if always_in_time < last_chance:
-            too_late = tested + model.action.for_sizes(size_after(model.growth, tested)) >= life
-            missed[rows] += weights[rows] * found * too_late
-        grown[rows] -= intervals[rows, None, None]
-        can_change = (missed[rows] > _NEGLIGIBLE) | (grown[rows] >= always_in_time)
-        rows = rows[((grown[rows] >= first) & can_change).any(axis=(1, 2))]
+            so_far += weight * found * (grown + model.action.for_sizes(size_after(model.growth, grown)) >= life)
+        grown -= step
+        going = ((grown >= first) & ((so_far > _NEGLIGIBLE) | (grown >= always_in_time))).any(axis=(1, 2))
+        if not going.all():
+            missed[rows[~going]] = so_far[~going]
+            rows, so_far, weight, step, grown = rows[going], so_far[going], weight[going], step[going], grown[going]
     missed[missed <= _NEGLIGIBLE] = 0.0
     return np.asarray(np.minimum(missed.sum(axis=(1, 2)) / weights.sum(axis=(1, 2)), 1.0))
 

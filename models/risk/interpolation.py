@@ -18,12 +18,14 @@ class TablePoints:
         self._between: list[tuple[int, Floats]] = []  # for each axis, its stride and the share of the way along it
         starts = []
         for axis, (size, place) in enumerate(zip(shape, places, strict=True)):
-            stride, within = math.prod(shape[axis + 1 :]), np.asarray(place).clip(0, size - 1)
-            if within.dtype.kind == "f":
-                below = np.floor(np.fmin(within, max(size - 2, 0)))  # `fmin` gives even a NaN an entry
+            stride, place = math.prod(shape[axis + 1 :]), np.asarray(place)
+            if place.dtype.kind == "f":
+                within = place.clip(0.0, size - 1.0)
+                below = np.floor(np.fmin(within, max(size - 2.0, 0.0)))  # `fmin` gives even a NaN an entry
                 self._between.append((stride * (size > 1), within - below))
-                within = below
-            starts.append(within if stride == 1 else within * stride)
+            else:
+                below = np.minimum(np.maximum(place, 0), size - 1)
+            starts.append(below if stride == 1 else below * stride)
         self._first: Ints = np.asarray(sum(starts[1:], starts[0]), dtype=np.int64)
 
     def read(self, table: Floats) -> Floats:

@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 
 from scenarios.core.allowance import OverAllowanceError, allowance
 from scenarios.core.declarations import Calculation
-from scenarios.core.faults import InputError, parse, pointer_to, quoted, unknown_field
+from scenarios.core.faults import InputError, parse, pointer_to, unknown_field
 from scenarios.core.limits import Limits, Work, refuse_if_too_large
 from scenarios.core.messages import Message
-from scenarios.core.paths import list_index
+from scenarios.core.paths import list_index, with_value
 from scenarios.core.schemas import Inputs, fields_at, optional
 
 _CASE_SECONDS = 50e-6  # the time to validate a small case and write its answer
@@ -100,29 +100,6 @@ def admit_batch(
         ) from None
     checkpoint(seconds + all_needed)
     return [cases[number] for number in range(count)]
-
-
-def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:
-    """Copy a request, with one field set.
-
-    `field` may be a dotted path to a nested field or to an item of a list. If the path leads into the name of a preset,
-    the name becomes an object with that preset and the field.
-    """
-    name, _, rest = field.partition(".")
-    return {**request, name: _set_within(request.get(name), rest, value, name)}
-
-
-def _set_within(inner: object, field: str, value: object, name: str) -> object:
-    if not field:
-        return value
-    part, _, rest = field.partition(".")
-    if isinstance(inner, list) and (index := list_index(part)) is not None and index < len(inner):
-        return [*inner[:index], _set_within(inner[index], rest, value, name), *inner[index + 1 :]]
-    if isinstance(inner, str):
-        inner = {"preset": inner}
-    elif inner is not None and not isinstance(inner, dict):
-        raise InputError(pointer_to(name), f"Cannot set {quoted(field)} inside {quoted(inner)}.")
-    return with_value(inner or {}, field, value)
 
 
 def _check_grid_fields(calculation: Calculation[Any, Any], grid: dict[str, list[Any]]) -> None:

@@ -1,10 +1,12 @@
-"""Dotted paths to the numbers in a request or a result, such as `options.3.total_usd`. Lists count from 0."""
+"""Dotted paths to the values in a request or a result, such as `options.3.total_usd`. Lists count from 0."""
 
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
+
+from scenarios.core.faults import InputError, pointer_to, quoted
 
 _ANY_KEY = "*"
 
@@ -23,6 +25,29 @@ def number_at(document: object, path: str) -> float | None:
         else:
             document = document.get(part) if isinstance(document, dict) else None
     return document if isinstance(document, int | float) and not isinstance(document, bool) else None
+
+
+def with_value(request: dict[str, Any], field: str, value: object) -> dict[str, Any]:
+    """Copy a request, with one field set.
+
+    `field` may be a dotted path to a nested field or to an item of a list. If the path leads into the name of a preset,
+    the name becomes an object with that preset and the field.
+    """
+    name, _, rest = field.partition(".")
+    return {**request, name: _set_within(request.get(name), rest, value, name)}
+
+
+def _set_within(inner: object, field: str, value: object, name: str) -> object:
+    if not field:
+        return value
+    part, _, rest = field.partition(".")
+    if isinstance(inner, list) and (index := list_index(part)) is not None and index < len(inner):
+        return [*inner[:index], _set_within(inner[index], rest, value, name), *inner[index + 1 :]]
+    if isinstance(inner, str):
+        inner = {"preset": inner}
+    elif inner is not None and not isinstance(inner, dict):
+        raise InputError(pointer_to(name), f"Cannot set {quoted(field)} inside {quoted(inner)}.")
+    return with_value(inner or {}, field, value)
 
 
 def named_numbers(document: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:

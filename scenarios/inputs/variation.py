@@ -10,13 +10,12 @@ from pydantic import BaseModel, Field, PrivateAttr, model_validator
 
 from scenarios.core.allowance import OverAllowanceError, allowance, spend
 from scenarios.core.alternatives import one_of
-from scenarios.core.batch import with_value
 from scenarios.core.declarations import Calculation
 from scenarios.core.descriptions import Description, PathTarget, path_to
 from scenarios.core.faults import Fault, InputError, choices_hint, given_path, parse, quoted
 from scenarios.core.limits import Work
 from scenarios.core.messages import Message, field_name, scenario_name
-from scenarios.core.paths import can_hold_a_number, named_numbers, number_at, numeric_outputs
+from scenarios.core.paths import can_hold_a_number, named_numbers, number_at, numeric_outputs, with_value
 from scenarios.core.schemas import Inputs, optional
 
 NAME = "sensitivity"

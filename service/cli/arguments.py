@@ -1,13 +1,13 @@
-"""Reading the JSON that a command is given: from a file, from standard input, or through --set."""
+"""Reading what a command is given: patterns of files, and JSON from a file, from standard input or through --set."""
 
 import os
 import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from scenarios.core.batch import with_value
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.limits import MEGABYTE, Limits
+from scenarios.core.paths import with_value
 from service.cli.setup import stop
 from service.json_request import BrokenJsonError, read_json
 
@@ -45,6 +45,11 @@ def assigned(request: dict[str, Any], assignment: str, limits: Limits) -> dict[s
             stop(f"--set {field}: {error}")
         value = text
     return with_value(request, field, value)
+
+
+def matching_files(file: Path) -> list[Path]:
+    """Expand a pattern such as *.csv, which Windows shells leave to the program."""
+    return [file] if file.exists() else sorted(file.parent.glob(file.name)) or [file]
 
 
 def stop_at_faults(error: InputError) -> NoReturn:

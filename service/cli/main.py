@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -163,15 +164,20 @@ def plan(
     from service.cli.setup import load_limits
 
     limits = load_limits()
-    planning.checked_zone(time_zone)
+    planning.today_in(time_zone)  # so that an unknown zone is named by its option
     plan_settings = planning.plan_settings(settings, assignments or [], rules, limits, time_zone)
     time_zone = plan_settings.time_zone if time_zone or plan_settings.time_zone != "UTC" else None
-    day = planning.plan_day(as_of, planning.checked_zone(time_zone))
-    writers = planning.writers(out or [], annual_report, files)
-    if left_out:
-        planning.check_left_out_file(left_out, [*files, *writers])
-    if mappings:
-        planning.check_mappings_file(mappings, [*files, *writers, *filter(None, (left_out, columns, settings, rules))])
+    day = planning.plan_day(as_of, time_zone)
+    write_files = None
+    if out or annual_report or left_out or mappings:
+        from service.cli import plan_files
+
+        writers = plan_files.writers(out or [], annual_report, files)
+        write_files, taken = partial(plan_files.write_plan, out=writers), [*files, *writers]
+        if left_out:
+            plan_files.check_left_out_file(left_out, taken)
+        if mappings:
+            plan_files.check_mappings_file(mappings, [*taken, *filter(None, (left_out, columns, settings, rules))])
     records = planning.read_records(
         files,
         date_order,
@@ -184,7 +190,7 @@ def plan(
         time_zone=time_zone,
         settings=plan_settings,
     )
-    planning.plan_and_show(records, day, plan_settings, writers, as_json=as_json)
+    planning.plan_and_show(records, day, plan_settings, write_files, as_json=as_json)
 
 
 @app.command()

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scenarios.core.batch import with_value
 from scenarios.core.faults import InputError
 from scenarios.core.limits import Limits
+from scenarios.core.paths import with_value
 from scenarios.registry import SCENARIOS
 from tests.asking import ask, refusal
 

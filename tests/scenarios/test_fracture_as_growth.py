@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.core.batch import with_value
+from scenarios.core.paths import with_value
 from scenarios.registry import SCENARIOS
 from tests.asking import ask, codes, printed, refusal
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from models.rules.search import TrackUse
-from scenarios.core.batch import with_value
+from scenarios.core.paths import with_value
 from scenarios.inputs.rules import FEDERAL_RULES
 from tests.asking import ask, codes, refusal
 

@@ -2,8 +2,7 @@
 
 import pytest
 
-from scenarios.core.batch import with_value
-from scenarios.core.paths import number_at, numeric_outputs
+from scenarios.core.paths import number_at, numeric_outputs, with_value
 from scenarios.registry import CALCULATIONS
 from scenarios.sensitivity import SCENARIO, TABLE_1
 from tests.asking import ask, codes, refusal

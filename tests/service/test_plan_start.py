@@ -10,6 +10,7 @@ from tests.service.stored import REPOSITORY
 
 EXPORTS = sorted((REPOSITORY / "examples" / "synthetic-railroad").glob("*.csv"))
 HEAVY = {"scipy", "numba", "pydantic_settings", "asyncio", "pyarrow", "rich", "sqlalchemy", "fastapi", "xlsxwriter"}
+FOR_OTHER_OPTIONS = {"service.exports.plan_formats", "scenarios.plan.presentation"}
 LISTING_MODULES = """
 import atexit, sys
 from service.cli.main import main
@@ -20,18 +21,19 @@ main()
 
 
 def plan(*options, **settings):
-    """The finished command, and the packages that it loaded."""
+    """The finished command, and the modules that it loaded."""
     environment = {name: value for name, value in os.environ.items() if not name.upper().startswith("RAILCADENCE_")}
     command = [sys.executable, "-c", LISTING_MODULES, "plan", *EXPORTS, "--as-of", "2025-12-31", "--json", *options]
     ran = subprocess.run(command, env=environment | settings, capture_output=True, text=True, cwd=REPOSITORY)
-    return ran, {name.partition(".")[0] for name in ran.stderr.splitlines()[-1].split()}
+    return ran, set(ran.stderr.splitlines()[-1].split())
 
 
 @pytest.mark.parametrize("schedule", ["chart", "target"])
 def test_a_small_plan_loads_no_heavy_package(schedule):
     ran, loaded = plan("--set", f"schedule.kind={schedule}")
     assert ran.returncode == 0, ran.stderr
-    assert loaded & (HEAVY | {"numpy"}) == {"numpy"}
+    assert "numpy" in loaded
+    assert not loaded & (HEAVY | FOR_OTHER_OPTIONS)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from models.records.declaration import R, RecordTable
 
 def as_fields(table: TableRows) -> list[Fields]:
     """Each row as an object that has only the columns with a value."""
-    plain = {name: _plain(column) for name, column in vars(table).items()}
+    plain = {name: json_values(column) for name, column in vars(table).items()}
     columns = {name: values for name, values in plain.items() if values.count(None) < len(values)}
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     for name, values in columns.items():
@@ -43,7 +43,7 @@ def as_columns(table: RecordTable[Any], rows: Sequence[Fields]) -> dict[str, NDA
     return columns
 
 
-def _plain(column: NDArray[Any]) -> list[Any]:
+def json_values(column: NDArray[Any]) -> list[Any]:
     """A column as a list of JSON values, with None where a value is missing."""
     if column.dtype == np.int8:
         return list(map({YES: True, NO: False}.get, column.tolist()))

@@ -16,7 +16,7 @@ from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindpar
 from models.records import TABLES, Records
 from models.records.arrays import Fields
 from store import action_links, provenance
-from store.bulk import insert_rows
+from store.bulk import insert_columns, insert_rows
 from store.database import on_postgresql
 from store.record_fields import as_columns, as_rows
 from store.tables import record_revisions as revisions
@@ -42,6 +42,23 @@ class Revision(NamedTuple):
     def planning_fields(self, table: str) -> Fields:
         """The record's fields as a plan reads them."""
         return _with_stated_date(table, json.loads(self.fields), self.age_stated_on)
+
+
+class NewRecords(NamedTuple):
+    """The first revisions of some records, as columns. The names of places are case-folded."""
+
+    record: Sequence[int]
+    record_key: Sequence[str]
+    external_id: Sequence[str | None]
+    segment_id: Sequence[str]
+    line: Sequence[str]
+    track: Sequence[str]
+    day: Sequence[str | None]
+    fields: Sequence[str]  # JSON
+
+    def revisions(self) -> Iterator[Revision]:
+        for record, key, external_id, *_, fields in zip(*self, strict=True):
+            yield Revision(record, 1, False, key, external_id, None, fields)
 
 
 class Authored(NamedTuple):
@@ -99,6 +116,13 @@ def add(
         for revision, fields in rows
     ]
     insert_rows(connection, revisions.name, _INSERTED, values)
+
+
+def add_new(connection: Connection, network: int, table: str, write_id: int, new: NewRecords) -> None:
+    """`add` for records that are given as columns."""
+    shared = {"network": network, "table_name": table, "write_id": write_id, "revision": 1, "voided": False}
+    columns = {name: [value] * len(new.record) for name, value in shared.items()}
+    insert_columns(connection, revisions.name, columns | new._asdict())
 
 
 def refresh_statistics(connection: Connection) -> None:

@@ -39,6 +39,10 @@ class Repeats:
         if unchanged:
             self._unchanged.setdefault(table, []).append(pairs[: len(unchanged), 0])
 
+    def note_new(self, table: str, records: Sequence[int]) -> None:
+        """Note that the write adds these records."""
+        self._given.setdefault(table, []).append(np.array(records, dtype=np.int64) << _REVISION_BITS | 1)
+
     def digest(self) -> str | None:
         digest = hashlib.sha256()
         for table, parts in sorted(self._given.items()):

@@ -4,8 +4,10 @@ A missing value is "" in text, NaN in a number, NaT in a date, 0 in a year or mo
 A table has no duplicate rows, and its rows may be in any order.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import count
 from typing import Annotated, Any, Self, get_args, get_origin
 
 import numpy as np
@@ -131,6 +133,13 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
 
 def distinct_values(column: Texts) -> set[str]:
     return set(column[: 1 if column.strides == (0,) else None].tolist())
+
+
+def numbered_texts(column: Texts) -> tuple[list[str], Ints]:
+    """The distinct texts in the order in which they first come, and each row's position among them."""
+    numbers: dict[str, int] = defaultdict(count().__next__)
+    index = np.fromiter(map(numbers.__getitem__, column.tolist()), np.intp, len(column))
+    return list(numbers), index
 
 
 def distinct_rows(*columns: Texts) -> set[tuple[str, ...]]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from models.numerics import Mask
 from models.records.arrays import YES, Fields, is_missing
 
-_SEPARATOR = "\x1f"  # ASCII's unit separator
+SEPARATOR = "\x1f"  # ASCII's unit separator
 
 
 class KeyVariant(NamedTuple):
@@ -68,24 +68,30 @@ class RecordKey:
             if self.defaults:
                 fields = {**self.defaults, **fields}
             names = variant.columns if variant else self.columns
-            key = _SEPARATOR.join([str(fields.get(name, "")) for name in names]).casefold()
+            key = SEPARATOR.join([str(fields.get(name, "")) for name in names]).casefold()
             for name in self.optional:
                 if value := fields.get(name):
-                    key += f"{_SEPARATOR}{name}={value}".casefold()
+                    key += f"{SEPARATOR}{name}={value}".casefold()
             keys.append(key)
         return keys
 
-    def rows_using(self, columns: Mapping[str, NDArray[Any]]) -> tuple[dict[str, Mask], Mask]:
-        """`variant_for` on whole arrays: for each column the rows whose key has it, and the rows with no variant."""
-        remaining = np.ones(len(columns[self.columns[0]]), dtype=bool)
-        using = {name: np.zeros_like(remaining) for name in self.all_columns}
+    def rows_by_variant(self, columns: Mapping[str, NDArray[Any]]) -> list[tuple[tuple[str, ...], Mask]]:
+        """`variant_for` on whole arrays: each variant's columns with its rows, and last `columns` with the rest."""
+        remaining, found = np.ones(len(columns[self.columns[0]]), dtype=bool), []
         for variant in self.variants:
             fits = remaining & ~np.any([is_missing(columns[name]) for name in variant.when_given], axis=0)
             remaining &= ~fits
-            for name in variant.columns:
-                using[name] |= fits
-        for name in self.columns:
-            using[name] |= remaining
+            found.append((variant.columns, fits))
+        return [*found, (self.columns, remaining)]
+
+    def rows_using(self, columns: Mapping[str, NDArray[Any]]) -> tuple[dict[str, Mask], Mask]:
+        """For each column the rows whose key has it, and the rows with no variant."""
+        by_variant = self.rows_by_variant(columns)
+        remaining = by_variant[-1][1]
+        using = {name: np.zeros_like(remaining) for name in self.all_columns}
+        for names, rows in by_variant:
+            for name in names:
+                using[name] |= rows
         for name in self.optional:
             using[name] = columns[name] == YES if columns[name].dtype == np.int8 else ~is_missing(columns[name])
         return using, remaining
@@ -93,4 +99,4 @@ class RecordKey:
 
 def external_key(external_id: str) -> str:
     """The stored key of a record that the caller identifies by an id of its own."""
-    return f"external{_SEPARATOR}{external_id}"
+    return f"external{SEPARATOR}{external_id}"

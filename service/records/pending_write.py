@@ -116,13 +116,17 @@ class Write:
             self._finders[table] = RecordFinder(self.stored, TABLES[table], self._names, self._zone)
         return self._finders[table]
 
+    def last_record(self, table: str) -> int:
+        """The highest record number in a table, counting this write's own records, or 0."""
+        return self._last_record.get(table) or self.stored.last_record(table)
+
     def offer(self, table: str, offers: Sequence[Offer], *, revive: bool = False) -> list[Decision]:
         """Decide the outcome of each offer and store the changes. Give at most BATCH_ROWS, with distinct keys."""
         self.facts.has_repair_column |= any(offer.has_repair_column for offer in offers)
         finder = self.finder(table)
         offers, histories = self._with_their_records(finder, self.links.naming_their_defects(table, offers), revive)
         ledger, decisions = Ledger(finder, histories, self._today, revive=revive, erases=self.erases), []
-        last = self._last_record.get(table) or self.stored.last_record(table)
+        last = self.last_record(table)
         for offer in offers:
             decisions.append(ledger.judge(offer, last + 1))
             last = max(last, decisions[-1].revision.record)
@@ -202,6 +206,19 @@ class Write:
                 self.renew_lease(connection)
                 if changes:
                     records.add(connection, self.network, table, self._id, changes)
+
+    def add_new(self, table: str, new: records.NewRecords) -> None:
+        """Store, in one transaction, records that are known to be new and so need not be offered."""
+        self.changed, self._last_record[table] = True, new.record[-1]
+        self.counts.setdefault(table, Counter())["added"] += len(new.record)
+        self.repeats.note_new(table, new.record)
+        if self.on_change:
+            for revision in new.revisions():
+                self.on_change(table, None, revision)
+        if self._id is not None:
+            with self.database.write() as connection:
+                self.renew_lease(connection)
+                records.add_new(connection, self.network, table, self._id, new)
 
     def renew_lease(self, connection: Connection) -> None:
         if self._id is not None and not writes.renew(connection, self._id, LEASE_SECONDS):

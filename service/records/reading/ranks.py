@@ -1,15 +1,13 @@
 """Columns as ranks: small integers in the order of their values, which sort and compare quickly."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records.arrays import runs_of
+from models.records.arrays import numbered_texts, runs_of
 
 Ranks = NDArray[Any]
 
@@ -28,9 +26,7 @@ def ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:
         return np.repeat(_number_ranks(column), lengths), None
     spellings, which = column.tolist(), np.arange(len(column))
     if len(set(spellings[:_SAMPLE])) < _SAMPLE / 2:  # otherwise sorting them all is quicker than finding the repeats
-        numbers: dict[str, int] = defaultdict(count().__next__)
-        which = np.fromiter(map(numbers.__getitem__, spellings), np.intc, len(spellings))
-        spellings = list(numbers)
+        spellings, which = numbered_texts(column)
     by_name = _text_ranks(list(map(str.casefold, spellings)))
     names = by_name.max() + 1
     has_two_spellings = names < len(spellings) and names < len(set(spellings))

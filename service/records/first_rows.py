@@ -1,0 +1,61 @@
+"""Storing a file's rows in a table that has no records yet, a column at a time.
+
+Every row is then a new record, so there is nothing for the ledger to decide. The records get the same numbers, keys
+and fields as if each row had been offered.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from models.numerics import Ints
+from models.records import TableRows
+from models.records.arrays import Texts, is_missing, numbered_texts
+from models.records.declaration import RecordTable
+from models.records.keys import external_key
+from service.records.pending_write import BATCH_ROWS, Write
+from store.record_texts import RecordTexts
+from store.records import NewRecords
+
+_ENCODED_AT_ONCE = 50_000
+
+
+def are_all_new(write: Write, table: RecordTable[Any]) -> bool:
+    """Whether the table is empty, and is not one whose records are checked, dated or linked as they are stored."""
+    needs_each_row = table.clashes or table.dated_when_stored or table.names_a_defect
+    return not (needs_each_row or write.last_record(table.name))
+
+
+def add_first_rows(write: Write, table: RecordTable[Any], rows: TableRows) -> None:
+    order, keys = _in_order_with_keys(table, rows)
+    for start in range(0, len(rows), _ENCODED_AT_ONCE):
+        these = order[start : start + _ENCODED_AT_ONCE]
+        texts = RecordTexts(table, rows.take(these))
+        encoded = NewRecords(
+            record=range(start + 1, start + 1 + len(these)),
+            record_key=keys[these].tolist(),
+            external_id=texts.external_ids(),
+            segment_id=texts.folded("segment_id"),
+            line=texts.folded("line"),
+            track=texts.folded("track"),
+            day=texts.first_days(),
+            fields=texts.fields(),
+        )
+        for at in range(0, len(these), BATCH_ROWS):
+            write.add_new(table.name, NewRecords._make(column[at : at + BATCH_ROWS] for column in encoded))
+
+
+def _in_order_with_keys(table: RecordTable[Any], rows: TableRows) -> tuple[Ints, Texts]:
+    """The rows in the order in which their records are numbered, and each row's whole key."""
+    columns, keys, order = vars(rows), RecordTexts(table, rows).keys(), np.arange(len(rows))
+    has_id = ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(rows), bool)
+    if table.key.numbered:
+        # Rows that are alike follow the first of them, and those with no external id are counted from 1.
+        group = numbered_texts(keys)[1]
+        order = np.argsort(group, kind="stable")
+        counted = order[(table.key.rows_by_variant(columns)[-1][1] & ~has_id)[order]]
+        counts = np.arange(1, len(counted) + 1) - np.searchsorted(group[counted], group[counted])
+        keys[counted] += counts.astype(str).astype(object)
+    if has_id.any():
+        keys[has_id] = list(map(external_key, columns["external_id"][has_id].tolist()))
+    return order, keys

@@ -2,6 +2,7 @@
 
 import re
 import statistics
+import subprocess
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -81,3 +82,21 @@ def watching_memory(pid: int) -> Iterator[list[float]]:
     finally:
         done.set()
         watcher.join()
+
+
+def peak_gibibytes_with_forks(process: subprocess.Popen[bytes]) -> float:
+    """Wait for a process, and give its peak memory with that of its forks. What they share counts once. Linux only."""
+
+    def private_megabytes(pid: str) -> float:
+        sizes = re.findall(r"Private_\w+:\s*(\d+) kB", Path(f"/proc/{pid}/smaps_rollup").read_text())
+        return sum(map(int, sizes)) / 1024
+
+    peak = 0.0
+    while process.poll() is None:
+        with suppress(OSError):  # a process has just exited
+            forks = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+            resident = re.search(r"VmRSS:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_text())
+            together = (int(resident[1]) / 1024 if resident else 0) + sum(map(private_megabytes, forks))
+            peak = max(peak, together, peak_megabytes(process.pid))
+        time.sleep(0.02)
+    return peak / 1024

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import partial
@@ -32,7 +33,7 @@ def measure() -> Iterator[Measurement]:
             write_network(segments, scratch / str(segments))
         for title, work, rounds, goal in (
             ("a plan of 2 segments", partial(_plan, scratch / "2"), 5, 2),
-            ("a plan of 5,000 segments", partial(_plan, scratch / "5000"), 2, 3),
+            ("a plan of 5,000 segments", partial(_plan, scratch / "5000"), 3, 3),
             ("a stored import of 5,000 segments", partial(_import, scratch / "5000"), 1, 3),
         ):
             theirs, ours = interleaved(rounds, partial(work, release), partial(work, ROOT))
@@ -62,7 +63,8 @@ def _freshness(scratch: Path) -> Measurement:
         network = Network(server.client)
         network.upload(*(scratch / "500").iterdir())
         network.plan()
-        for line in range(1, 4):
+        for line in range(1, 6):
+            time.sleep(line / 7)  # so that each write comes at another point of the scheduler's turn
             network.post("tests", [{"segment_id": f"L{line}-01", "date": str(today)}])
             rounds.append(seconds(lambda: eventually(lambda: network.get("status")["fresh"])))
     return Measurement("Seconds from a write to a fresh plan of 500 segments", rounds, 3, False, "on SQLite")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -11,28 +10,26 @@ import numpy as np
 
 from models.days import LAST_DAY, days_of
 from models.numerics import Ints, Mask
-from models.records import NO, TABLES, UNKNOWN, YES, Records, Segments, Stretches, in_force, tonnage_days
+from models.records import NO, TABLES, YES, Records, Segments, Stretches, in_force, tonnage_days
 from models.records.places import AtMileposts
 from models.records.tables import slow_orders, suspects
 from models.rules.search import TrackUse
 from models.track import coverage
 from models.track.coverage import Run
 from models.track.curvature import CurvesOnSegments
-from models.track.history import AnnouncedUse, Defect, History, HistoryPolicy, Period, SlowOrder, period_on
+from models.track.defects_on_segments import DefectsOnSegments, Indication
+from models.track.history import AnnouncedUse, History, HistoryPolicy, Period, SlowOrder, period_on
 from models.track.numbering import Numbering, Post
 from models.track.part_months import in_whole_months
 from models.track.placement import Placed, lay_out, locate, place_defects, place_stretches
-from models.track.rail_age import RelaidDefects, ages_when_laid
+from models.track.rail_age import ages_when_laid
 from models.track.rail_sides import by_side, side_of
 from models.track.relay_index import Relay
 from models.track.resolving import doubts_among, resolved
-from models.track.spans import Span
-from models.track.suspect_links import VERIFYING_DAYS, SuspectLinks, dated_in
+from models.track.suspect_links import SuspectLinks, dated_in
 from models.track.tonnage_sources import TonnageOnSegments, first_days, usable_tonnage
 from models.track.track_numberings import post_in_row
 from models.track.traffic import TonnageSources, traffic_of
-
-_as_defect = partial(tuple.__new__, Defect)  # three times as quick as `Defect._make`, and a plan makes very many
 
 
 class PlacedNetwork:
@@ -88,8 +85,8 @@ class PlacedNetwork:
         self.curve_directions = self._curves.directions_at(self.placed["defects"], len(records.defects))
         self._ages_when_laid = ages_when_laid(relays)
         self._tonnage = TonnageOnSegments(records.tonnage, self.placed["tonnage"], as_of)
-        self.broken = np.where(records.defects.type == "ordinary_break", YES, records.defects.broken)
-        self._read_defects()
+        self._defects = self._defects_on_segments()
+        self.broken = self._defects.broken
         self.first_day = int(min(self.days["tests"].min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
 
         self._age_stated_on = days_of(layout.rows.rail_age_date, missing=as_of).tolist()
@@ -98,18 +95,13 @@ class PlacedNetwork:
         for row in sorted(np.flatnonzero(self._starts > as_of).tolist(), key=self._starts.__getitem__):
             self.announced_rows.setdefault(records.segments.segment_id[row].casefold(), []).append(row)
 
-    def _read_defects(self) -> None:
-        """Work out for all the placed defects at once what their own records say."""
-        table, placed = self.records.defects, self.placed["defects"]
-        types, service = table.type.tolist(), table.found_by != "test"
-        counted_types = set(filter(self.policy.rules.is_service_failure, set(types)))
-        counted = np.fromiter(map(counted_types.__contains__, types), bool, len(types))
-        # A service defect that is not known to have been whole is taken for a broken rail.
-        failure = counted & ((self.broken == YES) | (service & (self.broken == UNKNOWN)))
-        record = placed.record
-        self._as_recorded = self.defect_days[record], record, placed.from_mp, service[record], failure[record]
-        self._no_finder = ((table.found_by == "") & (self.broken != YES))[record]
-        self._lacks_a_finder = placed.any_on_each(self._no_finder).tolist()
+    def _defects_on_segments(self) -> DefectsOnSegments:
+        in_doubt = {row: (doubt.low, doubt.high) for row, doubt in self.doubts.get("defects", {}).items()}
+        indications = {
+            defect: Indication(self.days["suspects"].item(suspect), bool(self.suspects.method[suspect]))
+            for defect, suspect in self.suspect_links.suspect_of.items()
+        }
+        return DefectsOnSegments(self.records.defects, self.placed["defects"], self.policy.rules, in_doubt, indications)
 
     def written_rows(self, table: str) -> Ints:
         """For each row of a table in `records`, its position among the rows that were given."""
@@ -226,7 +218,7 @@ class PlacedNetwork:
             traffic=traffic and traffic[0],
             stretches=traffic and traffic[1],
             run_days=coverage.run_days(compress(runs, meant_for_the_rule)),
-            defects=self._defects(row, limits, runs, relays),
+            defects=self._defects.on(row, limits, runs, relays, self.rail_of),
             relays=relays,
             slow_orders=self._slow_orders(row),
             numbering=self.numberings.of_segment(int(layout.source[row])),
@@ -263,43 +255,6 @@ class PlacedNetwork:
         record, days, from_mp, to_mp = self._on("slow_orders", row)
         lifted, speeds = days_of(self.slow_orders.lifted_date[record]), self.slow_orders.speed_mph[record]
         return sorted(map(SlowOrder, days, lifted.tolist(), from_mp, to_mp, speeds.tolist()))
-
-    def _defects(self, row: int, limits: Span, runs: list[Run], relays: list[Relay]) -> list[Defect]:
-        these = self.placed["defects"].on(row)
-        days, records, mileposts, service, failure = (column[these].tolist() for column in self._as_recorded)
-        if self._lacks_a_finder[row]:
-            finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
-            for run in runs:
-                for later in range(1 + VERIFYING_DAYS * (run.method == "continuous")):
-                    finders.setdefault(run.day + later, []).append(run)
-            for at in np.flatnonzero(self._no_finder[these]).tolist():
-                if self._may_have_found(finders.get(days[at], []), records[at], mileposts[at], runs):
-                    service[at] = failure[at] = False
-        relaid, doubtful = [LAST_DAY] * len(days), [False] * len(days)
-        if relays:
-            replaced = RelaidDefects(mileposts, limits, relays)
-            for at, found in enumerate(zip(days, mileposts, map(self.rail_of, records), strict=True)):
-                relaid[at] = replaced.relaid_on(*found)
-                doubtful[at] = relaid[at] > days[at] and replaced.may_be_relaid_when_found(*found)
-        return sorted(map(_as_defect, zip(days, records, mileposts, service, failure, relaid, doubtful, strict=True)))
-
-    def _may_have_found(self, finders: list[Run], defect: int, milepost: float, runs: list[Run]) -> bool:
-        """Whether a car can have found a defect whose record does not say what did."""
-        # A milepost of NaN is outside no run, but a run must cover all that one in doubt may mean.
-        doubt = self.doubts.get("defects", {}).get(defect)
-        low, high = (doubt.low, doubt.high) if doubt else (milepost, milepost)
-        if not all(low < run.from_mp or high > run.to_mp for run in finders):
-            return True
-        suspect = self.suspect_links.suspect_of.get(defect)
-        return suspect is not None and self._was_indicated(suspect, (low, high), runs)
-
-    def _was_indicated(self, suspect: int, span: Span, runs: list[Run]) -> bool:
-        """Whether a car can have found it. A suspect from a file of defects may be dated by its verification."""
-        day = self.days["suspects"][suspect]
-        recent = (run for run in runs if day - VERIFYING_DAYS <= run.day <= day)
-        return bool(self.suspects.method[suspect]) or any(
-            not (span[0] < run.from_mp or span[1] > run.to_mp) for run in recent
-        )
 
 
 def _only(records: Records, used: dict[str, Mask]) -> Records:

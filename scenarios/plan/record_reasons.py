@@ -78,15 +78,16 @@ def _past_the_line(network: PlacedNetwork) -> Reasons:
         rows, posted = far_past_the_line(network, name, table), network.posted.rows_of(TABLES[name])
         for row, segments in zip(rows.tolist(), _segments_of(network, table.take(rows), days[rows]), strict=True):
             day = date_of(int(days[row]))
-            message = (
+            fault = (
                 f"The {TABLES[name].record_name} of {day} at {_named(posted, row)} goes over {FAR_MILES} miles past "
-                "the end of the line's segments, and counts on all that it crosses. Correct its mileposts, or add a "
-                "segment for that track."
+                "the end of the line's segments, and counts on"
             )
             about = _place_of(posted, row) | {"table": name, "record_date": day}
-            yield from (
-                VerdictReason.of("record_past_the_line", message, segment_id=each, **about) for each in segments
-            )
+            for each in segments:
+                message = (
+                    f"{fault} {each or 'all that it crosses'}. Correct its mileposts, or add a segment for that track."
+                )
+                yield VerdictReason.of("record_past_the_line", message, segment_id=each, **about)
 
 
 def _tested_but_not_in_force(network: PlacedNetwork) -> Reasons:

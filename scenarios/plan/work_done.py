@@ -50,6 +50,7 @@ class SegmentTesting(Outputs):
     stretches: list[SearchedStretch]  # in true distance
     # Where its mileposts part from true distance, and by how much. Stretches compare only while this is the same.
     offsets: tuple[tuple[float, float], ...] = ()
+    in_doubt: bool = False  # a mistyped run or relay may have been spread over it
 
 
 class WorkEvidence(Outputs):
@@ -77,18 +78,21 @@ def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
 
     for entry, history in zip(plan.segments, network.histories(), strict=True):
         row = history.now.row
+        is_in_doubt = any(each.code == "record_past_the_line" and each.table != "slow_orders" for each in entry.reasons)
         segments[entry.segment_id.casefold()] = SegmentTesting(
             tests=entry.tests,
             last_test_start=entry.last_test_start,
             stretches=list(_stretches(history.now)),
             offsets=_offsets(history.now),
+            in_doubt=is_in_doubt,
         )
         settled += _settled_suspects(suspects, history.now, network)
         ended = (plug for plug in plugs.used.on(history) if day - _REPAIRS_KEPT_DAYS < (plug.ended or FIRST_DAY))
-        settled += (plug_work_id(plugs.entry(plug, history, None)) for plug in ended)
+        settled += (plug_work_id(plugs.entry(plug, history, None)) for plug in ended if not is_in_doubt)
         for defect in history.now.defects:
             placed[defect.record] = True
-            if day - _REPAIRS_KEPT_DAYS < min(closed_days[defect.record], defect.relaid) <= day:
+            closed = closed_days.item(defect.record)
+            if day - _REPAIRS_KEPT_DAYS < (closed if is_in_doubt else min(closed, defect.relaid)) <= day:
                 count_repair(defect.record, rows.line[row] or rows.segment_id[row], rows.track[row])
     for record in np.flatnonzero(~placed & (day - _REPAIRS_KEPT_DAYS < closed_days) & (closed_days <= day)).tolist():
         count_repair(record, table.line[record] or table.segment_id[record], table.track[record])
@@ -116,7 +120,7 @@ def done_between(before: WorkEvidence, after: WorkEvidence, cleared: list[WorkIt
             is_done = new_repairs[key] >= 0
         elif item.kind in ("suspect", "plug"):
             is_done = item.work_id in settled
-        elif was is None or now is None:
+        elif was is None or now is None or now.in_doubt:
             is_done = False
         else:
             is_done = _tested_again(was, now, before.as_of) if item.kind == "test" else _searched_again(was, now, item)

@@ -43,6 +43,14 @@ def kinds(items):
     ("before", "after", "done", "withdrawn"),
     [
         pytest.param({}, {"tests": [EARLIER_TEST, TEST, run("2025-06-15")]}, ["test"], [], id="a later test"),
+        pytest.param({}, {"tests": [EARLIER_TEST, TEST, run("2025-06-15", 0, 497)]}, [], ["test"], id="a mistyped run"),
+        pytest.param(
+            {"defects": [OPEN]},
+            {"defects": [OPEN], "relays": [RELAY | {"to_mp": 497}]},
+            [],
+            ["defect"],
+            id="a mistyped relay",
+        ),
         pytest.param({"tests": []}, {}, ["test"], [], id="a first test"),
         pytest.param({}, {"tests": [EARLIER_TEST]}, [], ["test"], id="a voided test"),
         pytest.param({}, {"tests": [EARLIER_TEST, run("2025-06-03")]}, [], ["test"], id="a test's date corrected"),

@@ -88,7 +88,7 @@ def _balance_table(benefit: Benefit) -> Table:
         for year in benefit.by_year
         for parts in [(year.prevented, year.caused, year.net)]
     ]
-    columns = ("Year", "Car miles ratio", "Prevented", "Caused", "Net")
+    columns = ("Year", "Car miles ratio", "Prevented", "Caused", "Net, divided by the ratio")
     return Table("The report's closed-form balance, in broken rails for 1000 miles", columns, rows)
 
 

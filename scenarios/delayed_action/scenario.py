@@ -145,7 +145,7 @@ SCENARIO = Simulation(
         "A third test (Fig. 4)": _LINE | {"tests_per_year": 3},
         "A doubled chase gang (Fig. 5)": _LINE | {"chase_repairs_per_day": 12},
         "A doubled follow-up gang (Fig. 6)": _LINE | {"followup_repairs_per_day": 12},
-        "A heavy line: 160 MGT, 4 tests": _LINE
+        "A heavy line of long-lived rail: 160 MGT, 4 tests": _LINE
         | {"annual_mgt": 160, "tests_per_year": 4, "formation": {"scale_mgt": 5000}},
         "Sizing error, and defects that break while they wait": _LINE | {"sizing_error": {}},
         "Half of the defects in a tenth of the line": _LINE | {"stretches": _CLUSTERED},

@@ -128,7 +128,7 @@ SCENARIO = Simulation(
             "present_policy": "delayed",
             "ranges": {"size_limit_pct": [15, 20, 25, 40, 60], "grace_days": [1, 3, 5, 7, 14]},
         },
-        "A heavy line: 160 MGT": _RISKS
+        "A heavy line of long-lived rail: 160 MGT": _RISKS
         | {
             "annual_mgt": 160,
             "tests_per_year": 4,

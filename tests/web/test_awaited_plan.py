@@ -9,9 +9,12 @@ from service.settings import Settings
 from service.web.network import visit
 from tests.live_server import LiveServer
 from tests.service.stored import Network
+from tests.web.browsing import WAIT_MS
 from tests.web.networks import HTML, text_of
 from tests.web.verdicts import crack, segment, sound_network
 from workers.runner import ShardRunner
+
+OPEN = "form => form.closest('details').open = true"
 
 
 def test_a_job_that_ends_while_the_page_is_being_made_is_still_awaited(database, forked_subprocesses, monkeypatch):
@@ -39,3 +42,28 @@ def test_by_default_a_page_shows_the_plan_that_follows_a_write(page, tmp_path):
             expect(tab.get_by_role("region", name="Verdict")).to_contain_text("Sound-7")
             expect(tab.get_by_text("The plan is stale")).to_have_count(0)
         assert [item["kind"] for item in network.get("work")["work"]].count("defect") == 1
+
+        with page.context.new_page() as tab:
+            tab.goto(f"{server.url}{network.page}/segment?id=Sound")
+            found, run = (tab.locator(f"form[action$='table={table}']") for table in ("defects", "tests"))
+            found.evaluate(OPEN)
+            found.locator("[name=milepost]").fill("12.5")
+            run.evaluate(OPEN)
+            run.get_by_role("button").click()
+            expect(tab.get_by_role("link", name="Show the new plan")).to_be_visible(timeout=WAIT_MS)
+            expect(found.locator("[name=milepost]")).to_have_value("12.5")
+            expect(tab.get_by_role("button", name="Plan again")).to_have_count(0)
+
+
+def test_an_open_page_loses_its_green_after_a_write_and_then_shows_the_next_plan(page, tmp_path):
+    with LiveServer(tmp_path) as server, page.context.new_page() as tab:
+        network, colour = sound_network(server.client), "each => getComputedStyle(each).borderLeftColor"
+        tab.goto(f"{server.url}{network.page}")
+        verdict = tab.get_by_role("region", name="Verdict")
+        green = verdict.evaluate(colour)
+        network.post("defects", [crack("Sound", 7, 85)])
+        expect(tab.get_by_text("This page is out of date. The records have changed")).to_be_visible(timeout=WAIT_MS)
+        expect(tab.get_by_text("The plan is fresh")).to_be_hidden()
+        assert verdict.evaluate(colour) != green
+        network.post("plans", {}, expect=202)
+        expect(verdict).to_contain_text("Sound-7", timeout=WAIT_MS)

@@ -251,7 +251,7 @@ def change_list(visit: Visit) -> Listing:
         return Listing("changes", "What changed", empty, columns, [])
     rows = list(_changes(read_changes(visit.context.database, before, visit.plan)))
     subsets = {"worse": Subset("For the worse", lambda row: gravity_of(row.change) < gravity_of("date_moved"))}
-    note = f"Since the plan for {before.as_of}."
+    note = f"Since the plan for {before.as_of}, made at {visit.local_time(before.created_at)}."
     if any(row.change == "withdrawn" for row in rows):
         note += " Withdrawn work is not known to be done: a record was voided, corrected or given another date."
     return Listing(

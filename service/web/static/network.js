@@ -1,40 +1,30 @@
-// A network's pages: waiting for a plan, opening the form that a link names, and sending a form only once.
+// A network's forms: opening the one that a link names, sending each only once, and keeping what is half typed.
 (() => {
   "use strict";
 
-  let hasTyped = false;
-  document.addEventListener("input", () => (hasTyped = true));
+  // Saving one of a page's forms loads the page again, so what was typed in the others is carried over.
+  const DRAFTS = "railcadence-drafts";
+  const drafted = [...document.querySelectorAll("form[data-keeps-draft]")];
+  const typedIn = new Set();
+  const fieldsOf = (form) => [...form.elements].filter((each) => each.name && each.type !== "hidden");
+  const stateOf = (field) => (["checkbox", "radio"].includes(field.type) ? "checked" : "value");
 
-  async function reloadWhenEnded(notice) {
-    let answer;
-    for (;;) {
-      answer = await fetch(`/v1/jobs/${notice.dataset.awaitedJob}?wait=30`).catch(() => null);
-      if (answer?.ok ? (await answer.json()).finished_at : answer?.status < 500 && answer.status !== 429) break;
-      await new Promise((resolve) => setTimeout(resolve, 1000));
-    }
-    if (!hasTyped) return location.reload();
-    const ended = answer.status === 401 ? "Your sign-in has ended." : "The plan’s job has ended.";
-    notice.parentElement.replaceChildren(`${ended} This page was not reloaded, so that you keep what you have typed.`);
+  const drafts = JSON.parse(sessionStorage.getItem(DRAFTS) ?? "{}");
+  sessionStorage.removeItem(DRAFTS);
+  for (const form of drafted) {
+    form.addEventListener("input", () => typedIn.add(form));
+    const [draft, fields] = [drafts[form.getAttribute("action")], fieldsOf(form)];
+    if (draft?.length !== fields.length) continue;
+    fields.forEach((field, at) => (field[stateOf(field)] = draft[at]));
+    // Only one of the forms can be open, and one that was refused must stay so.
+    if (!drafted.some((each) => each.closest("details").open)) form.closest("details").open = true;
+    addEventListener("load", () => form.dispatchEvent(new Event("input", { bubbles: true }))); // it counts as typing
   }
-
-  const awaited = document.querySelector("[data-awaited-job]");
-  if (awaited) reloadWhenEnded(awaited);
-
-  // A page that answers a posted form is not reloaded, since that would post it again.
-  async function reloadWhenReplanned(note) {
-    for (let pause = 500; ; pause = Math.min(1.1 * pause, 10000)) {
-      await new Promise((resolve) => setTimeout(resolve, pause));
-      const answer = await fetch(note.dataset.awaitedStatus).catch(() => null);
-      if (answer && answer.status < 500 && answer.status !== 429 && !answer.ok) return note.remove();
-      const status = answer?.ok && (await answer.json());
-      if (status && (status.plan?.id !== note.dataset.plan || status.reasons.some((each) => each.code === "last_run_failed"))) break;
-    }
-    if (!hasTyped && note.dataset.method === "GET") return location.reload();
-    note.replaceChildren("The network has planned itself again. This page was not reloaded, so that you keep what you have typed.");
-  }
-
-  const replanned = document.querySelector("[data-awaited-status]");
-  if (replanned) reloadWhenReplanned(replanned);
+  document.addEventListener("submit", (event) => {
+    const others = [...typedIn].filter((form) => form !== event.target);
+    const kept = others.map((form) => [form.getAttribute("action"), fieldsOf(form).map((field) => field[stateOf(field)])]);
+    sessionStorage.setItem(DRAFTS, JSON.stringify(Object.fromEntries(kept)));
+  });
 
   document.addEventListener("click", (event) => {
     const target = event.target.closest('a[href^="#record-"]')?.hash;

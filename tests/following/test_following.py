@@ -1,5 +1,7 @@
 """Following the real plan for years, on railroads whose truth is not its model."""
 
+from statistics import fmean
+
 import pytest
 
 from scenarios.schedule_comparison.request import ComparisonChoices
@@ -40,8 +42,10 @@ def test_a_budget_breaks_fewer_rails_than_a_fixed_tonnage_and_is_kept_lawfully(w
 
 
 def test_a_target_is_missed_about_as_often_as_was_asked():
+    # Over eight draws of the defects, the share has a mean of 0.079 and a standard deviation of 0.012. One draw would
+    # exceed 0.1 about one time in twenty, and a due date that moves by a day changes the rest of a draw.
     railroad = Railroad(TrueRail(), 36, YEARS, 1)
-    followed = follow(railroad, {"kind": "target", "chance": 0.05})
-    [ours] = scores(railroad, followed.tests)
-    assert 0.025 <= ours.missing_target <= 0.1
-    assert_within_its_ranges(ours, simulated(followed.first_plan, "target"))
+    draws = [follow(railroad, {"kind": "target", "chance": 0.05}, seed) for seed in range(3)]
+    ours = list(scores(railroad, *(followed.tests for followed in draws)))
+    assert 0.025 <= fmean(score.missing_target for score in ours) <= 0.1
+    assert_within_its_ranges(ours[0], simulated(draws[0].first_plan, "target"))

@@ -1,19 +1,20 @@
 """Converting between a table's arrays and the stored form of its records, which is one JSON object for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.records import NO, YES, TableRows
-from models.records.arrays import Fields, missing_values
+from models.records.arrays import LEFT_OUT, Fields, is_blank, missing_values, numbered_texts
 from models.records.declaration import R, RecordTable
 
 
 def as_fields(table: TableRows) -> list[Fields]:
     """Each row as an object that has only the columns with a value."""
-    plain = {name: json_values(column) for name, column in vars(table).items()}
+    plain = {name: json_values(column) for name, column in vars(table).items() if not is_blank(column)}
     columns = {name: values for name, values in plain.items() if values.count(None) < len(values)}
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     for name, values in columns.items():
@@ -32,14 +33,15 @@ def as_columns(table: RecordTable[Any], rows: Sequence[Fields]) -> dict[str, NDA
     columns, given = {}, set[str]().union(*rows)
     for name, missing in missing_values(table.rows).items():
         if name not in given:
-            columns[name] = np.full(len(rows), missing)
+            is_optional = table.rows.__dataclass_fields__[name].default is LEFT_OUT
+            columns[name] = np.broadcast_to(missing, len(rows)) if is_optional else np.full(len(rows), missing)
             continue
-        blank = missing.tolist()
-        values = [row.get(name, blank) for row in rows]
-        if missing.dtype == object:  # equal texts share one object, to save memory
-            distinct: dict[str, str] = {}
-            values = [distinct.setdefault(text, text) for text in values]
-        columns[name] = np.array(values, dtype=missing.dtype)
+        values: Iterator[Any] = map(dict.get, rows, repeat(name), repeat(missing.tolist()))
+        if missing.dtype.kind in "OM":  # equal texts share one object, to save memory, and each date is parsed once
+            texts, index = numbered_texts(values)
+            columns[name] = np.array(texts, missing.dtype)[index]
+        else:
+            columns[name] = np.fromiter(values, missing.dtype, len(rows))
     return columns
 
 

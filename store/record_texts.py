@@ -103,7 +103,7 @@ def _optional_part(name: str, value: Any) -> str:
 def _coded(column: NDArray[Any]) -> _Coded:
     firsts, lengths = runs_of(column)
     if column.dtype == object:
-        texts, index = numbered_texts(column[firsts])
+        texts, index = numbered_texts(column[firsts].tolist())
         values = [text or None for text in texts]
     else:
         distinct, index = np.unique(column[firsts], return_inverse=True)

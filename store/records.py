@@ -10,21 +10,21 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-import numpy as np
+import msgspec
 from sqlalchemy import BindParameter, ColumnElement, Connection, Select, bindparam, func, select, true, tuple_
 
 from models.records import TABLES, Records
-from models.records.arrays import Fields
+from models.records.arrays import Fields, concatenated
 from store import action_links, provenance
 from store.bulk import insert_columns, insert_rows
 from store.database import on_postgresql
-from store.record_fields import as_columns, as_rows
+from store.record_fields import as_columns
 from store.tables import record_revisions as revisions
 from store.tables import writes
 
 LATEST = 2**31 - 1  # as a network's revision
 
-_LOADED_AT_ONCE = 20_000
+_LOADED_AT_ONCE = 1000  # few enough to stay in the processor's cache while each column is taken from them
 
 
 class Revision(NamedTuple):
@@ -240,14 +240,15 @@ def load_tables(connection: Connection, network: int, revision: int, names: Coll
     links = action_links.of_network(connection, network, revision)
     for name in (name for name in TABLES if name in names):  # in their order, which has the defects before the actions
         query = _current(network, name, *revisions.c["fields", "age_stated_on", "record"], up_to=revision)
-        parts = [as_columns(TABLES[name], [])]
+        parts = []
         for rows in connection.execute(query.execution_options(yield_per=_LOADED_AT_ONCE)).partitions():
-            fields = json.loads(f"[{','.join(row[0] for row in rows)}]")
-            for record, (_, age_stated_on, _) in zip(fields, rows, strict=True):
-                if age_stated_on:
-                    _with_stated_date(name, record, age_stated_on)
-            parts.append(vars(as_rows(TABLES[name], links.applied(name, (row[2] for row in rows), fields))).copy())
-        columns = ((each, np.concatenate([part.pop(each) for part in parts])) for each in list(parts[0]))
+            texts, stated_on, numbers = zip(*rows, strict=True)
+            fields = msgspec.json.decode(f"[{','.join(texts)}]")
+            for record, day in zip(fields, stated_on, strict=True) if any(stated_on) else ():
+                _with_stated_date(name, record, day)
+            parts.append(as_columns(TABLES[name], links.applied(name, numbers, fields)))
+        parts = parts or [as_columns(TABLES[name], [])]
+        columns = ((each, concatenated([part.pop(each) for part in parts])) for each in list(parts[0]))
         tables[name] = TABLES[name].rows.of_columns(columns)
     return Records(**tables, provenance=provenance.load(connection, network, revision))
 

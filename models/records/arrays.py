@@ -107,6 +107,11 @@ def is_blank(column: NDArray[Any]) -> bool:
     return column.strides == (0,) and len(column) > 0 and bool(is_missing(column[:1])[0])
 
 
+def concatenated(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """One column from its parts. If each of them `is_blank`, it takes no memory."""
+    return np.broadcast_to(parts[0][:1], sum(map(len, parts))) if all(map(is_blank, parts)) else np.concatenate(parts)
+
+
 def _repeated(column: NDArray[Any], rows: int) -> NDArray[Any]:
     """`np.broadcast_to`, which is slow for a small table, so the missing values share their results."""
     blank = _BLANKS.get(id(column))
@@ -135,10 +140,10 @@ def distinct_values(column: Texts) -> set[str]:
     return set(column[: 1 if column.strides == (0,) else None].tolist())
 
 
-def numbered_texts(column: Texts) -> tuple[list[str], Ints]:
+def numbered_texts(texts: Iterable[str]) -> tuple[list[str], Ints]:
     """The distinct texts in the order in which they first come, and each row's position among them."""
     numbers: dict[str, int] = defaultdict(count().__next__)
-    index = np.fromiter(map(numbers.__getitem__, column.tolist()), np.intp, len(column))
+    index = np.fromiter(map(numbers.__getitem__, texts), np.intp)
     return list(numbers), index
 
 

@@ -21,7 +21,7 @@ from service.records.histories import StoredRecords
 from service.records.offers import Decision, Offer
 from service.records.pending_write import BATCH_ROWS, Write, some_ids
 from service.records.reading.names import code_name
-from store.record_fields import as_fields
+from store.record_texts import RecordTexts
 
 
 def with_counted_keys(finder: RecordFinder, offers: Sequence[Offer]) -> list[Offer]:
@@ -116,9 +116,8 @@ def _open_to_new_measurements(stored: StoredRecords, group: AlikeGroup) -> Versi
 def _batches(table: RecordTable[Any], rows: TableRows, lacking: LackingColumns | None) -> Iterator[list[Offer]]:
     """The rows in batches, with all those that share a key in the same batch."""
     positions: dict[str, list[int]] = {}
-    for start in range(0, len(rows), BATCH_ROWS):
-        for row, key in enumerate(table.key.stored(as_fields(rows.take(slice(start, start + BATCH_ROWS)))), start):
-            positions.setdefault(key, []).append(row)
+    for row, key in enumerate(RecordTexts(table, rows).keys().tolist()):
+        positions.setdefault(key, []).append(row)
     batch: list[tuple[int, str]] = []
     for done, (key, alike) in enumerate(positions.items(), 1):
         batch += [(row, key) for row in alike]

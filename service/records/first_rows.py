@@ -51,7 +51,7 @@ def _in_order_with_keys(table: RecordTable[Any], rows: TableRows) -> tuple[Ints,
     has_id = ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(rows), bool)
     if table.key.numbered:
         # Rows that are alike follow the first of them, and those with no external id are counted from 1.
-        group = numbered_texts(keys)[1]
+        group = numbered_texts(keys.tolist())[1]
         order = np.argsort(group, kind="stable")
         counted = order[(table.key.rows_by_variant(columns)[-1][1] & ~has_id)[order]]
         counts = np.arange(1, len(counted) + 1) - np.searchsorted(group[counted], group[counted])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from models.numerics import Mask
 from models.records import NO, TABLES, YES, Records
-from models.records.arrays import is_blank, is_missing
+from models.records.arrays import concatenated, is_blank, is_missing
 from models.records.carrying import DETAILS, carried, columns_lacking
 from models.records.declaration import Clashes, R, RecordTable
 from models.records.pairing import reuses_number
@@ -84,11 +84,13 @@ def _merged(table: RecordTable[R], sheets: Sequence[ParsedSheet], names: PlaceNa
 
 
 def _joined(columns: list[NDArray[Any]], rows: list[Ranks]) -> NDArray[Any]:
-    """These rows of each sheet's column, as one column. If no sheet has the column, it takes no memory."""
-    if all(map(is_blank, columns)):
-        return np.broadcast_to(columns[0][:1], sum(map(len, rows)))
-    parts = zip(columns, rows, strict=True)
-    return np.concatenate([column if len(these) == len(column) else column[these] for column, these in parts])
+    """These rows of each sheet's column, as one column."""
+    return concatenated(
+        [
+            column[: len(these)] if len(these) == len(column) or is_blank(column) else column[these]
+            for column, these in zip(columns, rows, strict=True)
+        ]
+    )
 
 
 class _Pool:

@@ -26,7 +26,7 @@ def ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:
         return np.repeat(_number_ranks(column), lengths), None
     spellings, which = column.tolist(), np.arange(len(column))
     if len(set(spellings[:_SAMPLE])) < _SAMPLE / 2:  # otherwise sorting them all is quicker than finding the repeats
-        spellings, which = numbered_texts(column)
+        spellings, which = numbered_texts(spellings)
     by_name = _text_ranks(list(map(str.casefold, spellings)))
     names = by_name.max() + 1
     has_two_spellings = names < len(spellings) and names < len(set(spellings))

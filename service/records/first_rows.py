@@ -4,6 +4,7 @@ Every row is then a new record, so there is nothing for the ledger to decide. Th
 and fields as if each row had been offered.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,6 @@ from service.records.pending_write import BATCH_ROWS, Write
 from store.record_texts import RecordTexts
 from store.records import NewRecords
 
-_ENCODED_AT_ONCE = 50_000
-
 
 def are_all_new(write: Write, table: RecordTable[Any]) -> bool:
     """Whether the table is empty, and is not one whose records are checked, dated or linked as they are stored."""
@@ -27,11 +26,15 @@ def are_all_new(write: Write, table: RecordTable[Any]) -> bool:
 
 
 def add_first_rows(write: Write, table: RecordTable[Any], rows: TableRows) -> None:
+    write.add_new(table.name, _batches(table, rows))
+
+
+def _batches(table: RecordTable[Any], rows: TableRows) -> Iterator[NewRecords]:
     order, keys = _in_order_with_keys(table, rows)
-    for start in range(0, len(rows), _ENCODED_AT_ONCE):
-        these = order[start : start + _ENCODED_AT_ONCE]
+    for start in range(0, len(rows), BATCH_ROWS):
+        these = order[start : start + BATCH_ROWS]
         texts = RecordTexts(table, rows.take(these))
-        encoded = NewRecords(
+        yield NewRecords(
             record=range(start + 1, start + 1 + len(these)),
             record_key=keys[these].tolist(),
             external_id=texts.external_ids(),
@@ -41,8 +44,6 @@ def add_first_rows(write: Write, table: RecordTable[Any], rows: TableRows) -> No
             day=texts.first_days(),
             fields=texts.fields(),
         )
-        for at in range(0, len(these), BATCH_ROWS):
-            write.add_new(table.name, NewRecords._make(column[at : at + BATCH_ROWS] for column in encoded))
 
 
 def _in_order_with_keys(table: RecordTable[Any], rows: TableRows) -> tuple[Ints, Texts]:

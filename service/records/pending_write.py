@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -207,18 +208,29 @@ class Write:
                 if changes:
                     records.add(connection, self.network, table, self._id, changes)
 
-    def add_new(self, table: str, new: records.NewRecords) -> None:
-        """Store, in one transaction, records that are known to be new and so need not be offered."""
+    def add_new(self, table: str, batches: Iterator[records.NewRecords]) -> None:
+        """Store records that are known to be new, and so need not be offered. Each batch has its own transaction."""
+        new = next(batches, None)
+        with ThreadPoolExecutor(1) as ahead:
+            while new:
+                self._note_new(table, new)
+                if self._id is None:
+                    new = next(batches, None)
+                    continue
+                with self.database.write() as connection:
+                    self.renew_lease(connection)
+                    records.add_new(connection, self.network, table, self._id, new)
+                    # The next batch is made during the commit, which waits for the disk and does not need the GIL.
+                    following = ahead.submit(next, batches, None)
+                new = following.result()
+
+    def _note_new(self, table: str, new: records.NewRecords) -> None:
         self.changed, self._last_record[table] = True, new.record[-1]
         self.counts.setdefault(table, Counter())["added"] += len(new.record)
         self.repeats.note_new(table, new.record)
         if self.on_change:
             for revision in new.revisions():
                 self.on_change(table, None, revision)
-        if self._id is not None:
-            with self.database.write() as connection:
-                self.renew_lease(connection)
-                records.add_new(connection, self.network, table, self._id, new)
 
     def renew_lease(self, connection: Connection) -> None:
         if self._id is not None and not writes.renew(connection, self._id, LEASE_SECONDS):

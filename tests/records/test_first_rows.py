@@ -53,7 +53,6 @@ def test_first_rows_are_stored_as_if_each_had_been_offered(database, monkeypatch
     tops = [(file.name, b"\n".join(file.read_bytes().splitlines()[:100])) for file in SYNTHETIC]
     files = awkward_files(seed) if seed else tops
     with monkeypatch.context() as patch:
-        patch.setattr(first_rows, "_ENCODED_AT_ONCE", 50)
         patch.setattr(first_rows, "BATCH_ROWS", 30)
         patch.setattr(bulk, "_ROWS_IN_A_STATEMENT", 7)
         by_columns = stored(database, files)

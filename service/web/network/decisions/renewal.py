@@ -1,17 +1,21 @@
 """The renewal page: which rail to replace."""
 
-from typing import Any
-
 from anyio import to_thread
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI
 
 from scenarios.core.faults import InputError, parse
 from scenarios.plan.posts import ends_of
 from scenarios.renewal.make import make_renewal
 from scenarios.renewal.schema import Renewal, RenewalRequest
 from service.context import Context
-from service.http.reports import reports_of
-from service.web.network.decisions.showing import decision_page, estimate_columns, faults_by_box, typed_numbers
+from service.web.network.decisions.showing import (
+    Decide,
+    Values,
+    add_slow_decision_page,
+    estimate_columns,
+    faults_by_box,
+    typed_numbers,
+)
 from service.web.network.listing import Column, Listing, Selection, milepost_column
 from service.web.network.verdict_lists import segment_column
 from service.web.network.visit import Visit
@@ -31,22 +35,19 @@ _SHARE_RENEWED, _MOST_MILES = 0.02, 200  # the page starts from this share of th
 
 
 def add_renewal_page(app: FastAPI, context: Context) -> None:
-    reports = reports_of(context.database)
+    add_slow_decision_page(app, context, "renewal", "Renewal", _values)
 
-    @app.get("/networks/{name}/renewal")
-    async def renewal_page(name: str, request: Request) -> Response:
-        visit = await to_thread.run_sync(Visit, context, request, name)
-        if not visit.has_plan:
-            return visit.render("unplanned.html", {"section": "Renewal"})
-        typed = await to_thread.run_sync(_typed, visit)
-        values: dict[str, Any] = {"typed": typed, "labels": LABELS}
-        try:
-            asked = parse(RenewalRequest, typed_numbers(typed, LABELS) | {"objective": typed["objective"]})
-            answer = await reports.decision(request, visit.network, visit.plan, make_renewal, asked)
-            values |= {"answer": answer, "selection": Selection(_job_list(visit, answer), request.query_params)}
-        except InputError as error:
-            values["faults"] = faults_by_box(error, LABELS)
-        return await to_thread.run_sync(decision_page, visit, "renewal", values)
+
+async def _values(visit: Visit, decide: Decide) -> Values:
+    typed = await to_thread.run_sync(_typed, visit)
+    values: Values = {"typed": typed, "labels": LABELS}
+    try:
+        asked = parse(RenewalRequest, typed_numbers(typed, LABELS) | {"objective": typed["objective"]})
+        answer = await decide(make_renewal, asked)
+        values |= {"answer": answer, "selection": Selection(_job_list(visit, answer), visit.request.query_params)}
+    except InputError as error:
+        values["faults"] = faults_by_box(error, LABELS)
+    return values
 
 
 def _typed(visit: Visit) -> dict[str, str]:

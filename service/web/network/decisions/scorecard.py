@@ -1,9 +1,6 @@
 """The vendors page: how those who test compare."""
 
-from typing import Any
-
-from anyio import to_thread
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI
 
 from scenarios.core.faults import InputError, parse
 from scenarios.core.plots import Mark, Plot, Series
@@ -11,8 +8,14 @@ from scenarios.plan.naming import first_few
 from scenarios.scorecard.make import make_scorecard
 from scenarios.scorecard.schema import TESTER_KINDS, Scorecard, ScorecardRequest, ScorecardRow
 from service.context import Context
-from service.http.reports import reports_of
-from service.web.network.decisions.showing import decision_page, estimate_columns, faults_by_box, typed_numbers
+from service.web.network.decisions.showing import (
+    Decide,
+    Values,
+    add_slow_decision_page,
+    estimate_columns,
+    faults_by_box,
+    typed_numbers,
+)
 from service.web.network.listing import Column, Listing, Selection
 from service.web.network.visit import Visit
 from service.web.plots import drawn
@@ -20,35 +23,30 @@ from service.web.wording import words
 
 
 def add_scorecard_page(app: FastAPI, context: Context) -> None:
-    reports = reports_of(context.database)
+    add_slow_decision_page(app, context, "scorecard", "Vendors", _values)
 
-    @app.get("/networks/{name}/scorecard")
-    async def scorecard_page(name: str, request: Request, by: str = "", years: str = "") -> Response:
-        """With no column chosen, it compares the first in which the runs differ."""
-        visit = await to_thread.run_sync(Visit, context, request, name)
-        if not visit.has_plan:
-            return visit.render("unplanned.html", {"section": "Vendors"})
-        values: dict[str, Any] = {"by": by, "years": years, "kinds": TESTER_KINDS}
-        try:
-            plan = await to_thread.run_sync(lambda: visit.plan)
-            asked = parse(ScorecardRequest, typed_numbers({"years": years}, ["years"]) | {"by": by or "vendor"})
-            card = await reports.decision(request, visit.network, plan, make_scorecard, asked)
-            if (
-                not by
-                and (first := next((kind for kind, count in card.names_by.items() if count > 1), "vendor")) != "vendor"
-            ):
-                asked = asked.model_copy(update={"by": first})
-                card = await reports.decision(request, visit.network, plan, make_scorecard, asked)
-            values |= {
-                "by": asked.by,
-                "years": asked.years,
-                "answer": card,
-                "figure": (plot := _plot(card)) and drawn(plot),
-            }
-            values["selection"] = Selection(_tester_list(card), request.query_params)
-        except InputError as error:
-            values["faults"] = faults_by_box(error, {"by": "Compare", "years": "Years"})
-        return await to_thread.run_sync(decision_page, visit, "scorecard", values)
+
+async def _values(visit: Visit, decide: Decide) -> Values:
+    """With no column chosen, it compares the first in which the runs differ."""
+    by, years = (visit.request.query_params.get(name, "") for name in ("by", "years"))
+    values: Values = {"by": by, "years": years, "kinds": TESTER_KINDS}
+    try:
+        asked = parse(ScorecardRequest, typed_numbers({"years": years}, ["years"]) | {"by": by or "vendor"})
+        card = await decide(make_scorecard, asked)
+        first = next((kind for kind, count in card.names_by.items() if count > 1), "vendor")
+        if not by and first != "vendor":
+            asked = asked.model_copy(update={"by": first})
+            card = await decide(make_scorecard, asked)
+        values |= {
+            "by": asked.by,
+            "years": asked.years,
+            "answer": card,
+            "figure": (plot := _plot(card)) and drawn(plot),
+        }
+        values["selection"] = Selection(_tester_list(card), visit.request.query_params)
+    except InputError as error:
+        values["faults"] = faults_by_box(error, {"by": "Compare", "years": "Years"})
+    return values
 
 
 def _name(card: Scorecard, name: str | None) -> str:

@@ -14,11 +14,10 @@ from scenarios.what_if.make import make_what_if
 from scenarios.what_if.schema import SegmentOutcome, WhatIf
 from service.access.rules import needs
 from service.context import Context
-from service.http.reports import reports_of
 from service.networks.status import plan_named
 from service.records.forecasts import keep_as_forecast
 from service.web.network.decisions import traffic_form
-from service.web.network.decisions.showing import decision_page, estimate_columns
+from service.web.network.decisions.showing import Decide, Values, add_slow_decision_page, estimate_columns
 from service.web.network.listing import Column, Listing, Selection, Subset
 from service.web.network.record_forms import posted_text
 from service.web.network.verdict_lists import segment_column
@@ -27,21 +26,7 @@ from service.web.rendering import see_other
 
 
 def add_traffic_page(app: FastAPI, context: Context) -> None:
-    reports = reports_of(context.database)
-
-    @app.get("/networks/{name}/what-if")
-    async def traffic_page(name: str, request: Request) -> Response:
-        visit = await to_thread.run_sync(Visit, context, request, name)
-        if not visit.has_plan:
-            return visit.render("unplanned.html", {"section": "Traffic"})
-        values = await to_thread.run_sync(_form, visit, request.query_params)
-        try:
-            asked = traffic_form.asked_for(visit, values["changes"])
-            answer = await reports.decision(request, visit.network, visit.plan, make_what_if, asked)
-            values |= {"answer": answer, "selection": Selection(_segment_list(visit, answer), request.query_params)}
-        except InputError as error:
-            values["faults"] = traffic_form.faults_by_change(error)
-        return await to_thread.run_sync(decision_page, visit, "what-if", values)
+    add_slow_decision_page(app, context, "what-if", "Traffic", _values)
 
     @app.post("/networks/{name}/what-if")
     @needs("write")
@@ -60,6 +45,17 @@ def add_traffic_page(app: FastAPI, context: Context) -> None:
             faults = traffic_form.faults_by_change(error)
             return visit.render("decisions/what-if.html", values | {"answer": None, "faults": faults}, status=409)
         return see_other(f"{visit.url}?imported={json.loads(answer)['import_id']}")
+
+
+async def _values(visit: Visit, decide: Decide) -> Values:
+    values = await to_thread.run_sync(_form, visit, visit.request.query_params)
+    try:
+        asked = traffic_form.asked_for(visit, values["changes"])
+        answer = await decide(make_what_if, asked)
+        values |= {"answer": answer, "selection": Selection(_segment_list(visit, answer), visit.request.query_params)}
+    except InputError as error:
+        values["faults"] = traffic_form.faults_by_change(error)
+    return values
 
 
 def _form(visit: Visit, typed: Mapping[str, str]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from models.fracture.detail_fracture import DetailFracture
 from scenarios.core.declarations import Calculation, Presentation, Table
+from scenarios.core.descriptions import Description, PathTarget, path_to
 from scenarios.core.limits import Work
 from scenarios.core.plots import Mark, Plot, Series
 from scenarios.core.schemas import Outputs, Result
@@ -35,7 +36,7 @@ class FactorEnd(Outputs):
 
 
 class FactorEffect(Outputs):
-    factor: str = Field(description="The input's name")
+    factor: str = Field(description=path_to(PathTarget("input"), Description("The input's name")))
     shortest: FactorEnd = Field(description="The end of its range that gives the shorter life")
     longest: FactorEnd
 

@@ -6,6 +6,7 @@ from models.sampling.ratios import LEVEL
 from scenarios.core.declarations import Presentation, Table
 from scenarios.core.estimate_display import series_of, with_margin
 from scenarios.core.plots import Mark, Plot, Series
+from scenarios.plan.naming import counted
 from scenarios.policy_search.schema import PolicyChoices, PolicyOutcome, PolicySearchResult
 
 _PARTS = {
@@ -35,17 +36,16 @@ def _headline(result: PolicySearchResult) -> str:
     best, target, count = result.best, result.inputs.max_service_per_mile_year, result.effort.candidates
     if best is None:
         least = min(each.service_per_mile_year.mean for each in result.front)
-        return (
-            f"None of the {count:,} policies was shown to meet {target:g} service defects a mile a year: the safest "
-            f"has {least:.3g}."
-        )
+        none = f"None of the {count:,} policies was" if count > 1 else "The one policy was not"
+        return f"{none} shown to meet {target:g} service defects a mile a year: the safest has {least:.3g}."
     policy, change = best.policy, best.difference.total_usd.mean
     waiting = f"a follow-up gang of {policy.followup_repairs_per_day}"
     within = "" if target is None else f" within {target:g} service defects a mile a year"
     against = f"${abs(change):,.0f} {'more' if change > 0 else 'less'} than the present policy"
+    cheapest = f"The cheapest of {count:,} policies" if count > 1 else "The one policy"
     return (
-        f"The cheapest of {count:,} policies{within} has {best.tests_per_year} test{'s' * (best.tests_per_year > 1)} "
-        f"a year, a chase gang of {policy.chase_repairs_per_day} repairs a day and "
+        f"{cheapest}{within} has {counted(best.tests_per_year, 'test')} a year, "
+        f"a chase gang of {counted(policy.chase_repairs_per_day, 'repair')} a day and "
         f"{waiting if policy.followup_repairs_per_day else 'no delayed repair'}: ${best.total_usd.mean:,.0f} a year"
         f"{'; it is the present policy' if best.is_present else f', {against}'}"
         f"{'' if best.within_rules else ', but its grace period is longer than the rules allow'}."

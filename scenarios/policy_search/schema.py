@@ -21,6 +21,7 @@ from scenarios.inputs.detector_line import ChaseRepairs, DetectorLine, PolicyNam
 from scenarios.inputs.prices import PriceInputs
 from scenarios.inputs.quantities import Usd
 from scenarios.inputs.rules import OWN_RULES, RULE_SET, OwnRules, RuleSetName, chosen_rules
+from scenarios.plan.naming import counted
 from scenarios.policy_search.ranges import Ranges, most_tests_per_year, normalised
 
 # These are our own round figures, because neither report gives a price for a day.
@@ -89,12 +90,12 @@ class PolicySearchInputs(PrecisionInputs, PriceInputs, DetectorLine, _Search):  
                 "/ranges",
                 Message(
                     "The car cannot keep to any of these policies. The fewest tests a year are {}, but at {:,g} miles "
-                    "a day the car can test {:,g} miles only {} times. Lower the tests, or check "
+                    "a day the car can test {:,g} miles only {}. Lower the tests, or check "
                     "{field:miles_per_day}.",
                     fewest,
                     self.miles_per_day,
                     self.track_miles,
-                    most_tests_per_year(self),
+                    counted(most_tests_per_year(self), "time"),
                 ),
             )
         slowest = max(range(len(self.candidates)), key=self.candidate_seconds.__getitem__)

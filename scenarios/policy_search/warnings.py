@@ -39,8 +39,9 @@ def _of_inputs(inputs: PolicySearchInputs) -> Iterator[tuple[str, str, str]]:
             yield "assumed_day_price", message, f"/{name}"
     if dropped := len(inputs.in_ranges) - len(inputs.candidates):
         message = (
-            f"{dropped:,} of the {len(inputs.in_ranges):,} policies were not tried: even if it finds nothing, the car "
-            f"can test the line only {most_tests_per_year(inputs)} times a year."
+            f"{dropped:,} of the {len(inputs.in_ranges):,} policies {'was' if dropped == 1 else 'were'} not tried: "
+            f"even if it finds nothing, the car can test the line only "
+            f"{counted(most_tests_per_year(inputs), 'time')} a year."
         )
         yield "too_many_tests", message, "/ranges"
     if len(inputs.candidates) == 1:

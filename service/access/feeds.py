@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from scenarios.core.faults import InputError, quoted
+from scenarios.core.messages import Message
 from service.access.grants import Grant
 from service.access.tokens import digest_of, new_token
 from service.context import Context
@@ -51,6 +52,7 @@ def list_feeds(context: Context, grant: Grant, network_name: str) -> list[Feed]:
 
 def revoke_feed(context: Context, grant: Grant, network_name: str, feed_id: str) -> None:
     if feed_id not in {feed.id for feed in list_feeds(context, grant, network_name)}:
-        raise NotStoredError(f"There is no feed {quoted(feed_id)}. A GET of the network's /feeds lists them.")
+        advice = Message("{api: A GET of the network's /feeds lists them.}")
+        raise NotStoredError(f"There is no feed {quoted(feed_id)}." + advice)
     with context.database.write() as connection:
         keys.remove_feed(connection, feed_id)

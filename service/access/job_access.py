@@ -6,6 +6,7 @@ from typing import Any
 
 from scenarios.core.declarations import Simulation, SimulationInputs
 from scenarios.core.faults import quoted
+from scenarios.core.messages import Message
 from scenarios.schedule_comparison.request import ComparisonChoices
 from scenarios.schedule_comparison.scenario import SCENARIO as COMPARISON
 from service.access.grants import Grant
@@ -29,7 +30,8 @@ def find_job(context: Context, grant: Grant, job_id: str) -> jobs.StoredJob:
     with context.database.read() as connection:
         job = jobs.by_id(connection, job_id, grant.viewer)
     if job is None:
-        raise NotStoredError(f"There is no job {quoted(job_id)}. The Jobs page and GET /v1/jobs list them.")
+        advice = Message("{api:GET /v1/jobs}{page:It may have been removed. The Jobs page} lists those that are kept.")
+        raise NotStoredError(f"There is no job {quoted(job_id)}. " + advice)
     return job
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from scenarios.core.faults import InputError, quoted
+from scenarios.core.messages import Message
 from service.access.tokens import digest_of, new_token
 from service.networks.errors import ConflictError, NotStoredError
 from store import former_names, keys, networks
@@ -47,7 +48,8 @@ def make_key(connection: Connection, name: str, scope: keys.Scope, held_to: Coll
 def key_named(known: list[keys.Key], name: str) -> keys.Key:
     key = next((key for key in known if key.name == name), None)
     if key is None:  # the name is not echoed, because it may be the secret itself
-        raise NotStoredError("No key has that name. The Keys page, GET /v1/keys and `railcadence keys list` show them.")
+        advice = Message("{api: The Keys page, GET /v1/keys and `railcadence keys list` show them.}")
+        raise NotStoredError("No key has that name." + advice)
     return key
 
 

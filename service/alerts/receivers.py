@@ -5,6 +5,7 @@ import time
 from datetime import timedelta
 
 from scenarios.core.faults import InputError, quoted
+from scenarios.core.messages import Message
 from service.alerts.schemas import Alert, AlertRequest, Delivery, NewAlert
 from service.context import Context
 from service.networks.errors import ConflictError, NotStoredError, network_named
@@ -132,7 +133,8 @@ def _announcer(connection: Connection, network: networks.StoredNetwork) -> Annou
 def _alert_named(connection: Connection, network: networks.StoredNetwork, alert_id: str) -> alerts.StoredAlert:
     alert = next((each for each in alerts.of_network(connection, network.number) if each.id == alert_id), None)
     if alert is None:
-        raise NotStoredError(f"There is no alert {quoted(alert_id)}. A GET of the network's /alerts lists them.")
+        advice = Message("{api: A GET of the network's /alerts lists them.}")
+        raise NotStoredError(f"There is no alert {quoted(alert_id)}." + advice)
     return alert
 
 

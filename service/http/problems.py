@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
 from scenarios.core.faults import Fault, InputError, explain, pointer_to, quoted
+from scenarios.core.messages import Message, Term
 from scenarios.registry import SCENARIOS, no_such_scenario
 from service.access.rules import is_for_programs
 from service.json_request import BrokenJsonError
@@ -60,7 +61,7 @@ def problem(status: int, detail: str, faults: Sequence[Fault] = ()) -> Problem:
 
 
 def input_problem(error: InputError) -> Problem:
-    return problem(400 if isinstance(error, BrokenJsonError) else 422, str(error), error.faults)
+    return problem(_status_of(error), str(error), error.faults)
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -75,34 +76,34 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(request: Request, error: InputError) -> Response:
-        return _response(request, input_problem(error))
+        return _refusal(request, _status_of(error), error)
 
     @app.exception_handler(KeyReusedError)
     async def key_reused(request: Request, error: KeyReusedError) -> Response:
         message = f"This key was used for {error}, with another request. Give each request its own key."
-        return _response(request, input_problem(InputError("/header/Idempotency-Key", message)))
+        return _refusal(request, 422, InputError("/header/Idempotency-Key", message))
 
     @app.exception_handler(TooManyJobsError)
     async def too_many_jobs(request: Request, error: TooManyJobsError) -> Response:
-        return _response(request, problem(429, str(error)), _RETRY_SOON)
+        return _refusal(request, 429, str(error), _RETRY_SOON)
 
     @app.exception_handler(ConflictError)
     async def conflict(request: Request, error: ConflictError) -> Response:
-        return _response(request, problem(409, str(error), error.faults))
+        return _refusal(request, 409, error)
 
     @app.exception_handler(ArchivedError)
     @app.exception_handler(NameReservedError)
     async def network_closed(request: Request, error: Exception) -> Response:
-        return _response(request, problem(409, str(error)))
+        return _refusal(request, 409, str(error))
 
     @app.exception_handler(NotStoredError)
     async def not_stored(request: Request, error: NotStoredError) -> Response:
-        return _response(request, problem(404, str(error)))
+        return _refusal(request, 404, error.as_message())
 
     @app.exception_handler(RequestValidationError)
     async def bad_parameter(request: Request, error: RequestValidationError) -> Response:
         first, *more = (Fault(pointer_to(*found["loc"]), explain(found)) for found in error.errors())
-        return _response(request, input_problem(InputError(*first, *more)))
+        return _refusal(request, 422, InputError(*first, *more))
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
@@ -115,25 +116,25 @@ def answer_errors_as_problems(app: FastAPI) -> None:
             methods = (route.methods or () for route in routes if route.path_regex.match(request.scope["path"]))
             allowed = set[str]().union(*methods) or {"GET"}
             headers = {"Allow": ", ".join(sorted(allowed | {"HEAD"} if "GET" in allowed else allowed))}
-            detail = f"This address does not take {request.method}. It takes {headers['Allow']}."
-        return _response(request, problem(error.status_code, detail), headers)
+            for_a_program = f"This address does not take {request.method}. It takes {headers['Allow']}."
+            for_a_person = "This address cannot be opened in that way. Go back, and use the page's own buttons."
+            detail = Message.of_parts([Term("api", for_a_program), Term("page", for_a_person)])
+        return _refusal(request, error.status_code, detail, headers)
 
     @app.exception_handler(ClientDisconnect)
     async def hung_up(request: Request, error: ClientDisconnect) -> Response:
-        return _response(request, problem(400, "The connection closed before the request was answered."))
+        return _refusal(request, 400, "The connection closed before the request was answered.")
 
     @app.exception_handler(DatabaseUnavailableError)
     async def outage(request: Request, error: DatabaseUnavailableError) -> Response:
         _log.warning("The database cannot be used: %s", error)
-        detail = f"The database cannot be used just now ({error}). Try again shortly, with the same Idempotency-Key."
-        return _response(request, problem(503, detail), _RETRY_SOON)
+        advice = Message("Try again shortly{api:, with the same Idempotency-Key}.")
+        return _refusal(request, 503, f"The database cannot be used just now ({error}). " + advice, _RETRY_SOON)
 
 
 def internal_error(request: Request) -> Response:
     """The 500 response for an unexpected exception."""
-    return _response(
-        request, problem(500, "This is a bug in railcadence, not a mistake in the request. See the service's log.")
-    )
+    return _refusal(request, 500, "This is a bug in railcadence, not a mistake in the request. See the service's log.")
 
 
 def _no_such_route(path: str) -> str:
@@ -143,15 +144,22 @@ def _no_such_route(path: str) -> str:
         case ["v1", "calculations" | "simulations", name, *_]:
             kind = SCENARIOS[name].kind
             return f'"{name}" is a {kind}. Post it to /v1/{kind}s/{name}.'
-    return f"There is nothing at {quoted(path)}. /docs lists the routes."
+    return Message("There is nothing at {}.{api: /docs lists the routes.}", quoted(path))
 
 
-def _response(request: Request, found: Problem, headers: Mapping[str, str] | None = None) -> Response:
+def _status_of(error: InputError) -> int:
+    return 400 if isinstance(error, BrokenJsonError) else 422
+
+
+def _refusal(
+    request: Request, status: int, why: str | InputError, headers: Mapping[str, str] | None = None
+) -> Response:
     error_page = getattr(request.app.state, "error_page", None)  # set by the web app; only a browser gets a page
     page: Response | None = (
-        None if not error_page or is_for_programs(request.scope["path"]) else error_page(request, found)
+        None if not error_page or is_for_programs(request.scope["path"]) else error_page(request, status, why)
     )
     if page is None:
-        return Response(found.model_dump_json(), found.status, headers, media_type=MEDIA_TYPE)
+        found = problem(status, str(why), why.faults if isinstance(why, InputError) else ())
+        return Response(found.model_dump_json(), status, headers, media_type=MEDIA_TYPE)
     page.headers.update(headers or {})
     return page

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 
 from models.planning.verdict import VERDICTS, Verdict, decide, worst
 from scenarios.core.faults import InputError, quoted
+from scenarios.core.messages import Message
 from scenarios.plan.naming import counted
 from scenarios.plan.snapshot import Changes, PlanSnapshot, changes_between
 from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason
@@ -106,8 +107,9 @@ def plan_named(connection: Connection, network: networks.StoredNetwork, plan_id:
     today = settings_of(network).today()
     plan = plans.latest(connection, network.number, today) if plan_id == LATEST else plans.by_id(connection, plan_id)
     if plan is None or plan.network != network.number:
-        missing = "no plan yet. A POST to its /plans makes one" if plan_id == LATEST else f"no plan {quoted(plan_id)}"
-        raise NotStoredError(f"The network {quoted(network.name)} has {missing}.")
+        none_yet = Message("no plan yet. {api:A POST to its /plans makes one}{page:Make one on its page}")
+        missing = none_yet if plan_id == LATEST else f"no plan {quoted(plan_id)}"
+        raise NotStoredError(Message("The network {} has {}.", quoted(network.name), missing))
     return plan
 
 

@@ -1,4 +1,4 @@
-"""Render templates as responses. Everything that a template prints is escaped."""
+"""Render templates as responses. Everything that a template prints is escaped, and a `Message` is worded for a page."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,9 +7,12 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from scenarios.core.messages import Message
 from service.access.grants import grant_of
+from service.exports.code_words import status_words
 from service.web import wording
 from service.web.assets import asset_url
+from service.web.forms.page_text import page_text
 from service.web.navigation import menu_of
 from service.web.plots import plotly_loading
 
@@ -26,13 +29,14 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
+    finalize=lambda value: page_text(value) if isinstance(value, Message) else value,
 )
 TEMPLATES.globals.update(asset=asset_url, menu_of=menu_of, plotly_loading=plotly_loading)
 TEMPLATES.filters.update(
     number=wording.number,
     small_number=wording.small_number,
     words=wording.words,
-    status_words=wording.status_words,
+    status_words=status_words,
     counted=wording.counted,
     dollars=wording.dollars,
     whole_dates=wording.whole_dates,

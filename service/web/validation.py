@@ -1,14 +1,18 @@
 """The validation report as a page. Each server process recomputes it once, when it is first requested."""
 
 import logging
+import re
 import threading
 
 from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse
 
+from scenarios.registry import SCENARIOS
 from scenarios.validation.report import BASES, Report
 from service.access.rules import needs
+from service.exports.readable_sheets import heading
 from service.manual.validation import recompute
+from service.web.forms.labels import title
 from service.web.rendering import render
 from workers.subprocesses import in_subprocess
 
@@ -31,6 +35,17 @@ class _Recomputation:
             self.failed = True
 
 
+def _in_words(note: str) -> str:
+    """The notes are written for the manual, where a calculator's or a field's name stands in backticks."""
+
+    def worded(found: re.Match[str]) -> str:
+        name = found[1]
+        is_a_preset = "-" in name and name not in SCENARIOS
+        return f"“{name if is_a_preset else title(name) if name in SCENARIOS else heading(name)}”"
+
+    return re.sub(r"`([^`]+)`", worded, note)
+
+
 def add_validation_page(app: FastAPI) -> None:
     latest: _Recomputation | None = None
 
@@ -41,4 +56,5 @@ def add_validation_page(app: FastAPI) -> None:
         shown = latest or _Recomputation()
         failed = shown.failed
         latest = None if failed else shown
-        return render(request, "validation.html", {"report": shown.report, "failed": failed, "bases": BASES})
+        values = {"report": shown.report, "failed": failed, "bases": BASES, "in_words": _in_words}
+        return render(request, "validation.html", values)

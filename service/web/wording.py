@@ -7,10 +7,10 @@ from markupsafe import Markup, escape
 
 from models.track.numbering import Post
 from scenarios.plan.posts import Ends
+from service.exports.code_words import code_words
 
 MISSING = "\N{EN DASH}"
 MILEPOST_DECIMALS = 2
-_OWN_WORDS = {"ok": "OK", "relays": "Rail laid"}  # to many railroads, "relay rail" means secondhand rail
 
 
 def number(value: float | None, decimals: int = 0) -> str:
@@ -24,12 +24,7 @@ def small_number(value: float) -> str:
 
 def words(code: str | None) -> str:
     """A code as words: `due_soon` becomes "Due soon"."""
-    return MISSING if not code else _OWN_WORDS.get(code) or code[0].upper() + code[1:].replace("_", " ")
-
-
-def status_words(code: str) -> str:
-    """A segment's `status` or `rule_status`, in words that speak only of its tests and so cannot pass for a verdict."""
-    return {"ok": "Not yet due", "compliant": "Tested in time"}.get(code) or words(code)
+    return code_words(code) if code else MISSING
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

@@ -257,7 +257,7 @@ def test_the_workbook_holds_the_packet_and_keeps_text_as_text(api):
         return next(cells[1:] for cells in book[sheet].columns if cells[0].value == name)
 
     assert [(cell.value, cell.data_type) for cell in column("Runs", "Operator")][1:] == [("Ames", "s"), ("=1+1", "s")]
-    assert [cell.value for cell in column("Steps", "Kind")] == ["found", "repaired"]
+    assert [cell.value for cell in column("Steps", "Kind")] == ["Found", "Repaired"]
     assert [cell.value for cell in column("Amendments", "Reason")] == ["Checking"]
     assert 112.2 in [cell.value for cell in column("Amended values", "Old")]
 

@@ -137,7 +137,7 @@ def test_exports_are_the_commands(api, synthetic, tmp_path):
         len(plan[name]) for name in ("segments", "reasons", "violations")
     ]
     assert {workbook[name]["B1"].value for name in ("Segments", "Gaps", "Open defects")} == {"Verdict"}
-    assert [cell.value for cell in workbook["About"][2]] == ["Verdict", "act_now"]
+    assert [cell.value for cell in workbook["About"][2]] == ["Verdict", "Act now"]
     headings = [cell.value for sheet in workbook for cell in sheet[1]]
     assert "Window: tonnage (MGT)" in headings
     assert [heading for heading in headings if "_" in heading or "." in heading] == []

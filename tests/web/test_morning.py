@@ -124,4 +124,4 @@ def plan_again_and_export(page):
         page.get_by_role("link", name="Workbook").click()
     with download.value.path().open("rb") as file:
         cells = {cell for sheet in openpyxl.load_workbook(file) for row in sheet.values for cell in row}
-    assert {"North", "South", 12.5, "detail_fracture"} <= cells
+    assert {"North", "South", 12.5, "Detail fracture"} <= cells

@@ -135,3 +135,27 @@ def test_a_result_that_was_stored_without_its_marks_still_shows_its_warnings(cli
         )
         jobs.end(connection, job.number, "succeeded", result=json.dumps(result))
     assert 'There is no "difference"' in visible(client.get(f"/jobs/{job.id}"))
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "said"),
+    [
+        ("GET", "/jobs/none", "The Jobs page lists"),
+        ("GET", "/results/download?of=none", "The Jobs page lists"),
+        ("GET", "/networks/none/feeds", "Import records to create it"),
+        ("POST", "/networks/none/plans", "Import records to create it"),
+        ("GET", "/admin/keys/revoke?name=none", "No key has that name."),
+        ("GET", "/networks/none/plans", "cannot be opened in that way"),
+        ("GET", "/jobs?status=none", "Status: "),
+        ("GET", "/nowhere", 'nothing at "/nowhere".'),
+    ],
+)
+def test_an_error_page_names_no_route_or_pointer(client, method, path, said):
+    text = visible(client.request(method, path, headers={"Accept": "text/html"}))
+    assert said in text
+    assert re.findall(r"\b(?:GET|POST|PUT)\b|/v1|/docs|/query|`", text) == []
+
+
+def test_a_program_is_still_told_the_route(client):
+    assert "GET /v1/networks lists them" in client.get("/v1/networks/none").json()["detail"]
+    assert "GET /v1/jobs lists" in client.get("/v1/jobs/none").json()["detail"]

@@ -13,6 +13,7 @@ def test_the_page_waits_for_the_recomputation_and_then_shows_every_case(page):
     expect(page.get_by_text("Nothing here has yet been checked against a railroad's")).to_be_visible()
     expect(page.locator("tbody tr")).to_have_count(len(every_case()))
     expect(page.locator("dd")).to_have_count(len(every_caveat()))
+    assert "`" not in page.locator("main").text_content()
     page.get_by_text("ASTM E1049").first.click()
     expect(page.get_by_role("cell", name="Cycles of range 9")).to_be_visible()
     expect(page.get_by_role("cell", name="ours, closed form")).to_be_visible()

@@ -59,9 +59,12 @@ def shown_table(table: Table) -> ShownTable:
     return ShownTable(title, columns, rows, numeric, len(table.rows) - len(rows))
 
 
-def inputs_table(inputs: dict[str, Any]) -> ShownTable:
+def inputs_table(inputs: dict[str, Any], *, of_a_network_job: bool = False) -> ShownTable:
     found = entries(inputs)
-    rows = [(path_label(path), stated(value, path)) for path, value in islice(found, _MOST_ROWS)]
+    rows = [
+        (path_label(path, all_are_fields=of_a_network_job), stated(value, path))
+        for path, value in islice(found, _MOST_ROWS)
+    ]
     return ShownTable("", ("Input", "Value"), rows, (False, False), sum(1 for _ in found))
 
 

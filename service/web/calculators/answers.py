@@ -14,7 +14,7 @@ from fastapi import HTTPException
 from pydantic import ValidationError
 
 from scenarios.core.declarations import Calculation, Presentation, Scenario, Table
-from scenarios.core.faults import InputError, parse, quoted
+from scenarios.core.faults import InputError, parse
 from scenarios.core.limits import Limits
 from scenarios.core.stored_warnings import warning_parts, with_marks
 from scenarios.registry import CALCULATIONS, SIMULATIONS, no_such_scenario
@@ -22,7 +22,6 @@ from service.access.grants import Grant
 from service.access.job_access import find_job
 from service.context import Context
 from service.json_request import read_json
-from service.networks.errors import NotStoredError
 from service.web.case_links import packed, unpacked
 from service.web.forms.listed_values import entries, own_names, stated
 from service.web.forms.path_labels import path_label
@@ -60,17 +59,6 @@ def calculated(calculation: Calculation[Any, Any], request: Any, limits: Limits)
     return Answer(calculation, request, document, calculation.present(result))
 
 
-def job_for_a_page(context: Context, grant: Grant, job_id: str) -> jobs.StoredJob:
-    """Like `find_job`, whose refusal is worded for a program."""
-    try:
-        return find_job(context, grant, job_id)
-    except NotStoredError:
-        message = (
-            f"There is no job {quoted(job_id)}. It may have been removed. The Jobs page lists those that are kept."
-        )
-        raise NotStoredError(message) from None
-
-
 def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
     """The answer of a job, or None unless the job is a simulation that has its result."""
     simulation = SIMULATIONS.get(job.name)
@@ -91,7 +79,7 @@ def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
 def answer_to(reference: str, context: Context, grant: Grant) -> Answer:
     name, dot, case = reference.partition(".")
     if not dot:
-        answer = of_job(context, job_for_a_page(context, grant, reference))
+        answer = of_job(context, find_job(context, grant, reference))
         if answer is None:
             raise HTTPException(
                 409, "One of these jobs is not a simulation that has finished, so it has no result here."

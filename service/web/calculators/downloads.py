@@ -11,6 +11,7 @@ from starlette.datastructures import QueryParams
 
 from service.access.grants import grant_of
 from service.context import Context
+from service.exports.readable_sheets import readable_cell
 from service.exports.spreadsheets import Sheet
 from service.http.attachments import attached, attached_sheets
 from service.web.calculators.addresses import PageRouter
@@ -18,12 +19,13 @@ from service.web.calculators.answer_view import DOWNLOAD, AnswerView, worded_tab
 from service.web.calculators.answers import answer_to
 from service.web.calculators.input_sheets import input_tables
 from service.web.calculators.table_sheets import table_sheet
-from service.web.forms.listed_values import Path, entries, is_estimate
+from service.web.forms.listed_values import Path, entries, is_estimate, stated
 from service.web.forms.pasting.whole_form import sheet_to_paste
 from service.web.forms.path_labels import path_label
 
 _LONGEST_SHEET_NAME = 31
 _MOST_COLUMNS = 1000
+_PARTS_OF_AN_ESTIMATE = {"mean": "", "low": ", low", "high": ", high"}
 
 
 def add_download_route(router: PageRouter, context: Context) -> None:
@@ -50,7 +52,7 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
     sheets = [
         Sheet("Summary", (view.title, answer.scenario.summary), summary),
         *(table_sheet(worded_table(table), answer.own_names) for table in answer.presentation.tables),
-        *_in_full("Figures", answer.figures),
+        *map(_rounded, _in_full("Figures", answer.figures)),
         *_in_full("Inputs", other_inputs),
         *tables.values(),
         sheet_to_paste(answer.scenario.name, answer.case),
@@ -61,17 +63,18 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
 
 
 def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:
-    """The unrounded values: one sheet of single values, one of plain lists, and one for each list of records."""
+    """Every value: one sheet of single values, one of plain lists, and one for each list of records."""
     found = list(entries(document, into_lists=False))
     singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value)]
     if singles:
         yield Sheet(name, ("Name", "Value"), singles)
-    if lists := {path_label(path): value for path, value in found if isinstance(value, list) and value}:
+    plain_lists = ((path, value) for path, value in found if isinstance(value, list) and value)
+    if lists := {path_label(path): [_cell(path, one) for one in value] for path, value in plain_lists}:
         yield Sheet(f"{name}, lists", list(lists), list(zip_longest(*lists.values())))
     for path, records in _lists_of_records(document):
         rows = [dict(cell for inner, value in entries(record) for cell in _cells(inner, value)) for record in records]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        heading = ", ".join(path_label([part]) for part in path[-2:])
+        heading = ", ".join(path_label([part]) for part in path)
         if not columns:  # its records held only tables, which have sheets of their own
             continue
         if len(columns) > _MOST_COLUMNS:  # a sheet has room for far more rows than columns
@@ -92,8 +95,19 @@ def _lists_of_records(value: Any, path: Path = ()) -> Iterator[tuple[Path, list[
 def _cells(path: Path, value: Any) -> Iterator[tuple[str, object]]:
     name = path_label(path) or "Value"
     if is_estimate(value):
-        yield from ((name, value["mean"]), (f"{name}, low", value["low"]), (f"{name}, high", value["high"]))
+        yield from ((name + end, _cell(path, value[part])) for part, end in _PARTS_OF_AN_ESTIMATE.items())
     elif isinstance(value, list):
-        yield from ((path_label((*path, number)), one) for number, one in enumerate(value))
-    else:  # a spreadsheet keeps 15 digits, and a seed may have more
-        yield name, str(value) if isinstance(value, int) and abs(value) >= 10**15 else value
+        yield from ((path_label((*path, number)), _cell(path, one)) for number, one in enumerate(value))
+    else:
+        yield name, _cell(path, value)
+
+
+def _cell(path: Path, value: Any) -> object:
+    if isinstance(value, str | bool):
+        return stated(value, path)
+    # A spreadsheet keeps 15 digits, and a seed may have more.
+    return str(value) if isinstance(value, int) and abs(value) >= 10**15 else value
+
+
+def _rounded(sheet: Sheet) -> Sheet:
+    return sheet._replace(rows=[list(map(readable_cell, row)) for row in sheet.rows])

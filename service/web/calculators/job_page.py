@@ -11,7 +11,7 @@ from fastapi.sse import EventSourceResponse
 
 from scenarios.registry import SIMULATIONS, no_such_scenario
 from service.access.grants import Granted
-from service.access.job_access import cancel_job, submit_network_job, submit_simulation
+from service.access.job_access import cancel_job, find_job, submit_network_job, submit_simulation
 from service.access.rules import needs
 from service.context import Context
 from service.http.job_following import progress_of
@@ -22,7 +22,7 @@ from service.web.calculators.answer_view import (
     inputs_table,
     job_address,
 )
-from service.web.calculators.answers import job_for_a_page, of_job, without_defaults
+from service.web.calculators.answers import of_job, without_defaults
 from service.web.calculators.job_rows import JobRow, job_rows
 from service.web.calculators.live_estimates import LiveEstimates
 from service.web.calculators.network_results import network_result_view
@@ -34,7 +34,7 @@ from workers.submission import NetworkOrigin
 
 def add_job_pages(app: FastAPI, context: Context) -> None:
     def find(grant: Granted, id: str) -> JobRow:
-        return job_rows(context, [job_for_a_page(context, grant, id)])[0]
+        return job_rows(context, [find_job(context, grant, id)])[0]
 
     @app.get("/jobs/{id}")
     def job_page(request: Request, row: Annotated[JobRow, Depends(find)], beside: str = "") -> Response:
@@ -50,7 +50,9 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
             "simulation": simulation,
             "result": answer and AnswerView(answer, request),
             "network_result": network_result_view(context, declared, row.job) if declared and succeeded else None,
-            "inputs": inputs_table(row.inputs.get("request", {}) if declared else row.inputs),
+            "inputs": inputs_table(
+                row.inputs.get("request", {}) if declared else row.inputs, of_a_network_job=bool(declared)
+            ),
             "form": asked and form_address(row.job.name, packed(asked), beside),
             "beside": beside,
             "once": secrets.token_hex(16),

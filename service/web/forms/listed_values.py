@@ -12,6 +12,7 @@ Path = tuple[str | int, ...]
 
 _MOST_LISTED = 12
 _NOT_QUANTITIES = ("seed", "year")
+_OPEN_CHOICES = [("stage",)]  # each rule set names its own
 
 
 def entries(value: Any, path: Path = (), *, into_lists: bool = True) -> Iterator[tuple[Path, Any]]:
@@ -51,7 +52,7 @@ def stated(value: Any, path: Path = (), *, digits: int = 12) -> str:
     if isinstance(value, str) and path and path[-1] in vocabulary().path_fields:
         return dotted_label(value)
     if isinstance(value, str):
-        return choice_label(value) if value in vocabulary().choices else value
+        return choice_label(value) if value in vocabulary().choices or path[-1:] in _OPEN_CHOICES else value
     if isinstance(value, bool) or value is None:
         return MISSING if value is None else choice_label(value)
     return str(value) if path and path[-1] in _NOT_QUANTITIES else significant(value, digits)

@@ -51,14 +51,17 @@ def vocabulary() -> Vocabulary:
     return Vocabulary(frozenset(fields), frozenset(choices), frozenset(keys), frozenset(path_fields), by_label)
 
 
-def path_label(parts: Iterable[str | int]) -> str:
-    """The label of a path. Items of a list are numbered from 1."""
+def path_label(parts: Iterable[str | int], *, all_are_fields: bool = False) -> str:
+    """The label of a path. Items of a list are numbered from 1.
+
+    `all_are_fields` is for a schema that is no scenario's.
+    """
     known = vocabulary()
 
     def step(part: str | int) -> str:
         if isinstance(part, int):
             return f"No. {part + 1}"
-        return label(part) if part in known.fields or part in known.keys else part
+        return label(part) if all_are_fields or part in known.fields or part in known.keys else part
 
     return BETWEEN.join(map(step, parts))
 

@@ -38,7 +38,9 @@ class _Translator:
         schema = self._resolved(schema)
         if id(schema) not in self._records:
             description = " ".join(schema.get("description", "").partition("\n\n")[0].split())
-            record = self._records[id(schema)] = Record(title(schema.get("title", "")), description)
+            record = self._records[id(schema)] = Record(
+                title(schema.get("title", "").removesuffix("Input")), description
+            )
             for name, inner in schema["properties"].items():
                 if "const" in inner:
                     record.fixed[name] = inner["const"]

@@ -92,8 +92,9 @@ def _decision(entry: SegmentPlan, policy: PlanPolicy) -> Iterator[str]:
     if entry.limited_by == "recent_breaks":
         breaks = counted(entry.service_defects_since_last_test, "service defect")
         yield (
-            f"There have been {breaks} on these {entry.track_miles:g} miles since the last test. A test is due at once "
-            f"after {policy.recent_breaks} or more, if that is over {policy.recent_breaks_per_mile:g} per mile."
+            f"There have been {breaks} on this {entry.track_miles:g}-mile segment since the last test. A test is "
+            f"due at once after {policy.recent_breaks} or more, if that is over {policy.recent_breaks_per_mile:g} "
+            "per mile."
         )
     elif entry.limited_by == "rule":
         yield "The rule sets the date."

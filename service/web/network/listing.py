@@ -16,6 +16,8 @@ from fastapi import Response
 from models.records.milepost_text import read_milepost
 from models.track.numbering import Post
 from scenarios.plan.posts import Ends, plainest
+from service.exports.code_words import status_words
+from service.exports.readable_sheets import readable_cell
 from service.exports.spreadsheets import Sheet
 from service.http.attachments import attached_sheets
 from service.web import wording
@@ -70,12 +72,16 @@ class Column:
         if value is None or value == "":
             return wording.MISSING
         if self.kind == "status":
-            return wording.status_words(value)
+            return status_words(value)
         if self.kind == "number" and isinstance(value, str):  # a milepost with letters
             return value
         if self.kind in ("code", "state"):
             return wording.words(value)
         return format(value, self.spec.removeprefix("+") if value == 0 else self.spec)
+
+    def in_a_workbook(self, value: Any) -> object:
+        """A code in the page's words. A number or a date stays one."""
+        return self.shown(value) if value and self.kind in ("code", "state", "status") else readable_cell(value)
 
     def order(self, value: Any) -> Any:
         if self.kind in ("state", "status"):
@@ -108,6 +114,10 @@ class Cell(NamedTuple):
     tone: str | None
     link: str | None
     actions: Sequence[tuple[str, str]]
+
+    @property
+    def is_blank(self) -> bool:
+        return self.text == wording.MISSING and not self.actions
 
 
 @dataclass(frozen=True)
@@ -179,14 +189,14 @@ class Selection:
         format = self.query.get("format")
         if format not in ("csv", "xlsx"):
             return None
-        getters = [column.getter for column in self.listing.columns]
-        about = about or {}
-        rows = [[*(get(row) for get in getters), *about.values()] for row in self.rows]
-        sheet = Sheet(
-            self.listing.name.capitalize(),
-            [*(each.heading or each.label for each in self.listing.columns), *about],
-            rows,
-        )
+        columns, about = self.listing.columns, about or {}
+        getters, last = [column.getter for column in columns], list(about.values())
+        rows = [[get(row) for get in getters] for row in self.rows]
+        if format == "xlsx":
+            rows = [list(map(Column.in_a_workbook, columns, row)) for row in rows]
+            last = list(map(wording.words, last))
+        headings = [*(column.heading or column.label for column in columns), *about]
+        sheet = Sheet(self.listing.name.capitalize(), headings, [[*row, *last] for row in rows])
         return attached_sheets([sheet], file_stem, "csv" if format == "csv" else "xlsx")
 
     def _filtered(self) -> Sequence[Any]:

@@ -82,7 +82,7 @@ def add_schedule_page(app: FastAPI, context: Context) -> None:
         try:
             job = submit_comparison(context, grant, name, parse(ComparisonChoices, typed))
         except ConflictError as error:
-            return _page(visit, posted, {"years": str(error)})
+            return _page(visit, posted, {"years": error.faults[0].message})
         except InputError as error:
             field = "trial_miles" if error.faults[0].pointer == "/test_miles_per_year" else "years"
             return _page(visit, posted, {field: page_text(error.faults[0].message)})

@@ -188,7 +188,7 @@ def track_diagram(
             *(rule | {"x0": end, "x1": end, "yref": "paper", "y0": 0, "y1": 1} for end in ends),
         ],
         "annotations": [
-            *(name | label for name in names),
+            *(name | label | {"name": "segment"} for name in names),
             label | {"text": now, "xref": "paper", "x": 1, "xanchor": "left", "y": str(today), "yanchor": "middle"},
         ],
     }

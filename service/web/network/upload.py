@@ -142,8 +142,8 @@ def _upload(context: Context, files: list[tuple[str, bytes]], form: FormData) ->
     try:
         Choices(columns := read_json(str(so_far).encode(), most_levels=context.settings.max_json_levels))
         Choices(columns := with_choices(columns, ((name, str(value)) for name, value in form.multi_items())))
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise InputError("/columns", f"The mapping cannot be used. Choose the files again. ({error})") from None
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        raise InputError("/columns", "The mapping cannot be used. Choose the files again.") from None
     order = form.get("date_order")
     return Upload(
         files + file_of_aliases(form),

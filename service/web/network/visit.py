@@ -21,7 +21,7 @@ from service.access.grants import Grant, grant_of
 from service.access.job_access import find_job
 from service.access.rules import READING_METHODS
 from service.context import Context
-from service.networks.errors import NotStoredError
+from service.networks.errors import NotStoredError, no_such_network
 from service.networks.past_records import as_it_stood
 from service.networks.plan_reading import PlanReading, read_plan
 from service.networks.segment_preview import StoredRecord
@@ -70,7 +70,7 @@ class Visit:
         self.networks = networks_of(self.context, grant_of(self.request))
         network = next((each for each in self.networks if each.name == self.name), None)
         if network is None:
-            raise NotStoredError(f"There is no network {quoted(self.name)}. Import records to create it.")
+            raise no_such_network(self.name)
         self.network, self.url = network, f"/networks/{network.name}"
         with self.context.database.read() as connection:
             self.status: NetworkStatus = status_of(connection, network)

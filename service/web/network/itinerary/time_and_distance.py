@@ -10,6 +10,7 @@ from scenarios.car_itinerary.schema import Leg, OnASegment
 from scenarios.network_itinerary.schema import NetworkItinerary
 from scenarios.plan.posts import true_span
 from service.web.plots import COLOURS, Figure
+from service.web.wording import counted
 
 _DUE, _LAWFUL = {"color": "#5b6673", "width": 2, "dash": "dot"}, {"color": "#1c2733", "width": 2}
 
@@ -51,7 +52,8 @@ def time_and_distance(itinerary: NetworkItinerary, line: str, days: Sequence[dat
         "showlegend": True,
     }
     count = sum(days[0] <= each.first_date <= days[-1] for each in tests)
-    description = f"Milepost against date for the {count} tests on line {line}. Each car's page lists the same moves."
+    made = counted(count, "test")
+    description = f"Milepost against date for the {made} on line {line}. Each car's page lists the same moves."
     return Figure(f"Line {line}, {days[0]} to {days[-1]}", description, [each for each in traces if each["x"]], layout)
 
 

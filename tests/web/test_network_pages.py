@@ -145,7 +145,8 @@ def test_the_report_prints_every_segment_and_no_controls(page, plan):
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 965, "height": 700})  # US Letter on its side, within the margins
     assert len(table_in(page.get_by_role("region", name="Segments, table"))) == len(plan["segments"])
-    expect(page.locator("nav:visible, button:visible, summary:visible")).to_have_count(0)
+    expect(page.locator(".crumbs")).to_contain_text("demo")  # on some pages, only this names the network
+    expect(page.locator("nav:not(.crumbs):visible, button:visible, summary:visible")).to_have_count(0)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 

@@ -60,6 +60,7 @@
     }
     const opened = [...review.querySelectorAll("details[id][open]")].map((each) => each.id);
     review.replaceChildren(...reviewed.childNodes);
+    window.labelCards();
     for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
     form.classList.remove("changed");
   }

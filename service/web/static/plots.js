@@ -7,6 +7,7 @@
   const HEIGHT = 340;
   const NARROW = 480; // below this width, labels at the sides would leave the data only a sliver
   const [LETTERS_IN_A_NAME, LETTERS_IN_A_TITLE] = [15, 32];
+  const MOST_NAMES_IN_A_ROW = 3;
   const LINE_HEIGHT = 16;
   const AXIS = {
     automargin: true,
@@ -92,6 +93,9 @@
     layout.margin = { ...layout.margin, r: 12 };
     const title = layout.xaxis?.title;
     if (title?.text) title.text = wrapped(title.text, LETTERS_IN_A_TITLE).join("<br>");
+    // A row of names along the top would overlap. The page lists them under the plot.
+    const alongTheTop = (layout.annotations ?? []).filter((label) => label.name === "segment");
+    if (alongTheTop.length > MOST_NAMES_IN_A_ROW) for (const label of alongTheTop) label.visible = false;
     for (const label of layout.annotations ?? []) {
       if (label.xref === "paper" && label.x === 1 && label.xanchor === "left") {
         Object.assign(label, { xanchor: "right", yanchor: "bottom", text: label.text.replaceAll("<br>", " ") });

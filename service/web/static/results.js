@@ -17,11 +17,8 @@ document.addEventListener("click", async (event) => {
 
 function showLocalTimes() {
   for (const time of document.querySelectorAll("time[datetime]")) {
-    time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+    // Swedish writes a date and a time as every other page does: 2026-03-01 14:05.
+    time.textContent = new Date(time.dateTime).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
   }
 }
 showLocalTimes();
-
-addEventListener("beforeprint", () => {
-  for (const fold of document.querySelectorAll("[data-open-in-print]")) fold.open = true;
-});

@@ -1,4 +1,4 @@
-// What every page shares: menus, printing and signing in again.
+// What every page shares: menus, printing, signing in again and tables on a phone.
 
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) window.print();
@@ -14,8 +14,9 @@ document.addEventListener("keydown", (event) => {
   menu.querySelector("summary").focus();
 });
 
-// A plot is drawn for the screen's width. A viewBox lets it scale to the width of the paper.
 window.addEventListener("beforeprint", () => {
+  for (const fold of document.querySelectorAll("[data-open-in-print]")) fold.open = true;
+  // A plot is drawn for the screen's width. A viewBox lets it scale to the width of the paper.
   for (const svg of document.querySelectorAll(".plot .main-svg")) {
     svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
   }
@@ -42,3 +43,12 @@ window.signedOutNotice = (answer) => {
   notice.append("Your sign-in has ended, so nothing was sent. ", link, ", then come back and try once more. All that you entered is still here.");
   return notice;
 };
+
+// On a phone, each row of such a table is a card, in which a cell must name its own column.
+window.labelCards = () => {
+  for (const table of document.querySelectorAll(".as-cards > table")) {
+    const labels = [...table.tHead.rows[0].cells].map((heading) => heading.textContent.trim());
+    for (const cell of table.querySelectorAll("tbody td")) cell.dataset.label = labels[cell.cellIndex];
+  }
+};
+window.labelCards();

@@ -10,7 +10,7 @@ from models.records.columns import ARRAY_TYPES, NOT_IN_FILES, RecordColumn
 from models.records.dating import ByDay
 from models.records.declaration import RecordTable, alternatives
 from models.records.places import TRACK_COLUMNS, Columns
-from models.records.spellings import squashed
+from models.records.spellings import fits, squashed
 
 _NAME = "[a-z][a-z0-9_]{0,15}"  # the database's column for it holds 16 characters
 
@@ -79,7 +79,9 @@ def _column_faults(table: RecordTable[Any]) -> Iterator[str]:
         if name in TRACK_COLUMNS and column.kind != "identifier":
             yield f"{name} must be an identifier, because records are filtered by it."
         units = "|".join(unit.spellings for unit in column.quantity.units.values()) if column.quantity else ""
-        if not re.fullmatch(f"({column.headers}|{column.vague_headers})({units})?", squashed(name)):
+        # The importer compiles the first of these anyway, and it is nearly always enough.
+        patterns = column.headers, f"({column.headers}|{column.vague_headers})({units})?"
+        if not any(fits(pattern, squashed(name)) for pattern in patterns):
             yield f'The headers of {name} must match "{squashed(name)}", or its own template could not be imported.'
 
 

@@ -6,6 +6,7 @@ out by name. Headers and cells are given here as lower-case words, separated by 
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -38,21 +39,33 @@ def as_words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text[:500]).casefold()))
 
 
+_compiled = cache(re.compile)  # on first use, since most imports have no unused column to search
+
+
+def _holding(words: str) -> Callable[[str], object]:
+    pattern = rf"\b({words})\b"
+    return lambda text: _compiled(pattern).search(text)
+
+
+def _being(pattern: str) -> Callable[[str], object]:
+    return lambda text: _compiled(pattern).fullmatch(text)
+
+
 def phrase(pattern: str, under: str = "") -> Finder:
     """Finds the cells that hold these words anywhere. Without `under`, use only words that no ordinary remark has."""
-    search, is_meant = re.compile(rf"\b({pattern})\b").search, re.compile(rf"\b({under})\b").search
-    return lambda header, values: set(filter(search, values)) if not under or is_meant(header) else set()
+    holds, is_meant = _holding(pattern), _holding(under)
+    return lambda header, values: set(filter(holds, values)) if not under or is_meant(header) else set()
 
 
 def cell(pattern: str, under: str = "") -> Finder:
     """Finds the cells that hold these words and nothing else, in a column whose header holds the words `under`."""
-    fits, is_meant = re.compile(pattern).fullmatch, re.compile(rf"\b({under})\b").search
+    fits, is_meant = _being(pattern), _holding(under)
     return lambda header, values: set(filter(fits, values)) if not under or is_meant(header) else set()
 
 
 def column_of(pattern: str, *, fewest: int = 1, unless_under: str = "") -> Finder:
     """Finds a column that holds only these values, and at least `fewest` different ones. It suits short codes."""
-    fits, is_other = re.compile(pattern).fullmatch, re.compile(rf"\b({unless_under})\b").search
+    fits, is_other = _being(pattern), _holding(unless_under)
 
     def find(header: str, values: Sequence[str]) -> set[str]:
         excluded = unless_under and is_other(header)
@@ -63,7 +76,7 @@ def column_of(pattern: str, *, fewest: int = 1, unless_under: str = "") -> Finde
 
 def unless(*finders: Finder, saying: str = "", under: str = "") -> Finder:
     """Finds what these find, except in cells that hold the words `saying` and under headers that hold `under`."""
-    excused, is_other = re.compile(rf"\b({saying})\b").search, re.compile(rf"\b({under})\b").search
+    excused, is_other = _holding(saying), _holding(under)
 
     def find(header: str, values: Sequence[str]) -> set[str]:
         if under and is_other(header):

@@ -7,7 +7,7 @@ every spelling in a table's declaration is written in that form.
 import re
 import unicodedata
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 
 ID = "(id|no|nbr|num|number|code|cd)"
 DEFECT = "(defect|def|dfct|flaw)"
@@ -22,6 +22,14 @@ def squashed(text: str) -> str:
     """The text in lower case, without accents, spaces or punctuation. "%" becomes "pct" and "#" becomes "no"."""
     plain = unicodedata.normalize("NFKD", text[:200]).casefold().replace("%", "pct").replace("#", "no")
     return re.sub(r"[\W_]", "", plain)
+
+
+_compiled = cache(re.compile)  # the tables have more patterns than `re` itself keeps
+
+
+def fits(pattern: str, key: str) -> bool:
+    """Whether a squashed header matches the whole of a pattern. Compiling is slow, so each pattern is compiled once."""
+    return _compiled(pattern).fullmatch(key) is not None
 
 
 def date_headers(events: str) -> str:

@@ -4,14 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from models.records import TABLES
 from models.records.columns import RecordColumn
 from models.records.declaration import HeaderDoubt, RecordTable
 from models.records.marks import as_words
-from models.records.spellings import squashed
+from models.records.spellings import fits, squashed
 from models.records.units import DISTANCE
 from scenarios.core.messages import Message
 from service.records.reading.choices import IGNORE, Choices, ColumnChoice
@@ -54,7 +54,7 @@ class HeaderMatch:
     def is_tentative(self) -> bool:
         """Whether the header gives this column only if all of its cells fit."""
         pattern = self.column.headers_if_values_fit
-        return self.strength == VAGUE and bool(pattern) and _fits(pattern, squashed(self.header))
+        return self.strength == VAGUE and bool(pattern) and fits(pattern, squashed(self.header))
 
 
 def known_headers(cells: Sequence[Cell], choices: Choices) -> int:
@@ -87,7 +87,7 @@ def matches(table: RecordTable[Any], headers: Sequence[str], choices: Choices) -
 def _hand_over(found: dict[str, list[HeaderMatch]], name: str, spare: RecordColumn) -> None:
     """Give a spare column those of its headers that were taken by a column with another header at least as good."""
     for taken in list(found.values()):
-        own = [each for each in taken if each.strength != CHOSEN and _fits(spare.headers, squashed(each.header))]
+        own = [each for each in taken if each.strength != CHOSEN and fits(spare.headers, squashed(each.header))]
         others = [each for each in taken if each not in own]
         if own and others and max(each.strength for each in others) >= max(each.strength for each in own):
             taken[:] = others
@@ -134,13 +134,13 @@ def lacks_unit(table: RecordTable[Any], header: str) -> str | None:
     columns = table.columns.items()
     key = squashed(header)
     return next(
-        (name for name, each in columns if each.quantity and each.quantity.must_be_stated and _fits(each.headers, key)),
+        (name for name, each in columns if each.quantity and each.quantity.must_be_stated and fits(each.headers, key)),
         None,
     )
 
 
 def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[str, HeaderMatch]) -> None:
-    if _fits(_UNIT_COLUMN, squashed(header)):
+    if fits(_UNIT_COLUMN, squashed(header)):
         raise UnreadableError(
             Message(
                 "Units cannot be read from a column of their own. Put each unit in the header of its column, "
@@ -163,7 +163,7 @@ def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[st
     if (
         table.is_event_on_a_stretch
         and "from_mp" not in mapping
-        and _fits(f"{_RANGE_START}|{_WHOLE_RANGE}", squashed(header))
+        and fits(f"{_RANGE_START}|{_WHOLE_RANGE}", squashed(header))
     ):
         raise UnreadableError(
             about_table(
@@ -179,7 +179,7 @@ def _check_safe_to_ignore(table: RecordTable[Any], header: str, mapping: dict[st
 
 
 def _applies(doubt: HeaderDoubt, header: str, mapping: dict[str, HeaderMatch]) -> bool:
-    return _fits(doubt.pattern, squashed(header)) and (doubt.beside is None or doubt.beside in mapping)
+    return fits(doubt.pattern, squashed(header)) and (doubt.beside is None or doubt.beside in mapping)
 
 
 def _worded(table: RecordTable[Any], doubt: HeaderDoubt, header: str) -> Message:
@@ -213,9 +213,6 @@ def _check_units(mapping: dict[str, HeaderMatch], title: str) -> None:
         )
 
 
-_compiled = cache(re.compile)  # the tables have more patterns than `re` itself keeps
-
-
 @lru_cache(maxsize=16384)
 def _meaning(table: RecordTable[Any], key: str, chosen_unit: str | None = None) -> tuple[str, int, str | None] | None:
     """The column that a squashed header means, how certain that is, and the unit that the header states."""
@@ -228,10 +225,11 @@ def _meaning(table: RecordTable[Any], key: str, chosen_unit: str | None = None) 
             quantity = column.quantity
             if not pattern or (quantity and chosen_unit and chosen_unit not in quantity.units):
                 continue
-            if _fits(pattern, key) and not (quantity and quantity.must_be_stated and not chosen_unit):
+            if fits(pattern, key) and not (quantity and quantity.must_be_stated and not chosen_unit):
                 return name, strength, None
             for unit, (_, spelt) in quantity.units.items() if quantity else ():
-                if _fits(f"({pattern})(in)?({spelt})|({spelt})({pattern})", key):
+                # Few headers hold a unit, so the first test saves compiling nearly all of the long patterns.
+                if re.search(spelt, key) and fits(f"({pattern})(in)?({spelt})|({spelt})({pattern})", key):
                     return name, strength, unit
     return None
 
@@ -242,7 +240,3 @@ def _unit_within(header: str, column: RecordColumn) -> str | None:
     runs = [words[start:] for start in range(len(words))] + [words[:1]]
     units = (column.quantity.unit_spelt("".join(run)) for run in runs if column.quantity)
     return next(filter(None, units), None)
-
-
-def _fits(pattern: str, key: str) -> bool:
-    return _compiled(pattern).fullmatch(key) is not None

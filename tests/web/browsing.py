@@ -99,7 +99,8 @@ def watching(page, url):
         for event, listener in listeners.items():
             page.remove_listener(event, listener)
     # Chromium logs an error for any page with a 4xx status, such as a form with mistakes. Those are expected.
-    assert [(what, at) for what, at in faults if not (what.startswith("Failed to load") and at in refused_pages)] == []
+    unexpected = [(what, at) for what, at in faults if not (what.startswith("Failed to load") and at in refused_pages)]
+    assert not unexpected, unexpected  # pytest does not explain an assertion in this module
 
 
 def assert_accessible(page):

@@ -1,4 +1,4 @@
-// For results and jobs: copy buttons, times in the reader's time zone, and unfolding the inputs for printing.
+// For results and jobs: copy buttons, and times in the reader's time zone.
 
 document.addEventListener("click", async (event) => {
   event.target.closest("details.menu button")?.closest("details").removeAttribute("open");

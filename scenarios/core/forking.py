@@ -19,6 +19,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _BATCH = 50  # answers are sent so many at a time
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 def mapped(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> list[Answer]:
@@ -55,6 +56,7 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
         return
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
+    _widen(sender)
     copy = context.Process(target=_send_each, args=(answers, sender, receiver), daemon=True)
     with receiver:
         try:
@@ -68,6 +70,14 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
         finally:
             copy.kill()
             copy.join()
+
+
+def _widen(pipe: Connection) -> None:
+    """Let a copy send a batch or two without waiting for its parent to read them."""
+    import fcntl  # Windows has none
+
+    with suppress(OSError):
+        fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _send_each(answers: Iterable[object], sender: Connection, receiver: Connection) -> None:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from datetime import date
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from models.risk import backtest
 from models.risk.calibration import Calibration
 from models.risk.outlook import LEVEL, outlook, outlook_following
 from scenarios.core.forking import meanwhile
-from scenarios.core.schemas import Estimate
+from scenarios.core.schemas import Estimate, Notice
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.forecast_entries import add_forecasts, add_frequencies, schedules_of, totals_of
@@ -30,7 +32,7 @@ from scenarios.plan.schedule_entries import (
     schedules_compared,
     year_totals,
 )
-from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan
+from scenarios.plan.schema import BacktestYear, ForecastScore, NetworkCalibration, Plan, Unplaced
 from scenarios.plan.segment_schema import DefectCluster
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.suspect_list import by_deadline
@@ -56,16 +58,30 @@ def make_plan(
     On Linux, a program with one thread may share a large plan among several `processes`. The plan is the same.
     """
     judged = JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now, processes=processes)
-    with meanwhile(lambda: (judged.fit.past_scores(), judged.clusters()), judged.processes) as looking_back:
-        return _plan_of(judged, looking_back)
+    with meanwhile(partial(_findings_apart, judged), judged.processes) as findings_apart:
+        return _plan_of(judged, findings_apart)
 
 
-def _plan_of(
-    judged: JudgedNetwork, looking_back: Callable[[], tuple[list[backtest.YearScore], list[tuple[int, DefectCluster]]]]
-) -> Plan:
-    """Adds the forecast and the totals to the segments' entries, and asks for the back-test and the clusters last."""
+class _FindingsApart(NamedTuple):
+    """What needs neither the present fit nor the entries, so that another process can work it out meanwhile."""
+
+    backtest: list[BacktestYear]
+    clusters: list[tuple[int, DefectCluster]]
+    unplaced: dict[str, Unplaced]
+    record_warnings: list[Notice]
+
+
+def _findings_apart(judged: JudgedNetwork) -> _FindingsApart:
+    network, log = judged.fit.network, judged.assessment.log
+    years, unplaced = list(map(_backtest_year, judged.fit.past_scores())), unplaced_records(network, log)
+    warnings = record_warnings(network, log, unplaced, proposed=judged.proposed)
+    return _FindingsApart(years, judged.clusters(), unplaced, warnings)
+
+
+def _plan_of(judged: JudgedNetwork, findings_apart: Callable[[], _FindingsApart]) -> Plan:
+    """Adds the forecast and the totals to the segments' entries."""
     fit, entries, assessment, settings = judged.fit, judged.entries, judged.assessment, judged.settings
-    network, model, schedules, policy, day = fit.network, fit.model, fit.schedules, fit.policy, fit.network.as_of
+    model, schedules, policy, day = fit.model, fit.schedules, fit.policy, fit.network.as_of
     ahead, kind, miles = outlook(model), policy.schedule.kind, schedules.steady.segments.track_miles
     steady, budget_miles = schedules.steady_ranks(ahead.break_rate)
     test_days = coming_test_days(entries, schedules, steady[kind], day)
@@ -81,14 +97,11 @@ def _plan_of(
     totals.practice = year_totals(practice, miles)
     totals.legal_test_miles_per_year = float((miles * schedules.steady.segments.legal_tests_per_year).sum())
     calibration = _calibration(ahead.calibration, model.prior.life_mgt)
-    unplaced = unplaced_records(network, assessment.log)
     gaps = (gap for entry in entries for gap in entry.gaps)
     elsewhere = assessment.off_the_segments()
     verdict, reasons = decide([*(reason for entry in entries for reason in entry.reasons), *elsewhere.reasons])
     suspects = by_deadline([each for entry in entries for each in entry.open_suspects] + elsewhere.open_suspects)
-    about_the_records = record_warnings(network, assessment.log, unplaced, proposed=judged.proposed)
-    scores, clusters = looking_back()
-    tested_years = list(map(_backtest_year, scores))
+    tested_years, clusters, unplaced, about_the_records = findings_apart()
     for segment, cluster in clusters:
         entries[segment].clusters.append(cluster)
     return Plan(

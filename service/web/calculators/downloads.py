@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
@@ -58,8 +59,15 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
         sheet_to_paste(answer.scenario.name, answer.case),
     ]
     for number, sheet in enumerate(sheets, 1):  # the number keeps names distinct after they are shortened
-        name = re.sub(r"[\[\]:*?/\\']", " ", f"{number} {sheet.name}")
-        yield sheet._replace(name=name[:_LONGEST_SHEET_NAME].strip())
+        yield sheet._replace(name=sheet_name(f"{number} {sheet.name}"))
+
+
+def sheet_name(title: str) -> str:
+    """A title without the characters that Excel refuses, and cut after a whole word if it is too long."""
+    name = re.sub(r"[\[\]:*?/\\]", " ", title.replace("'", "\N{RIGHT SINGLE QUOTATION MARK}"))
+    if len(name) > _LONGEST_SHEET_NAME:
+        name = name.partition(" (")[0]
+    return textwrap.shorten(name, _LONGEST_SHEET_NAME, placeholder="").rstrip(",")
 
 
 def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:

@@ -42,6 +42,7 @@ def paired_figures(first: Answer, second: Answer) -> list[PairedFigure]:
     ]
     # A figure that only one result has says less than one that has changed.
     pairs.sort(key=lambda pair: (pair.in_a_list, pair.in_a_list and None in (pair.first, pair.second)))
+    pairs.sort(key=lambda pair: pair.path == ("replicates",))  # it is about the run, and not about the track
     return [PairedFigure(path_label(path), _shown(a, path), _shown(b, path), *_change(a, b)) for path, a, b, _ in pairs]
 
 

@@ -47,6 +47,8 @@ def _rail_weights(
     )
     these = placed.on(period.row)
     record, starts, ends = placed.record[these], placed.from_mp[these], placed.to_mp[these]
+    touching = (starts <= span[1]) & (span[0] <= ends)  # a page asks for each defect, so the rest must cost little
+    record, starts, ends = record[touching], starts[touching], ends[touching]
     days = network.days["relays"][record]
     edges = np.unique([*period.limits, *starts, *ends])
     weights = {rail: np.full(len(edges) - 1, stated, dtype=object) for rail in RAILS}

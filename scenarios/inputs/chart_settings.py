@@ -53,12 +53,12 @@ def range_warnings(miles: float | None, annual_mgt: float | None) -> list[Notice
     meant_for = f"The scheduling chart is meant for segments of {shortest:g} to {longest:g} miles."
     if miles is not None and round(miles, 9) < shortest:
         message = (
-            f"{meant_for} On {miles:g} miles, the defect counts vary too much by chance. Join it to a neighbouring "
+            f"{meant_for} On a {miles:g}-mile segment, the defect counts vary too much by chance. Join it to a neighbouring "
             "segment."
         )
         warnings.append(Notice(code="short_segment", message=message, pointer="/track_miles"))
     elif miles is not None and round(miles, 9) > longest:
-        message = f"{meant_for} On {miles:g} miles, the average can hide a bad stretch. Split the segment."
+        message = f"{meant_for} On a {miles:g}-mile segment, the average can hide a bad stretch. Split the segment."
         warnings.append(Notice(code="long_segment", message=message, pointer="/track_miles"))
     if annual_mgt is not None and annual_mgt < chart.LEAST_ANNUAL_MGT:
         message = (

@@ -65,6 +65,9 @@ def check_same_length(model: BaseModel, first: str, *others: str) -> None:
     for other in others:
         if getattr(model, other) is not None and len(getattr(model, other)) != rows:
             message = Message(
-                "Has {} values, but {} has {}. Give one for each.", len(getattr(model, other)), field_name(first), rows
+                "The number of values is {}, but {} has {}. Give one for each.",
+                len(getattr(model, other)),
+                field_name(first),
+                rows,
             )
             raise InputError(f"/{other}", message)

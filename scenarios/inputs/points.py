@@ -26,7 +26,7 @@ def check_paired(field: str, values: Sequence[float], sizes_field: str, sizes: S
         raise InputError(
             f"/{field}",
             Message(
-                "Has {} values, but {} has {}. Give one for each size.",
+                "The number of values is {}, but {} has {}. Give one for each size.",
                 len(values),
                 field_name(sizes_field),
                 len(sizes),

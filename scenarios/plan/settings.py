@@ -69,7 +69,7 @@ class _Choices(Inputs):
     twice_yearly_days: Days = Field(182, description="Days between tests where the rule asks only for two tests a year")
     recent_breaks: RecentBreaks = 2
     recent_breaks_per_mile: RecentBreaksPerMile = 0.1
-    due_soon_days: Days = Field(30, description="A test that is due within this many days is `due_soon`")
+    due_soon_days: Days = Field(30, description="A test that is due within this many days counts as due soon")
     period_start_month: Annotated[int, Field(ge=1, le=12), WHOLE] = Field(
         1, description="Month that starts the 12-month period of the service failure rate"
     )

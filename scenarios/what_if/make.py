@@ -142,11 +142,12 @@ def _summary(result: WhatIf, kind: str) -> str:
         len(_moved(result, "due_date", sooner=True)),
     )
     schedule = "1990 chart" if kind == "chart" else f"{kind} schedule"
+    miles, miles_before = (f"{year.test_miles:,.0f}" for year in (result.full_year, result.before))
+    taken = f"the same {miles} miles" if miles == miles_before else f"{miles} miles in place of {miles_before}"
     return (
         f"With only today's {today.test_miles:,.0f} test miles, a year of this traffic has "
         f"{breaks_in_words(untested.breaks.mean)} breaks in place of {breaks_in_words(today.breaks.mean)}; the due "
-        f"dates of the {schedule} take {result.full_year.test_miles:,.0f} miles "
-        f"in place of {result.before.test_miles:,.0f}, and come sooner on "
+        f"dates of the {schedule} take {taken}, and come sooner on "
         f"{counted(sooner, 'segment') if sooner else 'no segment'}."
     )
 

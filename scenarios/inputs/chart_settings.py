@@ -53,8 +53,8 @@ def range_warnings(miles: float | None, annual_mgt: float | None) -> list[Notice
     meant_for = f"The scheduling chart is meant for segments of {shortest:g} to {longest:g} miles."
     if miles is not None and round(miles, 9) < shortest:
         message = (
-            f"{meant_for} On a {miles:g}-mile segment, the defect counts vary too much by chance. Join it to a neighbouring "
-            "segment."
+            f"{meant_for} On a {miles:g}-mile segment, the defect counts vary too much by chance. "
+            "Join it to a neighbouring segment."
         )
         warnings.append(Notice(code="short_segment", message=message, pointer="/track_miles"))
     elif miles is not None and round(miles, 9) > longest:

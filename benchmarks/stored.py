@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Measurement, seconds, watching_memory
+from benchmarks.measuring import Measurement, reset_peak_memory, seconds, watching_memory
 from benchmarks.plan import AS_OF, SEGMENTS, write_network
 from scenarios.registry import CALCULATIONS
 from tests.live_server import LiveServer
@@ -30,6 +30,7 @@ def measure() -> Iterator[Measurement]:
         idle = median(calculation_seconds() for _ in range(200))
 
         def while_calculating(name: str, work: Callable[[], object], goal_seconds: float) -> Iterator[Measurement]:
+            reset_peak_memory(server.process.pid)
             with ThreadPoolExecutor() as pool, watching_memory(server.process.pid) as gibibytes:
                 running, answers = pool.submit(seconds, work), []
                 while not wait([running], 0.05).done:

@@ -96,7 +96,7 @@ def comparable(value, renumberings, line=None):
             name: comparable(each, renumberings, line) for name, each in value.items() if name not in BESIDE_MILEPOSTS
         }
     if isinstance(value, float):
-        return float(f"{value:.7g}")
+        return float(f"{round(value, 12):.7g}")  # a tiny chance is one less another, and has fewer good digits
     return _MILEPOSTS.sub("MP", value) if isinstance(value, str) else value
 
 

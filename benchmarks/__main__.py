@@ -9,9 +9,9 @@ from pathlib import Path
 from service.kernel_cache import use_kernel_cache
 
 NAMES = (
+    *("released", "plan", "stored", "pages", "crowded", "overload"),
     *("kernel", "fracture", "search", "budget", "schedules", "itinerary", "throughput"),
     *("queue", "memory", "scaling", "history", "shard_cost"),
-    *("released", "plan", "stored", "pages", "crowded", "overload"),
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run on an otherwise idle machine.")

@@ -45,7 +45,7 @@ docs: .venv/installed-run
 	$(BIN)/railcadence validate --markdown > docs/validation.md
 	$(BIN)/python -m service.manual.glossary > docs/glossary.md
 
-benchmark: .venv/installed-test
+benchmark: compiled
 	@$(INSTALL) --constraint constraints.txt --requirement benchmarks/peers.txt
 	$(BIN)/python -m benchmarks
 

@@ -55,7 +55,8 @@ class EmbeddedWorkers:
         self._waker = Waker(database, celery, self._most_idle, self._stopping)
         self._worker = CeleryWorker(celery, count, self._stopping) if count else None
         kept_days = keep_jobs_days, keep_nightly_plans_days, alerting.keep_deliveries_days if alerting else None
-        scheduler = Scheduler(database, self._sweeper, self.wake, *kept_days, replan_after_writes)
+        expect_a_plan = self._runner.network_jobs.get_ready if count else None
+        scheduler = Scheduler(database, self._sweeper, self.wake, *kept_days, replan_after_writes, expect_a_plan)
         self._threads = [self._waker.thread] if count or self._shared else []
         if schedules:
             self._threads.append(

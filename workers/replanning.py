@@ -51,21 +51,21 @@ class Replanner:
         self._database, self._after_writes = database, after_writes
         self._suspects_changed: dict[int, tuple[int, int]] = {}  # by network: its revision, and its suspects' last
         self._seen: list[networks.StoredNetwork] = []
-        self._is_gathering = False
+        self.is_gathering = False
 
     def has_news(self) -> bool:
         """Whether a network has changed, or waits for a burst to end. It is far quicker than `start_plans`."""
         with self._database.read() as connection:
-            return self._is_gathering or networks.every(connection) != self._seen
+            return self.is_gathering or networks.every(connection) != self._seen
 
     def start_plans(self, now: float) -> None:
         with self._database.read() as connection:
             known, behind = _Known.read(connection), []
-            self._seen, self._is_gathering = networks.every(connection), False
+            self._seen, self.is_gathering = networks.every(connection), False
             for network in self._seen:
                 with suppress(InputError):  # `workers.nightly` reports settings that are no longer accepted
                     before, after = self._step(connection, network, known, now)
-                    self._is_gathering |= after is not None and not after.attempts
+                    self.is_gathering |= after is not None and not after.attempts
                     if before != after:
                         settings_of(network)  # the first call can be slow, so make it outside the write transaction
                         behind.append(network.name)

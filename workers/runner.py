@@ -27,7 +27,7 @@ from workers.network_runs import run_network_job
 from workers.other_releases import waiting_reason
 from workers.registry import NETWORK_JOBS
 from workers.submission import as_rows, first_round
-from workers.subprocesses import in_subprocess
+from workers.subprocesses import HeadStart
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +52,7 @@ class ShardRunner:
     # know is left in the queue, because a worker of a later release may be able to run it.
     alone: bool = True
     running: set[Lease] = field(default_factory=set)
+    network_jobs: HeadStart = field(default_factory=lambda: HeadStart(run_network_job), init=False)
     _logged_as_skipped: set[int] = field(default_factory=set, init=False)  # job numbers
 
     def __post_init__(self) -> None:
@@ -133,7 +134,7 @@ class ShardRunner:
 
     def _run_network_job(self, lease: Lease, job: jobs.StoredJob, inputs_json: str, checkpoint: Checkpoint) -> None:
         try:
-            if in_subprocess(partial(run_network_job, self.database, lease, job, inputs_json), checkpoint):
+            if self.network_jobs.call(partial(run_network_job, self.database, lease, job, inputs_json), checkpoint):
                 log_end(job.id, "succeeded")
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT):

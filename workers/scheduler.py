@@ -37,6 +37,7 @@ class Scheduler:
     keep_nightly_plans_days: float | None = None
     keep_deliveries_days: float | None = None
     replan_after_writes: bool = False
+    expect_a_plan: Callable[[], None] | None = None  # for workers in this process, while a burst of writes is gathered
 
     def run(self, stopping: threading.Event) -> None:
         for step in cycle([*[self.glance] * (_GLANCES_IN_A_TURN - 1), self.turn]):
@@ -48,14 +49,14 @@ class Scheduler:
         """Queue the automatic plans that are due. A failure is left for the next turn to meet and log."""
         with suppress(Exception):
             if self._replanner.has_news():
-                self._replanner.start_plans(time.time())
+                self._replan()
                 self.wake()
 
     def turn(self) -> None:
         steps: tuple[Callable[[], None], ...] = (
             self.sweeper.sweep,
             lambda: start_nightly_plans(self.database, time.time()),
-            lambda: self._replanner.start_plans(time.time()),
+            self._replan,
             self.wake,
             lambda: raise_timed_alerts(self.database, time.time()),
             self._remove_old_jobs,
@@ -69,6 +70,11 @@ class Scheduler:
                     step()
             except Exception:
                 log.exception("A step of the scheduler failed. It will be tried again in a second")
+
+    def _replan(self) -> None:
+        self._replanner.start_plans(time.time())
+        if self._replanner.is_gathering and self.expect_a_plan:
+            self.expect_a_plan()
 
     @cached_property
     def _replanner(self) -> Replanner:

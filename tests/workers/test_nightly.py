@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
@@ -12,11 +13,13 @@ import pytest
 from scenarios.plan.network_settings import NetworkSettings
 from store import jobs, networks, plans
 from store.database import Database
+from tests.live_server import eventually
+from workers import subprocesses
 from workers.network_jobs.plan import JOB, PlanRequest
 from workers.network_runs import queue_network_job
 from workers.nightly import start_nightly_plans
 from workers.runner import ShardRunner
-from workers.subprocesses import SubprocessDiedError, in_subprocess
+from workers.subprocesses import HeadStart, SubprocessDiedError, in_subprocess
 
 
 def add_network(database, created, name="line", **settings):
@@ -98,6 +101,26 @@ def test_a_subprocess_returns_a_result_dies_or_is_killed():
         in_subprocess(partial(os._exit, 9))
     with pytest.raises(ZeroDivisionError):  # it would otherwise sleep for an hour
         in_subprocess(partial(time.sleep, 3600), checkpoint=lambda: 1 / 0)
+
+
+def test_a_subprocess_that_was_started_early_is_used_once_and_replaced_if_it_has_gone(monkeypatch):
+    started, popen, head_start = [], subprocess.Popen, HeadStart(os.getpid)
+
+    def noted(*given, **more):
+        started.append(popen(*given, **more))
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", noted)
+    head_start.get_ready()
+    head_start.get_ready()
+    assert [head_start.call(os.getpid, head_start.get_ready) for _ in range(2)] == [each.pid for each in started]
+    head_start.get_ready()
+    started[2].kill()
+    started[2].wait()
+    assert head_start.call(os.getpid, lambda: None) == started[3].pid
+    monkeypatch.setattr(subprocesses, "MOST_WAITING_SECONDS", 0.01)
+    head_start.get_ready()
+    eventually(lambda: started[4].returncode)
 
 
 def test_what_a_subprocess_prints_does_not_spoil_its_result():

@@ -1,4 +1,4 @@
-"""Times `railcadence plan` on synthetic networks of 1,000, 10,000 and 100,000 segments. The last needs 8 GiB."""
+"""Times `railcadence plan` on synthetic networks of 1,000, 10,000 and 100,000 segments."""
 
 import os
 import subprocess

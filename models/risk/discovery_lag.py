@@ -59,7 +59,8 @@ def discovery_table(misses: PhysicalMisses) -> DiscoveryTable:
     def at_next_test(by_age: Floats) -> Floats:
         """The mean of `by_age` over the defects still unseen. Those younger than the interval have met no test."""
         older = sliding_window_view(np.append(by_age, np.zeros(_CELLS)), _CELLS)[shifts]
-        return np.asarray((np.append(0, np.cumsum(by_age))[shifts, None] + older @ missed) / _CELLS)
+        of_older = np.einsum("ia,as->is", older, missed)  # the last bits of `@` would depend on the number of threads
+        return np.asarray((np.append(0, np.cumsum(by_age))[shifts, None] + of_older) / _CELLS)
 
     breaks = np.vstack([np.zeros(len(shifts)), np.cumsum(missed[::-1], axis=0)])[shifts] / _CELLS
     found = at_next_test(chance)

@@ -44,3 +44,21 @@ def test_a_plan_still_reads_any_setting_that_is_given(name, value, refusal):
     ran, _ = plan(**{name: value})
     assert ran.returncode == 2
     assert refusal in ran.stderr
+
+
+def test_the_risk_models_tables_are_the_same_on_any_number_of_threads():
+    """The commands give OpenBLAS one thread, and a program that calls `make_plan` may give it more."""
+    script = """
+import hashlib, pickle
+from models.risk.discovery_lag import discovery_table
+from models.risk.hidden_defects import hidden_defects
+from scenarios.plan.settings import PlanSettings
+
+misses = PlanSettings().policy().misses
+print(hashlib.sha256(pickle.dumps([discovery_table(misses), hidden_defects(misses, 0.3, 0.1)])).hexdigest())
+"""
+    alone, threaded = (
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"OPENBLAS_NUM_THREADS": threads})
+        for threads in ("1", "4")
+    )
+    assert alone == threaded

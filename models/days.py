@@ -2,6 +2,7 @@
 
 import calendar
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ def day_of(when: date) -> int:
     return when.toordinal() - _EPOCH
 
 
+@lru_cache(maxsize=8192)  # a plan asks for the same few years of days very often
 def date_of(day: int) -> date:
     """The date of a day number."""
     return date.fromordinal(day + _EPOCH)
@@ -62,6 +64,7 @@ def fewest_days_in(months: int) -> int:
     return int((month_ends(starts + months) - month_ends(starts)).min())
 
 
+@lru_cache(maxsize=256)
 def year_end(year: int) -> int:
     """The day number of 31 December of that year."""
     return day_of(date(year, 12, 31))

@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from models.numerics import DAYS_PER_YEAR, Floats
 
 Amount = TypeVar("Amount", float, Floats)
@@ -121,7 +123,7 @@ class CostRates(Generic[Amount]):
         )
 
 
-def trains_per_day(annual_mgt: float, train_mgt: float) -> float:
+def trains_per_day(annual_mgt: Amount, train_mgt: float) -> Amount:
     """The number of trains a day on a line that carries `annual_mgt` a year in trains of `train_mgt` each.
 
     Liu et al. 2014, the definition of x under eq. 10.
@@ -135,19 +137,33 @@ def unit_costs(annual_mgt: float, prices: Prices = LIU_2014) -> UnitCosts:
     Liu et al. 2014: testing is eq. 7, repairs are eqs. 8 and 9, their train delay is eqs. 10 and 11, and a derailment
     is eq. 6 with the last term of eq. 12. The repair delays are credible up to `DELAY_FITS_HOLD_TO_MGT`.
     """
-    derailment_delay = _derailment_delay_usd(annual_mgt, prices)
-    derailment = (
-        prices.damage_multiplier * prices.derailment_damage_usd + derailment_delay + prices.extra_derailment_usd
-    )
+    derailment = derailment_usd(annual_mgt, prices)
     return UnitCosts(
         test_mile_usd=prices.test_hour_usd / prices.test_speed_mph,
         defect_repair_usd=_repair_usd(prices.defect_work_usd, prices),
         defect_delay_usd=_repair_delay_usd(prices.defect_delay, annual_mgt, prices),
         break_repair_usd=_repair_usd(prices.break_work_usd, prices),
         break_delay_usd=_repair_delay_usd(prices.break_delay, annual_mgt, prices),
-        derailment_delay_usd=derailment_delay,
+        derailment_delay_usd=_derailment_delay_usd(annual_mgt, prices),
         derailment_usd=derailment,
         derailment_per_break_usd=prices.derailments_per_break * derailment,
+    )
+
+
+def derailment_usd(annual_mgt: Amount, prices: Prices) -> Amount:
+    """The whole cost in dollars of one derailment: eq. 6 with the last term of eq. 12."""
+    delay = _derailment_delay_usd(annual_mgt, prices)
+    return prices.damage_multiplier * prices.derailment_damage_usd + delay + prices.extra_derailment_usd
+
+
+def cost_rates_on_each(annual_mgt: Floats, prices: Prices) -> CostRates[Floats]:
+    """`cost_rates` for many lines at once, each with its own MGT a year (above zero)."""
+    same, ones = unit_costs(1.0, prices), np.ones_like(annual_mgt)  # only the delays depend on the traffic
+    return CostRates(
+        test_mile_usd=same.test_mile_usd * ones,
+        detected_defect_usd=same.defect_repair_usd * ones + _repair_delay_usd(prices.defect_delay, annual_mgt, prices),
+        break_repair_usd=same.break_repair_usd * ones + _repair_delay_usd(prices.break_delay, annual_mgt, prices),
+        derailment_per_break_usd=prices.derailments_per_break * derailment_usd(annual_mgt, prices),
     )
 
 
@@ -180,19 +196,19 @@ def _repair_usd(work_usd: float, prices: Prices) -> float:
     return (tons * net_ton_usd + work_usd) * (1 - prices.tax_fraction)
 
 
-def _repair_delay_usd(delay: DelayFit | float, annual_mgt: float, prices: Prices) -> float:
+def _repair_delay_usd(delay: DelayFit | float, annual_mgt: Amount, prices: Prices) -> Amount | float:
     if not isinstance(delay, DelayFit):
         return delay
-    trains = trains_per_day(annual_mgt, prices.train_mgt)
-    return prices.train_hour_usd * delay.base_hours * math.exp(delay.per_daily_train * trains)
+    power = delay.per_daily_train * trains_per_day(annual_mgt, prices.train_mgt)
+    return prices.train_hour_usd * delay.base_hours * (math.exp(power) if isinstance(power, float) else np.exp(power))
 
 
-def _derailment_delay_usd(annual_mgt: float, prices: Prices) -> float:
+def _derailment_delay_usd(annual_mgt: Amount, prices: Prices) -> Amount:
     """The cost of the trains held up while a derailment closes the line. Eq. 6.
 
     The paper rounds the number of following trains to the nearest integer, which can give the last train a negative
     wait. We round down instead.
     """
     outage, headway = prices.derailment_outage_hours, prices.headway_at_one_mgt_hours / annual_mgt
-    following = math.floor(outage / headway)
+    following = (outage / headway) // 1
     return prices.train_hour_usd * (following + 1) * (outage - headway * following / 2)

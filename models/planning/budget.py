@@ -84,10 +84,9 @@ def segment_rates(annual_mgt: Floats, prices: cost.Prices, consequence: Floats |
 
     Only totals are wanted here, so a break's derailments, scaled by `consequence`, are added to its repair.
     """
-    traffic, positions = np.unique(annual_mgt, return_inverse=True)
-    rates = [tuple(vars(cost.cost_rates(cost.unit_costs(mgt, prices))).values()) for mgt in traffic.tolist()]
-    test_mile, detected, repair, derailments = np.reshape(rates, (-1, 4)).T[:, positions.reshape(annual_mgt.shape)]
-    return cost.CostRates(test_mile, detected, repair + derailments * consequence, np.zeros_like(repair))
+    rates = cost.cost_rates_on_each(annual_mgt, prices)
+    break_usd = rates.break_repair_usd + rates.derailment_per_break_usd * consequence
+    return cost.CostRates(rates.test_mile_usd, rates.detected_defect_usd, break_usd, np.zeros_like(annual_mgt))
 
 
 def cost_usd(

@@ -5,11 +5,11 @@ Days are whole numbers, as in `models.days`. The figures come from the policy's 
 
 import math
 from datetime import date
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from models.days import LAST_DAY, date_of, day_of, last_whole_year, year_end
+from models.days import FIRST_DAY, LAST_DAY, date_of, day_of, last_whole_year, year_end
 from models.planning.lawful_days import LawfulDays
 from models.planning.policy import PlanPolicy
 from models.rules.search import LastTest, SearchRequirement
@@ -66,20 +66,20 @@ class Compliance:
         self._history, self._as_of, self.policy = history, as_of, policy
         self._periods: dict[tuple[int, int], FailurePeriod] = {}
         self._lawful_days: dict[tuple[int, int], LawfulDays] = {}
-        self._failures = [
-            defect
-            for period in history.periods
-            for defect in period.breaks
-            if defect.failure and history.period_on(defect.day) is period
-        ]
+        self._failures = [each for each in history.breaks_between(FIRST_DAY - 1, LAST_DAY) if each.failure]
+        self._may_be_penalised = self._has_failures_enough()
 
-    @cached_property
-    def _may_be_penalised(self) -> bool:
-        """A quick first check, which rules out the many segments that have too few failures to miss their targets."""
+    def _has_failures_enough(self) -> bool:
+        """A quick first check, which rules out the many segments that have too few failures to be penalised."""
         rules, penalty = self.policy.rules, self.policy.rules.missed_target_penalty
-        targets = ((each.rule.service_failure_target, each.miles) for each in self._history.periods if each.rule)
+        if penalty is None or len(self._failures) < penalty.after_periods:
+            return False
+        targets = [(each.rule.service_failure_target, each.miles) for each in self._history.periods if each.rule]
         allowed = [rules.failures_allowed(target, miles) for target, miles in targets if target is not None]
-        return bool(penalty and allowed and len(self._failures) >= penalty.after_periods * (min(allowed) + 1))
+        if not allowed or len(self._failures) < penalty.after_periods * (min(allowed) + 1):
+            return False
+        periods = [_twelve_months(each.day - 1, 0, self.policy.period_start_month) for each in self._failures]
+        return sum([periods.count(each) > min(allowed) for each in set(periods)]) >= penalty.after_periods
 
     def lawful_days(self, rule: SearchRequirement, tonnage: Odometer | StretchTraffic | None) -> LawfulDays:
         """The last lawful day after a test on any day, for some of this segment's track."""
@@ -103,9 +103,10 @@ class Compliance:
         return self._periods[known]
 
     def _failure_period(self, first: int, last: int, day: int) -> FailurePeriod:
-        in_period = [found for found in self._failures if first <= found.day <= min(last, day)]
+        through = min(last, day)
+        in_period = [found for found in self._failures if first <= found.day <= through]
         failures = [found for found in in_period if found.relaid > day]
-        period = self._history.period_on(min(last, day))
+        period = self._history.period_on(through)
         target = period.rule.service_failure_target if period.rule else None
         allowed = None if target is None else self.policy.rules.failures_allowed(target, period.miles)
         return FailurePeriod(
@@ -138,20 +139,22 @@ class Compliance:
     def rule_on(self, day: int) -> SearchRequirement | None:
         """What the rules required of the segment on that day, with any penalty. None if its class is unknown."""
         period = self._history.period_on(day)
-        rule = period.rule
+        if (rule := period.rule) is None or not self._may_be_penalised:
+            return rule
         # The penalty shortens an interval, so it does not reach track whose rule only counts its tests.
-        if rule is None or rule.counts_tests_by_year or self.penalised_stretch(day) is None or not rule.requires_tests:
+        if rule.counts_tests_by_year or self.penalised_stretch(day) is None or not rule.requires_tests:
             return rule
         return self.policy.rules.penalised_requirement(period.use)
 
     def rules_during(self, period: Period) -> list[RuleInForce]:
         """Each requirement that applied in a period up to `as_of`, in order. Days with none are left out."""
         first, last = period.first_day, min(period.last_day, self._as_of)
-        starts = {first}
-        if self._may_be_penalised:
-            # The penalty can begin only at the end of a 12-month period, and end only then or with a relay.
-            changes = [each.last_day for each in self.past_periods()] + [found.relaid for found in self._failures]
-            starts.update(day for day in changes if first < day <= last)
+        if not self._may_be_penalised:
+            rule = self.rule_on(first)
+            return [RuleInForce(first, last, rule)] if rule and rule.requires_tests else []
+        # The penalty can begin only at the end of a 12-month period, and end only then or with a relay.
+        changes = [each.last_day for each in self.past_periods()] + [found.relaid for found in self._failures]
+        starts = {first, *(day for day in changes if first < day <= last)}
         begun = [(next(days), rule) for rule, days in groupby(sorted(starts), self.rule_on)]
         rules = (
             RuleInForce(start, end - 1, rule)
@@ -174,7 +177,11 @@ class Compliance:
         An interval runs from one test's start to the next one's completion, under the rule in force when it began.
         """
         history, breaches = self._history, []
-        for before, after in pairwise(history.tests):
+        tests = history.tests
+        if len(history.periods) == 1 and not self._may_be_penalised and (rule := history.now.rule):
+            lawful_days = self.lawful_days(rule, history.now.stretches)  # a quick first check, under the one rule
+            tests = tests if any(two.complete > lawful_days[one.start] for one, two in pairwise(tests)) else []
+        for before, after in pairwise(tests):
             period, rule = history.period_on(before.start), self.rule_on(before.start)
             if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:
                 continue

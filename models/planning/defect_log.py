@@ -44,7 +44,8 @@ class DefectLog:
         )
         if len(records.actions):
             self._follow_actions()
-        self.outlasted_their_day: list[bool] = (self.closed_days > network.defect_days).tolist()
+        # Most defects are repaired on the day when they are found, and so can never have been late.
+        self.outlasted_their_day: set[int] = set(np.flatnonzero(self.closed_days > network.defect_days).tolist())
 
     def unrepaired(self) -> set[int]:
         """The defects with no repair. If the records have no way to show one, open defects cannot be told: none."""

@@ -5,7 +5,6 @@ service defects can only bring the date forward. Days are whole numbers, and ton
 """
 
 import math
-from dataclasses import dataclass
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -50,6 +49,7 @@ class Window(NamedTuple):
 class ChartInterval(NamedTuple):
     """What the scheduling chart gives a segment. `next_mgt` is within the least interval and the rule's cap."""
 
+    rule: SearchRequirement | None
     window: Window | None
     reading: ChartReading | None
     chart_mgt: float | None
@@ -65,14 +65,10 @@ class RiskInterval(NamedTuple):
     shortest_mgt: float  # after a test on any day. It is the safe reading for a test that the schedule has not seen
 
 
-@dataclass(frozen=True)
-class Due:
+class Due(NamedTuple):
     """The due date of a segment (`day`), its last lawful day (`rule_day`), and the figures behind them."""
 
-    rule: SearchRequirement | None
-    window: Window | None
-    reading: ChartReading | None
-    chart_interval_mgt: float | None
+    chart: ChartInterval
     next_interval_mgt: float | None
     rule_day: int | None
     day: int | None
@@ -90,7 +86,7 @@ def chart_interval(history: History, rule: SearchRequirement | None, as_of: int,
     next_mgt = chart_mgt if chart_mgt is None else max(chart_mgt, policy.least_interval_mgt)
     cap_mgt = rule.cap_mgt_on(as_of) if rule else None
     capped = next_mgt is not None and cap_mgt is not None and cap_mgt < next_mgt
-    return ChartInterval(window, reading, chart_mgt, cap_mgt if capped else next_mgt, capped)
+    return ChartInterval(rule, window, reading, chart_mgt, cap_mgt if capped else next_mgt, capped)
 
 
 def when_due(
@@ -99,7 +95,8 @@ def when_due(
     """Work out a segment's next test as of the day `as_of`. Without `by_risk`, the chart sets the interval."""
     now, rule = history.now, lawfulness.rule
     last = history.tests[-1] if history.tests else None
-    window, reading, chart_mgt, next_mgt, capped = chart_interval(history, rule, as_of, policy)
+    chart = chart_interval(history, rule, as_of, policy)
+    next_mgt, capped = chart.next_mgt, chart.is_capped
     if by_risk and now.traffic:
         risk_mgt = by_risk.mgt if last and last.start == by_risk.test_day else by_risk.shortest_mgt
         cap_mgt = (rule.cap_mgt_on(as_of) if rule else None) or math.inf
@@ -107,7 +104,7 @@ def when_due(
         next_mgt = cap_mgt if capped else risk_mgt
 
     days: dict[Limit, int | None] = {}
-    breaks = [defect.day for defect in now.breaks if last and defect.service and defect.day > last.end]
+    breaks = [defect.day for defect in now.defects.breaks if last and defect.service and defect.day > last.end]
     rule_day = lawfulness.last_lawful_day() if last else None
     if last:
         if now.traffic and next_mgt is not None:
@@ -125,10 +122,7 @@ def when_due(
     dated = [(day, limit) for limit, day in days.items() if day is not None]
     day, limited_by = min(dated, key=lambda pair: pair[0], default=(None, None))
     return Due(
-        rule=rule,
-        window=window,
-        reading=reading,
-        chart_interval_mgt=chart_mgt,
+        chart=chart,
         next_interval_mgt=next_mgt,
         rule_day=rule_day,
         day=day,
@@ -155,11 +149,10 @@ def _window(history: History) -> Window | None:
         return None
     opening, *tests = window_tests(history.tests)
     after, last, traffic = opening.end, tests[-1].end, history.now.traffic
-    defects = history.defects_between(after, last)
-    service = len([defect for defect in defects if defect.service])
+    service = sum([defect.service for defect in history.breaks_between(after, last)])
     miles = sum([history.period_on(test.complete).miles for test in tests]) / len(tests)
     mgt = traffic.odometer.between(after, last) if traffic else None
-    return Window(after, last, len(tests), mgt, miles, len(defects) - service, service)
+    return Window(after, last, len(tests), mgt, miles, history.count_defects(after, last) - service, service)
 
 
 def _reading(window: Window | None) -> ChartReading | None:

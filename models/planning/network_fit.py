@@ -1,12 +1,13 @@
 """A network's risk model and schedules, fitted in one pass over its segments. The plan and the decisions share it."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from models.days import year_end
-from models.planning.network_schedules import NetworkSchedules, NetworkSurvey, SegmentSurvey, survey_segment
+from models.planning.compliance import Compliance
+from models.planning.due import ChartInterval, chart_interval
+from models.planning.network_schedules import NetworkSchedules, NetworkSurvey
 from models.planning.policy import PlanPolicy
 from models.risk import backtest
 from models.risk.evidence import NetworkEvidence
@@ -17,41 +18,50 @@ from models.track.curved_stretches import CurvedStretches
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
 
+_BATCH = 100  # segments whose histories are held at once
 
-class SegmentDigest(NamedTuple):
-    """All that the fit needs of one history. Histories are slow to build and too large to keep."""
 
-    survey: SegmentSurvey
+class Digest(NamedTuple):
+    """All that the fit needs of a batch of histories, which are slow to build and too large to keep."""
+
+    survey: NetworkSurvey
     evidence: SegmentEvidence
 
 
 class Digester:
-    """Digests a network's histories, in any order, and then joins the digests."""
+    """Digests a network's histories. `batches` has the segments in force, in track order."""
 
     def __init__(self, network: PlacedNetwork, policy: PlanPolicy) -> None:
         self.network, self.policy, self._curves = network, policy, CurvedStretches(network)
         self.past_years = backtest.testable_years(network.first_day, network.as_of)
-        self._days = [*(year_end(year - 1) for year in self.past_years), network.as_of]
+        self.days = [*(year_end(year - 1) for year in self.past_years), network.as_of]
+        segments = network.segments_in_force()
+        self.batches = [segments[start : start + _BATCH] for start in range(0, len(segments), _BATCH)] or [[]]
 
-    def digest(self, history: History) -> SegmentDigest:
-        """The digest of one segment that is in force."""
-        survey = survey_segment(history, self.network.as_of, self.policy)
-        planned_mgt = None if math.isnan(survey.facts.chart_mgt) else survey.facts.chart_mgt
-        return SegmentDigest(survey, segment_evidence(history, self._curves.on(history.now), self._days, planned_mgt))
+    def digest(self, histories: Sequence[History], charts: Sequence[ChartInterval] = ()) -> Digest:
+        """The digest of one batch. A caller who has already read the chart for each segment can save that work."""
+        charts = charts or list(map(self._chart, histories))
+        curves = [self._curves.on(history.now) for history in histories]
+        return Digest(
+            NetworkSurvey.of(histories, charts, self.network.as_of, self.policy.rules),
+            segment_evidence(histories, curves, [chart.next_mgt for chart in charts], self.days),
+        )
 
-    def joined(self, digests: Sequence[SegmentDigest]) -> "NetworkFit":
-        """The fit to the digests of all the segments, in track order."""
-        sizes_pct = self.network.records.defects.size_pct
-        evidence = NetworkEvidence([each.evidence for each in digests], self._days, sizes_pct)
-        return NetworkFit(self, NetworkSurvey([each.survey for each in digests]), evidence)
+    def _chart(self, history: History) -> ChartInterval:
+        day, policy = self.network.as_of, self.policy
+        return chart_interval(history, Compliance(history, day, policy).rule_on(day), day, policy)
 
 
 class NetworkFit:
-    """The model is fitted when it is first asked for."""
+    """The fit to the digests of all a digester's batches. The model is fitted when it is first asked for."""
 
-    def __init__(self, digester: Digester, survey: NetworkSurvey, evidence: NetworkEvidence) -> None:
+    def __init__(self, digester: Digester, digests: Sequence[Digest]) -> None:
         self.network, self.policy, self._past_years = digester.network, digester.policy, digester.past_years
-        self.survey, self._evidence = survey, evidence
+        self.survey, sizes_pct = (
+            NetworkSurvey.joined([each.survey for each in digests]),
+            self.network.records.defects.size_pct,
+        )
+        self._evidence = NetworkEvidence([each.evidence for each in digests], digester.days, sizes_pct)
 
     @cached_property
     def model(self) -> RiskModel:
@@ -75,7 +85,9 @@ class NetworkFit:
 def fit_network(network: PlacedNetwork, policy: PlanPolicy, also: Callable[[History], None]) -> NetworkFit:
     """Fit a network, and give `also` each history while it is at hand."""
     digester, digests = Digester(network, policy), []
-    for history in network.histories():
-        digests.append(digester.digest(history))
-        also(history)
-    return digester.joined(digests)
+    for batch in digester.batches:
+        histories = list(map(network.history_of, batch))
+        digests.append(digester.digest(histories))
+        for history in histories:
+            also(history)
+    return NetworkFit(digester, digests)

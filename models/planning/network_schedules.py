@@ -6,13 +6,13 @@ Nothing that sets an interval by risk depends on the plan's date, so a due date 
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from models.numerics import DAYS_PER_YEAR, Floats
-from models.planning.compliance import Compliance
-from models.planning.due import RiskInterval, chart_interval, legal_tests_per_year
+from models.planning.due import ChartInterval, RiskInterval, legal_tests_per_year
 from models.planning.policy import PlanPolicy
 from models.planning.schedules import SCHEDULE_KINDS, RiskSchedules, ScheduleKind, SegmentRisks
 from models.planning.segment_prices import segment_prices
@@ -64,56 +64,58 @@ def expected_year(history: History, rule: SearchRequirement | None, start: int, 
             if later and rule != now.rule and later.requires_tests and not later.counts_tests_by_year:
                 later = rules.penalised_requirement(use)
             applying = [*(applying if first_day > start + 1 else ()), (later, use)]
-    legal = max(legal_tests_per_year(history, each, start) for each, _ in applying)
+    legal = max([legal_tests_per_year(history, each, start) for each, _ in applying])
     return TrafficYear(now.traffic.expected_mgt(start) if now.traffic else math.nan, legal, applying[-1][1])
 
 
-class SegmentSurvey(NamedTuple):
-    """What `NetworkSchedules` needs of one segment."""
+def _year_after_last_test(history: History, rule: SearchRequirement | None, as_of: int) -> TrafficYear:
+    now, start = history.now, history.tests[-1].start if history.tests else as_of
+    annual_mgt = now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan
+    return TrafficYear(annual_mgt, legal_tests_per_year(history, rule, start), now.use)
 
-    facts: SegmentFacts
-    after_last_test: TrafficYear
-    coming: TrafficYear
+
+def _facts(history: History, chart: ChartInterval, rules: RuleSet) -> SegmentFacts:
+    target = chart.rule.service_failure_target if chart.rule else None
+    return SegmentFacts(
+        last_test_start=history.tests[-1].start if history.tests else math.nan,
+        chart_mgt=math.nan if chart.next_mgt is None else chart.next_mgt,
+        allowed_failures=math.nan if target is None else rules.failures_allowed(target, history.now.miles),
+        has_rule=chart.rule is not None,
+        tests_per_year=chart.window.tests_per_year if chart.window else math.nan,
+    )
+
+
+class NetworkSurvey(NamedTuple):
+    """What `NetworkSchedules` needs of some segments in force, in their order."""
+
+    facts: Floats  # a row for each segment, with the fields of `SegmentFacts`
+    after_last_test: list[TrafficYear]
+    coming: list[TrafficYear]
     defects: int
     service_defects: int
     service_failures: int
 
+    @classmethod
+    def of(
+        cls, histories: Sequence[History], charts: Sequence[ChartInterval], as_of: int, rules: RuleSet
+    ) -> "NetworkSurvey":
+        """Survey these segments, given what the scheduling chart says of each."""
+        segments = list(zip(histories, charts, strict=True))
+        failures = [each.failure for history in histories for each in history.now.defects.breaks if each.service]
+        return cls(
+            np.reshape([_facts(history, chart, rules) for history, chart in segments], (-1, len(SegmentFacts._fields))),
+            [_year_after_last_test(history, chart.rule, as_of) for history, chart in segments],
+            [expected_year(history, chart.rule, as_of, rules) for history, chart in segments],
+            sum(len(history.now.defects) for history in histories),
+            len(failures),
+            sum(failures),
+        )
 
-def survey_segment(history: History, as_of: int, policy: PlanPolicy) -> SegmentSurvey:
-    """Survey one segment that is in force."""
-    now, rule = history.now, Compliance(history, as_of, policy).rule_on(as_of)
-    start = history.tests[-1].start if history.tests else as_of
-    target = rule.service_failure_target if rule else None
-    window, _, _, chart_mgt, _ = chart_interval(history, rule, as_of, policy)
-    facts = SegmentFacts(
-        last_test_start=start if history.tests else math.nan,
-        chart_mgt=math.nan if chart_mgt is None else chart_mgt,
-        allowed_failures=math.nan if target is None else policy.rules.failures_allowed(target, now.miles),
-        has_rule=rule is not None,
-        tests_per_year=window.tests_per_year if window else math.nan,
-    )
-    annual_mgt = now.traffic.odometer.between(start, start + DAYS_PER_YEAR) if now.traffic else math.nan
-    failures = [defect.failure for defect in now.breaks if defect.service]
-    return SegmentSurvey(
-        facts,
-        TrafficYear(annual_mgt, legal_tests_per_year(history, rule, start), now.use),
-        expected_year(history, rule, as_of, policy.rules),
-        len(now.defects),
-        len(failures),
-        sum(failures),
-    )
-
-
-class NetworkSurvey:
-    """The surveys of all the segments."""
-
-    def __init__(self, segments: Sequence[SegmentSurvey]) -> None:
-        self.facts = [each.facts for each in segments]
-        self.after_last_test = [each.after_last_test for each in segments]
-        self.coming = [each.coming for each in segments]
-        self.defects = sum(each.defects for each in segments)
-        self.service_defects = sum(each.service_defects for each in segments)
-        self.service_failures = sum(each.service_failures for each in segments)
+    @classmethod
+    def joined(cls, parts: Sequence["NetworkSurvey"]) -> "NetworkSurvey":
+        """One survey from several, of which there must be at least one."""
+        facts, after_last_test, coming, *counts = zip(*parts, strict=True)
+        return cls(np.concatenate(facts), list(chain(*after_last_test)), list(chain(*coming)), *map(sum, counts))
 
     @property
     def failure_share(self) -> float:
@@ -129,7 +131,7 @@ class NetworkSchedules:
 
     def __init__(self, survey: NetworkSurvey, model: RiskModel, policy: PlanPolicy) -> None:
         self._survey, self._model, self._policy, self.schedule = survey, model, policy, policy.schedule
-        start, self._chart_mgt, self._allowed, self._has_rule, self._lately = np.reshape(survey.facts, (-1, 5)).T
+        start, self._chart_mgt, self._allowed, self._has_rule, self._lately = survey.facts.T
         # The next test or two will meet the defects that formed at about this time.
         rate = model.defects_per_mgt(model.evidence.segments.last_test_mgt - model.life_mgt / 2)
         self._has_forecast, self.next_defects_per_mgt = ~np.isnan(rate), np.nan_to_num(rate)

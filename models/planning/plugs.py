@@ -64,7 +64,7 @@ class UsedPlugs:
         """Every used plug that went into a segment, unless its track need not be tested."""
         if not self.of_defect or (limit := self._network.policy.rules.plug_limit(history.now.use)) is None:
             return
-        for defect in (each for each in history.now.defects if each.record in self.of_defect):
+        for defect in history.now.defects.among(self.of_defect.keys()):
             days = self.replacements(defect.record)
             for (installed, actions), (swapped, _) in zip(days, [*days[1:], (None, [])], strict=True):
                 # Two records of one replacement may disagree, and then the worse counts.

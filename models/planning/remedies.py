@@ -176,11 +176,6 @@ class Remedies:
         table = self._network.records.defects
         return possible_types(table.type[defect.record], table.type_code[defect.record])
 
-    def may_have_been_late(self, defects: list[Defect]) -> list[Defect]:
-        """A quick first check, which rules out the many defects that are repaired on the day when they are found."""
-        outlasted = self._log.outlasted_their_day
-        return [each for each in defects if outlasted[each.record]]
-
     def late(self, defect: Defect, period: Period | None) -> Iterator[LateRemedy]:
         """Each time within a period that a defect's bars or inspection were late and no slow order made up for it."""
         as_of, log = self._network.as_of, self._log

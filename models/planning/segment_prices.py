@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.inspection.cost import LIU_2014, Prices, cost_rates, unit_costs
+from models.inspection.cost import LIU_2014, Prices, cost_rates_on_each, derailment_usd, unit_costs
 from models.numerics import TOLERANCE, Floats
 from models.rules.rule_set import RuleSet
 from models.rules.search import TrackUse
@@ -54,13 +54,14 @@ def segment_prices(
     )
     damage_usd = [rules.derailment_damage_usd(use.track_class) or LIU_2014.derailment_damage_usd for use in uses]
     factors = [added.passenger_factor**use.passenger * added.hazmat_factor**use.hazmat for use in uses]
-    units = [unit_costs(mgt, undamaged) for mgt in np.clip(annual_mgt, 1e-6, HEAVIEST_ANNUAL_MGT).tolist()]
-    rates = list(map(cost_rates, units))
-    derailment_usd = prices.damage_multiplier * scale * np.array(damage_usd) + [unit.derailment_usd for unit in units]
-    derailment_usd *= factors
+    traffic = np.clip(annual_mgt, 1e-6, HEAVIEST_ANNUAL_MGT)
+    rates = cost_rates_on_each(traffic, prices)
+    derailment = (
+        prices.damage_multiplier * scale * np.array(damage_usd) + derailment_usd(traffic, undamaged)
+    ) * factors
     return SegmentPrices(
         test_usd=added.one_test_usd(track_miles, prices),
-        detected_usd=np.array([each.detected_defect_usd for each in rates]),
-        break_usd=prices.derailments_per_break * derailment_usd + [each.break_repair_usd for each in rates],
-        derailment_usd=derailment_usd,
+        detected_usd=rates.detected_defect_usd,
+        break_usd=prices.derailments_per_break * derailment + rates.break_repair_usd,
+        derailment_usd=derailment,
     )

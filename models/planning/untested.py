@@ -71,7 +71,7 @@ class UntestedTime:
     def latest_start(self) -> int | None:
         """The start of the latest cover of the whole segment, or None if it has never had one."""
         latest = next(coverage.covers(self._period.run_days, self._period.limits, self._policy.coverage_fraction), None)
-        return max([*(test.start for test in self._tests[-1:]), *([latest.start] if latest else [])], default=None)
+        return max([each.start for each in (latest, *self._tests[-1:]) if each], default=None)
 
     def last_wait(self, piece: Piece) -> Wait:
         """The wait that has not ended."""

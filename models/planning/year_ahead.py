@@ -7,6 +7,7 @@ costs are those of Liu et al. 2014, eq. 12; the comparison of schedules is our o
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.days import months_later
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints, Mask
@@ -64,14 +65,12 @@ class YearAhead:
         self.cheapest_usd = self._costs.total_usd(self.cheapest_tests)
         self.current_usd = self._costs.total_usd(segments.current_tests_per_year)
 
-    def judge_frequency(self, segment: int) -> Frequency:
-        """Whether a segment's current frequency is lawful and near the cheapest. It needs a forecast and two tests."""
-        current, cheapest = float(self._segments.current_tests_per_year[segment]), int(self.cheapest_tests[segment])
-        lawful = round(current, 1) >= round(self._segments.legal_tests_per_year[segment], 1)
-        near = round(current) == cheapest or self.current_usd[segment] <= _AS_CHEAP * self.cheapest_usd[segment]
-        if lawful and near:
-            return "right"
-        return "too_few" if not lawful or current < cheapest else "too_many"
+    def frequencies(self) -> NDArray[np.str_]:
+        """Each segment's `Frequency`: whether it is lawful and near the cheapest. It needs a forecast and two tests."""
+        current, cheapest = self._segments.current_tests_per_year, self.cheapest_tests
+        lawful = np.round(current, 1) >= np.round(self._segments.legal_tests_per_year, 1)
+        near = (np.round(current) == cheapest) | (self.current_usd <= _AS_CHEAP * self.cheapest_usd)
+        return np.select([lawful & near, ~lawful | (current < cheapest)], ["right", "too_few"], "too_many")
 
     def at_legal_minimum(self) -> ForecastYear:
         """The year if every test is made on its last lawful day."""

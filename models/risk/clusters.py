@@ -103,7 +103,8 @@ def _in_order(segment: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats, 
     counts = np.bincount(segment[rows], minlength=len(miles))
     scanned = (counts >= FEWEST_DEFECTS) & np.isfinite(miles) & (miles >= 2 * WINDOW_MILES[0] - TOLERANCE)
     rows = rows[scanned[segment[rows]]]
-    rows = rows[np.lexsort((mileposts[rows], segment[rows]))]
+    rows = rows[np.argsort(mileposts[rows])]
+    rows = rows[np.sort(segment[rows] * len(rows) + np.arange(len(rows))) % max(len(rows), 1)]  # quicker than `lexsort`
     segment, mileposts = segment[rows], mileposts[rows]
 
     rounding = np.full(len(miles), TICKS_PER_MILE)
@@ -115,23 +116,30 @@ def _in_order(segment: Ints, mileposts: Floats, from_mp: Floats, to_mp: Floats, 
 
 def _scan(defects: _Defects, most_p_value: float) -> _Windows:
     """Every window whose excess would be significant if its segment were the only one."""
-    tried = defects.on_segment * np.searchsorted(WINDOW_MILES, defects.segment_miles / 2 + TOLERANCE, side="right")
+    starts = np.flatnonzero(np.diff(defects.segment, prepend=-1))  # of the segments
+    counts, miles, step = defects.on_segment[starts], defects.segment_miles[starts], defects.rounding_ticks[starts]
+    windows_tried = counts * np.searchsorted(WINDOW_MILES, miles / 2 + TOLERANCE, side="right")
+    least_surprise = np.maximum(np.log(windows_tried / np.sqrt(8 * counts) / most_p_value), 0)
+    segment, each = np.repeat(np.arange(len(starts)), counts), np.arange(len(defects.ticks))
     found = []
     for width_miles in WINDOW_MILES:
         width = round(width_miles * TICKS_PER_MILE)
-        first = np.flatnonzero(defects.segment_miles / 2 + TOLERANCE >= width_miles)
-        stop = np.searchsorted(defects.ticks, defects.ticks[first] + width, side="right")
         # Rounded mileposts pile up: a window takes in the whole step of each one that it touches.
-        step = defects.rounding_ticks[first]
-        share = np.minimum((width // step + 1) * step / TICKS_PER_MILE / defects.segment_miles[first], 1.0)
-        inside, others = stop - first - 1, defects.on_segment[first] - 1
+        shares = np.minimum((width // step + 1) * step / TICKS_PER_MILE / miles, 1.0)
+        # The surprise is at most the chi-square statistic, so most windows can be ruled out without being counted.
+        mean = (counts - 1) * shares
+        fewest = np.maximum(mean + np.sqrt(least_surprise * mean * (1 - shares)), FEWEST_DEFECTS - 1).astype(np.int64)
+        is_full = defects.ticks.take(each + np.repeat(fewest, counts), mode="clip") <= defects.ticks + width
+        first = np.flatnonzero(is_full & np.repeat(miles / 2 + TOLERANCE >= width_miles, counts))
+        stop = np.searchsorted(defects.ticks, defects.ticks[first] + width, side="right")
+        inside, others, share = stop - first - 1, defects.on_segment[first] - 1, shares[segment[first]]
         excess = (inside >= FEWEST_DEFECTS - 1) & (inside > others * share)
         first, stop, share, inside, others = (column[excess] for column in (first, stop, share, inside, others))
         surprise = np.asarray(rel_entr(inside, others * share) + rel_entr(others - inside, others * (1 - share)))
         # The binomial tail is slow to compute. Stirling's formula gives this lower bound, which rules most out.
-        may_count = tried[first] * np.exp(-surprise) / np.sqrt(8 * inside) <= most_p_value
+        may_count = windows_tried[segment[first]] * np.exp(-surprise) / np.sqrt(8 * inside) <= most_p_value
         first, stop, share, inside, others = (column[may_count] for column in (first, stop, share, inside, others))
-        p_value = tried[first] * bdtrc(inside - 1, others, share)
+        p_value = windows_tried[segment[first]] * bdtrc(inside - 1, others, share)
         windows = _Windows(first, stop, np.full(len(first), width), p_value, surprise[may_count])
         found.append(windows.at(np.flatnonzero(p_value <= most_p_value)))
     return _Windows(*map(np.concatenate, zip(*found, strict=True)))

@@ -6,7 +6,6 @@ Tonnages are readings of each segment's odometer in MGT (see `models.track.traff
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +13,9 @@ import numpy as np
 from models.days import FIRST_DAY, LAST_DAY
 from models.inspection.formation import FormationCurve, defects_per_mile_mgt, peak_age_mgt
 from models.numerics import DAYS_PER_YEAR, Floats, Ints, Mask
-from models.risk.segment_evidence import ForecastStart, SegmentEvidence
-from models.track.history import DAY, RECORD, RELAID, SERVICE, Defect
+from models.risk.segment_evidence import SegmentEvidence
+from models.track.history import DAY, RECORD, RELAID, SERVICE
 from models.track.placement import ranges_expanded
-from models.track.rail_age import Rail
 
 # Older intervals would magnify any error in the trend with rail age. The years count back from each segment's last
 # test, so that nothing drops out, and moves a due date, on a day when no record came.
@@ -103,20 +101,18 @@ class ForecastStarts(NamedTuple):
 class NetworkEvidence:
     """The evidence of all the segments, for a forecast from any of their `days`. `sizes_pct` is by defect record."""
 
-    def __init__(self, segments: Sequence[SegmentEvidence], days: list[int], sizes_pct: Floats) -> None:
-        self._days, self._starts = days, [each.starts for each in segments]
-        self._rails = [each.rails for each in segments]
-        test_segment = _numbered([len(each.test_days) for each in segments])
-        test_day = np.fromiter(chain.from_iterable(each.test_days for each in segments), float)
-        test_mgt = np.fromiter(chain.from_iterable(each.test_mgt for each in segments), float)
+    def __init__(self, parts: Sequence[SegmentEvidence], days: list[int], sizes_pct: Floats) -> None:
+        segments = SegmentEvidence._make(map(np.concatenate, zip(*parts, strict=True)))
+        self._days, self._starts = days, segments.starts
+        self._rails, self._rails_on_each = segments.rails, segments.rails_on_each
+        test_segment, test_day, test_mgt = _numbered(segments.tests_on_each), segments.test_day, segments.test_mgt
         closes = np.diff(test_segment, prepend=-1) == 0  # every test but a segment's first closes an interval
         end = np.flatnonzero(closes)
         self._segment, self._end_day, self._end_mgt = test_segment[end], test_day[end], test_mgt[end]
         self._interval_mgt, self._interval_days = test_mgt[end] - test_mgt[end - 1], test_day[end] - test_day[end - 1]
         self._before_mgt = np.where(closes[end - 1], np.roll(self._interval_mgt, 1), self._interval_mgt)
 
-        table = np.concatenate([np.empty((0, len(Defect._fields))), *(each.defects for each in segments)])
-        self._defect_segment = _numbered([len(each.defects) for each in segments])
+        table, self._defect_segment = segments.defects, _numbered(segments.defects_on_each)
         self._found_day, self._relaid_day = table[:, DAY].astype(np.int64), table[:, RELAID].astype(np.int64)
         apart = LAST_DAY - FIRST_DAY + 1
         next_test = np.searchsorted(test_segment * apart + test_day, self._defect_segment * apart + self._found_day)
@@ -124,24 +120,24 @@ class NetworkEvidence:
         interval = np.append(np.where(closes, np.cumsum(closes) - 1, -1), -1)[next_test]
         self._defects = SeenDefects(
             interval=interval,
-            at_mgt=np.concatenate([[], *(each.defect_mgt for each in segments)]),
+            at_mgt=segments.defect_mgt,
             service=table[:, SERVICE] == 1,
             size_pct=sizes_pct[table[:, RECORD].astype(np.int64)],
-            in_curve=np.concatenate([[], *(each.defect_in_curve for each in segments)]),
+            in_curve=segments.defect_in_curve,
         )
 
     def on(self, day: int) -> Evidence:
         """The evidence as it was known on one of the days."""
         at = self._days.index(day)
-        starts = ForecastStarts(*_columns([each[at] for each in self._starts], len(ForecastStart._fields)))
+        starts = ForecastStarts(*self._starts[:, at].T.copy())
         earliest = starts.last_test_day[self._segment] - EVIDENCE_YEARS * DAYS_PER_YEAR
         recent = (self._end_day <= day) & (self._end_day > earliest)
         counted = np.append(recent, False)[self._defects.interval] & (self._relaid_day > day)
         seen = SeenDefects._make(column[counted] for column in self._defects)
         seen, intervals = seen._replace(interval=(np.cumsum(recent) - 1)[seen.interval]), np.count_nonzero(recent)
         breaks, found = (np.bincount(seen.interval, each, intervals) for each in (seen.service, ~seen.service))
-        rails = [each[at] for each in self._rails]
-        rail_share, rail_new_at_mgt, rail_laid_at_mgt = _columns(list(chain.from_iterable(rails)), len(Rail._fields))
+        of_the_day = _numbered(self._rails_on_each.ravel()) % len(self._days) == at
+        rail_share, rail_new_at_mgt, rail_laid_at_mgt = self._rails[of_the_day].T.copy()
         return Evidence(
             segments=starts,
             segment=self._segment[recent],
@@ -153,7 +149,7 @@ class NetworkEvidence:
             end_day=self._end_day[recent],
             interval_days=self._interval_days[recent],
             defects=seen,
-            rail_segment=_numbered(list(map(len, rails))),
+            rail_segment=_numbered(self._rails_on_each[:, at]),
             rail_share=rail_share,
             rail_new_at_mgt=rail_new_at_mgt,
             rail_laid_at_mgt=rail_laid_at_mgt,
@@ -167,10 +163,6 @@ class NetworkEvidence:
         return np.bincount(every, minlength=len(self._starts)), np.bincount(service, minlength=len(self._starts))
 
 
-def _numbered(counts: list[int]) -> Ints:
+def _numbered(counts: Ints) -> Ints:
     """The segment of each item, if the segments have so many items in turn."""
-    return np.repeat(np.arange(len(counts)), np.array(counts, np.int64))
-
-
-def _columns(rows: Sequence[Sequence[float]], width: int) -> Floats:
-    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, width).T.copy()
+    return np.repeat(np.arange(len(counts)), counts)

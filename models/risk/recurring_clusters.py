@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.numerics import DAYS_PER_YEAR, Floats
+from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.risk.clusters import Cluster, find_clusters
-from models.track.history import DAY, MILEPOST, RELAID, Period
+from models.track.history import DAY, MILEPOST, RELAID, Defect, Period
 from models.track.spans import Span
 
 YEARS = 5
@@ -23,49 +23,61 @@ class RecurringCluster(NamedTuple):
     years: int  # how many of the last five years had two or more defects here, and more than its share
 
 
-class SegmentPart(NamedTuple):
-    """A stretch whose clusters are judged by its own rate, and its defects of the last five years."""
+class SegmentParts(NamedTuple):
+    """The stretches whose clusters are judged by their own rates, and their defects of the last five years.
 
-    span: Span
-    defects: Floats  # three rows: true distance, whole years ago, and milepost
-
-
-def parts_of(now: Period, as_of: int) -> list[SegmentPart]:
-    """A segment cut at the ends of each relay, with the defects in rail that is still in the track.
-
-    Without the cuts, all its old rail would look like one long cluster.
+    Every array runs through the segments in turn along its first axis, so that of several can simply be joined.
     """
-    table = now.defect_table
-    mileposts, years_ago = table[:, MILEPOST], (as_of - table[:, DAY]) // DAYS_PER_YEAR
-    counted = (table[:, RELAID] > as_of) & (years_ago < YEARS) & ~np.isnan(mileposts)
-    defects = np.array([mileposts, years_ago, now.numbering.numbers_at(mileposts)]).compress(counted, axis=1)
-    edges = sorted({*now.limits, *(edge for relay in now.relays for edge in (relay.from_mp, relay.to_mp))})
-    if len(edges) == 2:
-        return [SegmentPart((edges[0], edges[1]), defects)]
-    part_of = np.searchsorted(edges[1:-1], defects[0], side="right")
-    order = np.argsort(part_of, kind="stable")
-    split = np.split(defects[:, order], np.searchsorted(part_of[order], range(1, len(edges) - 1)), axis=1)
-    return list(map(SegmentPart, pairwise(edges), split))
+
+    parts_of_each: Ints  # segment
+    spans: Floats
+    defects_on_each: Ints  # part
+    defects: Floats  # three columns: true distance, whole years ago, and milepost
 
 
-def recurring_clusters(segments: Sequence[list[SegmentPart]]) -> list[RecurringCluster]:
-    """The recurring clusters. Their `segment` is a position among `segments`."""
-    parts = [part for own in segments for part in own]
-    if not parts:
-        return []
-    segment_of = [segment for segment, own in enumerate(segments) for _ in own]
-    part_of = np.repeat(np.arange(len(parts)), [part.defects.shape[1] for part in parts])
-    positions, _, mileposts = np.concatenate([part.defects for part in parts], axis=1)
-    found = find_clusters(part_of, positions, *np.transpose([part.span for part in parts]), as_posted=mileposts)
-    return [
-        RecurringCluster(replace(cluster, segment=segment_of[cluster.segment]), years)
-        for cluster in found
-        if (years := _years_in_excess(cluster, parts[cluster.segment])) >= _LEAST_YEARS
-    ]
+def parts_of(periods: Sequence[Period], as_of: int) -> SegmentParts:
+    """Some segments cut at the ends of each relay, with the defects in rail that is still in the track.
+
+    Without the cuts, all their old rail would look like one long cluster.
+    """
+    table = np.concatenate([np.empty((0, len(Defect._fields))), *(now.defects.table for now in periods)])
+    positions, years_ago = table[:, MILEPOST], (as_of - table[:, DAY]) // DAYS_PER_YEAR
+    part, mileposts = np.empty(len(table), np.int64), np.empty(len(table))
+    spans, parts_of_each, own = list[Span](), [], slice(0, 0)
+    for now in periods:
+        own = slice(own.stop, own.stop + len(now.defects))
+        edges = sorted({*now.limits, *(edge for relay in now.relays for edge in (relay.from_mp, relay.to_mp))})
+        part[own] = len(spans) + (np.searchsorted(edges[1:-1], positions[own], side="right") if now.relays else 0)
+        mileposts[own] = now.numbering.numbers_at(positions[own])
+        spans += pairwise(edges)
+        parts_of_each.append(len(edges) - 1)
+    counted = np.flatnonzero((table[:, RELAID] > as_of) & (years_ago < YEARS) & ~np.isnan(positions))
+    counted = counted[np.argsort(part[counted], kind="stable")]
+    return SegmentParts(
+        np.array(parts_of_each, np.int64),
+        np.reshape(spans, (-1, 2)),
+        np.bincount(part[counted], minlength=len(spans)),
+        np.column_stack([positions, years_ago, mileposts])[counted],
+    )
 
 
-def _years_in_excess(cluster: Cluster, part: SegmentPart) -> int:
-    mileposts, years_ago, _ = part.defects
-    inside = (cluster.from_mp <= mileposts) & (mileposts <= cluster.to_mp)
+def recurring_clusters(batches: Sequence[SegmentParts]) -> list[RecurringCluster]:
+    """The recurring clusters. Their `segment` is a position among the segments of all the `batches`."""
+    parts = SegmentParts._make(map(np.concatenate, zip(*batches, strict=True)))
+    segment_of = np.repeat(np.arange(len(parts.parts_of_each)), parts.parts_of_each).tolist()
+    part_of, ends = np.repeat(np.arange(len(parts.spans)), parts.defects_on_each), np.cumsum(parts.defects_on_each)
+    positions, _, mileposts = parts.defects.T.copy()
+    found = []
+    for cluster in find_clusters(part_of, positions, *parts.spans.T, as_posted=mileposts):
+        end = ends[cluster.segment]
+        years = _years_in_excess(cluster, parts.defects[end - parts.defects_on_each[cluster.segment] : end])
+        if years >= _LEAST_YEARS:
+            found.append(RecurringCluster(replace(cluster, segment=segment_of[cluster.segment]), years))
+    return found
+
+
+def _years_in_excess(cluster: Cluster, on_its_part: Floats) -> int:
+    positions, years_ago, _ = on_its_part.T
+    inside = (cluster.from_mp <= positions) & (positions <= cluster.to_mp)
     held, of_all = (np.bincount(years.astype(int), minlength=YEARS) for years in (years_ago[inside], years_ago))
-    return int(((held >= 2) & (held > of_all * cluster.expected_defects / len(mileposts))).sum())
+    return int(((held >= 2) & (held > of_all * cluster.expected_defects / len(positions))).sum())

@@ -2,16 +2,19 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import chain
 from operator import sub
 from typing import NamedTuple
 
 import numpy as np
 
-from models.numerics import DAYS_PER_YEAR, Floats
+from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.track.coverage import Test, window_tests
 from models.track.curved_stretches import SegmentCurves
-from models.track.history import DAY, MILEPOST, History
+from models.track.history import DAY, MILEPOST, Defect, History
 from models.track.rail_age import Rail
+from models.track.traffic import Odometer
 
 _EARLIER_INTERVALS, _CHANGE_OF_PRACTICE = 12, 0.2  # a smaller share than this may be chance
 _UNKNOWN_SPREAD = 0.15  # the relative spread of the test intervals, if there are too few to measure it
@@ -33,34 +36,63 @@ class ForecastStart(NamedTuple):
 
 
 class SegmentEvidence(NamedTuple):
-    """A segment's tests and defects, and its state on each day from which a forecast is to be made."""
+    """Some segments' tests and defects, and their state on each day from which a forecast is to be made.
 
-    test_days: list[int]  # on which each test ended. There are none if the segment has no tonnage
-    test_mgt: list[float]
-    defects: Floats  # its `defect_table`
+    Every array runs through the segments in turn along its first axis, so that of several can simply be joined.
+    """
+
+    tests_on_each: Ints  # a segment with no tonnage has none
+    test_day: Floats  # on which it ended
+    test_mgt: Floats
+    defects_on_each: Ints
+    defects: Floats  # as in `PeriodDefects.table`
     defect_mgt: Floats
     defect_in_curve: Floats  # 1 or 0, or NaN if it has no milepost
-    starts: list[ForecastStart]
-    rails: list[list[Rail]]
+    starts: Floats  # by segment and day, the fields of `ForecastStart`
+    rails_on_each: Ints  # by segment and day
+    rails: Floats  # the fields of `Rail`
 
 
 def segment_evidence(
-    history: History, curves: SegmentCurves, days: list[int], planned_interval_mgt: float | None
+    histories: Sequence[History],
+    curves: Sequence[SegmentCurves],
+    planned_mgt: Sequence[float | None],
+    days: list[int],
 ) -> SegmentEvidence:
-    """`days` are in order. With fewer than two tests, the forecast from the last assumes `planned_interval_mgt`."""
-    traffic, defects = history.now.traffic, history.now.defect_table
-    ends = [test.end for test in history.tests]
-    test_mgt, defect_mgt = [], np.zeros(len(defects))
-    if traffic:
-        readings = np.interp(np.concatenate([ends, defects[:, DAY]]), traffic.odometer.days, traffic.odometer.mgt)
-        test_mgt, defect_mgt = readings[: len(ends)].tolist(), readings[len(ends) :]
-    starts = []
-    for day in days:
-        tests, is_past = history.tests[: bisect_right(ends, day)], day < days[-1]
-        planned_mgt = None if is_past else planned_interval_mgt
-        starts.append(_start_of(history, tests, test_mgt[: len(tests)], day, planned_mgt, curves, is_past=is_past))
-    in_curve, rails = curves.hold(defects[:, MILEPOST]), list(map(history.rails_on, days))
-    return SegmentEvidence(ends if traffic else [], test_mgt, defects, defect_mgt, in_curve, starts, rails)
+    """`days` are in order. With under two tests, a segment's forecast from the last assumes its `planned_mgt`."""
+    tables = [history.now.defects.table for history in histories]
+    test_days, test_mgt, defect_mgt, starts = [], [], [], list[float]()
+    for history, table, curved, planned in zip(histories, tables, curves, planned_mgt, strict=True):
+        ends, traffic = [test.end for test in history.tests], history.now.traffic
+        at_tests, at_defects = _readings(traffic.odometer, ends, table) if traffic else ([], np.zeros(len(table)))
+        test_days.append(ends if traffic else [])
+        test_mgt += at_tests
+        defect_mgt.append(at_defects)
+        for day in days:
+            done, is_past = bisect_right(ends, day), day < days[-1]
+            assumed_mgt = None if is_past else planned
+            start = _start_of(history, history.tests[:done], at_tests[:done], day, assumed_mgt, curved, is_past=is_past)
+            starts += start
+    rails = [history.rails_on(day) for history in histories for day in days]
+    in_curve = (curved.hold(table[:, MILEPOST]) for curved, table in zip(curves, tables, strict=True))
+    return SegmentEvidence(
+        tests_on_each=np.array(list(map(len, test_days)), np.int64),
+        test_day=np.fromiter(chain(*test_days), float),
+        test_mgt=np.array(test_mgt, float),
+        defects_on_each=np.array(list(map(len, tables)), np.int64),
+        defects=np.concatenate([np.empty((0, len(Defect._fields))), *tables]),
+        defect_mgt=np.concatenate([[], *defect_mgt]),
+        defect_in_curve=np.concatenate([[], *in_curve]),
+        starts=np.array(starts, float).reshape(-1, len(days), len(ForecastStart._fields)),
+        rails_on_each=np.array(list(map(len, rails)), np.int64).reshape(-1, len(days)),
+        rails=np.fromiter(chain(*chain(*rails)), float).reshape(-1, len(Rail._fields)),
+    )
+
+
+def _readings(odometer: Odometer, test_days: list[int], defects: Floats) -> tuple[list[float], Floats]:
+    """The odometer at the tests, and at the defects."""
+    readings = np.interp(np.concatenate([test_days, defects[:, DAY]]), odometer.days, odometer.mgt)
+    return readings[: len(test_days)].tolist(), readings[len(test_days) :]
 
 
 def _start_of(

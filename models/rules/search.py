@@ -6,6 +6,7 @@ Days are whole numbers, as in `models.days`. Tonnage is in million gross tons (M
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from models.numerics import TOLERANCE
@@ -81,7 +82,7 @@ class SearchRequirement(ABC):
     def in_words(self) -> str:
         """The requirement as one sentence. Every page and result that explains the rule uses this."""
 
-    @property
+    @cached_property
     def requires_tests(self) -> bool:
         """Whether this track has to be tested at all."""
         return self.tests_per_year(math.inf) > 0

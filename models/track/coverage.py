@@ -18,6 +18,8 @@ TRAILING_DAYS = 7  # runs this soon after a test is complete still belong to it
 # The chart is read on about a year of tests, so that the seasons do not distort it (Orringer 1990, section 5.3).
 WINDOW_DAYS = 350
 
+_end_of = attrgetter("end")
+
 
 class Run(NamedTuple):
     """One row of the tests table, cut to a segment."""
@@ -75,12 +77,14 @@ def run_days(runs: Iterable[Run]) -> list[RunDay]:
             by_day.setdefault(run.day, []).append(run)
     days = []
     for day, of_day in sorted(by_day.items()):
+        if len(of_day) == 1 and (only := of_day[0]).valid:  # as on most days
+            days.append(RunDay(day, [(only.from_mp, only.to_mp)], [], of_day))
+            continue
         covered: list[Span] = []
         invalid: list[Span] = []
         for run in of_day:
             (covered if run.valid else invalid).append((run.from_mp, run.to_mp))
-        if len(of_day) > 1:
-            covered, invalid = joined(covered), joined(invalid)
+        covered, invalid = joined(covered), joined(invalid)
         if invalid and (retested := joined((run.from_mp, run.to_mp) for run in of_day if run.is_retest and run.valid)):
             failed_again = [(run.from_mp, run.to_mp) for run in of_day if run.is_retest and not run.valid]
             invalid = joined([*without(invalid, retested), *failed_again])
@@ -128,6 +132,8 @@ def partial_test(days: list[RunDay], limits: Span, last_test: Test | None) -> Ru
 
 def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, coverage_fraction: float) -> int | None:
     """The latest of the positions from `first` to `today` from which the runs up to `today` cover enough."""
+    if days[today].covered == [limits]:  # as for most tests
+        return today
     needed = coverage_fraction * (limits[1] - limits[0]) - TOLERANCE
     covered: list[Span] = []
     for start in range(today, first - 1, -1):
@@ -140,8 +146,10 @@ def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, cove
 
 
 def _main_method(days: list[RunDay]) -> str:
+    if len(days) == len(days[0].runs) == 1:
+        return days[0].runs[0].method
     runs = [run for day in days for run in day.runs if run.valid]
-    if len(runs) == 1 or len({run.method for run in runs}) == 1:
+    if len({run.method for run in runs}) == 1:
         return runs[0].method
     miles: Counter[str] = Counter()
     for run in runs:
@@ -151,5 +159,5 @@ def _main_method(days: list[RunDay]) -> str:
 
 def window_tests(tests: list[Test]) -> list[Test]:
     """The tests from which the scheduling chart is read: the one that opens the window, and all those after it."""
-    old_enough = bisect_right(tests, tests[-1].end - WINDOW_DAYS, key=attrgetter("end"))
+    old_enough = bisect_right(tests, tests[-1].end - WINDOW_DAYS, key=_end_of)
     return tests[max(old_enough - 1, 0) :]

@@ -23,7 +23,9 @@ class SegmentCurves(NamedTuple):
 
     def hold(self, mileposts: Floats) -> Floats:
         """1 for each milepost that is in a curve, 0 for one that is not, and NaN for NaN."""
-        inside = np.searchsorted(np.ravel(self.spans), mileposts, side="right") % 2 if self.spans else 0
+        if not self.spans:
+            return np.asarray(mileposts - mileposts)
+        inside = np.searchsorted(np.ravel(self.spans), mileposts, side="right") % 2
         return np.where(np.isnan(mileposts), np.nan, inside)
 
 

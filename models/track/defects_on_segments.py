@@ -1,23 +1,21 @@
 """Each segment's defects: whether a car found them, whether they count as failures, and when their rail was relaid."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from models.days import LAST_DAY, days_of
+from models.numerics import Floats, Ints
 from models.records import UNKNOWN, YES, Defects
 from models.rules.rule_set import RuleSet
 from models.track.coverage import Run
-from models.track.history import Defect
+from models.track.history import DAY, FAILURE, MAY_BE_IN_NEW_RAIL, MILEPOST, RECORD, RELAID, SERVICE, PeriodDefects
 from models.track.placement import Placed
 from models.track.rail_age import RelaidDefects
 from models.track.relay_index import Relay
 from models.track.spans import Span
 from models.track.suspect_links import VERIFYING_DAYS
-
-_as_defect = partial(tuple.__new__, Defect)  # quicker than `Defect._make`, and a plan makes very many
 
 
 class Indication(NamedTuple):
@@ -45,32 +43,35 @@ class DefectsOnSegments:
         counted = np.fromiter(map(counted_types.__contains__, types), bool, len(types))
         # A service defect that is not known to have been whole is taken for a broken rail.
         failure = counted & ((broken == YES) | (service & (broken == UNKNOWN)))
-        self._as_recorded = days_of(table.date)[record], record, placed.from_mp, service[record], failure[record]
+        recorded = days_of(table.date)[record], record, placed.from_mp, service[record], failure[record]
+        self._as_recorded = np.array([*recorded, np.full(len(record), LAST_DAY), np.zeros(len(record))], float).T
         self._no_finder = ((table.found_by == "") & (broken != YES))[record]
         self._lacks_a_finder = placed.any_on_each(self._no_finder).tolist()
 
     def on(
         self, row: int, limits: Span, runs: list[Run], relays: list[Relay], rail_of: Callable[[int], str]
-    ) -> list[Defect]:
-        """In date order. The runs and relays are those of the same segment row."""
+    ) -> PeriodDefects:
+        """The runs and relays are those of the same segment row."""
         these = self._placed.on(row)
-        days, records, mileposts, service, failure = (column[these].tolist() for column in self._as_recorded)
+        order = self._as_recorded[these, DAY].argsort(kind="stable")
+        table = self._as_recorded[these].take(order, axis=0)
         if self._lacks_a_finder[row]:
-            finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
-            for run in runs:
-                for later in range(1 + VERIFYING_DAYS * (run.method == "continuous")):
-                    finders.setdefault(run.day + later, []).append(run)
-            for at in np.flatnonzero(self._no_finder[these]).tolist():
-                span = self._in_doubt.get(records[at], (mileposts[at], mileposts[at]))
-                if _any_covers(finders.get(days[at], []), span) or self._was_indicated(records[at], span, runs):
-                    service[at] = failure[at] = False
-        relaid, doubtful = [LAST_DAY] * len(days), [False] * len(days)
+            self._credit_the_cars(table, np.flatnonzero(self._no_finder[these][order]), runs)
         if relays:
-            replaced = RelaidDefects(mileposts, limits, relays)
-            for at, found in enumerate(zip(days, mileposts, map(rail_of, records), strict=True)):
-                relaid[at] = replaced.relaid_on(*found)
-                doubtful[at] = relaid[at] > days[at] and replaced.may_be_relaid_when_found(*found)
-        return sorted(map(_as_defect, zip(days, records, mileposts, service, failure, relaid, doubtful, strict=True)))
+            _note_relays(table, limits, relays, rail_of)
+        return PeriodDefects(table)
+
+    def _credit_the_cars(self, table: Floats, without_finder: Ints, runs: list[Run]) -> None:
+        """Take each of these defects for one that a test found, if a run can have found it."""
+        finders: dict[int, list[Run]] = {}  # by day, the runs that may have found a defect dated then
+        for run in runs:
+            for later in range(1 + VERIFYING_DAYS * (run.method == "continuous")):
+                finders.setdefault(run.day + later, []).append(run)
+        for at in without_finder.tolist():
+            day, record, milepost = int(table.item(at, DAY)), int(table.item(at, RECORD)), table.item(at, MILEPOST)
+            span = self._in_doubt.get(record, (milepost, milepost))
+            if _any_covers(finders.get(day, []), span) or self._was_indicated(record, span, runs):
+                table[at, SERVICE] = table[at, FAILURE] = False
 
     def _was_indicated(self, defect: int, span: Span, runs: list[Run]) -> bool:
         """Whether a car can have found it. A suspect from a file of defects may be dated by its verification."""
@@ -78,6 +79,14 @@ class DefectsOnSegments:
             return False
         recent = [run for run in runs if indication.day - VERIFYING_DAYS <= run.day <= indication.day]
         return indication.names_its_method or _any_covers(recent, span)
+
+
+def _note_relays(table: Floats, limits: Span, relays: list[Relay], rail_of: Callable[[int], str]) -> None:
+    days, records = table[:, [DAY, RECORD]].astype(int).T.tolist()
+    replaced = RelaidDefects(mileposts := table[:, MILEPOST].tolist(), limits, relays)
+    for at, found in enumerate(zip(days, mileposts, map(rail_of, records), strict=True)):
+        table[at, RELAID] = relaid = replaced.relaid_on(*found)
+        table[at, MAY_BE_IN_NEW_RAIL] = relaid > days[at] and replaced.may_be_relaid_when_found(*found)
 
 
 def _any_covers(runs: list[Run], span: Span) -> bool:

@@ -1,16 +1,13 @@
 """Each segment's history up to a day: its tests, tonnage, defects, relays and slow orders."""
 
 from bisect import bisect_right
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import cached_property
-from itertools import chain
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from models.days import FIRST_DAY
 from models.numerics import Floats
 from models.rules.rule_set import RuleSet
 from models.rules.search import SearchRequirement, TrackUse
@@ -20,8 +17,6 @@ from models.track.rail_age import Rail, rails_on
 from models.track.relay_index import Relay
 from models.track.spans import Span
 from models.track.traffic import StretchTraffic, Traffic
-
-_day_found = attrgetter("day")
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,46 @@ class Defect(NamedTuple):
     may_be_in_new_rail: bool = False  # it was found on the day of a long relay, which is not taken to have removed it
 
 
-DAY, RECORD, MILEPOST, SERVICE, RELAID = map(Defect._fields.index, ("day", "record", "milepost", "service", "relaid"))
+DAY, RECORD, MILEPOST, SERVICE, FAILURE, RELAID, MAY_BE_IN_NEW_RAIL = range(len(Defect._fields))
+
+
+class PeriodDefects:
+    """A period's defects, in date order. `table` has a row for each, and a column for each field of `Defect`.
+
+    A plan needs only a few of them one by one, so the others are made only for a caller that goes through them all.
+    """
+
+    def __init__(self, table: Floats) -> None:
+        self.table, self._days = table, table[:, DAY].tolist()
+        self._all: list[Defect] | None = None
+        # The service defects and the service failures, which are few among the defects.
+        self.breaks = _as_defects(table.compress(np.logical_or(table[:, SERVICE], table[:, FAILURE]), axis=0))
+
+    def __len__(self) -> int:
+        return len(self._days)
+
+    def __iter__(self) -> Iterator[Defect]:
+        if self._all is None:
+            self._all = _as_defects(self.table)
+        return iter(self._all)
+
+    def among(self, records: Set[int]) -> list[Defect]:
+        """Those that are one of these rows of the defects table."""
+        if not records:
+            return []
+        own = self.table[:, RECORD].astype(int).tolist()
+        return _as_defects(self.table.compress([record in records for record in own], axis=0))
+
+    def count_between(self, after: int, last: int) -> int:
+        """How many were found after the day `after` and up to `last`."""
+        return max(bisect_right(self._days, last) - bisect_right(self._days, after), 0)
+
+
+def _as_defects(table: Floats) -> list[Defect]:
+    return [
+        Defect(int(day), int(record), milepost, service == 1, failure == 1, int(relaid), may_be_new == 1)
+        for day, record, milepost, service, failure, relaid, may_be_new in table.tolist()
+    ]
 
 
 class SlowOrder(NamedTuple):
@@ -66,7 +100,7 @@ class AnnouncedUse(NamedTuple):
     use: TrackUse
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Period:
     """The time for which one row of the segments table was in force, with all the records on that row's mileposts."""
 
@@ -79,7 +113,7 @@ class Period:
     traffic: Traffic | None
     stretches: StretchTraffic | None
     run_days: list[RunDay]
-    defects: list[Defect]
+    defects: PeriodDefects
     relays: list[Relay]
     slow_orders: list[SlowOrder]
     numbering: Numbering = PLAIN  # gives the railroad's mileposts, for every position here is a true distance
@@ -89,45 +123,35 @@ class Period:
         """The length of the segment in this period."""
         return self.limits[1] - self.limits[0]
 
-    @cached_property
-    def defect_table(self) -> Floats:
-        """The defects as an array, with a row for each and a column for each field of `Defect`."""
-        width = len(Defect._fields)
-        return np.fromiter(chain.from_iterable(self.defects), float, width * len(self.defects)).reshape(-1, width)
 
-    @cached_property
-    def breaks(self) -> list[Defect]:
-        """The service defects and the service failures, which are few among the defects."""
-        return [each for each in self.defects if each.service or each.failure]
-
-
-@dataclass(frozen=True)
 class History:
     """Everything that is known about one segment."""
 
-    periods: list[Period]  # oldest first; the last is in force, unless the segment has ended
-    announced: list[AnnouncedUse]
-    tests: list[Test]
-    new_at_mgt: float  # the odometer's reading when the stated rail was new; NaN if unknown
-
-    @property
-    def now(self) -> Period:
-        """The period in force."""
-        return self.periods[-1]
+    def __init__(self, periods: list[Period], announced: list[AnnouncedUse], tests: list[Test], new_at_mgt: float):
+        self.periods = periods  # oldest first
+        self.now = periods[-1]  # it is in force, unless the segment has ended
+        self.announced, self.tests = announced, tests
+        self.new_at_mgt = new_at_mgt  # the odometer's reading when the stated rail was new; NaN if unknown
 
     def period_on(self, day: int) -> Period:
         """The period in force on that day, or the first period for a day before the segment existed."""
-        return self.periods[0] if len(self.periods) == 1 else period_on(self.periods, day)
+        return self.now if day >= self.now.first_day else period_on(self.periods, day)
 
-    def defects_between(self, after: int, last: int) -> list[Defect]:
+    def count_defects(self, after: int, last: int) -> int:
         """The defects after the day `after` and up to `last` that were within the segment's limits when found."""
-        if len(self.periods) == 1:
-            return _found_between(self.now.defects, after, last)
+        count = 0
+        for period in reversed(self.periods[1:]):
+            count += period.defects.count_between(max(after, period.first_day - 1), last)
+            last = min(last, period.first_day - 1)
+        return count + self.periods[0].defects.count_between(after, last)
+
+    def breaks_between(self, after: int, last: int) -> list[Defect]:
+        """The service defects and the service failures among those."""
         return [
             defect
             for period in self.periods
-            for defect in _found_between(period.defects, after, last)
-            if self.period_on(defect.day) is period
+            for defect in period.defects.breaks
+            if after < defect.day <= last and self.period_on(defect.day) is period
         ]
 
     def rails_on(self, day: int) -> list[Rail]:
@@ -141,8 +165,3 @@ def period_on(periods: list[Period], day: int) -> Period:
     if len(periods) == 1:
         return periods[0]
     return periods[bisect_right(periods, max(day, periods[0].first_day), key=lambda period: period.first_day) - 1]
-
-
-def _found_between(defects: list[Defect], after: int, last: int) -> list[Defect]:
-    first = bisect_right(defects, max(after, FIRST_DAY), key=_day_found)
-    return defects[first : bisect_right(defects, max(last, FIRST_DAY), key=_day_found)]

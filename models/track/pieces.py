@@ -51,9 +51,10 @@ class Piece:
 
 def pieces_of(period: Period) -> list[Piece]:
     """The pieces of a segment, from its lower end to its higher."""
-    spans = [span for day in period.run_days for span in day.covered + day.invalid]
-    spans += [(relay.from_mp, relay.to_mp) for relay in period.relays]
-    spans += [(order.from_mp, order.to_mp) for order in period.slow_orders]
+    spans = {span for day in period.run_days for span in day.covered}
+    spans.update([span for day in period.run_days for span in day.invalid])
+    spans.update([(each.from_mp, each.to_mp) for each in period.relays])
+    spans.update([(each.from_mp, each.to_mp) for each in period.slow_orders])
     traffic = period.stretches
     edges = [period.limits[0]]
     for edge in sorted(set(period.limits).union(traffic.edges if traffic else (), *spans)):
@@ -65,8 +66,6 @@ def pieces_of(period: Period) -> list[Piece]:
         return range(bisect_left(edges, from_mp - TOLERANCE), bisect_right(edges, to_mp + TOLERANCE) - 1)
 
     def within(span: Span) -> list[Piece]:
-        if span == period.limits:
-            return pieces
         these = positions(*span)
         return pieces[these.start : these.stop]
 
@@ -78,7 +77,7 @@ def pieces_of(period: Period) -> list[Piece]:
         pieces.append(Piece(start, end, odometer, position, relays))
     for day in period.run_days:
         for span in day.covered:
-            for piece in within(span):
+            for piece in pieces if span == period.limits else within(span):
                 piece.tested.append(day.day)
         for span in day.invalid:
             for piece in within(span):

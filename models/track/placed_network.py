@@ -3,19 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from models.days import LAST_DAY, days_of
 from models.numerics import Ints, Mask
-from models.records import NO, TABLES, YES, Records, Segments, Stretches, in_force, tonnage_days
+from models.records import TABLES, YES, Records, Segments, Stretches, in_force, tonnage_days
 from models.records.places import AtMileposts
 from models.records.tables import slow_orders, suspects
 from models.rules.search import TrackUse
 from models.track import coverage
-from models.track.coverage import Run
 from models.track.curvature import CurvesOnSegments
 from models.track.defects_on_segments import DefectsOnSegments, Indication
 from models.track.history import AnnouncedUse, History, HistoryPolicy, Period, SlowOrder, period_on
@@ -26,10 +24,11 @@ from models.track.rail_age import ages_when_laid
 from models.track.rail_sides import by_side, side_of
 from models.track.relay_index import Relay
 from models.track.resolving import doubts_among, resolved
+from models.track.runs_on_segments import RunsOnSegments
 from models.track.suspect_links import SuspectLinks, dated_in
 from models.track.tonnage_sources import TonnageOnSegments, first_days, usable_tonnage
 from models.track.track_numberings import post_in_row
-from models.track.traffic import TonnageSources, traffic_of
+from models.track.traffic import traffic_of
 
 
 class PlacedNetwork:
@@ -84,7 +83,8 @@ class PlacedNetwork:
         self._curves = CurvesOnSegments(records, layout)
         self.curve_directions = self._curves.directions_at(self.placed["defects"], len(records.defects))
         self._ages_when_laid = ages_when_laid(relays)
-        self._tonnage = TonnageOnSegments(records.tonnage, self.placed["tonnage"], as_of)
+        self._tonnage = TonnageOnSegments(records.tonnage, layout, self.placed["tonnage"], as_of)
+        self._runs = RunsOnSegments(records.tests, self.placed["tests"], self.days["tests"])
         self._defects = self._defects_on_segments()
         self.broken = self._defects.broken
         self.first_day = int(min(self.days["tests"].min(initial=LAST_DAY), self.defect_days.min(initial=LAST_DAY)))
@@ -205,9 +205,9 @@ class PlacedNetwork:
     def _period(self, row: int, stated: list[tuple[int, float | None]]) -> Period:
         layout, rows = self.layout, self.layout.rows
         limits, use = (float(layout.from_mp[row]), float(layout.to_mp[row])), _use(rows, row)
-        sources = TonnageSources(*self._tonnage.on(row), stated)
+        sources = self._tonnage.on(row, stated)
         traffic = traffic_of(sources, limits, _stated_mgt(rows, row), self.as_of, self.policy.least_gap_miles)
-        (runs, meant_for_the_rule), relays = self._runs(row), self._relays(row)
+        (runs, meant_for_the_rule), relays = self._runs.on(row), self._relays(row)
         return Period(
             row=row,
             first_day=int(layout.first_day[row]),
@@ -217,7 +217,7 @@ class PlacedNetwork:
             rule=self.policy.rules.requirement_if_known(use),
             traffic=traffic and traffic[0],
             stretches=traffic and traffic[1],
-            run_days=coverage.run_days(compress(runs, meant_for_the_rule)),
+            run_days=coverage.run_days(meant_for_the_rule),
             defects=self._defects.on(row, limits, runs, relays, self.rail_of),
             relays=relays,
             slow_orders=self._slow_orders(row),
@@ -230,13 +230,6 @@ class PlacedNetwork:
         these = placed.on(row)
         record = placed.record[these]
         return record, self.days[table][record].tolist(), placed.from_mp[these].tolist(), placed.to_mp[these].tolist()
-
-    def _runs(self, row: int) -> tuple[list[Run], list[bool]]:
-        """The runs, and whether each was meant to meet the rule. One that was not can only find defects."""
-        tests, (record, days, from_mp, to_mp) = self.records.tests, self._on("tests", row)
-        valid, retest = (tests.valid[record] != NO).tolist(), (tests.same_day_retest[record] == YES).tolist()
-        runs = list(map(Run, days, from_mp, to_mp, valid, tests.method[record], retest))
-        return runs, (tests.meets_rule[record] != NO).tolist()
 
     def _relays(self, row: int) -> list[Relay]:
         if not self.placed["relays"].has_any_on(row):

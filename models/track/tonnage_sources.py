@@ -6,8 +6,9 @@ from models.days import month_ends
 from models.numerics import Ints, Mask
 from models.records import YES, Texts, Tonnage, tonnage_days
 from models.records.arrays import distinct_rows, looked_up
-from models.track.placement import Placed, ranges_expanded
+from models.track.placement import Layout, Placed, ranges_expanded
 from models.track.tonnage_rows import UNNAMED, MonthlyRows
+from models.track.traffic import TonnageSources
 
 
 def first_months(tonnage: Tonnage) -> Ints:
@@ -32,7 +33,7 @@ def usable_tonnage(tonnage: Tonnage, as_of: int, today: int) -> Mask:
 class TonnageOnSegments:
     """Hands out the usable tonnage rows of one segment row at a time."""
 
-    def __init__(self, tonnage: Tonnage, placed: Placed, as_of: int) -> None:
+    def __init__(self, tonnage: Tonnage, layout: Layout, placed: Placed, as_of: int) -> None:
         record, has_length = placed.record, placed.to_mp > placed.from_mp
         self._placed, self._yearly = placed, tonnage.month[record] == 0
         self._rows = MonthlyRows(
@@ -47,9 +48,19 @@ class TonnageOnSegments:
         self._actual, self._forecast = has_length & ~is_forecast & has_ended, has_length & is_forecast
         self._unfinished = has_length & ~is_forecast & ~has_ended
         self._needs_sorting = placed.any_on_each(~self._actual | self._yearly).tolist()
+        row = np.repeat(np.arange(len(layout.rows)), np.diff(placed.starts))
+        is_partial = (placed.from_mp != layout.from_mp[row]) | (placed.to_mp != layout.to_mp[row])
+        self._has_pieces = placed.any_on_each(is_partial).tolist()
         self._none = self._rows.take(slice(0))
 
-    def on(self, row: int) -> tuple[MonthlyRows, MonthlyRows, MonthlyRows]:
+    def on(self, row: int, stated: list[tuple[int, float | None]]) -> TonnageSources:
+        """`stated` is passed on as it is."""
+        tables, ends = self._by_kind(row), list[float]()
+        for rows in tables if self._has_pieces[row] else ():
+            ends += rows.from_mp.tolist() + rows.to_mp.tolist()
+        return TonnageSources(*tables, ends, stated)
+
+    def _by_kind(self, row: int) -> tuple[MonthlyRows, MonthlyRows, MonthlyRows]:
         """The actual rows, the forecasts that no actual row has replaced, and the rows of the period under way."""
         these = self._placed.on(row)
         if not self._needs_sorting[row]:

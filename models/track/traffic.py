@@ -29,10 +29,11 @@ class TonnageSources(NamedTuple):
     actual: MonthlyRows  # for months that have ended
     forecast: MonthlyRows
     unfinished: MonthlyRows  # actual tonnage so far in a month or year that is under way
+    inner_ends: list[float]  # the mileposts of those rows. They may be left out if all the rows span the segment
     stated: list[tuple[int, float | None]]  # each segment row's first day and `annual_mgt`, announced rows included
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Odometer:
     """The cumulative MGT carried by the end of each day, from an arbitrary zero. It is linear between the days
     given.
@@ -44,7 +45,7 @@ class Odometer:
     def at(self, day: int) -> float:
         """The reading in MGT at the end of that day."""
         days, mgt = self.days, self.mgt
-        knot = bisect_right(days, day, hi=len(days) - 1)
+        knot = bisect_right(days, day, 0, len(days) - 1)
         end_day, end_mgt = days[knot], mgt[knot]
         return end_mgt - (end_day - day) / (end_day - days[knot - 1]) * (end_mgt - mgt[knot - 1])
 
@@ -62,7 +63,7 @@ class Odometer:
         return math.floor(start_day + (limit - start_mgt) / (readings[knot] - start_mgt) * (days[knot] - start_day))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Traffic:
     """A segment's tonnage, averaged over its length."""
 
@@ -98,7 +99,7 @@ class Traffic:
         return [each for each in zip(self.months[first:], self.month_mgt[first:], strict=True) if each[1] < least]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class StretchTraffic:
     """A segment's tonnage piece by piece, because the rules' limits apply to the heaviest stretch and not to the
     mean.
@@ -127,8 +128,9 @@ class StretchTraffic:
         `restated` since then. None if no month is low or missing.
         """
         months, mgt = self.recorded.months, self.recorded.mgt
-        most_usual = max(float(mgt.max(initial=0)), (stated_annual_mgt or 0) / 12)
-        if mgt.min(initial=math.inf) >= LOW_MONTH_SHARE * most_usual and not self.recorded.unreported.any():
+        every = mgt.ravel().tolist() or [math.inf]  # there are too few for NumPy to be quicker
+        most_usual = max(max(every), (stated_annual_mgt or 0) / 12)
+        if min(every) >= LOW_MONTH_SHARE * most_usual and not np.count_nonzero(self.recorded.unreported):
             return None
         before, last = month_ends(months - 1), month_ends(months)
         share = np.clip((last - start) / (last - before), 0, 1)
@@ -164,8 +166,7 @@ def traffic_of(
 
     `stated_mgt` is the `annual_mgt` of the segment row for which this is worked out.
     """
-    tables = sources.actual, sources.forecast, sources.unfinished
-    ends = sorted(set(limits).union(*(each.tolist() for rows in tables for each in (rows.from_mp, rows.to_mp))))
+    ends = sorted({*limits, *sources.inner_ends})
     edges = np.array(ends)
     miles, actual = edges[1:] - edges[:-1], add_up(sources.actual, edges, (stated_mgt or 0) / 12)
     expected = _expected(sources, edges, actual, as_of)
@@ -177,10 +178,9 @@ def traffic_of(
     months, month_mgt = actual.months.tolist(), _with_mean(actual.mgt, miles)
     rows, fallback = month_mgt.tolist(), None if months else stated_mgt
     assumed = [[_assumed(fallback if mgt is None else mgt, row) for _, mgt in sources.stated] for row in rows]
-    rates = [[*own, *(_risen(rate, row) for rate in own)] for own, row in zip(assumed, rows, strict=True)]
-    calendar = tonnage_calendar(
-        (tuple(months), *(tuple(each.months.tolist()) for each in expected)), tuple(day for day, _ in sources.stated)
-    )
+    rates = [own + [_risen(rate, row) for rate in own] for own, row in zip(assumed, rows, strict=True)]
+    lists_of_months = tuple(months), *[tuple(each.months.tolist()) for each in expected]
+    calendar = tonnage_calendar(lists_of_months, tuple([day for day, _ in sources.stated]))
     odometers = _odometers(calendar, month_mgt, np.array(rates), expected, miles)
     usual = [_assumed(stated_mgt, row) for row in rows]
     now = list(map(_risen, usual, rows))

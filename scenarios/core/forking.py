@@ -5,37 +5,34 @@ in a process with no other Python thread, so anywhere else the same work is simp
 """
 
 import gc
-import multiprocessing
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from multiprocessing.connection import Connection
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_BATCH = 50  # answers are sent so many at a time
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 def mapped(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> list[Answer]:
-    """`list(map(function, items))`, on so many processes. Whatever `function` changes in a copy is lost."""
-    batches = [items[start : start + _BATCH] for start in range(0, len(items), _BATCH)]
-    processes = min(processes, len(batches))
+    """`list(map(function, items))`, on so many processes. Whatever `function` changes in a copy is lost.
 
-    def answers(batch: Sequence[Item]) -> list[Answer]:
-        return list(map(function, batch))
-
-    if processes < 2:
-        return answers(items)
+    Each answer is sent on its own, so an item should be some milliseconds of work.
+    """
+    if (processes := min(processes, len(items))) < 2:
+        return list(map(function, items))
     with ExitStack() as copies:
-        shares = [map(answers, batches[turn::processes]) for turn in range(processes)]
+        shares = [map(function, items[turn::processes]) for turn in range(processes)]
         turns = [shares[0], *(copies.enter_context(_in_a_copy(share)) for share in shares[1:])]
-        return [answer for batch in range(len(batches)) for answer in next(turns[batch % processes])]
+        return [next(turns[at % processes]) for at in range(len(items))]
 
 
 @contextmanager
@@ -54,6 +51,8 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
     if sys.platform != "linux" or threading.active_count() > 1:
         yield iter(answers)
         return
+    import multiprocessing  # a small plan never needs it
+
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     _widen(sender)
@@ -72,15 +71,15 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
             copy.join()
 
 
-def _widen(pipe: Connection) -> None:
-    """Let a copy send a batch or two without waiting for its parent to read them."""
+def _widen(pipe: "Connection") -> None:
+    """Let a copy send an answer or two without waiting for its parent to read them."""
     import fcntl  # Windows has none
 
     with suppress(OSError):
         fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
-def _send_each(answers: Iterable[object], sender: Connection, receiver: Connection) -> None:
+def _send_each(answers: Iterable[object], sender: "Connection", receiver: "Connection") -> None:
     receiver.close()  # so that sending fails, and the copy ends, if the parent has been killed
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and kills the copy
     gc.freeze()  # a collection would touch, and so copy, all the memory that it shares with the parent
@@ -97,7 +96,7 @@ def _send_each(answers: Iterable[object], sender: Connection, receiver: Connecti
             sender.send((False, None))
 
 
-def _received(receiver: Connection) -> Iterator[Answer]:
+def _received(receiver: "Connection") -> Iterator[Answer]:
     while True:
         try:
             is_answer, content = receiver.recv()

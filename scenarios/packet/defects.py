@@ -63,7 +63,7 @@ class DefectStories:
         for history in sorted(sources.histories, key=lambda each: each.now.last_day):
             periods: dict[int, list[Period]] = {}
             for period in history.periods:
-                for defect in (each for each in period.defects if each.record in held):
+                for defect in period.defects.among(held.keys()):
                     held[defect.record].defect = defect
                     periods.setdefault(defect.record, []).append(period)
             plugs: dict[int, list[UsedPlug]] = {}
@@ -88,7 +88,7 @@ class DefectStories:
 
     def _violations(self, held: _Held) -> Iterator[Violation]:
         assessment, defect = self._sources.assessment, held.defect
-        if self._log.repairs_recorded and assessment.defects.remedies.may_have_been_late([defect]):
+        if self._log.repairs_recorded and defect.record in self._log.outlasted_their_day:
             for periods in held.periods:
                 yield from late_remedies(assessment.defects, defect, periods)
             is_adrift = defect.record in self._never_placed or assessment.defects.is_open(defect)

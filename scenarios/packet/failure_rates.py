@@ -27,7 +27,7 @@ def failure_rates(sources: PacketSources, history: History) -> list[FailureRate]
 
 def _rate(sources: PacketSources, history: History, period: FailurePeriod, through: int) -> FailureRate:
     network, table, rule = sources.network, sources.network.records.defects, history.period_on(through).rule
-    defects = history.defects_between(period.first_day - 1, through)
+    defects = history.breaks_between(period.first_day - 1, through)
     counted = {defect.record for defect in period.failures}
     # A period before the first record may look free of failures only because nothing was recorded.
     recorded = len(table) > 0 and network.first_day <= through

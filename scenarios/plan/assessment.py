@@ -13,7 +13,7 @@ import numpy as np
 from models.days import date_of
 from models.planning.compliance import Compliance
 from models.planning.defect_log import DefectLog
-from models.planning.due import RiskInterval, when_due
+from models.planning.due import ChartInterval, RiskInterval, when_due
 from models.planning.lawful import Lawfulness
 from models.planning.policy import PlanPolicy
 from models.planning.verdict import decide
@@ -38,6 +38,7 @@ _TRACKED_ELSEWHERE = "or turn on the setting repairs_tracked_elsewhere."
 class AssessedSegment(NamedTuple):
     entry: SegmentPlan  # without the forecast and the clusters, which need the whole network
     open_defects: list[tuple[Defect, OpenDefect]]
+    chart: ChartInterval
 
 
 class OffTheSegments(NamedTuple):
@@ -89,7 +90,7 @@ class Assessment:
                 *self._defects_somewhere_on_its_line(history, entry),
             ]
         )
-        return AssessedSegment(entry, open_defects)
+        return AssessedSegment(entry, open_defects, due.chart)
 
     def off_the_segments(self) -> OffTheSegments:
         """The defects and other records that lie on no segment in force, and the past of segments that have ended."""
@@ -122,7 +123,7 @@ class Assessment:
         if self.log.repairs_recorded:
             held: dict[int, tuple[Defect, list[Period | None]]] = {}
             for period in history.periods:
-                for defect in self.defects.remedies.may_have_been_late(period.defects):
+                for defect in period.defects.among(self.log.outlasted_their_day):
                     held.setdefault(defect.record, (defect, []))[1].append(period)
             found += (late for each in held.values() for late in violations.late_remedies(self.defects, *each))
         return found
@@ -136,6 +137,8 @@ class Assessment:
         return [_no_repairs(in_track, f"on {entry.segment_id}", **where)]
 
     def _defects_somewhere_on_its_line(self, history: History, entry: SegmentPlan) -> list[VerdictReason]:
+        if not self._unmarked:
+            return []
         line, track = entry.line.casefold(), int(self._network.layout.track[history.now.row])
         if not (rows := [row for each in (track, -1) for row in self._unmarked.get((line, each), ())]):
             return []

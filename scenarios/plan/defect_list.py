@@ -27,7 +27,7 @@ class OpenDefects:
 
     def on(self, history: History) -> list[tuple[Defect, OpenDefect]]:
         """The open defects of a segment that is in force."""
-        unrepaired = [each for each in history.now.defects if each.record in self._unrepaired]
+        unrepaired = history.now.defects.among(self._unrepaired)
         return [(each, self.entry(each, history.now)) for each in unrepaired if self.is_open(each)]
 
     def is_open(self, defect: Defect) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from models.days import date_of, day_of
 from models.numerics import Floats
+from models.planning.defect_log import number_or_none
 from models.planning.network_schedules import TrafficYear
 from models.planning.verdict import VERDICTS
 from models.planning.year_ahead import ForecastYear, Schedules, YearAhead, chance_of_missing_target
@@ -57,29 +58,34 @@ def add_forecasts(entries: Sequence[SegmentPlan], outlook: Outlook, failure_shar
     days_left = as_column(period.to_date for period in periods) - as_of
     spare = as_column(each.allowed_failures for each in periods) - as_column(each.service_failures for each in periods)
     missing = chance_of_missing_target(outlook.breaks, failure_share, days_left, spare).tolist()
-    for index, entry in enumerate(entries):
-        entry.chance_of_missing_target = None if math.isnan(missing[index]) else missing[index]
-        if not math.isnan(defects[index][0]):
-            entry.forecast_defects, entry.forecast_breaks = (
-                Estimate(mean=mean, low=low, high=high, level=LEVEL)
-                for mean, low, high in (defects[index], breaks[index])
-            )
-            entry.forecast_tests = int(outlook.tests[index])
-            entry.forecast_interval_mgt = float(outlook.interval_mgt[index])
-            entry.rate_over_network = float(outlook.calibration.mean[index])
-            entry.formed_per_mile = float(outlook.formed_per_mile[index])
+    figures = outlook.tests, outlook.interval_mgt, outlook.calibration.mean, outlook.formed_per_mile
+    for entry, chance, of_defects, of_breaks, (tests, interval_mgt, rate, formed) in zip(
+        entries, missing, defects, breaks, np.column_stack(figures).tolist(), strict=True
+    ):
+        entry.chance_of_missing_target = number_or_none(chance)
+        if not math.isnan(of_defects[0]):
+            entry.forecast_defects, entry.forecast_breaks = _estimate(*of_defects), _estimate(*of_breaks)
+            entry.forecast_tests, entry.forecast_interval_mgt = int(tests), interval_mgt
+            entry.rate_over_network, entry.formed_per_mile = rate, formed
         elif entry.annual_mgt is not None:
             entry.warnings.append(Notice(code="no_forecast", message=_NO_FORECAST, pointer="/forecast_defects"))
 
 
+def _estimate(mean: float, low: float, high: float) -> Estimate:
+    return Estimate(mean=mean, low=low, high=high, level=LEVEL)
+
+
 def add_frequencies(entries: Sequence[SegmentPlan], year: YearAhead) -> None:
-    for index, entry in enumerate(entries):
-        entry.least_tests_per_year = None if entry.rule_status == "unknown" else int(year.least_tests[index])
-        if math.isnan(cheapest_usd := float(year.cheapest_usd[index])):
+    columns = year.least_tests, year.cheapest_tests, year.cheapest_usd, year.current_usd, year.frequencies()
+    for entry, least, cheapest, cheapest_usd, current_usd, frequency in zip(
+        entries, *(each.tolist() for each in columns), strict=True
+    ):
+        entry.least_tests_per_year = None if entry.rule_status == "unknown" else least
+        if math.isnan(cheapest_usd):
             continue
-        entry.optimal_tests_per_year, entry.optimal_cost_usd = int(year.cheapest_tests[index]), cheapest_usd
+        entry.optimal_tests_per_year, entry.optimal_cost_usd = cheapest, cheapest_usd
         if entry.current_tests_per_year is not None:
-            entry.current_cost_usd, entry.frequency = float(year.current_usd[index]), year.judge_frequency(index)
+            entry.current_cost_usd, entry.frequency = current_usd, frequency
 
 
 def totals_of(entries: Sequence[SegmentPlan], year: YearAhead, test_days: Floats) -> Totals:

@@ -57,7 +57,7 @@ def unused_tonnage(network: PlacedNetwork, period: Period) -> str | None:
     if period.stretches is None:
         message = "Its only tonnage is for a period that has not ended, or has no length. Give its MGT a year."
         return message if len(record) else None
-    if tonnage.month[record].all():
+    if np.count_nonzero(tonnage.month[record]) == len(record):
         return None
     pieces = list(zip(pairwise(period.stretches.edges), period.stretches.odometers, strict=True))
     yearly = (tonnage.month[record] == 0) & (tonnage.forecast[record] != YES)

@@ -1,14 +1,17 @@
 """The first half of a plan: fitting the risk model, and giving each segment its dates and its verdict."""
 
 from datetime import date, datetime
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
+
+from pydantic import TypeAdapter
 
 from models.days import day_of
 from models.planning.due import RiskInterval
-from models.planning.network_fit import Digester, SegmentDigest
+from models.planning.network_fit import Digest, Digester, NetworkFit
 from models.records import Records
-from models.risk.recurring_clusters import SegmentPart, parts_of, recurring_clusters
+from models.risk.recurring_clusters import SegmentParts, parts_of, recurring_clusters
 from models.track.placed_network import PlacedNetwork
 from models.track.proposal import with_segments
 from scenarios.core.forking import mapped
@@ -20,10 +23,28 @@ from scenarios.plan.settings import PlanSettings
 SEGMENTS_PER_PROCESS = 200  # with fewer, one more process would save less time than it takes
 
 
+class _Entries(list[SegmentPlan]):
+    """Entries that pass between processes as JSON, which takes a third of the time that pickling each would."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _entries_in, (b"[%b]" % b",".join(map(SegmentPlan.__pydantic_serializer__.to_json, self)),)
+
+
+def _entries_in(json: bytes) -> list[SegmentPlan]:
+    return _list_of_entries().validate_json(json)
+
+
+@cache
+def _list_of_entries() -> TypeAdapter[list[SegmentPlan]]:
+    return TypeAdapter(list[SegmentPlan])
+
+
 class _Examined(NamedTuple):
-    digest: SegmentDigest
-    parts: list[SegmentPart]
-    entry: SegmentPlan | None  # None if its dates must wait for the fit
+    """A batch of segments."""
+
+    digest: Digest
+    parts: SegmentParts
+    entries: list[SegmentPlan]  # there are none if the dates must wait for the fit
 
 
 class JudgedNetwork:
@@ -42,18 +63,21 @@ class JudgedNetwork:
         day, policy, real_day = day_of(as_of), settings.policy(), day_of(today or datetime.now().astimezone().date())
         self.settings, self.proposed = settings, not len(records.segments)
         self._network = network = PlacedNetwork(with_segments(records, day), day, policy, real_day)
-        self.assessment, self._segments = Assessment(network, policy, now), network.segments_in_force()
+        self.assessment, digester = Assessment(network, policy, now), Digester(network, policy)
+        self._batches, self._segments = digester.batches, list(chain(*digester.batches))
         self.processes = max(min(processes, len(self._segments) // SEGMENTS_PER_PROCESS), 1)
-        digester, by_chart = Digester(network, policy), policy.schedule.kind == "chart"
 
-        def examine(segment: int) -> _Examined:
-            history = network.history_of(segment)
-            entry = self.assessment.segment(history).entry if by_chart else None
-            return _Examined(digester.digest(history), parts_of(history.now, day), entry)
+        def examine(batch: list[int]) -> _Examined:
+            histories = list(map(network.history_of, batch))
+            assessed = list(map(self.assessment.segment, histories)) if policy.schedule.kind == "chart" else []
+            return _Examined(
+                digester.digest(histories, [each.chart for each in assessed]),
+                parts_of([history.now for history in histories], day),
+                _Entries(each.entry for each in assessed),
+            )
 
-        examined = mapped(examine, self._segments, self.processes)
-        self.fit, self._parts = digester.joined([each.digest for each in examined]), [each.parts for each in examined]
-        self._by_chart = [each.entry for each in examined if each.entry]
+        digests, self._parts, entries = zip(*mapped(examine, self._batches, self.processes), strict=True)
+        self.fit, self._by_chart = NetworkFit(digester, digests), list(chain(*entries))
 
     @cached_property
     def intervals(self) -> list[RiskInterval | None]:
@@ -63,11 +87,12 @@ class JudgedNetwork:
     def entries(self) -> list[SegmentPlan]:
         """In track order, with no forecast or clusters yet. A date by risk needs each history a second time."""
 
-        def by_risk(at: int) -> SegmentPlan:
-            return self.assessment.segment(self._network.history_of(self._segments[at]), intervals[at]).entry
+        def by_risk(batch: list[int]) -> list[SegmentPlan]:
+            histories = map(self._network.history_of, batch)
+            return _Entries(each.entry for each in map(self.assessment.segment, histories, map(intervals.get, batch)))
 
-        intervals = self.intervals
-        return self._by_chart or mapped(by_risk, range(len(self._segments)), self.processes)
+        intervals = dict(zip(self._segments, self.intervals, strict=True))
+        return self._by_chart or list(chain(*mapped(by_risk, self._batches, self.processes)))
 
     def clusters(self) -> list[tuple[int, DefectCluster]]:
         """Each recurring cluster, after its segment's position among the entries."""

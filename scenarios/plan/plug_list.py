@@ -34,7 +34,7 @@ class PlugList:
                 entry = self.entry(plug, history, segment_due)
                 found.waiting.extend([entry] * (plug.ended is None))
                 found.violations.extend(self.violations_of(plug, entry))
-        return found._replace(waiting=soonest_due(found.waiting))
+        return found._replace(waiting=soonest_due(found.waiting)) if found.waiting else found
 
     def entry(self, plug: UsedPlug, history: History, segment_due: date | None) -> Plug:
         """A plug as the plan would list it if no run had covered it."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from models.numerics import DAYS_PER_YEAR, Floats
-from models.planning.defect_log import number_or_none
 from models.planning.due import RiskInterval
 from models.planning.interval_table import STAKES
 from models.planning.network_schedules import NetworkSchedules
@@ -15,7 +14,7 @@ from models.risk.fitting import FEWEST_BREAKS
 from models.risk.flow import LEAST_ANNUAL_MGT
 from models.risk.model import RiskModel
 from models.risk.outlook import LEVEL, Outlook
-from scenarios.core.schemas import Estimate, Notice
+from scenarios.core.schemas import Notice
 from scenarios.plan.forecast_entries import as_column
 from scenarios.plan.naming import counted, first_few
 from scenarios.plan.risk_figures import Z
@@ -54,18 +53,21 @@ def add_risks(
         "derailment_usd": prices.derailment_usd,
     }
     factors = np.exp(Z * np.sqrt(model.life_spread**2 + model.fit.covariance[LIFE, LIFE]))
-    rows = np.column_stack([model.life_mgt, factors, *columns.values()]).tolist()
-    terms = _steady_terms(schedules.steady, practice)
-    for entry, interval, (life, factor, *row), steady in zip(entries, intervals, rows, terms, strict=True):
+    lives = np.column_stack([model.life_mgt, model.life_mgt / factors, model.life_mgt * factors]).tolist()
+    table = np.column_stack(list(columns.values()))
+    rows, terms = np.where(np.isnan(table), np.array(None), table).tolist(), _steady_terms(schedules.steady, practice)
+    for entry, interval, (life, low, high), row, steady in zip(entries, intervals, lives, rows, terms, strict=True):
         if entry.forecast_breaks:
-            figures = {
-                "schedule": schedules.schedule.kind if interval else "chart",
-                "interval_mgt": interval and interval.mgt,
-                "shortest_interval_mgt": interval and interval.shortest_mgt,
-                "life_mgt": Estimate(mean=life, low=life / factor, high=life * factor, level=LEVEL),
-                "steady": steady,
-            }
-            entry.risk = SegmentRisk.model_validate(figures | dict(zip(columns, map(number_or_none, row), strict=True)))
+            entry.risk = SegmentRisk.model_validate(
+                dict(
+                    zip(columns, row, strict=True),
+                    schedule=schedules.schedule.kind if interval else "chart",
+                    interval_mgt=interval and interval.mgt,
+                    shortest_interval_mgt=interval and interval.shortest_mgt,
+                    life_mgt={"mean": life, "low": low, "high": high, "level": LEVEL},
+                    steady=steady,
+                )
+            )
 
 
 def _steady_terms(steady: RiskSchedules, practice: SteadyYear) -> Iterator[dict[str, object]]:

@@ -5,7 +5,7 @@ from datetime import date
 from models.days import date_of, last_whole_year, year_end
 from models.numerics import TOLERANCE
 from models.planning.compliance import Compliance, FailurePeriod
-from models.planning.due import Due
+from models.planning.due import ChartInterval, Due
 from models.planning.lawful import Lawfulness
 from models.rules.search import Provision
 from models.track.coverage import TEST_DAYS, partial_test
@@ -28,22 +28,23 @@ def segment_entry(
     network: PlacedNetwork, history: History, compliance: Compliance, lawfulness: Lawfulness, due: Due
 ) -> schema.SegmentPlan:
     as_of, rules, rows, now = network.as_of, network.policy.rules, network.layout.rows, history.now
-    traffic, window, last = now.traffic, due.window, history.tests[-1] if history.tests else None
-    period, so_far = (compliance.failure_period(as_of, back=back) for back in (1, 0))
+    rule, window, reading = due.chart.rule, due.chart.window, due.chart.reading
+    traffic, last, extent = now.traffic, history.tests[-1] if history.tests else None, _extent(network, now)
+    period, so_far = compliance.failure_period(as_of, back=1), compliance.failure_period(as_of, back=0)
     # A period before the first record may look free of failures only because nothing was recorded.
     recorded = len(network.records.defects) > 0 and network.first_day <= period.last_day
     period_rule, stretch = history.period_on(period.last_day).rule, compliance.penalised_stretch(as_of)
     report, penalty = rules.missed_target_report, rules.missed_target_penalty
-    gap_rule = (due.rule and due.rule.gap_provision) or rules.untested_stretch
-    if due.rule and not due.rule.requires_tests:
-        gap_rule = Provision("The rules do not require this track to be tested.", due.rule.paragraph)
+    gap_rule = (rule and rule.gap_provision) or rules.untested_stretch
+    if rule and not rule.requires_tests:
+        gap_rule = Provision("The rules do not require this track to be tested.", rule.paragraph)
     ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
     low_months = traffic.low_months(last.start) if traffic and last else []
     entry = schema.SegmentPlan(
         segment_id=rows.segment_id[now.row],
         line=rows.line[now.row],
         track=rows.track[now.row],
-        **_extent(network, now),
+        **extent,
         passenger=now.use.passenger,
         hazmat=now.use.hazmat,
         status=due.status,
@@ -51,13 +52,11 @@ def segment_entry(
         due_date=dated(due.day),
         limited_by=due.limited_by,
         rule_due_date=dated(due.rule_day),
-        rule_paragraph=(due.rule and due.rule.paragraph) or None,
+        rule_paragraph=(rule and rule.paragraph) or None,
         next_interval_mgt=due.next_interval_mgt,
-        chart_interval_mgt=due.chart_interval_mgt,
-        meets_chart=(window.mgt or 0) / window.tests <= due.reading.next_mgt + TOLERANCE
-        if window and due.reading
-        else None,
-        window=_window(due),
+        chart_interval_mgt=due.chart.chart_mgt,
+        meets_chart=(window.mgt or 0) / window.tests <= reading.next_mgt + TOLERANCE if window and reading else None,
+        window=_window(due.chart),
         tests=len(history.tests),
         last_test_date=last and date_of(last.end),
         last_test_start=last and date_of(last.start),
@@ -110,7 +109,7 @@ def segment_entry(
             for first, final, lawful_until, mgt, paragraph in compliance.audit()
         ],
         current_tests_per_year=window and window.tests_per_year,
-        annual_report=_annual_report(network, history, compliance.policy.owner_name),
+        annual_report=_annual_report(network, history, extent, compliance.policy.owner_name),
         **{name: [] for name in _FILLED_LATER},
     )
     entry.warnings = segment_warnings(network, history, entry)
@@ -126,8 +125,8 @@ def _extent(network: PlacedNetwork, period: Period) -> dict[str, object]:
     }
 
 
-def _window(due: Due) -> schema.WindowCounts | None:
-    window, reading = due.window, due.reading
+def _window(chart: ChartInterval) -> schema.WindowCounts | None:
+    window, reading = chart.window, chart.reading
     return window and schema.WindowCounts(
         after=date_of(window.after),
         through=date_of(window.last_day),
@@ -166,21 +165,22 @@ def _failure_count(period: FailurePeriod) -> schema.FailureCount:
     )
 
 
-def _annual_report(network: PlacedNetwork, history: History, owner_name: str) -> schema.AnnualReportLine:
+def _annual_report(
+    network: PlacedNetwork, history: History, extent_now: dict[str, object], owner_name: str
+) -> schema.AnnualReportLine:
     year, rows = last_whole_year(network.as_of), network.layout.rows
     after, last = year_end(year - 1), year_end(year)
-    period, defects = history.period_on(last), history.defects_between(after, last)
+    period, breaks = history.period_on(last), history.breaks_between(after, last)
     methods = [test.method for test in history.tests if after < test.complete <= last]
-    breaks = [defect for defect in defects if defect.service or defect.failure]
     service = sum(defect.service for defect in breaks)
     return schema.AnnualReportLine(
         year=year,
-        **_extent(network, period),
+        **(extent_now if period is history.now else _extent(network, period)),
         tonnage_mgt=period.traffic and period.traffic.odometer.between(after, last),
         stop_and_verify_tests=methods.count("stop_and_verify"),
         continuous_tests=methods.count("continuous"),
         tests_of_unrecorded_method=methods.count(""),
-        detected_defects=len(defects) - service,
+        detected_defects=history.count_defects(after, last) - service,
         service_defects=service,
         service_failures=sum(defect.failure for defect in breaks),
         owner_name=owner_name,

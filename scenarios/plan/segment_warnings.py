@@ -81,7 +81,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
         yield "tonnage_overlaps", "annual_mgt", message
     if unused := unused_tonnage(network, history.now):
         yield "tonnage_not_used", "annual_mgt", unused
-    if (stretches := history.now.stretches) and not stretches.recorded.recorded[:, -1:].all():
+    if (stretches := history.now.stretches) and [False] in stretches.recorded.recorded[:, -1:].tolist():
         known_miles = float(np.diff(stretches.edges) @ stretches.recorded.recorded[:, -1])
         if known_miles < history.now.miles / 2 - TOLERANCE:
             message = (
@@ -95,7 +95,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
             f"{1970 + latest // 12}-{latest % 12 + 1:02}, so its usual tonnage is assumed. Give 0 if no trains ran."
         )
         yield "carrier_months_assumed", "annual_mgt", message
-    if unsure := sum(defect.failure and network.broken.item(defect.record) == UNKNOWN for defect in history.now.breaks):
+    if unsure := sum([each.failure and network.broken.item(each.record) == UNKNOWN for each in defects.breaks]):
         message = (
             f"For {counted(unsure, 'service defect')}, the records do not say whether the rail broke. Each is counted "
             "as a service failure. Fill in the column for broken rails."
@@ -125,10 +125,10 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
 def strictest_requirement(network: PlacedNetwork, history: History) -> SearchRequirement | None:
     """The requirement if every blank among passenger and hazmat were a yes. None if that would change nothing."""
     rows, now = network.layout.rows, history.now
-    may_carry = (flag.item(now.row) != NO for flag in (rows.passenger, rows.hazmat))
-    if (use := TrackUse(now.use.track_class, *may_carry)) == now.use:
+    may_carry = rows.passenger.item(now.row) != NO, rows.hazmat.item(now.row) != NO
+    if may_carry == (now.use.passenger, now.use.hazmat):
         return None
-    strictest = network.policy.rules.requirement_if_known(use)
+    strictest = network.policy.rules.requirement_if_known(TrackUse(now.use.track_class, *may_carry))
     return strictest if strictest and now.rule and _terms(strictest) != _terms(now.rule) else None
 
 

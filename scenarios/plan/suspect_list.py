@@ -63,7 +63,7 @@ class SuspectList:
             if doubt:
                 found.reasons.append(_reason("suspect_in_doubt", entry, f"{name} is in doubt. {doubt}"))
             found.violations.extend(self.violations_of(clock, entry))
-        return found._replace(open=by_deadline(found.open))
+        return found._replace(open=by_deadline(found.open)) if found.open else found
 
     def doubt_about(self, clock: SuspectClock) -> str:
         """What its record contradicts, and what to do about that. It is "" if it contradicts nothing."""

@@ -178,7 +178,7 @@ def plan(
             plan_files.check_left_out_file(left_out, taken)
         if mappings:
             plan_files.check_mappings_file(mappings, [*taken, *filter(None, (left_out, columns, settings, rules))])
-    records = planning.read_records(
+    records, report = planning.read_records(
         files,
         date_order,
         columns,
@@ -188,9 +188,9 @@ def plan(
         accept_left_out=accept_left_out,
         mappings=mappings,
         time_zone=time_zone,
-        settings=plan_settings,
     )
-    planning.plan_and_show(records, day, plan_settings, write_files, as_json=as_json)
+    made = planning.review_and_plan(records, report, day, planning.today_in(time_zone), plan_settings)
+    planning.write_and_show(made, write_files, as_json=as_json)
 
 
 @app.command()
@@ -270,6 +270,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # a character that the console lacks must not stop the output
     # Our matrices are small and our workers are threads, so OpenBLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would search every installed package for them
     collect_rarely()
     try:
         app(prog_name="railcadence")

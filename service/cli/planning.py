@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -15,6 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 from models.records import Records
 from models.records.tables import cars
 from scenarios.core.faults import InputError, explain, parse
+from scenarios.core.forking import meanwhile
 from scenarios.core.limits import MEGABYTE, Limits, usable_cores
 from scenarios.inputs.quantities import Day
 from scenarios.plan.make import make_plan
@@ -24,10 +26,11 @@ from service.cli.arguments import assigned, matching_files, read_object, stop_at
 from service.cli.mapping_file import read_mappings, write_mappings
 from service.cli.setup import BAD_INPUT, stop
 from service.records.reading.files import read_exports
-from service.records.reading.report import ImportRefusedError, report_lines
+from service.records.reading.report import ImportRefusedError, ImportReport, report_lines
 from service.records.review.of_files import review_lines
 
 _MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
+_ROWS_WORTH_A_PROCESS = 50_000
 
 
 def today_in(time_zone: str | None) -> date:
@@ -76,8 +79,7 @@ def read_records(
     accept_left_out: bool,
     mappings: Path | None = None,
     time_zone: str | None = None,
-    settings: PlanSettings,
-) -> Records:
+) -> tuple[Records, ImportReport]:
     saved = read_mappings(mappings, limits) if mappings else []
     try:
         records, report = read_exports(
@@ -92,8 +94,7 @@ def read_records(
     except ImportRefusedError as refused:
         print(*report_lines(refused.report), sep="\n", file=sys.stderr)
         raise SystemExit(BAD_INPUT) from None
-    reviewed = review_lines(records, report, settings.policy(), today_in(time_zone))
-    print(*report_lines(report), *reviewed, "", sep="\n", file=sys.stderr)
+    print(*report_lines(report), sep="\n", file=sys.stderr)
     if mappings and report.lessons:
         write_mappings(mappings, saved, report.lessons)
         print(f"Wrote {mappings}", file=sys.stderr)
@@ -101,15 +102,22 @@ def read_records(
         from service.cli.plan_files import write_left_out
 
         write_left_out(report.left_out, left_out)
-    return replace(records, provenance=replace(records.provenance, left_out=())) if accept_left_out else records
+    if accept_left_out:
+        records = replace(records, provenance=replace(records.provenance, left_out=()))
+    return records, report
 
 
-def plan_and_show(
-    records: Records, as_of: date, settings: PlanSettings, write_files: Callable[[Plan], None] | None, *, as_json: bool
-) -> None:
-    plan = make_plan(records, as_of, settings, processes=min(usable_cores(), _MOST_PROCESSES))
-    if len(records.rows_of(cars.TABLE)) and plan.segments:
-        plan = _with_itinerary(records, plan)
+def review_and_plan(records: Records, report: ImportReport, as_of: date, today: date, settings: PlanSettings) -> Plan:
+    """Make the plan, and print what to look at in the files. For large files, another process finds that meanwhile."""
+    processes, rows = min(usable_cores(), _MOST_PROCESSES), sum(map(len, records.tables().values()))
+    review = partial(review_lines, records, report, settings.policy(), today)
+    with meanwhile(review, processes if rows >= _ROWS_WORTH_A_PROCESS else 1) as reviewed:
+        plan = make_plan(records, as_of, settings, processes=processes)
+        print(*reviewed(), "", sep="\n", file=sys.stderr)
+    return _with_itinerary(records, plan) if len(records.rows_of(cars.TABLE)) and plan.segments else plan
+
+
+def write_and_show(plan: Plan, write_files: Callable[[Plan], None] | None, *, as_json: bool) -> None:
     try:  # the files come first, since printing ends the command if its reader has gone
         if write_files:
             write_files(plan)

@@ -62,7 +62,7 @@ def test_a_defect_is_taken_out_by_the_first_relays_that_cover_it():
 def test_a_piece_is_renewed_once_both_its_rails_are():
     for rng in generators():
         relays = some_relays(rng)
-        for piece in pieces_of(Period(0, FIRST_DAY, LAST_DAY, LIMITS, None, None, None, None, [], [], relays, [])):
+        for piece in pieces_of(Period(0, FIRST_DAY, LAST_DAY, LIMITS, None, None, None, None, [], None, relays, [])):
             renewals, day = list(plain.renewals(piece, relays)), rng.randrange(-1, DAYS)
             assert piece.renewal_after(day) == next((each for each in renewals if each[1] > day), None)
             assert piece.last_renewal() == max((renewed for renewed, _ in renewals), default=None)

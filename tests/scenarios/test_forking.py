@@ -43,18 +43,18 @@ print(mapped(lambda _: os.getpid(), range(200), 2) == [os.getpid()] * 200)
 
 
 def test_an_error_in_a_copy_is_raised_in_the_parent():
-    errors = printed("mapped(lambda item: 1 / (item - 60), range(200), 2)")
+    errors = printed("mapped(lambda item: 1 / (item - 61), range(200), 2)")
     assert "ZeroDivisionError" in errors
     assert "In a copy of the process" in errors
 
 
 def test_a_copy_that_dies_fails_the_work_and_does_not_shorten_it():
-    errors = printed("print(mapped(lambda item: item == 160 and os.kill(os.getpid(), signal.SIGKILL), range(200), 2))")
+    errors = printed("print(mapped(lambda item: item == 161 and os.kill(os.getpid(), signal.SIGKILL), range(200), 2))")
     assert "it may have run out of memory" in errors
 
 
 def test_a_copy_ends_when_its_parent_is_killed():
-    script = "mapped(lambda item: print(os.getpid(), flush=True) if item == 50 else time.sleep(0.002), range(10**6), 2)"
+    script = "mapped(lambda item: print(os.getpid(), flush=True) if item == 1 else time.sleep(0.002), range(10**6), 2)"
     with start(script) as parent:
         copy = int(parent.stdout.readline())
         assert copy != parent.pid

@@ -67,18 +67,18 @@ class SearchRule:
 
     def last_lawful_day(self, start: int, tonnage_day: TonnageDay | None) -> int | None:
         """The last day for the test after one that began on `start`. With no tonnage, only the time limits hold."""
-        day = earliest(
-            start + self.max_interval_days if self.max_interval_days else None,
-            self.max_interval_months and months_later(start, self.max_interval_months),
-            year_end(date_of(start).year + 1) if self.each_calendar_year else None,
-        )
+        day = start + self.max_interval_days if self.max_interval_days else None
+        if self.max_interval_months:
+            day = earliest(day, months_later(start, self.max_interval_months))
+        if self.each_calendar_year:
+            day = earliest(day, year_end(date_of(start).year + 1))
         if tonnage_day is not None and self.max_interval_mgt is not None:
             by_tonnage = tonnage_day(self.max_interval_mgt)
             if self.whichever_is == "shorter" or day is None:
                 day = earliest(day, by_tonnage)
             else:
                 day = None if by_tonnage is None else max(day, by_tonnage)
-        return earliest(day, self.never_over_years and months_later(start, 12 * self.never_over_years))
+        return earliest(day, months_later(start, 12 * self.never_over_years)) if self.never_over_years else day
 
 
 @dataclass(frozen=True)

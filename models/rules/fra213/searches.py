@@ -30,16 +30,14 @@ class BookRequirement(SearchRequirement):
         if day is not None and day < self._amended_day:
             # The earlier limit held up to the day before the amendment, when the present one had already run out.
             day = earliest(self._earlier.last_lawful_day(last.start, last.tonnage_day), self._amended_day - 1)
-        return earliest(day, self._last_day_to_meet_the_count(last))
+        return earliest(day, self._last_day_to_meet_the_count(last)) if self.counts_tests_by_year else day
 
-    def _last_day_to_meet_the_count(self, last: LastTest) -> int | None:
+    def _last_day_to_meet_the_count(self, last: LastTest) -> int:
         """The last day for the next test from which the calendar year's tests can still be far enough apart.
 
         If the year of the last test can no longer have enough, this is the day on which that became so.
         """
-        needed, apart = self._rule.min_tests_per_year, self._rule.min_interval_days or 0
-        if not needed:
-            return None
+        needed, apart = self._rule.min_tests_per_year or 0, self._rule.min_interval_days or 0
         year = date_of(last.start).year
         if last.earlier_days is not None:
             new_year = year_end(year - 1)

@@ -44,8 +44,10 @@ def open_sheets(name: str, raw: bytes, choices: Choices) -> list[SourceSheet]:
         raise UnreadableError(_NOT_TEXT)
     encoding = certain or _legacy_encoding(raw)
     hint = file_hint(name, '{"encoding": "ENCODING"}')
+    # Text in ASCII cannot fail to decode. If it starts with a letter it is not JSON, so its start is enough here.
+    is_plain_table = encoding == "utf-8" and raw[:1].isalpha() and raw.isascii() and b"\0" not in raw
     try:
-        text = raw.decode(encoding).lstrip("\ufeff")
+        text = (raw[:_SAMPLE] if is_plain_table else raw).decode(encoding).lstrip("\ufeff")
     except UnicodeError:
         raise UnreadableError(
             Message("The file is not valid {} text. Save it as UTF-8, or name its encoding in {}.", encoding, hint)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from service.records.reading.unit_checks import column_unit
 from service.records.reading.values import CellError, ColumnCells
 
 PLAIN = re.compile(r"\d{1,15}(?:\.\d*)?", re.ASCII)
+_PLAIN_LINES = re.compile(r"(?:\d{1,15}+(?:\.\d*+)?+\n)*+", re.ASCII)
 _LABELLED = re.compile(
     r"(?P<before>[A-Za-z][A-Za-z.]*\s*?)??\s*(?P<digits>[-+]?[.,]?\d.*?)\s*(?P<after>[A-Za-z%\"][^\d]*)?"
 )
@@ -38,6 +40,15 @@ _DEGREES_AND_MINUTES = re.compile(
 
 def _digits(text: str) -> str:
     return split_label(text)[0]
+
+
+def are_plain(cells: list[Cell]) -> bool:
+    """Whether every cell is text that is `PLAIN`, so that a long column need not be gone through one by one."""
+    try:
+        lines = "\n".join(cast(list[str], cells)) + "\n"
+    except TypeError:
+        return False
+    return lines.count("\n") == len(cells) and bool(_PLAIN_LINES.fullmatch(lines))
 
 
 def marks_shown(cells: Iterable[Cell], digits_of: Callable[[str], str] = _digits) -> set[str]:

@@ -12,6 +12,7 @@ from models.records.arrays import numbered_texts, runs_of
 Ranks = NDArray[Any]
 
 _SAMPLE = 1000
+_UP_TO_CAPITALS = bytes(range(ord("Z") + 1))
 _LARGEST_RANK = 2**20
 _LARGEST_PACKED = 2**63 - 1
 
@@ -27,11 +28,17 @@ def ranked(column: NDArray[Any]) -> tuple[Ranks, Ranks | None]:
     spellings, which = column.tolist(), np.arange(len(column))
     if len(set(spellings[:_SAMPLE])) < _SAMPLE / 2:  # otherwise sorting them all is quicker than finding the repeats
         spellings, which = numbered_texts(spellings)
-    by_name = _text_ranks(list(map(str.casefold, spellings)))
+    by_name = _text_ranks(spellings if _sort_as_if_folded(spellings) else list(map(str.casefold, spellings)))
     names = by_name.max() + 1
     has_two_spellings = names < len(spellings) and names < len(set(spellings))
     by_spelling = np.repeat(_text_ranks(spellings)[which], lengths) if has_two_spellings else None
     return np.repeat(by_name[which], lengths), by_spelling
+
+
+def _sort_as_if_folded(texts: list[str]) -> bool:
+    """Whether ignoring letter case would change nothing in their order. That spares a copy of a million texts."""
+    whole = "".join(texts)
+    return (whole.isascii() and not whole.encode().translate(None, _UP_TO_CAPITALS)) or whole == whole.casefold()
 
 
 def _number_ranks(column: NDArray[Any]) -> Ranks:

@@ -9,24 +9,25 @@ import codecs
 import csv
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from itertools import compress, count, pairwise
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import compute
 from pyarrow import csv as arrow_csv
 
 from models.numerics import Ints, Mask
 from service.records.reading.delimited import numbered_rows
 from service.records.reading.indexed_cells import IndexedCells
-from service.records.reading.sheets import Row
+from service.records.reading.sheets import Cell, Row
 
 _FOOT_LINES = 100  # Arrow never sees these last lines, because a footer seldom has as many cells as the header
 _LEADING_COLUMNS = 4  # a row's first cell with a value is looked for in so many
 _SEARCHED_AT_ONCE = 2**20  # bytes
 _MOST_BYTES = 2**31 - 2  # that one of Arrow's columns of text can hold
 _QUOTE, _SPACE, _RETURN, _NEWLINE = b'" \r\n'
+_CELLS = pa.dictionary(pa.int32(), pa.string())
 _POOL = pa.system_memory_pool()  # Arrow's own pool would keep what it has freed from the rest of the program
 
 _Bytes = NDArray[np.uint8]
@@ -35,22 +36,40 @@ _Bytes = NDArray[np.uint8]
 @dataclass(frozen=True)
 class RegularRows:
     numbers: NDArray[np.intc]
-    columns: dict[int, Any]  # Arrow's arrays, by position
+    columns: dict[int, IndexedCells]  # by position. Their distinct cells include those of the other rows
     others: Iterator[Row]  # the rows that were not read here, in order
 
     def cells_with(self, numbers: NDArray[np.intc], cells: dict[int, IndexedCells]) -> dict[int, IndexedCells]:
         """The columns, with the cells of these other rows put in their places among the regular ones."""
         is_in_order = not (len(numbers) and len(self.numbers)) or numbers[0] > self.numbers[-1]
-        order = None if is_in_order else np.argsort(np.concatenate([self.numbers, numbers]))
+        order = slice(None) if is_in_order else np.argsort(np.concatenate([self.numbers, numbers]))
         found = {}
         for position, own in cells.items():
-            added = pa.array(own.distinct, pa.string(), memory_pool=_POOL)
-            added = compute.take(added, own.index, memory_pool=_POOL)
-            column = pa.concat_arrays([*self.columns.pop(position).chunks, added], memory_pool=_POOL)
-            column = column if order is None else compute.take(column, order, memory_pool=_POOL)
-            coded = compute.dictionary_encode(column, memory_pool=_POOL)
-            found[position] = IndexedCells(coded.dictionary.to_pylist(), np.array(coded.indices, np.intc))
+            regular = self.columns.pop(position)
+            added = _places_among(regular.distinct, own.distinct)[own.index]
+            found[position] = _as_first_met(regular.distinct, np.concatenate([regular.index, added])[order])
         return found
+
+
+def _places_among(distinct: list[Cell], more: list[Cell]) -> NDArray[np.intc]:
+    """The position of each of a few more cells among these many. Any that is new is appended."""
+    wanted = set(more)
+    places = {distinct[at]: at for at in compress(count(), map(wanted.__contains__, distinct))}
+    for cell in more:
+        if places.setdefault(cell, len(distinct)) == len(distinct):
+            distinct.append(cell)
+    return np.array([places[cell] for cell in more], np.intc)
+
+
+def _as_first_met(distinct: list[Cell], index: NDArray[np.intc]) -> IndexedCells:
+    """Only the cells that some row has, in the order of their first rows, as reading the rows one by one gives them."""
+    highest = np.maximum.accumulate(index)
+    if index[0] == 0 and highest[-1] == len(distinct) - 1 and np.diff(highest).max(initial=0) <= 1:
+        return IndexedCells(distinct, index)
+    used, first_rows = np.unique(index, return_index=True)
+    used, renumbered = used[np.argsort(first_rows)], np.empty(len(distinct), np.intc)
+    renumbered[used] = np.arange(len(used))
+    return IndexedCells([distinct[at] for at in used.tolist()], renumbered[index])
 
 
 def regular_rows(
@@ -61,7 +80,7 @@ def regular_rows(
     width: int,
     positions: Collection[int],
     unheaded: Collection[int],
-    is_suspect: Callable[[str], object],
+    is_suspect: Callable[[Cell], object],
     held_back: int,
 ) -> RegularRows | None:
     """The rows of a UTF-8 file from `first_line` on, or None if they are not each one line of `width` cells.
@@ -72,17 +91,17 @@ def regular_rows(
     if len(raw) > _MOST_BYTES:
         return None
     starts = np.concatenate([[0], _positions_of(_NEWLINE, np.frombuffer(raw, np.uint8)) + 1])
-    count = len(starts) - first_line - _FOOT_LINES
+    lines = len(starts) - first_line - _FOOT_LINES
     # To `csv`, a lone carriage return ends a line too, so the lines would be numbered differently.
-    if count <= held_back or (b"\r" in raw and raw.count(b"\r") != raw.count(b"\r\n")):
+    if lines <= held_back or (b"\r" in raw and raw.count(b"\r") != raw.count(b"\r\n")):
         return None
-    starts = starts[first_line - 1 :][: count + 1]
+    starts = starts[first_line - 1 :][: lines + 1]
     if np.diff(starts).max() > csv.field_size_limit() or not _is_split_alike(raw, starts, separator):
         return None
     leading = range(min(width, _LEADING_COLUMNS))
     body = pa.py_buffer(raw)[int(starts[0]) : int(starts[-1])]
     columns = _columns(body, separator, width, sorted({*positions, *unheaded, *leading}))
-    if columns is None or len(columns[0]) != count:
+    if columns is None or len(columns[0].index) != lines:
         return None
 
     is_regular = _start_plainly([columns[at] for at in leading], is_suspect)
@@ -99,10 +118,8 @@ def regular_rows(
         foot = raw[starts[end] :].splitlines(keepends=True)
         yield from numbered_rows(map(bytes.decode, foot), separator, first_line + end)
 
-    kept = {
-        at: columns.pop(at)[:end] if len(regular) == end else compute.take(columns.pop(at), regular, memory_pool=_POOL)
-        for at in positions
-    }
+    rows = slice(end) if len(regular) == end else regular
+    kept = {at: IndexedCells(columns[at].distinct, columns.pop(at).index[rows]) for at in positions}
     return RegularRows((regular + first_line).astype(np.intc), kept, others())
 
 
@@ -115,9 +132,11 @@ def _is_split_alike(raw: bytes, starts: Ints, separator: str) -> bool:
     """Whether each quoted cell is quoted whole and on one line, and no other cell starts with a space."""
     if raw.startswith(codecs.BOM_UTF8, starts[0]):  # Arrow would drop it
         return False
-    bounds = np.unique([*starts[np.searchsorted(starts, range(starts[0], starts[-1], _SEARCHED_AT_ONCE))], starts[-1]])
+    if b'"' not in raw and b" " not in raw:
+        return True
+    firsts = starts[np.searchsorted(starts, range(starts[0], starts[-1], _SEARCHED_AT_ONCE))]
     before_a_cell = [ord(separator), _NEWLINE]
-    for start, end in zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True):
+    for start, end in pairwise(sorted({*firsts.tolist(), int(starts[-1])})):
         data = np.frombuffer(raw, np.uint8)[start - 1 : end]  # it starts and ends with a newline
         quotes, spaces = np.flatnonzero(data == _QUOTE), np.flatnonzero(data == _SPACE)
         leading_spaces = spaces[np.isin(data[spaces - 1], before_a_cell)]
@@ -133,35 +152,41 @@ def _is_split_alike(raw: bytes, starts: Ints, separator: str) -> bool:
     return True
 
 
-def _columns(body: Any, separator: str, width: int, positions: list[int]) -> dict[int, Any] | None:
-    """The texts at these positions, or None if a line has another number of cells. An empty line gives empty cells."""
+def _columns(body: Any, separator: str, width: int, positions: list[int]) -> dict[int, IndexedCells] | None:
+    """The cells at these positions, or None if a line has another number of cells. An empty line gives empty cells."""
     names = list(map(str, positions))
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+            arrow_csv.ReadOptions(column_names=list(map(str, range(width)))),
             arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), include_columns=names, check_utf8=False
+                column_types=dict.fromkeys(names, _CELLS), include_columns=names, check_utf8=False
             ),
             memory_pool=_POOL,
         )
     except pa.ArrowInvalid:
         return None
-    return dict(zip(positions, table.columns, strict=True))
+    found = {}
+    for position, column in zip(positions, table.columns, strict=True):
+        chunks = column.unify_dictionaries(_POOL).chunks
+        index = np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+        found[position] = IndexedCells(chunks[0].dictionary.to_pylist(), index)
+    return found
 
 
-def _start_plainly(columns: list[Any], is_suspect: Callable[[str], object]) -> Mask:
+def _start_plainly(columns: list[IndexedCells], is_suspect: Callable[[Cell], object]) -> Mask:
     """Which rows have a value in one of these columns, the first of which is not suspect."""
-    is_plain, pending = np.zeros(len(columns[0]), bool), np.arange(len(columns[0]))
+    is_plain, pending = np.zeros(len(columns[0].index), bool), np.arange(len(columns[0].index))
     for column in columns:
-        cells = compute.take(column, pending, memory_pool=_POOL)
-        coded = compute.dictionary_encode(pa.concat_arrays(cells.chunks, memory_pool=_POOL), memory_pool=_POOL)
-        is_plain[pending] = np.array([not is_suspect(cell) for cell in coded.dictionary.to_pylist()])[coded.indices]
-        if not len(pending := pending[_are_empty(cells)]):
+        index, plain_cells = column.index[pending], np.zeros(len(column.distinct), bool)
+        used = np.flatnonzero(np.bincount(index))
+        plain_cells[used] = [not is_suspect(column.distinct[at]) for at in used.tolist()]
+        is_plain[pending] = plain_cells[index]
+        if not len(pending := pending[_are_empty(column)[pending]]):
             break
     return is_plain
 
 
-def _are_empty(column: Any) -> Mask:
-    return np.asarray(compute.binary_length(column, memory_pool=_POOL).to_numpy() == 0)
+def _are_empty(column: IndexedCells) -> Mask:
+    return np.asarray(column.index == (column.distinct.index("") if "" in column.distinct else -1))

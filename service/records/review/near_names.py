@@ -9,7 +9,10 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+import numpy as np
+
 from models.records import TABLES, Records
+from models.records.arrays import runs_of
 from models.records.tables import aliases
 from models.records.tables.aliases import PlainNames
 from models.records.track_names import EVERY_TRACK, ONLY_TRACK
@@ -73,8 +76,12 @@ def _places(records: Records) -> Counter[tuple[str, str, str]]:
     places = Counter[tuple[str, str, str]]()
     for name, rows in records.tables().items():
         if name not in ("segments", "aliases") and "line" in TABLES[name].columns:
-            columns = (vars(rows).get(column, [""] * len(rows)) for column in ("segment_id", "line", "track"))
-            places.update(zip(*columns, strict=True))
+            blank = np.broadcast_to(np.array("", object), len(rows))
+            columns = [vars(rows).get(column, blank) for column in ("segment_id", "line", "track")]
+            firsts, lengths = runs_of(*columns)
+            runs = zip(*(column[firsts].tolist() for column in columns), strict=True)
+            for place, length in zip(runs, lengths.tolist(), strict=True):
+                places[place] += length
     return places
 
 

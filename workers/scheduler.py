@@ -9,8 +9,8 @@ Every step writes only if its condition still holds, so several schedulers may s
 import logging
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import cycle
@@ -26,6 +26,16 @@ log = logging.getLogger(__name__)
 
 _GLANCE_SECONDS, _GLANCES_IN_A_TURN = 0.2, 5
 _SECONDS_IN_A_DAY = 86_400
+
+
+@contextmanager
+def _surviving_failure() -> Iterator[None]:
+    """Log a step's failure and go on, since the loop must outlive it."""
+    try:
+        with suppress(DatabaseUnavailableError):  # the sweeper logs an outage
+            yield
+    except Exception:
+        log.exception("A step of the scheduler failed. It will be tried again within a second")
 
 
 @dataclass(frozen=True)
@@ -46,8 +56,8 @@ class Scheduler:
             step()
 
     def glance(self) -> None:
-        """Queue the automatic plans that are due. A failure is left for the next turn to meet and log."""
-        with suppress(Exception):
+        """Queue the automatic plans that are due."""
+        with _surviving_failure():
             if self._replanner.has_news():
                 self._replan()
                 self.wake()
@@ -65,11 +75,8 @@ class Scheduler:
             self._remove_old_deliveries,
         )
         for step in steps:
-            try:
-                with suppress(DatabaseUnavailableError):  # the sweeper logs an outage
-                    step()
-            except Exception:
-                log.exception("A step of the scheduler failed. It will be tried again in a second")
+            with _surviving_failure():
+                step()
 
     def _replan(self) -> None:
         self._replanner.start_plans(time.time())

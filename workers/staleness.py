@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from models.planning.verdict import Verdict
 from scenarios.core.faults import InputError, parse
-from scenarios.plan.network_settings import NetworkSettings
 from scenarios.plan.settings import PlanSettings
 from scenarios.plan.verdict_schema import OUTDATED
 from store.networks import StoredNetwork
 from store.plans import PlanHeader
 from workers.alerts.raising import RUN_FAILED
 from workers.network_jobs.plan import is_outdated
-from workers.stored_settings import settings_of
+from workers.stored_settings import parse_settings, settings_of
 
 ARCHIVED, SUSPECT_LATE, TABLE_QUIET = "archived", "suspect_overdue", "table_quiet"
 
@@ -83,7 +82,7 @@ def changes_since(plan: PlanHeader, network: StoredNetwork) -> Iterator[Stalenes
 
 @lru_cache(maxsize=1024)  # the scheduler asks each second for each network
 def _was_made_with(plan_settings: str, network_settings: str) -> bool:
-    return has_settings(plan_settings, parse(NetworkSettings, json.loads(network_settings)).of_the_plan())
+    return has_settings(plan_settings, parse_settings(network_settings).of_the_plan())
 
 
 def has_settings(stored_json: str, settings: PlanSettings) -> bool:

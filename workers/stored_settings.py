@@ -14,7 +14,12 @@ def settings_of(network: StoredNetwork) -> NetworkSettings:
     Validation may compile and run a fracture model, whose result is then cached. So call this once before opening a
     write transaction that calls it again.
     """
-    return parse(NetworkSettings, json.loads(network.settings))
+    return parse_settings(network.settings)
+
+
+def parse_settings(stored_json: str) -> NetworkSettings:
+    """As `settings_of`, for a caller that has only the stored text."""
+    return parse(NetworkSettings, json.loads(stored_json))
 
 
 def nightly_settings_of(network: StoredNetwork) -> NightlySettings:

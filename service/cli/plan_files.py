@@ -54,9 +54,9 @@ def _check_output(path: Path, suffixes: Collection[str], taken: set[Path]) -> No
 def write_plan(plan: Plan, out: dict[Path, Writer]) -> None:
     for path, write in out.items():
         _save(path, write(plan))
-        lines = [entry.annual_report for entry in plan.segments]
-        if write in _REPORT_WRITERS.values() and (missing := missing_from_report(lines)):
-            print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
+    has_report = any(write in _REPORT_WRITERS.values() for write in out.values())
+    if has_report and (missing := missing_from_report([entry.annual_report for entry in plan.segments])):
+        print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
 
 
 def write_left_out(rows: Sequence[LeftOutSheet], path: Path) -> None:

@@ -4,15 +4,17 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import icalendar
+import pytest
 from fastapi.testclient import TestClient
 
 from service.app import create_app
 from service.networks.plan_reading import plan_the_night_before
 from service.networks.status import changes_of
 from store import networks, plans
+from store.database import DatabaseUnavailableError
 from store.retention import REPLACED_PLAN_SECONDS
 from tests.alerts.railroad import DAY, HOUR, NAME, defect, on_both_databases
-from workers.replanning import MOST_GATHERING_SECONDS, is_behind_its_writes
+from workers.replanning import MOST_GATHERING_SECONDS, Replanner, is_behind_its_writes
 from workers.timed_alerts import LATE_SUSPECT_SECONDS
 
 SUSPECT = {"line": "A", "milepost": 7, "method": "stop_and_verify", "type": "detail_fracture", "size_pct": 10}
@@ -121,3 +123,16 @@ def test_suspects_at_one_place_are_told_apart_and_a_late_one_alerts_even_with_no
     railroad.wait(LATE_SUSPECT_SECONDS, workers=False)
     railroad.wait()
     assert railroad.news() == [("plan.stale", "suspect_overdue"), ("reasons.new", "suspect_overdue")]
+
+
+@pytest.mark.parametrize("step", ["glance", "turn"])
+@pytest.mark.parametrize(("fault", "logged"), [(RuntimeError, 1), (DatabaseUnavailableError, 0)])
+def test_the_scheduler_survives_a_failure_and_logs_any_but_an_outage(
+    railroad, monkeypatch, caplog, step, fault, logged
+):
+    def fail(*_, **__):
+        raise fault("It broke.")
+
+    monkeypatch.setattr(Replanner, "start_plans", fail)
+    getattr(railroad.scheduler, step)()
+    assert caplog.text.count("A step of the scheduler failed") == logged

@@ -10,8 +10,9 @@ from service.web.forms.labels import label
 from service.web.forms.listed_values import entries, stated
 from service.web.forms.path_labels import path_label
 
+OF_THE_RUN = ("seed", "replicates")  # these fields are about the run, and not about the track
+
 _MOST_CHANGES = 3
-_OF_THE_RUN = ("seed", "replicates")  # a preset is still that preset if only these are changed
 
 
 def simulation_gist(name: str, inputs: dict[str, Any]) -> str:
@@ -42,7 +43,8 @@ def _known_cases(name: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
 
 
 def _case(inputs: dict[str, Any]) -> dict[str, Any]:
-    return {field: value for field, value in inputs.items() if field not in _OF_THE_RUN}
+    """A preset is still that preset if only the fields of the run are changed."""
+    return {field: value for field, value in inputs.items() if field not in OF_THE_RUN}
 
 
 def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:

@@ -5,6 +5,7 @@ from math import isclose
 from typing import Any, NamedTuple
 
 from service.web.calculators.answers import Answer
+from service.web.calculators.job_gists import OF_THE_RUN
 from service.web.forms.labels import label
 from service.web.forms.listed_values import Path, is_estimate, significant, stated
 from service.web.forms.path_labels import path_label
@@ -35,14 +36,17 @@ class _Pair(NamedTuple):
 
 
 def paired_figures(first: Answer, second: Answer) -> list[PairedFigure]:
-    """The figures that sum each result up come first, then its single figures, then those in its lists."""
+    """The figures that sum each result up come first, then its single figures, then those in its lists.
+
+    Those about the run come last.
+    """
     pairs = [
         *_pairs(_Pair((), dict(first.presentation.key_figures), dict(second.presentation.key_figures))),
         *_pairs(_Pair((), first.figures, second.figures)),
     ]
     # A figure that only one result has says less than one that has changed.
     pairs.sort(key=lambda pair: (pair.in_a_list, pair.in_a_list and None in (pair.first, pair.second)))
-    pairs.sort(key=lambda pair: pair.path == ("replicates",))  # it is about the run, and not about the track
+    pairs.sort(key=lambda pair: pair.path[0] in OF_THE_RUN)
     return [PairedFigure(path_label(path), _shown(a, path), _shown(b, path), *_change(a, b)) for path, a, b, _ in pairs]
 
 

@@ -66,7 +66,8 @@ def staleness_of(network: StoredNetwork, plan: PlanHeader | None, now: float) ->
     for table, most_days in settings.max_quiet_days.items():
         quiet_days = (now - json.loads(network.rows_changed_at).get(table, network.created_at)) / _DAY_SECONDS
         if quiet_days > most_days:
-            message = f"The {table} table has had no new rows for {quiet_days:.1f} days; {most_days} are allowed."
+            allowed = f"{most_days} {'is' if most_days == 1 else 'are'} allowed"
+            message = f"The {table} table has had no new rows for {quiet_days:.1f} days; {allowed}."
             yield Staleness(TABLE_QUIET, message, table)
 
 

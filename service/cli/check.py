@@ -11,6 +11,7 @@ from http.client import HTTPException
 from urllib.parse import quote
 
 from scenarios.core.faults import printable
+from scenarios.plan.naming import counted
 from scenarios.plan.verdict_schema import OUTDATED
 from scenarios.plan.verdict_text import VERDICT_LABELS, counts_in_words, reason_lines
 from service.cli.setup import CANNOT_RUN, stop
@@ -46,7 +47,7 @@ def check_network(name: str, url: str | None, settings: Settings) -> int:
     if plan and changes:
         lines.append(
             f"Plan for {plan.as_of}: {plan.overdue:,} overdue; "
-            f"{plan.in_breach:,} of {plan.segments:,} segments in breach."
+            f"{plan.in_breach:,} of {counted(plan.segments, 'segment')} in breach."
             + (f" Segments: {counts_in_words(plan.by_verdict)}." if plan.by_verdict else "")
         )
         lines += _change_lines(changes)

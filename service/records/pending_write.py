@@ -15,7 +15,7 @@ from models.records.pairing import day_text
 from models.records.place_names import PlaceNames
 from scenarios.core.faults import InputError
 from scenarios.core.messages import Message
-from scenarios.plan.naming import first_few
+from scenarios.plan.naming import counted, first_few
 from service.records.action_linking import ActionLinking
 from service.records.completion import Completion
 from service.records.finding import RecordFinder
@@ -43,18 +43,23 @@ class WriteAnswer(BaseModel):
     notes: list[str] = []
 
 
+# For one row, and for several.
 _NOTES = {
-    "still_void": "were voided earlier, so they stay void",
-    "superseded": "repeat values that have since been corrected, so they were not applied",
+    "still_void": ("was voided earlier, so it stays void", "were voided earlier, so they stay void"),
+    "superseded": (
+        "repeats values that have since been corrected, so it was not applied",
+        "repeat values that have since been corrected, so they were not applied",
+    ),
 }
 
 
 def notes_on_rows_not_applied(tables: dict[str, dict[str, int]]) -> list[str]:
     return [
-        f"{counts[outcome]:,} rows of {table} {note}. To apply one, post it with its id and latest revision."
+        f"{counted(count, 'row')} of {table} {of_one if count == 1 else of_several}. "
+        f"To apply {'it' if count == 1 else 'one'}, post it with its id and latest revision."
         for table, counts in tables.items()
-        for outcome, note in _NOTES.items()
-        if counts.get(outcome)
+        for outcome, (of_one, of_several) in _NOTES.items()
+        if (count := counts.get(outcome))
     ]
 
 
@@ -265,9 +270,14 @@ class Write:
         ]
         return [*self.cautions, *kept, *displaced] + [
             Message(
-                "{:,} rows of {} have the place and date of an earlier record that gives no {}. "
+                "{} of {} {} the place and date of an earlier record that gives no {}. "
                 "Both count. If they are the same, void the earlier one.",
-                *(count, code_name(table), _once_unread_in_key(TABLES[table])),
+                *(
+                    counted(count, "row"),
+                    code_name(table),
+                    "has" if count == 1 else "have",
+                    _once_unread_in_key(TABLES[table]),
+                ),
             )
             for table, count in self._beside_partly_read.items()
             if count

@@ -79,7 +79,8 @@ class Courier:
         try:
             asyncio.run(self._send(attempt, alert))
         except TimeoutError:
-            error = f"The receiver did not answer within {self._settings.alert_timeout_seconds:g} seconds."
+            seconds = self._settings.alert_timeout_seconds
+            error = f"The receiver did not answer within {seconds:g} second{'s' * (seconds != 1)}."
         except NotDeliveredError as refusal:
             error = printable(str(refusal), _LONGEST_ERROR)
         except Exception:

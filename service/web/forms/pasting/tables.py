@@ -137,7 +137,7 @@ class PastedTable:
         room = max(self.shape.most - first_row, 0)
         if len(rows) > room:
             over = counted(len(rows) - room, "pasted row")
-            self.remarks.doubts.append(f"The table can have {self.shape.most:,} rows, so {over} did not fit.")
+            self.remarks.doubts.append(f"The table can have {counted(self.shape.most, 'row')}, so {over} did not fit.")
         return rows[:room]
 
     def _write(self, block: PastedBlock, rows: dict[int, tuple[str, ...]]) -> None:

@@ -1,6 +1,8 @@
 """Watching, cancelling and repeating jobs in Chromium."""
 
 import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
@@ -55,3 +57,16 @@ def test_a_job_is_run_again_on_its_seed_or_a_new_one_and_two_are_compared(page, 
     expect(page).to_have_url(re.compile("/results/compare"))
     differing = table_in(page.get_by_role("region", name="Table of the inputs that differ"))
     assert [row["Input"] for row in differing] == ["Seed"]
+
+
+def test_a_jobs_time_is_in_the_readers_zone_and_names_it(browser, site):
+    job = (
+        site.client.post("/v1/simulations/delayed-action", json={"replicates": 2, "years": 1}).raise_for_status().json()
+    )
+    with browser.new_context(base_url=site.url, timezone_id="America/Phoenix") as context:
+        page = context.new_page()
+        for address in ("/jobs", f"/jobs/{job['id']}"):
+            page.goto(address)
+            shown = page.locator("time").first
+            local = datetime.fromisoformat(shown.get_attribute("datetime")).astimezone(ZoneInfo("America/Phoenix"))
+            expect(shown).to_have_text(f"{local:%Y-%m-%d %H:%M} MST")

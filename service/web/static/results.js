@@ -17,8 +17,11 @@ document.addEventListener("click", async (event) => {
 
 function showLocalTimes() {
   for (const time of document.querySelectorAll("time[datetime]")) {
-    // Swedish writes a date and a time as every other page does: 2026-03-01 14:05.
-    time.textContent = new Date(time.dateTime).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
+    const moment = new Date(time.dateTime);
+    // Swedish writes a date and a time as every other page does, 2026-03-01 14:05, but has no names such as CST.
+    const clock = moment.toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
+    const parts = new Intl.DateTimeFormat("en-US", { timeZoneName: "short" }).formatToParts(moment);
+    time.textContent = `${clock} ${parts.find((part) => part.type === "timeZoneName").value}`;
   }
 }
 showLocalTimes();

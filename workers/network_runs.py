@@ -30,10 +30,13 @@ def queue_network_job(
     request: RequestT,
     idempotency_key: str | None = None,
     submitter: Submitter = SCHEDULER,
+    *,
+    automatic: bool = False,
 ) -> jobs.StoredJob:
     """Store a new job, or return the one that an earlier request with this idempotency key made.
 
     The job keeps a copy of the settings and the revision of the records, so later writes do not affect it.
+    `automatic` marks a caller's job that only follows a write, so that its result is kept as the replanner's are.
     """
     digest = _request_digest(declared, network, request)
     if earlier := admit(connection, submitter, idempotency_key, digest):
@@ -45,6 +48,7 @@ def queue_network_job(
         "as_of": str(request.as_of or settings.today()),
         "settings": settings.of_the_plan().model_dump(mode="json"),
         "nightly": submitter is SCHEDULER,
+        **({"automatic": True} if automatic else {}),
     }
     if own_fields := request.model_dump(mode="json", exclude={"as_of"}):
         inputs["request"] = own_fields
@@ -134,7 +138,7 @@ def _load_inputs(
         request=request,
         earlier=earlier,
         nightly=stored.get("nightly", False),
-        automatic=job.key_name == REPLANNER.key_name,
+        automatic=stored.get("automatic", False) or job.key_name == REPLANNER.key_name,
         for_a_past_page=job.key_name == PAST_PAGES.key_name,
         now=now,
     )

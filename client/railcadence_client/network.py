@@ -234,6 +234,7 @@ class Network:
         return cast(Status, self._connection.get(self._path("status")))
 
     def changes(self, plan_id: str = "latest", *, since: str | None = None) -> Json:
+        """What changed since the previous plan. `since` may be a plan's id, or "last_night"."""
         return cast(Json, self._connection.get(self._path("plans", plan_id, "changes"), since=since))
 
     def work(

@@ -15,7 +15,7 @@ from service.networks.errors import NotStoredError, network_named
 from service.networks.plan_reading import read_plan
 from service.networks.schedule_comparison import comparison_request
 from service.networks.status import LATEST, plan_named
-from store import jobs, networks
+from store import jobs, networks, plans
 from workers.declarations import NetworkJob, RequestT
 from workers.network_jobs import plan
 from workers.network_runs import queue_network_job
@@ -82,6 +82,8 @@ def submit_network_job(
     network_name: str,
     request: RequestT,
     idempotency_key: str | None = None,
+    *,
+    automatic: bool = False,
 ) -> jobs.StoredJob:
     """Queue a network job on the network's current records, and wake the workers."""
     grant.require_network(network_name)
@@ -98,6 +100,7 @@ def submit_network_job(
             request,
             grant.scoped_idempotency_key(idempotency_key),
             _submitter(context, grant),
+            automatic=automatic,
         )
     return _log_and_wake_workers(context, job)
 
@@ -105,6 +108,19 @@ def submit_network_job(
 def submit_plan(context: Context, grant: Grant, network_name: str) -> jobs.StoredJob:
     """Queue a plan for today."""
     return submit_network_job(context, grant, plan.JOB, network_name, plan.PlanRequest())
+
+
+def submit_plan_after_write(context: Context, grant: Grant, network_name: str) -> jobs.StoredJob:
+    """Queue the plan that a page shows after its own write.
+
+    Nobody asked for it, so it is automatic, and later changes are not counted from it. A network's first plan is the
+    exception, because they have no other plan to be counted from.
+    """
+    grant.require_network(network_name)
+    with context.database.read() as connection:
+        network = network_named(connection, network_name)
+        has_plan = plans.latest(connection, network.number, settings_of(network).today()) is not None
+    return submit_network_job(context, grant, plan.JOB, network_name, plan.PlanRequest(), automatic=has_plan)
 
 
 def cancel_job(context: Context, grant: Grant, job: jobs.StoredJob) -> None:

@@ -35,6 +35,7 @@ from service.networks.budget import NetworkBudget, budget_for
 from service.networks.errors import network_named
 from service.networks.plan_reading import read_plan
 from service.networks.status import (
+    LAST_NIGHT,
     LATEST,
     NetworkStatus,
     PlanChanges,
@@ -135,7 +136,12 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
         name: Name,
         id: PlanId,
         since: Annotated[
-            str | None, Query(max_length=64, description="A plan's id. The default is the previous plan")
+            str | None,
+            Query(
+                max_length=64,
+                description=f"A plan's id, or `{LAST_NIGHT}` for the last plan of an earlier date, as on the "
+                "network's page. The default is the previous plan",
+            ),
         ] = None,
     ) -> Response:
         def find_both() -> tuple[networks.StoredNetwork, plans.PlanHeader, str | None]:

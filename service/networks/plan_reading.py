@@ -3,7 +3,7 @@ seconds.
 """
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property, lru_cache
 from typing import TypeVar, overload
 
@@ -19,7 +19,7 @@ from scenarios.plan.work_verdicts import is_overdue
 from service.networks.errors import NotStoredError
 from service.networks.status import stored_snapshot
 from store import plans
-from store.database import Connection, Database
+from store.database import Database
 
 PLANS_KEPT = 3  # in memory; a stored plan never changes
 NO_FORECAST = "No segment of the latest plan has a forecast. Its warnings say what is missing."
@@ -202,12 +202,6 @@ class PlanReading:
 def read_plan(database: Database, plan: plans.PlanHeader) -> PlanReading:
     with database.read() as connection:
         return PlanReading(plans.text(connection, plan.id, "result") or "")
-
-
-def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
-    """The last plan for an earlier date or, if there is none, the previous plan for the same date."""
-    earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
-    return earlier_day or next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
 
 
 @lru_cache(PLANS_KEPT)

@@ -3,7 +3,7 @@
 import json
 import time
 from collections import Counter
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Self
 
 from pydantic import BaseModel, Field
@@ -23,7 +23,7 @@ from workers.network_jobs.plan import MOST_SUMMARY_REASONS
 from workers.staleness import SUSPECT_LATE, Staleness, staleness_of
 from workers.stored_settings import nightly_settings_of, settings_of
 
-LATEST = "latest"
+LATEST, LAST_NIGHT = "latest", "last_night"
 _MANY_SEGMENTS = 200  # half a megabyte of JSON
 
 
@@ -164,10 +164,18 @@ def stored_snapshot(connection: Connection, plan: plans.PlanHeader) -> PlanSnaps
     return PlanSnapshot.model_validate_json(plans.text(connection, plan.id, "standing") or "")
 
 
+def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
+    """The last plan for an earlier date or, if there is none, the previous plan for the same date."""
+    earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
+    return earlier_day or next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
+
+
 def compared_with(
     connection: Connection, network: networks.StoredNetwork, plan: plans.PlanHeader, since: str | None
 ) -> plans.PlanHeader | None:
     """The plan that `since` names. By default, the plan that was the latest until this one, if there was one."""
+    if since == LAST_NIGHT:
+        return plan_the_night_before(connection, plan)
     if since:
         return plan_named(connection, network, since)
     return next(iter(plans.page(connection, network.number, before=plan, limit=1)), None)

@@ -8,8 +8,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from service.app import create_app
-from service.networks.plan_reading import plan_the_night_before
-from service.networks.status import changes_of
+from service.networks.status import changes_of, plan_the_night_before
 from store import networks, plans
 from store.database import DatabaseUnavailableError
 from store.retention import REPLACED_PLAN_SECONDS

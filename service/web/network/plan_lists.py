@@ -15,7 +15,8 @@ from scenarios.plan.snapshot import Changes, VerdictChange
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
 from scenarios.plan.work import identified_defects, remedy_of
 from scenarios.plan.work_items import WorkItem
-from service.networks.plan_reading import SegmentRow, plan_the_night_before, read_changes
+from service.networks.plan_reading import SegmentRow, read_changes
+from service.networks.status import plan_the_night_before
 from service.web.network.field_lists import plug_list, suspect_list
 from service.web.network.listing import Column, Listing, Subset, gravity_of, milepost_column
 from service.web.network.reason_links import life_search_url

@@ -14,7 +14,7 @@ from scenarios.plan.schedule_entries import SCHEDULE_WARNINGS
 from scenarios.plan.schedule_words import next_mile_in_words, schedule_rows
 from scenarios.schedule_comparison.request import ComparisonChoices
 from service.access.grants import Granted
-from service.access.job_access import submit_comparison, submit_plan
+from service.access.job_access import submit_comparison, submit_plan_after_write
 from service.access.rules import needs
 from service.context import Context
 from service.networks.errors import ConflictError, network_named
@@ -70,7 +70,7 @@ def add_schedule_page(app: FastAPI, context: Context) -> None:
             networks.require_in_use(connection, network.number)
             settings = parse(NetworkSettings, json.loads(network.settings) | chosen)
             networks.change(connection, network.number, settings=settings.model_dump_json(), is_demo=False)
-        return see_other(f"{visit.url}/schedule?job={submit_plan(context, grant, name).id}")
+        return see_other(f"{visit.url}/schedule?job={submit_plan_after_write(context, grant, name).id}")
 
     @app.post(f"{_ADDRESS}/comparison")
     @needs("run")

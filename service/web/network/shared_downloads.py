@@ -10,8 +10,7 @@ from fastapi import Request, Response
 from service.context import Context
 from service.http.download_cache import Download
 from service.http.downloads import downloads_of
-from service.networks.plan_reading import plan_the_night_before
-from service.networks.status import is_large
+from service.networks.status import is_large, plan_the_night_before
 from service.web.network.visit import Visit
 
 Page = Callable[..., Response]

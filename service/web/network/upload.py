@@ -17,7 +17,7 @@ from scenarios.core.limits import MEGABYTE
 from scenarios.core.messages import from_json_parts
 from scenarios.plan.network_settings import NetworkSettings
 from service.access.grants import grant_of
-from service.access.job_access import submit_plan
+from service.access.job_access import submit_plan_after_write
 from service.access.rules import needs
 from service.context import Context
 from service.exports.left_out_rows import left_out_file
@@ -180,7 +180,7 @@ def _make_network(context: Context, name: str, settings: NetworkSettings) -> Non
 def _start_plan(context: Context, request: Request, name: str, answer: str) -> Response:
     address = f"/networks/{name}?imported={json.loads(answer)['import_id']}"
     try:
-        return see_other(f"{address}&job={submit_plan(context, grant_of(request), name).id}")
+        return see_other(f"{address}&job={submit_plan_after_write(context, grant_of(request), name).id}")
     except TooManyJobsError:  # the records are stored, and the page will offer to plan
         return see_other(address)
 

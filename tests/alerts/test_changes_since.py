@@ -1,0 +1,53 @@
+"""Which plan the changes are counted from."""
+
+import pytest
+from fastapi.testclient import TestClient
+
+from service.app import create_app
+from tests.alerts.railroad import DAY, NAME, defect
+
+API, PAGE = f"/v1/networks/{NAME}", f"/networks/{NAME}"
+
+
+@pytest.fixture
+def client(railroad):
+    return TestClient(create_app(railroad.context()), base_url="http://127.0.0.1")
+
+
+def changes(client, **query):
+    found = client.get(f"{API}/plans/latest/changes", params=query).raise_for_status().json()
+    return found["since"], len(found["new_defects"])
+
+
+def import_on_the_page(railroad, client, number):
+    row = defect(f"D{number}", milepost=number)
+    text = f"{','.join(row)}\n{','.join(map(str, row.values()))}\n"
+    sent = client.post(
+        f"{PAGE}/import", data={"action": "import"}, files={"files": ("defects.csv", text)}, follow_redirects=False
+    )
+    assert "job=" in sent.headers.get("location", ""), sent.text
+    railroad.work()
+    return railroad.status().plan
+
+
+def test_the_plans_of_a_pages_imports_do_not_hide_earlier_changes(railroad, client):
+    first = railroad.plan()
+    assert [import_on_the_page(railroad, client, number).automatic for number in (1, 2)] == [True, True]
+    assert changes(client) == changes(client, since="last_night") == (first, 2)
+
+
+def test_the_plan_of_a_first_import_is_kept_to_count_from(railroad, client):
+    first = import_on_the_page(railroad, client, 1)
+    import_on_the_page(railroad, client, 2)
+    assert changes(client) == (first.id, 1)
+
+
+def test_a_requested_plan_moves_the_default_but_not_last_night(railroad, client):
+    yesterdays = railroad.plan()
+    railroad.wait(DAY)
+    todays = []
+    for number in (1, 2):
+        railroad.push("defects", defect(f"D{number}", milepost=number))
+        todays.append(railroad.plan())
+    assert changes(client) == (todays[0], 1)
+    assert changes(client, since="last_night") == (yesterdays, 2)

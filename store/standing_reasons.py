@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from datetime import date
 from typing import Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, bindparam, delete, insert, select, tuple_, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, insert, select, tuple_, update
 
 from store.alert_tables import standing_reasons as reasons
 
@@ -91,6 +91,10 @@ def by_id(connection: Connection, network: int, reason_id: str) -> StoredReason 
 
 def with_contents(connection: Connection, network: int, contents: Collection[str]) -> list[StoredReason]:
     return _read(connection, network, reasons.c.fingerprint.in_([fingerprint_of(each) for each in contents]))
+
+
+def last_acknowledged_at(connection: Connection, network: int) -> float | None:
+    return connection.scalar(select(func.max(reasons.c.acknowledged_at)).where(reasons.c.network == network))
 
 
 def acknowledge(

@@ -17,6 +17,7 @@ from service.web.network.decisions.showing import with_interval
 from service.web.network.decisions.traffic import add_traffic_page
 from service.web.network.defect_life import add_defect_life_pages
 from service.web.network.entrance import add_entrance_pages
+from service.web.network.following import add_following_route
 from service.web.network.itinerary.pages import add_itinerary_pages
 from service.web.network.listing import PAGE_SIZES, tone_of
 from service.web.network.packet import add_packet_page
@@ -58,6 +59,7 @@ def add_network_pages(app: FastAPI, context: Context) -> None:
     wait_for_past_plans(app)
     add_entrance_pages(app, context)
     add_today_pages(app, context)
+    add_following_route(app, context)
     add_segment_pages(app, context)
     add_record_pages(app, context)
     add_defect_life_pages(app, context)

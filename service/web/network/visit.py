@@ -29,6 +29,7 @@ from service.networks.status import NetworkStatus, plan_named, status_of
 from service.records.writing import Caller
 from service.web.network.listing import ONE_TIME_PARAMETERS, Selection
 from service.web.network.past_view import PastView, day_asked_for, has_a_past
+from service.web.network.versions import versions_of
 from service.web.network.write_outcome import WriteOutcome
 from service.web.rendering import render, see_other
 from store import jobs, networks, plans, writes
@@ -74,6 +75,8 @@ class Visit:
         self.network, self.url = network, f"/networks/{network.name}"
         with self.context.database.read() as connection:
             self.status: NetworkStatus = status_of(connection, network)
+            # They are read before all that the page shows, so that a write in between is noticed.
+            self.versions = versions_of(connection, network, self.status)
         self.has_a_past = self.request.method in READING_METHODS and has_a_past(self.request.scope["path"])
         self.past = self._past_view() if self.has_a_past else None
 

@@ -1,9 +1,11 @@
-// Keeping a network's page in step with its plan: waiting for one that is being made, and noticing later writes.
+// Keeping a network's page up to date: waiting for a plan that is being made, and noticing later writes.
 (() => {
   "use strict";
 
   const KEPT = "This page was not reloaded, so that you keep what you have typed.";
+  const UNCONFIRMED = "This page may be out of date, since the service has not confirmed it.";
   const WATCH_MS = 2000;
+  const REFRESH_MS = 5000;
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const mayComeRight = (answer) => !answer || answer.status >= 500 || answer.status === 429;
 
@@ -53,37 +55,90 @@
     }
   }
 
-  // A page that was fresh when it was opened must not stay green once that is in doubt.
+  // What to say when one of the versions in service/web/network/versions.py has changed. These concern every page.
+  const CHANGES = {
+    records: "The records have changed since it was opened.",
+    settings: "The settings have changed since it was opened.",
+    day: "It was opened on an earlier day.",
+    archiving: "The network has been archived or brought back.",
+  };
+  // These concern only a page that shows them.
+  const NEWER = {
+    plan: "There is a newer plan.",
+    acknowledgements: "A reason has been acknowledged.",
+    itinerary: "There is a newer itinerary.",
+  };
+  // After a write, a page of the plan would show the same plan again, so it waits for the next.
+  const RELOADS = {
+    plan: ["plan", "acknowledgements", "archiving"],
+    records: Object.keys(CHANGES),
+    itinerary: [...Object.keys(CHANGES), "itinerary"],
+  };
+
+  function showDoubt(note, message) {
+    if (note.dataset.message === message) return;
+    note.dataset.message = message;
+    document.body.classList.toggle("out-of-date", Boolean(message));
+    const freshness = document.querySelector("#freshness");
+    (freshness?.closest(".notice") ?? freshness)?.toggleAttribute("hidden", Boolean(message));
+    note.hidden = !message;
+    const link = Object.assign(document.createElement("a"), { className: "screen-only", textContent: "Show it as it is now" });
+    // The answer to a posted form may have no address of its own to go back to.
+    link.href = note.dataset.method === "GET" ? location.pathname + location.search : document.referrer || "/";
+    note.querySelector("p").replaceChildren(...(message ? [`${message} `, link] : []));
+  }
+
+  async function whenSeenAfter(ms) {
+    await pause(ms);
+    if (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+  }
+
+  // No page of the present may stay as it was, green or not, once what it was made from has changed.
   async function watch(note) {
-    const paragraph = note.querySelector("p");
-    const doubt = (message) => {
-      document.body.classList.toggle("out-of-date", Boolean(message));
-      document.querySelector("#freshness")?.toggleAttribute("hidden", Boolean(message));
-      note.hidden = !message;
-      if (paragraph.textContent !== message) paragraph.textContent = message;
-    };
+    const opened = JSON.parse(note.dataset.versions);
+    const sources = [...document.querySelectorAll("[data-reloads-with]")].map((each) => each.dataset.reloadsWith);
+    const reloading = sources.flatMap((source) => RELOADS[source]);
+    // A page that waits for a plan or an itinerary has its own notice, which reports the arrival.
+    const reported = document.querySelector("[data-awaited-job], [data-awaited-status]") ? ["plan", "staleness", "itinerary"] : [];
     for (let ms = WATCH_MS; ; ) {
-      await pause(ms);
-      if (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
-      const answer = await fetch(note.dataset.watchedStatus).catch(() => null);
-      const status = answer?.ok && (await answer.json().catch(() => null));
-      if (!status) {
-        doubt("This page may be out of date, since the service has not confirmed its plan. Reload it.");
-        if (!answer?.ok && !mayComeRight(answer)) return;
-      } else if (status.plan?.id !== note.dataset.plan) {
-        doubt("There is a newer plan.");
-        return showNewPlan(note, paragraph);
-      } else {
-        doubt(status.fresh ? "" : `This page is out of date. ${status.reasons.map((each) => each.message).join(" ")}`);
-        ms = status.reasons.some((each) => each.code.endsWith("_changed")) ? WATCH_MS / 4 : WATCH_MS;
+      await whenSeenAfter(ms);
+      const answer = await fetch(note.dataset.address).catch(() => null);
+      const latest = answer?.ok && !answer.redirected && (await answer.json().catch(() => null));
+      if (!latest) {
+        showDoubt(note, UNCONFIRMED);
+        if (answer?.redirected || (!answer?.ok && !mayComeRight(answer))) return;
+        continue;
       }
+      const changed = Object.keys(opened).filter((name) => latest.versions[name] !== opened[name] && !reported.includes(name));
+      const causes = changed.map((name) => CHANGES[name] ?? (reloading.includes(name) && NEWER[name])).filter(Boolean);
+      const showsPlan = sources.includes("plan");
+      if (!causes.length && showsPlan && changed.includes("staleness")) causes.push(latest.why_stale);
+      showDoubt(note, causes.length ? `This page is out of date. ${causes.join(" ")}` : "");
+      if (changed.some((name) => reloading.includes(name)) && mayReload(note)) return reload();
+      const planMayFollow = showsPlan && !changed.includes("plan") && changed.includes("staleness") && latest.versions.staleness.includes("_changed");
+      ms = planMayFollow ? WATCH_MS / 4 : WATCH_MS;
+    }
+  }
+
+  // A page of several networks has no one version, so its lists are read again and put in place.
+  async function refresh(lists) {
+    const note = document.querySelector("#unconfirmed");
+    for (;;) {
+      await whenSeenAfter(REFRESH_MS);
+      const answer = await fetch(location.href).catch(() => null);
+      const html = answer?.ok ? await answer.text().catch(() => "") : "";
+      const latest = new DOMParser().parseFromString(html, "text/html").querySelector("[data-refreshed]");
+      note.hidden = Boolean(latest);
+      if (latest && latest.innerHTML !== lists.innerHTML) lists.replaceChildren(...latest.childNodes);
+      if (!latest && (answer?.redirected || !mayComeRight(answer))) return;
     }
   }
 
   for (const [selector, follow] of [
     ["[data-awaited-job]", awaitJob],
     ["[data-awaited-status]", awaitAutomaticPlan],
-    ["[data-watched-status]", watch],
+    ["#out-of-date", watch],
+    ["[data-refreshed]", refresh],
   ]) {
     const note = document.querySelector(selector);
     if (note) follow(note);

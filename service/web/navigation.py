@@ -11,7 +11,13 @@ class MenuLink(NamedTuple):
 
 # "~" stands for the network's address. Without a network, the address leads to the one that was opened last.
 _GROUPS = {
-    "Today": {"Network": "~", "Restrictions": "~/restrictions", "Map": "~/map", "Cars": "~/itinerary"},
+    "Today": {
+        "Network": "~",
+        "Record work": "~/record-work",
+        "Restrictions": "~/restrictions",
+        "Map": "~/map",
+        "Cars": "~/itinerary",
+    },
     "The year": {
         "Schedule": "~/schedule",
         "Budget": "~/budget",

@@ -30,6 +30,7 @@ PAGES = [
         "/lists/defects",
         "/segment?id=Sound",
         "/records/aliases",
+        "/record-work",
     ),
 ]
 

@@ -27,6 +27,7 @@ from service.web.network.record import add_record_pages
 from service.web.network.record_forms import as_typed
 from service.web.network.record_search import add_record_search_page
 from service.web.network.record_table import PLACELESS_TABLES, add_table_pages
+from service.web.network.record_work import add_record_work_page
 from service.web.network.restrictions import add_restrictions_page
 from service.web.network.saved_mapping_list import add_saved_mapping_form
 from service.web.network.schedule import add_schedule_page
@@ -61,6 +62,7 @@ def add_network_pages(app: FastAPI, context: Context) -> None:
     add_today_pages(app, context)
     add_following_route(app, context)
     add_segment_pages(app, context)
+    add_record_work_page(app, context)
     add_record_pages(app, context)
     add_defect_life_pages(app, context)
     add_table_pages(app, context)

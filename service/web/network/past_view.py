@@ -13,7 +13,7 @@ from store.plans import PlanHeader
 from workers.declarations import NetworkJobRequest
 
 # By the first word after the network's name. Every other page of a network has a past.
-_ONLY_OF_TODAY = {"import", "settings", "feeds", "alerts", "manage", "reasons"}
+_ONLY_OF_TODAY = {"record-work", "import", "settings", "feeds", "alerts", "manage", "reasons"}
 
 # Templates escape all that they print, so only their own tags can match.
 _LINK = re.compile(r'(<a\s(?![^>]*\bdata-leaves-the-date\b)[^>]*?\bhref=")([^"]*)')

@@ -1,6 +1,5 @@
 """Turn a draft into a request, and map each fault in that request back to the control that caused it."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,6 +10,7 @@ from service.web.forms.draft import Draft, is_within
 from service.web.forms.page_text import page_text
 from service.web.forms.path_labels import dotted_label, dotted_path
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
+from service.web.forms.typed_units import has_unit, unit_fault
 from service.web.forms.typed_values import picked_value, typed_value, typed_values
 
 _BLANK: Any = object()
@@ -18,6 +18,8 @@ _REQUIRED = "This field is required."
 _NUMBERS = (Text("number"), Text("integer"))
 # These fields hold values of another input, which their row names.
 _IN_THE_INPUTS_UNIT = ("value", "values", "low", "high", "mean", "median", "min", "max", "minimum", "maximum")
+# These are in the unit that the field `unit` chooses.
+_IN_THE_CHOSEN_UNIT = ("interval", "action_time", "times")
 
 
 class FormRequest:
@@ -27,6 +29,7 @@ class FormRequest:
         self._draft, self._limits = draft, limits
         self._names: dict[str, str] = {"": ""}  # control names, by pointer into the request
         self._input = ""  # the name of the input that the row being read is about
+        self._chosen_unit = ""
         self.request: dict[str, Any] = self._record(form, "", "")
 
     def control_of(self, pointer: str) -> tuple[str, str]:
@@ -72,11 +75,13 @@ class FormRequest:
 
     def _typed(self, shape: Text | Choice | Values | Document, text: str, field: Field) -> Any:
         name = self._input if self._input and field.name in _IN_THE_INPUTS_UNIT else field.name
+        if self._chosen_unit and name in _IN_THE_CHOSEN_UNIT:
+            name = f"{name}_{self._chosen_unit}"
         match shape:
             case Text() | Values():
                 value = typed_value(text, shape, name) if isinstance(shape, Text) else typed_values(text, shape, name)
-                if (unread := _not_a_number(shape, value)) and re.search(r"\d ?%$", unread):
-                    raise ValueError(f"Give a plain number, not {quoted(unread)}. This field takes no percentage.")
+                if (unread := _not_a_number(shape, value)) and (fault := unit_fault(unread, name)):
+                    raise ValueError(fault)
                 return value
             case Choice():
                 return picked_value(text, shape.values)
@@ -98,7 +103,10 @@ class FormRequest:
 
     def _record(self, record: Record, name: str, pointer: str) -> dict[str, Any]:
         values, outer_input = dict(record.fixed), self._input
-        self._input = _last_step(self._draft.text(f"{name}/input")) or outer_input
+        own_name = pointer.rpartition("/")[2]  # a distribution's figures are in the unit of the input that it is for
+        self._input = _last_step(self._draft.text(f"{name}/input")) or (own_name if has_unit(own_name) else outer_input)
+        if unit := next((field for field in record.fields if field.name == "unit"), None):
+            self._chosen_unit = self._draft.text(f"{name}/unit") or unit.default or ""
         for field in self._draft.fields(record, name):
             inner = f"{name}/{field.name}"
             if isinstance(field.shape, Rows) and field.is_curve:

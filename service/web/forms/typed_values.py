@@ -9,6 +9,8 @@ from scenarios.core.faults import quoted
 from service.web.forms.labels import choice_label
 from service.web.forms.path_labels import dotted_path
 from service.web.forms.shapes import Text, Values
+from service.web.forms.typed_dates import typed_date
+from service.web.forms.typed_units import unit_fault, without_own_unit
 
 NO_VALUES = "none"
 
@@ -17,7 +19,10 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 _BETWEEN_VALUES = re.compile(r",?[\s;]+|,$")
 _BETWEEN_CELLS = re.compile(r"[,;](?:\r?\n|\t)?|\r?\n|\t")
 _SPACED_THOUSANDS = re.compile(r"\d[\xa0\u202f\u2009]\d{3}")
-_PERCENT_SIGN = re.compile(r"%( ?HA)?$", re.IGNORECASE)
+# A unit may have spaces in it, so in a list a value runs up to the next separator or number.
+_VALUE_WITH_UNIT = re.compile(
+    r"(?:[-+]?\$ ?)?[-+\u2212]?\.?\d(?:[\d.]|,\d|[eE][-+]?\d)*(?: *[^\s\d,;.$+\u2212-][^\s,;]*)*"
+)
 # The names of the shares, chances and multipliers, for which 5% can only mean 0.05.
 _A_PURE_NUMBER = re.compile(
     r"(^|_)(fractions?|chances?|shares?|ratio|factors?|multiplier|spread|scatter|correlation|ceiling|dynamics|effort)$"
@@ -39,21 +44,19 @@ def list_as_text(values: list[Any], shape: Values) -> str:
 
 
 def typed_value(text: str, shape: Text, field_name: str) -> Any:
-    """Parse one value. A number may be written as in a spreadsheet: 1,250 or $300, or 95% for a percentage or share."""
+    """Parse one value. A number may be written as in a spreadsheet: 1,250, $300, 34 MGT, or 95% for a share.
+
+    Raises ValueError for a date that has two readings.
+    """
     if shape.type == "string":
         return text
     text = text.strip()
     if shape.type in ("date", "path"):
-        return dotted_path(text) if shape.type == "path" else text
-    digits = text.replace("\N{MINUS SIGN}", "-")
-    if field_name.endswith("_usd"):
-        digits = digits.removeprefix("$")
-    if field_name.endswith(("_deg", "_f")):
-        digits = digits.removesuffix("F" if field_name.endswith("_f") else "").strip().removesuffix("°").strip()
-    in_percent = field_name.endswith(("_pct", "percentiles"))
-    is_share = digits.endswith("%") and not in_percent and bool(_A_PURE_NUMBER.search(field_name))
-    if is_share or in_percent:
-        digits = _PERCENT_SIGN.sub("", digits).strip()
+        return dotted_path(text) if shape.type == "path" else typed_date(text)
+    digits = without_own_unit(text.replace("\N{MINUS SIGN}", "-"), field_name)
+    is_share = digits.endswith("%") and bool(_A_PURE_NUMBER.search(field_name))
+    if is_share:
+        digits = digits.removesuffix("%").strip()
     if _THOUSANDS.fullmatch(digits):
         digits = digits.replace(",", "")
     if not _NUMBER.fullmatch(digits):
@@ -79,6 +82,8 @@ def typed_values(text: str, shape: Values, field_name: str) -> Any:
     text = text.strip()
     if text.lower() == NO_VALUES:
         return []
+    if shape.item.type in ("number", "integer"):
+        text = _VALUE_WITH_UNIT.sub(lambda found: _listed_number(found[0], field_name), text)
     parts = _BETWEEN_VALUES.split(text.replace(" %", "%"))
     if len(parts) == 1:
         if _THOUSANDS.fullmatch(text):
@@ -88,6 +93,15 @@ def typed_values(text: str, shape: Values, field_name: str) -> Any:
         parts = text.split(",")
     values = [typed_value(part, shape.item, field_name) for part in parts if part]
     return values[0] if shape.or_single and len(parts) == len(values) == 1 else values
+
+
+def _listed_number(text: str, field_name: str) -> str:
+    """One of a list's numbers, without its unit. Raises ValueError if that is not the field's."""
+    if "%" not in text and (fault := unit_fault(text, field_name)):  # a share may be given in percent
+        raise ValueError(fault)
+    digits = without_own_unit(text.replace("\N{MINUS SIGN}", "-"), field_name)
+    # A dollar sign starts each amount, so the commas of $1,200 can only mark thousands.
+    return digits.replace(",", "") if "$" in text and _THOUSANDS.fullmatch(digits) else digits
 
 
 def picked_value(text: str, choices: tuple[Any, ...]) -> Any:

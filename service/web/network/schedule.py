@@ -94,17 +94,17 @@ def _chosen(posted: Mapping[str, str]) -> dict[str, Any]:
     if (kind := posted.get("kind")) == "budget":
         if not posted.get("miles", "").strip():
             raise InputError("/miles", "Give the test miles a year for the budget.")
-        return {"kind": kind, "test_miles_per_year": _number(posted.get("miles", ""))}
+        return {"kind": kind, "test_miles_per_year": _number(posted.get("miles", ""), "test_miles_per_year")}
     if kind != "target":
         return {"kind": kind}
-    percent = _number(posted.get("chance", "").strip().removesuffix("%"))
+    percent = _number(posted.get("chance", ""), "chance_pct")
     if isinstance(percent, str) or not 0.1 <= percent <= 50:
         raise InputError("/chance", "Give a percentage from 0.1 to 50, such as 5.")
     return {"kind": kind, "chance": round(percent / 100, 12)}
 
 
-def _number(text: str) -> Any:
-    return typed_value(text, Text("number"), "")
+def _number(text: str, field_name: str) -> Any:
+    return typed_value(text, Text("number"), field_name)
 
 
 def _page(visit: Visit, posted: Mapping[str, str] | None = None, faults: Mapping[str, str] | None = None) -> Response:

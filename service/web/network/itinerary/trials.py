@@ -28,7 +28,7 @@ def typed_trial(visit: Visit, itinerary: NetworkItinerary, posted: Mapping[str, 
         raise InputError("", "Choose one of the changes to try.")
     typed = {name: text for name in _BOXES[table] if (text := posted.get(name, "").strip())}
     row: dict[str, Any] = {
-        name: typed_value(text, Text("number"), "") if name in _NUMBERS else text for name, text in typed.items()
+        name: typed_value(text, Text("number"), name) if name in _NUMBERS else text for name, text in typed.items()
     }
     trial = parse(ItineraryTrial, {table: [row]})
     cars = [each.car for each in itinerary.by_car]

@@ -186,7 +186,7 @@ def present(result: AnnualCostResult) -> Presentation:
 
 
 def _key_figures(cheapest: CostOption) -> list[tuple[str, float]]:
-    costs = [(f"{name} ($)", getattr(cheapest, part)) for part, name in ({"total_usd": "Total"} | _PARTS).items()]
+    costs = [(f"{name} ($)", getattr(cheapest, part)) for part, name in ({"total_usd": "Total cost"} | _PARTS).items()]
     figures = [*costs, ("Breaks a mile", cheapest.breaks_per_mile)]
     return [(f"{name}, at the cheapest", value) for name, value in figures]
 

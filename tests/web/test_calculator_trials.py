@@ -59,7 +59,7 @@ def test_a_comparison_of_annual_costs_leads_with_the_total(client):
     page = client.get("/results/compare", params={"of": cases}).text
     differing, _, same = page.partition("Figures that differ")[2].partition("<details>")
     name, *_, change = re.findall(r"<td[^>]*>([^<]*)", differing)[:5]
-    assert (name, change) == ("Total ($), at the cheapest", "+200.0%")
+    assert (name, change) == ("Total cost ($), at the cheapest", "+200.0%")
     assert ">Same<" not in differing
     assert "Optimal tests per year" in same
 
@@ -68,21 +68,20 @@ def test_rows_are_compared_with_their_namesakes_wherever_they_stand():
     budget = CALCULATIONS["test-budget"]
     requests = budget.example, budget.example | {"segments": budget.example["segments"][::-1]}
     figures = paired_figures(*(calculated(budget, request, Limits()) for request in requests))
-    by_segment = [figure for figure in figures if "Segment ID" in figure.name]
+    by_segment = [figure for figure in figures if "segment ID" in figure.name]
     assert by_segment
     assert not any(figure.differs for figure in by_segment)
 
 
 def test_a_running_job_shows_every_policy():
-    simulation, live = SIMULATIONS["delayed-action"], LiveEstimates({})
+    simulation, live = SIMULATIONS["delayed-action"], LiveEstimates("delayed-action", {})
     live.add(0.5, answer_here(simulation, simulation.inputs(replicates=4, years=1, seed=1)))
-    service = [row[0] for row in live.table.rows if row[0].endswith("Service (%)")]
-    assert [re.search("Immediate|Delayed|Difference", name)[0] for name in service] == [
-        "Immediate",
-        "Delayed",
-        "Difference",
+    assert [row[0] for row in live.table.rows if "% of detected" in row[0]] == [
+        "Service defects (% of detected), repairing at once",
+        "Service defects (% of detected), delaying repairs",
+        "Service defects (% of detected), delaying minus repairing at once",
     ]
-    assert [trace["name"] for trace in live.plot.data] == ["Immediate", "Delayed"]
+    assert [trace["name"] for trace in live.plot.data] == ["Repairing at once", "Delaying repairs"]
 
 
 @pytest.mark.parametrize("name", SIMULATIONS)

@@ -17,7 +17,7 @@ from service.web.calculators.answers import Answer
 from service.web.forms.labels import title
 from service.web.forms.listed_values import entries, stated
 from service.web.forms.page_text import page_text
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import input_name
 from service.web.plots import Figure, drawn
 
 DOWNLOAD, COMPARE = "/results/download", "/results/compare"
@@ -62,7 +62,7 @@ def shown_table(table: Table) -> ShownTable:
 def inputs_table(inputs: dict[str, Any], *, of_a_network_job: bool = False) -> ShownTable:
     found = entries(inputs)
     rows = [
-        (path_label(path, all_are_fields=of_a_network_job), stated(value, path))
+        (input_name(path, all_are_fields=of_a_network_job), stated(value, path))
         for path, value in islice(found, _MOST_ROWS)
     ]
     return ShownTable("", ("Input", "Value"), rows, (False, False), sum(1 for _ in found))

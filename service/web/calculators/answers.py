@@ -24,7 +24,7 @@ from service.context import Context
 from service.json_request import read_json
 from service.web.case_links import packed, unpacked
 from service.web.forms.listed_values import entries, own_names, stated
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import figure_name
 from store import jobs
 
 
@@ -70,7 +70,9 @@ def of_job(context: Context, job: jobs.StoredJob) -> Answer | None:
     try:
         presentation = simulation.present(simulation.result.model_validate(document))
     except ValidationError:
-        rows = [(path_label(path), stated(value, path, digits=6)) for path, value in entries(_figures(document))]
+        rows = [
+            (figure_name(path, job.name), stated(value, path, digits=6)) for path, value in entries(_figures(document))
+        ]
         headline = "An earlier release made this result, so its figures are listed as it stored them."
         presentation = Presentation(headline, [Table("Figures", ("Figure", "Value"), rows)])
     return Answer(simulation, without_defaults(simulation, document["inputs"]), document, presentation, job)

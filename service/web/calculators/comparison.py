@@ -14,7 +14,7 @@ from service.web.calculators.answer_view import COMPARE, AnswerView, comparison_
 from service.web.calculators.answers import Answer, answer_to
 from service.web.calculators.paired_figures import paired_figures
 from service.web.forms.listed_values import Path, entries, stated
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import input_name
 from service.web.rendering import render
 
 
@@ -29,7 +29,7 @@ def add_comparison_route(router: PageRouter, context: Context) -> None:
 
 def comparison(request: Request, first: Answer, second: Answer) -> Response:
     inputs = [
-        (path_label(path), stated(a, path), stated(b, path))
+        (input_name(path), stated(a, path), stated(b, path))
         for path, a, b in _paired(first.document["inputs"], second.document["inputs"])
         if a != b
     ]

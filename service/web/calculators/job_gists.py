@@ -8,7 +8,7 @@ from typing import Any
 from scenarios.registry import SIMULATIONS
 from service.web.forms.labels import label
 from service.web.forms.listed_values import entries, stated
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import input_name
 
 OF_THE_RUN = ("seed", "replicates")  # these fields are about the run, and not about the track
 
@@ -59,4 +59,4 @@ def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
     else:
         before = dict(entries(usual, (field,)))
         changed = ((path, one) for path, one in entries(value, (field,)) if one != before.get(path))
-        yield from (f"{path_label(path)} {stated(one, path)}" for path, one in changed)
+        yield from (f"{input_name(path)}: {stated(one, path)}" for path, one in changed)

@@ -46,7 +46,7 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
         declared, succeeded = row.network_job, row.job.status == "succeeded"
         values = {
             "row": row,
-            "so_far": LiveEstimates(row.inputs),
+            "so_far": LiveEstimates(row.job.name, row.inputs),
             "simulation": simulation,
             "result": answer and AnswerView(answer, request),
             "network_result": network_result_view(context, declared, row.job) if declared and succeeded else None,
@@ -64,7 +64,11 @@ def add_job_pages(app: FastAPI, context: Context) -> None:
         """Server-sent events: the page's live part whenever it changes, then a last event once the job ends or is
         deleted.
         """
-        template, so_far, last = TEMPLATES.get_template("calculators/progress.html"), LiveEstimates(row.inputs), None
+        template, so_far, last = (
+            TEMPLATES.get_template("calculators/progress.html"),
+            LiveEstimates(row.job.name, row.inputs),
+            None,
+        )
         async for job, estimates in progress_of(context, row.job):
             if job is None or job.ended:
                 yield {"ended": True}

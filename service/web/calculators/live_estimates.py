@@ -1,6 +1,6 @@
 """The estimates of a running job, and a plot of how the main figure's confidence intervals have narrowed."""
 
-from itertools import compress, islice
+from itertools import islice
 from typing import Any
 
 from pydantic import BaseModel
@@ -9,7 +9,7 @@ from scenarios.core.declarations import Table
 from scenarios.core.plots import Plot, Series
 from service.web.calculators.answer_view import ShownTable, shown_table
 from service.web.forms.listed_values import Path, entries, is_estimate, significant
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import figure_name, figure_phrases
 from service.web.plots import Figure, drawn
 from service.web.wording import MISSING
 
@@ -21,7 +21,8 @@ _Entry = tuple[Path, dict[str, float]]
 
 
 class LiveEstimates:
-    def __init__(self, inputs: dict[str, Any]) -> None:
+    def __init__(self, scenario: str, inputs: dict[str, Any]) -> None:
+        self._scenario = scenario
         self._main: str | None = (inputs.get("precision") or {}).get("figure")
         self._plotted: list[Path] = []  # the main figure, under each policy
         self._history: dict[float, list[dict[str, float]]] = {}  # by the percentage done
@@ -35,7 +36,8 @@ class LiveEstimates:
             return
         found = self._in_order(found)
         columns = ("Figure", "Estimate", f"{found[0][1]['level']:.0%} interval", "Within")
-        self.table = shown_table(Table("", columns, [_row(*entry) for entry in islice(found, _MOST_FIGURES)]))
+        rows = [_row(figure_name(path, self._scenario), value) for path, value in islice(found, _MOST_FIGURES)]
+        self.table = shown_table(Table("", columns, rows))
         self.replicates = document.get("replicates")
         plotted = dict(islice((entry for entry in found if _are_rivals(entry[0], found[0][0])), _MOST_SERIES))
         if list(plotted) != self._plotted:
@@ -60,13 +62,14 @@ class LiveEstimates:
         if not self._history:
             return None
         done = sorted(self._history)
-        shared = [len(set(parts)) == 1 for parts in zip(*self._plotted, strict=True)]
+        names = [figure_phrases(path, self._scenario) for path in self._plotted]
+        shared = [phrase for phrase in names[0] if all(phrase in name for name in names)]
         series = []
-        for number, path in enumerate(self._plotted):
+        for number, phrases in enumerate(names):
             means, lows, highs = ([self._history[at][number][end] for at in done] for end in ("mean", "low", "high"))
-            name = path_label(part for part, is_shared in zip(path, shared, strict=True) if not is_shared)
-            series.append(Series(name or "Estimate", done, means, low=lows, high=highs))
-        figure = path_label(compress(self._plotted[0], shared))
+            name = ", ".join(phrase for phrase in phrases if phrase not in shared)
+            series.append(Series(name[:1].upper() + name[1:] or "Estimate", done, means, low=lows, high=highs))
+        figure = ", ".join(shared)
         plot = Plot(f"{figure}, with its interval", "Work done, %", "Estimate", series)
         return drawn(plot)._replace(tabulated=False)
 
@@ -82,7 +85,7 @@ def _list_depth(path: Path) -> int:
     return sum(isinstance(part, int) for part in path)
 
 
-def _row(path: Path, estimate: dict[str, float]) -> tuple[str, ...]:
+def _row(name: str, estimate: dict[str, float]) -> tuple[str, ...]:
     mean, low, high = estimate["mean"], estimate["low"], estimate["high"]
     within = f"±{significant(100 * max(high - mean, mean - low) / abs(mean), 2)}%" if mean else MISSING
-    return path_label(path), significant(mean, 4), f"{significant(low, 4)} to {significant(high, 4)}", within
+    return name, significant(mean, 4), f"{significant(low, 4)} to {significant(high, 4)}", within

@@ -8,7 +8,7 @@ from service.web.calculators.answers import Answer
 from service.web.calculators.job_gists import OF_THE_RUN
 from service.web.forms.labels import label
 from service.web.forms.listed_values import Path, is_estimate, significant, stated
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import figure_name
 from service.web.wording import MISSING, counted
 
 _DIGITS = 5
@@ -47,7 +47,10 @@ def paired_figures(first: Answer, second: Answer) -> list[PairedFigure]:
     # A figure that only one result has says less than one that has changed.
     pairs.sort(key=lambda pair: (pair.in_a_list, pair.in_a_list and None in (pair.first, pair.second)))
     pairs.sort(key=lambda pair: pair.path[0] in OF_THE_RUN)
-    return [PairedFigure(path_label(path), _shown(a, path), _shown(b, path), *_change(a, b)) for path, a, b, _ in pairs]
+    return [
+        PairedFigure(figure_name(path, first.scenario.name), _shown(a, path), _shown(b, path), *_change(a, b))
+        for path, a, b, _ in pairs
+    ]
 
 
 def _pairs(pair: _Pair) -> Iterator[_Pair]:

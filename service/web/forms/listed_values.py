@@ -5,7 +5,8 @@ from typing import Any, TypeGuard
 
 from scenarios.core.schemas import Estimate
 from service.web.forms.labels import choice_label
-from service.web.forms.path_labels import dotted_label, vocabulary
+from service.web.forms.path_labels import vocabulary
+from service.web.forms.plain_names import figure_name, input_name, steps_of
 from service.web.wording import MISSING
 
 Path = tuple[str | int, ...]
@@ -50,7 +51,7 @@ def stated(value: Any, path: Path = (), *, digits: int = 12) -> str:
     if isinstance(value, str) and _is_a_name(path):
         return value
     if isinstance(value, str) and path and path[-1] in vocabulary().path_fields:
-        return dotted_label(value)
+        return (input_name if path[-1] == "input" else figure_name)(steps_of(value))
     if isinstance(value, str):
         return choice_label(value) if value in vocabulary().choices or path[-1:] in _OPEN_CHOICES else value
     if isinstance(value, bool) or value is None:

@@ -28,7 +28,8 @@ class RequestRates:
             seconds = math.ceil((1 - left) / per_second)
             raise HTTPException(
                 429,
-                f"You have sent more than {self._most:,} request{'s' * (self._most != 1)} a minute (RAILCADENCE_MAX_REQUESTS_PER_MINUTE). "
+                f"You have sent more than {self._most:,} request{'s' * (self._most != 1)} a minute "
+                "(RAILCADENCE_MAX_REQUESTS_PER_MINUTE). "
                 f"Wait {seconds} s, and send fewer: one request can carry many rows or cases.",
                 {"Retry-After": str(seconds)},
             )

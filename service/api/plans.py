@@ -139,8 +139,8 @@ def add_plan_routes(app: FastAPI, context: Context) -> None:
             str | None,
             Query(
                 max_length=64,
-                description=f"A plan's id, or `{LAST_NIGHT}` for the last plan of an earlier date, as on the "
-                "network's page. The default is the previous plan",
+                description=f"A plan's id, or `{LAST_NIGHT}` for the last plan of an earlier date, "
+                "as on the network's page. The default is the previous plan",
             ),
         ] = None,
     ) -> Response:

@@ -69,7 +69,7 @@ def list_keys(data_dir: DataDir = None) -> None:
             key.scope,
             ",".join(sorted(key.networks or ["(all)"])),
             utc_minute(key.created_at),
-            "in force" if key.revoked_at is None else f"revoked {utc_minute(key.revoked_at)}",
+            "in force" if key.revoked_at is None else f"revoked {utc_minute(key.revoked_at)} UTC",
         )
         for key in known
     ]

@@ -23,7 +23,7 @@ def import_on_the_page(railroad, client, number):
     row = defect(f"D{number}", milepost=number)
     text = f"{','.join(row)}\n{','.join(map(str, row.values()))}\n"
     sent = client.post(
-        f"{PAGE}/import", data={"action": "import"}, files={"files": ("defects.csv", text)}, follow_redirects=False
+        f"{PAGE}/import", data={"step": "confirm"}, files={"files": ("defects.csv", text)}, follow_redirects=False
     )
     assert "job=" in sent.headers.get("location", ""), sent.text
     railroad.work()

@@ -77,7 +77,7 @@ def test_a_page_whose_plan_was_already_stale_notices_the_next_write(page, networ
 def test_a_change_of_settings_is_noticed_and_what_was_typed_is_kept(page, network):
     page.goto(f"{network.page}/packet")
     page.get_by_label("Or a line").fill("Sou")
-    network.client.patch(f"/v1{network.page}", json={"nightly_hour": 5}).raise_for_status()
+    network.client.put(f"/v1{network.page}", json={"nightly_hour": 5}).raise_for_status()
     expect(page.get_by_text("The settings have changed since it was opened")).to_be_visible()
     expect(page.get_by_label("Or a line")).to_have_value("Sou")
 

@@ -97,6 +97,7 @@ def test_each_value_of_a_list_may_have_the_unit():
     assert typed_values("10,20 MGT", NUMBERS, "interval_mgt") == [10, 20]
     assert typed_values("$1,200", NUMBERS, "car_day_usd") == [1200]
     assert typed_values("5 %, 10%", NUMBERS, "chances") == [0.05, 0.1]
+    assert typed_values("5%,100%", NUMBERS, "sizes_pct") == [5, 100]
     with pytest.raises(ValueError, match="one number or several"):
         typed_values("1,200 MGT", NUMBERS, "interval_mgt")
     with pytest.raises(ValueError, match='in MGT, not "days"'):

@@ -61,7 +61,8 @@ def unit_fault(text: str, field_name: str) -> str | None:
         return None
     if own:
         return f"This field is in {own}, not {quoted(typed)}. Give {quoted(text)} in {own}."
-    return f"Give a plain number, not {quoted(text)}. This field takes no {'percentage' if typed == '%' else quoted(typed)}."
+    unwanted = "percentage" if typed == "%" else quoted(typed)
+    return f"Give a plain number, not {quoted(text)}. This field takes no {unwanted}."
 
 
 def has_unit(field_name: str) -> bool:

@@ -82,11 +82,12 @@ def typed_values(text: str, shape: Values, field_name: str) -> Any:
     text = text.strip()
     if text.lower() == NO_VALUES:
         return []
+    stretches = 1  # in 5%,100% the units show that the comma separates two values
     if shape.item.type in ("number", "integer"):
-        text = _VALUE_WITH_UNIT.sub(lambda found: _listed_number(found[0], field_name), text)
+        text, stretches = _VALUE_WITH_UNIT.subn(lambda found: _listed_number(found[0], field_name), text)
     parts = _BETWEEN_VALUES.split(text.replace(" %", "%"))
     if len(parts) == 1:
-        if _THOUSANDS.fullmatch(text):
+        if stretches == 1 and _THOUSANDS.fullmatch(text):
             raise ValueError(
                 f"{quoted(text)} could be one number or several. Drop the commas, or put a space after each."
             )

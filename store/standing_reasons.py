@@ -94,7 +94,9 @@ def with_contents(connection: Connection, network: int, contents: Collection[str
 
 
 def last_acknowledged_at(connection: Connection, network: int) -> float | None:
-    return connection.scalar(select(func.max(reasons.c.acknowledged_at)).where(reasons.c.network == network))
+    latest = select(func.max(reasons.c.acknowledged_at)).where(reasons.c.network == network)
+    at: float | None = connection.scalar(latest)
+    return at
 
 
 def acknowledge(

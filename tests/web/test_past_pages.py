@@ -20,7 +20,7 @@ DAY, LATER = days_ago(100), [days_ago(age) for age in (99, 61, 37)]
 # A page may name the day on which the year under way will end.
 TELLTALE = "|".join(["telltale", r"\b7\.77\b", *(day for day in LATER if not day.endswith("12-31"))])
 STRETCH = {"line": "A", "from_mp": 3, "to_mp": 4}
-ONLY_OF_TODAY = ("/import", "/settings")
+ONLY_OF_TODAY = ("/import", "/settings", "/record-work")
 
 
 def suspect(milepost, at, name, **more):

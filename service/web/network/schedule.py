@@ -76,9 +76,9 @@ def add_schedule_page(app: FastAPI, context: Context) -> None:
     @needs("run")
     def compare_the_schedules(name: str, request: Request, grant: Granted, posted: Posted) -> Response:
         visit = Visit(context, request, name)
-        typed = {"years": _number(posted.get("years", ""))}
+        typed = {"years": _number(posted.get("years", ""), "years")}
         if posted.get("trial_miles", "").strip():
-            typed["test_miles_per_year"] = _number(posted["trial_miles"])
+            typed["test_miles_per_year"] = _number(posted["trial_miles"], "test_miles_per_year")
         try:
             job = submit_comparison(context, grant, name, parse(ComparisonChoices, typed))
         except ConflictError as error:

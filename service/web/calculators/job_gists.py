@@ -8,10 +8,11 @@ from typing import Any
 from scenarios.registry import SIMULATIONS
 from service.web.forms.labels import label
 from service.web.forms.listed_values import entries, stated
-from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import input_name
+
+OF_THE_RUN = ("seed", "replicates")  # these fields are about the run, and not about the track
 
 _MOST_CHANGES = 3
-_OF_THE_RUN = ("seed", "replicates")  # a preset is still that preset if only these are changed
 
 
 def simulation_gist(name: str, inputs: dict[str, Any]) -> str:
@@ -42,7 +43,8 @@ def _known_cases(name: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
 
 
 def _case(inputs: dict[str, Any]) -> dict[str, Any]:
-    return {field: value for field, value in inputs.items() if field not in _OF_THE_RUN}
+    """A preset is still that preset if only the fields of the run are changed."""
+    return {field: value for field, value in inputs.items() if field not in OF_THE_RUN}
 
 
 def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
@@ -57,4 +59,4 @@ def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
     else:
         before = dict(entries(usual, (field,)))
         changed = ((path, one) for path, one in entries(value, (field,)) if one != before.get(path))
-        yield from (f"{path_label(path)} {stated(one, path)}" for path, one in changed)
+        yield from (f"{input_name(path)}: {stated(one, path)}" for path, one in changed)

@@ -14,7 +14,7 @@ from scenarios.plan.schedule_entries import SCHEDULE_WARNINGS
 from scenarios.plan.schedule_words import next_mile_in_words, schedule_rows
 from scenarios.schedule_comparison.request import ComparisonChoices
 from service.access.grants import Granted
-from service.access.job_access import submit_comparison, submit_plan
+from service.access.job_access import submit_comparison, submit_plan_after_write
 from service.access.rules import needs
 from service.context import Context
 from service.networks.errors import ConflictError, network_named
@@ -70,15 +70,15 @@ def add_schedule_page(app: FastAPI, context: Context) -> None:
             networks.require_in_use(connection, network.number)
             settings = parse(NetworkSettings, json.loads(network.settings) | chosen)
             networks.change(connection, network.number, settings=settings.model_dump_json(), is_demo=False)
-        return see_other(f"{visit.url}/schedule?job={submit_plan(context, grant, name).id}")
+        return see_other(f"{visit.url}/schedule?job={submit_plan_after_write(context, grant, name).id}")
 
     @app.post(f"{_ADDRESS}/comparison")
     @needs("run")
     def compare_the_schedules(name: str, request: Request, grant: Granted, posted: Posted) -> Response:
         visit = Visit(context, request, name)
-        typed = {"years": _number(posted.get("years", ""))}
+        typed = {"years": _number(posted.get("years", ""), "years")}
         if posted.get("trial_miles", "").strip():
-            typed["test_miles_per_year"] = _number(posted["trial_miles"])
+            typed["test_miles_per_year"] = _number(posted["trial_miles"], "test_miles_per_year")
         try:
             job = submit_comparison(context, grant, name, parse(ComparisonChoices, typed))
         except ConflictError as error:
@@ -94,17 +94,17 @@ def _chosen(posted: Mapping[str, str]) -> dict[str, Any]:
     if (kind := posted.get("kind")) == "budget":
         if not posted.get("miles", "").strip():
             raise InputError("/miles", "Give the test miles a year for the budget.")
-        return {"kind": kind, "test_miles_per_year": _number(posted.get("miles", ""))}
+        return {"kind": kind, "test_miles_per_year": _number(posted.get("miles", ""), "test_miles_per_year")}
     if kind != "target":
         return {"kind": kind}
-    percent = _number(posted.get("chance", "").strip().removesuffix("%"))
+    percent = _number(posted.get("chance", ""), "chance_pct")
     if isinstance(percent, str) or not 0.1 <= percent <= 50:
         raise InputError("/chance", "Give a percentage from 0.1 to 50, such as 5.")
     return {"kind": kind, "chance": round(percent / 100, 12)}
 
 
-def _number(text: str) -> Any:
-    return typed_value(text, Text("number"), "")
+def _number(text: str, field_name: str) -> Any:
+    return typed_value(text, Text("number"), field_name)
 
 
 def _page(visit: Visit, posted: Mapping[str, str] | None = None, faults: Mapping[str, str] | None = None) -> Response:

@@ -46,7 +46,7 @@ class Lawfulness:
         for period in history.periods:
             self._now = untested = UntestedTime(history, period, compliance, as_of)
             late = untested.late_days()
-            self._late_now = self._long_enough(untested.pieces, [each for each in late if each.lasting])
+            self._late_now = late and self._long_enough(untested.pieces, [each for each in late if each.lasting])
             lasting = {each.piece for each in self._late_now}
             for each in self._on_long_stretches(untested.pieces, late):
                 piece, still = untested.pieces[each.piece], each.lasting and each.piece in lasting
@@ -66,14 +66,16 @@ class Lawfulness:
         start = self._now.latest_start
         if start is None:
             return None
-        starts, by_year = [test.start for test in self._history.tests], self.rule and self.rule.counts_tests_by_year
+        by_year = self.rule and self.rule.counts_tests_by_year
 
         def tested_on(piece: Piece, wait: Wait) -> Sequence[int]:
+            if piece.tested[-1:] >= [start]:
+                return piece.tested
             # Where tests are counted by the year, crediting a gap with the segment's tests could put the date off.
             is_open_gap = (wait.clock_day or start) < start and self._protection_ends(piece) <= self._as_of
-            if piece.tested[-1:] >= [start] or (by_year and is_open_gap and piece.tested):
+            if by_year and is_open_gap and piece.tested:
                 return piece.tested
-            return sorted({*piece.tested, *starts, start})
+            return sorted({*piece.tested, *(test.start for test in self._history.tests), start})
 
         days = list(map(tested_on, self._now.pieces, self._waits))
         return self._first_to_run_out(range(len(days)), days, rule)
@@ -135,7 +137,8 @@ class Lawfulness:
             before = None
             for at, own in zip(group, tested, strict=True):
                 piece = self._now.pieces[at]
-                if (alike := (own, id(piece.odometer))) != before:  # most pieces are like the one before them
+                # Most pieces are like the one before them. Earlier tests matter only where tests are counted.
+                if (alike := (own if requirement.counts_tests_by_year else own[-1], id(piece.odometer))) != before:
                     day, before = requirement.last_lawful_day(last_test_on(piece, own[-1], own[:-1])) or LAST_DAY, alike
                 days.append(day)
             return min([int(self._on_any_stretch(group, days)), *(days[at] for at in at_any_length)])

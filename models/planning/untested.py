@@ -14,6 +14,7 @@ from typing import NamedTuple
 from models.days import FIRST_DAY, LAST_DAY, date_of
 from models.planning.compliance import Compliance, RuleInForce
 from models.planning.day_ranges import DayRange, unprotected
+from models.planning.lawful_days import LawfulDays
 from models.rules.search import LastTest, SearchRequirement
 from models.track import coverage
 from models.track.coverage import Cover
@@ -124,8 +125,10 @@ class UntestedTime:
         """When each piece was late, whatever its length."""
         found: list[LateDays] = []
         rules = self._compliance.rules_during(self._period)
+        counts_tests = any(each.rule.counts_tests_by_year for each in rules)
         for position, piece in enumerate(self.pieces if rules else ()):
-            for wait in self._waits_that_may_be_late(piece, rules):
+            is_plain = not (piece.relays or counts_tests)
+            for wait in self._waits_that_may_be_late(piece, rules) if is_plain else self._waits(piece):
                 end = self._as_of if wait.ended is None else wait.ended
                 for first, last, rule in rules:
                     if first <= end and wait.first_day <= last and (lawful := self._lawful(piece, wait, rule)) < end:
@@ -135,12 +138,13 @@ class UntestedTime:
 
     def _waits_that_may_be_late(self, piece: Piece, rules: list[RuleInForce]) -> list[Wait]:
         """A quick first check, which rules out the many tests that came in time under every one of the rules."""
-        if piece.relays or any(each.rule.counts_tests_by_year for each in rules):
-            return self._waits(piece)
-        ends, doubtful = [*piece.tested, self._as_of], {0}
+        tested, doubtful = piece.tested, set[int]()
+        ends = [*tested, self._as_of]
         for each in rules:
             lawful = self._compliance.lawful_days(each.rule, piece.odometer)
-            doubtful.update([done for done, day in enumerate(piece.tested, 1) if lawful[day] < ends[done]])
+            doubtful.update([done for done, day in enumerate(tested, 1) if lawful[day] < ends[done]])
+            if not tested or self._last_day_for_a_first_run(lawful) < tested[0]:
+                doubtful.add(0)
         return [_wait_after(piece, done) for done in sorted(doubtful)]
 
     def _split_at_gap(self, position: int, wait: Wait, days: DayRange, rule: SearchRequirement) -> Iterator[LateDays]:
@@ -174,10 +178,12 @@ class UntestedTime:
 
     def _lawful_if_never_tested(self, piece: Piece, wait: Wait, rule: SearchRequirement) -> int:
         """Rail with no test on record is late now. Looking back, nothing is known before the segment's first test."""
-        days = [test.end for test in self._tests[:1]]
-        if self._first_run is not None:
-            days.append(self._compliance.lawful_days(rule, piece.odometer)[self._first_run])
-        return min([*days, self._as_of - 1 if wait.ended is None else LAST_DAY])
+        last_day = self._last_day_for_a_first_run(self._compliance.lawful_days(rule, piece.odometer))
+        return min(last_day, self._as_of - 1 if wait.ended is None else LAST_DAY)
+
+    def _last_day_for_a_first_run(self, lawful: LawfulDays) -> int:
+        first_test = self._tests[0].end if self._tests else LAST_DAY
+        return first_test if self._first_run is None else min(first_test, lawful[self._first_run])
 
     def _gap_day(self, piece: Piece, wait: Wait) -> int:
         """The day from which a piece was a gap in this wait, or LAST_DAY if it never was."""

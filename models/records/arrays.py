@@ -32,6 +32,7 @@ _MISSING: dict[Any, NDArray[Any]] = {
     Ints: np.array(0),
 }
 _BLANKS = {id(blank): np.broadcast_to(blank, 2**31 - 1) for blank in _MISSING.values()}  # they take no memory
+_LONG_COLUMN = 1000
 _MISSING_BY_TABLE: dict[type, dict[str, NDArray[Any]]] = {}
 
 
@@ -131,6 +132,13 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     begins = np.zeros(rows, bool)
     begins[:1] = True
     for column in (each for each in columns if each.strides != (0,)):
+        if column.dtype == object and rows > _LONG_COLUMN:
+            # Equal texts are nearly always one object, and to compare addresses is ten times as quick.
+            addresses = np.frombuffer(column.tobytes(), np.intp)
+            other = np.flatnonzero(addresses[1:] != addresses[:-1])
+            if len(other) < rows / 4:
+                begins[other + 1] |= column[other + 1] != column[other]
+                continue
         begins[1:] |= column[1:] != column[:-1]
     firsts = np.flatnonzero(begins)
     return firsts, np.diff(firsts, append=rows)

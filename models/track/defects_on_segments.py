@@ -38,9 +38,11 @@ class DefectsOnSegments:
     ) -> None:
         self._placed, self._in_doubt, self._indications = placed, in_doubt, indications
         self.broken = broken = np.where(table.type == "ordinary_break", YES, table.broken)
-        types, service, record = table.type.tolist(), table.found_by != "test", placed.record
+        service, record = table.found_by != "test", placed.record
+        may_count = np.flatnonzero(service | (broken == YES))
+        types, counted = table.type[may_count].tolist(), np.zeros(len(table), bool)
         counted_types = set(filter(rules.is_service_failure, set(types)))
-        counted = np.fromiter(map(counted_types.__contains__, types), bool, len(types))
+        counted[may_count] = [each in counted_types for each in types]
         # A service defect that is not known to have been whole is taken for a broken rail.
         failure = counted & ((broken == YES) | (service & (broken == UNKNOWN)))
         recorded = days_of(table.date)[record], record, placed.from_mp, service[record], failure[record]

@@ -1,11 +1,12 @@
 """A segment cut into pieces, so that all of each piece has the same runs, relays, slow orders and tonnage."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from models.numerics import TOLERANCE
+from models.track.coverage import RunDay
 from models.track.history import Period, SlowOrder
 from models.track.relay_index import RAILS, RelayIndex
 from models.track.spans import Span
@@ -21,9 +22,9 @@ class Piece:
     odometer: Odometer | None
     position: int  # among the segment's pieces
     relays: RelayIndex | None  # the segment's, by the positions of its pieces; None if it has none
-    tested: list[int] = field(default_factory=list)  # the days of its valid runs
-    invalid: list[int] = field(default_factory=list)  # the days on which it had no valid search
-    slow_orders: list[SlowOrder] = field(default_factory=list)
+    tested: list[int]  # the days of its valid runs
+    invalid: list[int]  # the days on which it had no valid search
+    slow_orders: list[SlowOrder]
 
     @property
     def miles(self) -> float:
@@ -51,10 +52,14 @@ class Piece:
 
 def pieces_of(period: Period) -> list[Piece]:
     """The pieces of a segment, from its lower end to its higher."""
-    spans = {span for day in period.run_days for span in day.covered}
-    spans.update([span for day in period.run_days for span in day.invalid])
-    spans.update([(each.from_mp, each.to_mp) for each in period.relays])
-    spans.update([(each.from_mp, each.to_mp) for each in period.slow_orders])
+    whole, days_on_all, uneven = [period.limits], list[int](), list[RunDay]()
+    for day in period.run_days:
+        if day.covered == whole and not day.invalid:
+            days_on_all.append(day.day)
+        else:
+            uneven.append(day)
+    spans = {span for day in uneven for span in day.covered + day.invalid}
+    spans.update([(each.from_mp, each.to_mp) for each in (*period.relays, *period.slow_orders)])
     traffic = period.stretches
     edges = [period.limits[0]]
     for edge in sorted(set(period.limits).union(traffic.edges if traffic else (), *spans)):
@@ -74,11 +79,11 @@ def pieces_of(period: Period) -> list[Piece]:
     pieces: list[Piece] = []
     for position, (start, end) in enumerate(pairwise(edges)):
         odometer = traffic.odometers[bisect_right(traffic.edges, (start + end) / 2) - 1] if traffic else None
-        pieces.append(Piece(start, end, odometer, position, relays))
-    for day in period.run_days:
+        pieces.append(Piece(start, end, odometer, position, relays, days_on_all.copy(), [], []))
+    for day in uneven:
         for span in day.covered:
-            for piece in pieces if span == period.limits else within(span):
-                piece.tested.append(day.day)
+            for piece in within(span):
+                insort(piece.tested, day.day)
         for span in day.invalid:
             for piece in within(span):
                 piece.invalid.append(day.day)

@@ -16,9 +16,6 @@ from scenarios.plan import segment_schema as schema
 from scenarios.plan.posts import stretch_fields
 from scenarios.plan.segment_warnings import segment_warnings
 
-# Pydantic would make a deep copy of each default, which is slow.
-_FILLED_LATER = ("warnings", "reasons", "violations", "clusters", "open_defects", "open_suspects", "plugs")
-
 
 def dated(day: int | None) -> date | None:
     return None if day is None else date_of(day)
@@ -110,7 +107,14 @@ def segment_entry(
         ],
         current_tests_per_year=window and window.tests_per_year,
         annual_report=_annual_report(network, history, extent, compliance.policy.owner_name),
-        **{name: [] for name in _FILLED_LATER},
+        # These are filled in later. Pydantic would make a deep copy of each default, which is slow.
+        warnings=[],
+        reasons=[],
+        violations=[],
+        clusters=[],
+        open_defects=[],
+        open_suspects=[],
+        plugs=[],
     )
     entry.warnings = segment_warnings(network, history, entry)
     return entry

@@ -13,3 +13,9 @@ def collect_as_usual() -> None:
     """Restore normal collection after start-up. Objects loaded so far are frozen, so they are never scanned again."""
     gc.freeze()
     gc.set_threshold(*_USUAL)
+
+
+def never_free(*large: object) -> None:
+    """Leave these to the end of the process. To free a large plan, object by object, would only delay that."""
+    held: list[object] = [large]
+    held.append(held)  # only a collection could free this, and `collect_as_usual` hides it from them

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from service.cli.garbage_collection import collect_as_usual, collect_rarely
+from service.cli.garbage_collection import collect_as_usual, collect_rarely, never_free
 from service.cli.keys import keys_app
 from service.cli.options import DataDir
 
@@ -191,6 +191,7 @@ def plan(
     )
     made = planning.review_and_plan(records, report, day, planning.today_in(time_zone), plan_settings)
     planning.write_and_show(made, write_files, as_json=as_json)
+    never_free(records, made)
 
 
 @app.command()

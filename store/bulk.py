@@ -1,14 +1,15 @@
 """Inserting many rows directly through the database driver. SQLAlchemy would double the time of a large import."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from typing import Any
 
 from sqlalchemy import Connection, exc
 
 from store.database import on_postgresql
 
-_ROWS_IN_A_STATEMENT = 500
+# There are only a few sizes, or the driver would keep a long statement for every number of rows.
+_ROWS_IN_A_STATEMENT = (5000, 2500, 500)
+_MOST_PARAMETERS = 32_766  # SQLite's limit for one statement
 
 
 def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
@@ -31,25 +32,31 @@ def insert_columns(connection: Connection, table: str, columns: Mapping[str, Seq
 
 
 def _insert_into_sqlite(connection: Connection, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Many rows go in each statement, and a value that they all share is sent once. That halves the time."""
-    count = len(next(iter(columns.values())))
-    shared = {name: values[0] for name, values in columns.items() if values.count(values[0]) == count}
+    """Many rows go in each statement, and a value that they all share is sent once. That halves the time.
+
+    A long statement also leaves the GIL free for long enough to let another thread make the next rows.
+    """
+    count, done = len(next(iter(columns.values()))), 0
+    shared = {name: values[0] for name, values in columns.items() if _is_one_value(values)}
     own = {name: values for name, values in columns.items() if name not in shared}
-    # The rest go one by one, or the driver would keep a long statement for every number of rows.
-    in_bulk = count - count % _ROWS_IN_A_STATEMENT if own else 0
-    if in_bulk:
-        cells, step = list(chain.from_iterable(zip(*own.values(), strict=True))), _ROWS_IN_A_STATEMENT * len(own)
-        rows = ", ".join([_placeholders(len(own))] * _ROWS_IN_A_STATEMENT)
-        connection.exec_driver_sql(
-            f"INSERT INTO {_target(connection, table, [*shared, *own])} "
-            f"SELECT {'?, ' * len(shared)}* FROM (VALUES {rows})",
-            [(*shared.values(), *cells[start : start + step]) for start in range(0, in_bulk * len(own), step)],
-        )
-    if in_bulk < count:
+    insert = f"INSERT INTO {_target(connection, table, [*shared, *own])} SELECT {'?, ' * len(shared)}*"
+    for rows in _ROWS_IN_A_STATEMENT:
+        while own and done + rows <= count and len(shared) + rows * len(own) <= _MOST_PARAMETERS:
+            cells = [None] * (rows * len(own))
+            for at, values in enumerate(own.values()):
+                cells[at :: len(own)] = values[done : done + rows]
+            placeholders = ", ".join([_placeholders(len(own))] * rows)
+            connection.exec_driver_sql(f"{insert} FROM (VALUES {placeholders})", (*shared.values(), *cells))
+            done += rows
+    if done < count:
         connection.exec_driver_sql(
             f"INSERT INTO {_target(connection, table, [*columns])} VALUES {_placeholders(len(columns))}",
-            list(zip(*(values[in_bulk:] for values in columns.values()), strict=True)),
+            list(zip(*(values[done:] for values in columns.values()), strict=True)),
         )
+
+
+def _is_one_value(values: Sequence[Any]) -> bool:
+    return bool(values[0] == values[-1]) and values.count(values[0]) == len(values)
 
 
 def _target(connection: Connection, table: str, columns: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from models.numerics import Ints
+from models.numerics import Ints, Mask
 from models.records import TableRows
 from models.records.arrays import Texts, is_missing, numbered_texts
 from models.records.declaration import RecordTable
@@ -30,13 +30,14 @@ def add_first_rows(write: Write, table: RecordTable[Any], rows: TableRows) -> No
 
 
 def _batches(table: RecordTable[Any], rows: TableRows) -> Iterator[NewRecords]:
-    order, keys = _in_order_with_keys(table, rows)
+    order, keys = _in_order_with_keys(table, rows) if _may_be_alike(table, rows) else (None, None)
     for start in range(0, len(rows), BATCH_ROWS):
-        these = order[start : start + BATCH_ROWS]
+        batch = slice(start, min(start + BATCH_ROWS, len(rows)))
+        these = batch if order is None else order[batch]
         texts = RecordTexts(table, rows.take(these))
         yield NewRecords(
-            record=range(start + 1, start + 1 + len(these)),
-            record_key=keys[these].tolist(),
+            record=range(batch.start + 1, batch.stop + 1),
+            record_key=(texts.keys() if keys is None else keys[these]).tolist(),
             external_id=texts.external_ids(),
             segment_id=texts.folded("segment_id"),
             line=texts.folded("line"),
@@ -46,10 +47,20 @@ def _batches(table: RecordTable[Any], rows: TableRows) -> Iterator[NewRecords]:
         )
 
 
+def _may_be_alike(table: RecordTable[Any], rows: TableRows) -> bool:
+    """Whether some rows may agree in their key's columns. Otherwise each batch's keys can wait for its turn."""
+    return bool(_has_id(rows).any() or (table.key.numbered and table.key.rows_by_variant(vars(rows))[-1][1].any()))
+
+
+def _has_id(rows: TableRows) -> Mask:
+    columns = vars(rows)
+    return ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(rows), bool)
+
+
 def _in_order_with_keys(table: RecordTable[Any], rows: TableRows) -> tuple[Ints, Texts]:
     """The rows in the order in which their records are numbered, and each row's whole key."""
     columns, keys, order = vars(rows), RecordTexts(table, rows).keys(), np.arange(len(rows))
-    has_id = ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(rows), bool)
+    has_id = _has_id(rows)
     if table.key.numbered:
         # Rows that are alike follow the first of them, and those with no external id are counted from 1.
         group = numbered_texts(keys.tolist())[1]

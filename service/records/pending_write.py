@@ -218,15 +218,13 @@ class Write:
         new = next(batches, None)
         with ThreadPoolExecutor(1) as ahead:
             while new:
+                # The next batch is made meanwhile, since the database does its work without the GIL.
+                following = ahead.submit(next, batches, None)
                 self._note_new(table, new)
-                if self._id is None:
-                    new = next(batches, None)
-                    continue
-                with self.database.write() as connection:
-                    self.renew_lease(connection)
-                    records.add_new(connection, self.network, table, self._id, new)
-                    # The next batch is made during the commit, which waits for the disk and does not need the GIL.
-                    following = ahead.submit(next, batches, None)
+                if self._id is not None:
+                    with self.database.write() as connection:
+                        self.renew_lease(connection)
+                        records.add_new(connection, self.network, table, self._id, new)
                 new = following.result()
 
     def _note_new(self, table: str, new: records.NewRecords) -> None:

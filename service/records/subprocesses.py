@@ -7,7 +7,7 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import HTTPException
 
 from service.context import Context
-from service.records.writing import giving_way
+from service.records.writing import unless_busy
 from store.database import Database, DatabaseUnavailableError
 from workers.subprocesses import Answer, SubprocessDiedError, in_subprocess
 
@@ -20,7 +20,7 @@ async def run_import(context: Context, work: Callable[[], Answer]) -> Answer:
         if context.stopping.is_set():
             raise HTTPException(503, "The service is stopping. Send the import again. Repeating it adds no duplicates.")
 
-    impatient = partial(_giving_way, work)
+    impatient = partial(unless_busy, work, _PATIENCE_SECONDS)
     try:
         return await to_thread.run_sync(in_subprocess, impatient, unless_stopping, limiter=_turns(context.database))
     except SubprocessDiedError as error:
@@ -28,11 +28,6 @@ async def run_import(context: Context, work: Callable[[], Answer]) -> Answer:
     except OSError as error:  # a full disk may have kept only the answer from arriving
         detail = f"The import could not be completed: {error.strerror}. Send it again. Repeating it adds no duplicates."
         raise HTTPException(503, detail, {"Retry-After": "5"}) from error
-
-
-def _giving_way(work: Callable[[], Answer]) -> Answer:
-    with giving_way(_PATIENCE_SECONDS):
-        return work()
 
 
 @cache

@@ -14,6 +14,7 @@ from store import provenance, records, undos, writes
 from store.database import Connection, Database, DatabaseUnavailableError
 from store.networks import StoredNetwork
 from workers.submission import KeyReusedError
+from workers.subprocesses import Answer
 
 WAIT_SECONDS = 120  # for the network's other writes
 
@@ -39,6 +40,12 @@ def giving_way(after_seconds: float = 0) -> Iterator[None]:
         yield
     finally:
         _gives_way_after.reset(token)
+
+
+def unless_busy(work: Callable[[], Answer], after_seconds: float) -> Answer:
+    """Call `work` inside `giving_way`. A subprocess can be given this without importing the web framework."""
+    with giving_way(after_seconds):
+        return work()
 
 
 def waited_too_long() -> ConflictError:

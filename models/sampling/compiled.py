@@ -4,8 +4,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+# Only here, after `numba` itself. A thread that began with this could deadlock with another that was importing that.
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+lowest_bit = cast(Callable[[np.uint64], np.uint64], trailing_zeros)  # its position; only a kernel can call this
 
 
 def kernel(function: Function) -> Function:

@@ -59,7 +59,8 @@ def pieces_of(period: Period) -> list[Piece]:
         else:
             uneven.append(day)
     spans = {span for day in uneven for span in day.covered + day.invalid}
-    spans.update([(each.from_mp, each.to_mp) for each in (*period.relays, *period.slow_orders)])
+    spans.update([(relay.from_mp, relay.to_mp) for relay in period.relays])
+    spans.update([(order.from_mp, order.to_mp) for order in period.slow_orders])
     traffic = period.stretches
     edges = [period.limits[0]]
     for edge in sorted(set(period.limits).union(traffic.edges if traffic else (), *spans)):

@@ -88,7 +88,9 @@ def test_late_stretches_join_as_they_would_if_each_were_compared_with_all():
 def test_a_short_piece_counts_on_the_days_when_enough_track_beside_it_is_late():
     for rng in generators():
         edges = sorted(rng.sample(range(30), rng.randint(2, 12)))
-        pieces = [Piece(start / 100, end / 100, None, at, None, [], [], []) for at, (start, end) in enumerate(pairwise(edges))]
+        pieces = [
+            Piece(start / 100, end / 100, None, at, None, [], [], []) for at, (start, end) in enumerate(pairwise(edges))
+        ]
         late = [
             LateDays(rng.randrange(len(pieces)), *sorted(rng.choices(range(DAYS), k=2)), False, True, False, None, None)
             for _ in range(20)

@@ -24,6 +24,24 @@ called = {id(each.py_func.__globals__.get(name)) for each in kernels for name in
 print(json.dumps({f"{k.__module__}.{k.__name__}": bool(k.signatures) for k in kernels if id(k) not in called}))
 """
 
+LOAD_IN_TWO_THREADS = """
+import importlib, sys, time
+from concurrent.futures import ThreadPoolExecutor
+import models.inspection.delayed.line
+
+with ThreadPoolExecutor() as pool:
+    first = pool.submit(importlib.import_module, "models.fracture.compiled")
+    while "numba" not in sys.modules:
+        time.sleep(0.001)
+    importlib.import_module("models.inspection.delayed.passes")
+    first.result()
+print("loaded")
+"""
+
+
+def test_one_thread_can_load_its_kernels_while_another_is_loading_numba():
+    assert subprocess.check_output([sys.executable, "-c", LOAD_IN_TWO_THREADS], text=True) == "loaded\n"
+
 
 @pytest.mark.long
 def test_examples_and_presets_reach_every_kernel_so_that_none_is_left_to_compile_later():

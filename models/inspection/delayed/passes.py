@@ -6,11 +6,7 @@ so days without the car cost almost nothing. The follow-up gang repairs the olde
 will break in the backlog is known on the day that it joins.
 """
 
-from collections.abc import Callable
-from typing import cast
-
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from models.inspection.delayed.defects import DETECTION_STREAM, Bits, SimulatedDefects, form_defects, room_for_defects
 from models.inspection.delayed.line import Tally
@@ -18,12 +14,11 @@ from models.inspection.delayed.tables import Curves, LineTables, PolicyTables
 from models.inspection.delayed.work import CHANCE_BINS
 from models.inspection.detection import chance_from_parts
 from models.numerics import DAYS_PER_YEAR, TOLERANCE, Floats, Ints
-from models.sampling.compiled import kernel
+from models.sampling.compiled import kernel, lowest_bit
 from models.sampling.streams import random_bits, stream_key, uniform
 
 _ONE, _WORD = np.uint64(1), np.uint64(64)
 _LAST_BIN = np.uint64(CHANCE_BINS)
-_lowest_bit = cast(Callable[[np.uint64], np.uint64], trailing_zeros)
 _chance = kernel(chance_from_parts)
 
 
@@ -98,7 +93,7 @@ def _run_passes(
                     word += _ONE
                     ahead = findable[word, epoch] & ~found[word]
                     continue
-                place = _lowest_bit(ahead)
+                place = lowest_bit(ahead)
                 defect = _WORD * word + place
                 ahead &= ahead - _ONE
                 if mile[defect] > stop:
@@ -183,7 +178,7 @@ def _count_breaks(line: LineTables, defects: SimulatedDefects, count: int, found
         if count < 64 * (word + 1):
             missed &= (_ONE << np.uint64(count & 63)) - _ONE
         while missed:
-            defect = np.uint64(64 * word) + _lowest_bit(missed)
+            defect = np.uint64(64 * word) + lowest_bit(missed)
             day = defects.break_day[defect] if len(defects.speed) else line.break_day[defects.birth_day[defect]]
             breaks[np.uint64(day) // np.uint64(DAYS_PER_YEAR)] += 1
             missed &= missed - _ONE

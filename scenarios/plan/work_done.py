@@ -110,14 +110,14 @@ def _settled_suspects(suspects: SuspectList, period: Period | None, network: Pla
 
 def done_between(before: WorkEvidence, after: WorkEvidence, cleared: list[WorkItem]) -> set[str]:
     """Of the work that left the list between two plans, the ids of that which was done."""
-    done, new_repairs, settled = set(), Counter(after.repairs) - Counter(before.repairs), set(after.settled)
+    done, claimed, settled = set(), Counter[str](), set(after.settled)
     for item in cleared:
         name = (item.segment_id or "").casefold()
         was, now = before.segments.get(name), after.segments.get(name)
         if item.kind == "defect":
             key = before.open_defect_keys[item.work_id]
-            new_repairs[key] -= 1
-            is_done = new_repairs[key] >= 0
+            claimed[key] += 1
+            is_done = claimed[key] <= after.repairs.get(key, 0) - before.repairs.get(key, 0)
         elif item.kind in ("suspect", "plug"):
             is_done = item.work_id in settled
         elif was is None or now is None or now.in_doubt:

@@ -2,7 +2,8 @@
 
 import gc
 
-_USUAL = gc.get_threshold()
+# Python's own first figure, 700, makes a large page or plan pay for several scans of all the memory.
+_USUAL = 20_000, 10, 10
 
 
 def collect_rarely() -> None:

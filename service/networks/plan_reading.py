@@ -13,11 +13,11 @@ from models.planning.verdict import Verdict
 from scenarios.core.faults import quoted
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import SegmentPlan
-from scenarios.plan.snapshot import Changes, changes_between
+from scenarios.plan.snapshot import Changes
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason, Violation
 from scenarios.plan.work_verdicts import is_overdue
 from service.networks.errors import NotStoredError
-from service.networks.status import stored_snapshot
+from service.networks.snapshot_reading import stored_changes
 from store import plans
 from store.database import Database
 
@@ -51,6 +51,16 @@ class LazyList(Sequence[_Entry]):
 
 class _OnSegment(msgspec.Struct, gc=False):
     segment_id: str | None = None
+
+
+class _Dated(msgspec.Struct, gc=False):
+    from_date: date
+    to_date: date | None
+
+
+def latest_first(violation: Violation | _Dated) -> tuple[bool, int]:
+    """A key that puts the violations that still last first, and then the latest."""
+    return violation.to_date is not None, -violation.from_date.toordinal()
 
 
 class ForecastMean(msgspec.Struct, gc=False):
@@ -165,7 +175,10 @@ class PlanReading:
 
     @cached_property
     def violations(self) -> Sequence[Violation]:
-        return LazyList(_split(self._violations), Violation.model_validate_json)
+        """In the order of `latest_first`."""
+        entries, dates = _split(self._violations), msgspec.json.decode(self._violations, type=list[_Dated])
+        order = sorted(range(len(entries)), key=lambda at: latest_first(dates[at]))
+        return LazyList([entries[at] for at in order], Violation.model_validate_json)
 
     @cached_property
     def segments_with_forecast(self) -> int:
@@ -207,4 +220,4 @@ def read_plan(database: Database, plan: plans.PlanHeader) -> PlanReading:
 @lru_cache(PLANS_KEPT)
 def read_changes(database: Database, before: plans.PlanHeader, after: plans.PlanHeader) -> Changes:
     with database.read() as connection:
-        return changes_between(stored_snapshot(connection, before), stored_snapshot(connection, after))
+        return stored_changes(connection, before, after)

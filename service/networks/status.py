@@ -12,9 +12,10 @@ from models.planning.verdict import VERDICTS, Verdict, decide, worst
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.messages import Message
 from scenarios.plan.naming import counted
-from scenarios.plan.snapshot import Changes, PlanSnapshot, changes_between
+from scenarios.plan.snapshot import Changes
 from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason
 from service.networks.errors import NotStoredError
+from service.networks.snapshot_reading import stored_changes
 from service.networks.work_ids import salted_changes
 from service.timestamps import Timestamp
 from store import deliveries, networks, plans
@@ -160,10 +161,6 @@ def _verdict_now(plan: PlanSummary | None, stale: list[Staleness]) -> VerdictSum
     )
 
 
-def stored_snapshot(connection: Connection, plan: plans.PlanHeader) -> PlanSnapshot:
-    return PlanSnapshot.model_validate_json(plans.text(connection, plan.id, "standing") or "")
-
-
 def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
     """The last plan for an earlier date or, if there is none, the previous plan for the same date."""
     earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
@@ -186,9 +183,7 @@ def changes_of(
 ) -> PlanChanges:
     plan = plan_named(connection, network, plan_id)
     before = compared_with(connection, network, plan, since)
-    changes = changes_between(
-        stored_snapshot(connection, before) if before else None, stored_snapshot(connection, plan)
-    )
+    changes = stored_changes(connection, before, plan)
     return PlanChanges(
         **dict(salted_changes(changes, network.work_id_salt)), plan=plan.id, since=before.id if before else None
     )

@@ -11,7 +11,7 @@ from scenarios.core.faults import InputError
 from scenarios.core.messages import joined
 from scenarios.plan.network_settings import NetworkSettings
 from service.networks.errors import network_named
-from service.networks.status import stored_snapshot
+from service.networks.snapshot_reading import stored_snapshot
 from service.records.offering import offer_records
 from service.records.pending_write import Write
 from service.records.reading.report import ImportRefusedError, ImportReport

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from models.risk import scatter
-from models.risk.clusters import find_clusters
+from models.risk.clusters import WINDOW_MILES, find_clusters
 
 MILES = 30.0
 
@@ -108,3 +109,20 @@ def test_on_dense_counts_the_dispersion_test_is_the_chi_square_test():
     found = scatter.dispersion(counts)
     assert found.index == pytest.approx(chi_square / 9)
     assert found.p_value == pytest.approx(chdtrc(9, chi_square), rel=0.002)
+
+
+def test_the_quick_bounds_rule_out_no_window_that_a_plain_scan_would_report():
+    rng, reported = np.random.default_rng(5), []
+    for _ in range(150):
+        crowd = rng.uniform(10, 10 + rng.choice([0.1, 1, 5]), rng.integers(2, 14))
+        ticks = np.rint(1e6 * np.append(rng.uniform(0, MILES, rng.integers(3, 70)), crowd))
+        widths = [width for width in WINDOW_MILES if width <= MILES / 2]
+        least = 1.0
+        for width in widths:
+            most = max(((start <= ticks) & (ticks <= start + 1e6 * width)).sum() for start in ticks)
+            if most >= 3:
+                least = min(least, len(ticks) * len(widths) * binom.sf(most - 2, len(ticks) - 1, width / MILES))
+        found = min((cluster.p_value for cluster in on_one(ticks / 1e6)), default=None)
+        assert found == (pytest.approx(least, rel=1e-3) if least <= 0.05 else None)
+        reported.append(found is not None)
+    assert 30 < sum(reported) < 120

@@ -1,5 +1,6 @@
 """A large CSV file is read by columns, with Arrow. It must give just what reading it row by row gives."""
 
+import itertools
 import random
 import subprocess
 import sys
@@ -7,8 +8,10 @@ import sys
 import numpy as np
 import pytest
 
+from models.records.arrays import runs_of
 from service.records.reading import gathering, regular_rows
 from service.records.reading.files import read_files
+from service.records.reading.numbers import are_plain
 from service.records.reading.ranks import combined, order_of, ranked
 from service.records.reading.report import ImportRefusedError
 from store.record_fields import as_fields
@@ -103,6 +106,13 @@ def test_another_encoding_is_read_row_by_row(is_read_by_columns, encoding):
     assert not is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode(encoding))
 
 
+def test_a_file_of_several_of_arrows_blocks_gives_the_same_result(is_read_by_columns, monkeypatch):
+    monkeypatch.setattr(gathering, "LARGE_FILE_BYTES", 2**30)
+    rows = [f"S{at // 70},L,{at % 997},2024-01-{at % 28 + 1:02},D{at},DF,{'x' * 900}" for at in range(3000)]
+    rows[1500] = "Total,,9,,,,"
+    assert is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode())
+
+
 def test_small_files_do_not_load_arrow():
     code = (
         "import sys, pathlib; from service.records.reading.files import read_exports;"
@@ -124,3 +134,22 @@ def test_ranks_too_wide_for_one_number_keep_their_order():
     columns = list(np.random.default_rng(1).choice([-1, 7, 2**20], (9, 500)).astype(np.intc))
     assert order_of(columns).tolist() == np.lexsort(columns[::-1]).tolist()
     assert (combined(columns) - 1).tolist() == np.unique(columns, axis=1, return_inverse=True)[1].tolist()
+
+
+@pytest.mark.parametrize("letters", ["AZ-9", "az_9", "AZ_9", "AZ[9", "Aß", "éz"])
+def test_texts_in_one_case_are_ranked_as_if_case_were_ignored(letters):
+    texts = ["".join(each) for each in itertools.product(letters, repeat=2)]
+    in_order = sorted(map(str.casefold, texts))
+    assert ranked(np.array(texts, object))[0].tolist() == [in_order.index(text.casefold()) for text in texts]
+
+
+def test_equal_texts_make_one_run_whether_or_not_they_are_one_object():
+    names = [f"L{line}" for line in (1, 1, 2, 2, 1)]
+    firsts, lengths = runs_of(np.repeat(np.array(names, object), 500))
+    assert (firsts.tolist(), lengths.tolist()) == ([0, 1000, 2000], [1000, 1000, 500])
+
+
+def test_only_a_column_of_plain_numbers_is_read_at_once():
+    assert are_plain(["1", "2.5", "3."])
+    for odd in ("", "1\n2", "1,5", "-1", "1e3", "nan", "P 6", "1" * 16, "\u0663", 1.0):
+        assert not are_plain(["1", odd])

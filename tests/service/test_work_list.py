@@ -9,6 +9,7 @@ from scenarios.plan.make import make_plan
 from scenarios.plan.snapshot import changes_between, snapshot_of
 from scenarios.plan.work import reports_due, work_list
 from service.exports.plan_calendar import calendar_bytes
+from service.networks.snapshot_reading import changes_in_json
 from tests.plan.building import SEGMENT, defect, records, run
 
 FIRST, LATER = date(2025, 6, 10), date(2025, 6, 20)
@@ -90,7 +91,9 @@ def kinds(items):
     ],
 )
 def test_work_is_done_only_if_the_records_show_it(before, after, done, withdrawn):
-    changes = changes_between(snapshot(FIRST, **before), snapshot(LATER, **after))
+    snapshots = snapshot(FIRST, **before), snapshot(LATER, **after)
+    changes = changes_between(*snapshots)
+    assert changes_in_json(*(each.model_dump_json() for each in snapshots)) == changes
     assert (kinds(changes.done), kinds(changes.withdrawn), kinds(changes.cleared)) == (
         done,
         withdrawn,

@@ -94,3 +94,13 @@ def test_a_small_number_of_breaks_does_not_read_as_none():
 def test_a_reason_from_a_later_release_has_no_link():
     reason = VerdictReason.model_validate({"code": "from_a_later_release", "verdict": "act_now", "message": "Do it."})
     assert links_for(None, reason) == []
+
+
+def test_a_segments_page_says_when_it_cuts_its_lists_short(site):
+    skipped = [{"from_mp": at / 20, "to_mp": at / 20 + 0.02, "valid": False} for at in range(210)]
+    tests = runs("A", 500, 20) + [run | each for each in skipped for run in runs("A", 20)]
+    network = planned_network(site.client, segments=[segment("A")], tests=tests)
+    short, whole = (text_of(read(network, segment_page(network, "A", **more))) for more in ({}, {"rows": "all"}))
+    assert (short.count("; no valid search."), whole.count("; no valid search.")) == (200, 210)
+    assert "These are the first 200 of 210." in short
+    assert "These are the first" not in whole

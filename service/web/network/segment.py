@@ -37,6 +37,7 @@ from service.web.rendering import TEMPLATES, see_other
 from service.web.wording import mileposts, words
 
 # The plan's warnings that undermine every segment's forecast.
+_MOST_LISTED = 200  # of its reasons, its gaps and its violations, unless all are asked for
 _MODEL_DOUBTS = ("thin_records", "no_service_defects", "unusual_life", "small_flaw_too_slow", "warmer_than_neutral")
 
 if TYPE_CHECKING:
@@ -162,6 +163,7 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
         "headline": explanation.headline(entry, state.rule, visit.today),
         "partial_test": explanation.partial_test(entry, visit.today),
         "violations": violations.listing,
+        "most": None if query.get("rows") == "all" else _MOST_LISTED,
         "reasons": explanation.reasons(entry, state.planned, plan, state.rule, state.policy),
         "by_chart": by_chart,
         "model_doubts": [each for each in visit.plan_warnings if each.code in _MODEL_DOUBTS],

@@ -7,6 +7,7 @@ from typing import Any
 from models.planning.verdict import VERDICTS
 from scenarios.plan.posts import ends_of
 from scenarios.plan.verdict_schema import VerdictReason, Violation
+from service.networks.plan_reading import latest_first
 from service.web.network.acknowledging import acknowledgement_links
 from service.web.network.listing import Column, Listing, Subset, milepost_column
 from service.web.network.reason_links import links_for
@@ -81,12 +82,12 @@ def violation_list(visit: Visit, of_one_segment: Sequence[Violation] | None = No
         Column("paragraph", "Paragraph", "name"),
         *(FROM_MP, TO_MP),
     ]
-    found, empty = of_one_segment, "The records show no violation."
-    if found is None:
-        found, columns = visit.reading.violations, [verdict_column(visit), segment_column(visit), *columns, LINE, TRACK]
+    rows: Sequence[Violation] = sorted(of_one_segment or (), key=latest_first)
+    empty = "The records show no violation."
+    if of_one_segment is None:
+        rows, columns = visit.reading.violations, [verdict_column(visit), segment_column(visit), *columns, LINE, TRACK]
         if visit.reading.outdated:
             empty = "An earlier release made this plan, and kept no record of violations. Plan again."
-    rows = sorted(found, key=lambda each: (each.to_date is None, each.from_date), reverse=True)
     subsets = {"lasting": Subset("Still lasting", lambda each: each.to_date is None)}
     note = "Every time that the rules were broken, whether or not it has been mended since."
     return Listing("violations", "Violations", empty, columns, rows, subsets, note, ends_of)

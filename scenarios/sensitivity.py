@@ -112,7 +112,9 @@ def _row_warnings(row: Elasticity, base_output: float, pointer: str) -> list[Not
 
 def present(result: SensitivityResult) -> Presentation:
     def shown(value: float | None, form: str = ",.6g") -> str:
-        return "none" if value is None else format(value, form)
+        if value is None:
+            return "none"
+        return format(value, ",.0f" if 1e5 <= abs(value) < 1e15 else form)
 
     output, first = field_name(result.inputs.output, bare=True), result.elasticities[0]
     headline = Message("{} is {}, and ", output, shown(result.base_output))

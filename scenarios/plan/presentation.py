@@ -25,7 +25,8 @@ _URGENCY = ("overdue", "never_tested", "due_soon", "no_tonnage", "ok")
 
 def verdict_headline(plan: Plan) -> str:
     counts = counts_in_words(plan.totals.by_verdict)
-    return f"{VERDICT_LABELS[plan.verdict].upper()}." + f" Segments: {counts}." * bool(counts)
+    elsewhere = ", for a reason that is on no segment" * bool(counts and plan.verdict not in plan.totals.by_verdict)
+    return f"{VERDICT_LABELS[plan.verdict].upper()}{elsewhere}." + f" Segments: {counts}." * bool(counts)
 
 
 def verdict_reasons(plan: Plan) -> list[str]:
@@ -269,8 +270,12 @@ def _schedules(plan: Plan) -> list[Table]:
         for _, name, is_followed, year in schedule_rows(plan)
     ]
     figures = [
-        (each.in_words, f"{each.mean:.3g} ({each.low:.3g} to {each.high:.3g})", f"{each.prior:.3g}")
-        for _, each in plan.risk_model
+        (
+            each.in_words + " The figure is in days after 1 January." * (name == "winter_peak_day"),
+            f"{each.mean:.3g} ({each.low:.3g} to {each.high:.3g})",
+            f"{each.prior:.3g}",
+        )
+        for name, each in plan.risk_model
         if isinstance(each, FittedFigure)
     ]
     columns = "Schedule", "Test miles", "Testing", "All costs", "Breaks", "Segments missing the target"

@@ -45,7 +45,11 @@ def remedy_steps(
     yield _found(network, steps, defect, entry).model_copy(update={"record": id_of("defects", defect.record)})
     for needed in steps.speeds():
         step = _slow_order(needed, still_open=steps.closed is None and needed.last_day == network.as_of)
-        yield step.model_copy(update=take(("slow_order",), needed.orders[0].first_day) if step.recorded else {})
+        if step.recorded:
+            step = step.model_copy(update=take(("slow_order",), needed.orders[0].first_day))
+        elif step.state == "due" and entry.slow_order_is_too_fast():
+            step.recorded = f"Its slow order, of {entry.slow_order_mph:g} mph, is too fast."
+        yield step
     for deadline in steps.deadlines():
         action = "barred" if deadline.remedy.deadline_for == "joint_bars" else "reinspected"
         if step_of_it := _deadline(deadline, _STEPS[action], take((action,), deadline.last_day), steps.closed, entry):

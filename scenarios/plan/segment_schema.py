@@ -148,6 +148,11 @@ class OpenDefect(PostedPoint):
         1, description="Its place, largest first, among the defects with its place, date and type, repaired or not"
     )
 
+    def slow_order_is_too_fast(self) -> bool:
+        """Whether its recorded slow order allows more than its remedy does."""
+        limit_mph = self.speed_limit_mph if self.restricts_speed and not self.advice_only else None
+        return limit_mph is not None and self.slow_order_mph is not None and self.slow_order_mph > limit_mph
+
 
 class AnnualReportLine(PostedStretch):
     """The last whole calendar year, for the report of 49 CFR 213.240(g), with the limits and class at its end."""

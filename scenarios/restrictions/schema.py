@@ -38,6 +38,9 @@ class Restriction(PostedStretch):
     suspect_id: str | None = None
     table: Literal["defects", "suspects", "slow_orders"] | None = Field(None, description="The table of its record")
     record_id: int | None = None
+    slower_within_mph: float | None = Field(
+        None, description="On a slow order's own row: the lowest limit of any cause within it, if that is lower"
+    )
 
 
 class RestrictionDoubt(Outputs):

@@ -43,7 +43,11 @@ class OrdersInForce:
                 update["since"] = min(cause.since or date.max, order.since or date.max)
                 update["lifted_by"] = f"{cause.lifted_by} {order.lifted_by}"
             merged.append(cause.model_copy(update=update) if order else cause)
-        return merged + [order for order in self._orders if id(order) not in taken]
+        on_track: dict[tuple[str, str], list[Restriction]] = {}
+        for cause in merged:
+            on_track.setdefault(_track_of(cause), []).append(cause)
+        alone = (order for order in self._orders if id(order) not in taken)
+        return merged + [_with_slower_within(order, on_track.get(_track_of(order), [])) for order in alone]
 
     def _entry(self, row: int, under: list[int], record_id: int) -> Restriction:
         network, segments, measured = self._network, self._network.layout.rows, self._network.slow_orders
@@ -88,6 +92,17 @@ def speed_over(span: Span, period: Period, day: int) -> float | None:
 
 def _track_of(each: Restriction) -> tuple[str, str]:
     return each.line.casefold() or (each.segment_id or "").casefold(), each.track.casefold()
+
+
+def _with_slower_within(order: Restriction, causes: list[Restriction]) -> Restriction:
+    """An order's own row must not read as leave to run at its speed over a cause that allows less."""
+    start, end = true_span(order)
+    within = (each for each in causes if true_span(each)[0] <= end and start <= true_span(each)[1])
+    least_mph = min((each.speed_limit_mph for each in within if each.speed_limit_mph is not None), default=None)
+    if least_mph is None or least_mph >= (order.speed_limit_mph or 0):
+        return order
+    cause = f"{order.cause} Part of it is limited to {least_mph:g} mph, by another row of this list."
+    return order.model_copy(update={"cause": cause, "slower_within_mph": least_mph})
 
 
 def _was_placed_for(order: Restriction, cause: Restriction) -> bool:

@@ -50,6 +50,7 @@ _WORDS = {
     "youngs": "Young's",
 }
 _WHOLE_NAMES = {
+    "defects_per_mile_mgt": "Defects a mile for each MGT",
     "annual_mgt": "Traffic (MGT a year)",
     "mgt": "Tonnage (MGT)",
     "break_fraction": "Share that breaks (0 to 1)",

@@ -104,3 +104,29 @@ def test_a_segments_page_says_when_it_cuts_its_lists_short(site):
     assert (short.count("; no valid search."), whole.count("; no valid search.")) == (200, 210)
     assert "These are the first 200 of 210." in short
     assert "These are the first" not in whole
+
+
+def test_a_slow_order_that_is_too_fast_is_called_so_on_every_page(site):
+    network = planned_network(site.client, segments=[segment("A")], **SOUND)
+    [defect] = network.post("defects", [crack("A", 5, 0) | {"size_pct": 70}])["rows"]
+    address, order = (
+        segment_page(network, "A", table="slow_orders"),
+        {"date": days_ago(0), "from_mp": 4.9, "to_mp": 5.1},
+    )
+    saved = post(network, address, **order, speed_mph=40)
+    assert "A slow order of 40 mph is too fast." in saved
+    assert "40 mph Too fast" in saved
+    assert "Its slow order, of 40 mph, is too fast." in text_of(read(network, f"{network.page}/defects/{defect['id']}"))
+    assert "10 mph on part of it" in text_of(read(network, f"{network.page}/restrictions"))
+    assert "too fast" not in post(network, address, **order | {"from_mp": 4.95}, speed_mph=10).lower()
+
+
+def test_an_urgent_defect_has_one_state_and_one_date_on_the_networks_page(site):
+    network = planned_network(site.client, segments=[segment("A")], **SOUND)
+    network.post("defects", [crack("A", 5, 0) | {"size_pct": 70}])
+    network.plan()
+    [defect] = listed(network, "defects")
+    changes = {
+        (row["Change"], row["Now due"]) for row in listed(network, "changes") if row["Work"].startswith("Defect")
+    }
+    assert changes == {("urgent", defect["Deadline"]), ("new_defect", defect["Deadline"])}

@@ -33,8 +33,12 @@ def paths_in(schema, definitions, path=()):
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_every_figure_has_a_name_of_its_own_in_words(scenario):
     schema = SCENARIOS[scenario].result.model_json_schema(mode="serialization")
-    names = Counter(figure_name(path, scenario) for path in set(paths_in(schema, schema.get("$defs", {}))))
+    paths = set(paths_in(schema, schema.get("$defs", {})))
+    names = Counter(figure_name(path, scenario) for path in paths)
     assert names
+    # A workbook gives each list a sheet, whose headings name only the part of the path within a row.
+    in_lists = [(path[: path.index(0)], path[path.index(0) + 1 :]) for path in paths if 0 in path]
+    assert len({(sheet, figure_name(within, scenario)) for sheet, within in in_lists}) == len(in_lists)
     assert [name for name, count in names.items() if count > 1 or BETWEEN in name or "_" in name] == []
 
 

@@ -16,6 +16,7 @@ from scenarios.restrictions.schema import RestrictionList
 from service.exports.readable_sheets import WORDS_BY_FIELD, readable
 from service.exports.spreadsheets import Sheet
 from service.web.case_links import packed
+from service.web.forms.path_labels import BETWEEN
 from tests.web.networks import csv_rows
 
 DEMO = "/networks/demo"
@@ -84,3 +85,6 @@ def test_a_calculators_workbook_is_readable(site, name):
     book = workbook_at(site, "/results/download", of=f"{name}.{packed(CALCULATIONS[name].example)}")
     _summary_with_its_link, *sheets, _to_paste_back = book
     assert unreadable(sheets) == set()
+    headings = [cell for sheet in sheets for cell in next(sheet.values)]
+    figures = [row[0] for sheet in sheets if sheet.title.endswith(("Figures", "Inputs")) for row in sheet.values]
+    assert [name for name in headings + figures if BETWEEN in name] == []

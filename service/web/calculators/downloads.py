@@ -3,7 +3,8 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -23,10 +24,13 @@ from service.web.calculators.table_sheets import table_sheet
 from service.web.forms.listed_values import Path, entries, is_estimate, stated
 from service.web.forms.pasting.whole_form import sheet_to_paste
 from service.web.forms.path_labels import path_label
+from service.web.forms.plain_names import figure_name, input_name
 
 _LONGEST_SHEET_NAME = 31
 _MOST_COLUMNS = 1000
 _PARTS_OF_AN_ESTIMATE = {"mean": "", "low": ", low", "high": ", high"}
+
+_Naming = Callable[[Path], str]
 
 
 def add_download_route(router: PageRouter, context: Context) -> None:
@@ -53,8 +57,8 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
     sheets = [
         Sheet("Summary", (view.title, answer.scenario.summary), summary),
         *(table_sheet(worded_table(table), answer.own_names) for table in answer.presentation.tables),
-        *map(_rounded, _in_full("Figures", answer.figures)),
-        *_in_full("Inputs", other_inputs),
+        *map(_rounded, _in_full("Figures", answer.figures, partial(figure_name, scenario=answer.scenario.name))),
+        *_in_full("Inputs", other_inputs, input_name),
         *tables.values(),
         sheet_to_paste(answer.scenario.name, answer.case),
     ]
@@ -70,17 +74,17 @@ def sheet_name(title: str) -> str:
     return textwrap.shorten(name, _LONGEST_SHEET_NAME, placeholder="").rstrip(",")
 
 
-def _in_full(name: str, document: dict[str, Any]) -> Iterator[Sheet]:
+def _in_full(name: str, document: dict[str, Any], name_of: _Naming) -> Iterator[Sheet]:
     """Every value: one sheet of single values, one of plain lists, and one for each list of records."""
     found = list(entries(document, into_lists=False))
-    singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value)]
+    singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value, name_of)]
     if singles:
         yield Sheet(name, ("Name", "Value"), singles)
     plain_lists = ((path, value) for path, value in found if isinstance(value, list) and value)
-    if lists := {path_label(path): [_cell(path, one) for one in value] for path, value in plain_lists}:
+    if lists := {name_of(path): [_cell(path, one) for one in value] for path, value in plain_lists}:
         yield Sheet(f"{name}, lists", list(lists), list(zip_longest(*lists.values())))
     for path, records in _lists_of_records(document):
-        rows = [dict(cell for inner, value in entries(record) for cell in _cells(inner, value)) for record in records]
+        rows = [dict(cell for each in entries(record) for cell in _cells(*each, name_of)) for record in records]
         columns = list(dict.fromkeys(column for row in rows for column in row))
         heading = ", ".join(path_label([part]) for part in path)
         if not columns:  # its records held only tables, which have sheets of their own
@@ -100,12 +104,12 @@ def _lists_of_records(value: Any, path: Path = ()) -> Iterator[tuple[Path, list[
         yield path, value
 
 
-def _cells(path: Path, value: Any) -> Iterator[tuple[str, object]]:
-    name = path_label(path) or "Value"
+def _cells(path: Path, value: Any, name_of: _Naming) -> Iterator[tuple[str, object]]:
+    name = name_of(path)
     if is_estimate(value):
         yield from ((name + end, _cell(path, value[part])) for part, end in _PARTS_OF_AN_ESTIMATE.items())
     elif isinstance(value, list):
-        yield from ((path_label((*path, number)), _cell(path, one)) for number, one in enumerate(value))
+        yield from ((name_of((*path, number)), _cell(path, one)) for number, one in enumerate(value))
     else:
         yield name, _cell(path, value)
 

@@ -109,4 +109,4 @@ def _change(first: Any, second: Any) -> tuple[str, str]:
         return _SAME if a == b else "Differs", ""
     if isclose(a, b, rel_tol=1e-12):
         return _SAME, ""
-    return "+" * (b > a) + significant(b - a, 4), f"{(b - a) / abs(a):+,.1%}" if a else MISSING
+    return "+" * (b > a) + significant(b - a, 4), f"{(b - a) / abs(a):+z,.1%}" if a else MISSING

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from scenarios.core.messages import Part, parts_of
 from service.web.forms.labels import choice_label, title
 from service.web.forms.path_labels import dotted_label
+from service.web.forms.plain_names import input_name, steps_of
 
 _LABELLERS = {"field": dotted_label, "choice": choice_label, "scenario": title}
 
@@ -22,5 +23,7 @@ def _worded(part: Part, labels: Mapping[str, str]) -> str:
         return part
     if part.kind in ("api", "page"):
         return part.text if part.kind == "page" else ""
+    if part.kind == "field" and "." in part.text and not part.quote:  # it is only read, and not to be typed back
+        return labels.get(part.text) or input_name(steps_of(part.text))
     words = labels.get(part.text) or _LABELLERS[part.kind](part.text)
     return f"“{words}”" if part.quote else words

@@ -60,7 +60,7 @@ def unit_fault(text: str, field_name: str) -> str | None:
     if not typed:
         return None
     if own:
-        return f"This field is in {own}, not {quoted(typed)}. Give {quoted(text)} in {own}."
+        return f"This field is in {own}, not {quoted(typed)}. Give a number in {own}."
     unwanted = "percentage" if typed == "%" else quoted(typed)
     return f"Give a plain number, not {quoted(text)}. This field takes no {unwanted}."
 

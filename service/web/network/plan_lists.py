@@ -15,6 +15,7 @@ from scenarios.plan.snapshot import Changes, VerdictChange
 from scenarios.plan.verdict_schema import OUTDATED, VerdictReason
 from scenarios.plan.work import identified_defects, remedy_of
 from scenarios.plan.work_items import WorkItem
+from scenarios.plan.work_verdicts import is_urgent
 from service.networks.plan_reading import SegmentRow, read_changes
 from service.networks.status import plan_the_night_before
 from service.web.network.field_lists import plug_list, suspect_list
@@ -221,12 +222,9 @@ class Change(NamedTuple):
 def change_list(visit: Visit) -> Listing:
     with visit.context.database.read() as connection:
         before = plan_the_night_before(connection, visit.plan)
+    defects = {work_id: defect for work_id, _, defect in identified_defects(visit.reading.whole)}
     # A row takes the verdict of its segment, but a defect that lies on no segment has only its own.
-    strays = {
-        work_id: _judged(visit, defect)
-        for work_id, _, defect in identified_defects(visit.reading.whole)
-        if defect.segment_id is None
-    }
+    strays = {work_id: _judged(visit, defect) for work_id, defect in defects.items() if defect.segment_id is None}
 
     def verdict_of(row: Change) -> Verdict | None:
         on = visit.reading.row(row.segment_id)
@@ -250,7 +248,8 @@ def change_list(visit: Visit) -> Listing:
         if visit.past:
             empty = "No earlier plan is stored, so there is nothing to compare this one with."
         return Listing("changes", "What changed", empty, columns, [])
-    rows = list(_changes(read_changes(visit.context.database, before, visit.plan)))
+    changes = _changes(read_changes(visit.context.database, before, visit.plan))
+    rows = [_as_the_defect_is_listed(row, defects.get(row.work_id)) for row in changes]
     subsets = {"worse": Subset("For the worse", lambda row: gravity_of(row.change) < gravity_of("date_moved"))}
     note = f"Since the plan for {before.as_of}, made at {visit.local_time(before.created_at)}."
     if any(row.change == "withdrawn" for row in rows):
@@ -258,6 +257,13 @@ def change_list(visit: Visit) -> Listing:
     return Listing(
         "changes", "What changed", "Nothing has changed.", columns, rows, subsets, note, attrgetter("stretch")
     )
+
+
+def _as_the_defect_is_listed(row: Change, defect: OpenDefect | None) -> Change:
+    """The work list calls a defect that cannot wait overdue, and due today. The pages give its own state and date."""
+    if defect is None or defect.overdue or not is_urgent(defect) or row.change not in ("now_overdue", "new_defect"):
+        return row
+    return row._replace(change="urgent" if row.change == "now_overdue" else row.change, now=defect.deadline or row.now)
 
 
 def _changes(changes: Changes) -> Iterator[Change]:

@@ -182,6 +182,7 @@ def _page(state: SegmentState, refused: RecordForm | None = None) -> Response:
         "waiting": [suspect_list(visit, entry.open_suspects), plug_list(visit, entry.plugs)],
         "selection": selection,
         "saved": saved,
+        "too_fast_for": [each for each in entry.open_defects if each.slow_order_is_too_fast()],
         "beside_saved": [each for each in records if saved and _are_twins(each, saved)],
         "saved_remedy": saved and remedy_for(state, saved.table, saved.id),
         "tables": TABLES,

@@ -76,13 +76,14 @@
   };
 
   function showDoubt(note, message) {
-    if (note.dataset.message === message) return;
-    note.dataset.message = message;
+    const way = `Show it as it is now${hasTyped ? ", and lose what I typed" : ""}`;
+    if (note.dataset.message === message + way) return;
+    note.dataset.message = message + way;
     document.body.classList.toggle("out-of-date", Boolean(message));
     const freshness = document.querySelector("#freshness");
     (freshness?.closest(".notice") ?? freshness)?.toggleAttribute("hidden", Boolean(message));
     note.hidden = !message;
-    const link = Object.assign(document.createElement("a"), { className: "screen-only", textContent: "Show it as it is now" });
+    const link = Object.assign(document.createElement("a"), { className: "screen-only", textContent: way });
     // The answer to a posted form may have no address of its own to go back to.
     link.href = note.dataset.method === "GET" ? location.pathname + location.search : document.referrer || "/";
     note.querySelector("p").replaceChildren(...(message ? [`${message} `, link] : []));

@@ -176,8 +176,7 @@ class Compliance:
 
         An interval runs from one test's start to the next one's completion, under the rule in force when it began.
         """
-        history, breaches = self._history, []
-        tests = history.tests
+        history, tests, breaches = self._history, self._history.tests, []
         if len(history.periods) == 1 and not self._may_be_penalised and (rule := history.now.rule):
             lawful_days = self.lawful_days(rule, history.now.stretches)  # a quick first check, under the one rule
             tests = tests if any(two.complete > lawful_days[one.start] for one, two in pairwise(tests)) else []

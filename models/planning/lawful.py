@@ -46,7 +46,7 @@ class Lawfulness:
         for period in history.periods:
             self._now = untested = UntestedTime(history, period, compliance, as_of)
             late = untested.late_days()
-            self._late_now = late and self._long_enough(untested.pieces, [each for each in late if each.lasting])
+            self._late_now = self._long_enough(untested.pieces, [each for each in late if each.lasting])
             lasting = {each.piece for each in self._late_now}
             for each in self._on_long_stretches(untested.pieces, late):
                 piece, still = untested.pieces[each.piece], each.lasting and each.piece in lasting
@@ -137,8 +137,7 @@ class Lawfulness:
             before = None
             for at, own in zip(group, tested, strict=True):
                 piece = self._now.pieces[at]
-                # Most pieces are like the one before them. Earlier tests matter only where tests are counted.
-                if (alike := (own if requirement.counts_tests_by_year else own[-1], id(piece.odometer))) != before:
+                if (alike := (own, id(piece.odometer))) != before:  # most pieces are like the one before them
                     day, before = requirement.last_lawful_day(last_test_on(piece, own[-1], own[:-1])) or LAST_DAY, alike
                 days.append(day)
             return min([int(self._on_any_stretch(group, days)), *(days[at] for at in at_any_length)])

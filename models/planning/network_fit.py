@@ -57,10 +57,8 @@ class NetworkFit:
 
     def __init__(self, digester: Digester, digests: Sequence[Digest]) -> None:
         self.network, self.policy, self._past_years = digester.network, digester.policy, digester.past_years
-        self.survey, sizes_pct = (
-            NetworkSurvey.joined([each.survey for each in digests]),
-            self.network.records.defects.size_pct,
-        )
+        self.survey = NetworkSurvey.joined([each.survey for each in digests])
+        sizes_pct = self.network.records.defects.size_pct
         self._evidence = NetworkEvidence([each.evidence for each in digests], digester.days, sizes_pct)
 
     @cached_property

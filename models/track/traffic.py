@@ -29,7 +29,7 @@ class TonnageSources(NamedTuple):
     actual: MonthlyRows  # for months that have ended
     forecast: MonthlyRows
     unfinished: MonthlyRows  # actual tonnage so far in a month or year that is under way
-    inner_ends: list[float]  # the mileposts of those rows. They may be left out if all the rows span the segment
+    ends: list[float]  # the mileposts of those rows. They may be left out if all the rows span the segment
     stated: list[tuple[int, float | None]]  # each segment row's first day and `annual_mgt`, announced rows included
 
 
@@ -166,7 +166,7 @@ def traffic_of(
 
     `stated_mgt` is the `annual_mgt` of the segment row for which this is worked out.
     """
-    ends = sorted({*limits, *sources.inner_ends})
+    ends = sorted({*limits, *sources.ends})
     edges = np.array(ends)
     miles, actual = edges[1:] - edges[:-1], add_up(sources.actual, edges, (stated_mgt or 0) / 12)
     expected = _expected(sources, edges, actual, as_of)

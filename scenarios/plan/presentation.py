@@ -25,8 +25,8 @@ _URGENCY = ("overdue", "never_tested", "due_soon", "no_tonnage", "ok")
 
 def verdict_headline(plan: Plan) -> str:
     counts = counts_in_words(plan.totals.by_verdict)
-    elsewhere = ", for a reason that is on no segment" * bool(counts and plan.verdict not in plan.totals.by_verdict)
-    return f"{VERDICT_LABELS[plan.verdict].upper()}{elsewhere}." + f" Segments: {counts}." * bool(counts)
+    headline = f"{VERDICT_LABELS[plan.verdict].upper()}." + f" Segments: {counts}." * bool(counts)
+    return headline + " The cause is not on any segment." * bool(counts and plan.verdict not in plan.totals.by_verdict)
 
 
 def verdict_reasons(plan: Plan) -> list[str]:

@@ -31,7 +31,7 @@ from service.records.reading.report import ImportRefusedError, ImportReport, whe
 from service.records.reviewing import ReviewedImport, dry_run_upload
 from service.records.rows import Author
 from service.records.storing import Upload, import_upload
-from service.records.subprocesses import run_import
+from service.records.subprocesses import expect_import, run_import
 from service.records.voiding import VoidImport, void_import
 from service.records.write_log import LoggedWrite, logged
 from service.records.writing import Caller, write_records
@@ -133,6 +133,7 @@ def add_import_routes(app: FastAPI, context: Context) -> None:
         """Import files, all of them or none. A refusal is a 422 whose `report` lists the faults by row."""
         if not request.headers.get("content-type", "").lower().startswith(_FORM):
             raise HTTPException(415, f'Send the files as {_FORM}, each in a field named "files".')
+        await expect_import(request)
         try:
             async with request.form() as form:
                 sent, columns = await to_thread.run_sync(_fields_of, form, limits)

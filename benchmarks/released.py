@@ -34,7 +34,7 @@ def measure() -> Iterator[Measurement]:
         for title, work, rounds, goal in (
             ("a plan of 2 segments", partial(_plan, scratch / "2"), 5, 2),
             ("a plan of 5,000 segments", partial(_plan, scratch / "5000"), 3, 3),
-            ("a stored import of 5,000 segments", partial(_import, scratch / "5000"), 1, 3),
+            ("a stored import of 5,000 segments", partial(_import, scratch / "5000"), 3, 3),
         ):
             theirs, ours = interleaved(rounds, partial(work, release), partial(work, ROOT))
             detail = f"{median(ours):.2f} s, against {median(theirs):.2f} s"

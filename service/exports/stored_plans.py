@@ -1,6 +1,9 @@
 """Exporting a stored plan. It is read here, so that a subprocess need not be handed its text."""
 
+import msgspec
+
 from scenarios.plan.schema import Plan
+from scenarios.plan.segment_schema import SegmentPlan
 from service.exports.plan_calendar import CalendarEdition
 from service.exports.plan_formats import Format, export
 from service.networks.errors import NotStoredError
@@ -24,5 +27,13 @@ def export_stored(
     name = network.name if network.archived_at is None else f"{network.name} (archived)"
     with database.read() as connection:
         edition = CalendarEdition(network.work_id_salt, plans.earlier_for_its_date(connection, plan), name)
-    parsed = Plan.model_validate_json(plan_text(database, plan))
-    return export(parsed, format, annual_report=annual_report, edition=edition)
+    return export(_parsed(plan_text(database, plan)), format, annual_report=annual_report, edition=edition)
+
+
+def _parsed(text: str) -> Plan:
+    """A segment at a time, because pydantic holds a tree of all that it parses, several times the size of the JSON."""
+    parts = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
+    plan = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": msgspec.Raw(b"[]")}))
+    entries = msgspec.json.decode(parts["segments"], type=list[msgspec.Raw])
+    plan.segments = [SegmentPlan.model_validate_json(bytes(each)) for each in entries]
+    return plan

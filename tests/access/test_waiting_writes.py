@@ -89,8 +89,8 @@ def test_more_waiting_pushes_than_threads_hold_up_nobody_and_go_in_order(service
 
 
 def test_every_kind_of_write_waits_without_starting(service, network, callers, queued, monkeypatch):
-    started, in_subprocess, page = [], subprocesses.in_subprocess, f"/networks/{network.name}"
-    monkeypatch.setattr(subprocesses, "in_subprocess", lambda *given: started.append(1) or in_subprocess(*given))
+    started, call, page = [], subprocesses._SUBPROCESSES.call, f"/networks/{network.name}"
+    monkeypatch.setattr(subprocesses._SUBPROCESSES, "call", lambda *given: started.append(1) or call(*given))
     network.post("tests", run_of(0))
     network.post("tests", run_of(1))
     queued.clear()

@@ -12,7 +12,7 @@ from models.records.tables import slow_orders
 from scenarios.plan.make import make_plan
 from scenarios.plan.network_settings import NetworkSettings
 from service.networks import segment_preview
-from service.networks.plan_reading import PlanReading
+from service.networks.plan_reading import PlanReading, latest_first
 from service.networks.segment_preview import PREVIEWED_FIELDS, SegmentPreview, read_for_preview, repairs_are_recorded
 from service.records.offering import offer_records
 from service.records.pending_write import WriteAnswer
@@ -86,7 +86,10 @@ def assert_previews_match(database, given, *, proposed=False):
             map(str, planned.open_defects)
         )
         assert sum(map(len, near.values())) < sum(len(given.rows_of(table)) for table in TABLES.values())
-    assert (list(reading.reasons), list(reading.violations)) == (plan.reasons, plan.violations)
+    assert (list(reading.reasons), list(reading.violations)) == (
+        plan.reasons,
+        sorted(plan.violations, key=latest_first),
+    )
     return plan
 
 

@@ -58,7 +58,8 @@ def _workbook(view: AnswerView) -> Iterator[Sheet]:
         Sheet("Summary", (view.title, answer.scenario.summary), summary),
         *(table_sheet(worded_table(table), answer.own_names) for table in answer.presentation.tables),
         *map(_rounded, _in_full("Figures", answer.figures, partial(figure_name, scenario=answer.scenario.name))),
-        *_in_full("Inputs", other_inputs, input_name),
+        # A list of inputs may be pasted back, and its heading then gives its unit, so that keeps the form's own label.
+        *_in_full("Inputs", other_inputs, input_name, path_label),
         *tables.values(),
         sheet_to_paste(answer.scenario.name, answer.case),
     ]
@@ -74,14 +75,16 @@ def sheet_name(title: str) -> str:
     return textwrap.shorten(name, _LONGEST_SHEET_NAME, placeholder="").rstrip(",")
 
 
-def _in_full(name: str, document: dict[str, Any], name_of: _Naming) -> Iterator[Sheet]:
+def _in_full(
+    name: str, document: dict[str, Any], name_of: _Naming, heading_of: _Naming | None = None
+) -> Iterator[Sheet]:
     """Every value: one sheet of single values, one of plain lists, and one for each list of records."""
     found = list(entries(document, into_lists=False))
     singles = [cell for path, value in found if not isinstance(value, list) for cell in _cells(path, value, name_of)]
     if singles:
         yield Sheet(name, ("Name", "Value"), singles)
     plain_lists = ((path, value) for path, value in found if isinstance(value, list) and value)
-    if lists := {name_of(path): [_cell(path, one) for one in value] for path, value in plain_lists}:
+    if lists := {(heading_of or name_of)(path): [_cell(path, one) for one in value] for path, value in plain_lists}:
         yield Sheet(f"{name}, lists", list(lists), list(zip_longest(*lists.values())))
     for path, records in _lists_of_records(document):
         rows = [dict(cell for each in entries(record) for cell in _cells(*each, name_of)) for record in records]

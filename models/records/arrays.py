@@ -133,7 +133,7 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     begins[:1] = True
     for column in (each for each in columns if each.strides != (0,)):
         if column.dtype == object and rows > _LONG_COLUMN:
-            # Equal texts are nearly always one object, and to compare addresses is ten times as quick.
+            # Equal texts are nearly always one object, and to compare addresses is quicker.
             addresses = np.frombuffer(column.tobytes(), np.intp)
             other = np.flatnonzero(addresses[1:] != addresses[:-1])
             if len(other) < rows / 4:

@@ -9,7 +9,7 @@ import numpy as np
 
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.risk.clusters import Cluster, find_clusters
-from models.track.history import DAY, MILEPOST, RELAID, Defect, Period
+from models.track.history import DAY, MILEPOST, RELAID, Period, stacked
 from models.track.spans import Span
 
 YEARS = 5
@@ -40,7 +40,7 @@ def parts_of(periods: Sequence[Period], as_of: int) -> SegmentParts:
 
     Without the cuts, all their old rail would look like one long cluster.
     """
-    table = np.concatenate([np.empty((0, len(Defect._fields))), *(now.defects.table for now in periods)])
+    table = stacked(now.defects.table for now in periods)
     positions, years_ago = table[:, MILEPOST], (as_of - table[:, DAY]) // DAYS_PER_YEAR
     part, mileposts = np.empty(len(table), np.int64), np.empty(len(table))
     spans, parts_of_each, own = list[Span](), [], slice(0, 0)

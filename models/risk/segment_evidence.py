@@ -12,7 +12,7 @@ import numpy as np
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.track.coverage import Test, window_tests
 from models.track.curved_stretches import SegmentCurves
-from models.track.history import DAY, MILEPOST, Defect, History
+from models.track.history import DAY, MILEPOST, History, stacked
 from models.track.rail_age import Rail
 from models.track.traffic import Odometer
 
@@ -80,7 +80,7 @@ def segment_evidence(
         test_day=np.fromiter(chain(*test_days), float),
         test_mgt=np.array(test_mgt, float),
         defects_on_each=np.array(list(map(len, tables)), np.int64),
-        defects=np.concatenate([np.empty((0, len(Defect._fields))), *tables]),
+        defects=stacked(tables),
         defect_mgt=np.concatenate([[], *defect_mgt]),
         defect_in_curve=np.concatenate([[], *in_curve]),
         starts=np.array(starts, float).reshape(-1, len(days), len(ForecastStart._fields)),

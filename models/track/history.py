@@ -1,7 +1,7 @@
 """Each segment's history up to a day: its tests, tonnage, defects, relays and slow orders."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import NamedTuple
@@ -74,6 +74,11 @@ class PeriodDefects:
     def count_between(self, after: int, last: int) -> int:
         """How many were found after the day `after` and up to `last`."""
         return max(bisect_right(self._days, last) - bisect_right(self._days, after), 0)
+
+
+def stacked(tables: Iterable[Floats]) -> Floats:
+    """One table from those of several `PeriodDefects`, or of none."""
+    return np.concatenate([np.empty((0, len(Defect._fields))), *tables])
 
 
 def _as_defects(table: Floats) -> list[Defect]:

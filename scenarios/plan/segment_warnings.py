@@ -81,7 +81,7 @@ def _about_the_records(network: PlacedNetwork, history: History) -> Warnings:
         yield "tonnage_overlaps", "annual_mgt", message
     if unused := unused_tonnage(network, history.now):
         yield "tonnage_not_used", "annual_mgt", unused
-    if (stretches := history.now.stretches) and [False] in stretches.recorded.recorded[:, -1:].tolist():
+    if (stretches := history.now.stretches) and not stretches.recorded.recorded[:, -1:].all():
         known_miles = float(np.diff(stretches.edges) @ stretches.recorded.recorded[:, -1])
         if known_miles < history.now.miles / 2 - TOLERANCE:
             message = (

@@ -7,6 +7,7 @@ from scenarios.plan.segment_schema import SegmentPlan
 from service.exports.plan_calendar import CalendarEdition
 from service.exports.plan_formats import Format, export
 from service.networks.errors import NotStoredError
+from service.networks.stored_json import NO_ENTRIES, entries_of, members_of
 from store import plans
 from store.database import Database
 from store.networks import StoredNetwork
@@ -32,8 +33,7 @@ def export_stored(
 
 def _parsed(text: str) -> Plan:
     """A segment at a time, because pydantic holds a tree of all that it parses, several times the size of the JSON."""
-    parts = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
-    plan = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": msgspec.Raw(b"[]")}))
-    entries = msgspec.json.decode(parts["segments"], type=list[msgspec.Raw])
-    plan.segments = [SegmentPlan.model_validate_json(bytes(each)) for each in entries]
+    parts = members_of(text)
+    plan = Plan.model_validate_json(msgspec.json.encode(parts | {"segments": NO_ENTRIES}))
+    plan.segments = [SegmentPlan.model_validate_json(bytes(each)) for each in entries_of(parts["segments"])]
     return plan

@@ -18,6 +18,7 @@ from scenarios.plan.verdict_schema import OUTDATED, VerdictReason, Violation
 from scenarios.plan.work_verdicts import is_overdue
 from service.networks.errors import NotStoredError
 from service.networks.snapshot_reading import stored_changes
+from service.networks.stored_json import NO_ENTRIES, entries_of, members_of
 from store import plans
 from store.database import Database
 
@@ -25,9 +26,7 @@ PLANS_KEPT = 3  # in memory; a stored plan never changes
 NO_FORECAST = "No segment of the latest plan has a forecast. Its warnings say what is missing."
 
 _Entry = TypeVar("_Entry")
-_NONE = msgspec.Raw(b"[]")
 _ONLY_OUTDATED = msgspec.Raw(f"[{OUTDATED.model_dump_json()}]".encode())  # the reasons of a plan that has no verdict
-_split = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 class LazyList(Sequence[_Entry]):
@@ -141,11 +140,11 @@ class SegmentRow(msgspec.Struct, gc=False):
     to_true_miles: float | None = None
 
     def is_test_overdue(self) -> bool:
-        reasons = LazyList(_split(self.reasons), VerdictReason.model_validate_json)
+        reasons = LazyList(entries_of(self.reasons), VerdictReason.model_validate_json)
         return is_overdue(self.verdict, self.status, self.rule_status, reasons)
 
     def worst_reason(self) -> VerdictReason | None:
-        reasons = _split(self.reasons)
+        reasons = entries_of(self.reasons)
         return VerdictReason.model_validate_json(bytes(reasons[0])) if reasons else None
 
 
@@ -153,30 +152,30 @@ class PlanReading:
     """`whole` is the plan without its segments, reasons and violations, which are read from here instead."""
 
     def __init__(self, result_json: str) -> None:
-        parts = msgspec.json.decode(result_json, type=dict[str, msgspec.Raw])
+        parts = members_of(result_json)
         self.outdated = "verdict" not in parts  # a release that gave no verdicts made it
         self._segments, self._reasons = parts["segments"], parts.get("reasons", _ONLY_OUTDATED)
-        self._violations = parts.get("violations", _NONE)
-        emptied = dict.fromkeys(("segments", "reasons", "violations"), _NONE)
+        self._violations = parts.get("violations", NO_ENTRIES)
+        emptied = dict.fromkeys(("segments", "reasons", "violations"), NO_ENTRIES)
         self.whole = Plan.model_validate_json(msgspec.json.encode(parts | emptied))
         self.rows = msgspec.json.decode(self._segments, type=list[SegmentRow])
         self._positions = {row.segment_id.casefold(): position for position, row in enumerate(self.rows)}
 
     @cached_property
     def reasons(self) -> Sequence[VerdictReason]:
-        return LazyList(_split(self._reasons), VerdictReason.model_validate_json)
+        return LazyList(entries_of(self._reasons), VerdictReason.model_validate_json)
 
     @cached_property
     def reasons_on_no_segment(self) -> Sequence[VerdictReason]:
         """The reasons that are about the whole network, or about records that lie on no segment."""
         places = msgspec.json.decode(self._reasons, type=list[_OnSegment])
-        found = [each for each, on in zip(_split(self._reasons), places, strict=True) if on.segment_id is None]
+        found = [each for each, on in zip(entries_of(self._reasons), places, strict=True) if on.segment_id is None]
         return LazyList(found, VerdictReason.model_validate_json)
 
     @cached_property
     def violations(self) -> Sequence[Violation]:
         """In the order of `latest_first`."""
-        entries, dates = _split(self._violations), msgspec.json.decode(self._violations, type=list[_Dated])
+        entries, dates = entries_of(self._violations), msgspec.json.decode(self._violations, type=list[_Dated])
         order = sorted(range(len(entries)), key=lambda at: latest_first(dates[at]))
         return LazyList([entries[at] for at in order], Violation.model_validate_json)
 
@@ -208,7 +207,7 @@ class PlanReading:
 
     @cached_property
     def _entries(self) -> list[msgspec.Raw]:
-        return _split(self._segments)
+        return entries_of(self._segments)
 
 
 @lru_cache(PLANS_KEPT)

@@ -8,17 +8,16 @@ import msgspec
 from scenarios.plan.snapshot import Changes, PlanSnapshot, changes_between
 from scenarios.plan.work_done import WorkEvidence
 from scenarios.plan.work_items import WorkItem
+from service.networks.stored_json import entries_of, members_of
 from store import plans
 from store.database import Connection
 
 _NULL, _EMPTY = msgspec.Raw(b"null"), msgspec.Raw(b"{}")
-_members = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
-_entries = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 def stored_snapshot(connection: Connection, plan: plans.PlanHeader) -> PlanSnapshot:
     """A plan's snapshot, without its evidence."""
-    return _without_evidence(_members(_json_of(connection, plan)))
+    return _without_evidence(members_of(_json_of(connection, plan)))
 
 
 def stored_changes(connection: Connection, before: plans.PlanHeader | None, after: plans.PlanHeader) -> Changes:
@@ -30,7 +29,7 @@ def stored_changes(connection: Connection, before: plans.PlanHeader | None, afte
 
 def changes_in_json(before: str, after: str) -> Changes:
     """`changes_between` for two snapshots as they are stored."""
-    earlier, later = _members(before), _members(after)
+    earlier, later = members_of(before), members_of(after)
     for name in ("segments", "work"):
         earlier[name], later[name] = _unshared(earlier[name], later[name])
     was, now = _without_evidence(earlier), _without_evidence(later)
@@ -52,7 +51,7 @@ def _without_evidence(parts: dict[str, msgspec.Raw]) -> PlanSnapshot:
 
 def _unshared(*arrays: msgspec.Raw) -> list[msgspec.Raw]:
     """Two JSON arrays, without the entries that both have."""
-    one, other = (list(map(bytes, _entries(each))) for each in arrays)
+    one, other = (list(map(bytes, entries_of(each))) for each in arrays)
     shared = set(one).intersection(other)
     return [msgspec.Raw(b"[%b]" % b",".join(each for each in own if each not in shared)) for own in (one, other)]
 
@@ -60,7 +59,7 @@ def _unshared(*arrays: msgspec.Raw) -> list[msgspec.Raw]:
 def _evidence_about(work: list[WorkItem], evidence: msgspec.Raw) -> WorkEvidence | None:
     if evidence == _NULL:
         return None
-    parts, names = _members(evidence), {(item.segment_id or "").casefold() for item in work}
-    segments = {name: testing for name, testing in _members(parts["segments"]).items() if name in names}
+    parts, names = members_of(evidence), {(item.segment_id or "").casefold() for item in work}
+    segments = {name: testing for name, testing in members_of(parts["segments"]).items() if name in names}
     repairs = parts["repairs"] if any(item.kind == "defect" for item in work) else _EMPTY
     return WorkEvidence.model_validate_json(msgspec.json.encode({**parts, "segments": segments, "repairs": repairs}))

@@ -20,7 +20,7 @@ from service.records.reading.unit_checks import column_unit
 from service.records.reading.values import CellError, ColumnCells
 
 PLAIN = re.compile(r"\d{1,15}(?:\.\d*)?", re.ASCII)
-_PLAIN_LINES = re.compile(r"(?:\d{1,15}+(?:\.\d*+)?+\n)*+", re.ASCII)
+_PLAIN_LINES = re.compile(rf"(?:{PLAIN.pattern}\n)*+", re.ASCII)
 _LABELLED = re.compile(
     r"(?P<before>[A-Za-z][A-Za-z.]*\s*?)??\s*(?P<digits>[-+]?[.,]?\d.*?)\s*(?P<after>[A-Za-z%\"][^\d]*)?"
 )

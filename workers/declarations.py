@@ -51,6 +51,7 @@ class JobInputs(Generic[RequestT]):
     request: RequestT
     nightly: bool  # whether the scheduler started the job
     automatic: bool = False  # whether the network planned itself again; see `workers.replanning`
+    follows_a_write: bool = False  # whether a page started the job after its own write, without being asked
     for_a_past_page: bool = False  # see `workers.past_plans`
     earlier: Mapping[str, str] = field(default_factory=dict)  # what the job's `read_earlier` gave
     now: float = field(default_factory=time.time)  # when the job runs, in seconds since 1970

@@ -31,12 +31,12 @@ def queue_network_job(
     idempotency_key: str | None = None,
     submitter: Submitter = SCHEDULER,
     *,
-    automatic: bool = False,
+    follows_a_write: bool = False,
 ) -> jobs.StoredJob:
     """Store a new job, or return the one that an earlier request with this idempotency key made.
 
     The job keeps a copy of the settings and the revision of the records, so later writes do not affect it.
-    `automatic` marks a caller's job that only follows a write, so that its result is kept as the replanner's are.
+    `follows_a_write` marks a job that a page starts after its own write, without being asked.
     """
     digest = _request_digest(declared, network, request)
     if earlier := admit(connection, submitter, idempotency_key, digest):
@@ -48,7 +48,7 @@ def queue_network_job(
         "as_of": str(request.as_of or settings.today()),
         "settings": settings.of_the_plan().model_dump(mode="json"),
         "nightly": submitter is SCHEDULER,
-        **({"automatic": True} if automatic else {}),
+        **({"follows_a_write": True} if follows_a_write else {}),
     }
     if own_fields := request.model_dump(mode="json", exclude={"as_of"}):
         inputs["request"] = own_fields
@@ -138,7 +138,8 @@ def _load_inputs(
         request=request,
         earlier=earlier,
         nightly=stored.get("nightly", False),
-        automatic=stored.get("automatic", False) or job.key_name == REPLANNER.key_name,
+        automatic=job.key_name == REPLANNER.key_name,
+        follows_a_write=stored.get("follows_a_write", False),
         for_a_past_page=job.key_name == PAST_PAGES.key_name,
         now=now,
     )

@@ -83,7 +83,7 @@ def submit_network_job(
     request: RequestT,
     idempotency_key: str | None = None,
     *,
-    automatic: bool = False,
+    follows_a_write: bool = False,
 ) -> jobs.StoredJob:
     """Queue a network job on the network's current records, and wake the workers."""
     grant.require_network(network_name)
@@ -100,7 +100,7 @@ def submit_network_job(
             request,
             grant.scoped_idempotency_key(idempotency_key),
             _submitter(context, grant),
-            automatic=automatic,
+            follows_a_write=follows_a_write,
         )
     return _log_and_wake_workers(context, job)
 
@@ -113,14 +113,14 @@ def submit_plan(context: Context, grant: Grant, network_name: str) -> jobs.Store
 def submit_plan_after_write(context: Context, grant: Grant, network_name: str) -> jobs.StoredJob:
     """Queue the plan that a page shows after its own write.
 
-    Nobody asked for it, so it is automatic, and later changes are not counted from it. A network's first plan is the
-    exception, because they have no other plan to be counted from.
+    Nobody asked for it, so later changes are not counted from it. A network's first plan is the exception, because they
+    have no other plan to be counted from. It is kept and listed like a requested plan, since its job is the caller's.
     """
     grant.require_network(network_name)
     with context.database.read() as connection:
         network = network_named(connection, network_name)
         has_plan = plans.latest(connection, network.number, settings_of(network).today()) is not None
-    return submit_network_job(context, grant, plan.JOB, network_name, plan.PlanRequest(), automatic=has_plan)
+    return submit_network_job(context, grant, plan.JOB, network_name, plan.PlanRequest(), follows_a_write=has_plan)
 
 
 def cancel_job(context: Context, grant: Grant, job: jobs.StoredJob) -> None:

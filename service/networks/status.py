@@ -20,7 +20,7 @@ from service.networks.work_ids import salted_changes
 from service.timestamps import Timestamp
 from store import deliveries, networks, plans
 from store.database import Connection
-from workers.network_jobs.plan import MOST_SUMMARY_REASONS
+from workers.network_jobs.plan import MOST_SUMMARY_REASONS, only_followed_a_write
 from workers.staleness import SUSPECT_LATE, Staleness, staleness_of
 from workers.stored_settings import nightly_settings_of, settings_of
 
@@ -164,18 +164,29 @@ def _verdict_now(plan: PlanSummary | None, stale: list[Staleness]) -> VerdictSum
 def plan_the_night_before(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
     """The last plan for an earlier date or, if there is none, the previous plan for the same date."""
     earlier_day = plans.latest(connection, plan.network, plan.as_of - timedelta(1))
-    return earlier_day or next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
+    return _to_count_from(connection, earlier_day) or _to_count_from(connection, _previous(connection, plan))
+
+
+def _previous(connection: Connection, plan: plans.PlanHeader) -> plans.PlanHeader | None:
+    return next(iter(plans.page(connection, plan.network, before=plan, limit=1)), None)
+
+
+def _to_count_from(connection: Connection, plan: plans.PlanHeader | None) -> plans.PlanHeader | None:
+    """This plan or, if a page made it after a write, the last before it that was made at night or on request."""
+    while plan and only_followed_a_write(plan):
+        plan = _previous(connection, plan)
+    return plan
 
 
 def compared_with(
     connection: Connection, network: networks.StoredNetwork, plan: plans.PlanHeader, since: str | None
 ) -> plans.PlanHeader | None:
-    """The plan that `since` names. By default, the plan that was the latest until this one, if there was one."""
+    """The plan that `since` names. By default, the last before this one that was made at night or on request."""
     if since == LAST_NIGHT:
         return plan_the_night_before(connection, plan)
     if since:
         return plan_named(connection, network, since)
-    return next(iter(plans.page(connection, network.number, before=plan, limit=1)), None)
+    return _to_count_from(connection, _previous(connection, plan))
 
 
 def changes_of(

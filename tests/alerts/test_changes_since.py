@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from service.app import create_app
-from tests.alerts.railroad import DAY, NAME, defect
+from tests.alerts.railroad import DAY, HOUR, NAME, defect
 
 API, PAGE = f"/v1/networks/{NAME}", f"/networks/{NAME}"
 
@@ -32,8 +32,23 @@ def import_on_the_page(railroad, client, number):
 
 def test_the_plans_of_a_pages_imports_do_not_hide_earlier_changes(railroad, client):
     first = railroad.plan()
-    assert [import_on_the_page(railroad, client, number).automatic for number in (1, 2)] == [True, True]
+    for number in (1, 2):
+        import_on_the_page(railroad, client, number)
     assert changes(client) == changes(client, since="last_night") == (first, 2)
+    railroad.wait(DAY)
+    railroad.plan()
+    assert changes(client, since="last_night") == (first, 2)
+
+
+def test_the_plan_and_the_job_of_a_pages_import_stay_after_the_next_plan(railroad, client):
+    railroad.plan()
+    imported = import_on_the_page(railroad, client, 1)
+    import_on_the_page(railroad, client, 2)
+    railroad.wait(HOUR)
+    addresses = f"{API}/plans/{imported.id}", f"/v1/jobs/{imported.id}", f"/v1/jobs/{imported.id}/result"
+    assert [client.get(address).status_code for address in addresses] == [200] * 3
+    assert imported.id in [plan["id"] for plan in client.get(f"{API}/plans").json()["plans"]]
+    assert changes(client, since=imported.id) == (imported.id, 1)
 
 
 def test_the_plan_of_a_first_import_is_kept_to_count_from(railroad, client):

@@ -69,6 +69,7 @@ class PlanToSave:
         *,
         nightly: bool = False,
         automatic: bool = False,
+        follows_a_write: bool = False,
     ) -> None:
         if (stored := alerts.hold_network(connection, network)) is None:
             return
@@ -78,7 +79,8 @@ class PlanToSave:
         earlier = plans.earlier_for_its_date(connection, before) + 1 if before else 0
         if self._as_of <= today:
             plans.replace_automatic(connection, network, self._as_of, now)
-        header = self._header(plan_id, network, revision, now, automatic=automatic, earlier_for_its_date=earlier)
+        about = {"automatic": automatic, "follows_a_write": follows_a_write, "earlier_for_its_date": earlier}
+        header = self._header(plan_id, network, revision, now, **about)
         plans.add(connection, self._parts, nightly=nightly, automatic=automatic, **header)
         # A plan that another overtook is from older records, and would bring back reasons that have gone.
         if self._as_of == today and not (before and before.records_revision > revision):
@@ -97,6 +99,11 @@ class PlanToSave:
 def is_outdated(plan: plans.PlanHeader) -> bool:
     """Whether a stored plan was made by another version of the plan's model, which may have given other results."""
     return bool(json.loads(plan.about).get("model_version") != MODEL_VERSION)
+
+
+def only_followed_a_write(plan: plans.PlanHeader) -> bool:
+    """Whether a page made a stored plan after its own write, without being asked."""
+    return bool(json.loads(plan.about).get("follows_a_write"))
 
 
 def warnings_of_its_day(plan: Plan) -> list[Notice]:
@@ -128,7 +135,13 @@ def _store_plan(inputs: JobInputs[PlanRequest], plan: Plan) -> SaveResult:
         if inputs.for_a_past_page:
             serialised.for_a_past_page(connection, *identity)
             return
-        serialised.under(connection, *identity, nightly=inputs.nightly, automatic=inputs.automatic)
+        serialised.under(
+            connection,
+            *identity,
+            nightly=inputs.nightly,
+            automatic=inputs.automatic,
+            follows_a_write=inputs.follows_a_write,
+        )
         networks.change(connection, inputs.network_number, last_run_error=None)
         if inputs.nightly:
             networks.change(connection, inputs.network_number, nightly_planned_at=time.time())

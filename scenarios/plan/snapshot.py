@@ -9,7 +9,7 @@ from models.planning.verdict import VERDICTS, Verdict
 from models.records import Records
 from scenarios.core.schemas import Outputs
 from scenarios.plan.schema import Plan
-from scenarios.plan.work_done import WorkEvidence, done_between, evidence_of
+from scenarios.plan.work_done import WorkEvidence, as_repaired, done_between, evidence_of
 from scenarios.plan.work_items import WorkItem
 
 
@@ -83,6 +83,9 @@ def changes_between(before: PlanSnapshot | None, after: PlanSnapshot) -> Changes
     cleared, done = [item for work_id, item in was.items() if work_id not in now], set()
     if before and before.evidence and after.evidence:
         done = done_between(before.evidence, after.evidence, cleared)
+        cleared = [
+            as_repaired(before.evidence, after.evidence, item) if item.work_id in done else item for item in cleared
+        ]
     return Changes(
         verdict_changes=_verdict_changes(before, after),
         became_overdue=[item for item in after.work if item.overdue and item.work_id not in late_before],

@@ -11,7 +11,7 @@ from scenarios.plan.naming import brief_ends, notes_named, sentence
 from scenarios.plan.posts import STRETCH_FIELDS, as_ends, ends_of, plainest, post_of, stretch_fields
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
-from scenarios.plan.work_items import WorkItem, place_of, work_id_of, work_item
+from scenarios.plan.work_items import WorkItem, defect_title, work_id_of, work_item
 from scenarios.plan.work_verdicts import (
     is_test_overdue,
     is_urgent,
@@ -161,7 +161,7 @@ def _defects(plan: Plan) -> Iterator[WorkItem]:
             kind="defect",
             due_date=due,
             overdue=(defect.overdue or is_urgent(defect)) and not defect.advice_only,
-            title=f"Defect: {place_of(defect)}",
+            title=defect_title(defect.segment_id, defect.line, defect.track, post_of(defect), defect.rail),
             **stretch_fields(as_ends(post_of(defect))),
         )
 

@@ -14,23 +14,25 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from models.days import FIRST_DAY, date_of, day_of
 from models.planning.defect_log import DefectLog
 from models.planning.lawful import LEAST_SKIP_MILES
 from models.records import Records
 from models.track.history import Period
+from models.track.numbering import Post
 from models.track.pieces import Piece, pieces_of
 from models.track.placed_network import PlacedNetwork
 from models.track.proposal import propose_segments
 from scenarios.core.schemas import Outputs
 from scenarios.plan.field_work import plug_work_id, suspect_work_id
 from scenarios.plan.plug_list import PlugList
-from scenarios.plan.posts import true_span
+from scenarios.plan.posts import STRETCH_FIELDS, as_ends, stretch_fields, true_span
 from scenarios.plan.schema import Plan
 from scenarios.plan.suspect_list import SuspectList
 from scenarios.plan.work import defect_key, identified_defects
-from scenarios.plan.work_items import WorkItem
+from scenarios.plan.work_items import WorkItem, defect_title
 
 _REPAIRS_KEPT_DAYS = 366  # every repair that was ever made would double the size of a stored plan
 
@@ -42,6 +44,14 @@ class SearchedStretch(NamedTuple):
     to_mp: float
     renewed_day: int  # FIRST_DAY if there is none, here and below
     invalid_day: int
+
+
+class DefectPlace(NamedTuple):
+    """The parts of a numbered defect's place that can be corrected without changing its key."""
+
+    segment_id: str | None
+    post: Post | None
+    rail: str
 
 
 class SegmentTesting(Outputs):
@@ -59,6 +69,7 @@ class WorkEvidence(Outputs):
     open_defect_keys: dict[str, str]  # by work id
     repairs: dict[str, int]  # by defect key, how many defects were lately repaired or relaid
     settled: tuple[str, ...] = ()  # the work ids of suspects and plugs that were lately verified, tested or taken out
+    repaired_places: dict[str, DefectPlace] = Field({})  # by defect key, for the `repairs` of numbered defects
 
 
 def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
@@ -71,10 +82,14 @@ def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
     closed_days, plugs, suspects = log.closed_days, PlugList(network, log), SuspectList(network, log, time.time())
     settled = _settled_suspects(suspects, None, network)
     segments, repairs, placed = {}, Counter[str](), np.zeros(len(table), dtype=bool)
+    places: dict[str, DefectPlace] = {}
 
-    def count_repair(record: int, place: str, track: str) -> None:
+    def count_repair(record: int, segment_id: str | None, place: str, track: str) -> None:
         found, post = date_of(int(network.defect_days[record])), network.defect_post(record)
-        repairs[defect_key(place, track, found, table.defect_id[record], post, table.type[record])] += 1
+        key = defect_key(place, track, found, table.defect_id[record], post, table.type[record])
+        repairs[key] += 1
+        if table.defect_id[record]:
+            places[key] = DefectPlace(segment_id, post, table.rail[record])
 
     for entry, history in zip(plan.segments, network.histories(), strict=True):
         row = history.now.row
@@ -93,12 +108,17 @@ def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
             placed[defect.record] = True
             closed = closed_days.item(defect.record)
             if day - _REPAIRS_KEPT_DAYS < (closed if is_in_doubt else min(closed, defect.relaid)) <= day:
-                count_repair(defect.record, rows.line[row] or rows.segment_id[row], rows.track[row])
+                count_repair(defect.record, entry.segment_id, rows.line[row] or rows.segment_id[row], rows.track[row])
     for record in np.flatnonzero(~placed & (day - _REPAIRS_KEPT_DAYS < closed_days) & (closed_days <= day)).tolist():
-        count_repair(record, table.line[record] or table.segment_id[record], table.track[record])
+        count_repair(record, None, table.line[record] or table.segment_id[record], table.track[record])
     open_keys = {work_id: key for work_id, key, _ in identified_defects(plan)}
     return WorkEvidence(
-        as_of=plan.as_of, segments=segments, open_defect_keys=open_keys, repairs=repairs, settled=sorted(settled)
+        as_of=plan.as_of,
+        segments=segments,
+        open_defect_keys=open_keys,
+        repairs=repairs,
+        settled=sorted(settled),
+        repaired_places=places,
     )
 
 
@@ -127,6 +147,24 @@ def done_between(before: WorkEvidence, after: WorkEvidence, cleared: list[WorkIt
         if is_done:
             done.add(item.work_id)
     return done
+
+
+def as_repaired(before: WorkEvidence, after: WorkEvidence, done: WorkItem) -> WorkItem:
+    """Done work at the place that its record now gives, which may have been corrected since the earlier plan.
+
+    Only a numbered defect can differ. A correction to the place of other work withdraws it.
+    """
+    key = before.open_defect_keys.get(done.work_id, "")
+    if (place := after.repaired_places.get(key)) is None or after.repairs[key] > 1:
+        return done
+    fields = done.model_dump(exclude=STRETCH_FIELDS) | stretch_fields(as_ends(place.post))
+    fields |= {
+        "title": defect_title(place.segment_id, done.line, done.track, place.post, place.rail),
+        "segment_id": place.segment_id,
+        "segment_verdict": done.segment_verdict if place.segment_id == done.segment_id else None,
+        "rail": place.rail,
+    }
+    return WorkItem.model_validate(fields)
 
 
 def _stretches(period: Period) -> Iterator[SearchedStretch]:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, Field, model_validator
 
 from models.planning.verdict import VERDICTS, Verdict
+from models.track.numbering import Post
 from scenarios.plan.field_schema import OpenSuspect, Plug
 from scenarios.plan.naming import brief
 from scenarios.plan.posts import PostedStretch, post_of
@@ -73,11 +74,19 @@ def work_item(verdict: Verdict, advice: str, **fields: Any) -> WorkItem:
 
 def place_of(defect: OpenDefect | OpenSuspect | Plug) -> str:
     """Such as "K1, MP 112.2, right rail". The track is named if the defect is on no segment."""
+    return _place_in_words(defect.segment_id, defect.line, defect.track, post_of(defect), defect.rail)
+
+
+def defect_title(segment_id: str | None, line: str, track: str, post: Post | None, rail: str) -> str:
+    return f"Defect: {_place_in_words(segment_id, line, track, post, rail)}"
+
+
+def _place_in_words(segment_id: str | None, line: str, track: str, post: Post | None, rail: str) -> str:
     parts = [
-        defect.segment_id or defect.line,
-        not defect.segment_id and defect.track and f"track {defect.track}",
-        (post := post_of(defect)) and f"MP {brief(post)}",
-        defect.rail and f"{defect.rail} rail",
+        segment_id or line,
+        not segment_id and track and f"track {track}",
+        post and f"MP {brief(post)}",
+        rail and f"{rail} rail",
     ]
     return ", ".join(str(part) for part in parts if part)
 

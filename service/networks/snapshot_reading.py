@@ -35,9 +35,9 @@ def changes_in_json(before: str, after: str) -> Changes:
     was, now = _without_evidence(earlier), _without_evidence(later)
     remaining = {item.work_id for item in now.work}
     if cleared := [item for item in was.work if item.work_id not in remaining]:
-        was.evidence, now.evidence = (
-            _evidence_about(cleared, each.get("evidence", _NULL)) for each in (earlier, later)
-        )
+        evidence = [each.get("evidence", _NULL) for each in (earlier, later)]
+        keys = _defect_keys(cleared, evidence[0])
+        was.evidence, now.evidence = (_evidence_about(cleared, keys, each) for each in evidence)
     return changes_between(was, now)
 
 
@@ -56,10 +56,23 @@ def _unshared(*arrays: msgspec.Raw) -> list[msgspec.Raw]:
     return [msgspec.Raw(b"[%b]" % b",".join(each for each in own if each not in shared)) for own in (one, other)]
 
 
-def _evidence_about(work: list[WorkItem], evidence: msgspec.Raw) -> WorkEvidence | None:
+def _defect_keys(work: list[WorkItem], evidence: msgspec.Raw) -> set[str]:
+    defects = [item.work_id for item in work if item.kind == "defect"]
+    if evidence == _NULL or not defects:
+        return set()
+    keys = msgspec.json.decode(members_of(evidence)["open_defect_keys"], type=dict[str, str])
+    return {keys[work_id] for work_id in defects}
+
+
+def _evidence_about(work: list[WorkItem], keys: set[str], evidence: msgspec.Raw) -> WorkEvidence | None:
+    """`keys` are those of the defects among the work."""
     if evidence == _NULL:
         return None
     parts, names = members_of(evidence), {(item.segment_id or "").casefold() for item in work}
     segments = {name: testing for name, testing in members_of(parts["segments"]).items() if name in names}
-    repairs = parts["repairs"] if any(item.kind == "defect" for item in work) else _EMPTY
-    return WorkEvidence.model_validate_json(msgspec.json.encode({**parts, "segments": segments, "repairs": repairs}))
+    wanted = {"segments": segments}
+    for name in ("repairs", "repaired_places"):
+        wanted[name] = {
+            key: each for key, each in members_of(parts.get(name, _EMPTY) if keys else _EMPTY).items() if key in keys
+        }
+    return WorkEvidence.model_validate_json(msgspec.json.encode({**parts, **wanted}))

@@ -101,6 +101,31 @@ def test_work_is_done_only_if_the_records_show_it(before, after, done, withdrawn
     )
 
 
+@pytest.mark.parametrize(
+    ("corrected", "title", "segment_id"),
+    [
+        ({"milepost": 6.5}, "Defect: A, MP 6.5, left rail", "A"),
+        ({"rail": "right"}, "Defect: A, MP 5, right rail", "A"),
+        ({"milepost": 25}, "Defect: 1, MP 25, left rail", None),
+    ],
+)
+def test_a_defect_that_was_corrected_and_repaired_is_done_at_its_corrected_place(corrected, title, segment_id):
+    repaired = OPEN | corrected | {"repaired_date": "2025-06-15"}
+    snapshots = snapshot(FIRST, defects=[OPEN]), snapshot(LATER, defects=[repaired])
+    changes = changes_between(*snapshots)
+    assert changes_in_json(*(each.model_dump_json() for each in snapshots)) == changes
+    [done] = changes.done
+    assert (done.title, done.segment_id, done.from_mp) == (title, segment_id, repaired["milepost"])
+    assert changes.cleared == [done]
+
+
+def test_a_repair_is_done_at_its_earlier_place_if_the_stored_plan_gives_no_other():
+    before = snapshot(FIRST, defects=[OPEN])
+    after = snapshot(LATER, defects=[OPEN | {"repaired_date": "2025-06-15"}])
+    stored = after.model_dump_json(exclude={"evidence": {"repaired_places"}})
+    assert changes_in_json(before.model_dump_json(), stored).done == changes_between(None, before).new_defects
+
+
 def test_nothing_is_done_by_comparison_with_a_plan_that_has_no_evidence():
     before = snapshot(FIRST).model_copy(update={"evidence": None})
     changes = changes_between(before, snapshot(LATER, tests=[EARLIER_TEST, TEST, run("2025-06-15")]))

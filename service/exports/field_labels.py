@@ -55,6 +55,7 @@ _WHOLE_NAMES = {
     "mgt": "Tonnage (MGT)",
     "break_fraction": "Share that breaks (0 to 1)",
     "target_break_fraction": "Target breaks (0 to 1)",
+    "owner_name": "Track owner",
     "request": "Base case",
     "axle_tons": "Axle load (tons)",
     "start_pct": "Start size (%HA)",

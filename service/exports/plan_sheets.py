@@ -34,7 +34,7 @@ _SEGMENT_COLUMNS = [
 _COUNTED = ("gaps", "open_defects", "clusters", "violations")
 _MOST_REASONS = 5  # in one cell
 _REPORT_NAMES = {
-    "owner_name": "the owner's name (the setting owner_name)",
+    "owner_name": "the track owner's name (one of the settings)",
     "division": "the division (a column of the segments)",
     "subdivision": "the subdivision (a column of the segments)",
 }

@@ -148,7 +148,7 @@ def test_the_annual_report_names_its_owner_and_says_what_is_missing(tmp_path):
         return [line[name] for name in ("owner_name", "division", "subdivision", "missing")], done.stderr
 
     (owner, *_, missing), said = report()
-    assert (owner, "owner_name" in missing, missing in said) == ("", True, True)
+    assert (owner, "the track owner's name" in missing, "_" in missing, missing in said) == ("", True, False, True)
     assert report("--set", "owner_name=Synthetic Railroad")[0] == ["Synthetic Railroad", "East", "L1", ""]
 
 

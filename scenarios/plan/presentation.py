@@ -37,7 +37,7 @@ def present_plan(plan: Plan) -> Presentation:
     """The details, which are shown after the verdict and its reasons."""
     totals, entries = plan.totals, sorted(plan.segments, key=_urgency)
     headline = (
-        f"Plan for {plan.as_of}: {totals.segments:,} segment{'s' * (totals.segments != 1)}, "
+        f"Plan for {plan.as_of}: {counted(totals.segments, 'segment')}, "
         f"{totals.track_miles:,.0f} miles. "
         f"{totals.by_rule_status.get('breach', 0):,} in breach of the rule on testing."
     )
@@ -269,20 +269,21 @@ def _schedules(plan: Plan) -> list[Table]:
         )
         for _, name, is_followed, year in schedule_rows(plan)
     ]
+    model = plan.risk_model
     figures = [
-        (
-            each.in_words + " The figure is in days after 1 January." * (name == "winter_peak_day"),
-            f"{each.mean:.3g} ({each.low:.3g} to {each.high:.3g})",
-            f"{each.prior:.3g}",
-        )
-        for name, each in plan.risk_model
-        if isinstance(each, FittedFigure)
+        _fitted_row(each, is_a_day=each is model.winter_peak_day) for _, each in model if isinstance(each, FittedFigure)
     ]
     columns = "Schedule", "Test miles", "Testing", "All costs", "Breaks", "Segments missing the target"
     return [
         Table(f"A steady year under each schedule, in dollars. {next_mile_in_words(plan)}".strip(), columns, years),
         Table("The risk model", ("In words", "Figure, with its 90% interval", "Prior"), figures),
     ]
+
+
+def _fitted_row(figure: FittedFigure, *, is_a_day: bool) -> tuple[str, str, str]:
+    """The sentence about a day of the year gives a date, so it also has to say what the number counts."""
+    words = figure.in_words + " The figure is in days after 1 January." * is_a_day
+    return words, f"{figure.mean:.3g} ({figure.low:.3g} to {figure.high:.3g})", f"{figure.prior:.3g}"
 
 
 def _next_year(plan: Plan) -> Table:

@@ -151,7 +151,12 @@ class OpenDefect(PostedPoint):
     def slow_order_is_too_fast(self) -> bool:
         """Whether its recorded slow order allows more than its remedy does."""
         limit_mph = self.speed_limit_mph if self.restricts_speed and not self.advice_only else None
-        return limit_mph is not None and self.slow_order_mph is not None and self.slow_order_mph > limit_mph
+        return slow_order_covers(self.slow_order_mph, limit_mph) is False
+
+
+def slow_order_covers(ordered_mph: float | None, required_mph: float | None) -> bool | None:
+    """Whether a slow order holds trains to the required speed, or None if either speed is missing."""
+    return None if ordered_mph is None or required_mph is None else ordered_mph <= required_mph
 
 
 class AnnualReportLine(PostedStretch):

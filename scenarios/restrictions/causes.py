@@ -9,7 +9,7 @@ from scenarios.plan import naming
 from scenarios.plan.field_schema import OpenSuspect, Plug
 from scenarios.plan.plug_list import plug_name
 from scenarios.plan.posts import as_ends, ends_of, post_of, stretch_fields
-from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
+from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap, slow_order_covers
 from scenarios.plan.suspect_list import suspect_name
 from scenarios.restrictions.schema import Restriction
 
@@ -145,5 +145,5 @@ def _speeds(
         "slow_order_mph": ordered,
         "speed_limit_mph": lower(freight),
         "passenger_speed_limit_mph": lower(passenger) if segment and segment.passenger else None,
-        "covered": freight is not None and ordered is not None and ordered <= freight,
+        "covered": bool(slow_order_covers(ordered, freight)),
     }

@@ -5,6 +5,7 @@ import time
 
 from fastapi import HTTPException
 
+from scenarios.plan.naming import counted
 from service.access.grants import Grant
 from service.access_settings import AccessSettings
 
@@ -28,7 +29,7 @@ class RequestRates:
             seconds = math.ceil((1 - left) / per_second)
             raise HTTPException(
                 429,
-                f"You have sent more than {self._most:,} request{'s' * (self._most != 1)} a minute "
+                f"You have sent more than {counted(self._most, 'request')} a minute "
                 "(RAILCADENCE_MAX_REQUESTS_PER_MINUTE). "
                 f"Wait {seconds} s, and send fewer: one request can carry many rows or cases.",
                 {"Retry-After": str(seconds)},

@@ -137,7 +137,8 @@ class Lawfulness:
             before = None
             for at, own in zip(group, tested, strict=True):
                 piece = self._now.pieces[at]
-                if (alike := (own, id(piece.odometer))) != before:  # most pieces are like the one before them
+                alike = own if requirement.counts_tests_by_year else own[-1], id(piece.odometer)
+                if alike != before:  # most pieces are like the one before them
                     day, before = requirement.last_lawful_day(last_test_on(piece, own[-1], own[:-1])) or LAST_DAY, alike
                 days.append(day)
             return min([int(self._on_any_stretch(group, days)), *(days[at] for at in at_any_length)])

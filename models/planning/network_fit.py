@@ -18,7 +18,7 @@ from models.track.curved_stretches import CurvedStretches
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
 
-_BATCH = 100  # segments whose histories are held at once
+_BATCH = 25  # segments whose histories are held at once. More would not fit in the processor's cache
 
 
 class Digest(NamedTuple):
@@ -84,7 +84,7 @@ def fit_network(network: PlacedNetwork, policy: PlanPolicy, also: Callable[[Hist
     """Fit a network, and give `also` each history while it is at hand."""
     digester, digests = Digester(network, policy), []
     for batch in digester.batches:
-        histories = list(map(network.history_of, batch))
+        histories = network.histories_of(batch)
         digests.append(digester.digest(histories))
         for history in histories:
             also(history)

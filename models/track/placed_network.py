@@ -1,7 +1,7 @@
 """A network's records up to a day, placed on its segments, from which each segment's history is built."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,10 +25,11 @@ from models.track.rail_sides import by_side, side_of
 from models.track.relay_index import Relay
 from models.track.resolving import doubts_among, resolved
 from models.track.runs_on_segments import RunsOnSegments
+from models.track.spans import Span
 from models.track.suspect_links import SuspectLinks, dated_in
 from models.track.tonnage_sources import TonnageOnSegments, first_days, usable_tonnage
 from models.track.track_numberings import post_in_row
-from models.track.traffic import traffic_of
+from models.track.traffic import StretchTraffic, Traffic, traffic_of
 
 
 class PlacedNetwork:
@@ -161,12 +162,32 @@ class PlacedNetwork:
 
     def history_of(self, segment: int) -> History:
         """The history of one segment, by its number in the layout."""
-        layout, rows, all_rows = self.layout, self.layout.rows, self.records.segments
-        own = layout.rows_of(segment)
-        announced = self.announced_rows.get(rows.segment_id[own[0]].casefold(), [])
-        stated = [(int(layout.first_day[row]), _stated_mgt(rows, row)) for row in own]
-        stated += [(int(self._starts[row]), _stated_mgt(all_rows, row)) for row in announced]
-        periods = [self._period(row, stated) for row in own]
+        return self.histories_of([segment])[0]
+
+    def histories_of(self, segments: Sequence[int]) -> list[History]:
+        """The histories of a few segments. It is quicker to take each step for all of them in turn."""
+        layout = self.layout
+        own = list(map(layout.rows_of, segments))
+        announced = [self.announced_rows.get(layout.rows.segment_id[rows[0]].casefold(), []) for rows in own]
+        traffics = list(map(self._traffics, own, announced))
+        periods = [list(map(self._period, *each)) for each in zip(own, traffics, strict=True)]
+        return list(map(self._history, periods, announced))
+
+    def _traffics(self, own: Sequence[int], announced: list[int]) -> list[tuple[Traffic, StretchTraffic] | None]:
+        """The tonnage on each of a segment's own rows."""
+        layout, least_miles = self.layout, self.policy.least_gap_miles
+        stated = [(layout.first_day.item(row), _stated_mgt(layout.rows, row)) for row in own]
+        stated += [(self._starts.item(row), _stated_mgt(self.records.segments, row)) for row in announced]
+        return [
+            traffic_of(self._tonnage.on(row, stated), self._span_of(row), mgt, self.as_of, least_miles)
+            for row, (_, mgt) in zip(own, stated, strict=False)
+        ]
+
+    def _span_of(self, row: int) -> Span:
+        return float(self.layout.from_mp.item(row)), float(self.layout.to_mp.item(row))
+
+    def _history(self, periods: list[Period], announced: list[int]) -> History:
+        rows, all_rows = self.layout.rows, self.records.segments
         days = periods[0].run_days
         if len(periods) > 1:
             days = [day for period in periods for day in period.run_days if period_on(periods, day.day) is period]
@@ -202,11 +223,8 @@ class PlacedNetwork:
         in_time = placed.record[layout.current[row] | (layout.last_day[row] >= days[placed.record])]
         return np.flatnonzero(np.bincount(in_time, minlength=len(days)) == 0)
 
-    def _period(self, row: int, stated: list[tuple[int, float | None]]) -> Period:
-        layout, rows = self.layout, self.layout.rows
-        limits, use = (float(layout.from_mp[row]), float(layout.to_mp[row])), _use(rows, row)
-        sources = self._tonnage.on(row, stated)
-        traffic = traffic_of(sources, limits, _stated_mgt(rows, row), self.as_of, self.policy.least_gap_miles)
+    def _period(self, row: int, traffic: tuple[Traffic, StretchTraffic] | None) -> Period:
+        layout, limits, use = self.layout, self._span_of(row), _use(self.layout.rows, row)
         (runs, meant_for_the_rule), relays = self._runs.on(row), self._relays(row)
         return Period(
             row=row,

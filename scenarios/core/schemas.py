@@ -1,6 +1,8 @@
 """The conventions that all inputs and results follow."""
 
 from collections.abc import Iterator
+from functools import partial
+from operator import is_
 from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, WrapValidator
@@ -9,6 +11,8 @@ from scenarios.core.messages import Message
 
 # Pydantic would copy a `Message` into a plain string, and so lose its marks.
 MessageText = Annotated[str, WrapValidator(lambda text, check: text if isinstance(text, Message) else check(text))]
+
+_is_none = partial(is_, None)  # a plan asks this very often, and a lambda would take twice as long
 
 
 class Inputs(BaseModel):
@@ -26,7 +30,7 @@ class Outputs(BaseModel):
 def optional(description: str | None = None) -> Any:
     """A field that may be left out, and is then left out of a result's `inputs` too."""
     described: dict[str, Any] = {} if description is None else {"description": description}
-    return Field(default=None, exclude_if=lambda value: value is None, **described)
+    return Field(default=None, exclude_if=_is_none, **described)
 
 
 class Notice(Outputs):

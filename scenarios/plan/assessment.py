@@ -4,8 +4,10 @@ The plan and a segment's page both go through here, so they cannot disagree.
 """
 
 import time
+from collections.abc import Sequence
 from datetime import timedelta
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +30,7 @@ from scenarios.plan.record_reasons import record_reasons
 from scenarios.plan.segment_entry import segment_entry
 from scenarios.plan.segment_reasons import SegmentReasons, defect_reasons
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
-from scenarios.plan.segment_warnings import CHART_WARNINGS
+from scenarios.plan.segment_warnings import segment_warnings
 from scenarios.plan.suspect_list import SuspectList
 from scenarios.plan.verdict_schema import VerdictReason, Violation
 
@@ -67,21 +69,35 @@ class Assessment:
 
     def segment(self, history: History, by_risk: RiskInterval | None = None) -> AssessedSegment:
         """Judge one segment that is in force. Without `by_risk`, the scheduling chart sets its interval."""
-        network, policy = self._network, self._policy
-        compliance = Compliance(history, network.as_of, policy)
-        lawfulness = Lawfulness(history, compliance, network.as_of, policy)
-        due = when_due(history, lawfulness, network.as_of, policy, by_risk)
-        entry, open_defects = segment_entry(network, history, compliance, lawfulness, due), self.defects.on(history)
-        if by_risk:
-            entry.warnings = [each for each in entry.warnings if each.code not in CHART_WARNINGS]
-        entry.open_defects = by_urgency([listed for _, listed in open_defects])
+        return self.segments([history], [by_risk])[0]
+
+    def segments(self, histories: Sequence[History], by_risk: Sequence[RiskInterval | None]) -> list[AssessedSegment]:
+        """Judge several. Each step is taken for all of them in turn, which keeps its code in the processor's caches."""
+        network, policy, as_of = self._network, self._policy, self._network.as_of
+        compliances = [Compliance(history, as_of, policy) for history in histories]
+        lawful = [Lawfulness(*each, as_of, policy) for each in zip(histories, compliances, strict=True)]
+        dues = list(map(when_due, histories, lawful, repeat(as_of), repeat(policy), by_risk))
+        entries = list(map(partial(segment_entry, network), histories, compliances, lawful, dues))
+        for history, entry, interval in zip(histories, entries, by_risk, strict=True):
+            entry.warnings.extend(segment_warnings(network, history, entry, by_risk=interval is not None))
+        found = list(map(self._violations, histories, compliances, lawful))
+        reasons = list(map(list, map(partial(SegmentReasons, network), histories, compliances, lawful, entries)))
+        open_defects = list(map(self._complete, histories, entries, found, reasons))
+        return list(map(AssessedSegment, entries, open_defects, (due.chart for due in dues)))
+
+    def _complete(
+        self, history: History, entry: SegmentPlan, found: list[Violation], reasons: list[VerdictReason]
+    ) -> list[tuple[Defect, OpenDefect]]:
+        """Add what waits in the track to an entry, and then its violations and its verdict. Gives its open defects."""
+        open_defects = self.defects.on(history)
         suspects, plugs = self.suspects.findings_on(history.now), self.plugs.findings_on(history, entry.due_date)
-        entry.open_suspects, entry.plugs = suspects.open, plugs.waiting
-        found = self._violations(history, compliance, lawfulness)
-        entry.violations = violations.in_order([*found, *suspects.violations, *plugs.violations])
+        entry.open_defects.extend(by_urgency([listed for _, listed in open_defects]))
+        entry.open_suspects.extend(suspects.open)
+        entry.plugs.extend(plugs.waiting)
+        entry.violations.extend(violations.in_order([*found, *suspects.violations, *plugs.violations]))
         entry.verdict, entry.reasons = decide(
             [
-                *SegmentReasons(network, history, compliance, lawfulness, entry),
+                *reasons,
                 *(reason for defect in entry.open_defects for reason in defect_reasons(defect, self._soon)),
                 *suspects.reasons,
                 *(reason for plug in entry.plugs for reason in plug_reasons(plug, self._soon)),
@@ -90,7 +106,7 @@ class Assessment:
                 *self._defects_somewhere_on_its_line(history, entry),
             ]
         )
-        return AssessedSegment(entry, open_defects, due.chart)
+        return open_defects
 
     def off_the_segments(self) -> OffTheSegments:
         """The defects and other records that lie on no segment in force, and the past of segments that have ended."""

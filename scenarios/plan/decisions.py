@@ -12,12 +12,13 @@ from models.numerics import Floats
 from models.planning.schedules import RiskSchedules, SteadyYear
 from models.records import Records
 from models.risk.fitting import FEWEST_BREAKS
-from models.risk.outlook import LEVEL, shared_break_variance
+from models.risk.outlook import shared_break_variance
 from models.risk.totals import total_interval
 from models.track.placed_network import PlacedNetwork
 from models.track.proposal import with_segments
 from scenarios.core.schemas import Estimate, Notice, Outputs, Result
 from scenarios.plan.naming import counted, first_few
+from scenarios.plan.risk_figures import estimate
 from scenarios.plan.settings import PlanSettings
 
 MOST_NAMED = 10
@@ -70,10 +71,6 @@ class Uncertainty:
             breaks=self.of_total(year.breaks),
             total_usd=self.of_total(np.maximum(year.total_usd - year.test_usd, 0), test_usd),
         )
-
-
-def estimate(mean: float, low: float, high: float, *, plus: float = 0.0, level: float = LEVEL) -> Estimate:
-    return Estimate(mean=mean + plus, low=low + plus, high=high + plus, level=level)
 
 
 def breaks_in_words(breaks: float) -> str:

@@ -13,8 +13,9 @@ from models.planning.defect_log import number_or_none
 from models.planning.network_schedules import TrafficYear
 from models.planning.verdict import VERDICTS
 from models.planning.year_ahead import ForecastYear, Schedules, YearAhead, chance_of_missing_target
-from models.risk.outlook import LEVEL, Outlook
-from scenarios.core.schemas import Estimate, Notice
+from models.risk.outlook import Outlook
+from scenarios.core.schemas import Notice
+from scenarios.plan.risk_figures import estimate
 from scenarios.plan.schema import Programme, Quarter, Totals
 from scenarios.plan.segment_schema import SegmentPlan
 
@@ -64,15 +65,11 @@ def add_forecasts(entries: Sequence[SegmentPlan], outlook: Outlook, failure_shar
     ):
         entry.chance_of_missing_target = number_or_none(chance)
         if not math.isnan(of_defects[0]):
-            entry.forecast_defects, entry.forecast_breaks = _estimate(*of_defects), _estimate(*of_breaks)
+            entry.forecast_defects, entry.forecast_breaks = estimate(*of_defects), estimate(*of_breaks)
             entry.forecast_tests, entry.forecast_interval_mgt = int(tests), interval_mgt
             entry.rate_over_network, entry.formed_per_mile = rate, formed
         elif entry.annual_mgt is not None:
             entry.warnings.append(Notice(code="no_forecast", message=_NO_FORECAST, pointer="/forecast_defects"))
-
-
-def _estimate(mean: float, low: float, high: float) -> Estimate:
-    return Estimate(mean=mean, low=low, high=high, level=LEVEL)
 
 
 def add_frequencies(entries: Sequence[SegmentPlan], year: YearAhead) -> None:

@@ -68,8 +68,9 @@ class JudgedNetwork:
         self.processes = max(min(processes, len(self._segments) // SEGMENTS_PER_PROCESS), 1)
 
         def examine(batch: list[int]) -> _Examined:
-            histories = list(map(network.history_of, batch))
-            assessed = list(map(self.assessment.segment, histories)) if policy.schedule.kind == "chart" else []
+            histories = network.histories_of(batch)
+            by_chart = histories if policy.schedule.kind == "chart" else []
+            assessed = self.assessment.segments(by_chart, [None] * len(by_chart))
             return _Examined(
                 digester.digest(histories, [each.chart for each in assessed]),
                 parts_of([history.now for history in histories], day),
@@ -88,8 +89,8 @@ class JudgedNetwork:
         """In track order, with no forecast or clusters yet. A date by risk needs each history a second time."""
 
         def by_risk(batch: list[int]) -> list[SegmentPlan]:
-            histories = map(self._network.history_of, batch)
-            return _Entries(each.entry for each in map(self.assessment.segment, histories, map(intervals.get, batch)))
+            histories, own = self._network.histories_of(batch), [intervals[segment] for segment in batch]
+            return _Entries(each.entry for each in self.assessment.segments(histories, own))
 
         intervals = dict(zip(self._segments, self.intervals, strict=True))
         return self._by_chart or list(chain(*mapped(by_risk, self._batches, self.processes)))

@@ -15,16 +15,16 @@ from models.planning.year_ahead import YearAhead
 from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
-from models.risk.outlook import LEVEL, outlook, outlook_following
+from models.risk.outlook import outlook, outlook_following
 from scenarios.core.forking import meanwhile
-from scenarios.core.schemas import Estimate, Notice
+from scenarios.core.schemas import Notice
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.forecast_entries import add_forecasts, add_frequencies, schedules_of, totals_of
 from scenarios.plan.judged_network import JudgedNetwork
 from scenarios.plan.network_warnings import axle_warnings, forecast_warnings, record_warnings, unplaced_records
 from scenarios.plan.plug_list import soonest_due
-from scenarios.plan.risk_figures import Z, risk_figures
+from scenarios.plan.risk_figures import Z, estimate, risk_figures
 from scenarios.plan.schedule_entries import (
     add_risks,
     coming_test_days,
@@ -142,9 +142,7 @@ def _calibration(fit: Calibration, prior_life_mgt: float) -> NetworkCalibration:
     factor = math.exp(Z * fit.life_spread)
     return NetworkCalibration(
         life_mgt=fit.life_mgt,
-        life_interval_mgt=Estimate(
-            mean=fit.life_mgt, low=fit.life_mgt / factor, high=fit.life_mgt * factor, level=LEVEL
-        ),
+        life_interval_mgt=estimate(fit.life_mgt, fit.life_mgt / factor, fit.life_mgt * factor),
         prior_life_mgt=prior_life_mgt,
         service_defects=fit.breaks,
         detected_defects=fit.found,

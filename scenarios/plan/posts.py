@@ -5,6 +5,7 @@ in fields beside them that are left out where they add nothing.
 """
 
 import math
+from operator import not_
 from typing import Any, Protocol
 
 from pydantic import Field
@@ -21,7 +22,7 @@ _TRUE_DISTANCE = "Its true distance along the track, if that is not its number. 
 
 
 def _letters(description: str) -> Any:
-    return Field("", exclude_if=lambda letters: not letters, description=description)
+    return Field("", exclude_if=not_, description=description)
 
 
 class PostedStretch(Outputs):

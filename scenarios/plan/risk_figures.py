@@ -14,11 +14,17 @@ from models.risk.model import RiskModel
 from models.risk.outlook import LEVEL
 from models.risk.season import SOLAR_DAYS
 from models.risk.special_functions import expit, ndtri
+from scenarios.core.schemas import Estimate
 from scenarios.plan.risk_schema import FittedFigure, RiskModelFigures
 
 Z = float(ndtri((1 + LEVEL) / 2))
 _NO_WINTER = -2 * math.log(1 - LEVEL)  # the chi-squared quantile for two coordinates
 _WINTER = [scale.WINTER_COS, scale.WINTER_SIN]
+
+
+def estimate(mean: float, low: float, high: float, *, plus: float = 0.0, level: float = LEVEL) -> Estimate:
+    """A figure and its interval, by default at the risk model's level. `plus` is added to all three."""
+    return Estimate(mean=mean + plus, low=low + plus, high=high + plus, level=level)
 
 
 def day_in_words(days_after_new_year: float) -> str:

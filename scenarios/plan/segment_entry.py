@@ -14,7 +14,6 @@ from models.track.placed_network import PlacedNetwork
 from models.track.rail_age import ages_mgt
 from scenarios.plan import segment_schema as schema
 from scenarios.plan.posts import stretch_fields
-from scenarios.plan.segment_warnings import segment_warnings
 
 
 def dated(day: int | None) -> date | None:
@@ -37,7 +36,7 @@ def segment_entry(
         gap_rule = Provision("The rules do not require this track to be tested.", rule.paragraph)
     ages = traffic and ages_mgt(history.rails_on(as_of), traffic.odometer.at(as_of))
     low_months = traffic.low_months(last.start) if traffic and last else []
-    entry = schema.SegmentPlan(
+    return schema.SegmentPlan(
         segment_id=rows.segment_id[now.row],
         line=rows.line[now.row],
         track=rows.track[now.row],
@@ -116,8 +115,6 @@ def segment_entry(
         open_suspects=[],
         plugs=[],
     )
-    entry.warnings = segment_warnings(network, history, entry)
-    return entry
 
 
 def _extent(network: PlacedNetwork, period: Period) -> dict[str, object]:

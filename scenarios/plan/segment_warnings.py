@@ -26,14 +26,18 @@ CHART_WARNINGS = ("one_test", "low_tonnage", "short_segment", "long_segment")  #
 Warnings = Iterator[tuple[str, str, str]]  # the code, the field of the entry that it is about, and the message
 
 
-def segment_warnings(network: PlacedNetwork, history: History, entry: SegmentPlan) -> list[Notice]:
-    """Each warning's pointer is relative to the segment's entry."""
+def segment_warnings(network: PlacedNetwork, history: History, entry: SegmentPlan, *, by_risk: bool) -> list[Notice]:
+    """Each warning's pointer is relative to the entry. `by_risk` is whether a schedule by risk set its interval."""
     found = (
         *_about_the_interval(network, history, entry),
         *_about_the_records(network, history),
         *_about_the_rules(network, history, entry),
     )
-    return [Notice(code=code, message=message, pointer=f"/{field}") for code, field, message in found]
+    return [
+        Notice(code=code, message=message, pointer=f"/{field}")
+        for code, field, message in found
+        if not (by_risk and code in CHART_WARNINGS)
+    ]
 
 
 def _about_the_interval(network: PlacedNetwork, history: History, entry: SegmentPlan) -> Warnings:

@@ -17,9 +17,10 @@ from models.risk.outlook import outlook
 from models.risk.totals import total_interval
 from models.track.rail_cells import EITHER_RAIL, CellCutter
 from scenarios.core.schemas import Notice
-from scenarios.plan.decisions import MOST_NAMED, PlanSource, Uncertainty, breaks_in_words, estimate, fit_warnings
+from scenarios.plan.decisions import MOST_NAMED, PlanSource, Uncertainty, breaks_in_words, fit_warnings
 from scenarios.plan.naming import counted, first_few
 from scenarios.plan.posts import stretch_fields
+from scenarios.plan.risk_figures import estimate
 from scenarios.renewal.schema import Renewal, RenewalGain, RenewalRequest, RenewalStretch, SameMoneyInTests
 
 MODEL_VERSION = "1"

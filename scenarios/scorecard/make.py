@@ -19,8 +19,9 @@ from models.sampling.ratios import LEVEL
 from models.track.passes import REPORTING_DAYS, PassGatherer
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.schemas import Estimate, Notice
-from scenarios.plan.decisions import MOST_NAMED, PlanSource, estimate
+from scenarios.plan.decisions import MOST_NAMED, PlanSource
 from scenarios.plan.naming import counted, first_few, listed
+from scenarios.plan.risk_figures import estimate
 from scenarios.scorecard.schema import TESTER_KINDS, Scorecard, ScorecardRequest, ScorecardRow
 from scenarios.scorecard.tallies import counted_figures
 

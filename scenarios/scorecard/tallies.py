@@ -14,7 +14,7 @@ from models.sampling.ratios import LEVEL
 from models.track.passes import TesterTally
 from models.track.placed_network import PlacedNetwork
 from scenarios.core.schemas import Estimate
-from scenarios.plan.decisions import estimate
+from scenarios.plan.risk_figures import estimate
 
 _TAIL = (1 - LEVEL) / 2
 

@@ -15,9 +15,10 @@ from models.risk.outlook import outlook
 from models.risk.totals import lognormal_limits
 from models.track.proposal import with_segments
 from scenarios.core.schemas import Notice
-from scenarios.plan.decisions import MOST_NAMED, PlanSource, Uncertainty, breaks_in_words, estimate, fit_warnings
+from scenarios.plan.decisions import MOST_NAMED, PlanSource, Uncertainty, breaks_in_words, fit_warnings
 from scenarios.plan.judged_network import JudgedNetwork
 from scenarios.plan.naming import counted, first_few
+from scenarios.plan.risk_figures import estimate
 from scenarios.what_if.axles import NewAxles, axle_effect
 from scenarios.what_if.changed_records import ChangedTraffic
 from scenarios.what_if.schema import SegmentDates, SegmentOutcome, WhatIf, WhatIfRequest

@@ -273,6 +273,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would search every installed package for them
     collect_rarely()
+    if sys.argv[1:2] == ["plan"]:
+        import numpy  # noqa: F401 - it takes a third longer to load once the parser has loaded typing_extensions
     try:
         app(prog_name="railcadence")
     finally:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ def read_mileposts(
     column: ColumnCells, chosen_mark: str | None, sheet_marks: set[str], separator: str | None, after_plus: str | None
 ) -> Floats:
     """The mileposts in miles. Their letters go to `column.parts`. `after_plus` is that of another of the columns."""
-    irregular = [] if (are_plain := numbers.are_plain(column.cells)) else column.cells
+    irregular = [] if numbers.are_plain(column.cells) else column.cells
     texts = (cell for cell in irregular if isinstance(cell, str) and cell and not numbers.PLAIN.fullmatch(cell))
     written: dict[Cell, MilepostParts] = {text: parts for text in texts if (parts := split_milepost(text))}
 
@@ -49,8 +48,7 @@ def read_mileposts(
             raise CellError(Message(cause, column.match.named, reader.mark, reader.mark))
         return number
 
-    as_it_is: Callable[[Any], float] = float
-    posts: Floats = column.each(as_it_is if are_plain and reader.mark == "." else parse, np.nan, float)
+    posts = reader.each(parse)
     labelled = {cell: parts.unit for cell, parts in written.items() if parts.unit}
     unit = column_unit(column, DISTANCE, posts, labelled)
     miles = numbers.converted(column, DISTANCE, posts, unit)

@@ -74,10 +74,17 @@ class DigitReader:
         separator: str | None,
         digits_of: Callable[[str], str] = _digits,
     ) -> None:
-        chosen_mark = column.match.choice.decimal or chosen_mark
+        chosen_mark, self._column = column.match.choice.decimal or chosen_mark, column
         marks = {chosen_mark} if chosen_mark else marks_shown(column.own_cells(), digits_of) or sheet_marks
         self.mark = _decimal_mark(column, marks, separator, digits_of)
         self._marks = (self.mark, *(marks - {self.mark}))
+
+    def each(self, parse: Callable[[Cell], float]) -> Floats:
+        """As `ColumnCells.each`, where `parse` is needed only for a column in which some cell is not plain."""
+        cells = self._column.cells
+        if self.mark == "." and not self._column.causes and are_plain(cells):
+            return np.fromiter(map(float, cast(list[str], cells)), float, len(cells))
+        return self._column.each(parse, np.nan, float)
 
     def is_plain(self, cell: Cell) -> bool:
         """Whether `float` reads the cell as it is."""
@@ -125,7 +132,7 @@ def read_numbers(column: ColumnCells, chosen_mark: str | None, sheet_marks: set[
             raise CellError(Message("{} must be a number, like 12{}5.", match.named, reader.mark))
         return number
 
-    values: Floats = column.each(parse, np.nan, float)
+    values = reader.each(parse)
     if quantity is DEGREES and (values < 0).any():
         column.note("the sign of a degree of curve is ignored, because railroads differ in which hand it means")
         values = np.abs(values)

@@ -54,15 +54,15 @@ class ColumnCells:
     # Values for other columns of the table, one for each cell, such as the time of day in a cell that has a date.
     parts: dict[str, NDArray[Any]] = field(default_factory=dict)
     mapped: dict[int, str] = field(default_factory=dict)  # the file's text of each cell that the mapping replaced
+    are_plain: bool = False  # `clean` found every cell to be text that is fit to be a name as it stands
 
     def clean(self) -> None:
         """Strip the cells, apply the values in the user's mapping, and empty those like "NULL" or "n/a"."""
         nulls = _NULLS if self.match.column.any_word else _NULLS | _NULL_WORDS
         values, emptied = self.match.choice.values, set()
-        if not values and _are_plain_names(self.cells):
-            longest = max(map(len, nulls))
-            if nulls.isdisjoint(text.casefold() for text in cast(list[str], self.cells) if len(text) <= longest):
-                return
+        self.are_plain = not values and _are_plain_names(self.cells, unless=nulls)
+        if self.are_plain:
+            return
         for index, cell in enumerate(self.cells):
             if values and (key := cell_text(cell).casefold()) in values:
                 self.mapped[index], cell = cell_text(cell), values[key]
@@ -112,18 +112,21 @@ class ColumnCells:
         return unquoted(text)
 
 
-def _are_plain_names(cells: list[Cell]) -> bool:
+def _are_plain_names(cells: list[Cell], *, unless: set[str]) -> bool:
     """Whether every cell is text that needs no stripping, unwrapping or normalising, and that no spreadsheet damaged.
 
-    A column of a million numbers of defects is then not read one by one.
+    A column of a million numbers of defects is then not read one by one. No cell may be one of the words `unless`.
     """
     texts = cast(list[str], cells)
     try:
-        whole = "".join(texts)
+        lines = "\n".join(texts) + "\n"
     except TypeError:
         return False
-    is_plain = whole.isascii() and not whole.encode().translate(None, _PLAIN_CHARACTERS)
-    return is_plain and max(map(len, texts), default=0) <= MOST_CHARACTERS
+    if not lines.isascii() or lines.encode().translate(None, _PLAIN_CHARACTERS) != b"\n" * len(texts):
+        return False
+    lengths = np.diff(np.flatnonzero(np.frombuffer(lines.encode(), np.uint8) == ord("\n")), prepend=-1) - 1
+    short = np.flatnonzero(lengths <= max(map(len, unless))).tolist()
+    return bool(lengths.max() <= MOST_CHARACTERS) and unless.isdisjoint([texts[at].lower() for at in short])
 
 
 def unquoted(text: str) -> str:
@@ -140,8 +143,7 @@ def listed(texts: Collection[str]) -> str:
 def read_identifiers(column: ColumnCells) -> NDArray[Any]:
     if column.match.column.opposite_headers:
         _check_not_reversed(column)
-    are_plain = _are_plain_names(column.cells) and not column.causes
-    names = np.array(column.cells, object) if are_plain else column.each(_identifier, "", object)
+    names = np.array(column.cells, object) if column.are_plain else column.each(_identifier, "", object)
     # A program that held the column as numbers writes track 1 as 1.0.
     if not column.match.column.as_written and ".0" in "".join(names.tolist()):
         whole = [index for index, name in enumerate(names) if name.endswith(".0") and name[:-2].isdigit()]

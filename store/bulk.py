@@ -7,9 +7,7 @@ from sqlalchemy import Connection, exc
 
 from store.database import on_postgresql
 
-# There are only a few sizes, or the driver would keep a long statement for every number of rows.
-_ROWS_IN_A_STATEMENT = (5000, 2500, 500)
-_MOST_PARAMETERS = 32_766  # SQLite's limit for one statement
+_ROWS_IN_A_STATEMENT = 500  # a longer statement runs more slowly for each row
 
 
 def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
@@ -32,21 +30,20 @@ def insert_columns(connection: Connection, table: str, columns: Mapping[str, Seq
 
 
 def _insert_into_sqlite(connection: Connection, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Many rows go in each statement, and a value that they all share is sent once. That halves the time.
-
-    A long statement also leaves the GIL free for long enough to let another thread make the next rows.
-    """
+    """Many rows go in each statement, and a value that they all share is sent once. That halves the time."""
     count, done = len(next(iter(columns.values()))), 0
     shared = {name: values[0] for name, values in columns.items() if _is_one_value(values)}
     own = {name: values for name, values in columns.items() if name not in shared}
-    insert = f"INSERT INTO {_target(connection, table, [*shared, *own])} SELECT {'?, ' * len(shared)}*"
-    for rows in _ROWS_IN_A_STATEMENT:
-        while own and done + rows <= count and len(shared) + rows * len(own) <= _MOST_PARAMETERS:
-            cells = [None] * (rows * len(own))
+    if own and count >= (rows := _ROWS_IN_A_STATEMENT):
+        target, lists = _target(connection, table, [*shared, *own]), ", ".join([_placeholders(len(own))] * rows)
+        insert, cells = (
+            f"INSERT INTO {target} SELECT {'?, ' * len(shared)}* FROM (VALUES {lists})",
+            [None] * rows * len(own),
+        )
+        while done + rows <= count:
             for at, values in enumerate(own.values()):
                 cells[at :: len(own)] = values[done : done + rows]
-            placeholders = ", ".join([_placeholders(len(own))] * rows)
-            connection.exec_driver_sql(f"{insert} FROM (VALUES {placeholders})", (*shared.values(), *cells))
+            connection.exec_driver_sql(insert, (*shared.values(), *cells))
             done += rows
     if done < count:
         connection.exec_driver_sql(

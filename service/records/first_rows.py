@@ -14,9 +14,11 @@ from models.records import TableRows
 from models.records.arrays import Texts, is_missing, numbered_texts
 from models.records.declaration import RecordTable
 from models.records.keys import external_key
-from service.records.pending_write import BATCH_ROWS, Write
+from service.records.pending_write import Write
 from store.record_texts import RecordTexts
 from store.records import NewRecords
+
+BATCH_ROWS = 20_000  # to store these takes less time than to judge and store a batch of offered rows
 
 
 def are_all_new(write: Write, table: RecordTable[Any]) -> bool:

@@ -1,7 +1,6 @@
 """A write that is in progress: the rows that are offered to it, and what it answers."""
 
 import json
-import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -35,7 +34,6 @@ BATCH_ROWS = 5000  # in one transaction
 LEASE_SECONDS = 30
 
 _MOST_NAMED = 10
-_HANDING_OVER_SECONDS = 0.005
 
 
 class WriteAnswer(BaseModel):
@@ -217,12 +215,6 @@ class Write:
 
     def add_new(self, table: str, batches: Iterator[records.NewRecords]) -> None:
         """Store records that are known to be new, and so need not be offered. Each batch has its own transaction."""
-
-        def next_batch() -> records.NewRecords | None:
-            """Made while the database stores the last. The driver needs the GIL only to hand that one over."""
-            time.sleep(_HANDING_OVER_SECONDS)
-            return next(batches, None)
-
         new = next(batches, None)
         with ThreadPoolExecutor(1) as ahead:
             while new:
@@ -232,8 +224,8 @@ class Write:
                     continue
                 with self.database.write() as connection:
                     self.renew_lease(connection)
-                    following = ahead.submit(next_batch)
                     records.add_new(connection, self.network, table, self._id, new)
+                    following = ahead.submit(next, batches, None)  # made during the commit, which leaves the GIL free
                 new = following.result()
 
     def _note_new(self, table: str, new: records.NewRecords) -> None:

@@ -54,7 +54,7 @@ def test_first_rows_are_stored_as_if_each_had_been_offered(database, monkeypatch
     files = awkward_files(seed) if seed else tops
     with monkeypatch.context() as patch:
         patch.setattr(first_rows, "BATCH_ROWS", 30)
-        patch.setattr(bulk, "_ROWS_IN_A_STATEMENT", (7, 3))
+        patch.setattr(bulk, "_ROWS_IN_A_STATEMENT", 7)
         by_columns = stored(database, files)
     monkeypatch.setattr(offering, "are_all_new", lambda write, table: False)
     assert len(by_columns[-1]) > 150

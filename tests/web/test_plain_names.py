@@ -57,7 +57,7 @@ def test_every_figure_has_a_name_of_its_own_in_words(scenario):
             "Breaks, by the 1990 chart, in year 1, in February",
         ),
         ("breakage", "break_fraction.1.0", "Share of defects that break the rail, at interval 2, with action time 1"),
-        ("test-budget", "today.allocation.Segment ID {A}.breaks", "Breaks, as tested today, for segment ID {A}"),
+        ("annual-cost", "unit_costs.derailment_usd", "Cost of a derailment ($)"),
     ],
 )
 def test_a_figure_is_named_first_and_then_which_one_it_is(scenario, path, name):

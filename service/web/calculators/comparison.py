@@ -1,7 +1,5 @@
 """The page that compares two results: the inputs that differ, the change in each figure, and both results in full."""
 
-from typing import Any
-
 from fastapi import Request, Response
 from starlette.datastructures import QueryParams
 
@@ -13,8 +11,7 @@ from service.web.calculators.addresses import PageRouter
 from service.web.calculators.answer_view import COMPARE, AnswerView, comparison_address, form_address, shown_table
 from service.web.calculators.answers import Answer, answer_to
 from service.web.calculators.paired_figures import paired_figures
-from service.web.forms.listed_values import Path, entries, stated
-from service.web.forms.plain_names import input_name
+from service.web.calculators.paired_inputs import differing_inputs
 from service.web.rendering import render
 
 
@@ -28,11 +25,7 @@ def add_comparison_route(router: PageRouter, context: Context) -> None:
 
 
 def comparison(request: Request, first: Answer, second: Answer) -> Response:
-    inputs = [
-        (input_name(path), stated(a, path), stated(b, path))
-        for path, a, b in _paired(first.document["inputs"], second.document["inputs"])
-        if a != b
-    ]
+    inputs = differing_inputs(first.document["inputs"], second.document["inputs"])
     alike = first.scenario is second.scenario
     figures = paired_figures(first, second) if alike else []
     differing = [figure for figure in figures if figure.differs]
@@ -49,8 +42,3 @@ def comparison(request: Request, first: Answer, second: Answer) -> Response:
         "changed": form_address(second.scenario.name, second.case, first.reference),
     }
     return render(request, "calculators/comparison.html", values)
-
-
-def _paired(first: dict[str, Any], second: dict[str, Any]) -> list[tuple[Path, Any, Any]]:
-    a, b = (dict(entries(document)) for document in (first, second))
-    return [(path, a.get(path), b.get(path)) for path in a | b]

@@ -6,14 +6,30 @@ from typing import Any, NamedTuple
 
 from service.web.calculators.answers import Answer
 from service.web.calculators.job_gists import OF_THE_RUN
-from service.web.forms.labels import label
+from service.web.calculators.row_names import named_figures
 from service.web.forms.listed_values import Path, is_estimate, significant, stated
-from service.web.forms.plain_names import figure_name
+from service.web.forms.plain_names import field_in, figure_name
 from service.web.wording import MISSING, counted
 
 _DIGITS = 5
 _MOST_SPELT_OUT = 12  # a longer list of plain values is a curve, which the plots compare better
 _SAME = "Same"
+
+_LEAST_CHANGE = 1e-8  # as a share of the figure. A fit or a search does not repeat itself more closely
+_LEAST_FIGURE = 1e-12  # anything smaller is shown as 0
+_TRULY_TINY = ("coefficient_m", "coefficient_mm", "coefficient_in")  # a growth law's coefficient is the exception
+_MOST_AS_A_PERCENTAGE = 10  # times the first figure
+
+# The values in these lists mean nothing by their positions, so each list is compared whole.
+_CURVES = (
+    *("sizes_pct", "sizes_mm", "mgt", "days", "half_lengths_mm", "ages_mgt", "bin_edges_mp", "defects_by_bin"),
+    *("max_mpa", "min_mpa", "cycles_per_mgt", "wheel_loads_kip", "ranges_mpa", "ranges_ksi"),
+)
+# By field, the input that says what the figure measures. Where that input differs, there is no difference to give.
+_MEASURED_BY = {
+    **dict.fromkeys(("base_output", "output_at_minimum", "output_at_maximum", "elasticity"), "output"),
+    **dict.fromkeys(("life", "life_left", "longest_interval", "longest_action_time"), "unit"),
+}
 
 
 class PairedFigure(NamedTuple):
@@ -40,73 +56,115 @@ def paired_figures(first: Answer, second: Answer) -> list[PairedFigure]:
 
     Those about the run come last.
     """
+    results = first.document, second.document
     pairs = [
-        *_pairs(_Pair((), dict(first.presentation.key_figures), dict(second.presentation.key_figures))),
-        *_pairs(_Pair((), first.figures, second.figures)),
+        *_pairs(_Pair((), dict(first.presentation.key_figures), dict(second.presentation.key_figures)), results),
+        *_pairs(_Pair((), first.figures, second.figures), results),
     ]
     # A figure that only one result has says less than one that has changed.
     pairs.sort(key=lambda pair: (pair.in_a_list, pair.in_a_list and None in (pair.first, pair.second)))
     pairs.sort(key=lambda pair: pair.path[0] in OF_THE_RUN)
+    asked = [result["inputs"] for result in results]
+    unlike = {field for field, name in _MEASURED_BY.items() if asked[0].get(name) != asked[1].get(name)}
     return [
-        PairedFigure(figure_name(path, first.scenario.name), _shown(a, path), _shown(b, path), *_change(a, b))
-        for path, a, b, _ in pairs
+        _figure(
+            pair, first.scenario.name, is_comparable=pair.path[0] not in unlike and field_in(pair.path) not in unlike
+        )
+        for pair in pairs
     ]
 
 
-def _pairs(pair: _Pair) -> Iterator[_Pair]:
+def _pairs(pair: _Pair, results: tuple[dict[str, Any], dict[str, Any]]) -> Iterator[_Pair]:
     path, first, second, in_a_list = pair
     given = [value for value in (first, second) if value is not None]
     if not given:
         return
     if all(isinstance(value, dict) and not is_estimate(value) for value in given):
         a, b = first or {}, second or {}
-    elif all(isinstance(value, list) for value in given) and _is_spelt_out([*(first or ()), *(second or ())], given):
-        a, b = _keyed(first or [], second or [])
-        in_a_list = True
+    elif all(isinstance(value, list) for value in given) and (
+        keyed := _keyed(path, first or [], second or [], results)
+    ):
+        (a, b), in_a_list = keyed, True
     else:
         yield pair._replace(in_a_list=in_a_list or any(isinstance(value, list) for value in given))
         return
     for key in a | b:
-        yield from _pairs(_Pair((*path, key), a.get(key), b.get(key), in_a_list))
+        yield from _pairs(_Pair((*path, key), a.get(key), b.get(key), in_a_list), results)
 
 
-def _is_spelt_out(items: list[Any], lists: list[list[Any]]) -> bool:
-    return any(isinstance(item, dict | list) for item in items) or max(map(len, lists)) <= _MOST_SPELT_OUT
+def _keyed(
+    path: Path, first: list[Any], second: list[Any], results: tuple[dict[str, Any], dict[str, Any]]
+) -> tuple[dict[Any, Any], dict[Any, Any]] | None:
+    """Two lists by the keys on which their items are paired, or None if they are compared whole.
 
-
-def _keyed(first: list[Any], second: list[Any]) -> tuple[dict[Any, Any], dict[Any, Any]]:
-    """Two lists by the key on which their items are matched.
-
-    Rows are matched by their first field if that names them, so that a segment is compared with itself even if it has
-    moved. Other items are matched by position.
+    Items are paired by position only where that is what they are, such as the third interval of the year.
     """
-    rows = [*first, *second]
-    if rows and all(isinstance(row, dict) and row and not is_estimate(row) for row in rows):
-        name = next(iter(rows[0]))
-        if all(isinstance(row.get(name), str | int | float) for row in rows):
-            a, b = (_by_field(name, side) for side in (first, second))
-            # If a number is the same in few rows, it is a result and not a name.
-            are_names = isinstance(rows[0][name], str) or 2 * len(a.keys() & b.keys()) >= min(len(a), len(b))
-            if are_names and len(a) + len(b) == len(rows):
-                return a, b
-    return dict(enumerate(first)), dict(enumerate(second))
+    field, items = field_in(path), [*first, *second]
+    is_plain = not any(isinstance(item, dict | list) for item in items)
+    if field in _CURVES or _is_words(items) or (is_plain and max(len(first), len(second)) > _MOST_SPELT_OUT):
+        return None if items else ({}, {})
+    depth = path[::-1].index(field)
+    a, b = (named_figures(field, depth, *side) for side in zip((first, second), results, strict=True))
+    return (dict(enumerate(first)), dict(enumerate(second))) if a is None or b is None else (a, b)
 
 
-def _by_field(name: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
-    return {
-        f"{label(name)} {stated(row[name], (name,))}": {key: value for key, value in row.items() if key != name}
-        for row in rows
-    }
+def _is_words(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, list) and all(map(_is_words, value)))
+
+
+def _figure(pair: _Pair, scenario: str, *, is_comparable: bool) -> PairedFigure:
+    path, field = pair.path, field_in(pair.path)
+    a, b = (value if field in _TRULY_TINY else _without_noise(value) for value in (pair.first, pair.second))
+    difference, change = _change(a, b) if is_comparable or None in (a, b) else ("Not comparable", "")
+    is_a_place = field.endswith(("_mp", "_true_miles"))
+    return PairedFigure(
+        figure_name(path, scenario), _shown(a, path), _shown(b, path), difference, "" if is_a_place else change
+    )
+
+
+def _without_noise(value: Any) -> Any:
+    if is_estimate(value):
+        return {part: _without_noise(number) for part, number in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_noise, value))
+    return 0.0 if isinstance(value, float) and abs(value) < _LEAST_FIGURE else value
 
 
 def _shown(value: Any, path: Path) -> str:
-    return counted(len(value), "value") if isinstance(value, list) else stated(value, path, digits=_DIGITS)
+    if not isinstance(value, list):
+        return stated(value, path, digits=_DIGITS)
+    if not _is_words(value):
+        return counted(len(value), "value")
+    if value and isinstance(value[0], list):  # alternatives, each of which has parts that apply together
+        return ", or ".join(" and ".join(each) for each in value)
+    return stated(value)
+
+
+def _are_alike(a: Any, b: Any) -> bool:
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_are_alike, a, b))
+    return isclose(a, b, rel_tol=_LEAST_CHANGE) if float in (type(a), type(b)) and _are_numbers(a, b) else bool(a == b)
+
+
+def _are_numbers(*values: Any) -> bool:
+    return all(type(value) in (int, float) for value in values)
 
 
 def _change(first: Any, second: Any) -> tuple[str, str]:
     a, b = (value["mean"] if is_estimate(value) else value for value in (first, second))
-    if type(a) not in (int, float) or type(b) not in (int, float):
-        return _SAME if a == b else "Differs", ""
-    if isclose(a, b, rel_tol=1e-12):
+    if _are_alike(a, b):
         return _SAME, ""
-    return "+" * (b > a) + significant(b - a, 4), f"{(b - a) / abs(a):+z,.1%}" if a else MISSING
+    if a is None or b is None:
+        return f"Only in {'B' if a is None else 'A'}", ""
+    if not _are_numbers(a, b):
+        return "Differs", ""
+    return "+" * (b > a) + significant(b - a, 4), _relative_change(a, b)
+
+
+def _relative_change(a: float, b: float) -> str:
+    if not a or (b and (a < 0) != (b < 0)):
+        return MISSING
+    if b / a > _MOST_AS_A_PERCENTAGE:
+        return f"{significant(b / a, 3)} times"
+    share = (b - a) / abs(a)
+    return f"{share:+.1%}" if round(share, 3) else "Under 0.1%"

@@ -61,14 +61,14 @@ def test_a_comparison_of_annual_costs_leads_with_the_total(client):
     name, *_, change = re.findall(r"<td[^>]*>([^<]*)", differing)[:5]
     assert (name, change) == ("Total cost ($), at the cheapest", "+200.0%")
     assert ">Same<" not in differing
-    assert "Optimal tests per year" in same
+    assert "Cheapest number of tests a year" in same
 
 
 def test_rows_are_compared_with_their_namesakes_wherever_they_stand():
     budget = CALCULATIONS["test-budget"]
     requests = budget.example, budget.example | {"segments": budget.example["segments"][::-1]}
     figures = paired_figures(*(calculated(budget, request, Limits()) for request in requests))
-    by_segment = [figure for figure in figures if "segment ID" in figure.name]
+    by_segment = [figure for figure in figures if "for segment" in figure.name]
     assert by_segment
     assert not any(figure.differs for figure in by_segment)
 
@@ -91,6 +91,20 @@ def test_presets_look_different_in_the_list_of_jobs_even_once_changed(name):
     assert [simulation_gist(name, case).split(" · ")[0] for case in cases] == list(simulation.presets)
     if name == "delayed-action":
         assert len({simulation_gist(name, case | {"track_miles": 7}) for case in cases}) == len(cases)
+
+
+@pytest.mark.parametrize(
+    ("changed", "gist"),
+    [
+        ({}, "A third test (Fig. 4)"),
+        ({"seed": 5, "replicates": 20}, "A third test (Fig. 4) · Replicates: 20 · Seed: 5"),
+        ({"years": 2}, "Years: 2 · Otherwise as in “A third test (Fig. 4)”"),
+    ],
+)
+def test_a_job_is_listed_with_only_what_tells_it_apart(changed, gist):
+    simulation = SIMULATIONS["delayed-action"]
+    inputs = simulation.inputs.model_validate(simulation.presets["A third test (Fig. 4)"] | changed)
+    assert simulation_gist("delayed-action", inputs.model_dump(mode="json")) == gist
 
 
 def test_a_cancelled_case_b_keeps_case_a_and_a_double_click_runs_it_once(client):

@@ -13,50 +13,49 @@ from service.web.forms.plain_names import input_name
 OF_THE_RUN = ("seed", "replicates")  # these fields are about the run, and not about the track
 
 _MOST_CHANGES = 3
+_EXAMPLE = "The example"
 
 
 def simulation_gist(name: str, inputs: dict[str, Any]) -> str:
-    """The preset's name and the plain inputs of the example. Without a preset, it also says what else was changed."""
-    example, presets = _known_cases(name)
-    named = dict.fromkeys([*SIMULATIONS[name].example, "seed"])
-    plain = [field for field in named if isinstance(inputs.get(field), int | float | str)]
-    parts = [f"{label(field)} {stated(inputs[field], (field,))}" for field in plain]
-    case = _case(inputs)
-    if preset := next((title for title, known in presets.items() if known == case), None):
-        return " · ".join([preset, *parts])
-    changed = [field for field, value in inputs.items() if field not in plain and value != example.get(field)]
+    """What differs from the nearest preset or the example, then which that is, then what differs about the run."""
+    cases = _known_cases(name)
+    title = min(cases, key=lambda title: len(_changed_fields(inputs, cases[title])))
+    usual = cases[title]
     # The inputs take turns, so that one with many parts does not crowd the others out.
-    turns = zip_longest(*(_changes(field, inputs[field], example.get(field)) for field in changed))
+    turns = zip_longest(
+        *(_changes(field, inputs.get(field), usual.get(field)) for field in _changed_fields(inputs, usual))
+    )
     changes = list(islice(filter(None, chain.from_iterable(turns)), _MOST_CHANGES + 1))
-    return " · ".join([*parts, *changes[:_MOST_CHANGES], *["and other changes"] * (len(changes) > _MOST_CHANGES)])
+    parts = [*changes[:_MOST_CHANGES], *["and other changes"] * (len(changes) > _MOST_CHANGES)]
+    if _changed_fields(inputs, usual):
+        title = f"Otherwise as {title.lower() if title == _EXAMPLE else f'in “{title}”'}"
+    run = (field for field in reversed(OF_THE_RUN) if inputs.get(field) not in (None, usual.get(field)))
+    return " · ".join([*parts, title, *(f"{label(field)}: {stated(inputs[field], (field,))}" for field in run)])
 
 
 @cache
-def _known_cases(name: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """The example and the presets with all their defaults, as a job stores its inputs."""
+def _known_cases(name: str) -> dict[str, dict[str, Any]]:
+    """The presets and then the example, by title. Each has all its defaults, as a job stores its inputs."""
     simulation = SIMULATIONS[name]
-
-    def whole(request: dict[str, Any]) -> dict[str, Any]:
-        return dict(simulation.inputs.model_validate(request).model_dump(mode="json"))
-
-    return whole(simulation.example), {title: _case(whole(request)) for title, request in simulation.presets.items()}
+    requests = {**simulation.presets, _EXAMPLE: simulation.example}
+    return {title: simulation.inputs.model_validate(each).model_dump(mode="json") for title, each in requests.items()}
 
 
-def _case(inputs: dict[str, Any]) -> dict[str, Any]:
+def _changed_fields(inputs: dict[str, Any], usual: dict[str, Any]) -> list[str]:
     """A preset is still that preset if only the fields of the run are changed."""
-    return {field: value for field, value in inputs.items() if field not in OF_THE_RUN}
+    return [field for field in inputs | usual if field not in OF_THE_RUN and inputs.get(field) != usual.get(field)]
 
 
 def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
     if value is None:
         yield f"{label(field)} left out"
-    elif (
-        isinstance(value, list)
-        and len(value) > _MOST_CHANGES
-        and len(value) != (len(usual) if isinstance(usual, list) else 0)
-    ):
+        return
+    before = dict(entries(usual, (field,)))
+    changed = [(path, one) for path, one in entries(value, (field,)) if one != before.get(path)]
+    is_another_length = isinstance(value, list) and len(value) != (len(usual) if isinstance(usual, list) else 0)
+    if is_another_length and (len(value) > _MOST_CHANGES or not changed):
         yield f"{label(field)}: {len(value):,} given"
+    elif not changed:
+        yield f"{label(field)} partly left out"
     else:
-        before = dict(entries(usual, (field,)))
-        changed = ((path, one) for path, one in entries(value, (field,)) if one != before.get(path))
         yield from (f"{input_name(path)}: {stated(one, path)}" for path, one in changed)

@@ -63,3 +63,17 @@ def test_an_alert_is_added_fails_arrives_and_is_acknowledged_and_deleted(browser
             page.get_by_role("button", name="Delete this alert").click()
             expect(page.get_by_text("This network has no alerts")).to_be_visible()
         assert "Traceback" not in server.log()
+
+
+def test_the_open_page_shows_a_new_alert_and_then_its_delivery(browser, tmp_path):
+    with (
+        closing(Hook(200).open()) as hook,
+        LiveServer(tmp_path, env={"RAILCADENCE_ALERT_HOSTS": hook.host}) as server,
+        watched_page(browser, server.url) as page,
+    ):
+        Network(server.client, "north", time_zone="UTC")
+        page.goto("/networks/north/alerts")
+        alert = server.client.post("/v1/networks/north/alerts", json={"url": hook.url}).raise_for_status().json()
+        expect(page.get_by_role("region", name="Who is told")).to_contain_text(hook.url)
+        server.client.post(f"/v1/networks/north/alerts/{alert['id']}/test").raise_for_status()
+        expect(page.locator("#deliveries article", has_text="Test")).to_contain_text("Delivered")

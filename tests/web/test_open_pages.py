@@ -82,6 +82,46 @@ def test_a_change_of_settings_is_noticed_and_what_was_typed_is_kept(page, networ
     expect(page.get_by_label("Or a line")).to_have_value("Sou")
 
 
+def test_what_was_typed_is_carried_to_the_fresh_page_each_time_and_to_no_later_visit(page, network):
+    page.goto(f"{network.page}/alerts")
+    page.get_by_label("Mail address").fill("desk@example.com")
+    page.get_by_label("Reasons to send").select_option("act_now")
+    for milepost in (7, 8):
+        network.post("defects", [crack("Sound", milepost, 1)])
+        with page.expect_navigation():
+            page.get_by_role("link", name="Show it as it is now", exact=True).click()
+        expect(page.get_by_label("Mail address")).to_have_value("desk@example.com")
+        expect(page.get_by_label("Reasons to send")).to_have_value("act_now")
+    expect(page.locator("#not-put-back")).to_be_hidden()
+    page.goto(f"{network.page}/alerts")
+    expect(page.get_by_label("Mail address")).to_have_value("")
+
+
+def test_typing_is_not_put_over_somebody_elses_change(page, network):
+    page.goto(f"{network.page}/settings")
+    page.get_by_label("Track owner").fill("Mine")
+    page.locator("[name=nightly_hour]").select_option("7")
+    network.client.put(f"/v1{network.page}", json={"owner_name": "Theirs"}).raise_for_status()
+    page.get_by_role("link", name="Show it as it is now", exact=True).click()
+    expect(page.locator("#not-put-back li")).to_contain_text(["name: Mine"])
+    expect(page.get_by_label("Track owner")).to_have_value("Theirs")
+    expect(page.locator("[name=nightly_hour]")).to_have_value("7")
+    assert_accessible(page)
+
+
+def test_the_link_warns_that_a_chosen_file_will_be_lost(page, network):
+    page.goto(f"{network.page}/import")
+    page.locator("#files").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": b"a,b\n1,2\n"})
+    network.post("defects", [crack("Sound", 7, 1)])
+    expect(page.get_by_role("link", name="Show it as it is now, and lose what I typed")).to_be_visible()
+
+
+def test_the_feeds_page_shows_a_feed_that_is_made_elsewhere(page, network):
+    page.goto(f"{network.page}/feeds")
+    network.client.post(f"/v1{network.page}/feeds", json={"label": "Roadmaster"}).raise_for_status()
+    expect(page.get_by_text("Roadmaster")).to_be_visible()
+
+
 def test_the_list_of_networks_follows_their_verdicts(page, network):
     page.goto("/admin")
     entry = page.get_by_role("listitem").filter(has=page.get_by_role("link", name=network.name, exact=True))

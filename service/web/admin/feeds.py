@@ -17,6 +17,7 @@ _ADDRESS = "/networks/{name}/feeds"
 
 def add_feed_pages(app: FastAPI, context: Context) -> None:
     def page(visit: Visit, *, status: int = 200, **values: Any) -> Response:
+        visit.follow("feeds")
         listed = feeds.list_feeds(context, grant_of(visit.request), visit.name)
         blank = {"label": "", "error": None, "address": None}
         return visit.render("feeds.html", blank | {"feeds": listed, **values}, status=status)

@@ -87,6 +87,7 @@ def _page(
     visit: Visit, *, show: DeliveryStatus | None = None, before: int | None = None, status: int = 200, **values: object
 ) -> Response:
     context, name = visit.context, visit.network.name
+    visit.follow("alerts")
     found, more = paged(
         lambda limit: receivers.stored_deliveries(context, name, status=show, before=before, limit=limit),
         _DELIVERIES_SHOWN,

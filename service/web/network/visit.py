@@ -29,7 +29,7 @@ from service.networks.status import NetworkStatus, plan_named, status_of
 from service.records.writing import Caller
 from service.web.network.listing import ONE_TIME_PARAMETERS, Selection
 from service.web.network.past_view import PastView, day_asked_for, has_a_past
-from service.web.network.versions import versions_of
+from service.web.network.versions import OwnList, version_of_list, versions_of
 from service.web.network.write_outcome import WriteOutcome
 from service.web.rendering import render, see_other
 from store import jobs, networks, plans, writes
@@ -77,8 +77,14 @@ class Visit:
             self.status: NetworkStatus = status_of(connection, network)
             # They are read before all that the page shows, so that a write in between is noticed.
             self.versions = versions_of(connection, network, self.status)
+        self.versions_url = f"{self.url}/versions"
         self.has_a_past = self.request.method in READING_METHODS and has_a_past(self.request.scope["path"])
         self.past = self._past_view() if self.has_a_past else None
+
+    def follow(self, listed: OwnList) -> None:
+        """Have the open page notice changes to a list that only it shows. Call this before reading that list."""
+        self.versions[listed] = version_of_list(self.context, grant_of(self.request), self.network, listed)
+        self.versions_url = f"{self.url}/versions?also={listed}"
 
     @property
     def today(self) -> date:

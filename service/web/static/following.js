@@ -9,9 +9,8 @@
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const mayComeRight = (answer) => !answer || answer.status >= 500 || answer.status === 429;
 
-  let hasTyped = false;
+  const { typing } = window;
   let leftAt = -Infinity;
-  document.addEventListener("input", () => (hasTyped = true));
   addEventListener("beforeunload", () => (leftAt = performance.now()));
 
   // A reload would cancel a link that is being followed. A download looks the same, so the wait has an end.
@@ -21,13 +20,25 @@
   }
 
   // A page that answers a posted form is not reloaded, since that would post it again.
-  const mayReload = (note) => !hasTyped && note.dataset.method === "GET";
+  const mayReload = (note) => !typing.any() && note.dataset.method === "GET";
+
+  // A link to a fresh copy of the page. Its words say so if following it would lose what was typed.
+  function freshLink(note, words) {
+    const isPosted = note.dataset.method !== "GET";
+    const keepsTyping = () => !isPosted && typing.canBeKept();
+    const link = Object.assign(document.createElement("a"), { className: "screen-only" });
+    // The answer to a posted form may have no address of its own to go back to.
+    link.href = isPosted ? document.referrer || "/" : location.pathname + location.search;
+    const word = () => (link.textContent = words + (typing.any() && !keepsTyping() ? ", and lose what I typed" : ""));
+    word();
+    for (const event of ["pointerenter", "focus"]) link.addEventListener(event, word);
+    link.addEventListener("click", () => keepsTyping() && typing.keep());
+    return link;
+  }
 
   function showNewPlan(note, paragraph) {
     if (mayReload(note)) return reload();
-    const link = Object.assign(document.createElement("a"), { textContent: "Show the new plan" });
-    link.href = location.pathname + location.search;
-    paragraph.replaceChildren(`There is a newer plan. ${KEPT} `, link);
+    paragraph.replaceChildren(`There is a newer plan. ${KEPT} `, freshLink(note, "Show the new plan"));
     paragraph.parentElement.querySelector("form")?.remove(); // "Plan again" is no longer needed
   }
 
@@ -38,7 +49,7 @@
       if (answer?.ok ? (await answer.json()).finished_at : !mayComeRight(answer)) break;
       await pause(1000);
     }
-    if (!hasTyped) return reload();
+    if (!typing.any()) return reload();
     const ended = answer.status === 401 ? "Your sign-in has ended." : "The plan’s job has ended.";
     notice.parentElement.replaceChildren(`${ended} ${KEPT}`);
   }
@@ -67,25 +78,26 @@
     plan: "There is a newer plan.",
     acknowledgements: "A reason has been acknowledged.",
     itinerary: "There is a newer itinerary.",
+    alerts: "The alerts or their deliveries have changed.",
+    feeds: "A feed has been made or revoked.",
   };
   // After a write, a page of the plan would show the same plan again, so it waits for the next.
   const RELOADS = {
     plan: ["plan", "acknowledgements", "archiving"],
     records: Object.keys(CHANGES),
     itinerary: [...Object.keys(CHANGES), "itinerary"],
+    alerts: ["alerts"],
+    feeds: ["feeds"],
   };
 
   function showDoubt(note, message) {
-    const way = `Show it as it is now${hasTyped ? ", and lose what I typed" : ""}`;
-    if (note.dataset.message === message + way) return;
-    note.dataset.message = message + way;
+    const link = freshLink(note, "Show it as it is now");
+    if (note.dataset.message === message + link.textContent) return;
+    note.dataset.message = message + link.textContent;
     document.body.classList.toggle("out-of-date", Boolean(message));
     const freshness = document.querySelector("#freshness");
     (freshness?.closest(".notice") ?? freshness)?.toggleAttribute("hidden", Boolean(message));
     note.hidden = !message;
-    const link = Object.assign(document.createElement("a"), { className: "screen-only", textContent: way });
-    // The answer to a posted form may have no address of its own to go back to.
-    link.href = note.dataset.method === "GET" ? location.pathname + location.search : document.referrer || "/";
     note.querySelector("p").replaceChildren(...(message ? [`${message} `, link] : []));
   }
 

@@ -16,10 +16,11 @@ from scenarios.core.schemas import Notice
 from scenarios.network_budget.schema import BudgetAnswer, BudgetRequest, SegmentShare
 from scenarios.plan.decisions import MOST_NAMED, Uncertainty, YearFigures, breaks_in_words, fit_warnings
 from scenarios.plan.naming import first_few
+from scenarios.plan.practice import at_todays_traffic, miles_added_by_forecast, practice_warnings
 from scenarios.plan.schedule_entries import budget_faults
 from scenarios.plan.schema import Plan
 
-MODEL_VERSION = "1"
+MODEL_VERSION = "2"
 
 _CURVE_POINTS = 17
 
@@ -72,11 +73,13 @@ def make_budget(asked: BudgetRequest, plan: Plan, segments: Sequence[PlannedSegm
     for each in (each for each in known if each.least_tests_per_year is None):
         shares[each.segment_id]["legal_tests_per_year"] = None
     faults = budget_faults(limits.model_copy(update={"test_miles_per_year": miles}))
+    todays_miles = at_todays_traffic(practice.test_miles, miles_added_by_forecast(known))
     return BudgetAnswer(
-        summary=_summary(budget, practice),
+        summary=_summary(budget, practice, todays_miles),
         as_of=plan.as_of,
         budget=budget,
         practice=practice,
+        practice_miles_at_todays_traffic=todays_miles,
         cheapest=figures(schedules.year(schedules.ranks(ScheduleChoice("cheapest"), rate), rate), by_chart),
         breaks_saved=doubt.of_total(today.breaks - year.breaks),
         miles_for_todays_breaks=_miles_for(practice.breaks.mean, curve),
@@ -91,7 +94,7 @@ def make_budget(asked: BudgetRequest, plan: Plan, segments: Sequence[PlannedSegm
         warnings=[
             *(Notice(code=code, message=message, pointer="/test_miles_per_year") for code, message in faults),
             *_segment_warnings(segments, known),
-            *_forecast_warnings(known, practice.test_miles),
+            *practice_warnings(practice.test_miles, todays_miles),
             *fit_warnings([each.segment_id for each in segments if not each.risk], plan.risk_model.service_defects),
         ],
         model_version=MODEL_VERSION,
@@ -151,25 +154,13 @@ def _miles_for(breaks: float, curve: list[YearFigures]) -> float | None:
     return float(np.exp(np.interp(-np.log(breaks), -falling, miles)))
 
 
-def _summary(budget: YearFigures, practice: YearFigures) -> str:
+def _summary(budget: YearFigures, practice: YearFigures, todays_miles: float | None) -> str:
+    traffic = "" if todays_miles is None else f" at the forecast traffic, and {todays_miles:,.0f} at today's"
     return (
         f"{budget.test_miles:,.0f} test miles a year, placed by risk, would give {breaks_in_words(budget.breaks.mean)} "
         f"breaks a year, against {breaks_in_words(practice.breaks.mean)} with today's practice, which takes "
-        f"{practice.test_miles:,.0f} miles."
+        f"{practice.test_miles:,.0f} miles{traffic}."
     )
-
-
-def _forecast_warnings(segments: Sequence[PlannedSegment], practice_miles: float) -> Iterator[Notice]:
-    terms = ((each.track_miles, each.annual_mgt or 0, each.risk.steady) for each in segments)
-    added = sum(
-        miles * own.practice_tests_per_year * (1 - mgt / own.annual_mgt) for miles, mgt, own in terms if own.annual_mgt
-    )
-    if abs(added) > 0.01 * practice_miles:
-        message = (
-            f"Other tonnage is forecast, so today's intervals in MGT will take {practice_miles:,.0f} test miles a "
-            f"year. At today's traffic they take {practice_miles - added:,.0f}."
-        )
-        yield Notice(code="practice_at_forecast_traffic", message=message, pointer="")
 
 
 def _segment_warnings(every: Sequence[PlannedSegment], segments: Sequence[PlannedSegment]) -> Iterator[Notice]:

@@ -28,7 +28,12 @@ class SegmentShare(Outputs):
 
 class BudgetAnswer(YearDecision):
     budget: YearFigures = Field(description="Under the `budget` schedule, with these miles")
-    practice: YearFigures = Field(description="Today's practice: the intervals that have really been run")
+    practice: YearFigures = Field(
+        description="Today's practice: the intervals in MGT that have been run, with any forecast tonnage"
+    )
+    practice_miles_at_todays_traffic: float | None = Field(
+        None, description="The test miles that those intervals take today. Null unless a forecast makes them differ"
+    )
     cheapest: YearFigures = Field(description="Under the `cheapest` schedule, at the network's prices")
     breaks_saved: Estimate = Field(description="Against today's practice. It is negative if there would be more")
     miles_for_todays_breaks: float | None = Field(

@@ -9,11 +9,11 @@ from pydantic import Field
 
 from models.days import day_of
 from models.numerics import Floats
+from models.planning.differences import difference_interval
 from models.planning.schedules import RiskSchedules, SteadyYear
 from models.records import Records
 from models.risk.fitting import FEWEST_BREAKS
 from models.risk.outlook import shared_break_variance
-from models.risk.totals import total_interval
 from models.track.placed_network import PlacedNetwork
 from models.track.proposal import with_segments
 from scenarios.core.schemas import Estimate, Notice, Outputs, Result
@@ -60,7 +60,7 @@ class Uncertainty:
         self.own = np.maximum(schedules.segments.break_variance - self.shared, 0)
 
     def of_total(self, by_segment: Floats, certain: float = 0.0) -> Estimate:
-        return estimate(*total_interval(by_segment, self.own, self.shared), plus=certain)
+        return estimate(*difference_interval(by_segment, self.own, self.shared), plus=certain)
 
     def of_year(self, year: SteadyYear, other_miles: float = 0.0, other_usd: float = 0.0) -> YearFigures:
         """The others are the tests of segments that are not in `year`."""

@@ -59,7 +59,8 @@ class Totals(Outputs):
     optimum: Programme
     schedules: SchedulesCompared | None = Field(None, description="Null in a plan that an earlier release made")
     practice: ScheduleTotals | None = Field(
-        None, description="Today's practice: a steady year at the intervals that have really been run"
+        None,
+        description="Today's practice: a steady year at the intervals in MGT that have been run, with any forecast",
     )
     legal_test_miles_per_year: float | None = Field(
         None, description="What the rule takes in a steady year. `legal_minimum` counts only the next 12 months' tests"

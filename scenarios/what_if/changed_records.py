@@ -9,6 +9,7 @@ from models.days import date_of, month_ends
 from models.numerics import DAYS_PER_YEAR, Floats, Ints
 from models.records import YES, Records, Segments, Tonnage, folded, in_force, tonnage_days
 from models.records.arrays import Fields
+from models.records.tables import aliases
 from models.track.history import Period
 from models.track.placed_network import PlacedNetwork
 from scenarios.core.faults import InputError, choices_hint, pointer_to, quoted
@@ -81,16 +82,20 @@ class ChangedTraffic:
     def _named(self, at: int, change: TrafficChange) -> set[int]:
         layout, found = self._network.layout, set[int]()
         rows, segments = layout.rows.take(layout.current), layout.segment[layout.current].tolist()
-        for field, noun, written in (("lines", "line", rows.line), ("segments", "segment", rows.segment_id)):
+        plain = aliases.PlainNames(self._network.records.rows_of(aliases.TABLE))
+        kinds = ("lines", "line", rows.line, plain.line), ("segments", "segment", rows.segment_id, plain.segment)
+        for field, noun, written, meaning in kinds:
             known: dict[str, list[int]] = {}
             for name, segment in zip(folded(written), segments, strict=True):
                 known.setdefault(name, []).append(segment)
+            known = {meaning(name): own for name, own in known.items()} | known
             for place, name in enumerate(getattr(change, field) or ()):
-                if not name.strip() or name.strip().casefold() not in known:
+                key = name.strip().casefold() if name.strip().casefold() in known else meaning(name.strip())
+                if not key or key not in known:
                     hint = choices_hint(name, sorted(set(written.tolist()) - {""}))
                     message = f"The plan has no {noun} {quoted(name)}. {hint}"
                     raise InputError(pointer_to("changes", at, field, place), message)
-                found.update(known[name.strip().casefold()])
+                found.update(known[key])
         return found
 
     def _add_rows(self, segment: int, own: list[int]) -> None:

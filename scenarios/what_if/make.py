@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date
 
 import numpy as np
 
@@ -17,13 +16,15 @@ from models.track.proposal import with_segments
 from scenarios.core.schemas import Notice
 from scenarios.plan.decisions import MOST_NAMED, PlanSource, Uncertainty, breaks_in_words, fit_warnings
 from scenarios.plan.judged_network import JudgedNetwork
-from scenarios.plan.naming import counted, first_few
+from scenarios.plan.naming import first_few
+from scenarios.plan.practice import added_miles, at_todays_traffic, practice_warnings
 from scenarios.plan.risk_figures import estimate
 from scenarios.what_if.axles import NewAxles, axle_effect
 from scenarios.what_if.changed_records import ChangedTraffic
+from scenarios.what_if.moved_dates import later_tests, moved, moves_in_words
 from scenarios.what_if.schema import SegmentDates, SegmentOutcome, WhatIf, WhatIfRequest
 
-MODEL_VERSION = "1"
+MODEL_VERSION = "2"
 
 _LARGE_FACTOR = 5  # it may have been meant as a percentage
 
@@ -37,6 +38,15 @@ class _Case:
         rates = outlook(self.fit.model).break_rate
         self.has_forecast, self.rates = ~np.isnan(rates), np.nan_to_num(rates)
         self.doubt = Uncertainty(self.steady, self.fit.model.calibration.breaks)
+
+    def practice_at_todays_traffic(self, practice_miles: float) -> float | None:
+        segments = self.steady.segments
+        miles = segments.track_miles * self.fit.schedules.practice_tests_per_year()
+        added = sum(
+            added_miles(float(miles[at]), self.judged.entries[at].annual_mgt, float(segments.annual_mgt[at]))
+            for at in np.flatnonzero(self.has_forecast).tolist()
+        )
+        return at_todays_traffic(practice_miles, added)
 
     def dates(self, at: int, year: SteadyYear, annual_mgt: float) -> SegmentDates:
         breaks, entry = year.breaks[at], self.judged.entries[at]
@@ -89,6 +99,7 @@ def make_what_if(asked: WhatIfRequest, source: PlanSource) -> WhatIf:
         each.model_copy(update={"from_axle_tons": effect.from_axle_tons}) if effect else each
         for each, effect in zip(asked.changes, effects, strict=True)
     ]
+    practice = old.doubt.of_year(old.steady.even_year(todays_tests, old.rates))
     result = WhatIf(
         summary="",
         as_of=source.as_of,
@@ -96,7 +107,8 @@ def make_what_if(asked: WhatIfRequest, source: PlanSource) -> WhatIf:
         after=new.doubt.of_year(axles.next_year(new.rates)),
         full_year=new.doubt.of_year(full_year),
         added_breaks=new.doubt.of_total(full_year.breaks - before.breaks),
-        practice=old.doubt.of_year(old.steady.even_year(todays_tests, old.rates)),
+        practice=practice,
+        practice_miles_at_todays_traffic=old.practice_at_todays_traffic(practice.test_miles),
         full_year_at_todays_tests=new.doubt.of_year(axles.at_these_tests(later, todays_tests, new.rates)),
         legal_test_miles_before=_legal_miles(old.steady),
         legal_test_miles_full_year=_legal_miles(later),
@@ -117,6 +129,7 @@ def make_what_if(asked: WhatIfRequest, source: PlanSource) -> WhatIf:
     result.summary = _summary(result, fit.policy.schedule.kind)
     result.warnings = [
         *(Notice(code=code, message=message, pointer="/changes") for code, message in found),
+        *practice_warnings(practice.test_miles, result.practice_miles_at_todays_traffic),
         *fit_warnings(
             [entries[at].segment_id for at in np.flatnonzero(~new.has_forecast | ~old.has_forecast)],
             fit.model.calibration.breaks,
@@ -129,28 +142,24 @@ def _legal_miles(schedules: RiskSchedules) -> float:
     return float((schedules.segments.track_miles * schedules.segments.legal_tests_per_year).sum())
 
 
-def _moved(result: WhatIf, name: str, *, sooner: bool) -> list[str]:
-    """The segments on which one of the dates moves. No date is the latest of all."""
-    days = ([day_of(getattr(side, name) or date.max) for side in (each.before, each.after)] for each in result.segments)
-    pairs = zip(result.segments, days, strict=True)
-    return [each.segment_id for each, (was, now) in pairs if (now < was if sooner else now > was)]
-
-
 def _summary(result: WhatIf, kind: str) -> str:
-    today, untested, sooner = (
-        result.practice,
-        result.full_year_at_todays_tests,
-        len(_moved(result, "due_date", sooner=True)),
-    )
-    schedule = "1990 chart" if kind == "chart" else f"{kind} schedule"
-    miles, miles_before = (f"{year.test_miles:,.0f}" for year in (result.full_year, result.before))
-    taken = f"the same {miles} miles" if miles == miles_before else f"{miles} miles in place of {miles_before}"
+    practice, schedule = result.practice, "1990 chart" if kind == "chart" else f"{kind} schedule"
+    tests = f"today's {practice.test_miles:,.0f} test miles"
+    if (todays_miles := result.practice_miles_at_todays_traffic) is not None:
+        tests = (
+            f"the {practice.test_miles:,.0f} test miles that today's intervals take at the traffic already forecast "
+            f"({todays_miles:,.0f} at today's)"
+        )
+    breaks = (breaks_in_words(year.breaks.mean) for year in (result.full_year_at_todays_tests, practice))
+    miles = (f"{year.test_miles:,.0f}" for year in (result.full_year, result.before))
     return (
-        f"With only today's {today.test_miles:,.0f} test miles, a year of this traffic has "
-        f"{breaks_in_words(untested.breaks.mean)} breaks in place of {breaks_in_words(today.breaks.mean)}; the due "
-        f"dates of the {schedule} take {taken}, and come sooner on "
-        f"{counted(sooner, 'segment') if sooner else 'no segment'}."
+        f"With only {tests}, a year of this traffic has {_in_place_of('breaks', *breaks)}; the due dates of the "
+        f"{schedule} take {_in_place_of('miles', *miles)}, and {moves_in_words(result)}."
     )
+
+
+def _in_place_of(unit: str, new: str, old: str) -> str:
+    return f"the same {new} {unit}" if new == old else f"{new} {unit} in place of {old}"
 
 
 def _warnings(
@@ -160,6 +169,8 @@ def _warnings(
         if names:
             yield code, message.format(first_few(names, MOST_NAMED))
 
+    schedule = source.settings.policy().schedule
+    yield from later_tests(result, schedule.kind)
     yield from about(
         "no_traffic_to_change",
         traffic.without_traffic,
@@ -177,7 +188,7 @@ def _warnings(
     )
     yield from about(
         "lawful_date_later",
-        _moved(result, "rule_due_date", sooner=False),
+        [each.segment_id for each in moved(result, "rule_due_date", sooner=False)],
         "The last lawful day comes later on {}. That holds only if the traffic or the class really falls.",
     )
     if (factor := max(change.tonnage_factor or 0 for change in result.inputs.changes)) >= _LARGE_FACTOR:
@@ -185,16 +196,9 @@ def _warnings(
             "large_factor",
             f"The tonnage is multiplied by {factor:g}. For {factor:g}% more, give {1 + factor / 100:g}.",
         )
-    schedule = source.settings.policy().schedule
-    if schedule.kind == "budget":
-        others = {each.segment_id for each in result.segments if not each.is_named}
-        yield from about(
-            "others_pay",
-            [name for name in _moved(result, "due_date", sooner=False) if name in others],
-            "The budget stays as it is, so more tonnage is paid for by later tests on {}. Consider raising it.",
-        )
-        if (miles := result.full_year.test_miles) > 1.01 * (budget := schedule.test_miles_per_year or 0):
-            yield "budget_too_small", f"This takes {miles:,.0f} test miles a year, and the budget is {budget:,.0f}."
+    miles, budget = result.full_year.test_miles, schedule.test_miles_per_year or 0
+    if schedule.kind == "budget" and miles > 1.01 * budget:
+        yield "budget_too_small", f"This takes {miles:,.0f} test miles a year, and the budget is {budget:,.0f}."
     if result.axle_effects:
         yield "axle_ratios_comparative", _COMPARATIVE
         if schedule.kind == "chart":

@@ -24,7 +24,7 @@ _AxleTons = Annotated[float, Field(ge=10, le=39)]
 class TrafficChange(Inputs):
     """Tonnage is that of each track, and changes what the plan now expects, with any stored forecast."""
 
-    lines: _Names | None = optional("Every segment of these lines changes")
+    lines: _Names | None = optional("Every segment of these lines changes. An alias will do")
     segments: _Names | None = optional("These segments change, by their ids")
     date: Day | None = optional("The first day of the new traffic. By default it is the day after the plan's")
     tonnage_factor: Annotated[float, Field(ge=0, le=100)] | None = optional("Multiplies the tonnage: 2 doubles it")
@@ -110,9 +110,14 @@ class WhatIf(YearDecision):
     )
     full_year: YearFigures = Field(description="The same for the heaviest year that begins on the date of a change")
     added_breaks: Estimate = Field(description="In that full year, over `before`")
-    practice: YearFigures = Field(description="Today's practice, at today's traffic")
+    practice: YearFigures = Field(
+        description="Today's practice: the intervals in MGT that have been run, with any forecast tonnage"
+    )
+    practice_miles_at_todays_traffic: float | None = Field(
+        None, description="The test miles that those intervals take today. Null unless a forecast makes them differ"
+    )
     full_year_at_todays_tests: YearFigures = Field(
-        description="If each segment were tested no more often than today. That may be unlawful"
+        description="If each segment were tested no more often than in `practice`. That may be unlawful"
     )
     legal_test_miles_before: float = Field(description="What the rule takes in a steady year")
     legal_test_miles_full_year: float

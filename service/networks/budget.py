@@ -18,6 +18,7 @@ from scenarios.core.limits import Limits
 from scenarios.core.schemas import Inputs, Notice
 from scenarios.inputs.prices import PriceInputs
 from scenarios.plan.decisions import fit_warnings
+from scenarios.plan.practice import at_todays_traffic, miles_added_by_forecast, practice_warnings
 from scenarios.test_budget.scenario import SCENARIO
 from scenarios.test_budget.schema import BudgetResult
 from service.networks.errors import ConflictError
@@ -70,6 +71,9 @@ def budget_for(asked: NetworkBudget, reading: PlanReading, settings_json: str, l
             "one test a year there, which may break the rules. Give the class, tonnage or tests that the plan asks for."
         )
         result.warnings.append(Notice(code="minimum_unknown", message=message, pointer="/segments"))
+    if practice := reading.whole.totals.practice:
+        todays_miles = at_todays_traffic(practice.test_miles, miles_added_by_forecast(planned))
+        result.warnings += practice_warnings(practice.test_miles, todays_miles)
     result.warnings += fit_warnings([], reading.whole.calibration.service_defects)
     result.warnings.append(Notice(code="whole_tests_only", message=_WHOLE_TESTS_ONLY, pointer=""))
     return result

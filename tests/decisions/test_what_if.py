@@ -2,16 +2,18 @@
 
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 
 from scenarios import detail_fracture
 from scenarios.core.faults import InputError, parse
-from scenarios.plan.decisions import PlanSource
+from scenarios.plan.decisions import PlanSource, Uncertainty
 from scenarios.plan.make import make_plan
 from scenarios.plan.settings import PlanSettings
 from scenarios.what_if.axles import axle_effect
 from scenarios.what_if.make import make_what_if
 from scenarios.what_if.schema import TrafficChange, WhatIfRequest
+from service.demo.example import LAST_DAY, OVERDUE, example_railroad
 from tests.asking import codes
 from tests.decisions.planted import source_of
 from tests.plan.building import month, records, run
@@ -132,3 +134,48 @@ def test_a_change_that_cannot_be_is_refused(change, pointer):
     with pytest.raises(InputError) as refused:
         one_segment(change)
     assert refused.value.faults[0].pointer == pointer
+
+
+def demo_with_more_on_l1(added_mgt):
+    settings = PlanSettings.model_validate({"schedule": {"kind": "budget", "test_miles_per_year": 5000}})
+    source = PlanSource(example_railroad(), LAST_DAY, settings, LAST_DAY)
+    return what_if(source, {"lines": ["L1"], "date": "2026-02-01", "added_mgt": added_mgt})
+
+
+def test_it_says_which_tests_a_fixed_budget_puts_off_and_the_changed_lines_first():
+    found = demo_with_more_on_l1(14)
+    later = [each for each in found.segments if each.after.due_date > each.before.due_date]
+    own = [each.segment_id for each in later if each.is_named]
+    assert f"come later on {len(later)} segments ({len(own)} with the new traffic)" in found.summary
+    assert codes(found.model_dump())[:3] == ["changed_tests_later", "others_pay", "overdue_tests_later"]
+    assert f"later on {', '.join(own)}, with the new traffic. The budget stays" in found.warnings[0].message
+    assert OVERDUE in found.warnings[2].message
+
+
+def test_it_names_an_overdue_test_that_would_no_longer_show_as_overdue():
+    found = demo_with_more_on_l1(80)
+    hidden = [each.segment_id for each in found.segments if each.before.due_date < LAST_DAY <= each.after.due_date]
+    [warning] = [each for each in found.warnings if each.code == "overdue_tests_later"]
+    assert f"no longer show as overdue on {', '.join(hidden)}." in warning.message
+
+
+def test_the_summary_says_so_when_nothing_changes_or_lighter_traffic_puts_off_a_test():
+    same = one_segment({"tonnage_factor": 1}).summary
+    assert ("in place of" in same, same.endswith("and none of them moves.")) == (False, True)
+    lighter = one_segment({"tonnage_factor": 0.5})
+    assert lighter.summary.endswith("and come later on 1 segment.")
+    assert codes(lighter.model_dump())[0] == "lighter_tests_later"
+
+
+@pytest.mark.parametrize("parts", [(0.24, -1e-9), (0.24, -0.2), (-0.24, -0.1)])
+def test_the_interval_of_a_change_is_that_of_its_parts_times_random_factors(parts):
+    variances, rng = np.array([1.1, 0.4, 0.1]), np.random.default_rng(0)
+    spreads = np.sqrt(np.log1p(variances))
+    factors = rng.lognormal(-(spreads**2) / 2, spreads, (400_000, 3))
+    expected = np.quantile(factors[:, :2] @ parts * factors[:, 2], [0.05, 0.95])
+    doubt = Uncertainty.__new__(Uncertainty)
+    doubt.own, doubt.shared = variances[:2], variances[2]
+    found = doubt.of_total(np.array(parts))
+    # A sum of lognormals is only nearly one, so each end may be out by a few percent of the width.
+    assert (found.low, found.high) == pytest.approx(expected, abs=0.04 * np.ptp(expected))
+    assert (found.low < 0 < found.high) == (expected[0] < 0 < expected[1])

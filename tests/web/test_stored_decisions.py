@@ -116,6 +116,36 @@ def test_the_page_keeps_a_what_if_once(site):
     assert {row["forecast"] for row in network.rows("tonnage")} == {True}
 
 
+def test_every_page_says_when_todays_practice_is_at_forecast_traffic(site):
+    network = two_and_two_fifths(site.client)
+    run_today = network.get("plans/latest")["totals"]["practice"]["test_miles"]
+    asked = {"changes": [{"lines": ["1"], "date": FROM, "tonnage_factor": 2}]}
+    assert network.post("what-if", asked)["practice_miles_at_todays_traffic"] is None
+    network.post("what-if/keep", asked)
+    network.plan()
+    for answer in (network.post("what-if", asked), network.post("budget", {})):
+        assert answer["practice_miles_at_todays_traffic"] == pytest.approx(run_today, rel=1e-3)
+        assert f"{run_today:,.0f} at today's" in answer["summary"]
+    assert "practice_at_forecast_traffic" in codes(network.post("test-budget", {"budget_test_miles": 400}))
+    for path in ("budget", "report", "what-if", "schedule"):
+        text = text_of(site.client.get(f"{network.page}/{path}"))
+        assert ("at the forecast traffic" in text, f"{run_today:,.0f} " in text) == (True, True), path
+
+
+def test_a_what_if_takes_an_alias_and_its_page_leads_with_the_later_tests(site):
+    network = two_and_two_fifths(site.client)
+    other_names = [("line", "Main", "1"), ("segment", "First", "A")]
+    network.post("aliases", [{"name_of": of, "alias": alias, "means": means} for of, alias, means in other_names])
+    network.plan()
+    for field, name, expected in (("lines", "main", ["A", "B"]), ("segments", "First", ["A"])):
+        answer = network.post("what-if", {"changes": [{field: [name], "tonnage_factor": 0.5}]})
+        assert [each["segment_id"] for each in answer["segments"] if each["is_named"]] == expected
+        query = {"where_0": name, "date_0": FROM, "tonnage_0": "0.5", "kind_0": "tonnage_factor"}
+        text = text_of(site.client.get(f"{network.page}/what-if", params=query).raise_for_status())
+        assert text.index(f"The next test comes later on {', '.join(expected)}.") < text.index("Try this traffic")
+        assert re.search(r"the new traffic saves [\d.]+ \([\d.]+ to [\d.]+\) breaks a year\. The legal", text)
+
+
 @pytest.mark.parametrize(
     ("address", "words"),
     [

@@ -8,6 +8,7 @@ from fastapi import Depends, FastAPI, Request, Response
 
 from scenarios.core.faults import InputError, parse
 from scenarios.plan.network_settings import NetworkSettings
+from scenarios.plan.practice import at_todays_traffic, miles_added_by_forecast
 from scenarios.plan.risk_figures import day_in_words
 from scenarios.plan.risk_schema import FittedFigure, RiskModelFigures
 from scenarios.plan.schedule_entries import SCHEDULE_WARNINGS
@@ -111,11 +112,13 @@ def _page(visit: Visit, posted: Mapping[str, str] | None = None, faults: Mapping
     if not visit.has_plan:
         return visit.render("unplanned.html", {"section": "Schedule"})
     plan, schedule = visit.reading.whole, visit.settings.policy().schedule
-    compared = plan.totals.schedules
+    compared, practice = plan.totals.schedules, plan.totals.practice
     miles = schedule.test_miles_per_year or (compared and round(compared.budget.test_miles_per_year))
     typed = {"kind": schedule.kind, "miles": f"{miles:.15g}" if miles else "", "chance": f"{100 * schedule.chance:g}"}
     values = {
         "rows": schedule_rows(plan),
+        "todays_miles": practice
+        and at_todays_traffic(practice.test_miles, miles_added_by_forecast(visit.reading.rows)),
         "next_mile": next_mile_in_words(plan),
         "figures": _figure_rows(plan.risk_model) if plan.risk_model else [],
         "cautions": [each for each in visit.plan_warnings if _is_about_the_schedules(each.code, each.pointer)],

@@ -47,15 +47,16 @@ def _direction(row: SegmentShare) -> str | None:
 
 
 def _share_list(visit: Visit, answer: BudgetAnswer) -> Listing:
+    practice = "today" if answer.practice_miles_at_todays_traffic is None else "at today's intervals"
     columns = [
         verdict_column(visit),
         segment_column(visit),
         Column("direction", "Tests", "code", value=_direction),
         Column("change", "Change", "number", "+.1f", _change),
-        Column("practice_tests_per_year", "Tests today", "number", ".1f"),
+        Column("practice_tests_per_year", f"Tests {practice}", "number", ".1f"),
         Column("tests_per_year", "Tests with this budget", "number", ".1f"),
         Column("legal_tests_per_year", "Fewest allowed", "number", ".1f"),
-        *estimate_columns("practice_breaks", "Breaks today", ",.2f"),
+        *estimate_columns("practice_breaks", f"Breaks {practice}", ",.2f"),
         *estimate_columns("breaks", "Breaks with this budget", ",.2f"),
         Column("track_miles", "Miles", "number", ",.1f"),
         Column("annual_mgt", "MGT a year", "number", ",.1f"),

@@ -11,6 +11,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from scenarios.core.faults import InputError
 from scenarios.what_if.axles import usual_axle_tons
 from scenarios.what_if.make import make_what_if
+from scenarios.what_if.moved_dates import LATER_TEST_CODES
 from scenarios.what_if.schema import SegmentOutcome, WhatIf
 from service.access.rules import needs
 from service.context import Context
@@ -65,6 +66,7 @@ def _form(visit: Visit, typed: Mapping[str, str]) -> dict[str, Any]:
         "changes": traffic_form.typed_changes(visit, typed, lines),
         "is_example": not any(name.startswith("where_") for name in typed),
         "blank": traffic_form.blank_change(visit),
+        "leading_warnings": LATER_TEST_CODES,
         "kinds": traffic_form.TONNAGE_KINDS,
         "usual_axle_tons": usual_axle_tons(visit.reading.whole.settings),
     }

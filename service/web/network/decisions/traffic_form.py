@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from models.records.tables import aliases
 from scenarios.core.faults import InputError, choices_hint, parse, quoted
 from scenarios.inputs.rules import class_as_input
 from scenarios.what_if.schema import TONNAGE_FIELDS, WhatIfRequest
@@ -12,6 +13,8 @@ from service.networks.plan_reading import SegmentRow
 from service.web.forms.page_text import page_text
 from service.web.network.decisions.showing import typed_numbers
 from service.web.network.visit import Visit
+from store import records
+from store.record_fields import as_rows
 
 TONNAGE_KINDS = {"added_mgt": "MGT a year more", "tonnage_factor": "times today's", "annual_mgt": "MGT a year in all"}
 
@@ -86,16 +89,25 @@ def _change(visit: Visit, at: int, typed: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _places(visit: Visit, at: int, text: str) -> dict[str, list[str]]:
-    """A name is taken for a line before a segment. The whole text is tried first, since a name may hold a comma."""
+    """A name is taken for a line, a segment or else an alias. The whole text is tried first, as it may hold a comma."""
     rows = visit.reading.rows
     known = {row.segment_id.casefold(): ("segments", row.segment_id) for row in rows}
     known |= {row.line.casefold(): ("lines", row.line) for row in rows if row.line}
+    with visit.context.database.read() as connection:
+        stored = records.in_use(connection, visit.network.number, "aliases")
+    plain = aliases.PlainNames(as_rows(aliases.TABLE, [each.planning_fields("aliases") for each in stored]))
+    lines = {plain.line(row.line): ("lines", row.line) for row in rows if row.line}
+    segments = {plain.segment(row.segment_id): ("segments", row.segment_id) for row in rows}
+
+    def place_named(name: str) -> tuple[str, str] | None:
+        return known.get(name.casefold()) or lines.get(plain.line(name)) or segments.get(plain.segment(name))
+
     places: dict[str, list[str]] = {}
-    for name in [text] if text.casefold() in known else filter(None, map(str.strip, re.split("[,;]", text))):
-        if name.casefold() not in known:
+    for name in [text] if place_named(text) else filter(None, map(str.strip, re.split("[,;]", text))):
+        if not (place := place_named(name)):
             hint = choices_hint(name, [each for _, each in sorted(known.values())])
             raise InputError(f"/changes/{at}/lines", f"There is no line or segment {quoted(name)}. {hint}")
-        field, written = known[name.casefold()]
+        field, written = place
         places.setdefault(field, []).append(written)
     if not places:
         raise InputError(f"/changes/{at}/lines", "Name a line or a segment.")

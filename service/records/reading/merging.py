@@ -12,15 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records import NO, TABLES, YES, Records
+from models.records import TABLES, Records
 from models.records.arrays import concatenated, is_blank, is_missing
-from models.records.carrying import DETAILS, carried, columns_lacking
+from models.records.carrying import carried, columns_lacking
 from models.records.declaration import Clashes, R, RecordTable
 from models.records.pairing import reuses_number
 from models.records.place_names import PlaceNames
 from models.records.provenance import LackingColumns
 from models.records.tables.aliases import Aliases
 from scenarios.core.messages import Message
+from service.records.reading.column_ranks import ColumnRanks
 from service.records.reading.names import about_table, column_name, column_names
 from service.records.reading.parsed_sheets import ParsedSheet
 from service.records.reading.ranks import Ranks, combined, order_of, ranked, repeats_in
@@ -56,7 +57,7 @@ def _merged(table: RecordTable[R], sheets: Sequence[ParsedSheet], names: PlaceNa
     repeats = repeats_in([pool.key], rows)
     pool.carry_forward(rows, repeats)
     lacking = pool.lacking_in_all(rows, repeats)
-    changed = repeats & ~repeats_in(pool.values, rows)
+    changed = repeats & ~repeats_in(pool.values, rows) if repeats.any() else repeats
     kept, corrected = rows[~repeats], rows[changed]
     if table.key.numbered:
         pool.refuse_reused_numbers(corrected, np.roll(rows, 1)[changed])
@@ -106,30 +107,11 @@ class _Pool:
         }
         self.lacking = [columns_lacking(table, list(filter(parsed.has_header, table.columns))) for parsed in sheets]
         names.note_prefixes(table, table.rows(**self.columns))
-        plain = plain_places(table, self.columns, names)
-        self.ranks: dict[str, Ranks] = {}
-        self.spellings: list[Ranks] = []  # these order the rows, but do not make them differ
-        deciding = (*table.deciding_details, *table.key.all_columns)
-        for name, column in self.columns.items():
-            ranks, spelling = ranked(column)
-            self.spellings += [] if spelling is None else [spelling]
-            if name in plain:
-                self.ranks[name] = ranked(plain[name])[0]
-                self.spellings.append(ranks)
-            elif name in (*DETAILS, "written_date", "external_id") and name not in deciding:
-                self.spellings.append(ranks)
-            else:
-                self.ranks[name] = ranks
-        if flag := table.cautious_flag:
-            # A row that says no must sort first, because the first row with a key is the one that is kept.
-            values = self.columns[flag]
-            del self.ranks[flag]
-            self.ranks = {flag: np.select([values == NO, values == YES], [0, 1], 2).astype(np.intc)} | self.ranks
-        for name, default in table.key.defaults.items():
-            self.ranks[name] = ranked(np.where(self.columns[name] == "", default, self.columns[name]))[0]
-        keys = RowKeys(table, self.columns | plain, self.ranks, self.sheet, self.spellings)
+        self._ranks = ColumnRanks(table, self.columns, plain := plain_places(table, self.columns, names))
+        keys = RowKeys(table, self.columns | plain, self._ranks, self.sheet)
         self.key, self._in_key, self._has_id = keys.key, keys.in_key, keys.has_id
         if len(keys.id_from):
+            self._ranks.in_full()  # by the ids as they were written
             self.columns["external_id"] = self.columns["external_id"][keys.id_from]
         text = (
             "Rows have no number, and differ from an earlier file's row with their place, date and type. Both are kept"
@@ -138,7 +120,7 @@ class _Pool:
 
     @property
     def values(self) -> list[Ranks]:
-        return list(self.ranks.values())
+        return list(self._ranks.of_values.values())
 
     def take_the_largest(self, number: str, given: str) -> None:
         """Give each row the largest number among its sheet's rows with the same key, if it has a value in `given`.
@@ -156,7 +138,7 @@ class _Pool:
         if not raised.any():
             return
         values[raised] = largest[group][raised]
-        self.ranks[number] = ranked(values)[0]
+        self._ranks.of_values[number] = ranked(values)[0]
         named = (column_name(each, self.table.columns[each]) for each in (given, number))
         text = Message("Rows repeat the same {}, place and period, so the larger {} counts", *named)
         self.note(np.flatnonzero(raised), text)
@@ -165,10 +147,12 @@ class _Pool:
         """One row for each key in each sheet, ordered by key and then sheet. Conflicting rows get faults."""
         order = order_of([self.key, self.sheet])
         repeats = repeats_in([self.key, self.sheet], order)
+        if not repeats.any():
+            return order
         group = np.cumsum(~repeats)
         shared = np.flatnonzero(repeats | np.roll(repeats, -1))
         rows = order[shared]
-        order[shared] = rows[order_of([group[shared], *(ranks[rows] for ranks in self.values + self.spellings)])]
+        order[shared] = rows[order_of([group[shared], *(ranks[rows] for ranks in self._ranks.in_full())])]
         differs = repeats & ~repeats_in(self.values, order)
         if self.table.cautious_flag:
             differs &= self._has_id[order] & np.roll(self._has_id[order], 1)
@@ -205,7 +189,7 @@ class _Pool:
             for name in carried(self.table, *pair, lacking):
                 taking.setdefault(name, []).append(at)
         for name, these in taking.items():
-            for values in (each[name] for each in (self.columns, self.ranks) if name in each):
+            for values in (each[name] for each in (self.columns, self._ranks.of_values) if name in each):
                 if values.strides != (0,):  # otherwise one value stands for every row
                     values[rows[these]] = values[earlier[these]]
 
@@ -257,7 +241,7 @@ class _Pool:
             name for name, rows in self._in_key.items() if rows[row] and not is_missing(self.columns[name][[row]])[0]
         )
         by_id = self._has_id[row] and self._has_id[other]
-        differing = (name for name, ranks in self.ranks.items() if ranks[row] != ranks[other])
+        differing = (name for name, ranks in self._ranks.of_values.items() if ranks[row] != ranks[other])
         number = self.sheets[self.sheet[other]].numbers[self.position[other]]
         return Message(
             "Row {} is the same record (by its {}), but has a different {}. {}",

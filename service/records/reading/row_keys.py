@@ -13,6 +13,7 @@ from models.records.pairing import AFTER_ANY_DAY, Pairing
 from models.records.place_names import PlaceNames, is_keyed_by_place, prefix_columns
 from models.records.places import TRACK_COLUMNS
 from models.records.track_names import plain_track
+from service.records.reading.column_ranks import ColumnRanks
 from service.records.reading.ranks import Ranks, combined, order_of, ranked, repeats_in
 from store.record_fields import as_fields
 
@@ -39,9 +40,7 @@ def plain_places(table: RecordTable[Any], columns: _Columns, names: PlaceNames) 
 class RowKeys:
     """`key` is a number for each row, which is equal for rows that are the same record."""
 
-    def __init__(
-        self, table: RecordTable[Any], columns: _Columns, ranks: dict[str, Ranks], sheet: Ranks, spellings: list[Ranks]
-    ) -> None:
+    def __init__(self, table: RecordTable[Any], columns: _Columns, ranks: ColumnRanks, sheet: Ranks) -> None:
         self._table, self._columns, self._sheet = table, columns, sheet
         self.beside: list[int] = []  # rows with no number that are kept beside an earlier sheet's
         self.in_key, no_variant = table.key.rows_using(columns)
@@ -50,12 +49,11 @@ class RowKeys:
         if len(sheet) and self.has_id.all():
             self.key = _exactly(columns["external_id"])
             return
-        self.key = combined(
-            [ranks[name] if rows.all() else np.where(rows, ranks[name], -1) for name, rows in self.in_key.items()]
-        )
+        used = [(ranks.of(name), rows) for name, rows in self.in_key.items() if rows.any() or not len(rows)]
+        self.key = combined([own if rows.all() else np.where(rows, own, -1) for own, rows in used])
         if table.key.numbered and no_variant.any():
             # Rows with equal keys are numbered in the order of their values, so that sorting a file changes nothing.
-            order = order_of([self.key, sheet, *ranks.values(), *spellings])
+            order = order_of([self.key, sheet, *ranks.in_full()])
             steps = np.arange(len(order))
             occurrence = np.empty_like(steps)
             occurrence[order] = steps - np.maximum.accumulate(np.where(repeats_in([self.key, sheet], order), 0, steps))

@@ -36,10 +36,8 @@ def _insert_into_sqlite(connection: Connection, table: str, columns: Mapping[str
     own = {name: values for name, values in columns.items() if name not in shared}
     if own and count >= (rows := _ROWS_IN_A_STATEMENT):
         target, lists = _target(connection, table, [*shared, *own]), ", ".join([_placeholders(len(own))] * rows)
-        insert, cells = (
-            f"INSERT INTO {target} SELECT {'?, ' * len(shared)}* FROM (VALUES {lists})",
-            [None] * rows * len(own),
-        )
+        insert = f"INSERT INTO {target} SELECT {'?, ' * len(shared)}* FROM (VALUES {lists})"
+        cells = [None] * (rows * len(own))
         while done + rows <= count:
             for at, values in enumerate(own.values()):
                 cells[at :: len(own)] = values[done : done + rows]

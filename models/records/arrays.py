@@ -44,6 +44,12 @@ class TableRows:
         for name in [name for name, column in vars(self).items() if column is LEFT_OUT]:
             object.__setattr__(self, name, _repeated(missing_values(type(self))[name], len(self)))
 
+    def __getstate__(self) -> dict[str, "_Packed"]:
+        return {name: _packed(column) for name, column in vars(self).items()}
+
+    def __setstate__(self, state: dict[str, "_Packed"]) -> None:
+        vars(self).update({name: _unpacked(*packed) for name, packed in state.items()})
+
     @classmethod
     def of(cls, **given: Any) -> Self:
         """Build a table from some of its columns, with the others missing. A single value fills its whole column."""
@@ -81,6 +87,25 @@ class TableRows:
         return cls(
             **{name: each for name, each in columns if optional[name].default is not LEFT_OUT or _has_values(each)}
         )
+
+
+_Packed = tuple[NDArray[Any], Ints | int | None]  # some values, and how often each is repeated
+
+
+def _packed(column: NDArray[Any]) -> _Packed:
+    """A column for pickling, which would otherwise write out every row of a blank one, and is slow for texts."""
+    if column.strides == (0,):
+        return column[:1].copy(), len(column)
+    if column.dtype == object and len(runs_of(column[:_LONG_COLUMN])[0]) < _LONG_COLUMN / 4:
+        firsts, lengths = runs_of(column)
+        return column[firsts], lengths
+    return column, None
+
+
+def _unpacked(values: NDArray[Any], repeats: Ints | int | None) -> NDArray[Any]:
+    if isinstance(repeats, int):
+        return np.broadcast_to(values, repeats)
+    return values if repeats is None else np.repeat(values, repeats)
 
 
 def missing_values(table: type[TableRows]) -> dict[str, NDArray[Any]]:

@@ -5,16 +5,15 @@ in a process with no other Python thread, so anywhere else the same work is simp
 """
 
 import gc
+import os
+import pickle
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import TYPE_CHECKING, TypeVar
-
-if TYPE_CHECKING:
-    from multiprocessing.connection import Connection
+from typing import IO, NoReturn, TypeVar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -51,56 +50,67 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
     if sys.platform != "linux" or threading.active_count() > 1:
         yield iter(answers)
         return
-    import multiprocessing  # a small plan never needs it
-
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    _widen(sender)
-    copy = context.Process(target=_send_each, args=(answers, sender, receiver), daemon=True)
-    with receiver:
+    reading_end, writing_end = os.pipe()
+    with os.fdopen(reading_end, "rb") as receiver, os.fdopen(writing_end, "wb") as sender:
+        _widen(sender)
         try:
-            with sender:
-                copy.start()
+            copy = os.fork()
         except OSError:  # the system allows no more processes, or has no memory for one
             yield iter(answers)
             return
+        if not copy:
+            _send_and_exit(answers, sender, receiver)
         try:
+            sender.close()
             yield _received(receiver)
         finally:
-            copy.kill()
-            copy.join()
+            with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, it may have gone
+                os.kill(copy, signal.SIGKILL)
+                os.waitpid(copy, 0)
 
 
-def _widen(pipe: "Connection") -> None:
-    """Let a copy send an answer or two without waiting for its parent to read them."""
+def _widen(pipe: IO[bytes]) -> None:
+    """Let a copy send a few answers without waiting for its parent to read them."""
     import fcntl  # Windows has none
 
     with suppress(OSError):
-        fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
-def _send_each(answers: Iterable[object], sender: "Connection", receiver: "Connection") -> None:
-    receiver.close()  # so that sending fails, and the copy ends, if the parent has been killed
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and kills the copy
-    gc.freeze()  # a collection would touch, and so copy, all the memory that it shares with the parent
-    with suppress(BrokenPipeError):
-        try:
-            for answer in answers:
-                sender.send((True, answer))
-        except BrokenPipeError:
-            raise
-        except Exception as error:
-            error.add_note(f"In a copy of the process:\n{traceback.format_exc()}")
-            sender.send((False, error))
-        else:
-            sender.send((False, None))
+def _send_and_exit(answers: Iterable[object], sender: IO[bytes], receiver: IO[bytes]) -> NoReturn:
+    """All that a copy does. It must never go on with its parent's work, or tidy up what is its parent's."""
+    try:
+        receiver.close()  # so that sending fails, and the copy ends, if the parent has been killed
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and kills the copy
+        gc.freeze()  # a collection would touch, and so copy, all the memory that it shares with the parent
+        for message in _as_messages(answers):
+            pickle.dump(message, sender, pickle.HIGHEST_PROTOCOL)
+            sender.flush()
+    except BrokenPipeError:
+        pass
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(0)
 
 
-def _received(receiver: "Connection") -> Iterator[Answer]:
+def _as_messages(answers: Iterable[object]) -> Iterator[tuple[bool, object]]:
+    """Each answer after True, and last the error or None after False."""
+    try:
+        for answer in answers:
+            yield True, answer
+    except Exception as error:
+        error.add_note(f"In a copy of the process:\n{traceback.format_exc()}")
+        yield False, error
+    else:
+        yield False, None
+
+
+def _received(receiver: IO[bytes]) -> Iterator[Answer]:
     while True:
         try:
-            is_answer, content = receiver.recv()
-        except (EOFError, OSError):
+            is_answer, content = pickle.load(receiver)
+        except (EOFError, pickle.UnpicklingError):
             raise ChildProcessError("A process that shared the work has died; it may have run out of memory.") from None
         if is_answer:
             yield content

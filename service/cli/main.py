@@ -160,14 +160,12 @@ def plan(
     rules: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own rule book, as JSON.")] = None,
 ) -> None:
     """Make a test plan from a railroad's exports, with no server. With a table of cars, it adds their itinerary."""
-    from service.cli import planning
+    from service.cli import plan_input
     from service.cli.setup import load_limits
 
     limits = load_limits()
-    planning.today_in(time_zone)  # so that an unknown zone is named by its option
-    plan_settings = planning.plan_settings(settings, assignments or [], rules, limits, time_zone)
-    time_zone = plan_settings.time_zone if time_zone or plan_settings.time_zone != "UTC" else None
-    day = planning.plan_day(as_of, time_zone)
+    given = plan_input.given_settings(settings, assignments or [], rules, limits, time_zone)
+    zone = given.get("time_zone") if time_zone or given.get("time_zone") != "UTC" else None
     write_files = None
     if out or annual_report or left_out or mappings:
         from service.cli import plan_files
@@ -178,18 +176,25 @@ def plan(
             plan_files.check_left_out_file(left_out, taken)
         if mappings:
             plan_files.check_mappings_file(mappings, [*taken, *filter(None, (left_out, columns, settings, rules))])
-    records, report = planning.read_records(
+    with plan_input.reading(
         files,
-        date_order,
-        columns,
         limits,
-        skip_invalid=skip_invalid,
-        left_out=left_out,
-        accept_left_out=accept_left_out,
+        date_order=date_order,
+        columns=columns,
         mappings=mappings,
-        time_zone=time_zone,
-    )
-    made = planning.review_and_plan(records, report, day, planning.today_in(time_zone), plan_settings)
+        time_zone=zone,
+        skip_invalid=skip_invalid,
+    ) as read:
+        from service.cli import planning
+
+        planning.today_in(time_zone)  # so that an unknown zone is named by its option
+        plan_settings, day = planning.plan_settings(given), planning.plan_day(as_of, zone)
+        records, report = read()
+    if left_out:
+        plan_files.write_left_out(report.left_out, left_out)
+    if accept_left_out:
+        records = planning.accepting_left_out(records)
+    made = planning.review_and_plan(records, report, day, planning.today_in(zone), plan_settings)
     planning.write_and_show(made, write_files, as_json=as_json)
     never_free(records, made)
 

@@ -4,12 +4,11 @@ Importing takes most of a small plan's time, so what only some options need is i
 """
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from pathlib import Path
-from typing import Literal
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -17,16 +16,14 @@ from models.records import Records
 from models.records.tables import cars
 from scenarios.core.faults import InputError, explain, parse
 from scenarios.core.forking import meanwhile
-from scenarios.core.limits import MEGABYTE, Limits, usable_cores
+from scenarios.core.limits import usable_cores
 from scenarios.inputs.quantities import Day
 from scenarios.plan.make import make_plan
 from scenarios.plan.schema import Plan
 from scenarios.plan.settings import PlanSettings
-from service.cli.arguments import assigned, matching_files, read_object, stop_at_faults
-from service.cli.mapping_file import read_mappings, write_mappings
-from service.cli.setup import BAD_INPUT, stop
-from service.records.reading.files import read_exports
-from service.records.reading.report import ImportRefusedError, ImportReport, report_lines
+from service.cli.arguments import stop_at_faults
+from service.cli.setup import stop
+from service.records.reading.report import ImportReport
 from service.records.review.of_files import review_lines
 
 _MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
@@ -52,59 +49,15 @@ def plan_day(as_of: str | None, time_zone: str | None) -> date:
         stop(f"--as-of: {explain(invalid.errors()[0])}")
 
 
-def plan_settings(
-    file: Path | None, assignments: list[str], rules: Path | None, limits: Limits, time_zone: str | None
-) -> PlanSettings:
-    given = read_object(str(file), limits) if file else {}
-    if time_zone:
-        given["time_zone"] = time_zone
-    if rules:
-        given["rules"] = read_object(str(rules), limits)
+def plan_settings(given: dict[str, Any]) -> PlanSettings:
     try:
-        for assignment in assignments:
-            given = assigned(given, assignment, limits)
         return parse(PlanSettings, given)
     except InputError as error:
         stop_at_faults(error)
 
 
-def read_records(
-    files: Sequence[Path],
-    date_order: Literal["dmy", "mdy"] | None,
-    columns: Path | None,
-    limits: Limits,
-    *,
-    skip_invalid: bool,
-    left_out: Path | None,
-    accept_left_out: bool,
-    mappings: Path | None = None,
-    time_zone: str | None = None,
-) -> tuple[Records, ImportReport]:
-    saved = read_mappings(mappings, limits) if mappings else []
-    try:
-        records, report = read_exports(
-            [match for file in files for match in matching_files(file)],
-            date_order=date_order,
-            columns=read_object(str(columns), limits) if columns else None,
-            skip_invalid=skip_invalid,
-            max_bytes=int(limits.max_upload_mb * MEGABYTE),
-            time_zone=time_zone,
-            saved=saved,
-        )
-    except ImportRefusedError as refused:
-        print(*report_lines(refused.report), sep="\n", file=sys.stderr)
-        raise SystemExit(BAD_INPUT) from None
-    print(*report_lines(report), sep="\n", file=sys.stderr)
-    if mappings and report.lessons:
-        write_mappings(mappings, saved, report.lessons)
-        print(f"Wrote {mappings}", file=sys.stderr)
-    if left_out:
-        from service.cli.plan_files import write_left_out
-
-        write_left_out(report.left_out, left_out)
-    if accept_left_out:
-        records = replace(records, provenance=replace(records.provenance, left_out=()))
-    return records, report
+def accepting_left_out(records: Records) -> Records:
+    return replace(records, provenance=replace(records.provenance, left_out=()))
 
 
 def review_and_plan(records: Records, report: ImportReport, as_of: date, today: date, settings: PlanSettings) -> Plan:

@@ -27,7 +27,10 @@ def preload():
     """Does the slow part of a command's start: the imports, and what the first use of each part then loads."""
     gc.disable()
     importlib.import_module("service.kernel_cache").use_kernel_cache()
-    commands = (f"service.cli.{name}" for name in ("main", "serve", "planning", "display", "run", "check", "backups"))
+    commands = (
+        f"service.cli.{name}"
+        for name in ("main", "serve", "plan_input", "planning", "display", "run", "check", "backups")
+    )
     for name in (*commands, "service.exports.plan_calendar", "xlsxwriter", "psycopg", "redis"):
         importlib.import_module(name)
     simulation = importlib.import_module("scenarios.registry").SIMULATIONS["delayed-action"]

@@ -4,6 +4,7 @@ Days are whole numbers, as in `models.days`. The figures come from the policy's 
 """
 
 import math
+from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache, partial
 from itertools import groupby, pairwise
@@ -18,7 +19,8 @@ from models.track.spans import Span
 from models.track.traffic import Odometer, StretchTraffic
 
 
-class FailurePeriod(NamedTuple):
+@dataclass(slots=True)
+class FailurePeriod:
     """The service failures of one 12-month period, or of the part of it that has passed."""
 
     first_day: int

@@ -6,6 +6,7 @@ Positions are mileposts, and days are whole numbers. The 30-day and 7-day allowa
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ TRAILING_DAYS = 7  # runs this soon after a test is complete still belong to it
 # The chart is read on about a year of tests, so that the seasons do not distort it (Orringer 1990, section 5.3).
 WINDOW_DAYS = 350
 
-_end_of = attrgetter("end")
+_day_of, _end_of = attrgetter("day"), attrgetter("end")
 
 
 class Run(NamedTuple):
@@ -32,7 +33,8 @@ class Run(NamedTuple):
     is_retest: bool  # it came after the day's other runs
 
 
-class RunDay(NamedTuple):
+@dataclass(slots=True)
+class RunDay:
     """One day's runs on a segment: the stretches validly covered, and those marked as no valid search."""
 
     day: int
@@ -96,16 +98,14 @@ def whole_tests(days: list[RunDay], limits_on: Callable[[int], Span], coverage_f
     """Find the tests: groups of runs within `TEST_DAYS` that cover `coverage_fraction` of the segment's limits."""
     days = [day for day in days if day.covered]
     tests: list[Test] = []
-    unused = today = 0
-    while today < len(days):
-        complete = days[today].day
+    unused = 0
+    for today, complete in enumerate(map(_day_of, days)):
+        if today < unused:
+            continue
         start = _latest_start(days, unused, today, limits_on(complete), coverage_fraction)
         if start is not None:
-            while today + 1 < len(days) and days[today + 1].day <= complete + TRAILING_DAYS:
-                today += 1
-            tests.append(Test(days[start].day, complete, days[today].day, _main_method(days[start : today + 1])))
-            unused = today + 1
-        today += 1
+            unused = bisect_right(days, complete + TRAILING_DAYS, today, key=_day_of)
+            tests.append(Test(days[start].day, complete, days[unused - 1].day, _main_method(days[start:unused])))
     return tests
 
 

@@ -71,25 +71,22 @@ def pieces_of(period: Period) -> list[Piece]:
     def positions(from_mp: float, to_mp: float) -> range:
         return range(bisect_left(edges, from_mp - TOLERANCE), bisect_right(edges, to_mp + TOLERANCE) - 1)
 
-    def within(span: Span) -> list[Piece]:
-        these = positions(*span)
-        return pieces[these.start : these.stop]
-
     ranges = [positions(relay.from_mp, relay.to_mp) for relay in period.relays]
     relays = RelayIndex(period.relays, ranges, len(edges) - 1) if ranges else None
     pieces: list[Piece] = []
     for position, (start, end) in enumerate(pairwise(edges)):
         odometer = traffic.odometers[bisect_right(traffic.edges, (start + end) / 2) - 1] if traffic else None
         pieces.append(Piece(start, end, odometer, position, relays, days_on_all.copy(), [], []))
+    within = {span: pieces[these.start : these.stop] for span in spans for these in [positions(*span)]}
     for day in uneven:
         for span in day.covered:
-            for piece in within(span):
+            for piece in within[span]:
                 insort(piece.tested, day.day)
         for span in day.invalid:
-            for piece in within(span):
+            for piece in within[span]:
                 piece.invalid.append(day.day)
     for order in period.slow_orders:
-        for piece in within((order.from_mp, order.to_mp)):
+        for piece in within[order.from_mp, order.to_mp]:
             piece.slow_orders.append(order)
     return pieces
 

@@ -73,7 +73,7 @@ def verify(write: Write, number: int, given: Any, settings: NetworkSettings) -> 
     if moment_range(verified_at, zone).latest < (indicated := moment_range(was["indicated_at"], zone).earliest):
         raise InputError("/verified_at", f"Must not be before it was indicated, at {naming.moment(indicated, zone)}.")
     changes = {"verified_at": verified_at} | {name: asked[name] for name in ("outcome", "verified_by") if name in asked}
-    defect = None
+    defect, notes = None, list[str]()
     if asked["outcome"] != "defect":
         if unwanted := [*found, *asked.keys() & {"defect_record"}]:
             raise InputError(f"/{unwanted[0]}", "No defect was found, so leave this out.")
@@ -84,13 +84,14 @@ def verify(write: Write, number: int, given: Any, settings: NetworkSettings) -> 
         [offer] = _offers("defects", _defect_row(was, found, number) | {"date": str(date_of(day))})
         _check_measured(offer.fields, policy.rules, day)
         changes["defect_id"] = offer.fields["defect_id"]
-        [defect] = push(write, "defects", [offer]).rows
+        stored = push(write, "defects", [offer])
+        [defect], notes = stored.rows, stored.notes
         if defect.outcome != "added":
             raise ConflictError("/defect_id", "Another defect has this number and date. Give this one another number.")
     [suspect] = push(
         write, "suspects", _offers("suspects", was | changes | {"id": number, "revision": current.revision})
     ).rows
-    return VerificationAnswer(suspect=suspect, defect=defect)
+    return VerificationAnswer(suspect=suspect, defect=defect, notes=notes)
 
 
 def _known_defect(life: Timeline, asked: Fields) -> LikelyDefect | None:

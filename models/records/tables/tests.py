@@ -158,7 +158,7 @@ TABLE = RecordTable(
     form=EntryForm(
         "A test run",
         "Save the test run",
-        ("date", "from_mp", "to_mp", "valid", "same_day_retest", "method", "car", "operator"),
+        ("date", "from_mp", "to_mp", "valid", "same_day_retest", "method", "vendor", "car", "operator"),
         required=("valid",),
         defaults={"valid": "yes"},
     ),

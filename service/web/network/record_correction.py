@@ -12,9 +12,10 @@ from service.records.reading.milepost_checks import NUMBERING_TABLES
 from service.records.rows import PushAnswer, offers_from, push
 from service.records.writing import write_records
 from service.web.network.labels import value_text
+from service.web.network.line_places import check_place_on_line, line_place_columns
 from service.web.network.record_entry import check_dates
 from service.web.network.record_forms import RecordForm, as_typed, typed_columns
-from service.web.network.record_limits import DoubtfulPlaceError, check_new_place, place_columns
+from service.web.network.record_limits import check_new_place, confirming_place, place_columns
 from service.web.network.visit import Visit, caller_of
 from service.web.network.whole_mileposts import MILEPOST_COLUMNS, with_whole_mileposts
 from store import records
@@ -38,15 +39,10 @@ def correct_record(visit: Visit, form: RecordForm, current: Revision) -> bool:
     changed = {name for name in table.columns if was.get(name) != offer.fields.get(name)}
     check_dates(visit, table, {name: value for name, value in offer.fields.items() if name in changed})
     if changed.intersection(place_columns(table)):
-        # The box holds the place that it confirms, so it does not cover one that is typed after it is ticked.
-        place = json.dumps([offer.fields.get(name) for name in place_columns(table)])
-        confirmed = form.values.get("place_is_right") == place
-        form.place_to_confirm = place if confirmed else ""
-        try:
+        with confirming_place(form, offer.fields, place_columns(table)) as confirmed:
             check_new_place(table, was, offer.fields, _track(visit), confirmed=confirmed)
-        except DoubtfulPlaceError:
-            form.place_to_confirm = place
-            raise
+    if changed.intersection(line_place_columns(table)):
+        check_place_on_line(visit, form, offer.fields)
     caller, work = (
         caller_of(visit.request, form.values.get("person", "")),
         partial(push, table=table.name, offers=[offer]),

@@ -10,8 +10,10 @@ from fastapi import Request
 from models.records import TABLES
 from models.records.arrays import Fields
 from models.records.declaration import RecordTable
+from models.records.sizes import may_be_a_fraction
 from scenarios.core.faults import InputError, pointer_to, quoted
 from service.web.forms.page_text import page_text
+from service.web.network.typed_sizes import SIZE_COLUMN, SIZE_CONFIRMED, DoubtfulSizeError, typed_size
 from service.web.network.whole_mileposts import MILEPOST_COLUMNS, MILEPOST_HINT, typed_milepost, with_whole_mileposts
 from service.web.wording import words
 
@@ -44,6 +46,7 @@ class RecordForm:
     required: Sequence[str] = ()
     errors: dict[str, str] = field(default_factory=dict)  # by column, with "" for an error in the whole record
     place_to_confirm: str = ""  # the value of a box that the form then shows, by which the user confirms a place
+    size_to_confirm: str = ""  # the same for a size that may be a fraction
     prefix: str = ""  # for the ids of its inputs, if a page has several forms of one table
 
     def inputs(self) -> list[FormInput]:
@@ -59,6 +62,8 @@ class RecordForm:
                     row |= typed_milepost(name, text)
                 except ValueError as error:
                     raise InputError(pointer_to(name), str(error)) from None
+            elif text and name == SIZE_COLUMN:
+                row[name] = self._size(text)
             elif text and kind in _NUMBERS:
                 try:
                     row[name] = float(text)
@@ -78,6 +83,15 @@ class RecordForm:
                 name = column.part_of or name
             self.errors.setdefault(name if name in (*self.names, "defect", "reason") else "", page_text(message))
 
+    def _size(self, text: str) -> float:
+        confirmed = self.values.get(SIZE_CONFIRMED, "")
+        self.size_to_confirm = text if text == confirmed else ""  # it stays ticked if something else is refused
+        try:
+            return typed_size(text, confirmed)
+        except DoubtfulSizeError:
+            self.size_to_confirm = text
+            raise
+
     def _input(self, name: str) -> FormInput:
         column, value = TABLES[self.table].columns[name], self.values.get(name, "")
         codes = column.values
@@ -89,6 +103,8 @@ class RecordForm:
             kind = "datetime-local" if re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d)?", value) else "text"
         if name in MILEPOST_COLUMNS:
             kind, hint = "text", MILEPOST_HINT * (name not in ("to_mp", "ahead_mp"))
+        if name == SIZE_COLUMN:  # the browser's own input would not take a % sign
+            kind = "text"
         folded = name in _SELDOM_USED and not (value or error or (form and name in form.columns))
         return FormInput(name, column.label, kind, options, value, error, name in self.required, hint, folded)
 
@@ -105,11 +121,14 @@ async def posted_text(request: Request) -> dict[str, str]:
 
 def as_typed(fields: Mapping[str, Any]) -> dict[str, str]:
     """A record's fields as the text of a form's inputs, so that saving the form unchanged changes nothing."""
-    return {
+    typed = {
         name: ("yes" if value else "no") if isinstance(value, bool) else _without_point(value)
         for name, value in with_whole_mileposts(fields).items()
         if value is not None
     }
+    if may_be_a_fraction(fields.get(SIZE_COLUMN) or 0):
+        typed[SIZE_COLUMN] += "%"
+    return typed
 
 
 def _without_point(value: object) -> str:

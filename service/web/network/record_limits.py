@@ -4,8 +4,10 @@ A new record is held to the segment on whose page it was entered, and a correcte
 compared in true distance, and worded in the railroad's own mileposts.
 """
 
+import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -26,19 +28,20 @@ from scenarios.plan.naming import first_few
 from scenarios.plan.posts import ends_of
 from scenarios.plan.segment_schema import SegmentPlan
 from service.networks.plan_reading import SegmentRow
+from service.web.network.record_forms import RecordForm
 from service.web.network.whole_mileposts import stored_post
 from service.web.wording import mileposts
 from store.record_fields import as_rows
 
-_ROUNDING = 0.0501  # miles: the most that is added by rounding a milepost to a tenth
+ROUNDING = 0.0501  # miles: the most that is added by rounding a milepost to a tenth
 _MOST_NAMED = 10
-_OR_CONFIRM = "Correct it, or tick “The place is right”."
+OR_CONFIRM = "Correct it, or tick “The place is right”."
 
 _Ends = dict[str, float]  # true distances, by the column of their milepost
 
 
 class DoubtfulPlaceError(InputError):
-    """A corrected place that may be a slip, and that is stored only once the user has confirmed it."""
+    """A place that may be a slip, and that is stored only once the user has confirmed it."""
 
 
 class _SegmentSpan(NamedTuple):
@@ -114,6 +117,19 @@ def place_columns(table: RecordTable[Any]) -> tuple[str, ...]:
     return *TRACK_COLUMNS, *ends, *letters_of(*ends)
 
 
+@contextmanager
+def confirming_place(form: RecordForm, fields: Fields, columns: Sequence[str]) -> Iterator[bool]:
+    """Gives whether the user has confirmed this very place. If a check then doubts it, the form gets the box."""
+    place = json.dumps([fields.get(name) for name in columns])
+    confirmed = form.values.get("place_is_right") == place
+    form.place_to_confirm = place if confirmed else ""
+    try:
+        yield confirmed
+    except DoubtfulPlaceError:
+        form.place_to_confirm = place
+        raise
+
+
 def check_new_place(table: RecordTable[Any], was: Fields, now: Fields, track: Records, *, confirmed: bool) -> None:
     """Raises InputError if a correction moves a record off the segments, or DoubtfulPlaceError if it needs
     confirming. `track` has the network's segments, equations and aliases.
@@ -130,7 +146,7 @@ def check_new_place(table: RecordTable[Any], was: Fields, now: Fields, track: Re
             advice = "Correct it, or first import a segment for that track."
             raise InputError(f"/{changed[0]}", f"This place is on no segment.{known} {advice}")
         if not confirmed:
-            raise DoubtfulPlaceError(f"/{changed[0]}", f"This place is on no segment either.{known} {_OR_CONFIRM}")
+            raise DoubtfulPlaceError(f"/{changed[0]}", f"This place is on no segment either.{known} {OR_CONFIRM}")
     elif "to_mp" in place_columns(table) and not confirmed:
         _doubt_a_wider_range(before, after, changed[0])
 
@@ -148,7 +164,7 @@ def _doubt_a_wider_range(before: _Placed, after: _Placed, first_changed: str) ->
     else:
         return
     past = _past_the_line(ends, after.segments, after.numbering) if after.segments else None
-    raise DoubtfulPlaceError(f"/{column}", " ".join([fault, *(past[1:] if past else ()), _OR_CONFIRM]))
+    raise DoubtfulPlaceError(f"/{column}", " ".join([fault, *(past[1:] if past else ()), OR_CONFIRM]))
 
 
 def _placed(placing: Records, table: RecordTable[Any], fields: Fields) -> _Placed:
@@ -187,7 +203,7 @@ def _covered(spans: Iterable[_SegmentSpan], low: float, high: float | None = Non
 
 def _outside(ends: _Ends, first: float, last: float) -> str | None:
     """The column of an end that lies outside these mileposts."""
-    return next((name for name, end in ends.items() if end < first - _ROUNDING or end > last + _ROUNDING), None)
+    return next((name for name, end in ends.items() if end < first - ROUNDING or end > last + ROUNDING), None)
 
 
 def _past_the_line(ends: _Ends, spans: Sequence[_SegmentSpan], numbering: Numbering) -> tuple[str, str] | None:

@@ -11,6 +11,8 @@ from scenarios.core.faults import InputError
 from service.access.rules import needs
 from service.context import Context
 from service.networks.segment_preview import StoredRecord
+from service.records.rows import offers_from
+from service.web.network.line_places import check_place_on_line
 from service.web.network.listing import Selection
 from service.web.network.record_entry import add_record, declared_form, entry_form, typed_row
 from service.web.network.record_forms import RecordForm, posted_text
@@ -45,7 +47,10 @@ def _add_table_page(app: FastAPI, context: Context, table: RecordTable[Any]) -> 
         form = entry_form(visit, table.name)
         form.values = posted
         try:
-            saved = add_record(visit, table.name, typed_row(visit, form), posted)
+            row = typed_row(visit, form)
+            [offer] = offers_from(table.name, [row], by_hand=True)  # so that a place is questioned only if it is whole
+            check_place_on_line(visit, form, offer.fields)
+            saved = add_record(visit, table.name, row, posted)
         except InputError as error:
             form.refuse(error)
             return _page(visit, table, form)

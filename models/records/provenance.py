@@ -18,6 +18,12 @@ class LeftOutRows(NamedTuple):
     import_id: int | None = None  # None if the files were read without being stored
 
 
+# A file of left-out rows adds these columns to the rows' own. If it joins several sources, it marks the cells of
+# the columns that a row's source does not have.
+LEFT_OUT_HEADERS = ("Left out of", "Left out at row", "Left out because")
+NO_SUCH_COLUMN = "(no such column)"
+
+
 class LeftOutRow(NamedTuple):
     """One faulty row, as its file has it."""
 

@@ -2,14 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from itertools import chain
 from typing import Literal
 
-from models.records.provenance import LeftOutSheet
+from models.records.provenance import LEFT_OUT_HEADERS, NO_SUCH_COLUMN, LeftOutSheet
 from service.exports.spreadsheets import Sheet, csv_bytes, xlsx_bytes
 
 LeftOutFormat = Literal["json", "csv", "xlsx"]
-
-_ABOUT = ("Left out of", "Left out at row", "Left out because")
 
 
 def left_out_file(sheets: Sequence[LeftOutSheet], format: LeftOutFormat) -> bytes:
@@ -29,16 +28,21 @@ def left_out_file(sheets: Sequence[LeftOutSheet], format: LeftOutFormat) -> byte
 
 
 def _as_one(name: str, sheets: Sequence[LeftOutSheet]) -> Sheet:
-    found = [(sheet, row, _by_header(sheet, row.cells)) for sheet in sheets for row in sheet.rows]
-    headers = list(dict.fromkeys(header for _, _, cells in found for header in cells if header not in _ABOUT))
+    found = [[_by_header(sheet, row.cells) for row in sheet.rows] for sheet in sheets]
+    own_headers = [
+        dict.fromkeys(chain(filter(None, sheet.headers), *named), "")
+        for sheet, named in zip(sheets, found, strict=True)
+    ]
+    headers = [header for header in dict.fromkeys(chain(*own_headers)) if header not in LEFT_OUT_HEADERS]
     rows = [
         [
-            *(cells.get(header, "") for header in headers),
+            *(cells.get(header, own.get(header, NO_SUCH_COLUMN)) for header in headers),
             *(", ".join(filter(None, (sheet.file, sheet.sheet))), row.row, row.fault),
         ]
-        for sheet, row, cells in found
+        for sheet, own, named in zip(sheets, own_headers, found, strict=True)
+        for row, cells in zip(sheet.rows, named, strict=True)
     ]
-    return Sheet(name, [*headers, *_ABOUT], rows)
+    return Sheet(name, [*headers, *LEFT_OUT_HEADERS], rows)
 
 
 def _by_header(sheet: LeftOutSheet, cells: list[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from service.records.reading.hints import (
     file_hint,
 )
 from service.records.reading.json_rows import json_sheets
+from service.records.reading.left_out_files import as_their_sources
 from service.records.reading.report import UnreadableError
 from service.records.reading.sheets import SourceSheet
 from service.records.reading.workbooks import ZIP_SIGNATURE, workbook_sheets
@@ -34,6 +35,10 @@ _SAMPLE = 2**16
 
 
 def open_sheets(name: str, raw: bytes, choices: Choices) -> list[SourceSheet]:
+    return as_their_sources(_sheets_in(name, raw, choices))
+
+
+def _sheets_in(name: str, raw: bytes, choices: Choices) -> list[SourceSheet]:
     if raw.startswith(ZIP_SIGNATURE):
         return workbook_sheets(name, raw)
     for signature, kind in _FOREIGN.items():

@@ -1,7 +1,7 @@
 """Looking at a sheet's first rows before it is read: its headers, and what its cells show of dates and numbers."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -12,7 +12,7 @@ from service.records.reading.choices import Choices
 from service.records.reading.headers import matches
 from service.records.reading.recognition import header_position
 from service.records.reading.report import UnreadableError
-from service.records.reading.sheets import MOST_TITLE_ROWS, Cell, Row, SourceSheet, cell_text, shown
+from service.records.reading.sheets import MOST_TITLE_ROWS, Cell, Row, SourceSheet, cell_text, raising, shown
 from service.records.reading.table_choice import best_table, missing_needs, tables_named
 
 _ROWS_SEEN = 2000
@@ -57,7 +57,7 @@ def top_of(sheet: SourceSheet, choices: Choices) -> SheetTop:
     try:
         seen.extend(islice(rest, _ROWS_SEEN))
     except UnreadableError as error:
-        rest = _raising(error)  # the reader reports it, once it has come so far
+        rest = raising(error)  # the reader reports it, once it has come so far
     sheet = replace(sheet, rows=chain(seen, rest))
     filled = [(number, cells) for number, cells in seen if any(map(cell_text, cells))]
     with suppress(UnreadableError):
@@ -77,8 +77,3 @@ def orders_shown(cells: Iterable[Cell]) -> set[str] | None:
 def _aside(sheet: SourceSheet) -> SourceSheet:
     """The sheet with a report of its own, so that a trial leaves no notes behind."""
     return replace(sheet, report=sheet.report.model_copy(update={"notes": []}))
-
-
-def _raising(error: UnreadableError) -> Iterator[Row]:
-    yield from ()
-    raise error

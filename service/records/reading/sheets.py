@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from service.records.reading.report import SheetReport
+from service.records.reading.report import SheetReport, UnreadableError
 
 # Text files give only strings. Workbooks and JSON may give floats and dates, with or without a time.
 Cell = str | float | date
@@ -30,6 +30,12 @@ class SourceSheet:
     epoch: date = EXCEL_EPOCH  # day 0 of dates given as numbers
     hidden: bool = False
     utf8: bytes = field(default=b"", repr=False)  # the whole file, if it is delimited text in UTF-8
+
+
+def raising(error: UnreadableError) -> Iterator[Row]:
+    """Rows that put off a fault until they are read."""
+    yield from ()
+    raise error
 
 
 def cell_text(cell: Cell) -> str:

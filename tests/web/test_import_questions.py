@@ -150,6 +150,7 @@ def test_a_near_name_is_accepted_and_values_are_erased_by_keyboard(page, network
     assert network.rows("aliases") == []
     confirm(page)
     assert [(row["alias"], row["means"]) for row in network.rows("aliases")] == [("Coal.", "Coal")]
+    assert "aliases" not in [mapping["table"] for mapping in network.get("mappings")["mappings"]]
     assert ([row.get("car") for row in network.rows("tests")], len(network.get("imports")["imports"])) == (
         [None] * 2,
         3,

@@ -13,6 +13,8 @@ from service.records.reading.recalling import Recalled
 from service.records.reading.sheet_mappings import Lesson, MappingContent, SheetMapping, laid_over
 from service.records.reading.sheet_tops import SheetTop, orders_shown
 
+ACCEPTED_FILE = "Accepted names"  # the import page makes this file of aliases itself, so there is nothing to learn
+
 
 class UploadLessons:
     def __init__(self, given: Choices, saved: Sequence[SheetMapping]) -> None:
@@ -23,7 +25,7 @@ class UploadLessons:
 
     def learn(self, top: SheetTop, recalled: Recalled, parsed: ParsedSheet) -> None:
         given, report, table = self._given, parsed.sheet, parsed.table.name
-        if not (headers := list(filter(None, top.headers))):
+        if report.file == ACCEPTED_FILE or not (headers := list(filter(None, top.headers))):
             return
         known = recalled.mapping or MappingContent()
         entries = {header: entry for header in headers if (entry := given.entry_for(table, header)) is not None}

@@ -7,9 +7,8 @@ from urllib.parse import quote, unquote
 from starlette.datastructures import FormData
 
 from scenarios.core.faults import InputError
+from service.records.reading.learning import ACCEPTED_FILE
 from service.records.review.schema import ImportReview
-
-ACCEPTED_FILE = "Accepted names"
 
 
 class OfferedName(NamedTuple):

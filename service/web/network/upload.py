@@ -27,13 +27,14 @@ from service.http.uploads import contents_of
 from service.json_request import read_json
 from service.records.left_out import rows_left_out
 from service.records.reading.choices import Choices
+from service.records.reading.learning import ACCEPTED_FILE
 from service.records.reading.report import ImportRefusedError
 from service.records.reading.sheets import encodable
 from service.records.reviewing import Review, review_upload
 from service.records.storing import Upload, import_upload
 from service.records.subprocesses import run_import
 from service.web.forms.page_text import page_text
-from service.web.network.accepted_names import ACCEPTED_FILE, file_of_aliases, offered_names
+from service.web.network.accepted_names import file_of_aliases, offered_names
 from service.web.network.mapping import sheet_choices
 from service.web.network.mapping_controls import DATE_ORDERS, with_choices
 from service.web.network.questions import questions_about

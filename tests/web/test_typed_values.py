@@ -35,9 +35,19 @@ def test_a_date_with_two_readings_is_refused_with_the_way_to_write_each():
     assert typed_in("remedial-action", "found_on", "4/4/2026") == ("2026-04-04", "")
 
 
-@pytest.mark.parametrize("text", ["11/17/26", "13/14/2026", "0/5/2026", "17 Nox 2026", "11/17"])
-def test_what_is_no_whole_date_is_left_for_the_scenario_to_refuse(text):
-    assert typed_value(text, Text("date"), "found_on") == text
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        *((text, "February 2026 has 28 days.") for text in ("2/30/2026", "30.2.2026", "2026-02-30", "Feb 29, 2026")),
+        *((text, "with four digits") for text in ("11/17/26", "17-Nov-26", "Nov 17, 26")),
+        *((text, "whether the month or the day is first") for text in ("13/14/2026", "0/5/2026")),
+        *((text, "Must be a date such as 11/17/2026") for text in ("17 Nox 2026", "11/17")),
+        ("2026-17-11", "After a year comes the month"),
+        ("2/30/0000", "There is no such day"),
+    ],
+)
+def test_what_is_no_day_is_refused_with_its_own_fault(text, said):
+    assert said in typed_in("remedial-action", "found_on", text)[1]
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from scenarios.core.plots import Plot
 from service.access.grants import grant_of
 from service.web.calculators.addresses import Address
 from service.web.calculators.answers import Answer
+from service.web.calculators.likely_slips import likely_slips
 from service.web.forms.labels import title
 from service.web.forms.listed_values import entries, stated
 from service.web.forms.page_text import page_text
@@ -87,7 +88,7 @@ class AnswerView:
         scenario, presentation = answer.scenario, answer.presentation
         self.answer, self.title = answer, title(scenario.name)
         self.headline = page_text(presentation.headline)
-        self.warnings = [page_text(warning["message"]) for warning in answer.document["warnings"]]
+        self.warnings = [*likely_slips(answer), *(page_text(each["message"]) for each in answer.document["warnings"])]
         self.tables = [shown_table(table) for table in presentation.tables]
         self.inputs = inputs_table(answer.document["inputs"])
         others = other.presentation.plots if other else ()

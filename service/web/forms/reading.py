@@ -11,7 +11,7 @@ from service.web.forms.page_text import page_text
 from service.web.forms.path_labels import dotted_label, dotted_path
 from service.web.forms.shapes import Choice, Document, Either, Field, Record, Rows, Shape, Text, Ticks, Values
 from service.web.forms.typed_units import has_unit, unit_fault
-from service.web.forms.typed_values import picked_value, typed_value, typed_values
+from service.web.forms.typed_values import percent_hint, picked_value, takes_percent, typed_value, typed_values
 
 _BLANK: Any = object()
 _REQUIRED = "This field is required."
@@ -30,6 +30,7 @@ class FormRequest:
         self._names: dict[str, str] = {"": ""}  # control names, by pointer into the request
         self._input = ""  # the name of the input that the row being read is about
         self._chosen_unit = ""
+        self._bare_shares: set[str] = set()  # the controls that would take a % sign, and have none
         self.request: dict[str, Any] = self._record(form, "", "")
 
     def control_of(self, pointer: str) -> tuple[str, str]:
@@ -44,6 +45,8 @@ class FormRequest:
         for pointer, message in faults:
             name, rest = self.control_of(pointer)
             text = page_text(message)
+            if name in self._bare_shares:
+                text += percent_hint(text)
             if rest[1:].isdecimal():
                 text = f"Value {int(rest[1:]) + 1}: {text}"
             elif rest and name:
@@ -67,16 +70,21 @@ class FormRequest:
                 return [picked_value(one, shape.values) for one in ticked if one] or ([] if field.required else _BLANK)
             case Values() if not text.strip() and field.required and shape.least == 0:
                 return []
+        if "%" not in text and takes_percent(self._unit_name(field)):
+            self._bare_shares.add(name)
         try:
             return self._typed(shape, text, field) if text.strip() else _BLANK
         except ValueError as error:
             self._draft.add_fault(name, str(error))
             return text
 
-    def _typed(self, shape: Text | Choice | Values | Document, text: str, field: Field) -> Any:
+    def _unit_name(self, field: Field) -> str:
+        """The name that gives the unit of a field's values."""
         name = self._input if self._input and field.name in _IN_THE_INPUTS_UNIT else field.name
-        if self._chosen_unit and name in _IN_THE_CHOSEN_UNIT:
-            name = f"{name}_{self._chosen_unit}"
+        return f"{name}_{self._chosen_unit}" if self._chosen_unit and name in _IN_THE_CHOSEN_UNIT else name
+
+    def _typed(self, shape: Text | Choice | Values | Document, text: str, field: Field) -> Any:
+        name = self._unit_name(field)
         match shape:
             case Text() | Values():
                 value = typed_value(text, shape, name) if isinstance(shape, Text) else typed_values(text, shape, name)

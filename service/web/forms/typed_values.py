@@ -28,6 +28,7 @@ _A_PURE_NUMBER = re.compile(
     r"(^|_)(fractions?|chances?|shares?|ratio|factors?|multiplier|spread|scatter|correlation|ceiling|dynamics|effort)$"
     r"|^(false_discovery_rate|derailments_per_break|residual_scale|winter_depth)$|^(chance|share)_"
 )
+_TOO_LARGE = re.compile(r"Must be (?:at most|less than) (\d+(?:\.\d+)?), not (\d+(?:\.\d+)?)\.")
 _TRUTHS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
 
 
@@ -46,7 +47,7 @@ def list_as_text(values: list[Any], shape: Values) -> str:
 def typed_value(text: str, shape: Text, field_name: str) -> Any:
     """Parse one value. A number may be written as in a spreadsheet: 1,250, $300, 34 MGT, or 95% for a share.
 
-    Raises ValueError for a date that has two readings.
+    Raises ValueError for a date that has no reading, or two.
     """
     if shape.type == "string":
         return text
@@ -54,7 +55,7 @@ def typed_value(text: str, shape: Text, field_name: str) -> Any:
     if shape.type in ("date", "path"):
         return dotted_path(text) if shape.type == "path" else typed_date(text)
     digits = without_own_unit(text.replace("\N{MINUS SIGN}", "-"), field_name)
-    is_share = digits.endswith("%") and bool(_A_PURE_NUMBER.search(field_name))
+    is_share = digits.endswith("%") and takes_percent(field_name)
     if is_share:
         digits = digits.removesuffix("%").strip()
     if _THOUSANDS.fullmatch(digits):
@@ -64,6 +65,18 @@ def typed_value(text: str, shape: Text, field_name: str) -> Any:
     if is_share:
         return float(Decimal(digits) / 100)
     return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
+
+
+def takes_percent(field_name: str) -> bool:
+    """Whether the field reads 5% as 0.05."""
+    return bool(_A_PURE_NUMBER.search(field_name))
+
+
+def percent_hint(fault: str) -> str:
+    """A sentence to add if a share is refused as too large, but would do as a percentage. Otherwise it is empty."""
+    if (found := _TOO_LARGE.fullmatch(fault)) and float(found[1]) <= 1 < float(found[2]) <= 100 * float(found[1]):
+        return f" If you mean {found[2]} percent, type {found[2]}% or {Decimal(found[2]) / 100}."
+    return ""
 
 
 def typed_values(text: str, shape: Values, field_name: str) -> Any:

@@ -52,7 +52,8 @@ def headline(found: ItineraryFigures) -> str:
     work = f"From {found.start_date} to {found.end_date}, {cars} {tests}"
     if segments := len({each.segment_id for each in found.slow_orders}):
         return f"{work}, but {counted(segments, 'segment')} {'needs' if segments == 1 else 'need'} a slow order."
-    return f"{work}, with {found.late_mile_days:,.0f} mile-days past due dates and none past a known rule's date."
+    late = f"{found.late_mile_days:,.0f} mile-days past due dates in that time"
+    return f"{work}, with {late} and none past a known rule's date."
 
 
 def monday_of(day: date) -> date:

@@ -54,16 +54,11 @@ class Fleet:
         self.cars = [self._car(row, point, usual_test_miles) for row, (_, point) in enumerate(starts)]
 
     def warnings(self) -> Iterator[Notice]:
-        rows = self._rows
         for code, message in self._doubts:
             yield Notice(code=code, pointer="/cars", message=message)
-        assumed = [
-            f"{name} ({car.test_miles_per_day:g} and {car.travel_miles_per_day:g})"
-            for row, (name, car) in enumerate(zip(self.names, self.cars, strict=True))
-            if math.isnan(rows.test_miles_per_day[row] + rows.travel_miles_per_day[row])
-        ]
+        assumed = [f"{name} ({speeds})" for row, name in enumerate(self.names) if (speeds := self._assumed_speeds(row))]
         if assumed:
-            message = f"The miles tested or travelled in a day are assumed for {first_few(assumed, MOST_NAMED)}."
+            message = f"The miles in a day are assumed for {first_few(assumed, MOST_NAMED)}."
             yield Notice(code="speeds_assumed", pointer="/cars", message=f"{message} Give each car its own.")
         if nowhere := [each.car for each in self.starts if each.line is None]:
             message = (
@@ -81,6 +76,15 @@ class Fleet:
                 "lacks. If that is one of its cars, use one spelling, or the car may start in the wrong place."
             )
             yield Notice(code="unknown_car", pointer="/cars", message=message)
+
+    def _assumed_speeds(self, row: int) -> str:
+        """Those of a car's speeds that its record does not give, in words."""
+        rows, car = self._rows, self.cars[row]
+        speeds = (
+            (rows.test_miles_per_day[row], f"{car.test_miles_per_day:g} of testing"),
+            (rows.travel_miles_per_day[row], f"{car.travel_miles_per_day:g} of travel"),
+        )
+        return " and ".join(words for given, words in speeds if math.isnan(given))
 
     def _car(self, row: int, start: LinePoint | None, usual_test_miles: float) -> RoutedCar:
         rows, works = self._rows, self._work_days(row, self._horizon)

@@ -65,6 +65,13 @@ def test_later_dates_follow_the_traffic():
     assert (str(own[0].first_date), str(own[1].rule_due_date)) == ("2027-01-06", "2027-03-25")
 
 
+def test_only_the_speeds_that_a_car_lacks_are_called_assumed():
+    found = made(cars=[{"car": "T1", "test_miles_per_day": 25}, {"car": "T2", "travel_miles_per_day": 90}])
+    assert "T1 (150 of travel)" in (said := warned(found, "speeds_assumed"))
+    assert " of testing)" in said
+    assert "90" not in said
+
+
 def test_a_list_of_names_is_enough_and_it_says_what_it_assumed():
     other = SEGMENT | {"segment_id": "X", "line": "2"}
     found = made(segments=[*SEGMENTS, other], cars=[{"car": "T1"}], own={"days_between_lines": 0.5})

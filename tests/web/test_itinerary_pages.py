@@ -130,6 +130,7 @@ def test_every_view_shows_the_legs_and_says_when_they_are_stale(network):
     ]
     assert "Test A: line 1, MP 0.00 (West) to MP 30.00 (Wye)" in shown(network, views[1])
     assert f"{first['planned_tests'][1]['first_date']} B" in shown(network, views[3])
+    assert f"mile-days from {first['start_date']}, on " in shown(network, views[0])
     assert not any("is stale" in shown(network, view) for view in views)
     network.post("closures", [{"line": "2", "from_date": days_ago(-1), "to_date": days_ago(-9)}])
     assert all("The itinerary is stale" in shown(network, view) for view in views)

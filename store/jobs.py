@@ -76,9 +76,10 @@ def add(
     idempotency_key: str | None,
     network: str | None = None,
     key_name: str | None = None,
+    job_id: str | None = None,
 ) -> StoredJob:
     row = insert(jobs).values(
-        id=str(uuid.uuid4()),
+        id=job_id or str(uuid.uuid4()),
         name=name,
         status="queued",
         model_version=model_version,

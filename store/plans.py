@@ -105,6 +105,12 @@ def page(connection: Connection, network: int, *, before: PlanHeader | None, lim
     return _newest_first(connection, plans.c.network == network, _LISTED, *earlier, limit=limit)
 
 
+def last_made_before(connection: Connection, network: int, moment: float, up_to: date) -> PlanHeader | None:
+    """Of the listed plans that were made before a moment, the latest for a date that is not after `up_to`."""
+    wanted = plans.c.network == network, _LISTED, plans.c.created_at < moment, plans.c.as_of <= up_to
+    return next(iter(_newest_first(connection, *wanted, limit=1)), None)
+
+
 def earlier_for_its_date(connection: Connection, plan: PlanHeader) -> int:
     """How many of the network's plans for the same date were made before this one, including any since removed."""
     if (noted := json.loads(plan.about).get("earlier_for_its_date")) is not None:

@@ -17,6 +17,7 @@ from scenarios.plan.network_settings import NightlySettings
 from scenarios.plan.settings import PlanSettings
 from store import jobs, networks, records, shards
 from store.database import Connection, Database
+from store.timed_ids import timed_id
 from workers.declarations import AnyNetworkJob, JobInputs, NetworkJob, NetworkJobRequest, RequestT
 from workers.registry import NETWORK_JOBS
 from workers.stored_settings import nightly_settings_of, settings_of
@@ -62,6 +63,7 @@ def queue_network_job(
         request_digest=digest,
         idempotency_key=idempotency_key,
         key_name=submitter.key_name,
+        job_id=timed_id(time.time()) if submitter is REPLANNER else None,  # its plan will not last
     )
     shards.add(connection, job.number, [("null", 1)])
     return job

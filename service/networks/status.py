@@ -20,6 +20,7 @@ from service.networks.work_ids import salted_changes
 from service.timestamps import Timestamp
 from store import deliveries, networks, plans
 from store.database import Connection
+from store.timed_ids import time_in
 from workers.network_jobs.plan import MOST_SUMMARY_REASONS, only_followed_a_write
 from workers.staleness import SUSPECT_LATE, Staleness, staleness_of
 from workers.stored_settings import nightly_settings_of, settings_of
@@ -184,6 +185,10 @@ def compared_with(
     """The plan that `since` names. By default, the last before this one that was made at night or on request."""
     if since == LAST_NIGHT:
         return plan_the_night_before(connection, plan)
+    if since and (queued_at := time_in(since)) and queued_at < time.time() and not plans.by_id(connection, since):
+        # That automatic plan has been removed. Counting from an earlier plan lists some changes again.
+        its_date = nightly_settings_of(network).local_time(queued_at).date()
+        return plans.last_made_before(connection, network.number, queued_at, its_date)
     if since:
         return plan_named(connection, network, since)
     return _to_count_from(connection, _previous(connection, plan))

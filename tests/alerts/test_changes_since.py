@@ -1,5 +1,7 @@
 """Which plan the changes are counted from."""
 
+import uuid
+
 import pytest
 from fastapi.testclient import TestClient
 
@@ -66,3 +68,20 @@ def test_a_requested_plan_moves_the_default_but_not_last_night(railroad, client)
         todays.append(railroad.plan())
     assert changes(client) == (todays[0], 1)
     assert changes(client, since="last_night") == (yesterdays, 2)
+
+
+def test_the_id_of_a_removed_automatic_plan_still_gives_all_the_changes_since(railroad, client):
+    first = railroad.plan()
+    railroad.add_alert()
+    railroad.push("defects", defect("D1", milepost=1))
+    railroad.wait(HOUR)
+    kept_by_a_program = railroad.status().plan.id
+    assert uuid.UUID(kept_by_a_program).variant == uuid.RFC_4122
+    railroad.push("defects", defect("D2", milepost=2))
+    railroad.plan()
+    assert changes(client, since=kept_by_a_program) == (kept_by_a_program, 1)
+    railroad.wait(DAY)
+    assert client.get(f"{API}/plans/{kept_by_a_program}").status_code == 404
+    assert changes(client, since=kept_by_a_program) == (first, 2)
+    for unknown in (str(uuid.uuid4()), "ffffffff-ffff-7fff-bfff-ffffffffffff", "yesterday"):
+        assert client.get(f"{API}/plans/latest/changes", params={"since": unknown}).status_code == 404

@@ -11,7 +11,7 @@ from tests.live_server import eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
-OPENING = "import os, signal, threading, time; from scenarios.core.forking import mapped, meanwhile\n"
+OPENING = "import os, signal, sys, threading, time; from scenarios.core.forking import mapped, meanwhile\n"
 
 
 def start(script):
@@ -32,6 +32,19 @@ with meanwhile(os.getpid, 2) as other:
     print([item for item, _ in answers] == list(range(333)), len({pid for _, pid in answers}), other() != os.getpid())
 """
     assert printed(script) == ["True", "3", "True"]
+
+
+def test_a_copy_leaves_its_parents_output_and_tidying_alone():
+    script = """
+import atexit
+atexit.register(print, "tidied")
+sys.stdout = open(1, "w", closefd=False)
+print("buffered")
+with meanwhile(os.getpid, 2) as other:
+    other()
+    time.sleep(0.2)
+"""
+    assert printed(script) == ["buffered", "tidied"]
 
 
 def test_a_process_with_another_thread_is_not_forked():

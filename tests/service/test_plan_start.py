@@ -12,9 +12,10 @@ EXPORTS = sorted((REPOSITORY / "examples" / "synthetic-railroad").glob("*.csv"))
 HEAVY = {"scipy", "numba", "pydantic_settings", "asyncio", "pyarrow", "rich", "sqlalchemy", "fastapi", "xlsxwriter"}
 FOR_OTHER_OPTIONS = {"service.exports.plan_formats", "scenarios.plan.presentation"}
 LISTING_MODULES = """
-import atexit, sys
+import atexit, sys, threading
 from service.cli.main import main
 
+threading.Thread(target=threading.Event().wait, daemon=True).start()  # so that no other process reads the files
 atexit.register(lambda: print(*sys.modules, file=sys.stderr))
 main()
 """

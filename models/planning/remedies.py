@@ -4,11 +4,14 @@ The plan and the pages get every remedy from here. Days are whole numbers, and s
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cache, partial
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 from models.days import LAST_DAY
+from models.numerics import DAYS_PER_YEAR
 from models.planning.day_ranges import unprotected
 from models.planning.defect_log import DefectLog, DefectProgress, number_or_none
 from models.records import DEFECT_TYPES, UNKNOWN, YES
@@ -49,6 +52,41 @@ class LateRemedy(NamedTuple):
     last_day: int
     lasting: bool
     remedy: Remedy
+
+
+class SpeedDrop(NamedTuple):
+    """A lower speed limit that is to come, and the action that would avert it."""
+
+    first_day: int
+    speed_mph: float
+    passenger_speed_mph: float | None
+    unless: Literal["barred", "inspected", "repaired", "verified"] = "repaired"
+
+
+def speed_drops(remedy_for: Callable[[int], Remedy], day: int) -> list[SpeedDrop]:
+    """Each fall of the speed limit in the year after a day, if nothing is done.
+
+    Between actions a limit only falls, so halving finds them all. The deadline is tried first, as the likeliest day.
+    """
+    remedy = cache(remedy_for)
+
+    def between(first: int, last: int) -> list[SpeedDrop]:
+        was, now = remedy(first), remedy(last)
+        if now.speed_mph is None or _speeds_of(was) == _speeds_of(now):
+            return []
+        if last == first + 1:
+            return [SpeedDrop(last, now.speed_mph, now.passenger_speed_mph)]
+        return between(first, (first + last) // 2) + between((first + last) // 2, last)
+
+    if remedy(day).speed_mph is None or remedy(day).advice_only:
+        return []
+    deadline = max(remedy(day).deadline or day, day)
+    days = sorted({day, deadline, deadline + 1, day + DAYS_PER_YEAR})
+    return [drop for first, last in pairwise(days) for drop in between(first, last)]
+
+
+def _speeds_of(remedy: Remedy) -> tuple[float | None, float | None]:
+    return remedy.speed_mph, remedy.passenger_speed_mph
 
 
 def remedy_on(rules: RuleSet, defect: FoundDefect, day: int, *, passenger: bool = False) -> Remedy:
@@ -171,6 +209,22 @@ class Remedies:
         if len(kinds) == 1:
             return remedy_on(rules, found, day, passenger=passenger)
         return strictest_of([remedy_on(rules, replace(found, type=kind), day, passenger=passenger) for kind in kinds])
+
+    def drops_after(self, defect: Defect, state: DefectProgress, period: Period | None, day: int) -> list[SpeedDrop]:
+        """The lower speeds that a defect in one state will come under after that day, soonest first."""
+
+        def averted(drop: SpeedDrop) -> SpeedDrop:
+            def is_averted(acted: DefectProgress) -> bool:
+                speeds = _speeds_of(self.on_day(defect, acted, period, drop.first_day))
+                return speeds != (drop.speed_mph, drop.passenger_speed_mph)
+
+            if is_averted(state._replace(barred_day=drop.first_day - 1)):
+                return drop._replace(unless="barred")
+            if is_averted(state._replace(inspected_day=drop.first_day - 1)):
+                return drop._replace(unless="inspected")
+            return drop
+
+        return list(map(averted, speed_drops(partial(self.on_day, defect, state, period), day)))
 
     def _possible_types(self, defect: Defect) -> tuple[str, ...]:
         table = self._network.records.defects

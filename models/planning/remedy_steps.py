@@ -26,6 +26,7 @@ class SpeedNeeded(NamedTuple):
     last_day: int
     remedy: Remedy
     orders: list[SpeedHeld]
+    other_orders: list[SpeedHeld]  # those that were too fast, or that came only on the day of its repair
 
 
 class DeadlineSet(NamedTuple):
@@ -67,7 +68,11 @@ class RemedySteps:
                     for each in held
                     if each.speed_mph <= speed and each.first_day <= last and first < each.lifted_day
                 ]
-                needed.append(SpeedNeeded(first, last, run[0][2], orders))
+                until = last + 1 if last + 1 == self.closed else last
+                others = [
+                    each for each in held if each not in orders and each.first_day <= until and first < each.lifted_day
+                ]
+                needed.append(SpeedNeeded(first, last, run[0][2], orders, others))
         return needed
 
     def deadlines(self) -> list[DeadlineSet]:

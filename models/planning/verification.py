@@ -63,11 +63,11 @@ class SuspectClocks:
             clocks.append(self._clock(row, period, relaid))
         return clocks
 
-    def protection(self, clock: SuspectClock, period: Period | None) -> Remedy | None:
+    def protection(self, clock: SuspectClock, period: Period | None, day: int | None = None) -> Remedy | None:
         """The strictest remedy for its suspected type and size, if it is late or a broken rail (49 CFR 213.240(e)).
 
         It holds too for a verified defect that has no record yet. A type or size that is not recorded is taken at its
-        worst.
+        worst. By default `day` is the plan's.
         """
         if not (clock.overdue or clock.lacks_defect or (clock.is_open and self._table.broken[clock.record] == YES)):
             return None
@@ -79,9 +79,8 @@ class SuspectClocks:
         if not suspected.length_in:
             worst = replace(worst, length_in=math.inf, breakout=True)
         rules, passenger = network.policy.rules, period is not None and period.use.passenger
-        return strictest_of(
-            [remedy_on(rules, replace(worst, type=each), network.as_of, passenger=passenger) for each in types]
-        )
+        day = network.as_of if day is None else day
+        return strictest_of([remedy_on(rules, replace(worst, type=each), day, passenger=passenger) for each in types])
 
     def _clock(self, row: int, period: Period | None, relaid: int) -> SuspectClock:
         indicated = moment_range(self._table.indicated_at[row], self._zone)

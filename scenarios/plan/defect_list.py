@@ -7,12 +7,12 @@ import numpy as np
 
 from models.days import LAST_DAY, date_of
 from models.planning.defect_log import DefectLog, number_or_none
-from models.planning.remedies import Remedies, Remedy, slowest_order_over
+from models.planning.remedies import Remedies, Remedy, SpeedDrop, slowest_order_over
 from models.records import UNKNOWN, YES
 from models.rules.rule_set import RuleSet
 from models.track.history import Defect, History, Period
 from models.track.placed_network import PlacedNetwork
-from scenarios.plan.naming import notes_named, speed_limits
+from scenarios.plan.naming import falling_limit, lower_speed_fields, notes_named, speed_limits
 from scenarios.plan.posts import plainest, point_fields, post_of
 from scenarios.plan.segment_entry import dated
 from scenarios.plan.segment_schema import OpenDefect
@@ -52,7 +52,9 @@ class OpenDefects:
         speeds = slowest_order_over(defect.milepost, period, as_of), state.slow_order_mph
         word = table.size_word[row] if self.remedies.is_sized_in_words(defect, state) else ""
         overdue = remedy.deadline is not None and as_of > remedy.deadline and not remedy.advice_only
-        return OpenDefect(
+        is_in_track = min(self._log.closed_days[row], defect.relaid) > as_of
+        drops = self.remedies.drops_after(defect, state, period, as_of) if is_in_track else []
+        entry = OpenDefect(
             segment_id=rows.segment_id[period.row] if period else None,
             line=rows.line[period.row] if period else table.line[row] or table.segment_id[row],
             track=rows.track[period.row] if period else table.track[row],
@@ -79,7 +81,7 @@ class OpenDefects:
             broken=None if broken == UNKNOWN else bool(broken == YES),
             depth_in=number_or_none(table.depth_in[row]),
             breakout=bool(table.breakout[row] == YES),
-            required=_required(rules, remedy, word, barred=state.barred_day is not None, overdue=overdue),
+            required=_required(rules, remedy, drops, word, barred=state.barred_day is not None, overdue=overdue),
             urgent=remedy.urgent,
             restricts_speed=remedy.restricts_speed,
             advice_only=remedy.advice_only,
@@ -87,7 +89,11 @@ class OpenDefects:
             type_code=table.type_code[row],
             size_word=word,
             rank_among_alike=self._ranks.get(row, 1),
+            **lower_speed_fields(drops),
         )
+        if entry.slow_order_is_too_fast():
+            entry.required += f" Its slow order, of {entry.slow_order_mph:g} mph, is too fast."
+        return entry
 
     @cached_property
     def _ranks(self) -> dict[int, int]:
@@ -112,7 +118,9 @@ class OpenDefects:
         }
 
 
-def _required(rules: RuleSet, remedy: Remedy, size_word: str, *, barred: bool, overdue: bool) -> str:
+def _required(
+    rules: RuleSet, remedy: Remedy, drops: list[SpeedDrop], size_word: str, *, barred: bool, overdue: bool
+) -> str:
     if not remedy.in_effect:
         return remedy.problem or "The remedial table has no entry for a defect this small."
     bars_are_late = overdue and remedy.deadline_for == "joint_bars"
@@ -124,7 +132,9 @@ def _required(rules: RuleSet, remedy: Remedy, size_word: str, *, barred: bool, o
         * bars_are_late,
         *map(rules.note_in_words, notes),
         speed_limits(remedy.speed_mph or 0, remedy.passenger_speed_mph) * remedy.restricts_speed,
-        f"This track's own limit, {remedy.speed_mph:g} mph for freight, is low enough." * at_track_speed,
+        f"This track's own limit, {remedy.speed_mph:g} mph for freight, is low enough{' today' * bool(drops)}."
+        * at_track_speed,
+        falling_limit(drops),
         f'Its size is given only as "{size_word}", so this is the strictest remedy short of a break.' * bool(size_word),
         "This is the strictest remedy of any class of track." * remedy.strictest_class,
         "On this class of track that is advice, not a requirement." * remedy.advice_only,

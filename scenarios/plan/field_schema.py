@@ -1,11 +1,20 @@
 """The parts of a plan that come before a defect and after it: open suspects, and used plug rails."""
 
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field
 
 from scenarios.plan.posts import PostedPoint
+
+LowerSpeedFrom = Annotated[
+    date | None,
+    Field(description="The first day of its next lower speed limit, if nothing is done. Null if none comes"),
+]
+LowerSpeed = Annotated[float | None, Field(description="That limit, for freight trains")]
+LowerSpeedUnless = Annotated[
+    Literal["barred", "inspected", "repaired", "verified"] | None, Field(description="What would avert it")
+]
 
 
 class OpenSuspect(PostedPoint):
@@ -35,6 +44,10 @@ class OpenSuspect(PostedPoint):
     passenger_speed_limit_mph: float | None
     slow_order_mph: float | None = Field(description="The speed of the slowest recorded slow order over it")
     required: str = Field(description="What must be done about it now, in sentences")
+    lower_speed_from: LowerSpeedFrom = None
+    lower_speed_mph: LowerSpeed = None
+    lower_passenger_speed_mph: float | None = None
+    lower_speed_unless: LowerSpeedUnless = None
 
 
 class Plug(PostedPoint):

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from typing import Any
 
-from models.days import date_of
+from models.days import date_of, day_of
+from models.planning.remedies import SpeedDrop
 from models.track.numbering import Post
 from scenarios.plan.field_schema import OpenSuspect
 from scenarios.plan.posts import Ends, HasEnds, as_ends, ends_in_row, ends_of, post_of
 from scenarios.plan.segment_schema import OpenDefect
+
+LOWER_SPEED_FIELDS = ("lower_speed_from", "lower_speed_mph", "lower_passenger_speed_mph", "lower_speed_unless")
 
 
 def counted(count: int, noun: str) -> str:
@@ -81,6 +84,32 @@ def flaw_facts(flaw: OpenDefect | OpenSuspect) -> list[str]:
 def speed_limits(freight_mph: float, passenger_mph: float | None) -> str:
     passenger = f", and passenger trains to {passenger_mph:g} mph" if passenger_mph else ""
     return f"Today, limit freight trains to {freight_mph:g} mph{passenger}."
+
+
+def lower_speed_fields(drops: Sequence[SpeedDrop]) -> dict[str, Any]:
+    """The fields of a defect or a suspect that give the first of its lower speeds."""
+    if not drops:
+        return {}
+    first_day, freight_mph, passenger_mph, unless = drops[0]
+    return dict(zip(LOWER_SPEED_FIELDS, (date_of(first_day), freight_mph, passenger_mph, unless), strict=True))
+
+
+def lower_speed(flaw: OpenDefect | OpenSuspect) -> str:
+    """Such as "30 mph from 2027-01-02 unless barred", or "" if no lower speed is to come."""
+    if not (flaw.lower_speed_from and flaw.lower_speed_unless) or flaw.lower_speed_mph is None:
+        return ""
+    speeds = flaw.lower_speed_mph, flaw.lower_passenger_speed_mph
+    return _drop_in_words(SpeedDrop(day_of(flaw.lower_speed_from), *speeds, flaw.lower_speed_unless))
+
+
+def falling_limit(drops: Sequence[SpeedDrop]) -> str:
+    """A sentence that gives every lower speed that is to come, or "" if there is none."""
+    return f"The limit falls to {', and to '.join(map(_drop_in_words, drops))}." * bool(drops)
+
+
+def _drop_in_words(drop: SpeedDrop) -> str:
+    passenger = f" ({mph:g} for passenger trains)" if (mph := drop.passenger_speed_mph) else ""
+    return f"{drop.speed_mph:g} mph{passenger} from {date_of(drop.first_day)} unless {drop.unless}"
 
 
 def was_late(first_day: int, last_day: int, *, lasting: bool) -> str:

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from models.days import date_of, days_of
+from models.days import LAST_DAY, date_of, days_of
 from models.planning.defect_log import DefectLog, number_or_none
-from models.planning.remedy_steps import DeadlineSet, RemedySteps, SpeedNeeded
+from models.planning.remedy_steps import DeadlineSet, RemedySteps, SpeedHeld, SpeedNeeded
 from models.records.tables.actions import CLOSING_ACTIONS
 from models.track.history import Defect
 from models.track.placed_network import PlacedNetwork
 from scenarios.plan import naming
 from scenarios.plan.action_words import action_in_words
 from scenarios.plan.segment_entry import dated
-from scenarios.plan.segment_schema import OpenDefect
+from scenarios.plan.segment_schema import OpenDefect, slow_order_covers
 from scenarios.plan.timeline_schema import LifeStep, StepKind, StepState
 
 _STEPS: dict[str, StepKind] = {"slow_order": "slow_order", "barred": "bars", "reinspected": "reinspection"}
@@ -43,13 +43,21 @@ def remedy_steps(
         return shown | {"table": "actions", "record": id_of("actions", row)}
 
     yield _found(network, steps, defect, entry).model_copy(update={"record": id_of("defects", defect.record)})
+    limits = []
     for needed in steps.speeds():
         step = _slow_order(needed, still_open=steps.closed is None and needed.last_day == network.as_of)
         if step.recorded:
             step = step.model_copy(update=take(("slow_order",), needed.orders[0].first_day))
-        elif step.state == "due" and entry.slow_order_is_too_fast():
-            step.recorded = f"Its slow order, of {entry.slow_order_mph:g} mph, is too fast."
-        yield step
+        limits.append((needed, step))
+    for needed, step in limits:  # only now, since an order that failed one limit belongs beside any that it met
+        others = _other_orders(needed, step)
+        if others and not step.recorded:
+            step = step.model_copy(update=take(("slow_order",), others[-1].first_day) | {"recorded": ""})
+        said = (_other_order_in_words(each, needed, step) for each in others)
+        yield step.model_copy(update={"recorded": " ".join(filter(None, [step.recorded, *said]))})
+    is_slow_enough = slow_order_covers(entry.slow_order_mph, entry.lower_speed_mph)
+    if entry.slows_before_its_deadline() and not is_slow_enough:
+        yield _lower_speed(entry)
     for deadline in steps.deadlines():
         action = "barred" if deadline.remedy.deadline_for == "joint_bars" else "reinspected"
         if step_of_it := _deadline(deadline, _STEPS[action], take((action,), deadline.last_day), steps.closed, entry):
@@ -99,6 +107,33 @@ def _slow_order(needed: SpeedNeeded, *, still_open: bool) -> LifeStep:
         recorded=f"Slow order of {order.speed_mph:g} mph on {date_of(order.first_day)}.",
         recorded_on=date_of(order.first_day),
         **asked,
+    )
+
+
+def _other_orders(needed: SpeedNeeded, step: LifeStep) -> list[SpeedHeld]:
+    """The orders that explain why a step is not done. Of one that is still due, only those in force."""
+    if step.state == "due":
+        return [each for each in needed.other_orders if needed.last_day < each.lifted_day]
+    until = needed.orders[0].first_day if needed.orders else LAST_DAY
+    return [each for each in needed.other_orders if each.first_day < until and step.state != "done"]
+
+
+def _other_order_in_words(order: SpeedHeld, needed: SpeedNeeded, step: LifeStep) -> str:
+    if step.state == "due":
+        return f"Its slow order, of {order.speed_mph:g} mph, is too fast."
+    is_too_fast = order.speed_mph > (needed.remedy.speed_mph or 0)
+    fault = "was too fast" if is_too_fast else "came only on the day of its repair"
+    return f"The slow order of {order.speed_mph:g} mph, placed on {date_of(order.first_day)}, {fault}."
+
+
+def _lower_speed(entry: OpenDefect) -> LifeStep:
+    ordered_mph = entry.slow_order_mph
+    return LifeStep(
+        step="slow_order",
+        state="due",
+        required=f"Limit trains to {naming.lower_speed(entry)}.",
+        due_date=entry.lower_speed_from,
+        recorded="" if ordered_mph is None else f"Its slow order, of {ordered_mph:g} mph, will be too fast.",
     )
 
 

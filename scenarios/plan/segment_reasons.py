@@ -217,7 +217,11 @@ def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
     elif defect.overdue:
         yield reason("defect_overdue", "actions", f"{name} is overdue.{late} {remedy}")
     elif defect.deadline and defect.deadline <= soon and not defect.advice_only:
-        yield reason("defect_due_soon", "actions", f"{name} needs {deadline.lower()} by {defect.deadline}. {remedy}")
+        sooner = f"{naming.lower_speed(defect)}, and " * defect.slows_before_its_deadline()
+        needs = f"{name} needs {sooner}{deadline.lower()} by {defect.deadline}."
+        yield reason("defect_due_soon", "actions", f"{needs} {remedy}")
+    elif defect.lower_speed_from and defect.lower_speed_from - timedelta(1) <= soon:
+        yield reason("defect_due_soon", "actions", f"{name} needs a lower speed soon. {remedy}")
     elif defect.restricts_speed and not defect.advice_only:
         yield reason("speed_restricted", "actions", f"{name} restricts speed until it is repaired. {remedy}")
     if defect.problem:

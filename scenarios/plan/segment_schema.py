@@ -11,7 +11,7 @@ from models.planning.due import Limit, RiskInterval, RuleStatus, Status
 from models.planning.verdict import Verdict
 from models.planning.year_ahead import Frequency
 from scenarios.core.schemas import Estimate, Notice, Outputs
-from scenarios.plan.field_schema import OpenSuspect, Plug
+from scenarios.plan.field_schema import LowerSpeed, LowerSpeedFrom, LowerSpeedUnless, OpenSuspect, Plug
 from scenarios.plan.posts import PostedPoint, PostedStretch
 from scenarios.plan.risk_schema import SegmentRisk
 from scenarios.plan.verdict_schema import OUTDATED, VERDICT, VerdictReason, Violation
@@ -147,6 +147,14 @@ class OpenDefect(PostedPoint):
     rank_among_alike: int = Field(
         1, description="Its place, largest first, among the defects with its place, date and type, repaired or not"
     )
+    lower_speed_from: LowerSpeedFrom = None
+    lower_speed_mph: LowerSpeed = None
+    lower_passenger_speed_mph: float | None = None
+    lower_speed_unless: LowerSpeedUnless = None
+
+    def slows_before_its_deadline(self) -> bool:
+        """Whether a lower speed is to come that meeting its deadline on the last day would not avert."""
+        return self.lower_speed_from is not None and self.lower_speed_from <= (self.deadline or date.max)
 
     def slow_order_is_too_fast(self) -> bool:
         """Whether its recorded slow order allows more than its remedy does."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.planning.defect_log import DefectLog, number_or_none
-from models.planning.remedies import Remedy, slowest_order_over
+from models.planning.remedies import Remedy, SpeedDrop, slowest_order_over, speed_drops
 from models.planning.verification import SuspectClock, SuspectClocks
 from models.records import YES
 from models.records.moments import HOUR_SECONDS
@@ -83,6 +83,8 @@ class SuspectList:
         rows, zone, remedy = network.layout.rows, network.policy.zone, self._clocks.protection(clock, period)
         verify_by = None if clock.verify_by is None else at_offset(clock.verify_by, zone)
         milepost = float(table.milepost[row])
+        drops = self._speed_drops(clock, period) if remedy else []
+        sentences = [*self._deadline_in_words(clock), *self._protection_in_words(clock, remedy)]
         return OpenSuspect(
             suspect_id=table.suspect_id[row],
             segment_id=rows.segment_id[period.row] if period else None,
@@ -105,10 +107,13 @@ class SuspectList:
             speed_limit_mph=remedy and remedy.speed_mph,
             passenger_speed_limit_mph=remedy and remedy.passenger_speed_mph,
             slow_order_mph=slowest_order_over(milepost, period, network.as_of),
-            required=" ".join(
-                filter(None, [*self._deadline_in_words(clock), *self._protection_in_words(clock, remedy)])
-            ),
+            required=" ".join(filter(None, [*sentences, naming.falling_limit(drops)])),
+            **naming.lower_speed_fields(drops),
         )
+
+    def _speed_drops(self, clock: SuspectClock, period: Period | None) -> list[SpeedDrop]:
+        drops = speed_drops(lambda day: self._clocks.protection(clock, period, day) or Remedy(), self._network.as_of)
+        return [each._replace(unless="verified") if clock.is_open else each for each in drops]
 
     def violations_of(self, clock: SuspectClock, entry: OpenSuspect) -> Iterator[Violation]:
         """Its late verification, if it had one."""

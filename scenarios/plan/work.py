@@ -7,7 +7,7 @@ from typing import Any
 from models.planning.verdict import VERDICTS
 from models.track.numbering import Post
 from scenarios.plan.field_work import plug_work, suspect_work
-from scenarios.plan.naming import brief_ends, notes_named, sentence
+from scenarios.plan.naming import brief_ends, lower_speed, notes_named, sentence
 from scenarios.plan.posts import STRETCH_FIELDS, as_ends, ends_of, plainest, post_of, stretch_fields
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
@@ -74,6 +74,7 @@ def needs_of(defect: OpenDefect) -> str:
         sentence(notes_named(defect.in_effect)),
         "watch every movement" * defect.supervised,
         "" if defect.speed_limit_mph is None else f"{defect.speed_limit_mph:g} mph",
+        lower_speed(defect) * defect.slows_before_its_deadline(),
         _deadline_of(defect),
     ]
     return f"{', '.join(filter(None, parts))}{' (advice only)' * defect.advice_only}"
@@ -170,6 +171,8 @@ def _defect_advice(defect: OpenDefect) -> str:
     if not defect.required:  # the plan is from before that field
         return needs_of(defect)
     notes = sentence(notes_named(defect.in_effect)) if defect.in_effect else ""
-    heading = ", ".join(filter(None, [notes, _deadline_of(defect)]))
+    heading = ", ".join(
+        filter(None, [notes, lower_speed(defect) * defect.slows_before_its_deadline(), _deadline_of(defect)])
+    )
     problem = defect.problem if defect.problem != defect.required else None
     return " ".join(filter(None, [heading and f"{heading}.", defect.required, problem]))

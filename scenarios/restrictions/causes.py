@@ -11,11 +11,12 @@ from scenarios.plan.plug_list import plug_name
 from scenarios.plan.posts import as_ends, ends_of, post_of, stretch_fields
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap, slow_order_covers
 from scenarios.plan.suspect_list import suspect_name
-from scenarios.restrictions.schema import Restriction
+from scenarios.restrictions.schema import ComingRestriction, Restriction
 
 Restrictions = Iterator[Restriction]
 
 _A_DAY = timedelta(1)
+_NOTICE = timedelta(7)  # our own figure, for how long a printed list may stay in use
 _NEEDED = {"joint_bars": "joint bars", "inspection": "an inspection"}
 
 
@@ -79,6 +80,25 @@ def for_suspect(
     )
 
 
+def coming_for(flaw: OpenDefect | OpenSuspect, record_id: int, as_of: date) -> Iterator[ComingRestriction]:
+    """The notice of its next lower speed, if that is near."""
+    if flaw.lower_speed_from is None or flaw.lower_speed_mph is None or flaw.lower_speed_from > as_of + _NOTICE:
+        return
+    name = naming.defect_name(flaw) if isinstance(flaw, OpenDefect) else suspect_name(flaw)
+    message = f"The limit over {name} falls to {naming.lower_speed(flaw)}."
+    if (is_covered := slow_order_covers(flaw.slow_order_mph, flaw.lower_speed_mph)) is not None:
+        verdict = "is slow enough while it stands" if is_covered else "will be too fast"
+        message += f" Its slow order, of {flaw.slow_order_mph:g} mph, {verdict}."
+    yield ComingRestriction(
+        line=flaw.line,
+        from_date=flaw.lower_speed_from,
+        required_mph=flaw.lower_speed_mph,
+        message=message,
+        table="defects" if isinstance(flaw, OpenDefect) else "suspects",
+        record_id=record_id,
+    )
+
+
 def for_plug(plug: Plug, record_id: int, segment: SegmentPlan) -> Restriction:
     """For one that is past its limit. `record_id` is that of the defect that it replaced."""
     return _at_a_point(
@@ -120,6 +140,9 @@ def _at_a_point(
     point: OpenDefect | OpenSuspect | Plug, segment: SegmentPlan | None, doubts: list[str | None], **about: Any
 ) -> Restriction:
     ends = as_ends(post_of(point))
+    if not isinstance(point, Plug) and point.lower_speed_from:
+        about |= point.model_dump(include=set(naming.LOWER_SPEED_FIELDS))
+        about["cause"] += f" The rule's limit falls to {naming.lower_speed(point)}."
     if segment is None:
         doubts.append("It lies on no segment, so its place and the class of its track are in doubt.")
     if ends is None:

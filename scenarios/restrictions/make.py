@@ -13,7 +13,7 @@ from scenarios.plan.segment_schema import OpenDefect, SegmentPlan
 from scenarios.plan.suspect_list import at_offset
 from scenarios.plan.verdict_schema import VerdictReason
 from scenarios.restrictions import causes
-from scenarios.restrictions.schema import Restriction, RestrictionDoubt, RestrictionList
+from scenarios.restrictions.schema import ComingRestriction, Restriction, RestrictionDoubt, RestrictionList
 from scenarios.restrictions.slow_orders import OrdersInForce, speed_over
 
 # The plan's reasons that may hide a restriction, or call for one to which the rules give no speed.
@@ -54,6 +54,7 @@ def make_restrictions(numbered: NumberedNetwork, *, name: str, revision: int) ->
         open_defects_known=is_known,
         doubts=[*([] if is_known else [_NO_REPAIRS]), *_doubts(reasons + elsewhere.reasons, lines)],
         restrictions=sorted(found, key=lambda each: (each.line.casefold(), true_span(each), each.track, each.cause)),
+        coming=sorted(finder.coming, key=lambda each: (each.from_date, each.line.casefold(), each.message)),
     )
 
 
@@ -69,6 +70,8 @@ class _Finder:
     def __init__(self, numbered: NumberedNetwork) -> None:
         self._numbered, self._assessment, self._ids = numbered, numbered.assessment, numbered.ids
         self._on_segments: set[int] = set()
+        self.coming: list[ComingRestriction] = []  # it is filled as the restrictions are found
+        self._as_of = date_of(numbered.network.as_of)
         actions, self._ordered_on = numbered.network.records.actions, dict[int, date]()
         for action, row in numbered.assessment.log.defect_of.items():  # in order of their dates
             if actions.action[action] == "slow_order" or not math.isnan(actions.speed_mph[action]):
@@ -98,16 +101,14 @@ class _Finder:
         yield from self._for_suspects(None, None)
 
     def _for_defect(self, defect: Defect, listed: OpenDefect, segment: SegmentPlan | None) -> causes.Restrictions:
-        ordered_on = self._ordered_on.get(defect.record)
-        return causes.for_defect(listed, self._ids["defects"][defect.record], segment, ordered_on)
+        record_id = self._ids["defects"][defect.record]
+        self.coming += causes.coming_for(listed, record_id, self._as_of)
+        return causes.for_defect(listed, record_id, segment, self._ordered_on.get(defect.record))
 
     def _for_suspects(self, period: Period | None, segment: SegmentPlan | None) -> causes.Restrictions:
         suspects = self._assessment.suspects
         for clock in suspects.clocks_on(period):
             if clock.is_open or clock.lacks_defect:
-                yield from causes.for_suspect(
-                    suspects.entry(clock, period),
-                    self._ids["suspects"][clock.record],
-                    segment,
-                    is_verified=clock.lacks_defect,
-                )
+                entry, record_id = suspects.entry(clock, period), self._ids["suspects"][clock.record]
+                self.coming += causes.coming_for(entry, record_id, self._as_of)
+                yield from causes.for_suspect(entry, record_id, segment, is_verified=clock.lacks_defect)

@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, Field
 from models.records.tables.aliases import PlainNames
 from scenarios.core.faults import InputError, quoted
 from scenarios.core.schemas import Outputs
+from scenarios.plan.field_schema import LowerSpeed, LowerSpeedFrom, LowerSpeedUnless
 from scenarios.plan.naming import counted
 from scenarios.plan.posts import PostedStretch
 
@@ -41,6 +42,10 @@ class Restriction(PostedStretch):
     slower_within_mph: float | None = Field(
         None, description="On a slow order's own row: the lowest limit of any cause within it, if that is lower"
     )
+    lower_speed_from: LowerSpeedFrom = None
+    lower_speed_mph: LowerSpeed = None
+    lower_passenger_speed_mph: float | None = None
+    lower_speed_unless: LowerSpeedUnless = None
 
 
 class RestrictionDoubt(Outputs):
@@ -49,6 +54,17 @@ class RestrictionDoubt(Outputs):
     code: str
     message: str
     line: str = Field("", description="Empty if it may bear on any line")
+
+
+class ComingRestriction(Outputs):
+    """A defect or a suspect whose speed limit is about to fall. It may need no restriction yet."""
+
+    line: str
+    from_date: date
+    required_mph: float = Field(description="What the rules will allow freight trains, if nothing is done")
+    message: str
+    table: Literal["defects", "suspects"]
+    record_id: int
 
 
 class RestrictionList(Outputs):
@@ -63,6 +79,7 @@ class RestrictionList(Outputs):
     open_defects_known: bool = Field(description="False if the records cannot show which defects are open")
     doubts: list[RestrictionDoubt]
     restrictions: list[Restriction] = Field(description="By line, and then along it")
+    coming: list[ComingRestriction] = Field([], description="The limits that fall in the next 7 days, soonest first")
 
     def on_line(self, line: str, names: PlainNames) -> Self:
         """An unknown line is refused, because its empty list would read as a clear track."""
@@ -78,7 +95,8 @@ class RestrictionList(Outputs):
             )
             doubts.append(RestrictionDoubt(code="on_no_segment_elsewhere", message=message))
         restrictions = [each for each in self.restrictions if names.line(each.line) == plain]
-        return self.model_copy(update={"line": own, "doubts": doubts, "restrictions": restrictions})
+        coming = [each for each in self.coming if names.line(each.line) == plain]
+        return self.model_copy(update={"line": own, "doubts": doubts, "restrictions": restrictions, "coming": coming})
 
 
 def day_asked_for(as_of: date | None, today: date) -> date:

@@ -11,7 +11,7 @@ _NAME_COLUMNS = (["figure", "value"], ["name", "value"])  # such a sheet has its
 _CODE_FIELDS = (
     *("verdict", "network_verdict", "plan_verdict", "code", "kind", "table", "type", "rail", "found_by", "method"),
     *("limited_by", "schedule", "frequency", "deadline_for", "cause", "outcome", "first_remedy", "result"),
-    *("covers", "by", "known_from"),
+    *("covers", "by", "known_from", "lower_speed_unless"),
 )
 # Codes are told by their field and never by their look, because a segment may be called "clear".
 WORDS_BY_FIELD: dict[str, Callable[[str], str]] = {

@@ -121,7 +121,8 @@ def test_each_step_that_note_c_requires_stands_beside_its_record(network):
     network.post("suspects/1/verify", FOUND)
     found = [*indicated, ("verification", "done", "2025-03-04"), ("found", "done", None)]
     waiting = [("bars", "due", "2025-03-12"), ("repair", "open", None)]
-    assert steps(network, "2025-03-02") == ([*found, ("slow_order", "due", "2025-03-02"), *waiting], "slow_order")
+    to_slow = [("slow_order", "due", "2025-03-02"), ("slow_order", "due", "2025-03-07")]
+    assert steps(network, "2025-03-02") == ([*found, *to_slow, *waiting], "slow_order")
 
     # 50 mph holds for four days, 30 until the bars are late, and then 10.
     act(network, (2, {"action": "slow_order", "speed_mph": 50}), (8, {"action": "slow_order", "speed_mph": 30}))

@@ -11,6 +11,7 @@ from models.records.arrays import Fields
 from models.records.milepost_text import milepost_text
 from scenarios.core.faults import InputError
 from scenarios.plan.posts import post_of
+from scenarios.plan.segment_schema import OpenDefect, slow_order_covers
 from scenarios.plan.timeline_schema import Timeline
 from service.access.rules import needs
 from service.context import Context
@@ -105,7 +106,7 @@ def _page(visit: Visit, table: LifeTable, number: int, refused: Mapping[str, Rec
     if suspect:
         forms["verification"], forms["measured"] = _verification_forms(_first_values(visit, suspect.fields))
     elif life.open_defect or life.plug:
-        speed = {"speed_mph": life.open_defect.speed_limit_mph} if life.open_defect else {}
+        speed = {"speed_mph": _speed_to_order(life.open_defect)} if life.open_defect else {}
         kinds = ACTIONS if life.open_defect else ["replaced"]
         forms = {kind: _action_form(visit, kind, as_typed(speed)) for kind in kinds}
     values = {
@@ -119,6 +120,12 @@ def _page(visit: Visit, table: LifeTable, number: int, refused: Mapping[str, Rec
         "knows_repairs": knows_repairs,
     }
     return visit.render("defect_life.html", values, status=422 if refused else 200)
+
+
+def _speed_to_order(defect: OpenDefect) -> float | None:
+    """Today's limit, or the next one if today's needs no new order."""
+    is_met = not defect.restricts_speed or slow_order_covers(defect.slow_order_mph, defect.speed_limit_mph)
+    return defect.lower_speed_mph if is_met and defect.slows_before_its_deadline() else defect.speed_limit_mph
 
 
 def _calculators(visit: Visit, life: Timeline) -> Mapping[str, str]:

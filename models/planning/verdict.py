@@ -29,6 +29,7 @@ _CODES: dict[Verdict, tuple[str, ...]] = {
         "suspect_without_defect",
         "suspect_in_doubt",
         "broken_unknown",
+        "size_in_doubt",
         "defect_on_no_segment",
         "defect_without_milepost",
         "equations_contradict",

@@ -38,7 +38,7 @@ from scenarios.plan.settings import PlanSettings
 from scenarios.plan.suspect_list import by_deadline
 from scenarios.plan.violations import in_order
 
-MODEL_VERSION = "8"
+MODEL_VERSION = "9"
 
 
 def make_plan(
@@ -58,7 +58,7 @@ def make_plan(
     On Linux, a program with one thread may share a large plan among several `processes`. The plan is the same.
     """
     judged = JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now, processes=processes)
-    with meanwhile(partial(_findings_apart, judged), judged.processes) as findings_apart:
+    with meanwhile(partial(_findings_apart, judged), processes) as findings_apart:
         return _plan_of(judged, findings_apart)
 
 

@@ -19,7 +19,7 @@ from scenarios.restrictions.slow_orders import OrdersInForce, speed_over
 # The plan's reasons that may hide a restriction, or call for one to which the rules give no speed.
 _DOUBTS = {
     *("breach", "no_segments", "no_track_class", "no_tonnage", "segment_not_in_force", "equations_contradict"),
-    *("suspect_in_doubt", "broken_unknown", "plug_on_no_segment", "invalid_run_on_no_segment"),
+    *("suspect_in_doubt", "broken_unknown", "size_in_doubt", "plug_on_no_segment", "invalid_run_on_no_segment"),
     *("milepost_in_doubt", "record_past_the_line", "action_unmatched", "future_record", "rows_left_out"),
 }
 _NO_REPAIRS = RestrictionDoubt(

@@ -78,6 +78,7 @@ CHANGES = [
     ("act_now", "target_missed", {"defects": breaks(4, 5, 6)}),
     ("check_records", "remedy_unknown", with_defect()),
     ("check_records", "broken_unknown", with_defect(found_by="service", size_pct=3)),
+    ("check_records", "size_in_doubt", with_defect(size_pct=0.8)),
     ("check_records", "defect_on_no_segment", with_defect(milepost=25, size_pct=3)),
     (
         "check_records",

@@ -156,7 +156,7 @@ _CODES: dict[tuple[Linker, ...], tuple[str, ...]] = {
     (_suspect,): ("suspect_urgent", "suspect_overdue", "suspect_open", "suspect_without_defect", "suspect_in_doubt"),
     (_plug,): ("plug_overdue", "plug_due_soon", "plug_restricted"),
     (_failures,): ("target_missed", "target_exceeded"),
-    (_record,): ("broken_unknown", "action_unmatched", "future_record", "defect_without_milepost"),
+    (_record,): ("broken_unknown", "size_in_doubt", "action_unmatched", "future_record", "defect_without_milepost"),
     (_doubtful_place, _equations): ("milepost_in_doubt",),
     (_equations,): ("equations_contradict",),
     (_record, _action): ("remedy_unknown", "defect_on_no_segment"),

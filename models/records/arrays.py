@@ -5,7 +5,7 @@ A table has no duplicate rows, and its rows may be in any order.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import count
 from typing import Annotated, Any, Self, get_args, get_origin
@@ -48,7 +48,7 @@ class TableRows:
         return {name: _packed(column) for name, column in vars(self).items()}
 
     def __setstate__(self, state: dict[str, "_Packed"]) -> None:
-        vars(self).update({name: _unpacked(*packed) for name, packed in state.items()})
+        vars(self).update({name: unpack(*parts) for name, (unpack, parts) in state.items()})
 
     @classmethod
     def of(cls, **given: Any) -> Self:
@@ -89,23 +89,24 @@ class TableRows:
         )
 
 
-_Packed = tuple[NDArray[Any], Ints | int | None]  # some values, and how often each is repeated
+_Packed = tuple[Callable[..., NDArray[Any]], tuple[Any, ...]]  # a function that makes a column, and its arguments
 
 
 def _packed(column: NDArray[Any]) -> _Packed:
-    """A column for pickling, which would otherwise write out every row of a blank one, and is slow for texts."""
+    """A column for pickling, which would otherwise write every row of a blank one, and look up every text."""
     if column.strides == (0,):
-        return column[:1].copy(), len(column)
-    if column.dtype == object and len(runs_of(column[:_LONG_COLUMN])[0]) < _LONG_COLUMN / 4:
-        firsts, lengths = runs_of(column)
-        return column[firsts], lengths
-    return column, None
+        return np.broadcast_to, (column[:1].copy(), len(column))
+    if column.dtype == object and len(sample := column[:_LONG_COLUMN]) == _LONG_COLUMN:
+        if len(runs_of(sample)[0]) < len(sample) / 4:
+            firsts, lengths = runs_of(column)
+            return np.repeat, (column[firsts], lengths)
+        if len(set(sample)) > len(sample) / 2 and (lines := "\n".join(column.tolist())).count("\n") < len(column):
+            return _texts_in, (lines,)
+    return np.asarray, (column,)
 
 
-def _unpacked(values: NDArray[Any], repeats: Ints | int | None) -> NDArray[Any]:
-    if isinstance(repeats, int):
-        return np.broadcast_to(values, repeats)
-    return values if repeats is None else np.repeat(values, repeats)
+def _texts_in(lines: str) -> Texts:
+    return np.array(lines.split("\n"), object)
 
 
 def missing_values(table: type[TableRows]) -> dict[str, NDArray[Any]]:

@@ -19,8 +19,17 @@ def check_declaration(table: RecordTable[Any]) -> None:
     """Raise TypeError if the declaration is incomplete or contradicts itself."""
     # Each step relies on those before it.
     for step in (_class_faults, _unknown_columns, _column_faults, _table_faults):
-        if faults := list(step(table)):
-            raise TypeError(f'The declaration of the table "{table.name}" is wrong. {" ".join(faults)}')
+        _refuse(table, list(step(table)))
+
+
+def check_headers(table: RecordTable[Any]) -> None:
+    """The same for its patterns of headers. They are slow to compile, so only the code that reads files checks them."""
+    _refuse(table, list(_header_faults(table)))
+
+
+def _refuse(table: RecordTable[Any], faults: list[str]) -> None:
+    if faults:
+        raise TypeError(f'The declaration of the table "{table.name}" is wrong. {" ".join(faults)}')
 
 
 def _class_faults(table: RecordTable[Any]) -> Iterator[str]:
@@ -78,6 +87,10 @@ def _column_faults(table: RecordTable[Any]) -> Iterator[str]:
             yield f"List the values of {name} in its spellings."
         if name in TRACK_COLUMNS and column.kind != "identifier":
             yield f"{name} must be an identifier, because records are filtered by it."
+
+
+def _header_faults(table: RecordTable[Any]) -> Iterator[str]:
+    for name, column in table.columns.items():
         units = "|".join(unit.spellings for unit in column.quantity.units.values()) if column.quantity else ""
         # The importer compiles the first of these anyway, and it is nearly always enough.
         patterns = column.headers, f"({column.headers}|{column.vague_headers})({units})?"

@@ -190,11 +190,11 @@ def plan(
         planning.today_in(time_zone)  # so that an unknown zone is named by its option
         plan_settings, day = planning.plan_settings(given), planning.plan_day(as_of, zone)
         records, report = read()
-    if left_out:
-        plan_files.write_left_out(report.left_out, left_out)
-    if accept_left_out:
-        records = planning.accepting_left_out(records)
-    made = planning.review_and_plan(records, report, day, planning.today_in(zone), plan_settings)
+        if left_out:
+            plan_files.write_left_out(report.left_out, left_out)
+        if accept_left_out:
+            records = planning.accepting_left_out(records)
+        made = planning.review_and_plan(records, report, day, planning.today_in(zone), plan_settings)
     planning.write_and_show(made, write_files, as_json=as_json)
     never_free(records, made)
 

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -24,10 +23,8 @@ from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import stop_at_faults
 from service.cli.setup import stop
 from service.records.reading.report import ImportReport
-from service.records.review.of_files import review_lines
 
 _MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
-_ROWS_WORTH_A_PROCESS = 50_000
 
 
 def today_in(time_zone: str | None) -> date:
@@ -61,10 +58,14 @@ def accepting_left_out(records: Records) -> Records:
 
 
 def review_and_plan(records: Records, report: ImportReport, as_of: date, today: date, settings: PlanSettings) -> Plan:
-    """Make the plan, and print what to look at in the files. For large files, another process finds that meanwhile."""
-    processes, rows = min(usable_cores(), _MOST_PROCESSES), sum(map(len, records.tables().values()))
-    review = partial(review_lines, records, report, settings.policy(), today)
-    with meanwhile(review, processes if rows >= _ROWS_WORTH_A_PROCESS else 1) as reviewed:
+    """Make the plan, and print what to look at in the files. Another process finds that meanwhile."""
+
+    def review() -> list[str]:
+        from service.records.review.of_files import review_lines
+
+        return review_lines(records, report, settings.policy(), today)
+
+    with meanwhile(review, processes := min(usable_cores(), _MOST_PROCESSES)) as reviewed:
         plan = make_plan(records, as_of, settings, processes=processes)
         print(*reviewed(), "", sep="\n", file=sys.stderr)
     return _with_itinerary(records, plan) if len(records.rows_of(cars.TABLE)) and plan.segments else plan

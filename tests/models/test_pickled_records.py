@@ -15,6 +15,7 @@ def test_records_are_the_same_after_pickling(rows):
         line=np.sort(rng.choice(["A", "a", "B"], rows)),
         rail=rng.choice(["left", ""], rows),
         defect_id=np.arange(rows).astype(str),
+        external_id=[f"two\nlines {row}" for row in range(rows)],
         milepost=np.where(rng.random(rows) < 0.1, np.nan, rng.random(rows)),
         track="1",
     )

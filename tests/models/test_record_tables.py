@@ -14,7 +14,7 @@ from models.numerics import Floats
 from models.records import TABLES, Records, Runs, Segments, Stretches, Texts, Tonnage
 from models.records.arrays import LEFT_OUT
 from models.records.columns import RecordColumn
-from models.records.consistency import check_declaration
+from models.records.consistency import check_declaration, check_headers
 from models.records.dating import ByDay
 from models.records.declaration import EntryForm
 from models.records.keys import KeyVariant, RecordKey, external_key
@@ -161,5 +161,6 @@ class NotDecorated(Stretches):
     ],
 )
 def test_a_mistake_in_a_declaration_is_named(change, message):
+    check = check_headers if "template" in message else check_declaration
     with pytest.raises(TypeError, match=message):
-        check_declaration(replace(TABLES["relays"], **change))
+        check(replace(TABLES["relays"], **change))

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from models.records import Records
+from models.records import TABLES, Records
+from models.records.consistency import check_headers
 from models.records.provenance import REPAIR_COLUMN, Provenance, summary_of
 from models.records.spellings import squashed
 from scenarios.core.messages import Message
@@ -37,6 +38,9 @@ from service.records.reading.unused_columns import check_lengths_of_segments, ch
 from service.records.reading.workbooks import unpacked_size
 
 MAX_BYTES = 200 * 2**20
+
+for _table in TABLES.values():
+    check_headers(_table)
 
 
 def read_exports(

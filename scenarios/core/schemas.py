@@ -12,7 +12,7 @@ from scenarios.core.messages import Message
 # Pydantic would copy a `Message` into a plain string, and so lose its marks.
 MessageText = Annotated[str, WrapValidator(lambda text, check: text if isinstance(text, Message) else check(text))]
 
-_is_none = partial(is_, None)  # a plan asks this very often, and a lambda would take twice as long
+_is_none = partial(is_, None)  # a plan asks this very often, and a lambda would be slower
 
 
 class Inputs(BaseModel):

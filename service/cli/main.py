@@ -279,7 +279,7 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would search every installed package for them
     collect_rarely()
     if sys.argv[1:2] == ["plan"]:
-        import numpy  # noqa: F401 - it takes a third longer to load once the parser has loaded typing_extensions
+        import numpy  # noqa: F401 - it loads more slowly once the parser has loaded typing_extensions
     try:
         app(prog_name="railcadence")
     finally:

@@ -1,6 +1,5 @@
 """The files that `railcadence plan` writes: checking their names, and writing them."""
 
-import sys
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import get_args
 from models.records.provenance import LeftOutSheet
 from scenarios.plan.schema import Plan
 from service.cli.arguments import matching_files
-from service.cli.setup import CANNOT_RUN, stop
+from service.cli.setup import CANNOT_RUN, stop, tell
 from service.exports.left_out_rows import LeftOutFormat, left_out_file
 from service.exports.plan_formats import MEDIA_TYPES, REPORT_FORMATS, export
 from service.exports.plan_sheets import missing_from_report
@@ -56,7 +55,7 @@ def write_plan(plan: Plan, out: dict[Path, Writer]) -> None:
         _save(path, write(plan))
     has_report = any(write in _REPORT_WRITERS.values() for write in out.values())
     if has_report and (missing := missing_from_report([entry.annual_report for entry in plan.segments])):
-        print(f"Warning: the annual report is not complete. {missing}", file=sys.stderr)
+        tell(f"Warning: the annual report is not complete. {missing}")
 
 
 def write_left_out(rows: Sequence[LeftOutSheet], path: Path) -> None:
@@ -68,4 +67,4 @@ def _save(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         stop(f"Cannot write {path}: {error.strerror}. Is it open in another program?", code=CANNOT_RUN)
-    print(f"Wrote {path}", file=sys.stderr)
+    tell(f"Wrote {path}")

@@ -3,7 +3,6 @@
 So this module must be quick to import.
 """
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ from scenarios.core.faults import InputError
 from scenarios.core.forking import meanwhile
 from scenarios.core.limits import MEGABYTE, Limits, usable_cores
 from service.cli.arguments import assigned, matching_files, read_object, stop_at_faults
-from service.cli.setup import BAD_INPUT
+from service.cli.setup import BAD_INPUT, tell
 
 if TYPE_CHECKING:
     from service.records.reading.report import ImportReport
@@ -75,12 +74,12 @@ def reading(
         try:
             records, report = answer()
         except ImportRefusedError as refused:
-            print(*report_lines(refused.report), sep="\n", file=sys.stderr)
+            tell(*report_lines(refused.report))
             raise SystemExit(BAD_INPUT) from None
-        print(*report_lines(report), sep="\n", file=sys.stderr)
+        tell(*report_lines(report))
         if mappings and report.lessons:
             write_mappings(mappings, saved, report.lessons)
-            print(f"Wrote {mappings}", file=sys.stderr)
+            tell(f"Wrote {mappings}")
         return records, report
 
     with meanwhile(read, usable_cores()) as answer:

@@ -21,7 +21,7 @@ from scenarios.plan.make import make_plan
 from scenarios.plan.schema import Plan
 from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import stop_at_faults
-from service.cli.setup import stop
+from service.cli.setup import stop, tell
 from service.records.reading.report import ImportReport
 
 _MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
@@ -67,7 +67,7 @@ def review_and_plan(records: Records, report: ImportReport, as_of: date, today: 
 
     with meanwhile(review, processes := min(usable_cores(), _MOST_PROCESSES)) as reviewed:
         plan = make_plan(records, as_of, settings, processes=processes)
-        print(*reviewed(), "", sep="\n", file=sys.stderr)
+        tell(*reviewed(), "")
     return _with_itinerary(records, plan) if len(records.rows_of(cars.TABLE)) and plan.segments else plan
 
 

@@ -22,6 +22,15 @@ def stop(*lines: str, code: int = BAD_INPUT) -> NoReturn:
     raise SystemExit(code)
 
 
+def tell(*lines: str) -> None:
+    """Print remarks to standard error. If its reader has gone, as `head` does, the work still goes on."""
+    try:
+        print(*lines, sep="\n", file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), sys.stderr.fileno())
+
+
 def load_settings(**options: Any) -> "Settings":
     """Load the settings from the environment. Options given on the command line override it."""
     from service.settings import Settings

@@ -18,7 +18,7 @@ from service.records.pending_write import Write
 from store.record_texts import RecordTexts
 from store.records import NewRecords
 
-BATCH_ROWS = 20_000  # to store these takes less time than to judge and store a batch of offered rows
+BATCH_ROWS = 20_000  # in one transaction, which takes about a tenth of a second
 
 
 def are_all_new(write: Write, table: RecordTable[Any]) -> bool:

@@ -45,11 +45,12 @@ def small_line(folder, *names, tested="2025-06-01"):
     return folder / "segments.csv", folder / "tests.csv"
 
 
-def test_the_files_are_written_although_nothing_reads_what_is_printed(tmp_path):
+@pytest.mark.parametrize("remarks", [subprocess.DEVNULL, subprocess.STDOUT])
+def test_the_files_are_written_although_nothing_reads_what_is_printed(tmp_path, remarks):
     reader, writer = os.pipe()
     os.close(reader)
     command = [COMMAND, "plan", *small_line(tmp_path, "A"), "--out", tmp_path / "plan.json"]
-    subprocess.run(command, stdout=writer, stderr=subprocess.DEVNULL, check=False)
+    subprocess.run(command, stdout=writer, stderr=remarks, check=False)
     os.close(writer)
     assert [each["segment_id"] for each in json.loads((tmp_path / "plan.json").read_text())["segments"]] == ["A"]
 

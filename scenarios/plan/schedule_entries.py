@@ -1,5 +1,6 @@
 """Puts a network's schedules into its plan: each segment's figures, the four side by side, and their warnings."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from models.risk.outlook import LEVEL, Outlook
 from scenarios.core.schemas import Notice
 from scenarios.plan.forecast_entries import as_column
 from scenarios.plan.naming import counted, first_few
+from scenarios.plan.practice import miles_added_by_forecast
 from scenarios.plan.risk_figures import Z
 from scenarios.plan.risk_schema import BudgetTotals, SchedulesCompared, ScheduleTotals, SegmentRisk, SteadyTerms
 from scenarios.plan.segment_schema import SegmentPlan
@@ -141,6 +143,13 @@ def _about_the_schedule(
         yield "segments_on_the_chart", pointer, message
     if kind == "budget":
         yield from ((code, pointer, message) for code, message in budget_faults(budget))
+    if kind == "budget" and miles_added_by_forecast(entries) > (1 - _UNSPENT) * budget.test_miles_per_year:
+        yield (
+            "budget_stretched_by_forecast",
+            pointer,
+            "More tonnage is forecast, and the budget is shared out for it. That can lengthen the intervals that are "
+            "running now, so a test that was overdue may no longer show as such. Do not put it off: raise the budget.",
+        )
     if kind == "target" and (beyond := compared.target.segments_out_of_reach):
         yield (
             "target_out_of_reach",
@@ -156,7 +165,8 @@ def budget_faults(budget: BudgetTotals) -> Iterator[tuple[str, str]]:
         yield (
             "budget_too_small",
             f"The budget is {budget.test_miles_per_year:,.0f} test miles a year, but even the longest intervals that "
-            f"are allowed take {budget.fewest_test_miles:,.0f}. The due dates keep to those, so they overspend it.",
+            f"are allowed take {math.ceil(budget.fewest_test_miles):,}. The due dates keep to those, so they "
+            "overspend it.",
         )
     if _UNSPENT * budget.test_miles_per_year > budget.most_test_miles:
         yield (

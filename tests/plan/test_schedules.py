@@ -20,7 +20,7 @@ from scenarios.plan.settings import PlanSettings
 from scenarios.plan.work import work_list
 from tests.asking import codes
 from tests.following.railroad import START, Railroad, TrueRail, date_of
-from tests.plan.building import SEGMENT, day, defect, plan, run
+from tests.plan.building import SEGMENT, day, defect, month, plan, run
 from tests.plan.test_risk_model import MISSES
 
 AS_OF = date_of(START - 1)
@@ -159,6 +159,17 @@ def test_a_budget_that_cannot_be_kept_says_so(miles, code, end):
     assert budget.test_miles == pytest.approx(getattr(budget, f"{end}_test_miles"), rel=0.001)
     assert code in [warning.code for warning in made.warnings]
     assert all(entry.due_date <= entry.rule_due_date for entry in made.segments)
+
+
+def test_a_budget_says_when_forecast_tonnage_may_put_its_tests_off():
+    def warns(schedule, **tables):
+        made = plan("2024-12-31", tests=TESTS, defects=FOUND, settings={"schedule": schedule}, **tables)
+        return "budget_stretched_by_forecast" in codes(made)
+
+    budget, heavier = BUDGET | {"test_miles_per_year": 100}, [month(2025, at, 6, forecast=1) for at in range(1, 13)]
+    assert warns(budget, tonnage=heavier)
+    assert not warns(budget)
+    assert not warns({"kind": "cheapest"}, tonnage=heavier)
 
 
 def test_a_target_holds_each_segment_to_its_chance_and_tests_no_more_than_that_needs():

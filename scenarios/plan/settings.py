@@ -31,11 +31,24 @@ from scenarios.inputs.schedule import (
 Days = Annotated[int, Field(ge=0, le=3650), WHOLE]
 
 
+_US_CITIES = {
+    name: city
+    for city, names in {
+        "new_york": "eastern et edt",
+        "chicago": "central ct cst cdt",
+        "denver": "mountain mt mdt",
+        "los_angeles": "pacific pt pst pdt",
+    }.items()
+    for name in names.split()
+}
+
+
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         known, city = sorted(available_timezones()), name.strip().replace(" ", "_").casefold()
+        city = _US_CITIES.get(city.partition("_")[0], city)
         of_city = next((each for each in known if each.casefold().endswith(f"/{city}")), None)
         hint = f"Did you mean {quoted(of_city)}?" if of_city else choices_hint(name, known)
         raise ValueError(f"There is no time zone {quoted(name)}. {hint}") from None

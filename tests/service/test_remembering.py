@@ -71,6 +71,7 @@ def test_the_command_moves_a_time_to_its_time_zone(tmp_path):
     evening = "tests.csv", "Segment,Date\nA,2025-06-18T01:30:00Z\n"
     assert last_test(plan(tmp_path, *evening, "--time-zone", "America/Chicago")) == "2025-06-17"
     assert "--time-zone: There is no time zone" in plan(tmp_path, *evening, "--time-zone", "America/Chicgo").stderr
+    assert 'Did you mean "America/Chicago"?' in plan(tmp_path, *evening, "--time-zone", "Central Time").stderr
 
 
 def test_an_import_moves_a_time_to_the_networks_time_zone(api):

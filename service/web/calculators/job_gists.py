@@ -13,6 +13,7 @@ from service.web.forms.plain_names import input_name
 OF_THE_RUN = ("seed", "replicates")  # these fields are about the run, and not about the track
 
 _MOST_CHANGES = 3
+_DIGITS = 6  # an input that came from a plan has many more
 _EXAMPLE = "The example"
 
 
@@ -58,4 +59,4 @@ def _changes(field: str, value: Any, usual: Any) -> Iterator[str]:
     elif not changed:
         yield f"{label(field)} partly left out"
     else:
-        yield from (f"{input_name(path)}: {stated(one, path)}" for path, one in changed)
+        yield from (f"{input_name(path)}: {stated(one, path, digits=_DIGITS)}" for path, one in changed)

@@ -10,6 +10,7 @@ import numpy as np
 
 from models.days import days_of, earliest
 from models.planning.action_candidates import Candidates
+from models.records.sizes import may_be_a_fraction
 from models.records.tables.actions import CLOSING_ACTIONS
 from models.track.placed_network import PlacedNetwork
 
@@ -23,6 +24,7 @@ class DefectProgress(NamedTuple):
     length_in: float | None
     barred_day: int | None = None
     slow_order_mph: float | None = None
+    small_reading_pct: float | None = None  # the largest size in an action that may have been meant as a fraction
 
 
 class DefectLog:
@@ -59,6 +61,12 @@ class DefectLog:
         return [
             DefectProgress(found, found, number_or_none(defects.size_pct[row]), number_or_none(defects.length_in[row]))
         ]
+
+    def size_in_doubt_pct(self, row: int) -> float | None:
+        """A recorded size that would be the defect's largest, if it was meant as a fraction."""
+        states = self.progress(row)
+        reading = _larger(_if_a_fraction(states[0].size_pct), states[-1].small_reading_pct)
+        return reading if reading and 100 * reading > (states[-1].size_pct or 0) else None
 
     def _follow_actions(self) -> None:
         actions, candidates = self._network.records.actions, Candidates(self._network)
@@ -101,15 +109,17 @@ class DefectLog:
             return
         history = self._progress[row] = self.progress(row)
         state, speed = history[-1], number_or_none(actions.speed_mph[action])
+        size_pct = number_or_none(actions.size_pct[action])
         history.append(
             DefectProgress(
                 since=day,
                 inspected_day=day if kind == "reinspected" else state.inspected_day,
                 # A crack does not shrink, so a smaller reading relaxes nothing.
-                size_pct=_larger(state.size_pct, number_or_none(actions.size_pct[action])),
+                size_pct=_larger(state.size_pct, size_pct),
                 length_in=_larger(state.length_in, number_or_none(actions.length_in[action])),
                 barred_day=earliest(state.barred_day, day) if kind == "barred" else state.barred_day,
                 slow_order_mph=state.slow_order_mph if speed is None else speed,
+                small_reading_pct=_larger(state.small_reading_pct, _if_a_fraction(size_pct)),
             )
         )
 
@@ -117,6 +127,10 @@ class DefectLog:
 def number_or_none(number: float) -> float | None:
     """The number, or None for NaN."""
     return None if math.isnan(number) else float(number)
+
+
+def _if_a_fraction(size_pct: float | None) -> float | None:
+    return size_pct if may_be_a_fraction(size_pct or 0) else None
 
 
 def _larger(*readings: float | None) -> float | None:

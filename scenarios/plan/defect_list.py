@@ -12,7 +12,7 @@ from models.records import UNKNOWN, YES
 from models.rules.rule_set import RuleSet
 from models.track.history import Defect, History, Period
 from models.track.placed_network import PlacedNetwork
-from scenarios.plan.naming import falling_limit, lower_speed_fields, notes_named, speed_limits
+from scenarios.plan.naming import TOO_SMALL, falling_limit, lower_speed_fields, notes_named, speed_limits
 from scenarios.plan.posts import plainest, point_fields, post_of
 from scenarios.plan.segment_entry import dated
 from scenarios.plan.segment_schema import OpenDefect
@@ -89,8 +89,10 @@ class OpenDefects:
             type_code=table.type_code[row],
             size_word=word,
             rank_among_alike=self._ranks.get(row, 1),
+            size_in_doubt_pct=None if remedy.supervised else self._log.size_in_doubt_pct(row),
             **lower_speed_fields(drops),
         )
+        entry.required = " ".join(filter(None, [entry.size_doubt(), entry.lapsed_inspection(), entry.required]))
         if entry.slow_order_is_too_fast():
             entry.required += f" Its slow order, of {entry.slow_order_mph:g} mph, is too fast."
         return entry
@@ -122,7 +124,7 @@ def _required(
     rules: RuleSet, remedy: Remedy, drops: list[SpeedDrop], size_word: str, *, barred: bool, overdue: bool
 ) -> str:
     if not remedy.in_effect:
-        return remedy.problem or "The remedial table has no entry for a defect this small."
+        return remedy.problem or TOO_SMALL
     bars_are_late = overdue and remedy.deadline_for == "joint_bars"
     notes = (note for note in remedy.in_effect if not ((barred or bars_are_late) and rules.note_asks_for_bars(note)))
     at_track_speed = not (remedy.restricts_speed or remedy.urgent)
@@ -150,7 +152,7 @@ def by_urgency(defects: list[OpenDefect]) -> list[OpenDefect]:
             not defect.supervised,
             not defect.overdue,
             not defect.urgent,
-            defect.problem is None,
+            defect.problem is None and defect.size_in_doubt_pct is None,
             defect.deadline or date.max,
             defect.speed_limit_mph or float("inf"),
             defect.found_on,

@@ -12,6 +12,7 @@ from scenarios.plan.field_schema import OpenSuspect
 from scenarios.plan.posts import Ends, HasEnds, as_ends, ends_in_row, ends_of, post_of
 from scenarios.plan.segment_schema import OpenDefect
 
+TOO_SMALL = "The remedial table has no entry for a defect this small."
 LOWER_SPEED_FIELDS = ("lower_speed_from", "lower_speed_mph", "lower_passenger_speed_mph", "lower_speed_unless")
 
 

@@ -143,9 +143,9 @@ def _required(plug: UsedPlug) -> str:
     if not plug.is_past_its_limit:
         by = f"by {date_of(plug.lawful_until)}, " if plug.lawful_until is not None else ""
         return f"Test the plug {by}before it passes {limit.max_mgt:g} MGT since its last test ({source})."
-    cause = f"It {_fault(plug)}"
+    cause = f"The plug {_fault(plug)}"
     if plug.was_tested and plug.earlier_mgt is None:
-        cause = "The tonnage that it had carried since its last test is not recorded, so it may be over the limit"
+        cause = "The tonnage that the plug had carried since its last test is not recorded, so it may be over the limit"
     speeds = naming.speed_limits(limit.speed_mph, limit.passenger_speed_mph)
     if plug.protected:
         return f"{cause} ({source}). Keep its slow order in force until it is tested or replaced."

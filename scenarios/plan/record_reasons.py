@@ -169,7 +169,10 @@ def _left_out_rows(network: PlacedNetwork) -> Reasons:
     for each in network.records.provenance.left_out:
         rows = " and ".join(f"{naming.counted(count, 'row')} of {table}" for table, count in each.count_by_table)
         if each.import_id is None:
-            message = f"Reading {each.source} left out {rows}. Correct them, or accept the loss with --accept-left-out."
+            message = (
+                f"Reading {each.source} left out {rows}. Correct them in that file. If you give them in another file, "
+                "or can do without them, add --accept-left-out."
+            )
         else:
             message = f"Import {each.import_id} ({each.source}) left out {rows}. Import them corrected, then accept it."
         yield VerdictReason.of("rows_left_out", message, import_id=each.import_id)

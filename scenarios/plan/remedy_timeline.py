@@ -77,7 +77,7 @@ def _found(network: PlacedNetwork, steps: RemedySteps, defect: Defect, entry: Op
     table, remedy, rules = network.records.defects, steps.first_remedy(), network.policy.rules
     as_found = {name: number_or_none(getattr(table, name)[defect.record]) for name in ("size_pct", "length_in")}
     facts = ", ".join(naming.flaw_facts(entry.model_copy(update=as_found))) or "type and size not recorded"
-    required = remedy.problem or "The remedial table has no entry for a defect this small."
+    required = remedy.problem or naming.TOO_SMALL
     if remedy.in_effect:
         options = ", or ".join(naming.notes_named(list(each)) for each in remedy.options)
         required = f"{naming.sentence(options)} of {rules.remedial_paragraph}{', as advice' * remedy.advice_only}. "

@@ -8,7 +8,6 @@ from models.days import date_of, day_of, month_end
 from models.numerics import DAYS_PER_YEAR
 from models.planning.compliance import Compliance
 from models.planning.lawful import Lawfulness
-from models.records.sizes import may_be_a_fraction
 from models.track.coverage import TEST_DAYS
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
@@ -238,10 +237,9 @@ def defect_reasons(defect: OpenDefect, soon: date) -> Reasons:
         yield reason(
             "broken_unknown", "defects", f"{message} If it is, a stricter remedy applies. Say which in its record."
         )
-    if may_be_a_fraction(size_pct := defect.size_pct or 0) and not defect.urgent:
-        message = f"{name} is open, and its size of {size_pct:g}% may have been meant as {100 * size_pct:g}%."
-        advice = "Correct its size, or have a designated person judge it and record its repair."
-        yield reason("size_in_doubt", "defects", f"{message} {advice}")
+    if defect.size_in_doubt_pct:
+        advice = "Correct that size, or have a designated person judge it and record its repair."
+        yield reason("size_in_doubt", "defects", f"{name} is open. {defect.size_doubt()} {advice}")
     if defect.segment_id is None:
         message = f"{name} is open, and lies on no segment."
         advice = "Correct its line, track or milepost, add a segment for that track, or record its repair."

@@ -151,6 +151,19 @@ class OpenDefect(PostedPoint):
     lower_speed_mph: LowerSpeed = None
     lower_passenger_speed_mph: float | None = None
     lower_speed_unless: LowerSpeedUnless = None
+    size_in_doubt_pct: float | None = Field(
+        None, description="A recorded size that may have been meant as a fraction, and would then be the largest"
+    )
+
+    def size_doubt(self) -> str:
+        """The doubt about its size as a sentence, or nothing."""
+        size_pct = self.size_in_doubt_pct
+        return f"Its recorded size of {size_pct:g}% may have been meant as {100 * size_pct:g}%." if size_pct else ""
+
+    def lapsed_inspection(self) -> str:
+        """A sentence if trains could pass on the strength of an inspection that has now run out, or else nothing."""
+        has_lapsed = self.urgent and self.overdue and self.deadline_for == "inspection"
+        return "Its inspection has run out, so watch every movement until it is inspected again." * has_lapsed
 
     def slows_before_its_deadline(self) -> bool:
         """Whether a lower speed is to come that meeting its deadline on the last day would not avert."""

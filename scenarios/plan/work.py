@@ -7,7 +7,7 @@ from typing import Any
 from models.planning.verdict import VERDICTS
 from models.track.numbering import Post
 from scenarios.plan.field_work import plug_work, suspect_work
-from scenarios.plan.naming import brief_ends, lower_speed, notes_named, sentence
+from scenarios.plan.naming import TOO_SMALL, brief_ends, lower_speed, notes_named, sentence
 from scenarios.plan.posts import STRETCH_FIELDS, as_ends, ends_of, plainest, post_of, stretch_fields
 from scenarios.plan.schema import Plan
 from scenarios.plan.segment_schema import OpenDefect, SegmentPlan, UntestedGap
@@ -69,13 +69,14 @@ def identified_defects(plan: Plan) -> Iterator[tuple[str, str, OpenDefect]]:
 def needs_of(defect: OpenDefect) -> str:
     """A defect's remedy in a few words, for a table."""
     if defect.problem or not defect.in_effect:
-        return defect.problem or "The remedial table has no entry for this size."
+        return defect.problem or defect.size_doubt() or TOO_SMALL
     parts = [
         sentence(notes_named(defect.in_effect)),
-        "watch every movement" * defect.supervised,
+        "watch every movement" * (defect.supervised or bool(defect.lapsed_inspection())),
         "" if defect.speed_limit_mph is None else f"{defect.speed_limit_mph:g} mph",
         lower_speed(defect) * defect.slows_before_its_deadline(),
         _deadline_of(defect),
+        "size in doubt" * bool(defect.size_in_doubt_pct),
     ]
     return f"{', '.join(filter(None, parts))}{' (advice only)' * defect.advice_only}"
 
@@ -151,7 +152,7 @@ def _defects(plan: Plan) -> Iterator[WorkItem]:
     verdicts = {entry.segment_id: entry.verdict for entry in plan.segments}
     for work_id, _, defect in identified_defects(plan):
         due = None if defect.advice_only else defect.deadline
-        if is_urgent(defect) or defect.problem:
+        if is_urgent(defect) or defect.problem or defect.size_in_doubt_pct:
             due = min(due or plan.as_of, plan.as_of)
         yield work_item(
             verdict_of_defect(plan, defect),
@@ -174,5 +175,5 @@ def _defect_advice(defect: OpenDefect) -> str:
     heading = ", ".join(
         filter(None, [notes, lower_speed(defect) * defect.slows_before_its_deadline(), _deadline_of(defect)])
     )
-    problem = defect.problem if defect.problem != defect.required else None
+    problem = defect.problem if defect.in_effect else None  # with no remedy, `required` states it
     return " ".join(filter(None, [heading and f"{heading}.", defect.required, problem]))

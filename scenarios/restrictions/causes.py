@@ -26,7 +26,8 @@ def for_defect(
     """`ordered_on` is the day when one of its actions first slowed trains, if any did."""
     name = naming.sentence(naming.defect_name(defect))
     about: dict[str, Any] = {"defect_id": defect.defect_id or None, "table": "defects", "record_id": record_id}
-    about |= {"since": defect.found_on, "paragraph": defect.paragraph, "supervised": defect.supervised}
+    about |= {"since": defect.found_on, "paragraph": defect.paragraph}
+    about |= {"supervised": defect.supervised or bool(defect.lapsed_inspection())}
     if defect.restricts_speed or defect.urgent or defect.problem or segment is None:
         notes = f" is open under {naming.notes_named(defect.in_effect)}" if defect.in_effect else " is open"
         lifted_by = "Repair or replace the rail."
@@ -34,7 +35,9 @@ def for_defect(
             needed = _NEEDED[defect.deadline_for]
             lifted_by += f" It {'needed' if defect.overdue else 'needs'} {needed} by {defect.deadline}."
         cause = f"{name}{notes}." + " On this class of track its remedy is only advice." * defect.advice_only
+        cause = f"{cause} {defect.lapsed_inspection()}".rstrip()
         doubts = [
+            defect.size_doubt(),
             defect.problem and f"{defect.problem} Have a designated person judge it.",
             "Its size is only in words, so it is taken at its worst." * bool(defect.size_word),
             "This is the strictest remedy of any class of track." * defect.strictest_class,

@@ -7,6 +7,7 @@ import pytest
 from models.planning.verdict import REASON_VERDICTS
 from models.records.provenance import LeftOutRows, Provenance
 from scenarios.plan.schema import Plan
+from scenarios.plan.work import work_list
 from tests.asking import ask, codes
 from tests.plan.building import SEGMENT, WHOLE, defect, entry, month, pick, plan, run
 
@@ -323,3 +324,17 @@ def test_a_long_split_never_gets_a_higher_speed_than_a_short_one():
 def test_a_time_to_break_is_given_only_for_what_the_growth_curve_describes(defect, has_a_time):
     result = ask("remedial-action", size_pct=20, track_class=4, found_on=TODAY, annual_mgt=50, **defect)
     assert (result["days_to_break"] is not None, "no_growth_estimate" not in codes(result)) == (has_a_time, has_a_time)
+
+
+@pytest.mark.parametrize(
+    ("first", "again", "in_doubt"), [(0.7, None, 0.7), (30, 0.8, 0.8), (30, 0.2, None), (0.3, 40, None), (30, 35, None)]
+)
+def test_a_size_is_in_doubt_if_as_a_fraction_it_would_be_the_largest(first, again, in_doubt):
+    reinspected = {"defect_id": "D", "date": TODAY, "action": "reinspected", "size_pct": again}
+    made = plan(TODAY, **SOUND | with_defect(size_pct=first, defect_id="D"), actions=[reinspected])
+    (found,), whole = made["open_defects"], Plan.model_validate(made)
+    (item,) = (each for each in work_list(whole) if each.kind == "defect")
+    assert found["size_in_doubt_pct"] == in_doubt
+    assert ("size_in_doubt" in [reason["code"] for reason in made["segments"][0]["reasons"]]) == bool(in_doubt)
+    assert ("may have been meant as" in item.model_dump_json()) == bool(in_doubt)
+    assert (str(item.due_date) == TODAY) == bool(in_doubt)

@@ -128,3 +128,15 @@ def test_a_new_defect_and_a_newly_late_suspect_are_listed_at_once(tmp_path, monk
         network.post("defects", [defect("D1", DAY, 101)])
         network.post("actions", [action("D1", DAY, "barred")])
         assert kinds_at(3602) == ["defect", "suspect"]
+
+
+def test_a_rail_under_note_a2_must_be_watched_once_its_inspection_has_run_out(api):
+    defects = [defect(name, "2025-06-07", at, size_pct=70) for name, at in (("Lapsed", 101), ("Seen", 102))]
+    network = network_with(
+        api, tests=[run("2025-06-01")], defects=defects, actions=[action("Seen", DAY, "reinspected")]
+    )
+    rows = listed(network.get("restrictions", as_of=DAY), "defect_id", "speed_limit_mph", "supervised", "cause")
+    assert [(*row[:3], "inspection has run out" in row[3]) for row in rows] == [
+        ("Lapsed", 10, True, True),
+        ("Seen", 10, False, False),
+    ]

@@ -216,7 +216,11 @@ def test_every_kind_of_reason_has_links_that_work(site, troubled, outdated):
         ],
         tests=runs("A", 9, to_mp=11),
         curves=[{"line": "A", "from_mp": 9, "to_mp": 11, "degree": 2}],
-        defects=[MENDED | crack("A", 1, 20), crack("A", 1, 5) | {"milepost": None, "defect_id": "Somewhere"}],
+        defects=[
+            MENDED | crack("A", 1, 20),
+            crack("A", 1, 5) | {"milepost": None, "defect_id": "Somewhere"},
+            crack("A", 3, 5) | {"size_pct": 0.8},
+        ],
     )
     continuous = {"line": "A", "method": "continuous", "type": "DF", "size_pct": 10, "indicated_at": days_ago(0)}
     out_of_order = {

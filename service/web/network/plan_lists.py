@@ -89,7 +89,7 @@ def segment_list(visit: Visit) -> Listing:
 def state_of(defect: OpenDefect, day: date) -> str:
     if defect.supervised or defect.overdue or defect.urgent:
         return "watch" if defect.supervised else "overdue" if defect.overdue else "urgent"
-    if defect.problem or not defect.required:  # an outdated plan does not say what is required
+    if defect.problem or defect.size_in_doubt_pct or not defect.required:  # an outdated plan has no `required`
         return "unclear"
     return "advice" if defect.advice_only else "due_today" if defect.deadline == day else "in_time"
 
@@ -122,6 +122,7 @@ def defect_list(visit: Visit) -> Listing:
         Column("type", "Type", "code"),
         *[Column("type_code", "Code", "name")] * any(each.type_code for each in plan.open_defects),
         Column("size_pct", "Size, %HA", "number", "g"),
+        *[Column("length_in", "Length, in", "number", "g")] * any(each.length_in for each in plan.open_defects),
         *[Column("size_word", "Size in words")] * any(each.size_word for each in plan.open_defects),
         Column("found_on", "Found", "date", link=record_url),
         reason_column(visit, lambda defect: next(iter(judged(defect)[1]), None)),

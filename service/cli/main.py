@@ -170,12 +170,13 @@ def plan(
     if out or annual_report or left_out or mappings:
         from service.cli import plan_files
 
-        writers = plan_files.writers(out or [], annual_report, files)
-        write_files, taken = partial(plan_files.write_plan, out=writers), [*files, *writers]
+        sources = [*files, *filter(None, (columns, settings, rules))]
+        writers = plan_files.writers(out or [], annual_report, sources)
+        write_files, taken = partial(plan_files.write_plan, out=writers), [*sources, *writers]
         if left_out:
             plan_files.check_left_out_file(left_out, taken)
         if mappings:
-            plan_files.check_mappings_file(mappings, [*taken, *filter(None, (left_out, columns, settings, rules))])
+            plan_files.check_mappings_file(mappings, [*taken, *filter(None, [left_out])])
     with plan_input.reading(
         files,
         limits,

@@ -25,7 +25,7 @@ _LEFT_OUT_FORMATS: dict[str, LeftOutFormat] = {f".{kind}": kind for kind in get_
 def writers(out: Sequence[Path], annual_report: Path | None, sources: Sequence[Path]) -> dict[Path, Writer]:
     """Choose the writer for each output file. The paths are checked now, so that a mistake is found before planning."""
     wanted = [(path, _PLAN_WRITERS) for path in out] + ([(annual_report, _REPORT_WRITERS)] if annual_report else [])
-    taken = {source.resolve() for source in sources}
+    taken = _files_named(sources)
     for path, known in wanted:
         _check_output(path, known, taken)
         taken.add(path.resolve())
@@ -34,11 +34,15 @@ def writers(out: Sequence[Path], annual_report: Path | None, sources: Sequence[P
 
 def check_left_out_file(path: Path, others: Sequence[Path]) -> None:
     """Check the path for the skipped rows, before any file is read."""
-    _check_output(path, _LEFT_OUT_FORMATS, {match.resolve() for other in others for match in matching_files(other)})
+    _check_output(path, _LEFT_OUT_FORMATS, _files_named(others))
 
 
 def check_mappings_file(path: Path, others: Sequence[Path]) -> None:
-    _check_output(path, (".json",), {match.resolve() for other in others for match in matching_files(other)})
+    _check_output(path, (".json",), _files_named(others))
+
+
+def _files_named(patterns: Sequence[Path]) -> set[Path]:
+    return {match.resolve() for pattern in patterns for match in matching_files(pattern)}
 
 
 def _check_output(path: Path, suffixes: Collection[str], taken: set[Path]) -> None:

@@ -250,3 +250,11 @@ def test_real_exports_as_a_double_track_line_under_other_names(tmp_path):
 
     double = plan(*tmp_path.glob("*.csv"), as_of="2013-12-31")["segments"]
     assert dates(double) == 2 * dates(plan(*REAL, as_of="2013-12-31")["segments"])
+
+
+@pytest.mark.parametrize("read_as", ["--settings", "--columns"])
+@pytest.mark.parametrize("written_as", ["--out", "--left-out"])
+def test_no_file_that_is_read_is_written_over(tmp_path, read_as, written_as):
+    (file := tmp_path / "mine.json").write_text("{}")
+    done = railcadence_here("plan", *small_line(tmp_path, "A"), read_as, file, written_as, file)
+    assert ("would be lost" in done.stderr, file.read_text()) == (True, "{}")

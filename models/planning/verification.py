@@ -15,6 +15,7 @@ from models.planning.remedies import Remedy, remedy_on, strictest_of
 from models.records import DEFECT_TYPES, NO, UNKNOWN, YES
 from models.records.defect_types import TRANSVERSE_TYPES
 from models.records.moments import HOUR_SECONDS, MomentRange, day_range, local_day, moment_range
+from models.records.sizes import may_be_a_fraction
 from models.rules.remedy import FoundDefect
 from models.rules.suspects_and_plugs import VerificationLimit
 from models.track.history import Period
@@ -71,7 +72,7 @@ class SuspectClocks:
         """
         if not (clock.overdue or clock.lacks_defect or (clock.is_open and self._table.broken[clock.record] == YES)):
             return None
-        suspected, network = self._suspected(clock.record, period), self._network
+        suspected, network = _readings(self._suspected(clock.record, period))[-1], self._network
         types: Iterable[str] = [suspected.type]
         if suspected.type not in DEFECT_TYPES:
             types = sorted(TRANSVERSE_TYPES - {"ordinary_break"}) if suspected.size_pct else DEFECT_TYPES
@@ -87,8 +88,9 @@ class SuspectClocks:
         method, meets_rule = self._test_of(row, period)
         suspected, rules = self._suspected(row, period), self._network.policy.rules
         limits = [
-            rules.verification_limit(each, suspected, meets_rule=meets_rule)
+            rules.verification_limit(each, reading, meets_rule=meets_rule)
             for each in ([method] if method else ["stop_and_verify", "continuous"])
+            for reading in _readings(suspected)
         ]
         limit = min(filter(None, limits), default=None)
         verify_by = indicated.earliest + limit.hours * HOUR_SECONDS if limit else None
@@ -162,3 +164,11 @@ class SuspectClocks:
             length_in=number_or_none(table.length_in[row]) or None,
             broken=bool(table.broken[row] == YES),
         )
+
+
+def _readings(suspected: FoundDefect) -> list[FoundDefect]:
+    """The suspect as it is recorded, and then with its size as a fraction, if it may have been meant so."""
+    size_pct = suspected.size_pct or 0
+    if not may_be_a_fraction(size_pct):
+        return [suspected]
+    return [suspected, replace(suspected, size_pct=round(100 * size_pct, 6))]

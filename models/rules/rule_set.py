@@ -92,6 +92,10 @@ class RuleSet(ABC):
         """
         return None
 
+    def track_speed_mph(self, track_class: str, *, passenger: bool) -> float | None:
+        """The highest speed that a class of track allows such trains, or None if the rules do not say."""
+        return None
+
     def plug_limit(self, track: TrackUse) -> PlugLimit | None:
         """The limit on a used plug rail in this track, whose class may be unknown. None if there is no limit."""
         return None

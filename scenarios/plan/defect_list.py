@@ -12,7 +12,7 @@ from models.records import UNKNOWN, YES
 from models.rules.rule_set import RuleSet
 from models.track.history import Defect, History, Period
 from models.track.placed_network import PlacedNetwork
-from scenarios.plan.naming import TOO_SMALL, falling_limit, lower_speed_fields, notes_named, speed_limits
+from scenarios.plan.naming import TOO_SMALL, falling_limit, lower_speed_fields, notes_named, speed_limits, too_fast
 from scenarios.plan.posts import plainest, point_fields, post_of
 from scenarios.plan.segment_entry import dated
 from scenarios.plan.segment_schema import OpenDefect
@@ -89,12 +89,13 @@ class OpenDefects:
             type_code=table.type_code[row],
             size_word=word,
             rank_among_alike=self._ranks.get(row, 1),
-            size_in_doubt_pct=None if remedy.supervised else self._log.size_in_doubt_pct(row),
+            size_in_doubt_pct=self._log.size_in_doubt_pct(row) if is_in_track and not remedy.supervised else None,
             **lower_speed_fields(drops),
         )
+        entry.supervised |= bool(entry.lapsed_inspection())
         entry.required = " ".join(filter(None, [entry.size_doubt(), entry.lapsed_inspection(), entry.required]))
         if entry.slow_order_is_too_fast():
-            entry.required += f" Its slow order, of {entry.slow_order_mph:g} mph, is too fast."
+            entry.required += f" {too_fast(entry.slow_order_mph or 0)}"
         return entry
 
     @cached_property
@@ -150,6 +151,7 @@ def by_urgency(defects: list[OpenDefect]) -> list[OpenDefect]:
         defects,
         key=lambda defect: (
             not defect.supervised,
+            bool(defect.lapsed_inspection()),  # a larger defect, which no inspection would free, comes before it
             not defect.overdue,
             not defect.urgent,
             defect.problem is None and defect.size_in_doubt_pct is None,

@@ -7,6 +7,7 @@ from typing import Any
 
 from models.days import date_of, day_of
 from models.planning.remedies import SpeedDrop
+from models.records.sizes import may_be_a_fraction
 from models.track.numbering import Post
 from scenarios.plan.field_schema import OpenSuspect
 from scenarios.plan.posts import Ends, HasEnds, as_ends, ends_in_row, ends_of, post_of
@@ -80,6 +81,16 @@ def flaw_facts(flaw: OpenDefect | OpenSuspect) -> list[str]:
         flaw.rail and f"{flaw.rail} rail",
     ]
     return [str(fact) for fact in facts if fact]
+
+
+def suspected_size_doubt(size_pct: float | None) -> str:
+    if not (size_pct and may_be_a_fraction(size_pct)):
+        return ""
+    return f"Its size of {size_pct:g}% may have been meant as {100 * size_pct:g}%, so it is taken as that."
+
+
+def too_fast(slow_order_mph: float) -> str:
+    return f"Its slow order, of {slow_order_mph:g} mph, is too fast."
 
 
 def speed_limits(freight_mph: float, passenger_mph: float | None) -> str:

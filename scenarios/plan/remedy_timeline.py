@@ -120,7 +120,7 @@ def _other_orders(needed: SpeedNeeded, step: LifeStep) -> list[SpeedHeld]:
 
 def _other_order_in_words(order: SpeedHeld, needed: SpeedNeeded, step: LifeStep) -> str:
     if step.state == "due":
-        return f"Its slow order, of {order.speed_mph:g} mph, is too fast."
+        return naming.too_fast(order.speed_mph)
     is_too_fast = order.speed_mph > (needed.remedy.speed_mph or 0)
     fault = "was too fast" if is_too_fast else "came only on the day of its repair"
     return f"The slow order of {order.speed_mph:g} mph, placed on {date_of(order.first_day)}, {fault}."

@@ -157,8 +157,10 @@ class OpenDefect(PostedPoint):
 
     def size_doubt(self) -> str:
         """The doubt about its size as a sentence, or nothing."""
-        size_pct = self.size_in_doubt_pct
-        return f"Its recorded size of {size_pct:g}% may have been meant as {100 * size_pct:g}%." if size_pct else ""
+        if not (size_pct := self.size_in_doubt_pct):
+            return ""
+        where = "recorded for it" if size_pct == self.size_pct else "in one of its inspections or other actions"
+        return f"The size of {size_pct:g}% {where} may have been meant as {100 * size_pct:g}%."
 
     def lapsed_inspection(self) -> str:
         """A sentence if trains could pass on the strength of an inspection that has now run out, or else nothing."""

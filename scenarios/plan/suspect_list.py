@@ -84,7 +84,13 @@ class SuspectList:
         verify_by = None if clock.verify_by is None else at_offset(clock.verify_by, zone)
         milepost = float(table.milepost[row])
         drops = self._speed_drops(clock, period) if remedy else []
-        sentences = [*self._deadline_in_words(clock), *self._protection_in_words(clock, remedy)]
+        size_pct = number_or_none(table.size_pct[row])
+        slow_order_mph = slowest_order_over(milepost, period, network.as_of)
+        sentences = [
+            *self._deadline_in_words(clock),
+            naming.suspected_size_doubt(size_pct),
+            *self._protection_in_words(clock, remedy, slow_order_mph),
+        ]
         return OpenSuspect(
             suspect_id=table.suspect_id[row],
             segment_id=rows.segment_id[period.row] if period else None,
@@ -95,7 +101,7 @@ class SuspectList:
             indicated_at=at_offset(clock.indicated.earliest, zone),
             method=clock.method or None,
             type=table.type[row],
-            size_pct=number_or_none(table.size_pct[row]),
+            size_pct=size_pct,
             length_in=number_or_none(table.length_in[row]),
             broken=bool(table.broken[row] == YES),
             hours_allowed=limit and limit.hours,
@@ -103,10 +109,10 @@ class SuspectList:
             overdue=clock.overdue,
             paragraph=limit.paragraph if limit else "",
             in_effect=remedy.in_effect if remedy else (),
-            supervised=bool(remedy and remedy.supervised),
+            supervised=bool(remedy and (remedy.supervised or self._lacks_inspection(clock, remedy))),
             speed_limit_mph=remedy and remedy.speed_mph,
             passenger_speed_limit_mph=remedy and remedy.passenger_speed_mph,
-            slow_order_mph=slowest_order_over(milepost, period, network.as_of),
+            slow_order_mph=slow_order_mph,
             required=" ".join(filter(None, [*sentences, naming.falling_limit(drops)])),
             **naming.lower_speed_fields(drops),
         )
@@ -162,7 +168,14 @@ class SuspectList:
         if lacking := [what for what, is_unknown in unknown.items() if is_unknown]:
             yield f"This is the strictest reading, because its record lacks {naming.listed(lacking)}."
 
-    def _protection_in_words(self, clock: SuspectClock, remedy: Remedy | None) -> Iterator[str]:
+    def _lacks_inspection(self, clock: SuspectClock, remedy: Remedy) -> bool:
+        """Whether trains may pass it unwatched only after an inspection, and the records show none that still holds."""
+        has_lapsed = remedy.deadline is not None and self._network.as_of > remedy.deadline
+        return remedy.urgent and not remedy.supervised and (clock.is_open or has_lapsed)
+
+    def _protection_in_words(
+        self, clock: SuspectClock, remedy: Remedy | None, order_mph: float | None
+    ) -> Iterator[str]:
         if remedy is None or not remedy.in_effect:
             return
         paragraph = clock.limit.protection_paragraph if clock.limit and clock.overdue else ""
@@ -170,8 +183,12 @@ class SuspectList:
         yield f"Until then, protect it under {naming.notes_named(list(remedy.in_effect))}{source}."
         if remedy.urgent:  # the other notes' speeds and days for bars would only confuse today's limit
             yield from map(self._network.policy.rules.note_in_words, remedy.in_effect)
+        if self._lacks_inspection(clock, remedy):
+            yield "The records show no such inspection, so watch every movement."
         if remedy.restricts_speed and remedy.speed_mph is not None:
             yield naming.speed_limits(remedy.speed_mph, remedy.passenger_speed_mph)
+            if order_mph is not None and order_mph > remedy.speed_mph:
+                yield naming.too_fast(order_mph)
 
 
 def at_offset(timestamp: float, zone: tzinfo) -> datetime:

@@ -111,8 +111,8 @@ class Timelines:
     def _doubts_about(self, row: int, defect: OpenDefect, verified_on: set[date]) -> Iterator[str]:
         if defect.problem:
             yield f"{defect.problem} Correct its record, or have a designated person judge it."
-        if defect.size_in_doubt_pct:
-            yield f"{defect.size_doubt()} Correct that record, or have a designated person judge it."
+        if defect.size_in_doubt_pct == self._network.records.defects.size_pct[row]:
+            yield "If its size is wrong, correct its record."
         if verified_on and defect.found_on not in verified_on:
             yield (
                 f"Its deadlines count from the date of its record, {defect.found_on}, but it was verified on "

@@ -72,7 +72,7 @@ def needs_of(defect: OpenDefect) -> str:
         return defect.problem or defect.size_doubt() or TOO_SMALL
     parts = [
         sentence(notes_named(defect.in_effect)),
-        "watch every movement" * (defect.supervised or bool(defect.lapsed_inspection())),
+        "watch every movement" * defect.supervised,
         "" if defect.speed_limit_mph is None else f"{defect.speed_limit_mph:g} mph",
         lower_speed(defect) * defect.slows_before_its_deadline(),
         _deadline_of(defect),

@@ -26,8 +26,7 @@ def for_defect(
     """`ordered_on` is the day when one of its actions first slowed trains, if any did."""
     name = naming.sentence(naming.defect_name(defect))
     about: dict[str, Any] = {"defect_id": defect.defect_id or None, "table": "defects", "record_id": record_id}
-    about |= {"since": defect.found_on, "paragraph": defect.paragraph}
-    about |= {"supervised": defect.supervised or bool(defect.lapsed_inspection())}
+    about |= {"since": defect.found_on, "paragraph": defect.paragraph, "supervised": defect.supervised}
     if defect.restricts_speed or defect.urgent or defect.problem or segment is None:
         notes = f" is open under {naming.notes_named(defect.in_effect)}" if defect.in_effect else " is open"
         lifted_by = "Repair or replace the rail."
@@ -68,7 +67,7 @@ def for_suspect(
     yield _at_a_point(
         suspect,
         segment,
-        [unknown],
+        [unknown, naming.suspected_size_doubt(suspect.size_pct)],
         kind="suspect",
         cause=f"{naming.sentence(suspect_name(suspect))} {state}.{notes}",
         paragraph=suspect.paragraph,

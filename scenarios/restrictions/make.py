@@ -14,7 +14,7 @@ from scenarios.plan.suspect_list import at_offset
 from scenarios.plan.verdict_schema import VerdictReason
 from scenarios.restrictions import causes
 from scenarios.restrictions.schema import ComingRestriction, Restriction, RestrictionDoubt, RestrictionList
-from scenarios.restrictions.slow_orders import OrdersInForce, speed_over
+from scenarios.restrictions.slow_orders import OrdersInForce, speed_over, within_track_speed
 
 # The plan's reasons that may hide a restriction, or call for one to which the rules give no speed.
 _DOUBTS = {
@@ -35,7 +35,8 @@ def make_restrictions(numbered: NumberedNetwork, *, name: str, revision: int) ->
     finder, found, reasons, suspects = _Finder(numbered), list[Restriction](), list[VerdictReason](), []
     for history in network.histories():
         segment = assessment.segment(history)
-        found += finder.on_segment(history, segment)
+        classes, rows = [segment.entry.track_class or ""], finder.on_segment(history, segment)
+        found += (within_track_speed(each, classes, numbered.policy.rules) for each in rows)
         reasons += segment.entry.reasons
         suspects += segment.entry.open_suspects
     elsewhere = assessment.off_the_segments()

@@ -19,7 +19,8 @@ class Restriction(PostedStretch):
     from_mp: float | None = Field(description="It takes in the slow order that was placed for it. Null if not known")
     to_mp: float | None
     speed_limit_mph: float | None = Field(
-        description="For freight trains: the lower of `required_mph` and `slow_order_mph`. Null if neither is known"
+        description="For freight trains: the lower of `required_mph` and `slow_order_mph`, within the track's own "
+        "limit. Null if neither is known"
     )
     passenger_speed_limit_mph: float | None = Field(
         description="Null if the track is not known to carry passenger trains. Hold any to `speed_limit_mph`"

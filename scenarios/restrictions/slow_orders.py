@@ -1,5 +1,6 @@
 """The recorded slow orders in force, and merging each with the restriction that it was placed for."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -8,6 +9,7 @@ from models.days import LAST_DAY, date_of, days_of
 from models.numerics import TOLERANCE
 from models.records import YES
 from models.records.tables import slow_orders
+from models.rules.rule_set import RuleSet
 from models.track.history import Period
 from models.track.spans import Span, joined, without
 from scenarios.plan.numbered_network import NumberedNetwork
@@ -57,7 +59,7 @@ class OrdersInForce:
         if written := ends_in_row(posted, row):
             ends = written[0].at(float(measured.from_mp[row])), written[1].at(float(measured.to_mp[row]))
         lifted = int(self._lifted[row])
-        return Restriction(
+        order = Restriction(
             segment_id=", ".join(segments.segment_id[under]) or None,
             line=segments.line[under[0]] if under else posted.line[row] or posted.segment_id[row],
             track=segments.track[under[0]] if under else posted.track[row],
@@ -79,6 +81,21 @@ class OrdersInForce:
             table="slow_orders",
             record_id=record_id,
         )
+        return within_track_speed(order, segments.track_class[under].tolist(), network.policy.rules)
+
+
+def within_track_speed(row: Restriction, track_classes: list[str], rules: RuleSet) -> Restriction:
+    """A slow order must not read as leave to run faster than the track allows. On several classes, the best counts."""
+    update: dict[str, float | str] = {}
+    for name, passenger in (("speed_limit_mph", False), ("passenger_speed_limit_mph", True)):
+        limits = [rules.track_speed_mph(each, passenger=passenger) for each in track_classes]
+        most_mph = max((math.inf if each is None else each for each in limits), default=math.inf)
+        if (getattr(row, name) or 0) > most_mph:
+            update[name] = most_mph
+    if "speed_limit_mph" in update and (row.passenger_speed_limit_mph is None or "passenger_speed_limit_mph" in update):
+        doubt = f"Its slow order, of {row.slow_order_mph:g} mph, is above the track's own limit, so it may be mistyped."
+        update["doubt"] = f"{row.doubt} {doubt}".lstrip()
+    return row.model_copy(update=update)
 
 
 def speed_over(span: Span, period: Period, day: int) -> float | None:

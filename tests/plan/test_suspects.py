@@ -253,3 +253,20 @@ def test_a_suspect_is_work_that_is_done_by_verifying_it_and_withdrawn_by_voiding
     assert (item.title, item.due_at.isoformat()) == ("Verify suspect S1: A, MP 5", "2025-03-04T20:00:00-06:00")
     assert changes_between(before, snapshot(suspect(outcome="no_defect"))).done == [item]
     assert changes_between(before, snapshot()).withdrawn == [item]
+
+
+def test_a_size_that_may_be_a_fraction_has_the_deadline_of_the_fraction_and_the_violation_of_the_record():
+    row = suspect("2025-03-01T08:00", type="detail_fracture", size_pct=0.7)
+    after_36_hours, after_84 = (plan_at(f"2025-03-0{day}T08:00-06:00", row) for day in (3, 6))
+    (found,) = after_36_hours.open_suspects
+    assert (found.hours_allowed, found.overdue, found.in_effect, found.speed_limit_mph) == (36, True, ["A2"], 10)
+    assert "may have been meant as 70%" in found.required
+    assert [len(each.violations) for each in (after_36_hours, after_84)] == [0, 1]
+
+
+@pytest.mark.parametrize(("size", "watched"), [(SMALL, False), (LARGE, True)])
+def test_a_late_suspect_under_note_a2_is_watched_and_a_fast_order_over_it_is_named(size, watched):
+    order = {"line": "1", "from_mp": 4, "to_mp": 6, "date": "2025-03-02", "speed_mph": 35}
+    (found,) = plan_at("2025-03-06T08:00-06:00", suspect(**size), slow_orders=[order]).open_suspects
+    assert (found.supervised, "watch every movement" in found.required) == (watched, watched)
+    assert "Its slow order, of 35 mph, is too fast." in found.required

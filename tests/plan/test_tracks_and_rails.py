@@ -173,7 +173,7 @@ def test_a_size_in_words_takes_the_strictest_remedy_short_of_a_break(kind, measu
         for size in ({"size_word": "S"}, measured)
     )
     [listed] = in_words.open_defects
-    assert (listed.options, listed.supervised, listed.size_pct) == (largest.open_defects[0].options, False, None)
+    assert (listed.options, "A" in listed.in_effect, listed.size_pct) == (largest.open_defects[0].options, False, None)
     assert 'given only as "S"' in listed.required
     assert "late_remedy" not in {each.kind for each in in_words.violations}
 

@@ -335,6 +335,7 @@ def test_a_size_is_in_doubt_if_as_a_fraction_it_would_be_the_largest(first, agai
     (found,), whole = made["open_defects"], Plan.model_validate(made)
     (item,) = (each for each in work_list(whole) if each.kind == "defect")
     assert found["size_in_doubt_pct"] == in_doubt
+    assert ("one of its inspections" in found["required"]) == (bool(in_doubt) and in_doubt == again)
     assert ("size_in_doubt" in [reason["code"] for reason in made["segments"][0]["reasons"]]) == bool(in_doubt)
     assert ("may have been meant as" in item.model_dump_json()) == bool(in_doubt)
     assert (str(item.due_date) == TODAY) == bool(in_doubt)

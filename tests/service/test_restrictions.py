@@ -140,3 +140,24 @@ def test_a_rail_under_note_a2_must_be_watched_once_its_inspection_has_run_out(ap
         ("Lapsed", 10, True, True),
         ("Seen", 10, False, False),
     ]
+    plan = network.get(f"plans/{network.plan(DAY)}")
+    assert [each["supervised"] for each in plan["open_defects"]] == [True, False]
+
+
+def test_no_listed_speed_is_above_the_tracks_own(api):
+    network = network_with(
+        api,
+        tests=[run("2025-06-01")],
+        defects=[defect("Small", "2025-06-01", 113, size_pct=2)],
+        actions=[action("Small", "2025-06-03", "slow_order", speed_mph=100)],
+        slow_orders=[order("2025-06-02", at, at + 1, mph) for at, mph in ((101, 100), (103, 70), (105, 60))],
+    )
+    names = "speed_limit_mph", "passenger_speed_limit_mph", "slow_order_mph", "doubt"
+    rows = listed(network.get("restrictions", as_of=DAY), *names)
+    # 49 CFR 213.9 allows 60 mph for freight on class 4, and 80 for passengers.
+    assert [(*row[:3], "may be mistyped" in row[3]) for row in rows] == [
+        (60, 80, 100, True),
+        (60, 70, 70, False),
+        (60, 60, 60, False),
+        (60, 80, 100, True),
+    ]

@@ -50,6 +50,16 @@ def test_a_slow_order_protects_a_gap_until_it_is_lifted(site):
         **dict(re.findall(r'name="(\w+)" value="([^"]*)"', form[0])) | {"lifted_date": days_ago(1)},
     )
     assert ("None in force" in text, "and is overdue" in text) == (True, True)
+    assert "has since been lifted" in post(
+        network, segment_page(network, "A", table="slow_orders"), expected=422, **order
+    )
+
+
+def test_a_segment_points_to_the_slow_orders_on_its_defects(site):
+    order = {"defect_id": "A-1", "date": days_ago(1), "action": "slow_order", "speed_mph": 10}
+    network = planned_network(site.client, segments=[segment("A")], defects=[crack("A", 1, 5)], actions=[order])
+    text = text_of(read(network, segment_page(network, "A")))
+    assert ("1 open defect is under a slow order" in text, "None in force" in text) == (True, False)
 
 
 def test_a_defect_on_no_segment_is_repaired_from_its_record(site):

@@ -108,6 +108,10 @@ class BookRuleSet(RuleSet):
     def note_in_words(self, note: str) -> str:
         return self._book.notes[note].asks
 
+    def track_speed_mph(self, track_class: str, *, passenger: bool) -> float | None:
+        covered = track_class in self._book.class_speeds_mph
+        return remedial.class_speed_mph(self._book, track_class, passenger=passenger) if covered else None
+
     def allows_passenger_trains(self, track_class: str) -> bool:
         covered = track_class in self._book.class_speeds_mph
         return not covered or remedial.class_speed_mph(self._book, track_class, passenger=True) > 0

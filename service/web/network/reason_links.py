@@ -75,6 +75,11 @@ def _action(visit: Visit, reason: VerdictReason) -> Link:
     return Link("Record a repair or other action", _search(visit, reason, "defects", open="life"))
 
 
+def _sizes(visit: Visit, reason: VerdictReason) -> Link:
+    """The size may be in the defect's record or in an action's, and its time line leads to each."""
+    return Link("Find the size on its time line", _search(visit, reason, "defects", open="life"))
+
+
 def _suspect(visit: Visit, reason: VerdictReason) -> Link:
     labels = {"suspect_without_defect": "Record its defect", "suspect_in_doubt": "See the suspect"}
     label = labels.get(reason.code, "Record the verification")
@@ -144,7 +149,7 @@ def _new_plan(visit: Visit, _: VerdictReason) -> Link:
 
 
 _TO_READ: dict[Linker, str] = {
-    **dict.fromkeys((_action, _suspect, _plug), "See its time line"),
+    **dict.fromkeys((_action, _sizes, _suspect, _plug), "See its time line"),
     _failures: "See the failures",
     _equations: "See the equations",
 }
@@ -156,7 +161,8 @@ _CODES: dict[tuple[Linker, ...], tuple[str, ...]] = {
     (_suspect,): ("suspect_urgent", "suspect_overdue", "suspect_open", "suspect_without_defect", "suspect_in_doubt"),
     (_plug,): ("plug_overdue", "plug_due_soon", "plug_restricted"),
     (_failures,): ("target_missed", "target_exceeded"),
-    (_record,): ("broken_unknown", "size_in_doubt", "action_unmatched", "future_record", "defect_without_milepost"),
+    (_record,): ("broken_unknown", "action_unmatched", "future_record", "defect_without_milepost"),
+    (_sizes,): ("size_in_doubt",),
     (_doubtful_place, _equations): ("milepost_in_doubt",),
     (_equations,): ("equations_contradict",),
     (_record, _action): ("remedy_unknown", "defect_on_no_segment"),

@@ -28,6 +28,10 @@ _NOT_NEW = {
     "superseded": "Record {} had these values, but has since been corrected. Open it under Records.",
     "still_void": "This is record {}, which was voided. To restore it, choose Void under Records and open it.",
 }
+_LIFTED = (
+    "Record {} is this slow order, but has since been lifted or corrected, so nothing was saved. To put it back in "
+    "force, open it under Records, clear “Lifted on” and check its speed."
+)
 
 
 def declared_form(table: RecordTable[Any]) -> EntryForm:
@@ -93,7 +97,8 @@ def add_record(visit: Visit, table: str, row: Fields, posted: Mapping[str, str])
         answer = push(write, table, offers)
         if answer.rows[0].outcome == "corrected":
             raise ConflictError("", _already_recorded(table, row, answer.rows[0].id))
-        if refusal := _NOT_NEW.get(answer.rows[0].outcome):
+        is_lifted_order = (table, answer.rows[0].outcome) == ("slow_orders", "superseded")
+        if refusal := _LIFTED if is_lifted_order else _NOT_NEW.get(answer.rows[0].outcome):
             raise ConflictError("", refusal.format(answer.rows[0].id))
         return answer
 

@@ -77,16 +77,16 @@ def pieces_of(period: Period) -> list[Piece]:
     for position, (start, end) in enumerate(pairwise(edges)):
         odometer = traffic.odometers[bisect_right(traffic.edges, (start + end) / 2) - 1] if traffic else None
         pieces.append(Piece(start, end, odometer, position, relays, days_on_all.copy(), [], []))
-    within = {span: pieces[these.start : these.stop] for span in spans for these in [positions(*span)]}
+    within = {span: slice(these.start, these.stop) for span in spans for these in [positions(*span)]}
     for day in uneven:
         for span in day.covered:
-            for piece in within[span]:
+            for piece in pieces[within[span]]:
                 insort(piece.tested, day.day)
         for span in day.invalid:
-            for piece in within[span]:
+            for piece in pieces[within[span]]:
                 piece.invalid.append(day.day)
     for order in period.slow_orders:
-        for piece in within[order.from_mp, order.to_mp]:
+        for piece in pieces[within[order.from_mp, order.to_mp]]:
             piece.slow_orders.append(order)
     return pieces
 

@@ -35,6 +35,7 @@ from scenarios.plan.work import defect_key, identified_defects
 from scenarios.plan.work_items import WorkItem, defect_title
 
 _REPAIRS_KEPT_DAYS = 366  # every repair that was ever made would double the size of a stored plan
+_PLACES_KEPT_DAYS = 14  # for a defect that was repaired on the day when it was found, as most are
 
 
 class SearchedStretch(NamedTuple):
@@ -69,7 +70,7 @@ class WorkEvidence(Outputs):
     open_defect_keys: dict[str, str]  # by work id
     repairs: dict[str, int]  # by defect key, how many defects were lately repaired or relaid
     settled: tuple[str, ...] = ()  # the work ids of suspects and plugs that were lately verified, tested or taken out
-    repaired_places: dict[str, DefectPlace] = Field({})  # by defect key, for the `repairs` of numbered defects
+    repaired_places: dict[str, DefectPlace] = Field({})  # by defect key, for the numbered defects that a plan may list
 
 
 def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
@@ -85,11 +86,12 @@ def evidence_of(plan: Plan, records: Records) -> WorkEvidence:
     places: dict[str, DefectPlace] = {}
 
     def count_repair(record: int, segment_id: str | None, place: str, track: str) -> None:
-        found, post = date_of(int(network.defect_days[record])), network.defect_post(record)
-        key = defect_key(place, track, found, table.defect_id[record], post, table.type[record])
+        found, number = int(network.defect_days[record]), table.defect_id[record]
+        post = None if number else network.defect_post(record)  # a number stands for the place in its key
+        key = defect_key(place, track, date_of(found), number, post, table.type[record])
         repairs[key] += 1
-        if table.defect_id[record]:
-            places[key] = DefectPlace(segment_id, post, table.rail[record])
+        if number and (found > day - _PLACES_KEPT_DAYS or record in log.outlasted_their_day):
+            places[key] = DefectPlace(segment_id, network.defect_post(record), table.rail[record])
 
     for entry, history in zip(plan.segments, network.histories(), strict=True):
         row = history.now.row

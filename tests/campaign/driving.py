@@ -19,6 +19,7 @@ from tests.live_server import eventually
 
 _CLERKS_ON_A_NETWORK = 2
 _AIM_SECONDS = 0.005
+_MOST_FURTHER_KILLS = 8
 
 
 class Outcome(NamedTuple):
@@ -38,6 +39,13 @@ def run_campaign(target, workload, seed):
         with ThreadPoolExecutor(len(schedule) + len(campaign.clerks) + 1) as pool:
             for turn, fault in enumerate(schedule):
                 campaign.inject(fault, rng, slice(turn, None, len(schedule)), pool)
+            # An import is stored so quickly that on a busy machine a kill can come too late.
+            kill = next(each for each in schedule if each.aim == "import" and "killed" in each.name)
+            for _ in range(_MOST_FURTHER_KILLS):
+                if campaign.writes_cut_short():
+                    break
+                schedule.append(kill)
+                campaign.inject(kill, rng, slice(0), pool)
         problems = list(campaign.problems())
     faults = Counter(f"{fault.name}, during {fault.aim}" for fault in schedule)
     return Outcome(dict(sorted(faults.items())), campaign.counts(), problems)
@@ -81,6 +89,13 @@ class _Campaign:
             each.result()
         eventually(self._is_ready, TIMEOUT_SECONDS)
 
+    def writes_cut_short(self):
+        """How many of the kills that were aimed at a write struck it half stored. It waits for those writes."""
+        for write in self._large_writes:
+            write.result()
+        discarded = self._noted("discarded_rows")
+        return sum(key in discarded for key in self._killed_during["write"])
+
     def problems(self):
         for write in self._large_writes:
             write.result()
@@ -111,9 +126,7 @@ class _Campaign:
             "accepted writes that had been cut short with some rows stored": sum(
                 write.key in discarded for write in writes
             ),
-            "imports and undos that a kill was aimed at, and cut short": sum(
-                key in discarded for key in self._killed_during["write"]
-            ),
+            "imports and undos that a kill was aimed at, and cut short": self.writes_cut_short(),
             "plans that were started more than once": sum(claims[plan.id] > 1 for plan in self._plans()),
             "plans that a kill was aimed at, and cut short": sum(
                 claims[job_id] > 1 for job_id in self._killed_during["plan"]

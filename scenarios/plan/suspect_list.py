@@ -17,6 +17,7 @@ from models.track.placed_network import PlacedNetwork
 from scenarios.plan import naming
 from scenarios.plan.field_schema import OpenSuspect
 from scenarios.plan.posts import as_ends, point_fields, post_of, stretch_fields
+from scenarios.plan.segment_schema import slow_order_covers
 from scenarios.plan.verdict_schema import VerdictReason, Violation
 
 _NEVER = datetime.max.replace(tzinfo=UTC)
@@ -187,7 +188,7 @@ class SuspectList:
             yield "The records show no such inspection, so watch every movement."
         if remedy.restricts_speed and remedy.speed_mph is not None:
             yield naming.speed_limits(remedy.speed_mph, remedy.passenger_speed_mph)
-            if order_mph is not None and order_mph > remedy.speed_mph:
+            if order_mph is not None and not slow_order_covers(order_mph, remedy.speed_mph):
                 yield naming.too_fast(order_mph)
 
 

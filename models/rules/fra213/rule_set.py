@@ -113,8 +113,8 @@ class BookRuleSet(RuleSet):
         return remedial.class_speed_mph(self._book, track_class, passenger=passenger) if covered else None
 
     def allows_passenger_trains(self, track_class: str) -> bool:
-        covered = track_class in self._book.class_speeds_mph
-        return not covered or remedial.class_speed_mph(self._book, track_class, passenger=True) > 0
+        speed_mph = self.track_speed_mph(track_class, passenger=True)
+        return speed_mph is None or speed_mph > 0
 
     def remedy_caveat(self, track_class: str) -> tuple[str, str] | None:
         if not self.remedies_are_advice(track_class):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from store.database import Connection, Database
 
-LEAST_FREE_BYTES = 16_000_000  # about one batch of an import, in the write-ahead log and again in the database
+LEAST_FREE_BYTES = 40_000_000  # about what the write-ahead log holds during an import, and as much in the database
 _FULL_SECONDS = 30
 
 

@@ -30,6 +30,8 @@ def _engine(path: Path, wait_seconds: float, *, begin: str, **pool: Any) -> Engi
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         connection.isolation_level = None  # stops the driver from issuing its own BEGIN
+        # Only a new file takes this size, and only before the next line. It stores an import a sixth faster than 4 KiB.
+        connection.execute("PRAGMA page_size = 16384")
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")  # an accepted job must outlive a power cut
         connection.execute("PRAGMA foreign_keys = ON")

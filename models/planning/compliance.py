@@ -181,7 +181,8 @@ class Compliance:
         history, tests, breaches = self._history, self._history.tests, []
         if len(history.periods) == 1 and not self._may_be_penalised and (rule := history.now.rule):
             lawful_days = self.lawful_days(rule, history.now.stretches)  # a quick first check, under the one rule
-            tests = tests if any(two.complete > lawful_days[one.start] for one, two in pairwise(tests)) else []
+            if not lawful_days.exceeded([each.start for each in tests[:-1]], [each.complete for each in tests[1:]]):
+                tests = []
         for before, after in pairwise(tests):
             period, rule = history.period_on(before.start), self.rule_on(before.start)
             if rule is None or rule.counts_tests_by_year or after.complete < history.periods[0].first_day:

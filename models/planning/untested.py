@@ -138,14 +138,14 @@ class UntestedTime:
 
     def _waits_that_may_be_late(self, piece: Piece, rules: list[RuleInForce]) -> list[Wait]:
         """A quick first check, which rules out the many tests that came in time under every one of the rules."""
-        tested, doubtful = piece.tested, set[int]()
-        ends = [*tested, self._as_of]
+        tested = piece.tested
+        ends, doubtful = [*tested[1:], self._as_of], []
         for each in rules:
             lawful = self._compliance.lawful_days(each.rule, piece.odometer)
-            doubtful.update([done for done, day in enumerate(tested, 1) if lawful[day] < ends[done]])
+            doubtful += lawful.exceeded(tested, ends)
             if not tested or self._last_day_for_a_first_run(lawful) < tested[0]:
-                doubtful.add(0)
-        return [_wait_after(piece, done) for done in sorted(doubtful)]
+                doubtful.append(-1)
+        return [_wait_after(piece, at + 1) for at in sorted(set(doubtful))] if doubtful else []
 
     def _split_at_gap(self, position: int, wait: Wait, days: DayRange, rule: SearchRequirement) -> Iterator[LateDays]:
         piece, (first, last) = self.pieces[position], days

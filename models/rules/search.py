@@ -42,6 +42,13 @@ class LastTest(NamedTuple):
     earlier_days: Sequence[int] | None = None
 
 
+class SafeInterval(NamedTuple):
+    """An interval that is within both of these is never a breach, whatever the day on which it starts."""
+
+    days: float
+    mgt: float
+
+
 class StatedLimits(NamedTuple):
     """A requirement's figures, for `rule-limits` to report. No date is computed from these. None means no limit."""
 
@@ -69,6 +76,7 @@ class SearchRequirement(ABC):
     target_paragraph: str = ""
     gap_provision: Provision | None = None  # what to do about an untested stretch, if not `RuleSet.untested_stretch`
     counts_tests_by_year: bool = False  # if so, the lawful day depends on `LastTest.earlier_days`
+    safe_interval: SafeInterval | None = None  # it only saves time: the lawful day of a shorter one is not asked for
 
     @abstractmethod
     def last_lawful_day(self, last: LastTest) -> int | None:

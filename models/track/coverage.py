@@ -98,14 +98,14 @@ def whole_tests(days: list[RunDay], limits_on: Callable[[int], Span], coverage_f
     """Find the tests: groups of runs within `TEST_DAYS` that cover `coverage_fraction` of the segment's limits."""
     days = [day for day in days if day.covered]
     tests: list[Test] = []
-    unused = 0
-    for today, complete in enumerate(map(_day_of, days)):
+    unused, dates = 0, list(map(_day_of, days))
+    for today, complete in enumerate(dates):
         if today < unused:
             continue
         start = _latest_start(days, unused, today, limits_on(complete), coverage_fraction)
         if start is not None:
-            unused = bisect_right(days, complete + TRAILING_DAYS, today, key=_day_of)
-            tests.append(Test(days[start].day, complete, days[unused - 1].day, _main_method(days[start:unused])))
+            unused = bisect_right(dates, complete + TRAILING_DAYS, today)
+            tests.append(Test(dates[start], complete, dates[unused - 1], _main_method(days[start:unused])))
     return tests
 
 
@@ -148,11 +148,10 @@ def _latest_start(days: list[RunDay], first: int, today: int, limits: Span, cove
 def _main_method(days: list[RunDay]) -> str:
     if len(days) == len(days[0].runs) == 1:
         return days[0].runs[0].method
-    runs = [run for day in days for run in day.runs if run.valid]
-    if len({run.method for run in runs}) == 1:
-        return runs[0].method
+    if len(methods := {run.method for day in days for run in day.runs if run.valid}) == 1:
+        return methods.pop()
     miles: Counter[str] = Counter()
-    for run in runs:
+    for run in (run for day in days for run in day.runs if run.valid):
         miles[run.method] += round(1e6 * (run.to_mp - run.from_mp))
     return max(sorted(miles), key=miles.__getitem__)
 

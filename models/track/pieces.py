@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from models.numerics import TOLERANCE
-from models.track.coverage import RunDay
 from models.track.history import Period, SlowOrder
 from models.track.relay_index import RAILS, RelayIndex
 from models.track.spans import Span
@@ -52,7 +51,7 @@ class Piece:
 
 def pieces_of(period: Period) -> list[Piece]:
     """The pieces of a segment, from its lower end to its higher."""
-    whole, days_on_all, uneven = [period.limits], list[int](), list[RunDay]()
+    whole, days_on_all, uneven = [period.limits], [], []
     for day in period.run_days:
         if day.covered == whole and not day.invalid:
             days_on_all.append(day.day)

@@ -16,11 +16,12 @@ class TonnageCalendar(NamedTuple):
     """A step runs from one of `days` to the next."""
 
     days: Sequence[float]
-    lengths: Ints
-    # Which yearly rate a step with no tonnage takes. There is one for each of the segment's rows, and then one more for
-    # each if traffic has risen. A rise says nothing of earlier years, and carrying it back would invent breaches.
-    rate: Ints
-    # For each list of months: every step that lies in one, with that month's position and the step's share of it.
+    # Each step carries so many `times` one `figure`. The figures are the tonnage of each recorded month, and then the
+    # daily rates for a step with no tonnage. There is a rate for each of the segment's rows, and then one more for each
+    # if traffic has risen. A rise says nothing of earlier years, and carrying it back would invent breaches.
+    figure: Ints
+    times: Floats
+    # For each later list of months: every step that lies in one, with that month's position and the step's share of it.
     steps_in: list[tuple[Ints, Ints, Floats]]
 
 
@@ -40,4 +41,7 @@ def tonnage_calendar(lists_of_months: tuple[tuple[int, ...], ...], first_days: t
 
     may_have_risen = ends > rising_after.max(initial=FIRST_DAY)
     rate = np.searchsorted(first_days[1:], ends, side="right") + len(first_days) * may_have_risen
-    return TonnageCalendar(days.tolist(), lengths, rate, list(map(steps_in, months)))
+    (month, step, share), *expected = map(steps_in, months)
+    figure, times = len(months[0]) + rate, lengths.astype(float)
+    figure[step], times[step] = month, share
+    return TonnageCalendar(days.tolist(), figure, times, expected)

@@ -8,7 +8,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import gt
+from operator import gt, sub, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +61,11 @@ class Odometer:
             return None
         start_day, start_mgt = days[knot - 1], readings[knot - 1]
         return math.floor(start_day + (limit - start_mgt) / (readings[knot] - start_mgt) * (days[knot] - start_day))
+
+    def fewest_days_for(self, mgt: float) -> float:
+        """The days that it would take to carry `mgt` if every day were like the heaviest."""
+        heaviest: float = max(map(truediv, map(sub, self.mgt[1:], self.mgt), map(sub, self.days[1:], self.days)))
+        return mgt / heaviest if heaviest > 0 else math.inf
 
 
 @dataclass(slots=True)
@@ -119,6 +124,10 @@ class StretchTraffic:
         first = first_on_any_stretch(lengths, [math.inf if day is None else day for day in days], self.least_miles)
         return None if first == math.inf else int(first)
 
+    def fewest_days_for(self, mgt: float) -> float:
+        """As for an `Odometer`, on the stretch where they are fewest."""
+        return min(odometer.fewest_days_for(mgt) for odometer in self.odometers)
+
     def usual_mgt_between(
         self, start: int, day: int, stated_annual_mgt: float | None, *, restated: bool
     ) -> float | None:
@@ -175,13 +184,13 @@ def traffic_of(
             return None
         stated_mgt = 12 * float(mean_over_track(expected[0].mgt, miles)[:RECENT_MONTHS].mean())
 
-    months, month_mgt = actual.months.tolist(), _with_mean(actual.mgt, miles)
-    rows, fallback = month_mgt.tolist(), None if months else stated_mgt
+    months, rows = actual.months.tolist(), _with_mean(actual.mgt, miles).tolist()
+    fallback = None if months else stated_mgt
     assumed = [[_assumed(fallback if mgt is None else mgt, row) for _, mgt in sources.stated] for row in rows]
     rates = [own + [_risen(rate, row) for rate in own] for own, row in zip(assumed, rows, strict=True)]
     lists_of_months = tuple(months), *[tuple(each.months.tolist()) for each in expected]
     calendar = tonnage_calendar(lists_of_months, tuple([day for day, _ in sources.stated]))
-    odometers = _odometers(calendar, month_mgt, np.array(rates), expected, miles)
+    odometers = _odometers(calendar, rows, rates, expected, miles)
     usual = [_assumed(stated_mgt, row) for row in rows]
     now = list(map(_risen, usual, rows))
     risen = list(map(gt, now, usual))
@@ -255,13 +264,16 @@ def _risen(assumed: float, month_mgt: list[float]) -> float:
 
 
 def _odometers(
-    calendar: TonnageCalendar, month_mgt: Floats, rates: Floats, expected: list[_Expected], miles: Floats
+    calendar: TonnageCalendar,
+    month_mgt: list[list[float]],
+    rates: list[list[float]],
+    expected: list[_Expected],
+    miles: Floats,
 ) -> list[Odometer]:
     """One for each row of `month_mgt`. A day with no tonnage takes the one of its `rates` that the calendar names."""
-    steps = rates.take(calendar.rate, axis=1) / DAYS_PER_YEAR * calendar.lengths
-    month, step, share = calendar.steps_in[0]
-    steps[:, step] = month_mgt.take(month, axis=1) * share
-    for each, (month, step, share) in zip(expected, calendar.steps_in[1:], strict=True):
+    figures = [row + [rate / DAYS_PER_YEAR for rate in own] for row, own in zip(month_mgt, rates, strict=True)]
+    steps = np.array(figures).take(calendar.figure, axis=1) * calendar.times
+    for each, (month, step, share) in zip(expected, calendar.steps_in, strict=True):
         given = _with_mean(each.mgt, miles)[:, month] * share + each.is_extra[month] * steps[:, step]
         steps[:, step] = np.where(np.isnan(given) | ~each.may_be_lower[month], np.fmax(given, steps[:, step]), given)
     return [Odometer(calendar.days, [0.0, *row]) for row in steps.cumsum(axis=1).tolist()]

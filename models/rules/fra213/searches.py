@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from models.days import FIRST_DAY, date_of, earliest, fewest_days_in, year_end
 from models.rules.fra213.book import SearchRule
-from models.rules.search import LastTest, Provision, SearchRequirement, StatedLimits
+from models.rules.search import LastTest, Provision, SafeInterval, SearchRequirement, StatedLimits
+
+_SHORTEST_MONTH_DAYS = 28
 
 
 class BookRequirement(SearchRequirement):
@@ -21,6 +23,7 @@ class BookRequirement(SearchRequirement):
         self.service_failure_target = rule.service_failure_target
         self.counts_tests_by_year = bool(rule.min_tests_per_year)
         self.gap_provision = Provision(rule.gap_remedy, rule.gap_paragraph) if rule.gap_remedy else None
+        self.safe_interval = None if self.counts_tests_by_year else _within_every_limit(rule)
 
     def cap_mgt_on(self, day: int) -> float | None:
         return self._earlier.cap_mgt if day < self._amended_day else self.cap_mgt
@@ -102,6 +105,13 @@ class BookRequirement(SearchRequirement):
             rule.min_interval_days and f"not less than {rule.min_interval_days} days apart",
         )
         return f"Test {limits}." if limits else "No internal rail test is required."
+
+
+def _within_every_limit(rule: SearchRule) -> SafeInterval:
+    months = rule.max_interval_months, 12 * (rule.never_over_years or 0), 12 * rule.each_calendar_year
+    days = rule.max_interval_days, *(_SHORTEST_MONTH_DAYS * (each or 0) for each in months)
+    tonnages = (each for each in (rule.max_interval_mgt, rule.earlier_max_interval_mgt) if each is not None)
+    return SafeInterval(min(filter(None, days), default=math.inf), min(tonnages, default=math.inf))
 
 
 def _joined(separator: str, *parts: object) -> str:

@@ -14,7 +14,6 @@ from models.days import FIRST_DAY, LAST_DAY
 from models.inspection.formation import FormationCurve, defects_per_mile_mgt, peak_age_mgt
 from models.numerics import DAYS_PER_YEAR, Floats, Ints, Mask
 from models.risk.segment_evidence import SegmentEvidence
-from models.track.history import DAY, RECORD, RELAID, SERVICE
 from models.track.placement import ranges_expanded
 
 # Older intervals would magnify any error in the trend with rail age. The years count back from each segment's last
@@ -73,8 +72,8 @@ class Evidence:
         there. The first row is defects per MGT on rail of known age, by the formation curve. The second is the miles of
         rail of unknown age.
         """
-        first, stop = np.searchsorted(self.rail_segment, [segment, segment + 1])
-        which, rail = ranges_expanded(first, stop)
+        first = np.searchsorted(self.rail_segment, np.arange(len(self.weighted_miles) + 1))
+        which, rail = ranges_expanded(first[segment], first[segment + 1])
         lay_there = (end_mgt[which] - self.rail_laid_at_mgt[rail]) / np.maximum(end_mgt - start_mgt, 1e-9)[which]
         miles = self.weighted_miles[segment[which]] * self.rail_share[rail] * np.clip(lay_there, 0, 1)
         age = at_mgt[which] - self.rail_new_at_mgt[rail]
@@ -112,8 +111,8 @@ class NetworkEvidence:
         self._interval_mgt, self._interval_days = test_mgt[end] - test_mgt[end - 1], test_day[end] - test_day[end - 1]
         self._before_mgt = np.where(closes[end - 1], np.roll(self._interval_mgt, 1), self._interval_mgt)
 
-        table, self._defect_segment = segments.defects, _numbered(segments.defects_on_each)
-        self._found_day, self._relaid_day = table[:, DAY].astype(np.int64), table[:, RELAID].astype(np.int64)
+        self._defect_segment = _numbered(segments.defects_on_each)
+        self._found_day, self._relaid_day = segments.defect_day, segments.defect_relaid_day
         apart = LAST_DAY - FIRST_DAY + 1
         next_test = np.searchsorted(test_segment * apart + test_day, self._defect_segment * apart + self._found_day)
         # A next test that is another segment's is that segment's first, and so closes no interval.
@@ -121,8 +120,8 @@ class NetworkEvidence:
         self._defects = SeenDefects(
             interval=interval,
             at_mgt=segments.defect_mgt,
-            service=table[:, SERVICE] == 1,
-            size_pct=sizes_pct[table[:, RECORD].astype(np.int64)],
+            service=segments.defect_is_service,
+            size_pct=sizes_pct[segments.defect_record],
             in_curve=segments.defect_in_curve,
         )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.numerics import DAYS_PER_YEAR, Floats
-from models.risk.hidden_defects import HiddenDefects
+from models.risk.hidden_defects import HiddenDefects, Reading, found_and_large, unseen, unseen_between
 from models.risk.season import WinterCold, WinterLead
 
 LEAST_ANNUAL_MGT = 1e-3
@@ -31,33 +31,39 @@ class DefectFlow:
 
     def broken_mgt(self, last: AfterTest, since_mgt: Floats) -> Floats:
         """The defects that break in the first `since_mgt` after a test."""
-        first, final = self._lead.on(last.day), self._lead.on(self._day(last, since_mgt)) + since_mgt / self._life
-        unseen = self._hidden.unseen_between(first, final, last.spacing_mgt / self._life)
-        return np.asarray(self._life * np.maximum(unseen, 0))
+        return self.broken_for_any(last, since_mgt)(self._hidden)
 
     def breaking(self, last: AfterTest, since_mgt: Floats) -> Floats:
         """The slope of `broken_mgt`: the breaks in one MGT at that point, over the defects that form in one."""
-        day = self._day(last, since_mgt)
-        unseen = self._hidden.unseen(self._lead.on(day) + since_mgt / self._life, last.spacing_mgt / self._life)
-        return self._lead.swell(day) * unseen
+        return self.breaking_for_any(last, since_mgt)(self._hidden)
 
     def found_mgt(self, last: AfterTest, interval_mgt: Floats) -> Floats:
         """The defects that the next test finds, if it comes after `interval_mgt`."""
-        return self._life * self._hidden.found(*self._at_next_test(last, interval_mgt))
+        return self.found_for_any(last, interval_mgt)[0](self._hidden)
 
-    def found_and_large_mgt(self, last: AfterTest, interval_mgt: Floats) -> tuple[Floats, Floats]:
-        """`found_mgt`, and the part of it that is large."""
-        found, large = self._hidden.found_and_large(*self._at_next_test(last, interval_mgt))
-        return self._life * found, self._life * large
+    def broken_for_any(self, last: AfterTest, since_mgt: Floats) -> Reading:
+        """`broken_mgt`, for any hidden defects."""
+        first, final = self._lead.on(last.day), self._lead.on(self._day(last, since_mgt)) + since_mgt / self._life
+        broken = unseen_between(first, final, last.spacing_mgt / self._life)
+        return lambda hidden: np.asarray(self._life * np.maximum(broken(hidden), 0))
+
+    def breaking_for_any(self, last: AfterTest, since_mgt: Floats) -> Reading:
+        """`breaking`, for any hidden defects."""
+        day = self._day(last, since_mgt)
+        share = unseen(self._lead.on(day) + since_mgt / self._life, last.spacing_mgt / self._life)
+        swell = self._lead.swell(day)
+        return lambda hidden: swell * share(hidden)
+
+    def found_for_any(self, last: AfterTest, interval_mgt: Floats) -> tuple[Reading, Reading]:
+        """`found_mgt` and the part of it that is large, for any hidden defects."""
+        lead = self._lead.on(self._day(last, interval_mgt))
+        found, large = found_and_large(lead, interval_mgt / self._life, last.spacing_mgt / self._life)
+        return lambda hidden: self._life * found(hidden), lambda hidden: self._life * large(hidden)
 
     def tested_after(self, last: AfterTest, interval_mgt: Floats) -> AfterTest:
         """The state that the next test leaves."""
         spacing = self._hidden.spacing_after(interval_mgt / self._life, last.spacing_mgt / self._life)
         return AfterTest(self._day(last, interval_mgt), self._life * spacing)
-
-    def _at_next_test(self, last: AfterTest, interval_mgt: Floats) -> tuple[Floats, Floats, Floats]:
-        """The lead, the interval and the spacing, in warm lives."""
-        return self._lead.on(self._day(last, interval_mgt)), interval_mgt / self._life, last.spacing_mgt / self._life
 
     def _day(self, last: AfterTest, since_mgt: Floats) -> Floats:
         return last.day + since_mgt * self._days_a_mgt

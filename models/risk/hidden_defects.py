@@ -8,6 +8,7 @@ What all the earlier tests left behind is summed up by one number, the *spacing*
 as many defects near their break. `spacing_after` carries it from each test to the next.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -47,50 +48,54 @@ class HiddenDefects:
         finds = _WEIGHTS[:, None] * np.array([chance, chance * _share_below((1 - LARGE_FROM) * lives)])
         beyond = _found_beyond(finds, missed)
 
-        unseen = np.einsum("j,yjs->ys", _WEIGHTS, missed)
-        within = np.vstack([np.zeros(len(_SPACINGS)), np.cumsum(unseen, axis=0)]) / _CELLS
+        unfound = np.einsum("j,yjs->ys", _WEIGHTS, missed)
+        within = np.vstack([np.zeros(len(_SPACINGS)), np.cumsum(unfound, axis=0)]) / _CELLS
         # The mean of `unseen` up to each cell's edge, and `unseen` at each edge, are smooth in their logarithms.
-        logs = np.log(np.maximum(unseen, _NEGLIGIBLE))
-        self._log_unseen = np.vstack([np.minimum(1.5 * logs[0] - logs[1] / 2, 0), (logs[:-1] + logs[1:]) / 2])
+        logs = np.log(np.maximum(unfound, _NEGLIGIBLE))
+        self.log_unseen = np.vstack([np.minimum(1.5 * logs[0] - logs[1] / 2, 0), (logs[:-1] + logs[1:]) / 2])
         means = np.maximum(within[1:] * _CELLS / np.arange(1, len(within))[:, None], _NEGLIGIBLE)
-        self._log_mean_unseen = np.vstack([self._log_unseen[0], np.log(means)])
-        self._found, self._found_large = np.ascontiguousarray(beyond.swapaxes(0, 1)) / _CELLS
+        self.log_mean_unseen = np.vstack([self.log_unseen[0], np.log(means)])
+        self.found, self.found_large = np.ascontiguousarray(beyond.swapaxes(0, 1)) / _CELLS
         near = within[_NEAR + _INTERVALS] - within[_INTERVALS]
-        left = np.maximum([*(near - self._found[0] + self._found[_NEAR]), near[0]], _NEGLIGIBLE)
+        left = np.maximum([*(near - self.found[0] + self.found[_NEAR]), near[0]], _NEGLIGIBLE)
         self._spacings_after = np.exp(np.interp(np.log(left[:-1]), np.log(left[-1]), np.log(_SPACINGS / _CELLS)))
-
-    def unseen(self, ahead: Floats, spacing: Floats) -> Floats:
-        """Just after a test, the share of the defects whose break is so far ahead that no test has found."""
-        return np.exp(read_table(self._log_unseen, ahead * _CELLS, _spacing_place(spacing)))
-
-    def unseen_between(self, first: Floats, final: Floats, spacing: Floats) -> Floats:
-        """The integral of `unseen` from `first` to `final`."""
-        place = _spacing_place(spacing)
-
-        def up_to(ahead: Floats) -> Floats:
-            within = np.minimum(ahead, LONGEST_LIVES)
-            return np.asarray(
-                within * np.exp(read_table(self._log_mean_unseen, within * _CELLS, place)) + ahead - within
-            )
-
-        return up_to(final) - up_to(first)
-
-    def found(self, lead: Floats, interval: Floats, spacing: Floats) -> Floats:
-        """The lives' worth of defects that a test finds after an interval, if those within `lead` have broken."""
-        return self._found_points(lead, interval, spacing).read(self._found)
-
-    def found_and_large(self, lead: Floats, interval: Floats, spacing: Floats) -> tuple[Floats, Floats]:
-        """`found`, and the part of it that is large."""
-        points = self._found_points(lead, interval, spacing)
-        return points.read(self._found), points.read(self._found_large)
 
     def spacing_after(self, interval: Floats, spacing: Floats) -> Floats:
         """The spacing after one more test, made `interval` after the last."""
         return read_table(self._spacings_after, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing))
 
-    def _found_points(self, lead: Floats, interval: Floats, spacing: Floats) -> TablePoints:
-        places = lead * _CELLS, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing)
-        return TablePoints(self._found.shape, *places)
+
+# Most of the work of reading the tables is in finding the place, and a fit reads several sets of them at one place.
+Reading = Callable[[HiddenDefects], Floats]
+
+
+def unseen(ahead: Floats, spacing: Floats) -> Reading:
+    """Just after a test, the share of the defects whose break is so far ahead that no test has found."""
+    points = TablePoints((2 * _COUNT, len(_SPACINGS)), ahead * _CELLS, _spacing_place(spacing))
+    return lambda hidden: np.exp(points.read(hidden.log_unseen))
+
+
+def unseen_between(first: Floats, final: Floats, spacing: Floats) -> Reading:
+    """The integral of `unseen` from `first` to `final`."""
+    place = _spacing_place(spacing)
+
+    def up_to(ahead: Floats) -> Reading:
+        within = np.minimum(ahead, LONGEST_LIVES)
+        points = TablePoints((2 * _COUNT + 1, len(_SPACINGS)), within * _CELLS, place)
+        return lambda hidden: within * np.exp(points.read(hidden.log_mean_unseen)) + ahead - within
+
+    to_first, to_final = up_to(first), up_to(final)
+    return lambda hidden: to_final(hidden) - to_first(hidden)
+
+
+def found_and_large(lead: Floats, interval: Floats, spacing: Floats) -> tuple[Reading, Reading]:
+    """The lives' worth of defects that a test finds after an interval, and the part of that which is large.
+
+    The defects within `lead` have broken.
+    """
+    places = lead * _CELLS, place_among(interval * _CELLS, _INTERVALS), _spacing_place(spacing)
+    points = TablePoints((_NEAR + 1, len(_INTERVALS), len(_SPACINGS)), *places)
+    return lambda hidden: points.read(hidden.found), lambda hidden: points.read(hidden.found_large)
 
 
 @lru_cache(maxsize=16)

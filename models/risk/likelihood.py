@@ -4,7 +4,8 @@ Given that a defect came to light in a test interval, it either broke on some da
 or large. None of that depends on the segment's rate of defects.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from models.risk.constants import PRIOR_SPREADS, RiskConstants
 from models.risk.curve_effects import log_life_ratio
 from models.risk.evidence import Evidence, SeenDefects
 from models.risk.flow import AfterTest, DefectFlow
-from models.risk.hidden_defects import LARGE_FROM, hidden_defects
+from models.risk.hidden_defects import LARGE_FROM, Reading, hidden_defects
 from models.risk.special_functions import expit, log_expit, logit
+
+Kept = TypeVar("Kept")
 
 _OTHER_CAUSES = 1e-3  # this share of defects break whatever the tests do, so that no one break rules out a long life
 # A size counts for this share of an observation. Field sizes are crude, and there are so many more of them than of
@@ -59,7 +62,9 @@ class Likelihood:
             rates.trend[these] ** np.exp(log_ratio),  # with a shorter life, breaks formed less long before finds
             rates.rise[these],
         )
-        self._recent: dict[RiskConstants, tuple[Floats, Floats, Floats]] = {}
+        self._halfway_and_whole_mgt = np.array([length / 2, length])
+        self._recent_outcomes: dict[RiskConstants, tuple[Floats, Floats, Floats]] = {}
+        self._recent_readings: dict[RiskConstants, list[Reading]] = {}
         self.has_curves = bool(self._groups.log_life_ratio.any())
         self._broke_in = group[service]
         half_a_day = (length / days / 2)[group]  # a day's reading is that of its end
@@ -82,11 +87,7 @@ class Likelihood:
         """The log probability, or density, of each kind of outcome. `counts` says how often each happened."""
         # A fit also tries the constants for sizes on their own, and those change nothing else.
         of_the_flow = constants._replace(size_bias=0.0, size_sharpness=1.0)
-        if of_the_flow not in self._recent:
-            if len(self._recent) == len(PRIOR_SPREADS):
-                del self._recent[next(iter(self._recent))]
-            self._recent[of_the_flow] = self._outcomes(of_the_flow)
-        log_breaking, log_found, odds_of_large = self._recent[of_the_flow]
+        log_breaking, log_found, odds_of_large = _recalled(self._recent_outcomes, of_the_flow, self._outcomes)
         odds = constants.size_sharpness * odds_of_large + constants.size_bias
         log_large = log_expit(odds)
         return np.concatenate([log_breaking, log_found, log_large, log_large - odds])
@@ -102,27 +103,47 @@ class Likelihood:
 
     def _outcomes(self, constants: RiskConstants) -> tuple[Floats, Floats, Floats]:
         """The log density of each break, and each group's log probability of a find and log odds that one is large."""
-        groups, at = self._groups, self._broke_in
-        flow = self._flow(constants, slice(None))
-        found, large = flow.found_and_large_mgt(groups.last, groups.interval_mgt)
+        # It tries the scatter and the misses on their own too, and those change only the hidden defects.
+        readings = _recalled(self._recent_readings, constants._replace(scatter=0.0, miss=0.0), self._readings)
+        hidden = hidden_defects(self._misses, constants.scatter, constants.miss)
+        found, large, broken, breaking = (reading(hidden) for reading in readings)
         found += _LEAST_MGT
-        total, last = self._broken_mgt(flow) + found, AfterTest(groups.last.day[at], groups.last.spacing_mgt[at])
-        breaking = self._break_weight * self._flow(constants, at).breaking(last, self._broke_after_mgt) + _OTHER_CAUSES
-        return np.log(breaking / total[at]), np.log(found / total), logit(np.clip(large / found, 1e-3, 1 - 1e-3))
+        total, breaking = self._with_the_trend(broken) + found, self._break_weight * breaking + _OTHER_CAUSES
+        share_large = np.clip(large / found, 1e-3, 1 - 1e-3)
+        return np.log(breaking / total[self._broke_in]), np.log(found / total), logit(share_large)
+
+    def _readings(self, constants: RiskConstants) -> list[Reading]:
+        groups, at = self._groups, self._broke_in
+        flow, last = self._flow(constants, slice(None)), AfterTest(groups.last.day[at], groups.last.spacing_mgt[at])
+        return [
+            *flow.found_for_any(groups.last, groups.interval_mgt),
+            flow.broken_for_any(groups.last, self._halfway_and_whole_mgt),
+            self._flow(constants, at).breaking_for_any(last, self._broke_after_mgt),
+        ]
 
     def _log_odds_of_a_break(self, flow: DefectFlow) -> Floats:
-        found = flow.found_mgt(self._groups.last, self._groups.interval_mgt) + _LEAST_MGT
-        return np.asarray(np.log(self._broken_mgt(flow) / found))
+        last, length = self._groups.last, self._groups.interval_mgt
+        broken = self._with_the_trend(flow.broken_mgt(last, self._halfway_and_whole_mgt))
+        return np.asarray(np.log(broken / (flow.found_mgt(last, length) + _LEAST_MGT)))
 
     def _flow(self, constants: RiskConstants, at: slice | Ints) -> DefectFlow:
         life_mgt = constants.life_mgt * np.exp(constants.curve_power * self._groups.log_life_ratio[at])
         hidden = hidden_defects(self._misses, constants.scatter, constants.miss)
         return DefectFlow(hidden, constants.winter, life_mgt, self._groups.annual_mgt[at])
 
-    def _broken_mgt(self, flow: DefectFlow) -> Floats:
-        last, length, rise = self._groups.last, self._groups.interval_mgt, self._groups.rise
-        halfway, whole = flow.broken_mgt(last, np.array([length / 2, length]))
+    def _with_the_trend(self, broken_mgt: Floats) -> Floats:
+        """Each interval's breaks, from those that a steady rate gives by its middle and by its end."""
+        (halfway, whole), length, rise = broken_mgt, self._groups.interval_mgt, self._groups.rise
         # Later breaks formed at a higher rate. This integrates that by parts, with Simpson's rule.
         growth = np.exp(rise * length / 2)
         broken = self._groups.trend * (whole * growth - rise * length * (4 * halfway + whole * growth) / 6)
         return np.asarray(np.maximum(broken, 0) + _OTHER_CAUSES * length)
+
+
+def _recalled(recent: dict[RiskConstants, Kept], key: RiskConstants, work_out: Callable[[RiskConstants], Kept]) -> Kept:
+    """`work_out(key)`, which is remembered for about one step of a fit."""
+    if key not in recent:
+        if len(recent) == len(PRIOR_SPREADS):
+            del recent[next(iter(recent))]
+        recent[key] = work_out(key)
+    return recent[key]

@@ -48,12 +48,19 @@ class ForecastCounts(NamedTuple):
         return lows[low, segments], highs[high, segments]
 
     def _quantiles(self, chances: Floats) -> Floats:
-        """The least counts with these chances of not being exceeded, by bisection within Cantelli's bounds."""
+        """The least counts with these chances of not being exceeded, by bisection within Cantelli's bounds.
+
+        A guess from the skewness is tried first, and then the count beside it. That nearly always settles it.
+        """
         spread, odds = np.sqrt(self.mean * (1 + self.mean / self.shape)), np.sqrt(chances / (1 - chances))
         short, enough = np.maximum(np.floor(self.mean - spread / odds), 0) - 1, np.ceil(self.mean + spread * odds)
+        scores = np.vectorize(ndtri)(chances)
+        guess = np.round(self.mean + spread * scores + (1 + 2 * self.mean / self.shape) * (scores**2 - 1) / 6)
+        guesses = [guess, guess]  # the second is moved to the side that the first leaves open
         while (is_open := (short < (middle := np.floor((short + enough) / 2))) & (middle < enough)).any():
-            reaches = self.chance_at_most(np.where(is_open, middle, np.nan)) >= chances
-            short, enough = np.where(is_open & ~reaches, middle, short), np.where(reaches, middle, enough)
+            tried = np.clip(guesses.pop(), short + 1, enough - 1) if guesses else middle
+            reaches = self.chance_at_most(np.where(is_open, tried, np.nan)) >= chances
+            short, enough = np.where(is_open & ~reaches, tried, short), np.where(reaches, tried, enough)
         return np.asarray(enough)
 
 

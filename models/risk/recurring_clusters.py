@@ -42,19 +42,22 @@ def parts_of(periods: Sequence[Period], as_of: int) -> SegmentParts:
     """
     table = stacked(now.defects.table for now in periods)
     positions, years_ago = table[:, MILEPOST], (as_of - table[:, DAY]) // DAYS_PER_YEAR
-    part, mileposts = np.empty(len(table), np.int64), np.empty(len(table))
-    spans, parts_of_each, own = list[Span](), [], slice(0, 0)
-    for now in periods:
-        own = slice(own.stop, own.stop + len(now.defects))
-        edges = sorted({*now.limits, *(edge for relay in now.relays for edge in (relay.from_mp, relay.to_mp))})
-        part[own] = len(spans) + (np.searchsorted(edges[1:-1], positions[own], side="right") if now.relays else 0)
-        mileposts[own] = now.numbering.numbers_at(positions[own])
+    part, mileposts, counts = np.zeros(len(table), np.int64), positions.copy(), [len(now.defects) for now in periods]
+    spans, first_parts, own = list[Span](), [0], slice(0, 0)
+    for now, count in zip(periods, counts, strict=True):
+        own = slice(own.stop, own.stop + count)
+        edges = sorted(set(now.limits).union(*[(relay.from_mp, relay.to_mp) for relay in now.relays]))
+        if now.relays:
+            part[own] = np.searchsorted(edges[1:-1], positions[own], side="right")
+        if not now.numbering.is_true_distance:
+            mileposts[own] = now.numbering.numbers_at(positions[own])
         spans += pairwise(edges)
-        parts_of_each.append(len(edges) - 1)
+        first_parts.append(len(spans))
+    part += np.array(first_parts[:-1], np.int64).repeat(counts)
     counted = np.flatnonzero((table[:, RELAID] > as_of) & (years_ago < YEARS) & ~np.isnan(positions))
     counted = counted[np.argsort(part[counted], kind="stable")]
     return SegmentParts(
-        np.array(parts_of_each, np.int64),
+        np.diff(first_parts),
         np.reshape(spans, (-1, 2)),
         np.bincount(part[counted], minlength=len(spans)),
         np.column_stack([positions, years_ago, mileposts])[counted],

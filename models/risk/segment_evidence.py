@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.numerics import DAYS_PER_YEAR, Floats, Ints
+from models.numerics import DAYS_PER_YEAR, Floats, Ints, Mask
 from models.track.coverage import Test, window_tests
 from models.track.curved_stretches import SegmentCurves
-from models.track.history import DAY, MILEPOST, History, stacked
+from models.track.history import DAY, MILEPOST, RECORD, RELAID, SERVICE, History, stacked
 from models.track.rail_age import Rail
 from models.track.traffic import Odometer
 
@@ -45,7 +45,10 @@ class SegmentEvidence(NamedTuple):
     test_day: Floats  # on which it ended
     test_mgt: Floats
     defects_on_each: Ints
-    defects: Floats  # as in `PeriodDefects.table`
+    defect_day: Ints
+    defect_record: Ints
+    defect_is_service: Mask
+    defect_relaid_day: Ints
     defect_mgt: Floats
     defect_in_curve: Floats  # 1 or 0, or NaN if it has no milepost
     starts: Floats  # by segment and day, the fields of `ForecastStart`
@@ -75,12 +78,16 @@ def segment_evidence(
             starts += start
     rails = [history.rails_on(day) for history in histories for day in days]
     in_curve = (curved.hold(table[:, MILEPOST]) for curved, table in zip(curves, tables, strict=True))
+    defects = stacked(tables)
     return SegmentEvidence(
         tests_on_each=np.array(list(map(len, test_days)), np.int64),
         test_day=np.fromiter(chain(*test_days), float),
         test_mgt=np.array(test_mgt, float),
         defects_on_each=np.array(list(map(len, tables)), np.int64),
-        defects=stacked(tables),
+        defect_day=defects[:, DAY].astype(np.int64),
+        defect_record=defects[:, RECORD].astype(np.int64),
+        defect_is_service=defects[:, SERVICE] == 1,
+        defect_relaid_day=defects[:, RELAID].astype(np.int64),
         defect_mgt=np.concatenate([[], *defect_mgt]),
         defect_in_curve=np.concatenate([[], *in_curve]),
         starts=np.array(starts, float).reshape(-1, len(days), len(ForecastStart._fields)),

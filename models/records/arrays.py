@@ -197,4 +197,6 @@ def looked_up(values: Mapping[tuple[str, ...], Any], columns: Sequence[Texts], d
 
 def folded(texts: Texts) -> Texts:
     """Identifiers in the form in which they are compared, which ignores letter case."""
-    return looked_up({key: key[0].casefold() for key in distinct_rows(texts)}, [texts], object)
+    firsts, lengths = runs_of(texts)
+    distinct, which = numbered_texts(texts[firsts].tolist())
+    return np.repeat(np.array(list(map(str.casefold, distinct)), object)[which], lengths)

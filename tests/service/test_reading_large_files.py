@@ -113,6 +113,12 @@ def test_a_file_of_several_of_arrows_blocks_gives_the_same_result(is_read_by_col
     assert is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode())
 
 
+@pytest.mark.parametrize("later", ["D3", "d3", "", "NULL"])
+def test_numbers_that_repeat_only_far_down_the_file_give_the_same_result(is_read_by_columns, later):
+    rows = [f"A,L,{at % 7},2024-01-01,{later if at in (1200, 1300) else f'D{at}'},DF," for at in range(1600)]
+    assert is_read_by_columns("\n".join([",".join(HEADER), *rows]).encode())
+
+
 def test_small_files_do_not_load_arrow():
     code = (
         "import sys, pathlib; from service.records.reading.files import read_exports;"

@@ -9,7 +9,7 @@ import numpy as np
 from models.days import Dates
 from models.numerics import Floats, Ints
 from models.records import units
-from models.records.arrays import LEFT_OUT, NO, UNKNOWN, YES, Flags, Texts
+from models.records.arrays import LEFT_OUT, NO, UNKNOWN, YES, Flags, Texts, is_blank, is_missing
 from models.records.columns import (
     CAR,
     DEFECT_LENGTH,
@@ -167,11 +167,11 @@ def _read_failures_by_name(rows: RowsToCheck) -> None:
 def _keep_type_codes(rows: RowsToCheck) -> None:
     columns = rows.columns
     written = rows.written_as("type", railroads_code)
-    if (kept := (written != "") & (columns["type"] != "") & (columns["type_code"] == "")).any():
+    if (kept := (written != "") & (columns["type"] != "") & is_missing(columns["type_code"])).any():
         columns["type_code"] = np.where(kept, written, columns["type_code"])
     untyped = rows.read_by("type_code", lambda code: "yes" * (len(possible_types("compound_fissure", code)) > 1))
     rows.note(
-        (untyped == "yes") & (columns["type"] == "compound_fissure"),
+        ~is_missing(untyped) & (columns["type"] == "compound_fissure"),
         "Transverse defects of no stated type, such as TD, are read as compound fissures",
     )
 
@@ -186,19 +186,20 @@ def _infer_broken(rows: RowsToCheck) -> None:
     columns, stated = rows.columns, rows.columns["broken"]
     said_broken = rows.says("found_by", _FOUND_BROKEN.replace(" ", "|")) | rows.says("type", _BROKEN_TYPE)
     size_says = rows.read_by("size_word", _size_word_says)
-    if (size_says == "breakout").any():
+    if not is_blank(size_says):
         columns["breakout"] = np.where(size_says == "breakout", YES, columns["breakout"]).astype(np.int8)
     said_whole = rows.says("found_by", _FOUND_BY_EYE.replace(" ", "|")) & (stated == UNKNOWN)
     # The plan takes every ordinary break as broken, so only a "no" is overruled here, with a note.
     broken = said_broken | ((columns["type"] == "ordinary_break") & (said_whole | (stated == NO)))
-    broken |= size_says == "broken"
+    broken |= not is_blank(size_says) and size_says == "broken"
     rows.note(
         broken & (stated == NO), "Rows that say both that the rail was broken and that it was not are read as broken"
     )
     rows.note(broken & (stated == UNKNOWN), "Rows are read as broken rails, from their type or how they were found")
     rows.note(said_whole & ~broken, "Defects that were found by eye are read as not broken")
     columns["broken"] = np.select([broken, said_whole], [YES, NO], stated).astype(np.int8)
-    columns["found_by"] = np.where(said_broken & (columns["found_by"] == ""), "service", columns["found_by"])
+    if said_broken.any():
+        columns["found_by"] = np.where(said_broken & (columns["found_by"] == ""), "service", columns["found_by"])
 
 
 TABLE = RecordTable(

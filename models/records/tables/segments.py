@@ -8,7 +8,7 @@ import numpy as np
 from models.days import EARLIEST, LATEST, Dates
 from models.numerics import Floats, Ints
 from models.records import units
-from models.records.arrays import LEFT_OUT, Flags, Texts, folded
+from models.records.arrays import LEFT_OUT, Flags, Texts, numbered_texts
 from models.records.columns import RAIL_WEIGHT, SECONDHAND, YEAR_ROLLED, RecordColumn, rail_age_column
 from models.records.declaration import Clashes, RecordTable, RowsToCheck
 from models.records.keys import RecordKey
@@ -174,7 +174,8 @@ def _mark_shared_period(segments: Segments, other: Ints) -> None:
 
 
 def _numbered(texts: Texts) -> Ints:
-    return np.unique(folded(texts), return_inverse=True)[1]
+    names, which = numbered_texts(map(str.casefold, texts.tolist()))
+    return np.argsort(np.argsort(np.array(names, object)))[which]
 
 
 def _explain_clash(segments: Segments, row: int, other: int, source: str) -> tuple[str, ...]:

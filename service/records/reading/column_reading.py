@@ -1,6 +1,7 @@
 """Reading the columns of one sheet, each by its kind, with what its other columns show."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Self
 
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class ColumnReader:
     @classmethod
     def of(cls, columns: list[ColumnCells], sheet: SourceSheet, choices: Choices) -> Self:
         """The reader for these columns, which have been cleaned."""
-        figures = (cell for each in columns if each.match.column.kind == "number" for cell in each.own_cells())
+        figures = chain(*(each.own_cells() for each in columns if each.match.column.kind == "number"))
         # An answer for this file comes before one that was remembered.
         given = sorted((each.match.choice for each in columns), key=lambda choice: choice.remembered)
         after_plus = next((choice.after_plus for choice in given if choice.after_plus), None)

@@ -20,6 +20,7 @@ from service.records.reading.values import CellError, ColumnCells
 # Excel's day numbers for 1980 to 2099. A smaller number is more likely a year, or another system's day number.
 _SERIALS = range(29_221, 73_051)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2}|[a-z]+)[-/. ]+(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)")
+_ISO_DATE = re.compile(r"(20\d\d)-(0[1-9]|1[0-2])-(\d\d)", re.ASCII)
 _DAY_NAME = re.compile(r"(\d{1,2})(?:st|nd|rd|th)?[-/. ]*(?:of )?([a-z]+)[-/., ]*(\d{4}|\d\d)")
 _NAME_DAY = re.compile(r"([a-z]+)[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
@@ -67,6 +68,8 @@ class DateParser:
         if isinstance(cell, date):
             day = self._date(cell, str(cell.year), cell.month, cell.day)
             return day and (cell.replace(tzinfo=self._header_zone) if isinstance(cell, datetime) else day)
+        if isinstance(cell, str) and (parts := _ISO_DATE.fullmatch(cell)):  # as most are, so it saves time
+            return self._date(cell, parts[1], int(parts[2]), int(parts[3]))
         text, clock = split_time(cell_text(cell))
         if len(text) > 10 and not clock:
             # Twelve digits such as 202506171530 are also milliseconds in 1976, but hardly ever a whole hour there.

@@ -9,7 +9,7 @@ from service.records.reading.sheet_mappings import SheetMapping
 
 
 def writes_l_for_low(sheet: ParsedSheet) -> bool:
-    return sheet.has_header("rail") and bool((sheet.says("rail", "l") & (sheet.columns["rail"] == "low")).any())
+    return sheet.has_header("rail") and "low" in sheet.columns["rail"][sheet.says("rail", "l")]
 
 
 def check_lone_l(sheets: Sequence[ParsedSheet], saved: Sequence[SheetMapping], given: Choices) -> None:

@@ -25,6 +25,7 @@ _LABELLED = re.compile(
     r"(?P<before>[A-Za-z][A-Za-z.]*\s*?)??\s*(?P<digits>[-+]?[.,]?\d.*?)\s*(?P<after>[A-Za-z%\"][^\d]*)?"
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TWO_POINTS = re.compile(r"\.[^.\0]*+\.")
 _GAPS = " \xa0\u202f\u2009'\u2019"
 _SPELLINGS = {
     mark: re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eE][-+]?\d{{1,3}})?")
@@ -53,10 +54,13 @@ def are_plain(cells: list[Cell]) -> bool:
 
 def marks_shown(cells: Iterable[Cell], digits_of: Callable[[str], str] = _digits) -> set[str]:
     """The decimal marks that these cells prove to be in use. 1,5 and 0.871 each prove one, but 1,234 does not."""
-    shown = set()
-    for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." not in shown or cell.count(".") > 1):
-            digits = digits_of(cell)
+    shown, texts = set(), [cell for cell in cells if isinstance(cell, str)]
+    may_show_a_comma = "," in (together := "\0".join(texts)) or _TWO_POINTS.search(together)
+    for text in texts:
+        if "." in shown and not may_show_a_comma:
+            break
+        if "," in text or "." not in shown or text.count(".") > 1:
+            digits = digits_of(text)
             marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(digits)]
             if len(marks) == 1:
                 shown.add(marks[0])
@@ -195,6 +199,8 @@ def split_label(text: str) -> tuple[str, str]:
 
 
 def _decimal_mark(column: ColumnCells, marks: set[str], separator: str | None, digits_of: Callable[[str], str]) -> str:
+    if marks == {"."} and column.are_plain:  # no cell has a comma
+        return "."
     texts = [cell for cell in column.own_cells() if isinstance(cell, str)]
     if marks == {"."}:
         texts = [text for text in texts if "," in text]

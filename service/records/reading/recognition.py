@@ -190,9 +190,9 @@ def header_position(sheet: SourceSheet, top: list[Row], choices: Choices) -> int
 
     If there is none, this gives the row with the most known headers, so that the refusal can say what it lacks.
     """
-    seen = [(number, _texts(cells)) for number, cells in top]
-    captions = []
-    for position, (number, headers) in enumerate(seen):
+    seen, captions = [], []
+    for position, (number, cells) in enumerate(top):
+        seen.append((number, headers := _texts(cells)))
         if sum(map(bool, headers)) > MOST_COLUMNS:
             raise UnreadableError(f"The row has over {MOST_COLUMNS:,} cells. Delete unused columns.", row=number)
         if _is_complete(headers, choices):

@@ -18,12 +18,14 @@ from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
 from models.numerics import Ints, Mask
+from models.records.arrays import numbered_texts
 from service.records.reading.delimited import numbered_rows
 from service.records.reading.indexed_cells import IndexedCells
 from service.records.reading.sheets import Cell, Row
 
 _FOOT_LINES = 100  # Arrow never sees these last lines, because a footer seldom has as many cells as the header
 _LEADING_COLUMNS = 4  # a row's first cell with a value is looked for in so many
+_SAMPLE_LINES = 1000  # a column in which so many cells all differ is taken for the records' own numbers
 _SEARCHED_AT_ONCE = 2**20  # bytes
 _MOST_BYTES = 2**31 - 2  # that one of Arrow's columns of text can hold
 _QUOTE, _SPACE, _RETURN, _NEWLINE = b'" \r\n'
@@ -63,7 +65,8 @@ def _places_among(distinct: list[Cell], more: list[Cell]) -> NDArray[np.intc]:
 
 def _as_first_met(distinct: list[Cell], index: NDArray[np.intc]) -> IndexedCells:
     """Only the cells that some row has, in the order of their first rows, as reading the rows one by one gives them."""
-    highest = np.maximum.accumulate(index)
+    # Once every cell has been met, the later rows no longer matter.
+    highest = np.maximum.accumulate(index[: np.argmax(index == len(distinct) - 1) + 1])
     if index[0] == 0 and highest[-1] == len(distinct) - 1 and np.diff(highest).max(initial=0) <= 1:
         return IndexedCells(distinct, index)
     used, first_rows = np.unique(index, return_index=True)
@@ -100,7 +103,10 @@ def regular_rows(
         return None
     leading = range(min(width, _LEADING_COLUMNS))
     body = pa.py_buffer(raw)[int(starts[0]) : int(starts[-1])]
-    columns = _columns(body, separator, width, sorted({*positions, *unheaded, *leading}))
+    wanted, top = sorted({*positions, *unheaded, *leading}), int(starts[min(_SAMPLE_LINES, lines)] - starts[0])
+    sample = _columns(body[:top], separator, width, wanted, []) or {}
+    unique = [at for at, column in sample.items() if len(column.distinct) == len(column.index)]
+    columns = _columns(body, separator, width, wanted, unique)
     if columns is None or len(columns[0].index) != lines:
         return None
 
@@ -152,27 +158,40 @@ def _is_split_alike(raw: bytes, starts: Ints, separator: str) -> bool:
     return True
 
 
-def _columns(body: Any, separator: str, width: int, positions: list[int]) -> dict[int, IndexedCells] | None:
-    """The cells at these positions, or None if a line has another number of cells. An empty line gives empty cells."""
-    names = list(map(str, positions))
+def _columns(
+    body: Any, separator: str, width: int, positions: list[int], unique: list[int]
+) -> dict[int, IndexedCells] | None:
+    """The cells at these positions, or None if a line has another number of cells. An empty line gives empty cells.
+
+    Arrow is slow to find the distinct cells of a column that has few repeats, so it is not asked to for the `unique`.
+    """
+    types = {str(at): pa.string() if at in unique else _CELLS for at in positions}
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(body),
             arrow_csv.ReadOptions(column_names=list(map(str, range(width)))),
             arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, _CELLS), include_columns=names, check_utf8=False
-            ),
+            arrow_csv.ConvertOptions(column_types=types, include_columns=list(types), check_utf8=False),
             memory_pool=_POOL,
         )
     except pa.ArrowInvalid:
         return None
     found = {}
     for position, column in zip(positions, table.columns, strict=True):
+        if position in unique:
+            found[position] = _indexed(column.to_pylist())
+            continue
         chunks = column.unify_dictionaries(_POOL).chunks
         index = np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
         found[position] = IndexedCells(chunks[0].dictionary.to_pylist(), index)
     return found
+
+
+def _indexed(cells: list[Any]) -> IndexedCells:
+    if len(set(cells)) == len(cells):
+        return IndexedCells(cells, np.arange(len(cells), dtype=np.intc))
+    distinct, index = numbered_texts(cells)
+    return IndexedCells(list(distinct), index.astype(np.intc))
 
 
 def _start_plainly(columns: list[IndexedCells], is_suspect: Callable[[Cell], object]) -> Mask:

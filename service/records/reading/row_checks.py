@@ -5,7 +5,7 @@ The same checks run on the rows of files, JSON requests and forms. A row gets on
 
 import numpy as np
 
-from models.records.arrays import is_missing
+from models.records.arrays import is_blank, is_missing
 from models.records.dating import ByDay, ByMonthOrYear
 from models.records.milepost_text import is_prefix, is_suffix, plain_letters
 from models.records.places import PlaceKind
@@ -70,12 +70,14 @@ def _check_range(rows: ParsedSheet, place: PlaceKind) -> None:
     # Ends with different letters are counted from different origins, so only the plan can tell which is the lower.
     alike = np.ones(len(start), bool)
     for part in _LETTERS:
-        alike &= rows.columns[f"from_{part}"] == rows.columns[f"to_{part}"]
+        letters = rows.columns[f"from_{part}"], rows.columns[f"to_{part}"]
+        alike &= all(map(is_blank, letters)) or letters[0] == letters[1]
     backwards = alike & (start > end)
     rows.note(backwards, "Ranges that start at the higher milepost were reversed")
     if rows.table.is_event_on_a_stretch and rows.has_header("from_mp"):
         rows.note(
-            np.isnan(start) & (rows.columns["segment_id"] != ""), "Rows with no mileposts cover their whole segment"
+            np.isnan(start) & ~is_missing(rows.columns["segment_id"]),
+            "Rows with no mileposts cover their whole segment",
         )
     if place.may_have_no_length:
         rows.note(alike & (start == end), "Ranges that end where they start were kept, but cover no track")
@@ -86,7 +88,7 @@ def _check_range(rows: ParsedSheet, place: PlaceKind) -> None:
 
 def _check_place(rows: ParsedSheet, place: PlaceKind) -> None:
     columns, post = rows.columns, place.ends[0]
-    unnamed = columns["segment_id"] == ""
+    unnamed = is_missing(columns["segment_id"])
     column = "line" if rows.has_header("line") else "segment_id"
     cause = "The place is missing. Give {api:a }{field:segment_id} or {api:a }{field:line}."
     rows.refuse(unnamed & (columns["line"] == ""), cause, column)

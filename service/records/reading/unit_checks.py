@@ -37,7 +37,9 @@ def column_unit(column: ColumnCells, quantity: Quantity, values: Floats, labelle
             cause = "This cell is in {}, but the column is in {}. Use one unit."
             raise column.doubt(other, Message(cause, unit_name(labelled[other]), unit_name(unit)))
         return labelled[other]
-    bare = [index for index in np.flatnonzero(values > 0).tolist() if column.cells[index] not in labelled]
+    bare = np.flatnonzero(values > 0).tolist()
+    if labelled:
+        bare = [index for index in bare if column.cells[index] not in labelled]
     if bare and match.choice.unit and match.choice.remembered:
         _check_remembered(column, quantity, unit, values, bare)
     if match.choice.unit or not bare:

@@ -115,7 +115,8 @@ class ColumnCells:
 def _are_plain_names(cells: list[Cell], *, unless: set[str]) -> bool:
     """Whether every cell is text that needs no stripping, unwrapping or normalising, and that no spreadsheet damaged.
 
-    A column of a million numbers of defects is then not read one by one. No cell may be one of the words `unless`.
+    A column of a million numbers of defects is then not read one by one. No cell may be one of the words `unless`,
+    none of which ends in a digit.
     """
     texts = cast(list[str], cells)
     try:
@@ -124,9 +125,11 @@ def _are_plain_names(cells: list[Cell], *, unless: set[str]) -> bool:
         return False
     if not lines.isascii() or lines.encode().translate(None, _PLAIN_CHARACTERS) != b"\n" * len(texts):
         return False
-    lengths = np.diff(np.flatnonzero(np.frombuffer(lines.encode(), np.uint8) == ord("\n")), prepend=-1) - 1
-    short = np.flatnonzero(lengths <= max(map(len, unless))).tolist()
-    return bool(lengths.max() <= MOST_CHARACTERS) and unless.isdisjoint([texts[at].lower() for at in short])
+    characters = np.frombuffer(lines.encode(), np.uint8)
+    lengths = np.diff(ends := np.flatnonzero(characters == ord("\n")), prepend=-1) - 1
+    is_numbered = np.isin(characters[ends - 1], list(string.digits.encode()))
+    words = np.flatnonzero((lengths <= max(map(len, unless))) & ~is_numbered).tolist()
+    return bool(lengths.max() <= MOST_CHARACTERS) and unless.isdisjoint([texts[at].lower() for at in words])
 
 
 def unquoted(text: str) -> str:

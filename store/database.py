@@ -53,6 +53,7 @@ class Database:
             from store import postgresql  # its driver is slow to import
 
             self._writers, self._readers = postgresql.engines(target, _WAIT_SECONDS)
+        self._unchecked_writers = self._writers.execution_options(foreign_keys=False)
 
     def __reduce__(self) -> tuple[type["Database"], tuple[Path | str]]:
         """Pickle only the address, so that a subprocess opens its own connections."""
@@ -66,13 +67,14 @@ class Database:
         return URL.create("postgresql", url.username, None, url.host, url.port, url.database).render_as_string()
 
     @contextmanager
-    def write(self, *, patient: bool = False) -> Iterator[Connection]:
+    def write(self, *, patient: bool = False, foreign_keys: bool = True) -> Iterator[Connection]:
         """Open a write transaction. These run one at a time, so it is safe to read and then write within one.
 
         Keep it short, because every other `write` waits for it. `patient` lifts PostgreSQL's time limits, for long work
-        such as a migration.
+        such as a migration. A caller who adds many rows, and has itself checked what they refer to, can spare SQLite
+        from checking the `foreign_keys` of each.
         """
-        with self.write_concurrently() as connection:
+        with self.write_concurrently(foreign_keys=foreign_keys) as connection:
             if on_postgresql(connection):
                 if patient:
                     connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
@@ -81,13 +83,13 @@ class Database:
             yield connection
 
     @contextmanager
-    def write_concurrently(self) -> Iterator[Connection]:
+    def write_concurrently(self, *, foreign_keys: bool = True) -> Iterator[Connection]:
         """Open a write transaction that, on PostgreSQL, runs alongside others.
 
         It must lock the rows that it relies on.
         """
         try:
-            with _transaction(self._writers) as connection:
+            with _transaction(self._writers if foreign_keys else self._unchecked_writers) as connection:
                 yield connection
         except DatabaseUnavailableError as error:
             if isinstance(error.__cause__, exc.DBAPIError) and _code_of(error.__cause__) == _DISK_FULL:

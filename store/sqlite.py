@@ -39,6 +39,10 @@ def _engine(path: Path, wait_seconds: float, *, begin: str, **pool: Any) -> Engi
 
     @event.listens_for(engine, "begin")
     def start(connection: Connection) -> None:
+        checks = connection.get_execution_options().get("foreign_keys", True)
+        if checks != connection.info.get("foreign_keys", True):  # SQLite allows a change only between transactions
+            connection.exec_driver_sql(f"PRAGMA foreign_keys = {checks}")
+            connection.info["foreign_keys"] = checks
         connection.exec_driver_sql(begin)
 
     return engine

@@ -222,8 +222,8 @@ class Write:
                 if self._id is None:
                     new = next(batches, None)
                     continue
-                with self.database.write() as connection:
-                    self.renew_lease(connection)
+                with self.database.write(foreign_keys=False) as connection:
+                    self.renew_lease(connection)  # this proves that the rows' write and its network exist
                     records.add_new(connection, self.network, table, self._id, new)
                     following = ahead.submit(next, batches, None)  # made during the commit, which leaves the GIL free
                 new = following.result()

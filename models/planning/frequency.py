@@ -16,7 +16,7 @@ _LIVES = np.geomspace(0.01, 1, 300)  # the intervals at which the miss model is 
 
 
 @lru_cache(maxsize=8)
-def _log_missed_fractions(misses: PhysicalMisses) -> Floats:
+def log_missed_fractions(misses: PhysicalMisses) -> Floats:
     """The logarithm of the fraction of defects that break, at each interval in `_LIVES`."""
     of_unit_life = replace(misses, growth=stretched(misses.growth, 1.0))
     return np.asarray(np.log(np.maximum(missed_fraction(of_unit_life, _LIVES), 1e-300)))
@@ -31,7 +31,7 @@ class YearCosts:
     def __init__(self, miles: Floats, annual_mgt: Floats, formed_per_mile: Floats, life_mgt: float, policy: PlanPolicy):
         annual_mgt = np.minimum(annual_mgt, HEAVIEST_ANNUAL_MGT)
         self._miles, self._annual_mgt, self._formed, self._life_mgt = miles, annual_mgt, formed_per_mile, life_mgt
-        self._log_missed = _log_missed_fractions(policy.misses)
+        self._log_missed = log_missed_fractions(policy.misses)
         self._rates = segment_rates(np.maximum(np.nan_to_num(annual_mgt), 1e-6), policy.prices)
         self.test_usd = policy.risk_prices.one_test_usd(miles, policy.prices)
 

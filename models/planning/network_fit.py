@@ -18,7 +18,7 @@ from models.track.curved_stretches import CurvedStretches
 from models.track.history import History
 from models.track.placed_network import PlacedNetwork
 
-_BATCH = 25  # segments whose histories are held at once. More would not fit in the processor's cache
+_BATCH = 50  # segments whose histories are held at once. More would not fit in the processor's cache
 
 
 class Digest(NamedTuple):

@@ -7,6 +7,7 @@ in a process with no other Python thread, so anywhere else the same work is simp
 import gc
 import os
 import pickle
+import select
 import signal
 import sys
 import threading
@@ -24,14 +25,32 @@ _PIPE_BYTES = 2**20  # the most that Linux allows by default
 def mapped(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> list[Answer]:
     """`list(map(function, items))`, on so many processes. Whatever `function` changes in a copy is lost.
 
-    Each answer is sent on its own, so an item should be some milliseconds of work.
+    This process works from the first item and the copies from the last, until they meet, so none waits for a slower
+    one. Each answer is sent on its own, so an item should be some milliseconds of work.
     """
-    if (processes := min(processes, len(items))) < 2:
-        return list(map(function, items))
+    answers: dict[int, Answer] = {}
+    helpers, backwards = min(processes, len(items)) - 1, range(len(items))[::-1]
     with ExitStack() as copies:
-        shares = [map(function, items[turn::processes]) for turn in range(processes)]
-        turns = [shares[0], *(copies.enter_context(_in_a_copy(share)) for share in shares[1:])]
-        return [next(turns[at % processes]) for at in range(len(items))]
+        shares = (((at, function(items[at])) for at in backwards[turn::helpers]) for turn in range(helpers))
+        pipes = [copies.enter_context(_in_a_copy(share)) for share in shares]
+        coming: dict[IO[bytes], Iterator[tuple[int, Answer]]] = {pipe: _received(pipe) for pipe in pipes if pipe}
+        for at, item in enumerate(items):
+            answers.update(_those_ready(coming))
+            if at not in answers:
+                answers[at] = function(item)
+    return [answers[at] for at in range(len(items))]
+
+
+def _those_ready(coming: dict[IO[bytes], Iterator[Answer]]) -> Iterator[Answer]:
+    """The answers that the copies have begun to send. A copy that has sent its last is taken out of `coming`."""
+    for pipe in list(coming):
+        watch = select.poll()
+        watch.register(pipe, select.POLLIN)
+        try:
+            while watch.poll(0):
+                yield next(coming[pipe])
+        except StopIteration:
+            del coming[pipe]
 
 
 @contextmanager
@@ -40,15 +59,15 @@ def meanwhile(function: Callable[[], Answer], processes: int) -> Iterator[Callab
     if processes < 2:
         yield function
         return
-    with _in_a_copy(each() for each in [function]) as answers:
-        yield answers.__next__
+    with _in_a_copy(each() for each in [function]) as pipe:
+        yield _received(pipe).__next__ if pipe else function
 
 
 @contextmanager
-def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
-    """Go through a lazy iterable in a copy of this process, while this one does other work."""
+def _in_a_copy(answers: Iterable[object]) -> Iterator[IO[bytes] | None]:
+    """Go through a lazy iterable in a copy of this process. Gives the pipe from it, or None if there can be no copy."""
     if sys.platform != "linux" or threading.active_count() > 1:
-        yield iter(answers)
+        yield None
         return
     reading_end, writing_end = os.pipe()
     with os.fdopen(reading_end, "rb") as receiver, os.fdopen(writing_end, "wb") as sender:
@@ -56,13 +75,13 @@ def _in_a_copy(answers: Iterable[Answer]) -> Iterator[Iterator[Answer]]:
         try:
             copy = os.fork()
         except OSError:  # the system allows no more processes, or has no memory for one
-            yield iter(answers)
+            yield None
             return
         if not copy:
             _send_and_exit(answers, sender, receiver)
         try:
             sender.close()
-            yield _received(receiver)
+            yield receiver
         finally:
             with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, it may have gone
                 os.kill(copy, signal.SIGKILL)

@@ -15,16 +15,24 @@ MessageText = Annotated[str, WrapValidator(lambda text, check: text if isinstanc
 _is_none = partial(is_, None)  # a plan asks this very often, and a lambda would be slower
 
 
+# A command uses few of the schemas, so each validator is built only when it is first needed.
 class Inputs(BaseModel):
     """The base of all inputs. It refuses unknown fields, NaN, infinities, and booleans or text given for numbers."""
 
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
 
 class Outputs(BaseModel):
     """The base of all outputs. A figure that does not exist is None. A NaN would be a bug, so it is refused."""
 
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+
+def build_validators(base: type[BaseModel]) -> None:
+    """Build now those of all the schemas of one kind that have been loaded."""
+    for schema in base.__subclasses__():
+        schema.model_rebuild()
+        build_validators(schema)
 
 
 def optional(description: str | None = None) -> Any:

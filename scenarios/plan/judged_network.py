@@ -1,11 +1,9 @@
 """The first half of a plan: fitting the risk model, and giving each segment its dates and its verdict."""
 
 from datetime import date, datetime
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
-
-from pydantic import TypeAdapter
 
 from models.days import day_of
 from models.planning.due import RiskInterval
@@ -27,16 +25,11 @@ class _Entries(list[SegmentPlan]):
     """Entries that pass between processes as JSON, which takes a third of the time that pickling each would."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _entries_in, (b"[%b]" % b",".join(map(SegmentPlan.__pydantic_serializer__.to_json, self)),)
+        return _entries_in, (list(map(SegmentPlan.__pydantic_serializer__.to_json, self)),)
 
 
-def _entries_in(json: bytes) -> list[SegmentPlan]:
-    return _list_of_entries().validate_json(json)
-
-
-@cache
-def _list_of_entries() -> TypeAdapter[list[SegmentPlan]]:
-    return TypeAdapter(list[SegmentPlan])
+def _entries_in(texts: list[bytes]) -> list[SegmentPlan]:
+    return list(map(SegmentPlan.model_validate_json, texts))
 
 
 class _Examined(NamedTuple):

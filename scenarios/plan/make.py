@@ -10,14 +10,16 @@ import numpy as np
 
 from models.days import date_of
 from models.planning.defect_log import number_or_none
+from models.planning.frequency import log_missed_fractions
 from models.planning.verdict import decide
 from models.planning.year_ahead import YearAhead
 from models.records import Records
 from models.risk import backtest
 from models.risk.calibration import Calibration
+from models.risk.discovery_lag import discovery_table
 from models.risk.outlook import outlook, outlook_following
 from scenarios.core.forking import meanwhile
-from scenarios.core.schemas import Notice
+from scenarios.core.schemas import Notice, Outputs, build_validators
 from scenarios.inputs.growth import growth_warnings
 from scenarios.plan.defect_list import by_urgency
 from scenarios.plan.forecast_entries import add_forecasts, add_frequencies, schedules_of, totals_of
@@ -60,6 +62,13 @@ def make_plan(
     judged = JudgedNetwork(records, as_of, settings or PlanSettings(), today=today, now=now, processes=processes)
     with meanwhile(partial(_findings_apart, judged), processes) as findings_apart:
         return _plan_of(judged, findings_apart)
+
+
+def prepare(settings: PlanSettings) -> None:
+    """Do the part of a plan's work that needs no records. It saves time if they are still to come."""
+    build_validators(Outputs)
+    discovery_table(misses := settings.policy().misses)
+    log_missed_fractions(misses)
 
 
 class _FindingsApart(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from service.cli.garbage_collection import collect_as_usual, collect_rarely, never_free
+from service.cli.garbage_collection import collect_as_usual, collect_rarely, never_free, reuse_freed_memory
 from service.cli.keys import keys_app
 from service.cli.options import DataDir
 
@@ -186,10 +186,13 @@ def plan(
         time_zone=zone,
         skip_invalid=skip_invalid,
     ) as read:
+        from scenarios.plan.make import prepare
         from service.cli import planning
 
         planning.today_in(time_zone)  # so that an unknown zone is named by its option
         plan_settings, day = planning.plan_settings(given), planning.plan_day(as_of, zone)
+        if plan_input.are_large(files):
+            prepare(plan_settings)
         records, report = read()
         if left_out:
             plan_files.write_left_out(report.left_out, left_out)
@@ -281,6 +284,8 @@ def main() -> None:
     collect_rarely()
     if sys.argv[1:2] == ["plan"]:
         import numpy  # noqa: F401 - it loads more slowly once the parser has loaded typing_extensions
+
+        reuse_freed_memory()
     try:
         app(prog_name="railcadence")
     finally:

@@ -4,7 +4,7 @@ So this module must be quick to import.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -35,6 +35,13 @@ def given_settings(
     except InputError as error:
         stop_at_faults(error)
     return given
+
+
+def are_large(files: Sequence[Path]) -> bool:
+    """Whether reading them should take longer than loading the code that plans."""
+    with suppress(OSError):  # the reader says what is wrong
+        return sum(file.stat().st_size for file in files) > MEGABYTE
+    return False
 
 
 @contextmanager

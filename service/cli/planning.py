@@ -4,7 +4,7 @@ Importing takes most of a small plan's time, so what only some options need is i
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -19,11 +19,13 @@ from scenarios.core.limits import usable_cores
 from scenarios.inputs.quantities import Day
 from scenarios.plan.make import make_plan
 from scenarios.plan.schema import Plan
+from scenarios.plan.segment_schema import SegmentPlan
 from scenarios.plan.settings import PlanSettings
 from service.cli.arguments import stop_at_faults
 from service.cli.setup import stop, tell
 from service.records.reading.report import ImportReport
 
+_SEGMENTS_AT_ONCE = 10  # about as many as a pipe holds
 _MOST_PROCESSES = 4  # more would add memory, and the first could not take in their answers any faster
 
 
@@ -77,9 +79,20 @@ def write_and_show(plan: Plan, write_files: Callable[[Plan], None] | None, *, as
             write_files(plan)
     finally:
         if as_json:
-            sys.stdout.buffer.writelines([plan.__pydantic_serializer__.to_json(plan), b"\n"])
+            sys.stdout.buffer.writelines(_json_parts(plan))
         else:
             _show(plan)
+
+
+def _json_parts(plan: Plan) -> Iterator[bytes]:
+    """The plan as a line of JSON, a few segments at a time, so that a pipe's reader can take it in meanwhile."""
+    frame = plan.__pydantic_serializer__.to_json(plan.model_copy(update={"segments": []}))
+    head, opening, tail = frame.partition(b'"segments":[')  # in a text, the quotation marks would be escaped
+    yield head + opening
+    for start in range(0, len(plan.segments), _SEGMENTS_AT_ONCE):
+        entries = map(SegmentPlan.__pydantic_serializer__.to_json, plan.segments[start : start + _SEGMENTS_AT_ONCE])
+        yield b"," * bool(start) + b",".join(entries)
+    yield tail + b"\n"
 
 
 def _with_itinerary(records: Records, plan: Plan) -> Plan:

@@ -27,11 +27,19 @@ def printed(script):
 
 def test_answers_come_in_order_from_every_process():
     script = """
-answers = mapped(lambda item: (item, os.getpid()), range(333), 3)
+answers = mapped(lambda item: time.sleep(0.003) or (item, os.getpid()), range(333), 3)
 with meanwhile(os.getpid, 2) as other:
     print([item for item, _ in answers] == list(range(333)), len({pid for _, pid in answers}), other() != os.getpid())
 """
     assert printed(script) == ["True", "3", "True"]
+
+
+def test_the_parent_does_the_work_of_a_copy_that_is_slow():
+    script = """
+parent = os.getpid()
+print(mapped(lambda item: item if os.getpid() == parent else time.sleep(1000), range(50), 2) == list(range(50)))
+"""
+    assert printed(script) == ["True"]
 
 
 def test_a_copy_leaves_its_parents_output_and_tidying_alone():
@@ -56,18 +64,20 @@ print(mapped(lambda _: os.getpid(), range(200), 2) == [os.getpid()] * 200)
 
 
 def test_an_error_in_a_copy_is_raised_in_the_parent():
-    errors = printed("mapped(lambda item: 1 / (item - 61), range(200), 2)")
+    errors = printed("mapped(lambda item: time.sleep(0.05) or 1 / (item - 199), range(200), 2)")
     assert "ZeroDivisionError" in errors
     assert "In a copy of the process" in errors
 
 
 def test_a_copy_that_dies_fails_the_work_and_does_not_shorten_it():
-    errors = printed("print(mapped(lambda item: item == 161 and os.kill(os.getpid(), signal.SIGKILL), range(200), 2))")
+    work = "os.kill(os.getpid(), signal.SIGKILL) if item == 198 else time.sleep(0.05)"
+    errors = printed(f"print(mapped(lambda item: {work}, range(200), 2))")
     assert "it may have run out of memory" in errors
 
 
 def test_a_copy_ends_when_its_parent_is_killed():
-    script = "mapped(lambda item: print(os.getpid(), flush=True) if item == 1 else time.sleep(0.002), range(10**6), 2)"
+    work = "print(os.getpid(), flush=True) if item == 10**6 - 1 else time.sleep(0.002)"
+    script = f"mapped(lambda item: {work}, range(10**6), 2)"
     with start(script) as parent:
         copy = int(parent.stdout.readline())
         assert copy != parent.pid
@@ -87,6 +97,7 @@ def test_a_plan_is_the_same_on_any_number_of_processes():
     script = """
 from datetime import date
 import numpy as np
+from scenarios.core import forking
 from scenarios.plan import judged_network
 from scenarios.plan.make import make_plan
 from scenarios.plan.settings import PlanSettings
@@ -95,11 +106,15 @@ from service.demo.simulation import Truth
 
 judged_network.SEGMENTS_PER_PROCESS, forks = 50, []
 os.register_at_fork(before=lambda: forks.append(1))
+original, received = judged_network.SegmentPlan.model_validate_json, []
+judged_network.SegmentPlan.model_validate_json = lambda text: received.append(1) or original(text)
+forking._those_ready = lambda coming: [next(each) for each in coming.values() if not received][:1]  # so that one comes
 rng, day = np.random.default_rng(1), date(2025, 12, 31)
 records = as_records(rng, *random_segments(rng, 110, last_day=day, years=2, ages_mgt=(100, 400)), Truth())
 for kind in ("chart", "cheapest"):
     settings = PlanSettings.model_validate({"schedule": {"kind": kind}})
     alone, shared = (make_plan(records, day, settings, processes=each).model_dump_json() for each in (1, 2))
-    print(alone == shared, len(forks))
+    print(alone == shared and bool(received), len(forks))
+    received.clear()
 """
     assert printed(script) == ["True", "2", "True", "5"]

@@ -13,6 +13,8 @@ import icalendar
 import openpyxl
 import pytest
 
+from scenarios.plan.schema import Plan
+from service.cli.planning import write_and_show
 from service.demo import example
 from service.exports.record_files import write_record_files
 from tests.asking import printed
@@ -258,3 +260,13 @@ def test_no_file_that_is_read_is_written_over(tmp_path, read_as, written_as):
     (file := tmp_path / "mine.json").write_text("{}")
     done = railcadence_here("plan", *small_line(tmp_path, "A"), read_as, file, written_as, file)
     assert ("would be lost" in done.stderr, file.read_text()) == (True, "{}")
+
+
+@pytest.mark.parametrize("segments", [0, 1, 10, 25])
+def test_a_plan_that_is_printed_in_parts_is_its_whole_json(segments, capsysbinary):
+    made = Plan.model_validate(plan(*SYNTHETIC))
+    made.segments = (made.segments * 25)[:segments]
+    made.rules_edition = 'a text with "segments":[ in it'
+    capsysbinary.readouterr()
+    write_and_show(made, None, as_json=True)
+    assert capsysbinary.readouterr().out == made.model_dump_json().encode() + b"\n"

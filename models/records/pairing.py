@@ -137,14 +137,14 @@ class Pairing:
 
 
 def reuses_number(row: Fields, record: Fields) -> bool:
-    """Whether a row with an open defect's number and date seems to be another, as when two cars count from 1."""
-    if (
-        "defect_id" not in record
-        or REPAIR_COLUMN in record
-        or any({"milepost", "type"} - each.keys() for each in (row, record))
-    ):
+    """Whether a row with an open defect's number and date seems to be another, as when two cars count from 1.
+
+    A row that only moves the defect is taken for a correction of its milepost.
+    """
+    if "defect_id" not in record or REPAIR_COLUMN in record or "milepost" not in row or "milepost" not in record:
         return False
-    return bool(row["type"] != record["type"] and abs(row["milepost"] - record["milepost"]) > _SAME_PLACE_MILES)
+    is_elsewhere: bool = abs(row["milepost"] - record["milepost"]) > _SAME_PLACE_MILES
+    return is_elsewhere and (REPAIR_COLUMN in row or not _agree(row, record, ("type", "rail", "size_pct", "length_in")))
 
 
 def day_text(table: RecordTable[Any], fields: Fields) -> str:

@@ -236,7 +236,7 @@ def _check_number_not_reused(row: Fields, current: Revision) -> None:
     if reuses_number(row, json.loads(current.fields)):
         raise ConflictError(
             "",
-            f"Defect {quoted(row['defect_id'])} of {row['date']} has another milepost and type than the open defect "
-            f"with that number (id {current.record}), which it would replace. If it is another defect, give it another "
-            "number. If not, correct that record first. Nothing was stored.",
+            f"Defect {quoted(row['defect_id'])} of {row['date']} has another milepost than the open defect with that "
+            f"number (id {current.record}), which it would replace, and differs in its type, rail, size or repair too. "
+            "If it is another defect, give it another number. If not, correct that record first. Nothing was stored.",
         )

@@ -86,9 +86,10 @@ def test_the_command_asks_about_a_lone_l_only_beside_a_low_one():
     assert answered.relays.rail.tolist() == ["low"]
 
 
-def test_a_reused_number_does_not_erase_an_open_defect(clerk):
-    first = OPEN | {"defect_id": "1"}
-    second = first | {"milepost": 14, "type": "TF", "size_pct": 10, "repaired_date": LATER}
+@pytest.mark.parametrize("other", [{"type": "TF"}, {"size_pct": 3}, {"rail": "right"}, {"repaired_date": LATER}])
+def test_a_reused_number_does_not_erase_an_open_defect(clerk, other):
+    first = OPEN | {"defect_id": "1", "rail": "left"}
+    second = first | {"milepost": 14} | other
     with pytest.raises(ImportRefusedError, match="would replace an open defect"):
         read(("defects-a.csv", as_csv([first])), ("defects-b.csv", as_csv([second])))
     clerk.upload(defects=[first])

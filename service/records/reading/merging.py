@@ -206,13 +206,14 @@ class _Pool:
 
     def refuse_reused_numbers(self, later: Ranks, earlier: Ranks) -> None:
         """Report a fault in each row that would replace an earlier sheet's open defect with quite another."""
-        differ = self.columns["type"][later] != self.columns["type"][earlier]
+        differ = np.abs(self.columns["milepost"][later] - self.columns["milepost"][earlier]) > 0
         new, old = (as_fields(self.table.rows(**self.columns).take(rows[differ])) for rows in (later, earlier))
         for row, other, *fields in zip(later[differ].tolist(), earlier[differ].tolist(), new, old, strict=True):
             if reuses_number(*fields) and "external_id" not in fields[0]:
                 cause = (
-                    "This would replace an open defect that has its number and date, but another milepost and type "
-                    "({}). If they are two, give this one another number. If not, correct the earlier row."
+                    "This would replace an open defect that has its number and date, but another milepost, and "
+                    "differs in its type, rail, size or repair too ({}). "
+                    "If they are two, give this one another number. If not, correct the earlier row."
                 )
                 message = Message(cause, self._where(other))
                 self.sheets[self.sheet[row]].reject(self.position[[row]], message, "defect_id", skippable=False)

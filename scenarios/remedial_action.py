@@ -10,6 +10,7 @@ from models.inspection import sizing
 from models.inspection.growth import GrowthCurve
 from models.numerics import DAYS_PER_YEAR
 from models.records import DefectType
+from models.records.sizes import may_be_a_fraction
 from models.rules.remedy import ClassNotCoveredError, FoundDefect, RemedyOption, UnmeasuredError
 from models.rules.rule_set import RuleSet
 from scenarios.core.declarations import Calculation, Presentation, Table
@@ -33,7 +34,7 @@ from scenarios.inputs.rules import (
 from scenarios.inputs.sizing_error import ErrorMeanIn, ErrorSdIn, HeadAreaIn2, sizing_error_warnings
 from scenarios.plan.naming import counted
 
-MODEL_VERSION = "3"
+MODEL_VERSION = "4"
 
 _TRANSVERSE = ("detail_fracture", "transverse_fissure", "compound_fissure", "engine_burn_fracture", "defective_weld")
 
@@ -182,6 +183,10 @@ def _warnings(inputs: RemedialActionInputs, rules: RuleSet, *, has_entry: bool) 
         message = "The table has no entry for a defect this small. That does not make it safe: it will grow."
         pointer = "/length_in" if inputs.size_pct is None else "/size_pct"
         warnings.append(Notice(code="below_the_table", message=message, pointer=pointer))
+    if inputs.size_pct and may_be_a_fraction(inputs.size_pct):
+        size = inputs.size_pct
+        message = f"The size is read as {size:g}% of the head. If it was meant as a fraction, give {100 * size:g}."
+        warnings.append(Notice(code="size_in_doubt", message=message, pointer="/size_pct"))
     if caveat := rules.remedy_caveat(str(inputs.track_class)):
         warnings.append(Notice(code=caveat[0], message=caveat[1], pointer="/track_class"))
     if inputs.annual_mgt is not None and inputs.size_pct is None:

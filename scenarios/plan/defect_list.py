@@ -39,8 +39,11 @@ class OpenDefects:
         service = table.found_by[record] != "test"
         return Defect(int(network.defect_days[record]), record, float(table.milepost[record]), service, False, LAST_DAY)
 
-    def entry(self, defect: Defect, period: Period | None) -> OpenDefect:
-        """A defect with its remedy on the plan's day. `period` is None if it lies on no segment in force."""
+    def entry(self, defect: Defect, period: Period | None, *, at_worst: bool = False) -> OpenDefect:
+        """A defect with its remedy on the plan's day. `period` is None if it lies on no segment in force.
+
+        `at_worst` takes a size that may have been meant as a fraction for one.
+        """
         network, rows, table, row = (
             self._network,
             self._network.layout.rows,
@@ -48,6 +51,8 @@ class OpenDefects:
             defect.record,
         )
         as_of, rules, state = network.as_of, network.policy.rules, self._log.progress(row)[-1]
+        if at_worst and (in_doubt := self._log.size_in_doubt_pct(row)):
+            state = state._replace(size_pct=round(100 * in_doubt, 9))
         remedy, broken = self.remedies.on_day(defect, state, period, as_of), network.broken[row]
         speeds = slowest_order_over(defect.milepost, period, as_of), state.slow_order_mph
         word = table.size_word[row] if self.remedies.is_sized_in_words(defect, state) else ""

@@ -40,7 +40,7 @@ from scenarios.plan.settings import PlanSettings
 from scenarios.plan.suspect_list import by_deadline
 from scenarios.plan.violations import in_order
 
-MODEL_VERSION = "9"
+MODEL_VERSION = "10"
 
 
 def make_plan(

@@ -12,7 +12,7 @@ from models.records import NO, UNKNOWN
 from models.rules.search import SearchRequirement, TrackUse
 from models.track.coverage import TEST_DAYS
 from models.track.each_track import UNSAID
-from models.track.history import History
+from models.track.history import History, Period
 from models.track.placed_network import PlacedNetwork
 from models.track.rail_age import LONGEST_REPAIR_MILES
 from models.track.traffic import RISING_FACTOR, RISING_MONTHS
@@ -153,12 +153,23 @@ def _about_the_rules(network: PlacedNetwork, history: History, entry: SegmentPla
     if entry.report_by and (report := rules.missed_target_report):
         message = f"This segment missed its service failure target. Report that by {entry.report_by}"
         yield "target_missed", "meets_target", f"{message} ({report.paragraph})."
+    if speed_mph := _order_above_track_speed(network, now):
+        message = f"A slow order here, of {speed_mph:g} mph, is above the track's own limit, so it may be mistyped."
+        yield "slow_order_too_fast", "track_class", f"{message} Correct its speed."
     earlier = history.periods[-2] if len(history.periods) > 1 else None
     is_new = now.first_day > max(FIRST_DAY, network.first_day) if earlier is None else earlier.limits != now.limits
     is_new &= now.rule is None or now.rule.requires_tests
     if (needed := rules.segment_change) and is_new and network.as_of - now.first_day <= DAYS_PER_YEAR:
         message = f"This segment's limits date from {date_of(now.first_day)}. {needed.text} ({needed.paragraph})."
         yield "limits_changed", "from_mp", message
+
+
+def _order_above_track_speed(network: PlacedNetwork, period: Period) -> float | None:
+    """The speed of a slow order in force that would slow none of the track's trains."""
+    if not (speeds := [each.speed_mph for each in period.slow_orders if each.lifted_day > network.as_of]):
+        return None
+    most_mph = network.policy.rules.track_speed_mph(period.use.track_class, passenger=period.use.passenger)
+    return max(speeds) if most_mph is not None and max(speeds) > most_mph else None
 
 
 def _terms(rule: SearchRequirement) -> tuple[object, ...]:

@@ -21,7 +21,7 @@ _NEEDED = {"joint_bars": "joint bars", "inspection": "an inspection"}
 
 
 def for_defect(
-    defect: OpenDefect, record_id: int, segment: SegmentPlan | None, ordered_on: date | None
+    defect: OpenDefect, record_id: int, segment: SegmentPlan | None, ordered_on: date | None, size_doubt: str
 ) -> Restrictions:
     """`ordered_on` is the day when one of its actions first slowed trains, if any did."""
     name = naming.sentence(naming.defect_name(defect))
@@ -36,7 +36,7 @@ def for_defect(
         cause = f"{name}{notes}." + " On this class of track its remedy is only advice." * defect.advice_only
         cause = f"{cause} {defect.lapsed_inspection()}".rstrip()
         doubts = [
-            defect.size_doubt(),
+            size_doubt,
             defect.problem and f"{defect.problem} Have a designated person judge it.",
             "Its size is only in words, so it is taken at its worst." * bool(defect.size_word),
             "This is the strictest remedy of any class of track." * defect.strictest_class,

@@ -82,7 +82,7 @@ class _Finder:
         entry, plugs, as_of = segment.entry, self._assessment.plugs, self._numbered.network.as_of
         self._on_segments.update(defect.record for defect in history.now.defects)
         for defect, listed in segment.open_defects:
-            yield from self._for_defect(defect, listed, entry)
+            yield from self._for_defect(defect, listed, history.now, entry)
         yield from self._for_suspects(history.now, entry)
         for plug in plugs.used.on(history):
             if plug.is_past_its_limit:
@@ -98,13 +98,22 @@ class _Finder:
         known = {defect.record: defect for defect in ended}
         for row in self._assessment.log.unrepaired() - self._on_segments:
             if defects.is_open(defect := known.get(row) or defects.off_the_segments(row)):
-                yield from self._for_defect(defect, defects.entry(defect, None), None)
+                yield from self._for_defect(defect, defects.entry(defect, None), None, None)
         yield from self._for_suspects(None, None)
 
-    def _for_defect(self, defect: Defect, listed: OpenDefect, segment: SegmentPlan | None) -> causes.Restrictions:
-        record_id = self._ids["defects"][defect.record]
+    def _for_defect(
+        self,
+        defect: Defect,
+        listed: OpenDefect,
+        period: Period | None,
+        segment: SegmentPlan | None,
+    ) -> causes.Restrictions:
+        record_id, size_doubt = self._ids["defects"][defect.record], listed.size_doubt()
+        if size_doubt:
+            listed = self._assessment.defects.entry(defect, period, at_worst=True)
+            size_doubt += " This row takes it as that."
         self.coming += causes.coming_for(listed, record_id, self._as_of)
-        return causes.for_defect(listed, record_id, segment, self._ordered_on.get(defect.record))
+        return causes.for_defect(listed, record_id, segment, self._ordered_on.get(defect.record), size_doubt)
 
     def _for_suspects(self, period: Period | None, segment: SegmentPlan | None) -> causes.Restrictions:
         suspects = self._assessment.suspects

@@ -143,3 +143,7 @@ def test_a_railroads_own_rules_replace_the_federal_ones():
 )
 def test_a_faulty_rule_book_is_refused_where_it_is_wrong(field, value, pointer):
     assert refusal("rule-limits", track_class=4, rules=with_value(federal_file(), field, value)).pointer == pointer
+
+
+def test_a_size_that_may_be_a_fraction_is_questioned():
+    assert codes(ask("remedial-action", **FRACTURE | {"size_pct": 0.7})) == ["below_the_table", "size_in_doubt"]

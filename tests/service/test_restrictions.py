@@ -161,3 +161,19 @@ def test_no_listed_speed_is_above_the_tracks_own(api):
         (60, 60, 60, False),
         (60, 80, 100, True),
     ]
+    warnings = [
+        each
+        for segment in api.get(f"/v1/jobs/{network.plan(DAY)}/result").json()["segments"]
+        for each in segment["warnings"]
+    ]
+    assert ["of 100 mph" in each["message"] for each in warnings if each["code"] == "slow_order_too_fast"] == [True]
+
+
+@pytest.mark.parametrize("found", ["2025-06-01", DAY])
+def test_a_size_that_may_be_a_fraction_is_restricted_as_one(api, found):
+    defects = [defect("Meant", found, 103, size_pct=70), defect("Typed", found, 113, size_pct=0.7)]
+    defects.append(defect("Mended", "2025-06-01", 112, repaired_date="2025-06-02"))
+    network = network_with(api, tests=[run("2025-06-01")], defects=defects)
+    meant, typed = listed(network.get("restrictions", as_of=DAY), "required_mph", "supervised", "from_mp", "doubt")
+    assert typed[:3] == (*meant[:2], 113)
+    assert typed[3] == "The size of 0.7% recorded for it may have been meant as 70%. This row takes it as that."

@@ -172,7 +172,7 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
 
 def distinct_values(column: Texts) -> set[str]:
     """Each value that a column has."""
-    return set(column[: 1 if column.strides == (0,) else None].tolist())
+    return set(column[runs_of(column)[0]].tolist())
 
 
 def numbered_texts(texts: Iterable[str]) -> tuple[list[str], Ints]:

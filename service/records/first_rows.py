@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from models.numerics import Ints, Mask
+from models.numerics import Ints
 from models.records import TableRows
-from models.records.arrays import Texts, is_missing, numbered_texts
+from models.records.arrays import Texts, numbered_texts
 from models.records.declaration import RecordTable
 from models.records.keys import external_key
 from service.records.pending_write import Write
+from service.records.reading.row_keys import has_external_id
 from store.record_texts import RecordTexts
 from store.records import NewRecords
 
@@ -51,18 +52,16 @@ def _batches(table: RecordTable[Any], rows: TableRows) -> Iterator[NewRecords]:
 
 def _may_be_alike(table: RecordTable[Any], rows: TableRows) -> bool:
     """Whether some rows may agree in their key's columns. Otherwise each batch's keys can wait for its turn."""
-    return bool(_has_id(rows).any() or (table.key.numbered and table.key.rows_by_variant(vars(rows))[-1][1].any()))
-
-
-def _has_id(rows: TableRows) -> Mask:
     columns = vars(rows)
-    return ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(rows), bool)
+    if has_external_id(columns).any():
+        return True
+    return bool(table.key.numbered and table.key.rows_by_variant(columns)[-1][1].any())
 
 
 def _in_order_with_keys(table: RecordTable[Any], rows: TableRows) -> tuple[Ints, Texts]:
     """The rows in the order in which their records are numbered, and each row's whole key."""
     columns, keys, order = vars(rows), RecordTexts(table, rows).keys(), np.arange(len(rows))
-    has_id = _has_id(rows)
+    has_id = has_external_id(columns)
     if table.key.numbered:
         # Rows that are alike follow the first of them, and those with no external id are counted from 1.
         group = numbered_texts(keys.tolist())[1]

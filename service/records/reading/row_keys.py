@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.numerics import Mask
-from models.records.arrays import Fields, distinct_rows, is_missing
+from models.records.arrays import Fields, distinct_values, is_missing
 from models.records.declaration import RecordTable
 from models.records.pairing import AFTER_ANY_DAY, Pairing
 from models.records.place_names import PlaceNames, is_keyed_by_place, prefix_columns
@@ -24,7 +24,7 @@ def plain_places(table: RecordTable[Any], columns: _Columns, names: PlaceNames) 
     """The columns of the place as they are compared. It is empty if no two rows can spell one place in two ways."""
     if not is_keyed_by_place(table):
         return {}
-    tracks = {name.casefold() for (name,) in distinct_rows(columns["track"])}
+    tracks = {name.casefold() for name in distinct_values(columns["track"])}
     if not (names.has_aliases or names.has_prefixes or len(set(map(plain_track, tracks))) < len(tracks)):
         return {}
     written = [columns[name].tolist() if name in columns else [""] * len(columns["track"]) for name in TRACK_COLUMNS]
@@ -37,6 +37,13 @@ def plain_places(table: RecordTable[Any], columns: _Columns, names: PlaceNames) 
     return plain
 
 
+def has_external_id(columns: _Columns) -> Mask:
+    """Which rows have one. Some tables have no such column."""
+    if "external_id" not in columns:
+        return np.zeros(len(next(iter(columns.values()))), bool)
+    return ~is_missing(columns["external_id"])
+
+
 class RowKeys:
     """`key` is a number for each row, which is equal for rows that are the same record."""
 
@@ -44,9 +51,7 @@ class RowKeys:
         self._table, self._columns, self._sheet = table, columns, sheet
         self.beside: list[int] = []  # rows with no number that are kept beside an earlier sheet's
         self.in_key, no_variant = table.key.rows_using(columns)
-        self.has_id: Mask = (
-            ~is_missing(columns["external_id"]) if "external_id" in columns else np.zeros(len(sheet), bool)
-        )
+        self.has_id: Mask = has_external_id(columns)
         self.id_from = np.empty(0, np.intp)  # if only some rows have an external id, the row that gives each its own
         if len(sheet) and self.has_id.all():
             self.key = _exactly(columns["external_id"])
